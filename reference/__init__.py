@@ -1,0 +1,1 @@
+"""The specification, executable: models, PDDL semantics and Conditional-SAM. No solver."""

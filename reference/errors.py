@@ -1,0 +1,66 @@
+"""Every error that consam raises on purpose."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+
+class Place(NamedTuple):
+    """A line of a file. Either half may be unknown."""
+
+    file: str = ""
+    line: int = 0
+
+    def __str__(self) -> str:
+        return f"{self.file}:{self.line}" if self.line else self.file
+
+
+class ConsamError(Exception):
+    """The base of consam's errors. The message is written for the user."""
+
+
+class InputError(ConsamError):
+    """A file or an argument is wrong."""
+
+    def __init__(self, cause: str, file: str = "", line: int = 0) -> None:
+        super().__init__(cause)
+        self.cause, self.file, self.line = cause, file, line
+
+    def __str__(self) -> str:
+        return f"{Place(self.file, self.line)}: {self.cause}" if self.file else self.cause
+
+
+class LimitError(InputError):
+    """The input is past one of the stated limits."""
+
+
+class AssumptionError(ConsamError):
+    """No domain within the learner's assumptions explains the trajectories."""
+
+    def __init__(
+        self, message: str, places: Iterable[Place] = (), smallest_n: int | None = None
+    ) -> None:
+        super().__init__(message)
+        self.places = tuple(places)
+        """The steps that conflict."""
+        self.smallest_n = smallest_n
+        """The smallest n that fits the data, if a nearby one does."""
+
+
+class UnexplainedChangeError(AssumptionError):
+    """A literal became true, and no candidate antecedent tells when it does."""
+
+
+class UnnamedChangeError(AssumptionError):
+    """An atom changed that no literal of the action can name."""
+
+
+class NondeterminismError(AssumptionError):
+    """One action led from one state to two different states."""
+
+
+def unknown(kind: str, name: str, known: Iterable[str]) -> str:
+    """Word the cause for a name that is not declared, with the nearest one that is."""
+    from difflib import get_close_matches
+
+    nearest = get_close_matches(name[:100], sorted(known), n=1, cutoff=0.5)
+    return f"unknown {kind} '{name}'" + (f"; did you mean '{nearest[0]}'?" if nearest else "")

@@ -1,0 +1,176 @@
+"""First-order formulas without function symbols, always in negation normal form.
+
+A term is a string: a variable if it starts with `?`, otherwise an object. Equality is the
+predicate `=`. The `str` of a formula is its PDDL text.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+Binding = Mapping[str, str]
+
+
+class Atom(NamedTuple):
+    """A predicate applied to terms."""
+
+    predicate: str
+    args: tuple[str, ...] = ()
+
+    def bind(self, binding: Binding) -> Atom:
+        return Atom(self.predicate, tuple(map(binding.get, self.args, self.args)))
+
+    def __str__(self) -> str:
+        return f"({' '.join((self.predicate, *self.args))})"
+
+
+class Literal(NamedTuple):
+    """An atom or its negation. `~literal` is the opposite one."""
+
+    atom: Atom
+    positive: bool = True
+
+    def __invert__(self) -> Literal:
+        return Literal(self.atom, not self.positive)
+
+    def bind(self, binding: Binding) -> Literal:
+        return Literal(self.atom.bind(binding), self.positive)
+
+    def __str__(self) -> str:
+        return str(self.atom) if self.positive else f"(not {self.atom})"
+
+
+class Variable(NamedTuple):
+    """A typed variable."""
+
+    name: str
+    type: str = "object"
+
+    def __str__(self) -> str:
+        return f"{self.name} - {self.type}"
+
+
+@dataclass(frozen=True)
+class And:
+    parts: tuple[Formula, ...]
+
+    def __str__(self) -> str:
+        return f"({' '.join(('and', *map(str, self.parts)))})"
+
+
+@dataclass(frozen=True)
+class Or:
+    parts: tuple[Formula, ...]
+
+    def __str__(self) -> str:
+        return f"({' '.join(('or', *map(str, self.parts)))})"
+
+
+@dataclass(frozen=True)
+class Forall:
+    variables: tuple[Variable, ...]
+    body: Formula
+
+    def __str__(self) -> str:
+        return f"(forall ({' '.join(map(str, self.variables))}) {self.body})"
+
+
+@dataclass(frozen=True)
+class Exists:
+    variables: tuple[Variable, ...]
+    body: Formula
+
+    def __str__(self) -> str:
+        return f"(exists ({' '.join(map(str, self.variables))}) {self.body})"
+
+
+Formula = Literal | And | Or | Forall | Exists
+TRUE = And(())
+FALSE = Or(())
+
+
+def equal(left: str, right: str) -> Literal:
+    return Literal(Atom("=", (left, right)))
+
+
+def conjuncts(formula: Formula) -> tuple[Formula, ...]:
+    return formula.parts if isinstance(formula, And) else (formula,)
+
+
+def disjuncts(formula: Formula) -> tuple[Formula, ...]:
+    return formula.parts if isinstance(formula, Or) else (formula,)
+
+
+def conjoin(formulas: Iterable[Formula]) -> Formula:
+    """The conjunction, flattened."""
+    parts = tuple(part for formula in formulas for part in conjuncts(formula))
+    if any(isinstance(part, Or) and not part.parts for part in parts):
+        return FALSE
+    return parts[0] if len(parts) == 1 else And(parts)
+
+
+def disjoin(formulas: Iterable[Formula]) -> Formula:
+    """The disjunction, flattened."""
+    parts = tuple(part for formula in formulas for part in disjuncts(formula))
+    if any(isinstance(part, And) and not part.parts for part in parts):
+        return TRUE
+    return parts[0] if len(parts) == 1 else Or(parts)
+
+
+def forall(variables: tuple[Variable, ...], body: Formula) -> Formula:
+    return Forall(variables, body) if variables and body != TRUE else body
+
+
+def exists(variables: tuple[Variable, ...], body: Formula) -> Formula:
+    return Exists(variables, body) if variables and body != FALSE else body
+
+
+def negate(formula: Formula) -> Formula:
+    match formula:
+        case Literal():
+            return ~formula
+        case And(parts):
+            return disjoin(map(negate, parts))
+        case Or(parts):
+            return conjoin(map(negate, parts))
+        case Forall(variables, body):
+            return exists(variables, negate(body))
+        case Exists(variables, body):
+            return forall(variables, negate(body))
+
+
+def subformulas(formula: Formula) -> Iterator[Formula]:
+    """The formula and everything inside it."""
+    stack = [formula]
+    while stack:
+        top = stack.pop()
+        yield top
+        if isinstance(top, And | Or):
+            stack.extend(reversed(top.parts))
+        elif not isinstance(top, Literal):
+            stack.append(top.body)
+
+
+def literals_in(formula: Formula) -> Iterator[Literal]:
+    return (part for part in subformulas(formula) if isinstance(part, Literal))
+
+
+def free_variables(formula: Formula) -> set[str]:
+    match formula:
+        case Literal(atom):
+            return {term for term in atom.args if term.startswith("?")}
+        case And(parts) | Or(parts):
+            return set().union(*map(free_variables, parts))
+        case Forall(variables, body) | Exists(variables, body):
+            return free_variables(body) - {variable.name for variable in variables}
+
+
+def fresh(name: str, taken: Collection[str]) -> str:
+    """`name`, numbered if that is needed to keep it out of `taken`."""
+    candidate, number = name, 1
+    while candidate in taken:
+        number += 1
+        candidate = f"{name}{number}"
+    return candidate

@@ -1,0 +1,130 @@
+"""Domains, problems and trajectories as plain data."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from reference.errors import Place
+from reference.logic import TRUE, Atom, Formula, Literal, Variable
+
+State = frozenset[Atom]
+"""The atoms that are true. All others are false."""
+
+Objects = Mapping[str, str]
+"""The type at which each object is declared."""
+
+Parameters = tuple[Variable, ...]
+
+
+def either(types: Sequence[str]) -> str:
+    """The name of the union of some types."""
+    members = sorted(set(types))
+    return members[0] if len(members) == 1 else f"(either {' '.join(members)})"
+
+
+@dataclass(frozen=True)
+class Signature:
+    """What a domain declares: all that the learner is told."""
+
+    name: str
+    types: Mapping[str, tuple[str, ...]]
+    """The parents of each type but `object`."""
+    constants: Objects
+    predicates: Mapping[str, Parameters]
+    actions: Mapping[str, Parameters]
+    functions: Mapping[str, Parameters] = field(default_factory=dict)
+    """Cost functions. They are kept for output and have no meaning here."""
+    _below: dict[str, frozenset[str]] = field(
+        default_factory=dict, init=False, repr=False, compare=False
+    )
+
+    def children(self, type_: str) -> list[str]:
+        return sorted(child for child, parents in self.types.items() if type_ in parents)
+
+    def below(self, type_: str) -> frozenset[str]:
+        """The types at which an object of this type may be declared."""
+        if type_ not in self._below:
+            found: set[str] = set()
+            todo = type_[1:-1].split()[1:] if type_.startswith("(") else [type_]
+            while todo:
+                found.update(todo)
+                todo = list({child for t in todo for child in self.children(t)} - found)
+            self._below[type_] = frozenset(found)
+        return self._below[type_]
+
+    def fits(self, type_: str, wanted: str) -> bool:
+        """Is every object of `type_` also a `wanted`?"""
+        return type_ == wanted or self.below(type_) <= self.below(wanted)
+
+    def overlap(self, one: str, other: str) -> bool:
+        """Can one object have both types?"""
+        return not self.below(one).isdisjoint(self.below(other))
+
+    def common(self, one: str, other: str) -> str:
+        """The type of the objects that have both types."""
+        if self.fits(one, other) or self.fits(other, one):
+            return one if self.fits(one, other) else other
+        return either(sorted(self.below(one) & self.below(other)))
+
+
+@dataclass(frozen=True)
+class Effect:
+    """For all `variables`: if `antecedent` holds before the action, `result` holds after it."""
+
+    result: Literal
+    antecedent: Formula = TRUE
+    variables: Parameters = ()
+
+
+@dataclass(frozen=True)
+class Action:
+    name: str
+    parameters: Parameters
+    precondition: Formula = TRUE
+    effects: tuple[Effect, ...] = ()
+
+
+@dataclass(frozen=True)
+class Domain:
+    """An action model."""
+
+    signature: Signature
+    actions: Mapping[str, Action]
+
+
+@dataclass(frozen=True)
+class Problem:
+    name: str
+    objects: Objects
+    """The domain's constants included."""
+    init: State
+    goal: Formula = TRUE
+
+
+class Call(NamedTuple):
+    """A grounded action."""
+
+    action: str
+    args: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        return f"({' '.join((self.action, *self.args))})"
+
+
+class Step(NamedTuple):
+    """An action triplet, and where it was read."""
+
+    before: State
+    call: Call
+    after: State
+    place: Place = Place()
+
+
+@dataclass(frozen=True)
+class Trajectory:
+    objects: Objects
+    """The domain's constants included."""
+    init: State
+    steps: tuple[Step, ...]

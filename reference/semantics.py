@@ -1,0 +1,90 @@
+"""What PDDL means: truth, applicability and the next state."""
+
+from collections.abc import Iterable, Iterator
+from itertools import product
+
+from reference.logic import And, Atom, Binding, Exists, Forall, Formula, Literal, Or
+from reference.model import Action, Call, Domain, Objects, Parameters, Signature, State, Step
+
+
+class World:
+    """A set of typed objects, over which formulas and actions have a meaning."""
+
+    def __init__(self, signature: Signature, objects: Objects) -> None:
+        self.signature = signature
+        self.objects = {**signature.constants, **objects}
+        self._of_type: dict[str, list[str]] = {}
+
+    def of_type(self, type_: str) -> list[str]:
+        if type_ not in self._of_type:
+            self._of_type[type_] = sorted(o for o in self.objects if self.has_type(o, type_))
+        return self._of_type[type_]
+
+    def has_type(self, object_: str, type_: str) -> bool:
+        return object_ in self.objects and self.signature.fits(self.objects[object_], type_)
+
+    def tuples(self, variables: Parameters) -> Iterator[tuple[str, ...]]:
+        return product(*(self.of_type(variable.type) for variable in variables))
+
+    def bindings(self, variables: Parameters, outer: Binding) -> Iterator[Binding]:
+        """Every way to extend `outer` to the variables."""
+        names = [variable.name for variable in variables]
+        for objects in self.tuples(variables):
+            yield {**outer, **dict(zip(names, objects, strict=True))}
+
+    def atoms(self) -> list[Atom]:
+        """Every well-typed grounded atom."""
+        predicates = sorted(self.signature.predicates.items())
+        return [Atom(name, args) for name, places in predicates for args in self.tuples(places)]
+
+    def holds(self, formula: Formula, state: State, binding: Binding) -> bool:
+        if isinstance(formula, Literal):
+            (predicate, terms), positive = formula
+            args = tuple(map(binding.get, terms, terms))
+            true = args[0] == args[1] if predicate == "=" else (predicate, args) in state
+            return true == positive
+        match formula:
+            case And(parts):
+                return all(self.holds(part, state, binding) for part in parts)
+            case Or(parts):
+                return any(self.holds(part, state, binding) for part in parts)
+            case Forall(variables, body):
+                return all(self.holds(body, state, b) for b in self.bindings(variables, binding))
+            case Exists(variables, body):
+                return any(self.holds(body, state, b) for b in self.bindings(variables, binding))
+
+    def permits(self, action: Action, args: tuple[str, ...], state: State) -> bool:
+        typed = all(map(self.has_type, args, (p.type for p in action.parameters)))
+        return typed and self.holds(action.precondition, state, bind(action, args))
+
+    def successor(self, action: Action, args: tuple[str, ...], state: State) -> State:
+        """The state after the action's effects. An add beats a delete."""
+        results = [
+            effect.result.bind(binding)
+            for effect in action.effects
+            for binding in self.bindings(effect.variables, bind(action, args))
+            if self.holds(effect.antecedent, state, binding)
+        ]
+        adds = {result.atom for result in results if result.positive}
+        deletes = {result.atom for result in results if not result.positive}
+        return (state - deletes) | adds
+
+    def outcome(self, domain: Domain, call: Call, state: State) -> State | None:
+        """The next state, or None where the domain does not permit the call."""
+        action = domain.actions.get(call.action)
+        if action is None or not self.permits(action, call.args, state):
+            return None
+        return self.successor(action, call.args, state)
+
+    def run(self, domain: Domain, plan: Iterable[Call], state: State) -> Iterator[Step]:
+        """The steps of a plan, up to the first call that the domain does not permit."""
+        for call in plan:
+            after = self.outcome(domain, call, state)
+            if after is None:
+                return
+            yield Step(state, call, after)
+            state = after
+
+
+def bind(action: Action, args: tuple[str, ...]) -> dict[str, str]:
+    return {parameter.name: arg for parameter, arg in zip(action.parameters, args, strict=True)}
