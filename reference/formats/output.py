@@ -1,0 +1,49 @@
+"""Write files atomically, and never over an input."""
+
+import os
+from collections.abc import Iterable
+from contextlib import suppress
+
+from reference.errors import InputError
+from reference.formats.text import Path
+
+
+def check_output(path: Path, inputs: Iterable[Path | None]) -> None:
+    """Refuse an output that is a folder or, under any name, one of the inputs."""
+    if os.path.isdir(path):
+        raise InputError("the output is a folder; name a file", os.fspath(path))
+    if os.path.exists(path):
+        for other in inputs:
+            if other is not None and os.path.exists(other) and os.path.samefile(path, other):
+                raise InputError("the output would overwrite an input", os.fspath(path))
+
+
+def write_file(path: Path, content: str | bytes, inputs: Iterable[Path | None] = ()) -> None:
+    """Replace the file whole, or leave it as it was."""
+    check_output(path, inputs)
+    data = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
+    try:
+        if os.path.exists(path) and not os.path.isfile(path):
+            with open(path, "wb") as stream:  # a device or a pipe, which must not be replaced
+                stream.write(data)
+        else:
+            _replace(os.path.realpath(path), data)
+    except OSError as error:
+        raise InputError(f"cannot write the file: {error.strerror}", os.fspath(path)) from None
+
+
+def _replace(target: str, data: bytes) -> None:
+    folder = os.path.dirname(target)
+    os.makedirs(folder, exist_ok=True)
+    temporary = os.path.join(folder, f".consam-{os.urandom(8).hex()}.tmp")
+    try:
+        with open(temporary, "xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        with suppress(FileNotFoundError):
+            os.chmod(temporary, os.stat(target).st_mode)
+        os.replace(temporary, target)
+    finally:
+        with suppress(FileNotFoundError):
+            os.unlink(temporary)

@@ -1,0 +1,36 @@
+"""Read and write plans."""
+
+import re
+from collections.abc import Iterable
+
+from reference.formats import sexpr
+from reference.formats.ground import GroundReader, words_of
+from reference.formats.sexpr import Group, fault, show
+from reference.formats.text import Source, Text, read_text, reading
+from reference.model import Call, Objects, Signature
+
+# Step numbers, time stamps and durations: `3.`, `step 3:`, `0.001:`, `[1.000]`.
+_DECORATION = re.compile(r"step|:?\[?[\d.]*\]?[\d.]*")
+
+
+def read_plan(source: Source, signature: Signature, objects: Objects) -> list[tuple[Call, int]]:
+    """Each call with its line. A plan of no steps needs a comment, to tell it from an empty file."""
+    raw = source.content if isinstance(source, Text) else read_text(source)
+    lines = [line.strip("\ufeff \t") for line in raw.splitlines()]
+    if any(lines) and all(line.startswith(";") for line in lines if line):
+        return []
+    with reading(source) as text:
+        reader = GroundReader(signature, objects)
+        plan = []
+        for node in sexpr.parse(text):
+            if isinstance(node, Group):
+                if node.head in ("define", ":trajectory") or not node.head:
+                    raise fault(node, f"expected a plan, found {show(node)}; arguments swapped?")
+                plan.append((reader.call(words_of(node), node.line), node.line))
+            elif not _DECORATION.fullmatch(node):
+                raise fault(node, f"expected an action in parentheses, found {show(node)}")
+        return plan
+
+
+def format_plan(plan: Iterable[Call]) -> str:
+    return "".join(f"{call}\n" for call in plan) or "; the goal holds at the start\n"
