@@ -1,0 +1,50 @@
+"""Algorithm 2: from a version space to a safe precondition and effects."""
+
+from dataclasses import dataclass
+
+from reference.errors import UnexplainedChangeError
+from reference.learning.candidates import CandidateSet, as_formula
+from reference.learning.rules import Literals, VersionSpace
+from reference.logic import Formula, Literal, conjoin, disjoin, negate
+
+
+@dataclass(frozen=True)
+class SafeAction:
+    """The paper's pre* is the conjunction of `pre` and the guards."""
+
+    pre: Literals
+    guards: dict[Literal, Formula]
+    eff: dict[Literal, Formula]
+    """The antecedent of each result."""
+
+    @property
+    def precondition(self) -> Formula:
+        return conjoin([*sorted(self.pre), *self.guards.values()])
+
+
+def build_safe_action(space: VersionSpace) -> SafeAction:
+    """Permit the action only where every possible antecedent gives the same next state."""
+    pre, must_be_result, pos_ante = space.pre, space.must_be_result, space.pos_ante
+    if unexplained := space.unexplained():  # the paper skips these, which is unsafe
+        raise UnexplainedChangeError(f"no antecedent explains when {unexplained[0]} results")
+    eff: dict[Literal, Formula] = {}  # line 4
+    guards: dict[Literal, Formula] = {}
+    for literal in sorted(r for r in space.results - pre if pos_ante[r]):  # line 5
+        possible = pos_ante[literal].disjoint_from(pre)  # line 6
+        not_ante = none_of(possible)  # lines 7 and 9
+        if literal in must_be_result:  # line 10
+            ante = all_of(possible)  # lines 8 and 9
+            eff[literal] = ante  # line 11
+            if len(possible) > 1:  # line 12
+                guards[literal] = disjoin([literal, not_ante, ante])  # line 13
+        else:
+            guards[literal] = disjoin([literal, not_ante])  # line 15
+    return SafeAction(pre, guards, eff)  # line 16
+
+
+def none_of(candidates: CandidateSet) -> Formula:
+    return conjoin(negate(as_formula(candidate)) for candidate in candidates.weakest())
+
+
+def all_of(candidates: CandidateSet) -> Formula:
+    return as_formula(candidates.conjuncts())

@@ -1,0 +1,140 @@
+"""Tell the user why the data fit no domain, and what would."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from reference.errors import (
+    AssumptionError,
+    LimitError,
+    NondeterminismError,
+    UnexplainedChangeError,
+)
+from reference.learning.candidates import CandidateSet
+from reference.learning.fitting import check_limits, fit
+from reference.learning.projection import Evidence, Witness
+from reference.learning.rules import Triplet, VersionSpace
+from reference.learning.scopes import Scope
+from reference.learning.settings import Settings
+from reference.logic import Literal
+from reference.model import Step, Trajectory
+
+NEARBY = 3
+"""How far above the given n to look for one that fits."""
+
+_SHOWN = 12
+
+
+def diagnose(
+    evidence: Evidence,
+    action: str,
+    scope: Scope,
+    space: VersionSpace,
+    trajectories: Iterable[Trajectory],
+) -> AssumptionError:
+    """The error for a version space that has an unexplained result."""
+    if error := _two_outcomes(trajectories):
+        return error
+    settings, result = evidence.settings, space.unexplained()[0]
+    seen = list(zip(evidence.triplets(scope), evidence.rows[scope].values(), strict=True))
+    conflict = [seen[i] for i in _conflict(space, result, [triplet for triplet, _ in seen])]
+    shared = frozenset.intersection(*(triplet.before for triplet, _ in conflict))
+    lines = [
+        f"{action}: no antecedent of at most {settings.n} literal(s) tells when {result} results."
+        " These steps conflict:",
+        *(_describe(scope, result, t, w, t.before - shared) for t, w in conflict[:_SHOWN]),
+        *[f"  and {len(conflict) - _SHOWN} more"] * (len(conflict) > _SHOWN),
+    ]
+    smallest = _smallest_n(evidence, replace(settings, n=settings.n + 1), NEARBY)
+    if smallest is not None:
+        lines.append(
+            f"The smallest n that fits these trajectories is {smallest}: try -n {smallest}."
+        )
+    elif settings.disjunctive or not (
+        n := _smallest_n(evidence, replace(settings, disjunctive=True), NEARBY + 1)
+    ):
+        lines.append(
+            "No nearby n fits within the candidate limit. The result may depend on objects that "
+            "the action does not name, on predicates that are not listed, or on hidden state."
+        )
+    else:
+        lines.append(f"No nearby n fits, but several causes do: try --disjunctive -n {n}.")
+    return UnexplainedChangeError("\n".join(lines), [w.place for _, w in conflict], smallest)
+
+
+def _two_outcomes(trajectories: Iterable[Trajectory]) -> NondeterminismError | None:
+    first: dict[tuple[int, object], tuple[Step, frozenset[Literal]]] = {}
+    for trajectory in trajectories:
+        objects = hash(frozenset(trajectory.objects.items()))
+        for step in trajectory.steps:
+            # Keeping hashes and changes, not states, keeps memory small.
+            changes = _changes(step)
+            slim = step._replace(before=frozenset(), after=frozenset())
+            other, others = first.setdefault(
+                (hash((objects, step.before)), step.call), (slim, changes)
+            )
+            if others != changes:
+                lines = [f"{step.call} has two different outcomes from one state:"]
+                for place, made in ((other.place, others), (step.place, changes)):
+                    lines.append(f"  {place}: {' '.join(sorted(map(str, made))) or 'no change'}")
+                if not (others and changes):
+                    lines.append(
+                        "Some tools export a failed action as a step that changes nothing; "
+                        "remove such steps."
+                    )
+                return NondeterminismError("\n".join(lines), [other.place, step.place])
+    return None
+
+
+def _changes(step: Step) -> frozenset[Literal]:
+    return frozenset(Literal(atom, atom in step.after) for atom in step.before ^ step.after)
+
+
+def _conflict(space: VersionSpace, result: Literal, triplets: Sequence[Triplet]) -> list[int]:
+    """A few triplets that leave the result no antecedent. The first shows it happen."""
+    everything = space.candidates.all
+
+    def survivors(among: CandidateSet, position: int) -> CandidateSet:
+        before, after = triplets[position]
+        if result in before and result in after:
+            return among
+        satisfied = space.candidates.satisfied_in(before)
+        return among & satisfied if result in after else among - satisfied
+
+    # Whichever triplet empties the set is needed; start again from the needed ones.
+    needed = [next(i for i, (s, t) in enumerate(triplets) if result in t and result not in s)]
+    left = survivors(everything, needed[0])
+    while left:
+        rest, position = left, -1
+        while rest:
+            position += 1
+            rest = survivors(rest, position)
+        needed.append(position)
+        left = survivors(left, position)
+    return needed
+
+
+def _describe(
+    scope: Scope, result: Literal, triplet: Triplet, witness: Witness, special: Iterable[Literal]
+) -> str:
+    pairs = zip(scope.variables, witness.others, strict=True)
+    bound = "".join(f", {variable.name} = {other}" for variable, other in pairs)
+    outcome = "it results" if result in triplet.after else "it does not hold afterwards"
+    true = sorted(str(literal) for literal in special if literal.positive)
+    context = f"; true before, unlike in some of the others: {' '.join(true[:_SHOWN])}" * bool(true)
+    return f"  {witness.place}: {witness.call}{bound}: {outcome}{context}"
+
+
+def _smallest_n(evidence: Evidence, settings: Settings, tries: int) -> int | None:
+    for n in range(settings.n, settings.n + tries):
+        trial = replace(settings, n=n)
+        try:
+            check_limits(evidence, trial)
+        except LimitError:
+            return None
+        if not any(
+            fit(evidence, case.action, scope, trial).unexplained()
+            for case, vocabulary in evidence.cases.items()
+            for scope in vocabulary.scopes.values()
+        ):
+            return n
+    return None

@@ -1,0 +1,52 @@
+"""The four inductive rules (Definition 2), and Algorithm 1 for one action."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from reference.learning.candidates import Candidates
+from reference.logic import Literal
+
+Literals = frozenset[Literal]
+"""A set of literals. As a state, it holds every atom or its negation."""
+
+
+class Triplet(NamedTuple):
+    """The states on either side of one execution of the action."""
+
+    before: Literals
+    after: Literals
+
+
+class VersionSpace:
+    """What may still be true of one action. `results` are the literals that it may affect."""
+
+    def __init__(self, literals: Literals, results: Literals, candidates: Candidates) -> None:
+        self.results = results
+        self.candidates = candidates
+        self.pre = literals  # line 4
+        self.must_be_result: set[Literal] = set()  # line 5
+        self.pos_ante = dict.fromkeys(results, candidates.all)  # line 6
+
+    def observe(self, before: Literals, after: Literals) -> None:
+        """Apply the four inductive rules to one action triplet."""
+        satisfied = self.candidates.satisfied_in(before)
+        self.pre &= before  # Rule 1, not a precondition: lines 8-9
+        for literal in self.results - after:
+            self.pos_ante[literal] -= satisfied  # Rule 2, not a result: lines 12-13
+        for literal in (after - before) & self.results:
+            self.must_be_result.add(literal)  # Rule 3, must be an effect: lines 10-11
+            self.pos_ante[literal] &= satisfied  # Rule 4, not an antecedent: lines 14-15
+
+    def unexplained(self) -> list[Literal]:
+        """The results that were seen and have no possible antecedent left."""
+        return sorted(literal for literal in self.must_be_result if not self.pos_ante[literal])
+
+
+def apply_rules(
+    literals: Literals, results: Literals, candidates: Candidates, triplets: Iterable[Triplet]
+) -> VersionSpace:
+    """Algorithm 1, up to its call of Algorithm 2."""
+    space = VersionSpace(literals, results, candidates)  # lines 3-6
+    for before, after in triplets:  # line 7
+        space.observe(before, after)
+    return space
