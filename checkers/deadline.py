@@ -1,0 +1,20 @@
+"""One time limit, shared by the parts of a long job."""
+
+import time
+
+
+class Deadline:
+    def __init__(self, seconds: float) -> None:
+        self.end = time.monotonic() + seconds
+
+    @property
+    def left(self) -> float:
+        return max(0.0, self.end - time.monotonic())
+
+    @property
+    def passed(self) -> bool:
+        return self.left == 0
+
+    def share(self, fraction: float) -> "Deadline":
+        """An earlier deadline, that leaves the rest of the time for later work."""
+        return Deadline(self.left * fraction)

@@ -1,0 +1,80 @@
+"""Search growing finite universes for the smallest counterexample."""
+
+from collections import Counter
+from itertools import compress, product
+
+from checkers.deadline import Deadline
+from checkers.safety.counterexample import Counterexample, replay
+from checkers.safety.query import SafetyQuery, encoder_for, safety_query
+from checkers.smt.encoding import Encoder
+from checkers.smt.solver import Solver, any_of
+from reference.logic import Atom, fresh
+from reference.model import Call, Domain
+from reference.semantics import World
+
+
+def smallest_counterexample(
+    learned: Domain, real: Domain, action: str, deadline: Deadline, most: int
+) -> tuple[Counterexample | None, int | None]:
+    """One with the fewest objects, then the fewest true atoms; and the largest size cleared.
+
+    Sizes do not count the constants.
+    """
+    cleared = None
+    for size in range(most + 1):
+        encoder = encoder_for(learned, real, size)
+        query = safety_query(encoder, learned.actions[action], real.actions[action])
+        solver = Solver(query.declarations)
+        solver.add(query.permitted, any_of(query.failures))
+        answer = solver.satisfiable(deadline)
+        if answer is False:
+            cleared = size
+            continue
+        found = answer and _read_model(solver, encoder, query, deadline)
+        if not found:
+            break
+        objects, state, args = found
+        world = World(real.signature, objects)
+        if (confirmed := replay(world, learned, real, state, Call(action, args))) is None:
+            raise RuntimeError(f"Z3 and the simulator disagree on {action}; please report this")
+        return confirmed, cleared
+    return None, cleared
+
+
+def _read_model(
+    solver: Solver, encoder: Encoder, query: SafetyQuery, deadline: Deadline
+) -> tuple[dict[str, str], frozenset[Atom], tuple[str, ...]] | None:
+    everything = encoder.pool(encoder.signature.below("object"))
+    atoms = [
+        Atom(predicate, args)
+        for predicate, places in encoder.places.items()
+        for args in product(*map(encoder.pool, places))
+    ]
+    typings = list(product(encoder.extras or (), encoder.types))
+    arguments = list(product(query.arguments, everything))
+    flags = [
+        solver.flags([encoder.atom(*atom) for atom in atoms]),
+        solver.flags([encoder.is_of(extra, [type_]) for extra, type_ in typings]),
+        solver.flags([f"(= {argument} {symbol})" for argument, symbol in arguments]),
+    ]
+    if not solver.satisfiable(deadline):
+        return None
+    values = [solver.values(group) for group in flags]
+    fewest = 0  # bisect on the number of true atoms
+    while fewest < sum(values[0]):
+        limit = min((fewest + sum(values[0])) // 2, 2 * fewest + 4)
+        with solver.assuming(solver.at_most(flags[0], limit)):
+            if solver.satisfiable(deadline.share(0.5)):
+                values = [solver.values(group) for group in flags]
+            else:
+                fewest = limit + 1
+
+    names = {symbol: name for name, symbol in encoder.constants.items()}
+    objects: dict[str, str] = {}
+    count: Counter[str] = Counter()
+    for extra, type_ in compress(typings, values[1]):
+        count[type_] += 1
+        names[extra] = fresh(f"{type_}{count[type_]}", names.values())
+        objects[names[extra]] = type_
+    state = frozenset(atom.bind(names) for atom in compress(atoms, values[0]))
+    return objects, state, tuple(names[symbol] for _, symbol in compress(arguments, values[2]))

@@ -1,0 +1,169 @@
+"""Formulas and actions as SMT-LIB, over one uninterpreted sort.
+
+PDDL types may be empty or nested, and Z3 sorts may not. So each element has a `type`, which is
+either a declared type or none; an element of no type is no object, and no quantifier sees it.
+A state is a family of predicates with one name. Users' names never reach Z3.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import product
+
+from checkers.smt.solver import all_of, any_of, apply
+from reference.logic import And, Exists, Forall, Formula, Literal, Or
+from reference.model import Action, Effect, Parameters, Signature
+
+Symbols = Mapping[str, str]
+"""The SMT-LIB term for each variable."""
+
+
+class Encoder:
+    """With `size`, there are exactly that many objects besides the constants."""
+
+    def __init__(
+        self, signature: Signature, actions: Iterable[Action] = (), size: int | None = None
+    ) -> None:
+        self.signature = signature
+        self.types = {name: f"t{i}" for i, name in enumerate(sorted(signature.below("object")))}
+        self.constants = {name: f"c{i}" for i, name in enumerate(sorted(signature.constants))}
+        self.predicates = {name: f"p{i}" for i, name in enumerate(sorted(signature.predicates))}
+        self.extras = None if size is None else [f"o{i}" for i in range(size)]
+        self.places = self._places(actions)
+
+    def _places(self, actions: Iterable[Action]) -> dict[str, list[frozenset[str]]]:
+        """The types that a true atom may have in each place: declared, or added by an effect."""
+        below = self.signature.below
+        places = {p: [below(v.type) for v in vs] for p, vs in self.signature.predicates.items()}
+        for action in actions:
+            for effect in (effect for effect in action.effects if effect.result.positive):
+                types = dict(action.parameters + effect.variables)
+                predicate, terms = effect.result.atom
+                for i, term in enumerate(terms):
+                    places[predicate][i] |= below(types[term]) if term in types else frozenset()
+        return places
+
+    def declarations(self) -> str:
+        """The sorts, the objects, and the state `now`."""
+        objects = [*self.constants.values(), *(self.extras or ())]
+        facts = [f"(distinct {' '.join(g)})" for g in (objects, [*self.types.values()]) if g[1:]]
+        facts += [self.is_of(c, [self.signature.constants[n]]) for n, c in self.constants.items()]
+        facts += [self.has_type(extra, "object") for extra in self.extras or ()]
+        return "".join(
+            [
+                "(declare-sort Object 0)(declare-sort Type 0)(declare-fun type (Object) Type)",
+                *(f"(declare-const {symbol} Type)" for symbol in self.types.values()),
+                *(f"(declare-const {symbol} Object)" for symbol in objects),
+                *(f"(assert {fact})" for fact in facts),
+                self.declare_state("now"),
+            ]
+        )
+
+    def declare_state(self, state: str) -> str:
+        """Any state at all, in which ill-typed atoms are false."""
+        commands = []
+        for predicate, symbol in self.predicates.items():
+            args, free = self._arguments(predicate), f"free-{state}-{symbol}"
+            typed = map(self.is_of, args, self.places[predicate])
+            commands.append(f"(declare-fun {free} ({' Object' * len(args)}) Bool)")
+            commands.append(self._define(predicate, state, all_of([*typed, apply(free, args)])))
+        return "".join(commands)
+
+    def define_successor(self, state: str, action: Action, symbols: Symbols) -> str:
+        """The state that the action makes of `now`."""
+        return "".join(
+            self._define(p, state, self.after(p, self._arguments(p), action.effects, symbols))
+            for p in self.predicates
+        )
+
+    def after(
+        self, predicate: str, args: Sequence[str], effects: Iterable[Effect], symbols: Symbols
+    ) -> str:
+        """The atom is true after these effects. An add beats a delete."""
+        effects = [effect for effect in effects if effect.result.atom.predicate == predicate]
+        adds = any_of(self.fires(e, args, symbols) for e in effects if e.result.positive)
+        deletes = any_of(self.fires(e, args, symbols) for e in effects if not e.result.positive)
+        return f"(or {adds} (and {self.atom(predicate, args)} (not {deletes})))"
+
+    def declare_objects(self, names: Iterable[str]) -> str:
+        """Symbols that stand for any element."""
+        commands = []
+        for name in names:
+            commands.append(f"(declare-const {name} Object)")
+            if self.extras is not None:
+                objects = [*self.constants.values(), *self.extras]
+                is_object = any_of(f"(= {name} {o})" for o in objects)
+                commands.append(f"(assert (= {is_object} {self.has_type(name, 'object')}))")
+        return "".join(commands)
+
+    def permits(self, action: Action, symbols: Symbols, state: str = "now") -> str:
+        typed = [self.has_type(symbols[name], type_) for name, type_ in action.parameters]
+        return all_of([*typed, self.formula(action.precondition, symbols, state)])
+
+    def fires(self, effect: Effect, args: Sequence[str], symbols: Symbols, state: str = "now") -> str:
+        """Some instance of the effect is triggered, and is about the atom with these arguments."""
+        unbound, inner, tests = dict(effect.variables), dict(symbols), []
+        for term, arg in zip(effect.result.atom.args, args, strict=True):
+            if term in unbound:
+                inner[term] = arg
+                tests.append(self.has_type(arg, unbound.pop(term)))
+            else:
+                tests.append(f"(= {arg} {self._term(term, inner)})")
+        rest = tuple(variable for variable in effect.variables if variable.name in unbound)
+        return all_of([*tests, self.formula(Exists(rest, effect.antecedent), inner, state)])
+
+    def formula(self, formula: Formula, symbols: Symbols, state: str = "now", depth: int = 0) -> str:
+        match formula:
+            case Literal((predicate, terms), positive):
+                text = self.atom(predicate, [self._term(term, symbols) for term in terms], state)
+                return text if positive else f"(not {text})"
+            case And(parts):
+                return all_of([self.formula(part, symbols, state, depth) for part in parts])
+            case Or(parts):
+                return any_of([self.formula(part, symbols, state, depth) for part in parts])
+            case Forall() | Exists():
+                return self._quantified(formula, symbols, state, depth)
+        raise TypeError(formula)
+
+    def _quantified(self, formula: Forall | Exists, symbols: Symbols, state: str, depth: int) -> str:
+        variables, universal = formula.variables, isinstance(formula, Forall)
+
+        def instance(objects: Sequence[str]) -> str:
+            inner = {**symbols, **dict(zip((v.name for v in variables), objects, strict=True))}
+            typed = all_of(map(self.has_type, objects, (v.type for v in variables)))
+            body = self.formula(formula.body, inner, state, depth + 1)
+            return f"({'=>' if universal else 'and'} {typed} {body})"
+
+        if self.extras is not None or not variables:
+            pools = (self.pool(self.signature.below(variable.type)) for variable in variables)
+            return (all_of if universal else any_of)(map(instance, product(*pools)))
+        bound = [f"v{depth}-{i}" for i in range(len(variables))]
+        sorts = "".join(f"({name} Object)" for name in bound)
+        return f"({'forall' if universal else 'exists'} ({sorts}) {instance(bound)})"
+
+    def pool(self, types: frozenset[str]) -> list[str]:
+        """The objects of a finite universe that may be declared at one of these types."""
+        declared = self.signature.constants
+        return [s for c, s in self.constants.items() if declared[c] in types] + (self.extras or [])
+
+    def atom(self, predicate: str, args: Sequence[str], state: str = "now") -> str:
+        return apply("=" if predicate == "=" else f"{state}-{self.predicates[predicate]}", args)
+
+    def has_type(self, symbol: str, type_: str) -> str:
+        return self.is_of(symbol, self.signature.below(type_))
+
+    def is_of(self, symbol: str, types: Iterable[str]) -> str:
+        """The element is declared at exactly one of these types."""
+        return any_of(f"(= (type {symbol}) {self.types[type_]})" for type_ in sorted(types))
+
+    def _term(self, term: str, symbols: Symbols) -> str:
+        return symbols[term] if term.startswith("?") else self.constants[term]
+
+    def _arguments(self, predicate: str) -> list[str]:
+        return [f"a{i}" for i in range(len(self.places[predicate]))]
+
+    def _define(self, predicate: str, state: str, body: str) -> str:
+        sorts = "".join(f"({arg} Object)" for arg in self._arguments(predicate))
+        return f"(define-fun {state}-{self.predicates[predicate]} ({sorts}) Bool {body})"
+
+
+def by_position(parameters: Parameters, prefix: str = "x") -> dict[str, str]:
+    return {parameter.name: f"{prefix}{i}" for i, parameter in enumerate(parameters)}
