@@ -58,6 +58,14 @@ class NondeterminismError(AssumptionError):
     """One action led from one state to two different states."""
 
 
+class NoPlanError(ConsamError):
+    """A plan was needed, and the planner gave none."""
+
+    def __init__(self, message: str, status: str = "failed") -> None:
+        super().__init__(message)
+        self.status = status
+
+
 def unknown(kind: str, name: str, known: Iterable[str]) -> str:
     """Word the cause for a name that is not declared, with the nearest one that is."""
     from difflib import get_close_matches

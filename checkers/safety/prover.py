@@ -7,15 +7,18 @@ from checkers.safety.signatures import check_comparable
 from checkers.safety.verdicts import ActionVerdict, SafetyReport
 from checkers.smt.solver import Solver
 from reference.model import Domain
+from reference.progress import Progress, silent
 
 MAX_BLIND_SIZE = 8
 """The largest universe searched when Z3 has not said that a counterexample exists."""
 
 
-def prove_safe(learned: Domain, real: Domain, timeout: float = 60) -> SafetyReport:
+def prove_safe(
+    learned: Domain, real: Domain, timeout: float = 60, progress: Progress = silent
+) -> SafetyReport:
     check_comparable(learned, real)
     deadline, verdicts = Deadline(timeout), []
-    for position, name in enumerate(real.actions, 1):
+    for position, name in enumerate(progress(list(real.actions), "proving"), 1):
         share = deadline.share(1 if position == len(real.actions) else 0.5)
         verdicts.append(prove_action(learned, real, name, share))
     return SafetyReport(tuple(verdicts))

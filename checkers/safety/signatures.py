@@ -21,7 +21,9 @@ def check_comparable(learned: Domain, real: Domain) -> None:
             raise InputError(f"the real domain has no constant '{name}' of type {type_}")
     for name, action in learned.actions.items():
         if name not in real.actions:
-            raise InputError(f"the real domain lacks an action: {unknown('action', name, real.actions)}")
+            raise InputError(
+                f"the real domain lacks an action: {unknown('action', name, real.actions)}"
+            )
         counts = len(action.parameters), len(real.actions[name].parameters)
         if counts[0] != counts[1]:
             raise InputError(

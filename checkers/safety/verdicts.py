@@ -67,7 +67,9 @@ class SafetyReport:
     def __str__(self) -> str:
         count = Counter(action.verdict for action in self.actions)
         headline = "SAFE for every number of objects" if self.safe else self.verdict.upper()
-        counts = f"{count['safe']} proved, {count['unsafe']} refuted, {count['undecided']} undecided"
+        counts = (
+            f"{count['safe']} proved, {count['unsafe']} refuted, {count['undecided']} undecided"
+        )
         return "\n".join([*map(str, self.actions), f"{headline}: {counts}"])
 
     def as_json(self) -> dict[str, Any]:

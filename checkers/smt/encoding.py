@@ -98,7 +98,9 @@ class Encoder:
         typed = [self.has_type(symbols[name], type_) for name, type_ in action.parameters]
         return all_of([*typed, self.formula(action.precondition, symbols, state)])
 
-    def fires(self, effect: Effect, args: Sequence[str], symbols: Symbols, state: str = "now") -> str:
+    def fires(
+        self, effect: Effect, args: Sequence[str], symbols: Symbols, state: str = "now"
+    ) -> str:
         """Some instance of the effect is triggered, and is about the atom with these arguments."""
         unbound, inner, tests = dict(effect.variables), dict(symbols), []
         for term, arg in zip(effect.result.atom.args, args, strict=True):
@@ -110,7 +112,9 @@ class Encoder:
         rest = tuple(variable for variable in effect.variables if variable.name in unbound)
         return all_of([*tests, self.formula(Exists(rest, effect.antecedent), inner, state)])
 
-    def formula(self, formula: Formula, symbols: Symbols, state: str = "now", depth: int = 0) -> str:
+    def formula(
+        self, formula: Formula, symbols: Symbols, state: str = "now", depth: int = 0
+    ) -> str:
         match formula:
             case Literal((predicate, terms), positive):
                 text = self.atom(predicate, [self._term(term, symbols) for term in terms], state)
@@ -123,7 +127,9 @@ class Encoder:
                 return self._quantified(formula, symbols, state, depth)
         raise TypeError(formula)
 
-    def _quantified(self, formula: Forall | Exists, symbols: Symbols, state: str, depth: int) -> str:
+    def _quantified(
+        self, formula: Forall | Exists, symbols: Symbols, state: str, depth: int
+    ) -> str:
         variables, universal = formula.variables, isinstance(formula, Forall)
 
         def instance(objects: Sequence[str]) -> str:

@@ -1,14 +1,16 @@
 """Find trajectory files and the problems that list their objects, and stream them."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from reference.errors import InputError
+from reference.formats.declarations import WrongKindError
 from reference.formats.pddl_reader import read_objects
 from reference.formats.text import Path, Source
 from reference.formats.trajectories import read_trajectory
-from reference.model import Signature, Trajectory
+from reference.model import Objects, Signature, Trajectory
+from reference.progress import Progress, silent
 
 Run = tuple[Source, Source | None]
 """A trajectory file, and its problem file if it has one."""
@@ -61,14 +63,20 @@ class Corpus:
     runs: Sequence[Run]
     exact_types: bool = False
     foreign_actions: bool = False
-    progress: Callable[[Sequence[Run]], Iterable[Run]] = iter
+    progress: Progress = silent
 
     def __iter__(self) -> Iterator[Trajectory]:
-        for trajectory, problem in self.progress(self.runs):
+        for trajectory, problem in self.progress(self.runs, "reading"):
             yield read_trajectory(
                 trajectory,
                 self.signature,
-                None if problem is None else read_objects(problem, self.signature),
+                self._objects(problem),
                 exact_types=self.exact_types,
                 foreign_actions=self.foreign_actions,
             )
+
+    def _objects(self, problem: Source | None) -> Objects | None:
+        try:
+            return None if problem is None else read_objects(problem, self.signature)
+        except WrongKindError:  # x.pddl beside x.trajectory is the domain
+            return None

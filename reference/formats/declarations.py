@@ -28,6 +28,10 @@ _REFUSED = {
 _CONNECTIVES = {"and", "or", "not", "imply", "forall", "exists", "when"}
 
 
+class WrongKindError(InputError):
+    """A domain was given for a problem, or a problem for a domain."""
+
+
 def outline(text: str, kind: str) -> tuple[str, Sections]:
     """The name and the sections of the one `(define (KIND name) ...)` in a text."""
     forms = [f for f in sexpr.parse(text) if not (isinstance(f, Group) and f.head in _PREAMBLES)]
@@ -41,7 +45,7 @@ def outline(text: str, kind: str) -> tuple[str, Sections]:
     if not found:
         other = "problem" if kind == "domain" else "domain"
         cause = f"expected a PDDL {kind}; is this a {other}, and are the arguments swapped?"
-        raise InputError(cause, line=forms[0].line if forms else 1)
+        raise WrongKindError(cause, line=forms[0].line if forms else 1)
     if len(found) > 1:
         raise fault(found[1], f"a second {kind} in one file")
     sections: Sections = defaultdict(list)

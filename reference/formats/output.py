@@ -1,7 +1,7 @@
 """Write files atomically, and never over an input."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 
 from reference.errors import InputError
@@ -30,6 +30,17 @@ def write_file(path: Path, content: str | bytes, inputs: Iterable[Path | None] =
             _replace(os.path.realpath(path), data)
     except OSError as error:
         raise InputError(f"cannot write the file: {error.strerror}", os.fspath(path)) from None
+
+
+def write_new_files(files: Collection[tuple[Path, bytes]]) -> None:
+    """Write copies of bundled files, unless that would replace someone's edits."""
+    for path, content in files:
+        if os.path.isfile(path):
+            with open(path, "rb") as file:
+                if file.read() != content:
+                    raise InputError("a different file is in the way", os.fspath(path))
+    for path, content in files:
+        write_file(path, content)
 
 
 def _replace(target: str, data: bytes) -> None:

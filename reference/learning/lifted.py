@@ -14,6 +14,7 @@ from reference.learning.settings import Settings
 from reference.learning.simplify import Clause, clauses_of, simplify, simplify_effects
 from reference.logic import Formula, conjoin, disjoin
 from reference.model import Action, Domain, Effect, Signature, Trajectory
+from reference.progress import Progress, silent
 
 Cases = Mapping[Vocabulary, Mapping[Scope, SafeAction]]
 
@@ -27,7 +28,12 @@ class Learning:
     parts: Mapping[str, Cases]
 
 
-def learn(signature: Signature, trajectories: Iterable[Trajectory], settings: Settings) -> Learning:
+def learn(
+    signature: Signature,
+    trajectories: Iterable[Trajectory],
+    settings: Settings,
+    progress: Progress = silent,
+) -> Learning:
     """Learn a safe domain. Actions that were never observed are left out."""
     settings.check(signature)
     evidence = project(signature, trajectories, settings)  # Algorithm 3
@@ -40,7 +46,7 @@ def learn(signature: Signature, trajectories: Iterable[Trajectory], settings: Se
         return space
 
     parts: dict[str, dict[Vocabulary, dict[Scope, SafeAction]]] = {}
-    for (action, _, _), case in sorted(evidence.cases.items()):  # line 3
+    for (action, _, _), case in progress(sorted(evidence.cases.items()), "learning"):  # line 3
         parts.setdefault(action, {})[case] = {
             scope: build_safe_action(version_space(action, scope))  # lines 6-17
             for scope in case.scopes.values()  # line 5

@@ -21,8 +21,7 @@ class VersionSpace:
     """What may still be true of one action. `results` are the literals that it may affect."""
 
     def __init__(self, literals: Literals, results: Literals, candidates: Candidates) -> None:
-        self.results = results
-        self.candidates = candidates
+        self.literals, self.results, self.candidates = literals, results, candidates
         self.pre = literals  # line 4
         self.must_be_result: set[Literal] = set()  # line 5
         self.pos_ante = dict.fromkeys(results, candidates.all)  # line 6

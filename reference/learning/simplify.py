@@ -69,10 +69,10 @@ def _positions(bits: int) -> Iterator[int]:
 
 
 def simplify_effects(eff: Mapping[Literal, Formula]) -> dict[Literal, Formula]:
-    """Stop testing that a result is still false, unless an add could then beat a delete."""
+    """Stop testing that a result is still false, unless an add and a delete could then meet."""
     return {
         result: antecedent
-        if result.positive and ~result in eff
+        if ~result in eff
         else conjoin(part for part in conjuncts(antecedent) if part != ~result)
         for result, antecedent in eff.items()
     }

@@ -1,0 +1,1 @@
+"""Plan with a learned model, whose guards a planner would choke on."""

@@ -1,0 +1,84 @@
+"""Guess invariants: short universal clauses that hold in some sample states."""
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations_with_replacement, product
+
+from checkers.deadline import Deadline
+from reference.grounding import Query
+from reference.logic import Atom, Forall, Formula, Literal, Variable, conjoin, equal, forall, negate
+from reference.model import Parameters, Signature, State
+from reference.semantics import World
+
+MAX_PLACES = 6
+"""The most argument places in the two atoms of a guess."""
+
+
+def always_holds(world: World, invariant: Formula, states: Sequence[State]) -> bool:
+    if not isinstance(invariant, Forall):
+        return all(world.holds(invariant, state, {}) for state in states)
+    breach = Query(invariant.variables, negate(invariant.body))
+    return all(next(breach.answers(world, state), None) is None for state in states)
+
+
+def guess_invariants(world: World, states: Sequence[State], deadline: Deadline) -> list[Formula]:
+    """Atoms that never hold, pairs that never hold together, and atoms that imply another."""
+    signature = world.signature
+    seen = {atom.predicate for state in states for atom in state}
+    found = [
+        guess
+        for predicate in sorted(signature.predicates)
+        for variables, (atom,) in _namings(signature, [predicate])
+        if always_holds(world, guess := forall(variables, Literal(atom, False)), states)
+    ]
+    for pair in combinations_with_replacement(sorted(seen), 2):
+        for variables, (first, second) in _namings(signature, pair):
+            if deadline.passed:
+                return found
+            if any(len(set(atom.args)) < len(atom.args) for atom in (first, second)):
+                continue
+            guesses = (
+                forall(variables, negate(f))
+                for f in _forbidden(signature, variables, first, second)
+            )
+            found += [guess for guess in guesses if always_holds(world, guess, states)]
+    return found
+
+
+def _forbidden(
+    signature: Signature, variables: Parameters, first: Atom, second: Atom
+) -> Iterator[Formula]:
+    """Situations over two atoms that might never arise."""
+    one, two, types = Literal(first), Literal(second), dict(variables)
+    if first == second:
+        return
+    yield conjoin([one, two])
+    if set(second.args) <= set(first.args):
+        yield conjoin([one, ~two])
+    if set(first.args) <= set(second.args):
+        yield conjoin([~one, two])
+    only_first = [term for term in first.args if term not in second.args]
+    only_second = [term for term in second.args if term not in first.args]
+    for a, b in product(only_first, only_second):
+        if signature.overlap(types[a], types[b]):
+            yield conjoin([one, two, ~equal(a, b)])
+
+
+def _namings(
+    signature: Signature, predicates: Sequence[str]
+) -> Iterator[tuple[Parameters, list[Atom]]]:
+    """Each way to fill the predicates' places with variables, shared or not."""
+    places = [place for predicate in predicates for place in signature.predicates[predicate]]
+    if len(places) > MAX_PLACES:
+        return
+    options: list[tuple[dict[str, str], list[str]]] = [({}, [])]
+    for i, (_, wanted) in enumerate(places):
+        options = [
+            ({**types, name: signature.common(type_, wanted)}, [*terms, name])
+            for types, terms in options
+            for name, type_ in [*types.items(), (f"?v{i}", wanted)]
+            if signature.overlap(type_, wanted)
+        ]
+    for types, terms in options:
+        rest = iter(terms)
+        atoms = [Atom(p, tuple(next(rest) for _ in signature.predicates[p])) for p in predicates]
+        yield tuple(Variable(*pair) for pair in types.items()), atoms

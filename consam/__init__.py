@@ -1,0 +1,47 @@
+"""Learn safe PDDL action models with Conditional-SAM, and prove or refute their safety.
+
+The names listed here, and `consam.strategies`, are the public API. Each loads on first use, so
+importing `consam` costs next to nothing.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from consam._api.checking import audit as audit
+    from consam._api.checking import verify as verify
+    from consam._api.demonstration import demo as demo
+    from consam._api.learning import learn as learn
+    from consam._api.planning import plan as plan
+    from consam._api.tracing import trace as trace
+    from reference.errors import AssumptionError as AssumptionError
+    from reference.errors import ConsamError as ConsamError
+    from reference.errors import InputError as InputError
+    from reference.errors import NoPlanError as NoPlanError
+    from reference.formats.text import Text as Text
+
+_HOMES = {
+    "audit": "consam._api.checking",
+    "verify": "consam._api.checking",
+    "demo": "consam._api.demonstration",
+    "learn": "consam._api.learning",
+    "plan": "consam._api.planning",
+    "trace": "consam._api.tracing",
+    "AssumptionError": "reference.errors",
+    "ConsamError": "reference.errors",
+    "InputError": "reference.errors",
+    "NoPlanError": "reference.errors",
+    "Text": "reference.formats.text",
+}
+
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'consam' has no attribute '{name}'")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,54 @@
+"""`consam plan`."""
+
+import os
+from dataclasses import replace
+
+from checkers.deadline import Deadline
+from checkers.planning.lazy import PlanReport, plan_directly, plan_lazily
+from checkers.planning.planners import Planner
+from checkers.planning.specialise import specialise
+from consam._api import inputs
+from reference.errors import InputError
+from reference.formats.output import check_output, write_file
+from reference.formats.pddl_reader import read_domain, read_problem
+from reference.formats.pddl_writer import format_domain
+from reference.formats.plans import format_plan
+from reference.formats.text import Path, Source
+
+
+def plan(
+    learned: Source,
+    problem: Source,
+    *,
+    planner: str | None = None,
+    direct: bool = False,
+    timeout: float = 60,
+    memory: int = 4096,
+    export: Path | None = None,
+    output: Path | None = None,
+) -> PlanReport:
+    """Find a plan that the full learned model accepts, within one time limit.
+
+    `planner` is a command with `{domain}`, `{problem}` and `{plan}`; the default is Fast Downward,
+    with `memory` MiB. `export` gets the domain without the guards that this problem never needs.
+    """
+    deadline = Deadline(inputs.seconds(timeout))
+    learned, problem = inputs.source(learned), inputs.source(problem)
+    read = inputs.paths(learned, problem)
+    for target in inputs.paths(export, output):
+        check_output(target, read)
+    if export and output and os.path.realpath(export) == os.path.realpath(output):
+        raise InputError("the plan and the exported domain need different files", os.fspath(output))
+    domain, task = read_domain(learned), read_problem(problem, learned)
+    if export is not None:
+        special, removed, kept = specialise(domain, task, deadline.share(0.5))
+        header = [
+            f"Safe ONLY from the initial state of problem {task.name}.",
+            f"{removed} guard(s) are proved to hold in every reachable state, and are removed; {kept} stay.",
+        ]
+        write_file(export, format_domain(special, header), read)
+    method = plan_directly if direct else plan_lazily
+    report = method(domain, task, Planner.of(planner, memory), deadline.left)
+    if report.solved and output is not None:
+        write_file(output, format_plan(report.calls), read)
+    return replace(report, seconds=timeout - deadline.left)

@@ -1,0 +1,95 @@
+"""`consam trace`."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from consam._api import inputs
+from reference import grounding
+from reference.errors import InputError, NoPlanError
+from reference.formats.output import check_output, write_file
+from reference.formats.pddl_reader import read_domain, read_problem
+from reference.formats.plans import read_plan
+from reference.formats.text import Path, Source, Text, name_of
+from reference.formats.trajectories import format_trajectory
+from reference.logic import Literal, conjuncts
+from reference.model import Call, Domain, Problem, Step, Trajectory
+from reference.semantics import World, bind
+
+
+@dataclass(frozen=True)
+class Trace(Text):
+    """A trajectory. It can be passed wherever a trajectory file can."""
+
+    steps: int = 0
+    goal_reached: bool = False
+
+    def __str__(self) -> str:
+        return f"{self.steps} step(s); the goal is {'' if self.goal_reached else 'not '}reached"
+
+    def as_json(self) -> dict[str, Any]:
+        return {"steps": self.steps, "goal_reached": self.goal_reached, "trajectory": self.content}
+
+
+def trace(
+    domain: Source,
+    problem: Source,
+    plan: Source | None = None,
+    *,
+    walk: int | None = None,
+    seed: int = 0,
+    planner: str | None = None,
+    timeout: float = 60,
+    output: Path | None = None,
+) -> Trace:
+    """Record the states along a plan, or a random walk. With neither, a planner finds a plan."""
+    if walk is not None and (plan is not None or walk < 0):
+        raise InputError("a walk takes 0 or more steps, and no plan")
+    domain, problem, plan = (
+        inputs.source(domain),
+        inputs.source(problem),
+        plan and inputs.source(plan),
+    )
+    read = inputs.paths(domain, problem, plan)
+    if output is not None:
+        check_output(output, read)
+    model, task = read_domain(domain), read_problem(problem, domain)
+    world = World(model.signature, task.objects)
+    if walk is not None:
+        steps = tuple(grounding.walk(model, world, task.init, walk, seed))
+    elif plan is not None:
+        steps = _follow(plan, model, task, world)
+    else:
+        steps = tuple(world.run(model, _find_plan(model, task, planner, timeout), task.init))
+    text = format_trajectory(Trajectory(task.objects, task.init, steps))
+    if output is not None:
+        write_file(output, text, read)
+    reached = world.holds(task.goal, steps[-1].after if steps else task.init, {})
+    return Trace(text, "<trajectory>", len(steps), reached)
+
+
+def _follow(plan: Source, domain: Domain, problem: Problem, world: World) -> tuple[Step, ...]:
+    lines = read_plan(plan, domain.signature, problem.objects)
+    steps = tuple(world.run(domain, (call for call, _ in lines), problem.init))
+    if len(steps) < len(lines):
+        (call, line), state = lines[len(steps)], steps[-1].after if steps else problem.init
+        action = domain.actions[call.action]
+        binding = bind(action, call.args)
+        unmet = next(
+            p for p in conjuncts(action.precondition) if not world.holds(p, state, binding)
+        )
+        text = str(unmet.bind(binding) if isinstance(unmet, Literal) else unmet)
+        cause = f"step {len(steps) + 1}, {call}, is not applicable: {text[:200]} does not hold"
+        raise InputError(cause, name_of(plan), line)
+    return steps
+
+
+def _find_plan(
+    domain: Domain, problem: Problem, planner: str | None, timeout: float
+) -> tuple[Call, ...]:
+    from checkers.planning.lazy import plan_lazily
+    from checkers.planning.planners import Planner
+
+    report = plan_lazily(domain, problem, Planner.of(planner), inputs.seconds(timeout))
+    if not report.solved:
+        raise NoPlanError(f"no plan to trace: {report}", report.status)
+    return report.calls

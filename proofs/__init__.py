@@ -1,0 +1,1 @@
+"""Questions about the algorithm: one module for each claim of the paper."""
