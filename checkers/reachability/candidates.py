@@ -23,14 +23,13 @@ def always_holds(world: World, invariant: Formula, states: Sequence[State]) -> b
 def guess_invariants(world: World, states: Sequence[State], deadline: Deadline) -> list[Formula]:
     """Atoms that never hold, pairs that never hold together, and atoms that imply another."""
     signature = world.signature
-    seen = {atom.predicate for state in states for atom in state}
     found = [
         guess
         for predicate in sorted(signature.predicates)
         for variables, (atom,) in _namings(signature, [predicate])
         if always_holds(world, guess := forall(variables, Literal(atom, False)), states)
     ]
-    for pair in combinations_with_replacement(sorted(seen), 2):
+    for pair in combinations_with_replacement(sorted(signature.predicates), 2):
         for variables, (first, second) in _namings(signature, pair):
             if deadline.passed:
                 return found
