@@ -52,7 +52,7 @@ class Template:
 
     def fill(self, values: Mapping[str, str | Sequence[str]]) -> list[str]:
         """A word with a list placeholder is repeated for each item of the list."""
-        argv = []
+        argv: list[str] = []
         for word in self.words:
             texts = _PLACEHOLDER.split(word)
             options = [values[t] if i % 2 else t for i, t in enumerate(texts)]

@@ -108,4 +108,4 @@ def fast_downward() -> str:
     for folder in (spec and spec.submodule_search_locations) or ():
         if os.path.isfile(driver := os.path.join(folder, "downward", "fast-downward.py")):
             return driver
-    raise InputError("Fast Downward is not installed: install consam[plan], or give --planner")
+    raise InputError("Fast Downward is missing: install the [plan] extra, or give --planner")

@@ -1,7 +1,6 @@
 """Remove the guards that are proved to hold in every state that one problem can reach."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from checkers.deadline import Deadline
 from checkers.planning.guards import Guard, guards_of, keep_only, with_guards

@@ -47,9 +47,8 @@ class ProblemReport:
         elif not self.safe:
             lines = [f"UNDECIDED, no plan of up to {self.depth} step(s) goes wrong"]
         elif self.method == "invariants":
-            lines = [
-                f"SAFE, Z3 proved {len(self.invariants)} invariant(s) that rule out every counterexample"
-            ]
+            count = len(self.invariants)
+            lines = [f"SAFE, Z3 proved {count} invariant(s) that rule out every counterexample"]
         elif self.method == "exhausted":
             lines = [f"SAFE, all {self.states} reachable state(s) were checked"]
         else:

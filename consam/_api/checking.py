@@ -114,9 +114,7 @@ def audit(
         [a.counterexample for a in report.actions if a.counterexample], model.signature
     )
     for action, rival in report.rivals.items():
-        header = [
-            f"This domain replays every trajectory, and the audited model's {action} is unsafe for it."
-        ]
+        header = [f"This domain replays every trajectory, and refutes the model's {action}."]
         files[f"{_stem(action)}.rival.pddl"] = format_domain(rival, header)
     _write_all(
         counterexample, files, inputs.paths(learned, *(file for run in runs for file in run))

@@ -29,7 +29,7 @@ class ActionSummary(NamedTuple):
 
     def __str__(self) -> str:
         return (
-            f"{self.name}: {self.steps} steps seen, {len(self.settled)} effects settled, "
+            f"{self.name}: {self.steps} step(s) seen, {len(self.settled)} effect(s) settled, "
             f"{len(self.ambiguous)} still ambiguous, {self.unseen} unseen but not ruled out"
         )
 

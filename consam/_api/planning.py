@@ -44,7 +44,7 @@ def plan(
         special, removed, kept = specialise(domain, task, deadline.share(0.5))
         header = [
             f"Safe ONLY from the initial state of problem {task.name}.",
-            f"{removed} guard(s) are proved to hold in every reachable state, and are removed; {kept} stay.",
+            f"{removed} guard(s) provably hold in every reachable state and are gone; {kept} stay.",
         ]
         write_file(export, format_domain(special, header), read)
     method = plan_directly if direct else plan_lazily

@@ -28,7 +28,7 @@ def parse(argv: Sequence[str] | None) -> tuple[str, bool, dict[str, Any]]:
 
 
 class _Version(argparse.Action):
-    def __call__(self, parser: argparse.ArgumentParser, *_: Any) -> None:  # type: ignore[override]
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any) -> None:
         from importlib.metadata import version
 
         print(f"consam {version('consam')}")

@@ -15,8 +15,16 @@ Sections = dict[str, list[Group]]
 
 _PREAMBLES = {"in-package", "defpackage", "use-package", "require", "provide", "load"}
 _SECTIONS = {
-    "domain": ":requirements :types :constants :predicates :functions :action :derived".split(),
-    "problem": ":domain :requirements :objects :init :goal :metric :length".split(),
+    "domain": [
+        ":requirements",
+        ":types",
+        ":constants",
+        ":predicates",
+        ":functions",
+        ":action",
+        ":derived",
+    ],
+    "problem": [":domain", ":requirements", ":objects", ":init", ":goal", ":metric", ":length"],
 }
 _REFUSED = {
     ":durative-action": "durative actions",

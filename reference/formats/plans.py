@@ -14,7 +14,7 @@ _DECORATION = re.compile(r"step|:?\[?[\d.]*\]?[\d.]*")
 
 
 def read_plan(source: Source, signature: Signature, objects: Objects) -> list[tuple[Call, int]]:
-    """Each call with its line. A plan of no steps needs a comment, to tell it from an empty file."""
+    """Each call with its line. A plan of no steps is a comment, never an empty file."""
     raw = source.content if isinstance(source, Text) else read_text(source)
     lines = [line.strip("\ufeff \t") for line in raw.splitlines()]
     if any(lines) and all(line.startswith(";") for line in lines if line):

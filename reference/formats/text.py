@@ -1,6 +1,7 @@
 """From the bytes of a file to lower-case text without comments, line numbers intact."""
 
 import codecs
+import gzip
 import os
 import re
 import zlib
@@ -59,14 +60,9 @@ def read_text(path: Path) -> str:
     """The text of a file, unzipped and decoded."""
     try:
         with open(path, "rb") as file:
-            if file.peek(2)[:2] == b"\x1f\x8b":
-                import gzip
-
-                blocks = gzip.GzipFile(fileobj=file).read
-            else:
-                blocks = file.read
-            data = bytearray()
-            while block := blocks(2**20):
+            zipped = file.peek(2)[:2] == b"\x1f\x8b"
+            stream, data = gzip.GzipFile(fileobj=file) if zipped else file, bytearray()
+            while block := stream.read(2**20):
                 data += block
                 if len(data) > MAX_FILE_BYTES:
                     cause = f"the file is past the limit of {MAX_FILE_BYTES // 2**20} MiB"
