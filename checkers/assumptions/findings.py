@@ -1,0 +1,137 @@
+"""Go through one action, and note what it asks of the learner."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import combinations
+from typing import NamedTuple
+
+from checkers.assumptions.meetings import Meetings
+from checkers.assumptions.shapes import cnf_size, is_real_disjunction, is_type_test, parts_of
+from checkers.deadline import Deadline
+from reference.logic import (
+    Exists,
+    Forall,
+    Formula,
+    Literal,
+    conjoin,
+    conjuncts,
+    disjoin,
+    literals_in,
+)
+from reference.model import Action, Domain, Effect, Parameters, Signature
+
+DISJUNCTIVE = "disjunctive antecedent"
+QUANTIFIED = "quantified antecedent"
+NON_CONJUNCTIVE = "non-conjunctive precondition"
+EXISTENTIAL = "existential precondition"
+CONFLICT = "conflicting effects"
+OVERRIDDEN = "overridden delete"
+EQUALITY = "equality"
+HIERARCHY = "type hierarchy"
+ILL_TYPED = "ill-typed result"
+UNDECIDED = "undecided"
+
+OUTSIDE = {QUANTIFIED, NON_CONJUNCTIVE, EXISTENTIAL, CONFLICT, ILL_TYPED, UNDECIDED}
+"""The kinds of finding that void the guarantee."""
+
+
+class Finding(NamedTuple):
+    kind: str
+    action: str | None
+    detail: str
+
+
+class Needs(NamedTuple):
+    n: int = 0
+    k: int = 0
+
+
+def examine(domain: Domain, action: Action, deadline: Deadline) -> Iterator[Finding | Needs]:
+    """The action needs the largest n and the largest k that are yielded."""
+    given = set(conjuncts(action.precondition))
+    effects = [
+        replace(e, antecedent=conjoin(p for p in conjuncts(e.antecedent) if p not in given))
+        for e in action.effects
+    ]
+    yield from _precondition(action, domain.signature)
+    for effect in effects:
+        yield from _effect(action, effect, domain.signature)
+    yield from _meetings(domain, action, effects, deadline)
+
+
+def _precondition(action: Action, signature: Signature) -> Iterator[Finding | Needs]:
+    parts = list(parts_of(action.precondition))
+    named = [set(p.atom.args) for p in literals_in(action.precondition) if p.atom.predicate != "="]
+    for part, bound in parts:
+        yield Needs(k=len(bound))
+        yield from _terms(action, part, bound, signature)
+        if is_real_disjunction(part):
+            yield Finding(NON_CONJUNCTIVE, action.name, _brief(part))
+        elif isinstance(part, Exists) and not is_type_test(part):
+            yield Finding(EXISTENTIAL, action.name, _brief(part))
+        elif bound and not any(args >= dict(bound).keys() for args in named):
+            detail = f"no literal uses all of {' '.join(dict(bound))}"
+            yield Finding(NON_CONJUNCTIVE, action.name, detail)
+
+
+def _effect(action: Action, effect: Effect, signature: Signature) -> Iterator[Finding | Needs]:
+    result, variables = effect.result, effect.variables
+    yield Needs(cnf_size(effect.antecedent).literals, len(variables))
+    if hidden := [v.name for v in variables if v.name not in result.atom.args]:
+        yield Finding(QUANTIFIED, action.name, f"{result} leaves out {' '.join(hidden)}")
+    if result.positive and _is_loose(result, action.parameters + variables, signature):
+        yield Finding(ILL_TYPED, action.name, f"{result} may not fit its predicate's types")
+    yield from _terms(action, result, variables, signature)
+    for part, bound in parts_of(effect.antecedent, variables):
+        yield from _terms(action, part, bound, signature)
+        if is_real_disjunction(part):
+            yield Finding(DISJUNCTIVE, action.name, f"{result} when {_brief(part)}")
+        elif isinstance(part, Exists | Forall) and not is_type_test(part):
+            yield Finding(QUANTIFIED, action.name, f"{result} when {_brief(part)}")
+
+
+def _terms(
+    action: Action, part: Formula, bound: Parameters, signature: Signature
+) -> Iterator[Finding | Needs]:
+    """The learner tells an argument's own type only when k is 1 or more."""
+    if not isinstance(part, Literal):
+        yield Needs(k=int(is_type_test(part)))
+    elif part.atom.predicate == "=":
+        yield Finding(EQUALITY, action.name, str(part))
+    else:
+        yield Needs(k=int(_is_loose(part, action.parameters + bound, signature)))
+
+
+def _is_loose(literal: Literal, variables: Parameters, signature: Signature) -> bool:
+    types, (predicate, terms) = dict(variables), literal.atom
+    pairs = zip(terms, signature.predicates[predicate], strict=True)
+    return any(t in types and not signature.fits(types[t], place.type) for t, place in pairs)
+
+
+def _meetings(
+    domain: Domain, action: Action, effects: list[Effect], deadline: Deadline
+) -> Iterator[Finding | Needs]:
+    groups: dict[str, list[Effect]] = defaultdict(list)
+    for effect in effects:
+        groups[effect.result.atom.predicate].append(effect)
+    ask = Meetings(domain, action, deadline)
+    for predicate, group in groups.items():
+        adds, deletes = ([e for e in group if e.result.positive == s] for s in (True, False))
+        for alike in (adds, deletes):
+            pairs = [pair for pair in combinations(alike, 2) if ask.separate_causes(*pair)]
+            if causes := list(dict.fromkeys(effect for pair in pairs for effect in pair)):
+                yield Finding(DISJUNCTIVE, action.name, f"{causes[0].result} has several causes")
+                yield Needs(n=cnf_size(disjoin(e.antecedent for e in causes)).literals)
+        if adds and deletes and ask.add_meets_delete(adds, deletes):
+            if ask.delete_sometimes_wins(adds, deletes):
+                yield Finding(CONFLICT, action.name, f"may both add and delete {predicate}")
+            else:
+                detail = f"adds and deletes {predicate} only where the add always wins"
+                yield Finding(OVERRIDDEN, action.name, detail)
+    if ask.gave_up:
+        yield Finding(UNDECIDED, action.name, "Z3 gave up on whether its effects meet")
+
+
+def _brief(formula: Formula) -> str:
+    return text if len(text := str(formula)) <= 90 else f"{text[:86]} ..."

@@ -1,0 +1,56 @@
+"""Ask Z3 whether two effects of an action can meet on one atom.
+
+The learner treats each pattern of equal arguments apart. So trouble takes two states, with the
+same arguments and the same atom in both.
+"""
+
+from collections.abc import Sequence
+
+from checkers.deadline import Deadline
+from checkers.smt.encoding import Encoder, by_position
+from checkers.smt.solver import Solver, any_of
+from reference.model import Action, Domain, Effect
+
+
+class Meetings:
+    """Where Z3 gives up, the answer is yes, and `gave_up` is set."""
+
+    def __init__(self, domain: Domain, action: Action, deadline: Deadline) -> None:
+        self.encoder = encoder = Encoder(domain.signature, domain.actions.values())
+        self.symbols, self.deadline, self.gave_up = by_position(action.parameters), deadline, False
+        self.witness = [f"w{i}" for i in range(max(map(len, encoder.places.values()), default=0))]
+        self.solver = Solver(
+            encoder.declarations()
+            + encoder.declare_state("other")
+            + encoder.declare_objects([*self.symbols.values(), *self.witness])
+        )
+        self.solver.add(*(encoder.permits(action, self.symbols, s) for s in ("now", "other")))
+
+    def separate_causes(self, one: Effect, two: Effect) -> bool:
+        """Can each of two effects with one sign change an atom that the other leaves alone?"""
+        return self._possible(self._alone([one], [two], "now"), self._alone([two], [one], "other"))
+
+    def add_meets_delete(self, adds: Sequence[Effect], deletes: Sequence[Effect]) -> bool:
+        return self._possible(self._fire(adds, "now"), self._fire(deletes, "now"))
+
+    def delete_sometimes_wins(self, adds: Sequence[Effect], deletes: Sequence[Effect]) -> bool:
+        """Is a delete overridden in one state, and effective in another?"""
+        both = self._fire(adds, "now"), self._fire(deletes, "now")
+        return self._possible(*both, self._alone(deletes, adds, "other"))
+
+    def _fire(self, effects: Sequence[Effect], state: str) -> str:
+        return any_of(self.encoder.fires(e, self._args(e), self.symbols, state) for e in effects)
+
+    def _alone(self, firing: Sequence[Effect], idle: Sequence[Effect], state: str) -> str:
+        result = firing[0].result
+        atom = self.encoder.atom(result.atom.predicate, self._args(firing[0]), state)
+        changes = f"(not {atom})" if result.positive else atom
+        return f"(and {changes} {self._fire(firing, state)} (not {self._fire(idle, state)}))"
+
+    def _args(self, effect: Effect) -> list[str]:
+        return self.witness[: len(effect.result.atom.args)]
+
+    def _possible(self, *formulas: str) -> bool:
+        answer = self.solver.satisfiable(self.deadline.share(0.5), *formulas)
+        self.gave_up |= answer is None
+        return answer is not False

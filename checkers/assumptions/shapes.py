@@ -1,0 +1,64 @@
+"""What can be read off a formula's shape.
+
+The learner splits an action into cases by which terms are equal and which types they have. Within
+a case a test of either is constant, so it counts for nothing here.
+"""
+
+from collections.abc import Iterator
+from math import prod
+from typing import NamedTuple
+
+from reference.logic import And, Exists, Forall, Formula, Literal, Or
+from reference.model import Parameters
+
+
+def is_type_test(formula: Formula) -> bool:
+    """Is it `(exists (?v - t) (= ?v x))`, or the negation of that?"""
+    match formula:
+        case Exists((v,), Literal(("=", terms), True)) | Forall((v,), Literal(("=", terms), False)):
+            return terms.count(v.name) == 1
+    return False
+
+
+def is_constant_in_a_case(formula: Formula) -> bool:
+    match formula:
+        case Literal(atom):
+            return atom.predicate == "="
+        case And(parts) | Or(parts):
+            return all(map(is_constant_in_a_case, parts))
+    return is_type_test(formula)
+
+
+def parts_of(formula: Formula, bound: Parameters = ()) -> Iterator[tuple[Formula, Parameters]]:
+    """Each subformula with the variables quantified around it. A type test is one piece."""
+    yield formula, bound
+    if isinstance(formula, And | Or):
+        for part in formula.parts:
+            yield from parts_of(part, bound)
+    elif isinstance(formula, Forall | Exists) and not is_type_test(formula):
+        yield from parts_of(formula.body, bound + formula.variables)
+
+
+def is_real_disjunction(formula: Formula) -> bool:
+    return isinstance(formula, Or) and sum(not is_constant_in_a_case(p) for p in formula.parts) > 1
+
+
+class Size(NamedTuple):
+    clauses: int
+    literals: int
+
+
+def cnf_size(formula: Formula) -> Size:
+    """The size of the formula when multiplied out, worked out without doing so."""
+    if is_constant_in_a_case(formula):
+        return Size(0, 0)
+    match formula:
+        case Literal():
+            return Size(1, 1)
+        case Forall(_, body) | Exists(_, body):
+            return cnf_size(body)
+    sizes = [size for size in map(cnf_size, formula.parts) if size.clauses]
+    if isinstance(formula, And):
+        return Size(sum(size.clauses for size in sizes), sum(size.literals for size in sizes))
+    clauses = prod(size.clauses for size in sizes)
+    return Size(clauses, sum(size.literals * clauses // size.clauses for size in sizes))

@@ -1,0 +1,116 @@
+"""The paper's table of domains, computed."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from tabulate import tabulate
+
+from checkers.assumptions import findings
+from checkers.assumptions.findings import Finding, Needs, examine
+from checkers.deadline import Deadline
+from reference.learning.settings import Settings
+from reference.model import Domain
+
+_COLUMNS = {
+    "disjunctive": {findings.DISJUNCTIVE},
+    "non-conj.": {findings.NON_CONJUNCTIVE},
+    "existential": {findings.EXISTENTIAL, findings.QUANTIFIED},
+    "equality": {findings.EQUALITY},
+    "hierarchy": {findings.HIERARCHY},
+    "conflicts": {findings.CONFLICT},
+}
+
+
+@dataclass(frozen=True)
+class DomainAssumptions:
+    name: str
+    file: str
+    n: int
+    k: int
+    findings: tuple[Finding, ...]
+    """The first of each kind for each action."""
+
+    @property
+    def disjunctive(self) -> bool:
+        return any(finding.kind == findings.DISJUNCTIVE for finding in self.findings)
+
+    @property
+    def guaranteed(self) -> bool:
+        """With `options`, every model learned from this domain's trajectories is safe."""
+        return not any(finding.kind in findings.OUTSIDE for finding in self.findings)
+
+    @property
+    def options(self) -> str:
+        return f"-n {self.n} -k {self.k}" + " --disjunctive" * self.disjunctive
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            "file": self.file,
+            "n": self.n,
+            "k": self.k,
+            "disjunctive": self.disjunctive,
+            "guaranteed": self.guaranteed,
+            "findings": [
+                {**f._asdict(), "outside": f.kind in findings.OUTSIDE} for f in self.findings
+            ],
+        }
+
+
+def survey(domain: Domain, file: str = "", timeout: float = 60) -> DomainAssumptions:
+    deadline, signature = Deadline(timeout), domain.signature
+    seen = [item for a in domain.actions.values() for item in examine(domain, a, deadline)]
+    if nested := [f"{t} - {ps[0]}" for t, ps in signature.types.items() if ps != ("object",)]:
+        listed = ", ".join(nested[:4]) + ", ..." * (len(nested) > 4)
+        seen.append(Finding(findings.HIERARCHY, None, listed))
+    first: dict[object, Finding] = {}
+    for item in seen:
+        if isinstance(item, Finding):
+            first.setdefault((item.kind, item.action), item)
+    n, k = map(max, zip(Needs(), *(item for item in seen if isinstance(item, Needs)), strict=True))
+    return DomainAssumptions(signature.name, file, n, k, tuple(first.values()))
+
+
+def needed_settings(found: DomainAssumptions) -> Settings:
+    return Settings(found.n, found.k, disjunctive=found.disjunctive)
+
+
+@dataclass(frozen=True)
+class AssumptionsReport:
+    domains: tuple[DomainAssumptions, ...]
+
+    @property
+    def verdict(self) -> str:
+        if any(f.kind == findings.UNDECIDED for d in self.domains for f in d.findings):
+            return "undecided"
+        return "within" if all(domain.guaranteed for domain in self.domains) else "outside"
+
+    def __bool__(self) -> bool:
+        return self.verdict == "within"
+
+    def __str__(self) -> str:
+        rows = [
+            [d.name, d.n, d.k]
+            + [
+                "yes" if any(f.kind in kinds for f in d.findings) else ""
+                for kinds in _COLUMNS.values()
+            ]
+            + [f"with {d.options}" if d.guaranteed else "NO"]
+            for d in self.domains
+        ]
+        lines = [
+            tabulate(rows, ["domain", "n", "k", *_COLUMNS, "guarantee"], disable_numparse=True)
+        ]
+        for domain in (domain for domain in self.domains if domain.findings):
+            lines.append(f"\n{domain.name} ({domain.file})")
+            for kind in sorted({finding.kind for finding in domain.findings}):
+                first, *rest = (finding for finding in domain.findings if finding.kind == kind)
+                mark = "OUTSIDE" if kind in findings.OUTSIDE else "covered"
+                where = f" in {first.action}" if first.action else ""
+                lines.append(f"  {mark}  {kind}{where}: {first.detail}")
+                if rest:
+                    lines.append(f"           also in {', '.join(str(f.action) for f in rest)}")
+        return "\n".join(lines)
+
+    def as_json(self) -> dict[str, Any]:
+        return {"verdict": self.verdict, "domains": [domain.as_json() for domain in self.domains]}

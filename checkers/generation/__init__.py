@@ -1,0 +1,1 @@
+"""Small random domains and steps, for conformance runs and property tests."""

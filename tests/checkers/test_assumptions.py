@@ -1,0 +1,73 @@
+import pytest
+
+from checkers.assumptions.survey import needed_settings, survey
+from checkers.audit.steps import replay_steps
+from checkers.generation.domains import random_domain
+from checkers.generation.steps import random_trajectories
+from checkers.safety.prover import prove_safe
+from reference.formats.pddl_writer import format_domain
+from reference.learning.lifted import learn
+from reference.learning.settings import Settings
+from tests.support import model, sampled
+from tests.support.wild import wild_domain
+
+SIGNATURE = "(:types s - t) (:predicates (p) (q) (r) (u ?x - t) (w ?x - s) (e ?x ?y - t))"
+
+
+@pytest.mark.parametrize(
+    ("effect", "precondition", "options", "kinds", "guaranteed"),
+    [
+        ("(p)", "(q)", "-n 0 -k 0", [], True),
+        ("(when (and (q) (r)) (p))", "(and)", "-n 2 -k 0", [], True),
+        ("(when (and (q) (r)) (p))", "(q)", "-n 1 -k 0", [], True),
+        ("(forall (?a ?b - t) (e ?a ?b))", "(and)", "-n 0 -k 2", [], True),
+        ("(p)", "(forall (?a - t) (u ?a))", "-n 0 -k 1", [], True),
+        ("(p)", "(w ?x)", "-n 0 -k 1", [], True),
+        ("(when (= ?x ?y) (p))", "(or (= ?x ?y) (q))", "-n 0 -k 0", ["equality"], True),
+        ("(when (or (q) (r)) (p))", "(and)", "-n 2 -k 0 --disjunctive", ["disjunctive"], True),
+        (
+            "(and (when (q) (u ?x)) (when (r) (u ?y)))",
+            "(and)",
+            "-n 2 -k 0 --disjunctive",
+            ["disjunctive"],
+            True,
+        ),
+        ("(and (when (q) (p)) (p))", "(and)", "-n 1 -k 0", [], True),
+        ("(and (not (u ?x)) (u ?y))", "(and)", "-n 0 -k 0", ["overridden"], True),
+        ("(and (when (q) (p)) (when (not (q)) (not (p))))", "(and)", "-n 1 -k 0", [], True),
+        ("(and (when (q) (p)) (when (r) (not (p))))", "(and)", "-n 1 -k 0", ["conflicting"], False),
+        ("(p)", "(imply (q) (r))", "-n 0 -k 0", ["non-conjunctive"], False),
+        ("(p)", "(exists (?a - t) (u ?a))", "-n 0 -k 1", ["existential"], False),
+        ("(forall (?a - t) (when (u ?a) (p)))", "(and)", "-n 1 -k 1", ["quantified"], False),
+        ("(w ?x)", "(and)", "-n 0 -k 1", ["ill-typed"], False),
+    ],
+)
+def test_findings(effect, precondition, options, kinds, guaranteed):
+    found = survey(model(effect, precondition, "?x ?y - t", SIGNATURE))
+    assert (found.options, found.guaranteed) == (options, guaranteed)
+    assert [f.kind.split()[0] for f in found.findings if f.action == "a"] == kinds
+    assert found.findings[-1].kind == "type hierarchy"
+
+
+@sampled(250)
+def test_where_the_guarantee_is_said_to_apply_learned_models_are_safe(chance):
+    real, _ = wild_domain(chance, depth=1)
+    found = survey(real)
+    if found.guaranteed and found.n <= 3:
+        data = random_trajectories(chance, real, chance.choice([2, 10, 40]))
+        result = learn(real.signature, data, needed_settings(found)).domain
+        assert prove_safe(result, real).safe, format_domain(real)
+        assert replay_steps(result, data).exact
+
+
+@sampled(60)
+def test_generated_domains_are_within_the_assumptions(chance):
+    real = random_domain(chance, Settings(2, 2, disjunctive=True), hierarchy=True, equality=True)
+    found = survey(real)
+    assert found.guaranteed and found.n <= 2 and found.k <= 2
+
+
+def test_running_out_of_time_promises_nothing():
+    assert not survey(
+        model("(and (when (q) (p)) (when (not (q)) (not (p))))"), timeout=0
+    ).guaranteed

@@ -1,0 +1,97 @@
+import pytest
+
+from checkers.safety.counterexample import replay
+from checkers.safety.enumeration import enumerate_counterexamples, worlds
+from checkers.safety.prover import prove_safe
+from checkers.smt.solver import Solver
+from reference.errors import InputError
+from reference.model import Domain
+from reference.semantics import World
+from tests.support import domain, model, sampled, state
+from tests.support.wild import wild_domain
+
+UNARY = "(:types t) (:predicates (p ?x - t) (r))"
+
+
+@sampled(250)
+def test_the_prover_agrees_with_enumeration(chance):
+    real, wild = wild_domain(chance)
+    learned = Domain(real.signature, {"act": wild.mutated(real.actions["act"])})
+    sizes = [m for m in range(3) if all(len(w.atoms()) < 9 for w in worlds(real.signature, m))]
+    most = max(sizes, default=0)
+    smallest = next(enumerate_counterexamples(learned, real, most), None)
+    report = prove_safe(learned, real, timeout=20)
+    if smallest:
+        (found,) = report.counterexamples
+        assert len(found.objects) == len(smallest.objects)
+        assert len(found.state) <= len(smallest.state)
+    for found in report.counterexamples:
+        assert replay(World(real.signature, found.objects), learned, real, found.state, found.call)
+        assert smallest or len(found.objects) > most + len(real.signature.constants)
+
+
+def test_a_weak_precondition_is_refuted():
+    (found,) = prove_safe(model("(p)"), model("(p)", "(not (q))")).counterexamples
+    assert (found.kind, found.state) == ("precondition", state("q"))
+
+
+def test_a_counterexample_that_needs_five_objects_is_found_and_shrunk():
+    names = [f"?v{i}" for i in range(5)]
+    apart = " ".join(f"(not (= {a} {b}))" for a in names for b in names if a < b)
+    crowd = f"(when (exists ({' '.join(names)} - t) (and {apart})) (r))"
+    report = prove_safe(model("(and)", declarations=UNARY), model(crowd, declarations=UNARY))
+    (found,) = report.counterexamples
+    assert (len(found.objects), found.state) == (5, frozenset())
+
+
+def test_a_type_may_be_empty():
+    real = model("(forall (?v - t) (r))", declarations=UNARY)
+    (found,) = prove_safe(model("(r)", declarations=UNARY), real).counterexamples
+    assert found.objects == {}
+
+
+def test_parameters_match_by_position():
+    real = model("(p ?x)", "(and)", "?x ?y - t", UNARY)
+    assert prove_safe(model("(p ?y)", "(and)", "?y ?x - t", UNARY), real).safe
+    assert not prove_safe(model("(p ?x)", "(and)", "?y ?x - t", UNARY), real).safe
+
+
+def test_a_wider_parameter_type_is_unsafe():
+    wide, narrow = (model("(r)", "(and)", p, UNARY) for p in ("?x", "?x - t"))
+    assert prove_safe(narrow, wide).safe and not prove_safe(wide, narrow).safe
+
+
+def test_missing_and_vacuous_actions_are_safe_and_reported():
+    real = domain("(:predicates (p)) (:action a :effect (p)) (:action b :effect (p))")
+    report = prove_safe(domain("(:predicates (p)) (:action a :precondition (or))"), real)
+    assert report.safe
+    assert [(a.vacuous, a.missing) for a in report.actions] == [(True, False), (False, True)]
+
+
+@pytest.mark.parametrize(
+    ("learned", "message"),
+    [
+        ("(:predicates (p) (q) (r)) (:action b)", "lacks an action"),
+        ("(:predicates (p) (q)) (:action a)", "'r' is declared in the real domain only"),
+        ("(:predicates (p) (q) (r ?x)) (:action a)", "different arguments"),
+        ("(:predicates (p) (q) (r)) (:action a :parameters (?x))", "1 parameter"),
+    ],
+)
+def test_other_signatures_are_refused(learned, message):
+    with pytest.raises(InputError, match=message):
+        prove_safe(domain(learned), model("(p)"))
+
+
+def test_a_counterexample_with_infinitely_many_objects_is_undecided():
+    endless = """(and (exists (?a) (and)) (forall (?a) (and (not (lt ?a ?a)) (exists (?b) (lt ?a ?b))))
+        (forall (?a ?b ?c) (imply (and (lt ?a ?b) (lt ?b ?c)) (lt ?a ?c))))"""
+    declarations = "(:predicates (lt ?a ?b) (p))"
+    report = prove_safe(
+        model("(p)", endless, "", declarations), model("(and)", "(and)", "", declarations), 2
+    )
+    assert report.verdict == "undecided" and not report
+
+
+def test_a_solver_that_gives_up_never_yields_safe(monkeypatch):
+    monkeypatch.setattr(Solver, "satisfiable", lambda *_: None)
+    assert prove_safe(model("(p)"), model("(p)")).verdict == "undecided"

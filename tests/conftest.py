@@ -1,0 +1,58 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of outside data, which is no part of the project."""
+    default = Path(__file__).parents[2] / "shared" / "data"
+    folder = Path(os.environ.get("CONSAM_DATA", default))
+    if not folder.is_dir():
+        pytest.skip("no outside data; set CONSAM_DATA to its folder")
+    return folder
+
+
+@pytest.fixture
+def cli(capfd):
+    """Run the command line in this process, and give the status, stdout and stderr."""
+    from consam.cli import main
+
+    def run(*argv):
+        capfd.readouterr()
+        try:
+            status = main([str(arg) for arg in argv])
+        except SystemExit as exit_:
+            status = exit_.code
+        out, err = capfd.readouterr()
+        assert "Traceback" not in err
+        return status, out, err
+
+    return run
+
+
+@pytest.fixture
+def clinic(tmp_path, monkeypatch):
+    """A working folder with the example files, and eight walks under runs/."""
+    import consam
+    from consam._api.demonstration import EXAMPLES
+
+    monkeypatch.chdir(tmp_path)
+    for file in EXAMPLES.glob("*.pddl"):
+        Path(file.name).write_bytes(file.read_bytes())
+    for seed in range(8):
+        output = f"runs/{seed}.trajectory"
+        consam.trace("clinic.pddl", "monday.pddl", walk=20, seed=seed, output=output)
+        Path(f"runs/{seed}.pddl").write_bytes(Path("monday.pddl").read_bytes())
+    return tmp_path

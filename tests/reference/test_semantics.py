@@ -1,0 +1,68 @@
+import pytest
+
+from checkers.generation.steps import random_trajectory
+from reference.grounding import Grounder, walk
+from reference.model import Call
+from reference.semantics import World
+from tests.support import model, outcome, sampled, state
+from tests.support.wild import wild_domain
+
+TYPED = "(:types car - vehicle place) (:constants home - place) (:predicates (ok ?x) (done))"
+OBJECTS = {"v": "vehicle", "c": "car"}
+
+
+def test_an_add_beats_a_delete_in_either_order():
+    assert outcome(model("(and (p) (not (p)))"), "") == state("p")
+    assert outcome(model("(and (not (p)) (p))"), "p") == state("p")
+
+
+def test_antecedents_are_read_in_the_state_before():
+    assert outcome(model("(and (when (p) (q)) (when (q) (r)))"), "p") == state("p q")
+
+
+@pytest.mark.parametrize(
+    ("condition", "before", "expected"),
+    [
+        ("(forall (?x - vehicle) (ok ?x))", "(ok v)", False),
+        ("(forall (?x - vehicle) (ok ?x))", "(ok v) (ok c)", True),
+        ("(forall (?x - car) (ok ?x))", "(ok c)", True),
+        ("(exists (?x - place) (ok ?x))", "(ok home)", True),
+        ("(exists (?x - place) (not (= ?x home)))", "", False),
+        ("(imply (done) (ok home))", "", True),
+        ("(imply (done) (ok home))", "(done)", False),
+        ("(not (or (done) (ok home)))", "(done)", False),
+        ("(exists (?x - (either car place)) (ok ?x))", "(ok v)", False),
+    ],
+)
+def test_conditions(condition, before, expected):
+    real = model("(done)", condition, declarations=TYPED)
+    assert (outcome(real, before, objects=OBJECTS) is not None) == expected
+
+
+def test_a_quantifier_over_an_empty_type():
+    assert outcome(model("(done)", "(forall (?x - car) (ok ?x))", "", TYPED), "") is not None
+    assert outcome(model("(done)", "(exists (?x - car) (and))", "", TYPED), "") is None
+
+
+def test_a_universal_effect_reaches_subtypes_and_an_argument_must_fit():
+    real = model("(forall (?x - vehicle) (ok ?x))", "(and)", "?c - car", TYPED)
+    assert outcome(real, "", "a c", OBJECTS) == state("(ok v) (ok c)")
+    assert outcome(real, "", "a v", OBJECTS) is None
+
+
+@sampled(150)
+def test_joining_finds_the_calls_that_trying_every_tuple_does(chance):
+    real, _ = wild_domain(chance)
+    start = random_trajectory(chance, real)
+    world, act = World(real.signature, start.objects), real.actions["act"]
+    tried = [a for a in world.tuples(act.parameters) if world.permits(act, a, start.init)]
+    assert Grounder(real).applicable(world, start.init) == [Call("act", args) for args in tried]
+
+
+def test_a_walk_does_not_enumerate_tuples():
+    chain = " ".join(f"(next ?x{i} ?x{i + 1})" for i in range(7))
+    parameters = " ".join(f"?x{i}" for i in range(8))
+    real = model("(and)", f"(and {chain})", parameters, "(:predicates (next ?a ?b))")
+    world = World(real.signature, {f"o{i}": "object" for i in range(200)})  # 200**8 tuples
+    init = state(" ".join(f"(next o{i} o{i + 1})" for i in range(199)))
+    assert len(list(walk(real, world, init, 3, seed=1))) == 3

@@ -1,0 +1,64 @@
+"""Short ways to write domains and steps in tests."""
+
+import os
+import re
+from random import Random
+
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from reference.formats.pddl_reader import read_domain
+from reference.formats.text import Text
+from reference.logic import Atom
+from reference.model import Call, Trajectory
+from reference.semantics import World
+
+
+def pddl(body):
+    return f"(define (domain d)\n{body})"
+
+
+def domain(body):
+    return read_domain(Text(pddl(body)))
+
+
+def action(effect, precondition="(and)", parameters="", declarations="(:predicates (p) (q) (r))"):
+    """The text of a domain with one action, `a`."""
+    return pddl(
+        f"{declarations}\n(:action a :parameters ({parameters})\n"
+        f" :precondition {precondition}\n :effect {effect})"
+    )
+
+
+def model(*args, **keywords):
+    return read_domain(Text(action(*args, **keywords)))
+
+
+def state(text):
+    """`p q` or `(at b1 r1) (free)`."""
+    atoms = [atom.split() for atom in re.findall(r"\((.*?)\)", text) or text.split()]
+    return frozenset(Atom(name, tuple(args)) for name, *args in atoms)
+
+
+def call(text):
+    name, *args = text.split()
+    return Call(name, tuple(args))
+
+
+def observe(real, *befores, calling="a", objects=None):
+    """One single-step trajectory from each state."""
+    world = World(real.signature, objects or {})
+    runs = [(s, tuple(world.run(real, [call(calling)], s))) for s in map(state, befores)]
+    assert all(steps for _, steps in runs)
+    return [Trajectory(world.objects, init, steps) for init, steps in runs]
+
+
+def outcome(learned, before, calling="a", objects=None):
+    return World(learned.signature, objects or {}).outcome(learned, call(calling), state(before))
+
+
+def sampled(examples):
+    """A Hypothesis test of one seeded generator. CONSAM_EXAMPLES multiplies the count."""
+    count = examples * int(os.environ.get("CONSAM_EXAMPLES", "1"))
+    chances = st.integers(0, 2**48).map(Random)
+    return lambda test: settings(max_examples=count)(given(chance=chances)(test))

@@ -1,0 +1,63 @@
+"""Random ADL that need not meet any assumption, and small changes to it."""
+
+from dataclasses import replace
+
+from checkers.generation.domains import Drawer, random_signature
+from reference.learning.settings import Settings
+from reference.logic import TRUE, Variable, conjoin, disjoin, equal, exists, forall
+from reference.model import Action, Domain, Effect
+
+
+class Wild(Drawer):
+    def __init__(self, chance, signature, depth=2):
+        super().__init__(chance, signature, Settings(2, 1), equality=True)
+        self.depth = depth
+
+    def formula(self, terms, depth):
+        kind = self.chance.choice("llle" + "aoaofx" * (depth > 0))
+        if kind in "ao":
+            parts = [self.formula(terms, depth - 1) for _ in range(2)]
+            return conjoin(parts) if kind == "a" else disjoin(parts)
+        if kind in "fx":
+            more = (self.variable(terms),)
+            return (forall if kind == "f" else exists)(more, self.formula(terms + more, depth - 1))
+        if kind == "e" and (names := self.fitting(terms, "object")):
+            return self.signed(equal(*self.chance.choices(names, k=2)).atom)
+        atoms = self.atoms(terms)
+        return self.signed(self.chance.choice(atoms)) if atoms else TRUE
+
+    def variable(self, terms):
+        return Variable(f"?v{len(terms)}", self.chance.choice(list(self.signature.types)))
+
+    def effect(self, parameters):
+        more = (self.variable(parameters),) * self.chance.randint(0, 1)
+        if not (atoms := self.atoms(parameters + more)):
+            return ()
+        antecedent = self.formula(parameters + more, self.chance.randint(0, self.depth))
+        result = self.signed(self.chance.choice(atoms))
+        return (Effect(result, self.chance.choice([TRUE, antecedent, antecedent]), more),)
+
+    def action(self, name):
+        parameters = self.signature.actions[name]
+        effects = [e for _ in range(self.chance.randint(1, 3)) for e in self.effect(parameters)]
+        return Action(name, parameters, self.formula(parameters, self.depth), tuple(effects))
+
+    def mutated(self, action):
+        extra, effects = self.formula(action.parameters, 1), action.effects
+        return self.chance.choice(
+            [
+                replace(action, precondition=conjoin([action.precondition, extra])),
+                replace(action, precondition=disjoin([action.precondition, extra])),
+                replace(action, effects=effects[1:]),
+                replace(action, effects=effects + self.effect(action.parameters)),
+                replace(action, effects=effects[::-1]),
+            ]
+        )
+
+
+def wild_domain(chance, depth=2):
+    """A domain with one action, `act`, and the drawer that can change it."""
+    signature = random_signature(chance, hierarchy=chance.random() < 0.3)
+    signature = replace(signature, actions={"act": signature.actions["act"]})
+    wild = Wild(chance, signature, depth)
+    return Domain(signature, {"act": wild.action("act")}), wild
