@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from consam._api.demonstration import demo as demo
     from consam._api.learning import learn as learn
     from consam._api.planning import plan as plan
+    from consam._api.surveying import assumptions as assumptions
     from consam._api.tracing import trace as trace
     from reference.errors import AssumptionError as AssumptionError
     from reference.errors import ConsamError as ConsamError
@@ -26,6 +27,7 @@ _HOMES = {
     "demo": "consam._api.demonstration",
     "learn": "consam._api.learning",
     "plan": "consam._api.planning",
+    "assumptions": "consam._api.surveying",
     "trace": "consam._api.tracing",
     "AssumptionError": "reference.errors",
     "ConsamError": "reference.errors",

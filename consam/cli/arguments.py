@@ -129,6 +129,11 @@ def _verify(p: argparse.ArgumentParser) -> None:
     p.set_defaults(progress=True)
 
 
+def _assumptions(p: argparse.ArgumentParser) -> None:
+    p.add_argument("domains", metavar="DOMAIN", nargs="+")
+    _timeout(p, "each domain")
+
+
 def _audit(p: argparse.ArgumentParser) -> None:
     p.add_argument("learned", metavar="LEARNED")
     _data(p)
@@ -152,6 +157,7 @@ _COMMANDS = {
     "trace": ("record the trajectory of a plan or a random walk", _trace),
     "learn": ("learn a safe model from trajectories", _learn),
     "verify": ("prove or refute that a model is safe for a real domain", _verify),
+    "assumptions": ("say whether the guarantee covers a real domain, and how", _assumptions),
     "audit": ("decide whether the data justify a model, with no real domain", _audit),
     "plan": ("find a plan that a learned model accepts", _plan),
 }

@@ -1,0 +1,104 @@
+"""Real inputs. These tests skip where the folder of outside data is absent."""
+
+import pytest
+
+import consam
+from checkers.audit.steps import replay_steps
+from reference.formats.corpus import Corpus, find_runs
+from reference.formats.pddl_reader import read_domain, read_problem
+from reference.formats.pddl_writer import format_domain, format_problem
+from reference.formats.plans import read_plan
+from reference.learning.lifted import learn
+from reference.learning.settings import Settings
+from reference.model import Trajectory
+from reference.semantics import World
+
+BENCHMARKS = {
+    "satellite": 1,
+    "maintenance": 1,
+    "miconic": 2,
+    "citycar": 1,
+    "briefcase": 1,
+    "nurikabe": 3,
+}
+
+
+def planned(folder, real):
+    for plan in sorted(folder.glob("*.plan")):
+        task = read_problem(plan.with_suffix(".pddl"), folder / "domain.pddl")
+        calls = [call for call, _ in read_plan(plan, real.signature, task.objects)]
+        steps = World(real.signature, task.objects).run(real, calls, task.init)
+        yield Trajectory(task.objects, task.init, tuple(steps))
+
+
+@pytest.mark.parametrize(("name", "n"), BENCHMARKS.items())
+def test_benchmark_models_are_safe_and_generalise(data, name, n):
+    folder = data / "benchmarks" / name
+    real = read_domain(folder / "domain.pddl")
+    runs = list(planned(folder, real))
+    split = len(runs) * 4 // 5
+    for count in (1, 5, split):
+        text = format_domain(learn(real.signature, runs[:count], Settings(n)).domain)
+        assert consam.verify(text, folder / "domain.pddl").safe
+        learned = read_domain(consam.Text(text))
+        assert replay_steps(learned, runs[:count]).exact
+    held_out = replay_steps(learned, runs[split:])
+    assert not held_out.wrong and len(held_out.forbidden) <= 0.02 * held_out.steps
+
+
+@pytest.mark.parametrize(
+    ("name", "faults"),
+    [
+        ("miconic-5-a", []),
+        ("citycar-20-a", []),
+        ("satellite-80", []),
+        ("briefcase-80", []),
+        ("miconic-5-b", [("stop", "boarded")]),
+        ("citycar-20-b", [("destroy_road", "at_car_road")]),
+    ],
+)
+def test_verdicts_on_another_learners_models(data, name, faults):
+    real = data / "benchmarks" / name.split("-")[0] / "domain.pddl"
+    report = consam.verify(data / "audit" / f"{name}.pddl", real)
+    assert report.safe == (not faults)
+    assert [
+        (c.call.action, c.differences[0].atom.predicate) for c in report.counterexamples
+    ] == faults
+
+
+@pytest.mark.parametrize(("name", "count"), [("miconic", 5), ("citycar", 20)])
+def test_the_unsafe_models_are_refused_without_their_real_domains(data, name, count):
+    folder = data / "benchmarks" / name
+    pairs = [(plan.with_suffix(".pddl"), plan) for plan in sorted(folder.glob("*.plan"))[:count]]
+    runs = [(consam.trace(folder / "domain.pddl", *pair), pair[0]) for pair in pairs]
+    report = consam.audit(data / "audit" / f"{name}-{count}-b.pddl", runs, n=BENCHMARKS[name])
+    assert report.verdict == "unjustified" and report.rivals
+
+
+def test_competition_domains_load_walk_and_survive_writing(data):
+    refused = []
+    for folder in sorted(path.parent for path in data.glob("ipc/*/domain.pddl")):
+        domain, problem = folder / "domain.pddl", folder / "problem.pddl"
+        try:
+            real, task = read_domain(domain), read_problem(problem, domain)
+        except consam.InputError as error:
+            refused.append(error.cause)
+            continue
+        copy = consam.Text(format_domain(real))
+        assert read_problem(consam.Text(format_problem(task, real.signature)), copy) == task
+        assert consam.trace(domain, problem, walk=3).steps > 0
+        assert consam.verify(copy, domain).safe and consam.verify(domain, copy).safe
+    assert refused == ["recursive derived predicates are not supported: 'upstream'"]
+
+
+def test_amlgym_gives_safe_models(data):
+    domains = sorted(data.glob("amlgym/*/domain.pddl"))
+    unsafe = [d for d in domains if not consam.verify(consam.learn(d, d.parent, n=0, k=0), d)]
+    assert len(domains) == 14 and not unsafe
+
+
+@pytest.mark.parametrize("name", ["nurikabe", "satellite", "spider"])
+def test_sam_tools_trajectories_replay(data, name):
+    real = read_domain(data / "sam-tools" / name / "domain.pddl")
+    replay = replay_steps(real, Corpus(real.signature, find_runs([data / "sam-tools" / name])))
+    assert replay.steps and replay.exact
