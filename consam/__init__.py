@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from consam._api.demonstration import demo as demo
     from consam._api.learning import learn as learn
     from consam._api.planning import plan as plan
+    from consam._api.proving import prove as prove
+    from consam._api.sampling import sample_bound as sample_bound
     from consam._api.surveying import assumptions as assumptions
     from consam._api.tracing import trace as trace
     from reference.errors import AssumptionError as AssumptionError
@@ -28,6 +30,8 @@ _HOMES = {
     "learn": "consam._api.learning",
     "plan": "consam._api.planning",
     "assumptions": "consam._api.surveying",
+    "prove": "consam._api.proving",
+    "sample_bound": "consam._api.sampling",
     "trace": "consam._api.tracing",
     "AssumptionError": "reference.errors",
     "ConsamError": "reference.errors",

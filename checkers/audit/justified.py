@@ -6,6 +6,7 @@ justified if and only if it is safe with respect to that one, which Z3 decides.
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Any, Literal
 
 from checkers.audit.rivals import Rivals
@@ -90,12 +91,15 @@ def audit_model(
     """`trajectories` is read several times. It may call actions that the model lacks."""
     known = _KnownSteps(model, trajectories)
     learning = learn(model.signature, known, settings)
-    verdicts = list(prove_safe(model, completed(learning), timeout).actions)
+    reference = completed(learning)
+    verdicts = list(prove_safe(model, reference, timeout).actions)
     rivals: dict[str, Domain] = {}
     source = Rivals(learning) if any(v.counterexample for v in verdicts) else None
     for i, verdict in enumerate(verdicts):
         if source and verdict.counterexample:
-            rivals[verdict.name], found = _refute(model, verdict.counterexample, source, known)
+            rivals[verdict.name], found = _refute(
+                model, verdict.counterexample, source, reference, known
+            )
             verdicts[i] = replace(verdict, counterexample=found)
     observed = replay_steps(model, trajectories)
     return AuditReport(tuple(verdicts), rivals, observed, tuple(settings.assumptions()))
@@ -109,10 +113,15 @@ def completed(learning: Learning) -> Domain:
 
 
 def _refute(
-    model: Domain, found: Counterexample, source: Rivals, trajectories: Iterable[Trajectory]
+    model: Domain,
+    found: Counterexample,
+    source: Rivals,
+    reference: Domain,
+    trajectories: Iterable[Trajectory],
 ) -> tuple[Domain, Counterexample]:
     world = World(model.signature, found.objects)
-    for rival in source.against(found):
+    # The last resort is for data that force an add and a delete to meet. The add then wins.
+    for rival in chain(source.against(found), [reference] * (found.real is not None)):
         confirmed = replay(world, model, rival, found.state, found.call)
         if confirmed and replay_steps(rival, trajectories).exact:
             return rival, confirmed

@@ -10,7 +10,7 @@ from reference.model import Action, Domain, Effect, Parameters, Signature
 
 
 def random_signature(chance: Random, hierarchy: bool = False) -> Signature:
-    types = {name: ("object",) for name in ("ball", "room")[: chance.randint(1, 2)]}
+    types = dict.fromkeys(("ball", "room")[: chance.randint(1, 2)], ("object",))
     if hierarchy:
         for name in ("red", "small")[: chance.randint(1, 2)]:
             types[name] = (chance.choice(list(types)),)

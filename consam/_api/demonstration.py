@@ -25,7 +25,7 @@ class Demo:
     def __str__(self) -> str:
         effects = read_domain(self.model).actions["treat"].effects
         sections = {
-            f"1. Watch {_WALKS} random walks of {_STEPS} steps in a flu clinic, and learn (n = 1).": [
+            f"1. Watch {_WALKS} random walks of {_STEPS} steps in a clinic, and learn (n = 1).": [
                 *str(self.model).splitlines(),
                 *(
                     f"treat: {e.result} when {e.antecedent}".removesuffix(" when (and)")

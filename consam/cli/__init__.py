@@ -60,7 +60,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _report(result: Any, as_json: bool, product_wanted: bool) -> None:
     if as_json:
-        _print_json(result.as_json())
+        _print_json({"trajectories": result} if isinstance(result, int) else result.as_json())
     elif product_wanted and isinstance(result, consam.Text):
         _print(result.content.rstrip("\n"))
         print(result, file=sys.stderr)

@@ -152,6 +152,26 @@ def _plan(p: argparse.ArgumentParser) -> None:
     p.add_argument("-o", "--output", metavar="FILE", help="write the plan here too")
 
 
+def _prove(p: argparse.ArgumentParser) -> None:
+    p.add_argument("claims", metavar="CLAIM", nargs="*", default=(), help="default: all")
+    p.add_argument("--thorough", action="store_true", help="go to larger sizes and more trials")
+    p.add_argument("--plot", metavar="DIR", help="draw the curves of the claims about samples")
+    p.add_argument("--export", metavar="DIR", help="write the lower bound's hard domain as PDDL")
+    p.set_defaults(progress=True)
+
+
+def _sample_bound(p: argparse.ArgumentParser) -> None:
+    p.add_argument("--fluents", type=int, required=True, metavar="F", help="grounded fluents")
+    p.add_argument("--actions", type=int, required=True, metavar="A", help="grounded actions")
+    p.add_argument("-n", type=int, required=True, help="the most literals in an antecedent")
+    p.add_argument(
+        "--epsilon", type=float, default=0.05, help="the share of problems to fail (default: 0.05)"
+    )
+    p.add_argument(
+        "--delta", type=float, default=0.05, help="the chance of failing more (default: 0.05)"
+    )
+
+
 _COMMANDS = {
     "demo": ("learn, prove and refute on a bundled domain", _demo),
     "trace": ("record the trajectory of a plan or a random walk", _trace),
@@ -160,4 +180,6 @@ _COMMANDS = {
     "assumptions": ("say whether the guarantee covers a real domain, and how", _assumptions),
     "audit": ("decide whether the data justify a model, with no real domain", _audit),
     "plan": ("find a plan that a learned model accepts", _plan),
+    "prove": ("check the paper's claims and errata", _prove),
+    "sample-bound": ("say how many trajectories the paper's theorem asks for", _sample_bound),
 }

@@ -1,4 +1,4 @@
-"""Read trajectories in both dialects, and write them in the first.
+"""Read trajectories in both dialects, and write them.
 
 SAM tools:  ((:init ATOM...) (operator: (NAME ARG...)) (:state ATOM...) ...)
 AMLGym:     (:trajectory (:state ATOM...) (:action (NAME ARG...)) (:state ATOM...) ...)
@@ -122,10 +122,11 @@ def _parse_entry(keyword: str, body: str, line: int) -> Group:
     return group(entry, "an entry")
 
 
-def format_trajectory(trajectory: Trajectory) -> str:
-    lines = [f"((:init {format_state(trajectory.init)})"]
+def format_trajectory(trajectory: Trajectory, amlgym: bool = False) -> str:
+    opening, action = (":trajectory\n(:state", ":action") if amlgym else ("(:init", "operator:")
+    lines = [f"({opening} {format_state(trajectory.init)})"]
     for step in trajectory.steps:
-        lines += [f"(operator: {step.call})", f"(:state {format_state(step.after)})"]
+        lines += [f"({action} {step.call})", f"(:state {format_state(step.after)})"]
     return "\n".join(lines) + "\n)\n"
 
 

@@ -83,7 +83,8 @@ def test_other_signatures_are_refused(learned, message):
 
 
 def test_a_counterexample_with_infinitely_many_objects_is_undecided():
-    endless = """(and (exists (?a) (and)) (forall (?a) (and (not (lt ?a ?a)) (exists (?b) (lt ?a ?b))))
+    endless = """(and (exists (?a) (and))
+        (forall (?a) (and (not (lt ?a ?a)) (exists (?b) (lt ?a ?b))))
         (forall (?a ?b ?c) (imply (and (lt ?a ?b) (lt ?b ?c)) (lt ?a ?c))))"""
     declarations = "(:predicates (lt ?a ?b) (p))"
     report = prove_safe(

@@ -1,0 +1,109 @@
+"""A safe learner needs Omega(|F| |A| (|F|/3n)^n / epsilon) trajectories on the hard domain.
+
+The adversary shows that a safe model solves only the goals that it saw, and the learner is checked
+to solve all of those. So the samples needed are the draws until 3/4 of the goals have been seen.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+from math import ceil
+from random import Random
+from typing import Any
+
+from checkers.audit.steps import replay_steps
+from checkers.safety.prover import prove_safe
+from proofs.support.bounds import failure_rate_bound, lower_bound, upper_bound
+from proofs.support.claim import Claim
+from proofs.support.hard_domain import Goal, HardDomain
+from reference.learning.lifted import learn
+from reference.learning.settings import Settings
+from reference.logic import Literal, conjoin
+from reference.semantics import World
+
+DELTA, CONFIDENCE = 0.05, 0.95
+EXAMPLE = HardDomain(actions=2, width=3, n=2)
+
+
+def adversary_wins(hard: HardDomain, seen: Sequence[Goal], goal: Goal) -> bool:
+    """Its domain replays the data, and refutes a model that permits no more than this one step."""
+    adversary, init = hard.adversary(goal), hard.problem(goal).init
+    only_here = conjoin(Literal(a, a in init) for a in World(hard.real.signature, {}).atoms())
+    action = replace(hard.real.actions[goal.call.action], precondition=only_here)
+    bold = replace(hard.real, actions={action.name: action})
+    replays = replay_steps(adversary, map(hard.trajectory, seen)).exact
+    return replays and prove_safe(bold, adversary).verdict == "unsafe"
+
+
+def learner_solves_just(hard: HardDomain, seen: Sequence[Goal]) -> bool:
+    model = learn(hard.real.signature, [*map(hard.trajectory, seen)], Settings(hard.n, 0)).domain
+    solved = {goal for goal in hard.goals if replay_steps(model, [hard.trajectory(goal)]).exact}
+    return solved == set(seen)
+
+
+def samples_needed(goals: int, epsilon: float, chance: Random) -> int:
+    seen: set[int] = set()
+    drawn = 0
+    while len(seen) < 3 * goals / 4:
+        drawn += 1
+        if (ticket := int(chance.random() * goals / (4 * epsilon))) < goals:
+            seen.add(ticket)
+    return drawn
+
+
+def measure(x: float, hard: HardDomain, epsilon: float, trials: int) -> dict[str, Any]:
+    chance = Random(0)
+    counts = sorted(samples_needed(len(hard.goals), epsilon, chance) for _ in range(trials))
+    lower = lower_bound(hard.fluents, hard.actions, hard.n, epsilon)
+    upper = upper_bound(hard.fluents, hard.actions + 1, hard.n, epsilon, DELTA)
+    return {
+        "x": x,
+        "fluents": hard.fluents,
+        "actions": hard.actions,
+        "n": hard.n,
+        "epsilon": epsilon,
+        "lower": round(lower),
+        "needed": counts[ceil((1 - DELTA) * trials) - 1],
+        "upper": upper,
+        "outside": sum(not lower <= count <= upper for count in counts),
+    }
+
+
+def check(thorough: bool) -> list[Claim]:
+    trials, chance = 300 if thorough else 60, Random(0)
+    domains = [EXAMPLE, HardDomain(3, 4, 1), HardDomain(2, 4, 3)] + [HardDomain(2, 6, 2)] * thorough
+    samples = {hard: chance.sample(hard.goals, len(hard.goals) // 2) for hard in domains}
+    unseen = [
+        (hard, s, goal) for hard, s in samples.items() for goal in hard.goals if goal not in s
+    ]
+    series = {
+        "|F|": [measure(2 + 2 * w, HardDomain(2, w, 2), 0.1, trials) for w in (3, 5, 8, 12)],
+        "|A|": [measure(a, HardDomain(a, 10 - a // 2, 2), 0.1, trials) for a in (2, 4, 6)],
+        "1/epsilon": [measure(x, HardDomain(2, 5, 2), 1 / x, trials) for x in (5, 10, 20, 40)],
+        "n, with |F| = 6n + 2": [
+            measure(n, HardDomain(2, 3 * n, n), 0.1, trials) for n in (1, 2, 3, 4)
+        ],
+    }
+    outside = max(row["outside"] for rows in series.values() for row in rows)
+    growth = [row["needed"] for row in series["n, with |F| = 6n + 2"]]
+    rate = failure_rate_bound(outside, trials, CONFIDENCE)
+    confirmed = (
+        all(adversary_wins(*case) for case in unseen)
+        and all(learner_solves_just(*case) for case in samples.items())
+        and rate < DELTA
+        and all(later > 4 * earlier for earlier, later in pairwise(growth))
+    )
+    seen = samples[EXAMPLE]
+    return [
+        Claim(
+            "lower-bound",
+            "On the hard domain an adversary refutes each unseen goal, and the samples needed lie "
+            f"between the bounds. For n = 1 to 4: {', '.join(f'{m:,}' for m in growth)}.",
+            "sampled",
+            f"in {trials} trials a size, with {CONFIDENCE:.0%} confidence (exact binomial); "
+            f"adversaries for all {len(unseen)} unseen goals of {len(domains)} domains",
+            confirmed,
+            {"an adversary for a goal that was seen": not adversary_wins(EXAMPLE, seen, seen[0])},
+            {"delta": DELTA, "outside_rate_below": rate, "series": series},
+        )
+    ]

@@ -1,0 +1,50 @@
+"""The grounded model permits all that a safe model can. The paper does not claim this.
+
+The class: a conjunctive precondition; at most one effect for each literal, with at most n
+literals in its antecedent; no add and delete of one fluent fire together in an observed state;
+and where they do in another state, the one that changes the fluent wins. Each such action is an
+ordinary conflict-free one with n + 1 literals: let each effect also test that its result is false.
+
+For the narrower class with n literals and no conflict in any state, the model is safe but not
+maximal, since the learner does not use an add's antecedent to rule out a delete's.
+"""
+
+from collections.abc import Sequence
+
+from proofs.support.claim import Claim
+from proofs.support.tables import Learner, Table, Triplets, reference_learner
+from proofs.support.tiny_models import Experiment, agreement, learned, sweep
+
+
+def is_maximal(learner: Learner, experiments: Sequence[Experiment]) -> bool:
+    """It forbids a state exactly where some explanation does, or two explanations disagree."""
+    pairs = ((learned(learner, e), agreement(e, strict=False)) for e in experiments)
+    return all(model and model.permitted == agreed.permitted for model, agreed in pairs if agreed)
+
+
+def _by_rote(triplets: Triplets, fluents: int, n: int) -> Table | None:
+    return reference_learner(triplets, fluents, n) and Table.of(fluents, triplets)
+
+
+def check(thorough: bool) -> list[Claim]:
+    experiments, extent = sweep(thorough)
+    short = sum(
+        (agreed := agreement(e, strict=True)) is not None
+        and agreed != learned(reference_learner, e)
+        for e in experiments
+    )
+    return [
+        Claim(
+            "maximality",
+            "Where the model forbids an action, some action that fits the data forbids it, or two "
+            "disagree; among actions with no conflict in an observed state.",
+            "exhaustive",
+            extent,
+            is_maximal(reference_learner, experiments),
+            {"a learner that permits only what it saw": not is_maximal(_by_rote, experiments)},
+            {
+                "data sets": len(experiments),
+                "data sets on which it is not maximal among conflict-free actions": short,
+            },
+        )
+    ]

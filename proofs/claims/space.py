@@ -1,0 +1,54 @@
+"""The data structures of one action hold at most 4|F| + 2|F| (2|F|e/n)^n entries."""
+
+from collections.abc import Callable
+from math import comb
+
+from proofs.support.bounds import candidate_bound
+from proofs.support.claim import Claim
+from reference.learning.candidates import Candidates
+from reference.learning.rules import VersionSpace
+from reference.logic import Atom, Literal
+
+
+def fresh_space(fluents: int, n: int) -> VersionSpace:
+    """Before any triplet, when `pre` and `pos_ante` are at their largest."""
+    literals = frozenset(Literal(Atom(f"f{f}"), s) for f in range(fluents) for s in (False, True))
+    return VersionSpace(literals, literals, Candidates(literals, n))
+
+
+def entries(fluents: int, n: int) -> int:
+    space = fresh_space(fluents, n)
+    return len(space.pre) + len(space.results) + sum(map(len, space.pos_ante.values()))
+
+
+def bound(fluents: int, n: int) -> float:
+    return 4 * fluents + 2 * fluents * candidate_bound(fluents, n)
+
+
+def check(thorough: bool) -> list[Claim]:
+    most, deepest = (24, 4) if thorough else (16, 3)
+    counts = {(f, n): entries(f, n) for f in range(1, most + 1) for n in range(deepest + 1)}
+
+    def within(limit: Callable[[int, int], float]) -> bool:
+        return all(count <= limit(*size) for size, count in counts.items())
+
+    exact = all(
+        count == 4 * f + 2 * f * sum(comb(2 * f, i) for i in range(n + 1))
+        for (f, n), count in counts.items()
+    )
+    rows = [
+        {"fluents": f, "n": n, "entries": count, "bound": round(bound(f, n))}
+        for (f, n), count in counts.items()
+        if f in (2, 4, 8, 16) and n
+    ]
+    return [
+        Claim(
+            "space",
+            "An action takes at most 4|F| + 2|F| (2|F|e/n)^n entries.",
+            "exhaustive",
+            f"up to {most} fluents and n = {deepest}",
+            exact and within(bound),
+            {"the bound for n - 1": not within(lambda f, n: bound(f, max(n - 1, 0)))},
+            {"counts": rows},
+        )
+    ]

@@ -1,0 +1,129 @@
+"""Counterexamples to the grounded algorithm as printed, and gaps in its proof."""
+
+from collections.abc import Callable
+
+from checkers.assumptions.survey import survey
+from proofs.claims.code import is_safe
+from proofs.claims.safety import implies_equation_1
+from proofs.support.claim import Claim
+from proofs.support.naive import Naive
+from proofs.support.symbolic import Real, proved, refuted
+from proofs.support.tables import Learner, reference_learner
+from proofs.support.tiny_models import on_two_fluents
+from reference.formats.pddl_reader import read_domain
+from reference.formats.text import Text
+from reference.model import Call, Domain
+from reference.semantics import World
+
+AS_PRINTED = Naive(rejects_unexplained=False)
+
+
+def real_action(effects: str, fluents: str) -> Domain:
+    predicates = " ".join(f"({fluent})" for fluent in fluents)
+    body = f"(:predicates {predicates}) (:action a :effect (and {effects}))"
+    return read_domain(Text(f"(define (domain erratum) {body})"))
+
+
+def trial(effects: str, fluents: str, seen: list[str], probe: str) -> Callable[[Learner, int], str]:
+    """What a learner does at `probe`, after steps from `seen`. A state lists its true fluents."""
+    real = real_action(effects, fluents)
+    world = World(real.signature, {})
+    atoms = {atom.predicate: atom for atom in world.atoms()}
+
+    def step(true: str) -> tuple[int, int]:
+        after = world.outcome(real, Call("a"), frozenset(map(atoms.__getitem__, true))) or ()
+        names = true, [atom.predicate for atom in after]
+        before, then = (sum(1 << fluents.index(name) for name in state) for state in names)
+        return before, then
+
+    def verdict(learner: Learner, n: int) -> str:
+        if (model := learner([*map(step, seen)], len(fluents), n)) is None:
+            return "rejects the data"
+        state, expected = step(probe)
+        return {None: "forbids", expected: "right"}.get(dict(model.pairs()).get(state), "wrong")
+
+    return verdict
+
+
+def empty_pos_ante() -> Claim:
+    run = trial("(when (and (q) (r)) (not (p)))", "pqr", ["pq", "pr", "pqr"], probe="pqr")
+    return Claim(
+        "erratum-empty-pos-ante",
+        "Algorithm 2 skips a result with no antecedent left, which is unsafe. consam stops.",
+        "example",
+        "on 3 fluents",
+        run(AS_PRINTED, 1) == "wrong" and run(reference_learner, 1) == "rejects the data",
+        {"with n large enough": run(AS_PRINTED, 2) != "wrong"},
+    )
+
+
+def add_beats_delete() -> Claim:
+    effects = "(when (not (q)) (not (p))) (when (not (p)) (p)) (not (q))"
+    run = trial(effects, "pq", ["pq", ""], probe="p")
+    apart = trial("(when (not (q)) (not (p))) (not (q))", "pq", ["pq", ""], probe="p")
+    return Claim(
+        "erratum-rule-2",
+        "Rule 2 is unsound when an add overrides a delete. consam assumes that none does, and "
+        "`assumptions` finds those that can.",
+        "example",
+        "on 2 fluents",
+        run(AS_PRINTED, 1) == "wrong" and not survey(real_action(effects, "pq")).guaranteed,
+        {"without the add": apart(AS_PRINTED, 1) != "wrong"},
+    )
+
+
+def small_n() -> Claim:
+    run = trial("(when (q) (p))", "pq", ["q", "p"], probe="")
+    return Claim(
+        "erratum-small-n",
+        "Too small an n can go unnoticed and give an unsafe model. consam has no default n.",
+        "example",
+        "on 2 fluents",
+        run(AS_PRINTED, 0) == run(reference_learner, 0) == "wrong",
+        {"with n large enough": run(reference_learner, 1) != "wrong"},
+    )
+
+
+def observed_literals() -> Claim:
+    effects = (
+        "(when (r) (not (p))) (when (and (q) (r)) (not (q))) (when (not (p)) (r))"
+        "(when (and (p) (q)) (not (u)))"
+    )
+    run = trial(effects, "pqru", ["u", "pu", "qu", "pru", "qru"], probe="pqu")
+    observed_only = Naive(all_literals=False)
+    return Claim(
+        "erratum-observed-literals",
+        "With L(T) read as the observed literals, the model can be unsafe. consam uses all.",
+        "example",
+        "on 4 fluents; exhaustively, there is none on 2",
+        run(observed_only, 2) == "wrong" and is_safe(observed_only, on_two_fluents()),
+        {"with all literals": run(reference_learner, 2) != "wrong"},
+    )
+
+
+def proof_gaps() -> list[Claim]:
+    whole = proved(implies_equation_1(Real()))
+    return [
+        Claim(
+            "erratum-safety-proof",
+            "The safety proof omits a result with several antecedents. The theorem needs line 13's "
+            "guard for it, and holds with it.",
+            "proved",
+            "for all sizes",
+            whole,
+            {"without line 13": refuted(implies_equation_1(Real(), line_13=False))},
+        ),
+        Claim(
+            "erratum-line-6",
+            "Line 6 can drop the real antecedent. The proof needs, and has, that its part outside "
+            "pre is a candidate too.",
+            "proved",
+            "for all sizes",
+            whole,
+            {"without that part": refuted(implies_equation_1(Real(), shortened=False))},
+        ),
+    ]
+
+
+def check(thorough: bool) -> list[Claim]:
+    return [empty_pos_ante(), add_beats_delete(), small_n(), observed_literals(), *proof_gaps()]

@@ -1,0 +1,42 @@
+"""The paper's bounds, as numbers."""
+
+from math import ceil, e, log
+
+from reference.errors import InputError
+
+
+def candidate_bound(fluents: int, n: int) -> float:
+    """(2|F|e/n)^n. It bounds the candidates only up to n = 2|F|, past which there are no more."""
+    n = min(n, 2 * fluents)
+    return (2 * fluents * e / n) ** n if n else 1
+
+
+def upper_bound(fluents: int, actions: int, n: int, epsilon: float, delta: float) -> int:
+    """The m of the sample complexity theorem."""
+    if fluents < 1 or actions < 1 or n < 0:
+        raise InputError(
+            "there must be at least one fluent and one action, and n must be 0 or more"
+        )
+    if not (0 < epsilon < 1 and 0 < delta < 1):
+        raise InputError("epsilon and delta must be between 0 and 1")
+    try:
+        hypotheses = fluents * actions * (log(3) + 2 * log(2) * candidate_bound(fluents, n))
+        return ceil((hypotheses - log(delta)) / epsilon)
+    except OverflowError:
+        raise InputError("the bound is over 1e308 trajectories") from None
+
+
+def lower_bound(fluents: int, actions: int, n: int, epsilon: float) -> float:
+    """The main term of the lower bound, with the constant that its proof gives.
+
+    A safe learner must see 3/4 of at least |A| (|F|/3) (|F|/3n)^n goals, and a sample has a goal
+    with probability 4 epsilon.
+    """
+    return fluents * actions * (fluents / (3 * n)) ** n / (16 * epsilon)
+
+
+def failure_rate_bound(failures: int, trials: int, confidence: float) -> float:
+    """The exact (Clopper-Pearson) upper bound on a probability."""
+    from scipy.stats import binomtest
+
+    return float(binomtest(failures, trials, alternative="less").proportion_ci(confidence).high)

@@ -1,0 +1,45 @@
+"""The curves of the two claims about samples."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from checkers.figures import Panel, draw
+
+
+def _sample_complexity(details: Mapping[str, Any]) -> bytes:
+    panels = [
+        Panel(
+            f"{row['distribution']}, n = {row['n']}",
+            "trajectories",
+            "share of problems unsolved",
+            {
+                "mean error": row["mean_error"],
+                f"{row['needed']} reach epsilon": [(row["needed"], details["epsilon"])],
+                f"m = {row['bound']:,}, the bound": [(row["bound"], 0), (row["bound"], 1)],
+            },
+            {"xscale": "log"},
+        )
+        for row in details["distributions"]
+    ]
+    return draw(panels, columns=3)
+
+
+def _lower_bound(details: Mapping[str, Any]) -> bytes:
+    labels = {"upper": "upper bound", "needed": "needed", "lower": "lower bound"}
+    panels = [
+        Panel(
+            "",
+            name,
+            "trajectories",
+            {label: [(row["x"], row[key]) for row in rows] for key, label in labels.items()},
+            {"yscale": "log", "xticks": [row["x"] for row in rows]},
+        )
+        for name, rows in details["series"].items()
+    ]
+    return draw(panels, columns=2)
+
+
+PLOTS: dict[str, Callable[[Mapping[str, Any]], bytes]] = {
+    "sample-complexity": _sample_complexity,
+    "lower-bound": _lower_bound,
+}

@@ -1,0 +1,161 @@
+"""Every real action on a few fluents, and everything that could be observed of one.
+
+An action is a precondition and, for each fluent, the states in which it is added and those in
+which it is deleted. The fluents are independent, so the actions that explain some data are
+a product, and can be checked factor by factor.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cache
+from itertools import permutations, product
+from math import prod
+from typing import NamedTuple
+
+from proofs.support.tables import Learner, States, Table
+
+
+class Experiment(NamedTuple):
+    n: int
+    data: Table
+
+
+@cache
+def true_in(fluents: int, f: int) -> States:
+    return sum(1 << s for s in range(2**fluents) if s >> f & 1)
+
+
+@cache
+def conjunctions(fluents: int, n: int) -> list[States]:
+    """Where each satisfiable conjunction of at most n literals holds."""
+    return [
+        sum(
+            1 << s
+            for s in range(2**fluents)
+            if all(value in (None, s >> f & 1) for f, value in enumerate(values))
+        )
+        for values in product((None, 0, 1), repeat=fluents)
+        if fluents - values.count(None) <= n
+    ]
+
+
+@cache
+def effects(fluents: int, n: int, f: int, apart_in: States) -> list[States]:
+    """Where fluent f is true afterwards, for each add and delete that never meet in `apart_in`.
+
+    Where they do meet, the one that changes the fluent wins.
+    """
+    before, antecedents = true_in(fluents, f), [0, *conjunctions(fluents, n)]
+    pairs = product(antecedents, repeat=2)
+    return [
+        add & ~before | before & ~delete for add, delete in pairs if not add & delete & apart_in
+    ]
+
+
+@cache
+def _by_observation(
+    fluents: int, n: int, f: int, apart_in: States, observed: States
+) -> dict[States, list[States]]:
+    groups = defaultdict(list)
+    for after in effects(fluents, n, f, apart_in):
+        groups[after & observed].append(after)
+    return groups
+
+
+def explanations(
+    experiment: Experiment, *, strict: bool
+) -> Iterator[tuple[States, list[list[States]]]]:
+    """Each precondition that fits the data, with each fluent's options.
+
+    `strict` actions have no conflict wherever they apply; the others, none in the observed states.
+    """
+    n, (observed, seen) = experiment
+    fluents = len(seen)
+    for pre in (pre for pre in conjunctions(fluents, fluents) if not observed & ~pre):
+        options = [
+            _by_observation(fluents, n, f, pre if strict else observed, observed).get(column, [])
+            for f, column in enumerate(seen)
+        ]
+        if all(options):
+            yield pre, options
+
+
+def count_explanations(experiment: Experiment) -> int:
+    return sum(prod(map(len, options)) for _, options in explanations(experiment, strict=True))
+
+
+def agreement(experiment: Experiment, *, strict: bool) -> Table | None:
+    """The states that every explanation permits, with one outcome. None if there is none."""
+    agreed, first = -1, None
+    for pre, options in explanations(experiment, strict=strict):
+        first = first or [columns[0] for columns in options]
+        agreed &= pre
+        for one, columns in zip(first, options, strict=True):
+            for other in columns:
+                agreed &= ~(one ^ other)
+    return Table(agreed, tuple(column & agreed for column in first)) if first else None
+
+
+def within(part: Table, whole: Table) -> bool:
+    """Equation 1: wherever `part` permits the action, `whole` does, with the same outcome."""
+    same = all(a == b & part.permitted for a, b in zip(part.after, whole.after, strict=True))
+    return same and not part.permitted & ~whole.permitted
+
+
+@cache
+def learned(learner: Learner, experiment: Experiment) -> Table | None:
+    return learner(experiment.data.pairs(), len(experiment.data.after), experiment.n)
+
+
+@cache
+def on_two_fluents() -> list[Experiment]:
+    """Every set of observations for every n, whether or not some action explains it."""
+    maps = product((None, 0, 1, 2, 3), repeat=4)
+    tables = [Table.of(2, ((s, t) for s, t in enumerate(m) if t is not None)) for m in maps]
+    return [Experiment(n, data) for n in range(3) for data in tables if data.permitted]
+
+
+@cache
+def on_three_fluents(n: int, changing: int) -> list[Experiment]:
+    """Every set of observations of an action in which up to `changing` fluents change.
+
+    One stands for all that differ only by renaming fluents and swapping true with false.
+    """
+    symmetries = [_Symmetry(order, flips) for order in permutations(range(3)) for flips in range(8)]
+    found = []
+    for observed in range(1, 256):
+        if any(symmetry.image[observed] < observed for symmetry in symmetries):
+            continue
+        stabiliser = [symmetry for symmetry in symmetries if symmetry.image[observed] == observed]
+        options = [_by_observation(3, n, f, observed, observed) for f in range(3)]
+        unchanged = [true_in(3, f) & observed for f in range(3)]
+        for after in product(*([c for c in option if option[c]] for option in options)):
+            if sum(a != b for a, b in zip(after, unchanged, strict=True)) <= changing:
+                data = Table(observed, after)
+                if all(symmetry.apply(data) >= data for symmetry in stabiliser):
+                    found.append(Experiment(n, data))
+    return found
+
+
+def sweep(thorough: bool) -> tuple[list[Experiment], str]:
+    """The experiments of the exhaustive claims, and their extent in words."""
+    changing = {0: 3, 1: 3, 2: 2 if thorough else 1, 3: 1}
+    three = [e for n, most in changing.items() for e in on_three_fluents(n, most)]
+    extent = (
+        "on 2 fluents; on 3 up to symmetry, with all changing for n <= 1, "
+        f"{changing[2]} for n = 2 and 1 for n = 3"
+    )
+    return on_two_fluents() + three, extent
+
+
+class _Symmetry:
+    """Negates the fluents in `flips`, then renames them: new fluent i is old fluent `order[i]`."""
+
+    def __init__(self, order: tuple[int, ...], flips: int) -> None:
+        self.order, self.flips = order, flips
+        moved = [sum(((s ^ flips) >> f & 1) << i for i, f in enumerate(order)) for s in range(8)]
+        self.image = [sum(1 << t for s, t in enumerate(moved) if m >> s & 1) for m in range(256)]
+
+    def apply(self, data: Table) -> Table:
+        after = (data.after[f] ^ data.permitted * (self.flips >> f & 1) for f in self.order)
+        return Table(self.image[data.permitted], tuple(self.image[column] for column in after))

@@ -1,0 +1,71 @@
+import json
+
+import pytest
+
+import consam
+from proofs.catalogue import MODULES, ProofReport
+from proofs.support.claim import Claim
+from proofs.support.tiny_models import (
+    conjunctions,
+    count_explanations,
+    effects,
+    on_three_fluents,
+    on_two_fluents,
+)
+
+SWEEPING = ["code", "maximality"]  # together, they share the learner's runs
+
+
+@pytest.mark.parametrize(
+    "names", [SWEEPING, *([n] for n in MODULES if n not in SWEEPING)], ids="+".join
+)
+def test_the_claims_hold_and_reject_their_controls(names):
+    claims = consam.prove(names).claims
+    assert claims and all(claim.controls for claim in claims)
+    assert [claim.as_json() for claim in claims if not claim.holds] == []
+
+
+def test_a_claim_whose_control_passes_does_not_hold():
+    claim = Claim("x", "", "proved", "for all sizes", True, {"a wrong variant": False})
+    assert ProofReport((claim,)).verdict == "refuted"
+
+
+def test_the_sweep_meets_every_action_with_every_set_of_its_states():
+    expected = sum(
+        len(effects(2, n, 0, pre)) * len(effects(2, n, 1, pre)) * (2 ** pre.bit_count() - 1)
+        for n in range(3)
+        for pre in conjunctions(2, 2)
+    )
+    assert sum(map(count_explanations, on_two_fluents())) == expected
+
+
+def test_symmetry_leaves_one_of_each_class():
+    # There are 21 nonempty sets of a cube's corners, up to its symmetries.
+    still = on_three_fluents(0, 0)
+    assert len(still) == 21
+
+
+def test_prove_prints_json_draws_and_exports(cli, tmp_path):
+    status, out, _ = cli("prove", "lower-bound", "--json", "--plot", tmp_path, "--export", tmp_path)
+    (claim,) = json.loads(out)["claims"]
+    assert status == 0 and claim["holds"] and claim["method"].startswith("sampled")
+    assert (tmp_path / "lower-bound.png").read_bytes().startswith(b"\x89PNG")
+    task = tmp_path / "p01.pddl", tmp_path / "p01.plan"
+    assert consam.trace(tmp_path / "domain.pddl", *task).goal_reached
+    assert not consam.trace(tmp_path / "adversaries" / "p01.pddl", *task).goal_reached
+
+
+def test_an_unknown_claim_is_named(cli):
+    status, _, err = cli("prove", "safty")
+    assert status == 2 and "did you mean 'safety'" in err
+
+
+def test_the_sample_bound(cli):
+    # (ln 3 * 12 + 2 ln 2 * 12 * 8e + ln 20) / 0.1 = 3779.4
+    assert consam.sample_bound(4, 3, 1, 0.1, 0.05) == 3780
+    assert consam.sample_bound(1, 1, 0, 0.5, 0.5) == 7
+    assert consam.sample_bound(2, 1, 50, 0.1, 0.1) >= consam.sample_bound(2, 1, 3, 0.1, 0.1)
+    options = ["sample-bound", "--fluents", "4", "--actions", "3", "-n", "1", "--epsilon"]
+    assert cli(*options, "0.1")[:2] == (0, "3780\n")
+    assert json.loads(cli(*options, "0.1", "--json")[1]) == {"trajectories": 3780}
+    assert cli(*options, "1.5")[0] == 2
