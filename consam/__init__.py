@@ -8,8 +8,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from consam._api.assertions import assert_equivalent as assert_equivalent
+    from consam._api.assertions import assert_justified as assert_justified
+    from consam._api.assertions import assert_safe as assert_safe
     from consam._api.checking import audit as audit
     from consam._api.checking import verify as verify
+    from consam._api.conforming import conform as conform
+    from consam._api.conforming import conformance_cases as conformance_cases
     from consam._api.demonstration import demo as demo
     from consam._api.learning import learn as learn
     from consam._api.planning import plan as plan
@@ -24,6 +29,11 @@ if TYPE_CHECKING:
     from reference.formats.text import Text as Text
 
 _HOMES = {
+    "assert_equivalent": "consam._api.assertions",
+    "assert_justified": "consam._api.assertions",
+    "assert_safe": "consam._api.assertions",
+    "conform": "consam._api.conforming",
+    "conformance_cases": "consam._api.conforming",
     "audit": "consam._api.checking",
     "verify": "consam._api.checking",
     "demo": "consam._api.demonstration",
@@ -44,6 +54,8 @@ __all__ = sorted(_HOMES)
 
 
 def __getattr__(name: str) -> object:
+    if name == "strategies":
+        return import_module("consam.strategies")
     if name not in _HOMES:
         raise AttributeError(f"module 'consam' has no attribute '{name}'")
     return getattr(import_module(_HOMES[name]), name)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from reference.errors import Place
-from reference.logic import TRUE, Atom, Formula, Literal, Variable
+from reference.logic import FALSE, TRUE, Atom, Formula, Literal, Variable
 
 State = frozenset[Atom]
 """The atoms that are true. All others are false."""
@@ -92,6 +92,11 @@ class Domain:
 
     signature: Signature
     actions: Mapping[str, Action]
+
+    def completed(self) -> Domain:
+        """The same model, in which each declared action that it left out never applies."""
+        never = {name: Action(name, ps, FALSE) for name, ps in self.signature.actions.items()}
+        return Domain(self.signature, {**never, **self.actions})
 
 
 @dataclass(frozen=True)

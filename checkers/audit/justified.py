@@ -14,10 +14,9 @@ from checkers.audit.steps import Replay, replay_steps
 from checkers.safety.counterexample import Counterexample, replay
 from checkers.safety.prover import prove_safe
 from checkers.safety.verdicts import ActionVerdict
-from reference.learning.lifted import Learning, learn
+from reference.learning.lifted import learn
 from reference.learning.settings import Settings
-from reference.logic import FALSE
-from reference.model import Action, Domain, Trajectory
+from reference.model import Domain, Trajectory
 from reference.semantics import World
 
 _SHOWN = 5
@@ -91,7 +90,7 @@ def audit_model(
     """`trajectories` is read several times. It may call actions that the model lacks."""
     known = _KnownSteps(model, trajectories)
     learning = learn(model.signature, known, settings)
-    reference = completed(learning)
+    reference = learning.domain.completed()
     verdicts = list(prove_safe(model, reference, timeout).actions)
     rivals: dict[str, Domain] = {}
     source = Rivals(learning) if any(v.counterexample for v in verdicts) else None
@@ -103,13 +102,6 @@ def audit_model(
             verdicts[i] = replace(verdict, counterexample=found)
     observed = replay_steps(model, trajectories)
     return AuditReport(tuple(verdicts), rivals, observed, tuple(settings.assumptions()))
-
-
-def completed(learning: Learning) -> Domain:
-    """The learned domain, in which the actions never observed exist and never apply."""
-    signature = learning.domain.signature
-    never = {name: Action(name, ps, FALSE) for name, ps in signature.actions.items()}
-    return Domain(signature, {**never, **learning.domain.actions})
 
 
 def _refute(

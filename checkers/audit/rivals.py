@@ -11,8 +11,8 @@ from reference.learning.lifted import Learning, lift
 from reference.learning.rules import VersionSpace
 from reference.learning.scopes import Scope, Vocabulary
 from reference.learning.simplify import simplify
-from reference.logic import FALSE, Binding, Formula, Literal
-from reference.model import Action, Domain, State
+from reference.logic import Binding, Formula, Literal
+from reference.model import Domain, State
 from reference.semantics import World
 
 Choice = tuple[Literal, Candidate]
@@ -63,13 +63,13 @@ class Rivals:
                 space.pre, {}, _effects(space, choice if scope is chosen else None)[0]
             )
 
-        actions = {name: Action(name, ps, FALSE) for name, ps in self.signature.actions.items()}
+        actions = {}
         for name, cases in self.parts.items():
             parts: dict[Vocabulary, dict[Scope, SafeAction]] = {
                 case: {scope: part(scope) for scope in scopes} for case, scopes in cases.items()
             }
             actions[name] = lift(name, self.signature, parts)
-        return Domain(self.signature, actions)
+        return Domain(self.signature, actions).completed()
 
 
 def _dissent(space: VersionSpace, binding: Binding, found: Counterexample) -> Iterator[Choice]:

@@ -37,16 +37,16 @@ class Counterexample:
         init = self.state if init is None else init
         return Problem("counterexample", self.objects, init, conjoin(self.differences))
 
-    def describe(self, other: str = "real") -> list[str]:
+    def describe(self, other: str = "real", one: str = "learned") -> list[str]:
         rows = [
             ("objects", ", ".join(f"{o} - {t}" for o, t in sorted(self.objects.items()))),
             ("state", " ".join(map(str, sorted(self.state))) or "every atom is false"),
             ("action", str(self.call)),
         ]
         if self.real is None:
-            rows += [("learned", "permits it"), (other, "forbids it")]
+            rows += [(one, "permits it"), (other, "forbids it")]
         else:
-            rows += [("learned", self._fate(self.learned)), (other, self._fate(self.real))]
+            rows += [(one, self._fate(self.learned)), (other, self._fate(self.real))]
         return [f"  {label:<8} {text}" for label, text in rows if text]
 
     def _fate(self, after: State) -> str:

@@ -67,6 +67,13 @@ def seconds(timeout: float) -> float:
     return timeout
 
 
+def workers(jobs: int | None) -> int:
+    if jobs is not None and jobs < 1:
+        raise InputError("the number of jobs must be 1 or more")
+    usable = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else ()
+    return jobs or len(usable) or os.cpu_count() or 1
+
+
 def progress_bar(wanted: bool) -> Progress:
     return _late_bar if wanted else silent
 

@@ -24,7 +24,17 @@ def parse(argv: Sequence[str] | None) -> tuple[str, bool, dict[str, Any]]:
     if not words or words[0] not in _COMMANDS:
         top.parse_args(words)  # prints help or an error, and exits
     options = vars(commands.choices[words[0]].parse_intermixed_args(words[1:]))
-    return words[0].replace("-", "_"), options.pop("json"), options
+    function, as_json = words[0].replace("-", "_"), options.pop("json")
+    if function == "conform":
+        listing, export = options.pop("list"), options.pop("export")
+        if listing or export:
+            choice = {
+                key: options[key] for key in ("cases", "tags", "skip_tags", "only", "dialect")
+            }
+            return "conformance_cases", as_json, {**choice, "export": export}
+        if options["learner"] is None:
+            commands.choices["conform"].error("give --learner, --list or --export")
+    return function, as_json, options
 
 
 class _Version(argparse.Action):
@@ -143,6 +153,41 @@ def _audit(p: argparse.ArgumentParser) -> None:
     _timeout(p, "the proof")
 
 
+def _learner(p: argparse.ArgumentParser) -> None:
+    p.add_argument(
+        "--learner", metavar="COMMAND", help="with {domain} {trajectories} {n} {k} {output}"
+    )
+    p.add_argument(
+        "--dialect", choices=["sam", "amlgym"], default="sam", help="of the learner's trajectories"
+    )
+    p.add_argument(
+        "-j", "--jobs", type=int, metavar="N", help="at once (default: one for each core)"
+    )
+    p.add_argument("--seed", type=int, default=0, metavar="S", help="default: 0")
+    p.set_defaults(progress=True)
+
+
+def _conform(p: argparse.ArgumentParser) -> None:
+    _learner(p)
+    for flag, dest, metavar, about in (
+        ("--cases", "cases", "PATH", "a case file or folder, instead of the bundled cases"),
+        ("--tag", "tags", "TAG", "keep the cases with this tag"),
+        ("--skip-tag", "skip_tags", "TAG", "leave out the cases with this tag"),
+        ("--only", "only", "NAME", "keep the cases with this name; wildcards work"),
+    ):
+        p.add_argument(flag, dest=dest, metavar=metavar, help=about, action="append", default=[])
+    p.add_argument("--level", default="rejects", help="the last level to check (default: all)")
+    p.add_argument("--random", type=int, default=0, metavar="N", help="add generated cases")
+    p.add_argument(
+        "--save", default="consam-failures", metavar="DIR", help="for shrunk random failures"
+    )
+    p.add_argument("--known-failures", metavar="FILE", help="names of cases, one to a line")
+    p.add_argument("--junit", metavar="FILE", help="write a JUnit XML report")
+    _timeout(p, "each run of the learner")
+    p.add_argument("--list", action="store_true", help="list the cases, and run nothing")
+    p.add_argument("--export", metavar="DIR", help="write the cases as files, and run nothing")
+
+
 def _plan(p: argparse.ArgumentParser) -> None:
     p.add_argument("learned", metavar="LEARNED")
     p.add_argument("problem", metavar="PROBLEM")
@@ -179,6 +224,7 @@ _COMMANDS = {
     "verify": ("prove or refute that a model is safe for a real domain", _verify),
     "assumptions": ("say whether the guarantee covers a real domain, and how", _assumptions),
     "audit": ("decide whether the data justify a model, with no real domain", _audit),
+    "conform": ("test another learner against Conditional-SAM", _conform),
     "plan": ("find a plan that a learned model accepts", _plan),
     "prove": ("check the paper's claims and errata", _prove),
     "sample-bound": ("say how many trajectories the paper's theorem asks for", _sample_bound),

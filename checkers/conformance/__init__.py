@@ -1,0 +1,1 @@
+"""Does another learner give what Conditional-SAM gives, judged by meaning?"""

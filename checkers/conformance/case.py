@@ -1,0 +1,26 @@
+"""A conformance case."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from reference.learning.lifted import learn
+from reference.learning.settings import Settings
+from reference.model import Domain, Trajectory
+
+EXPECTATIONS = ("model", "unsafe-model", "rejection")
+"""With "unsafe-model" the real domain breaks an assumption, and the data do not show it."""
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    point: str
+    tags: tuple[str, ...]
+    settings: Settings
+    real: Domain
+    trajectories: tuple[Trajectory, ...]
+    expect: str = "model"
+
+    @cached_property
+    def reference(self) -> Domain:
+        return learn(self.real.signature, self.trajectories, self.settings).domain

@@ -1,0 +1,88 @@
+"""A conformance run as a table, as JSON and as JUnit XML."""
+
+from collections import Counter
+from dataclasses import asdict, dataclass
+from textwrap import indent
+from typing import Any, NamedTuple
+from xml.etree import ElementTree
+
+from tabulate import tabulate
+
+from checkers.conformance.levels import Result
+
+_FAULTS = ("failed", "stale", "undecided")
+
+
+class Saved(NamedTuple):
+    """A generated failure, shrunk."""
+
+    case: str
+    file: str
+    rerun: str
+    minimal: bool
+    """False if shrinking ran out of time."""
+
+
+@dataclass(frozen=True)
+class ConformanceReport:
+    results: tuple[Result, ...]
+    saved: tuple[Saved, ...] = ()
+
+    @property
+    def verdict(self) -> str:
+        found = {result.status for result in self.results}
+        if found & {"failed", "stale"}:
+            return "refuted"
+        return "undecided" if "undecided" in found else "conforms"
+
+    @property
+    def failures(self) -> list[Result]:
+        return [result for result in self.results if result.status in _FAULTS]
+
+    def __bool__(self) -> bool:
+        return not self.failures
+
+    def __str__(self) -> str:
+        rows = [(result.case, result.status, result.level) for result in self.results]
+        parts = [tabulate(rows, ("case", "result", "at level"), disable_numparse=True)]
+        parts += [f"{r.case}\n{indent(_printable(r.detail), '  ')}" for r in self.failures]
+        parts += [
+            f"{case} was {'' if minimal else 'partly '}shrunk and saved as {file}\n  {rerun}"
+            for case, file, rerun, minimal in self.saved
+        ]
+        counts = Counter(result.status for result in self.results)
+        summary = ", ".join(f"{count} {status}" for status, count in sorted(counts.items()))
+        headline = "DOES NOT CONFORM" if self.verdict == "refuted" else self.verdict.upper()
+        return "\n\n".join([*parts, f"{headline}: {summary}"])
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "verdict": self.verdict,
+            "cases": [
+                {"name": result.case} | {k: v for k, v in asdict(result).items() if k != "case"}
+                for result in self.results
+            ],
+            "saved": [saved._asdict() for saved in self.saved],
+        }
+
+    def as_junit(self) -> bytes:
+        suite = ElementTree.Element("testsuite", name="consam conform", errors="0")
+        for result in self.results:
+            name = _printable(result.case)
+            test = ElementTree.SubElement(suite, "testcase", classname="consam.conform", name=name)
+            if result.status != "passed":
+                kind = "failure" if result.status in _FAULTS else "skipped"
+                message = result.status + f" at level {result.level}" * bool(result.level)
+                ElementTree.SubElement(test, kind, message=message).text = _printable(result.detail)
+        for key, path in (
+            ("tests", "testcase"),
+            ("failures", "*/failure"),
+            ("skipped", "*/skipped"),
+        ):
+            suite.set(key, str(len(suite.findall(path))))
+        ElementTree.indent(suite)
+        return bytes(ElementTree.tostring(suite, "utf-8", xml_declaration=True))
+
+
+def _printable(text: str) -> str:
+    return "".join(c if c.isprintable() or c == "\n" else "?" for c in text)

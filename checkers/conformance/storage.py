@@ -1,0 +1,128 @@
+"""Conformance cases as TOML files. Users keep these, so every version must stay readable."""
+
+import json
+import os
+import re
+import tomllib
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from checkers.conformance.case import EXPECTATIONS, Case
+from checkers.learners import learner_files
+from reference.errors import AssumptionError, InputError, unknown
+from reference.formats.pddl_reader import read_domain, read_objects
+from reference.formats.pddl_writer import format_domain
+from reference.formats.text import Path as PathLike
+from reference.formats.text import Text, read_text
+from reference.formats.trajectories import format_trajectory, read_trajectory
+from reference.learning.settings import Settings
+
+FORMAT = 1
+BUNDLED = Path(__file__).parent / "cases"
+
+_KEYS: dict[str, tuple[type, object]] = {  # the type, and the default if there is one
+    "format": (int, None),
+    "point": (str, ""),
+    "tags": (list, []),
+    "n": (int, None),
+    "k": (int, None),
+    "disjunctive": (bool, False),
+    "expect": (str, "model"),
+    "rerun": (str, ""),
+    "real": (str, None),
+    "runs": (list, None),
+}
+
+
+def read_cases(paths: Iterable[PathLike]) -> list[Case]:
+    """A folder stands for the `.toml` files in it."""
+    cases: dict[str, Case] = {}
+    for path in map(Path, paths):
+        if not (files := sorted(path.glob("*.toml")) if path.is_dir() else [path]):
+            raise InputError("the folder holds no *.toml case", str(path))
+        for file in files:
+            if file.stem in cases:
+                raise InputError(f"a second case named {file.stem}", str(file))
+            cases[file.stem] = read_case(file)
+    return list(cases.values())
+
+
+def read_case(path: Path) -> Case:
+    text = read_text(path).removeprefix("\ufeff").replace("\r\n", "\n")
+
+    def embedded(content: str) -> Text:  # padded, so that errors give the line in the file
+        return Text("\n" * text.count("\n", 0, max(text.find(content), 0)) + content, str(path))
+
+    try:
+        fields = _checked(tomllib.loads(text))
+        real = read_domain(embedded(fields["real"]))
+        settings = Settings(fields["n"], fields["k"], disjunctive=fields["disjunctive"])
+        settings.check(real.signature)
+        trajectories = []
+        for run in fields["runs"]:
+            problem = f"(define (problem run) (:objects {run.get('objects', '')}))"
+            objects = read_objects(Text(problem, str(path)), real.signature)
+            trajectories.append(read_trajectory(embedded(run["steps"]), real.signature, objects))
+        tags, expect = tuple(map(str, fields["tags"])), fields["expect"]
+        case = Case(path.stem, fields["point"], tags, settings, real, tuple(trajectories), expect)
+        if expect != "rejection":
+            _ = case.reference
+        return case
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        line = re.search(r"line (\d+)", str(error))
+        raise InputError(f"not TOML: {error}", str(path), int(line[1]) if line else 0) from None
+    except AssumptionError as error:
+        raise InputError(f"it expects a model, but: {error}", str(path)) from None
+    except InputError as error:
+        error.file = error.file or str(path)
+        raise
+
+
+def _checked(given: dict[str, Any]) -> dict[str, Any]:
+    if given.get("format") != FORMAT:
+        raise InputError(f"this release reads case format {FORMAT}, not {given.get('format')}")
+    for key in sorted(given.keys() - _KEYS.keys()):
+        raise InputError(unknown("key", key, _KEYS))
+    fields = {key: given.get(key, default) for key, (_, default) in _KEYS.items()}
+    for key, (kind, _) in _KEYS.items():
+        if type(fields[key]) is not kind:
+            raise InputError(f"'{key}' must be given, as a {kind.__name__}")
+    if fields["expect"] not in EXPECTATIONS:
+        raise InputError(unknown("expectation", fields["expect"], EXPECTATIONS))
+    for run in fields["runs"] or [None]:
+        if not (isinstance(run, dict) and isinstance(run.get("steps"), str)):
+            raise InputError("there must be [[runs]], each with its steps as a string")
+    return fields
+
+
+def format_case(case: Case, rerun: str = "") -> str:
+    settings = case.settings
+    fields = {"format": FORMAT, "point": case.point, "tags": case.tags, "n": settings.n}
+    fields |= {"k": settings.k, "disjunctive": settings.disjunctive, "expect": case.expect}
+    lines = [
+        f"{key} = {json.dumps(value, ensure_ascii=False)}"
+        for key, value in {**fields, "rerun": rerun}.items()
+        if value != _KEYS[key][1]
+    ]
+    lines.append(f"real = {_block(format_domain(case.real))}")
+    for run in case.trajectories:
+        own = sorted(run.objects.items() - case.real.signature.constants.items())
+        objects = json.dumps(" ".join(f"{o} - {type_}" for o, type_ in own), ensure_ascii=False)
+        lines += ["", "[[runs]]", *[f"objects = {objects}"] * bool(own)]
+        lines.append(f"steps = {_block(format_trajectory(run))}")
+    return "\n".join(lines) + "\n"
+
+
+def _block(text: str) -> str:
+    return json.dumps(text, ensure_ascii=False) if "'''" in text else f"'''\n{text}'''"
+
+
+def exported_files(case: Case, dialect: str) -> dict[str, str]:
+    """The case, and in a folder of its name what the learner gets and what it should give."""
+    files, _ = learner_files(case.real.signature, case.trajectories, dialect)
+    files["real.pddl"] = format_domain(case.real)
+    if case.expect != "rejection":
+        files["expected.pddl"] = format_domain(case.reference)
+    unpacked = {os.path.join(case.name, name): text for name, text in files.items()}
+    return {f"{case.name}.toml": format_case(case), **unpacked}
