@@ -25,6 +25,13 @@ _MARK = "CONSAM_RUN"
 _PLACEHOLDER = re.compile(r"\{([a-z_]+)\}")
 
 
+def split_command(command: str) -> list[str]:
+    try:
+        return shlex.split(command)
+    except ValueError as error:
+        raise InputError(f"cannot read the command: {error}") from None
+
+
 @dataclass(frozen=True)
 class Template:
     """A command line with `{placeholders}`. Values go in as they are, and are never split."""
@@ -33,10 +40,7 @@ class Template:
 
     @staticmethod
     def parse(command: str, allowed: Sequence[str], required: Sequence[str] = ()) -> "Template":
-        try:
-            words = shlex.split(command)
-        except ValueError as error:
-            raise InputError(f"cannot read the command: {error}") from None
+        words = split_command(command)
         if not words or not shutil.which(words[0]):
             raise InputError(f"cannot find the program '{words[0] if words else ''}'")
         template = Template(tuple(words))

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from consam._api.conforming import conform as conform
     from consam._api.conforming import conformance_cases as conformance_cases
     from consam._api.demonstration import demo as demo
+    from consam._api.evaluating import evaluate as evaluate
     from consam._api.learning import learn as learn
     from consam._api.planning import plan as plan
     from consam._api.proving import prove as prove
@@ -37,6 +38,7 @@ _HOMES = {
     "audit": "consam._api.checking",
     "verify": "consam._api.checking",
     "demo": "consam._api.demonstration",
+    "evaluate": "consam._api.evaluating",
     "learn": "consam._api.learning",
     "plan": "consam._api.planning",
     "assumptions": "consam._api.surveying",

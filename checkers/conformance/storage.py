@@ -4,7 +4,7 @@ import json
 import os
 import re
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -35,16 +35,20 @@ _KEYS: dict[str, tuple[type, object]] = {  # the type, and the default if there 
 }
 
 
-def read_cases(paths: Iterable[PathLike]) -> list[Case]:
+def case_files(paths: Iterable[PathLike]) -> Iterator[Path]:
     """A folder stands for the `.toml` files in it."""
-    cases: dict[str, Case] = {}
     for path in map(Path, paths):
         if not (files := sorted(path.glob("*.toml")) if path.is_dir() else [path]):
             raise InputError("the folder holds no *.toml case", str(path))
-        for file in files:
-            if file.stem in cases:
-                raise InputError(f"a second case named {file.stem}", str(file))
-            cases[file.stem] = read_case(file)
+        yield from files
+
+
+def read_cases(paths: Iterable[PathLike]) -> list[Case]:
+    cases: dict[str, Case] = {}
+    for file in case_files(paths):
+        if file.stem in cases:
+            raise InputError(f"a second case named {file.stem}", str(file))
+        cases[file.stem] = read_case(file)
     return list(cases.values())
 
 

@@ -16,7 +16,7 @@ from consam._api import inputs
 from consam._api.inputs import Listing, Trajectories
 from reference.errors import InputError
 from reference.formats.corpus import Corpus
-from reference.formats.output import check_output, write_file
+from reference.formats.output import check_outputs, write_file
 from reference.formats.pddl_reader import read_domain, read_problem
 from reference.formats.pddl_writer import format_domain, format_problem
 from reference.formats.plans import format_plan
@@ -137,7 +137,6 @@ def _stem(action: str) -> str:
 
 def _write_all(folder: Path | None, files: Mapping[str, str], read: Sequence[Path]) -> None:
     if folder is not None:
-        for name in files:
-            check_output(os.path.join(folder, name), read)
+        check_outputs((os.path.join(folder, name) for name in files), read)
         for name, text in files.items():
             write_file(os.path.join(folder, name), text, read)

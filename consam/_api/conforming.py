@@ -14,10 +14,17 @@ from checkers.conformance.case import Case
 from checkers.conformance.generated import random_cases, shrink
 from checkers.conformance.levels import Examiner, Result
 from checkers.conformance.reports import ConformanceReport, Saved
-from checkers.conformance.storage import BUNDLED, exported_files, format_case, read_cases
+from checkers.conformance.storage import (
+    BUNDLED,
+    case_files,
+    exported_files,
+    format_case,
+    read_cases,
+)
 from checkers.conformance.suite import Selection, allow_for, read_known_failures, run_cases
 from checkers.deadline import Deadline
 from checkers.learners import Function, Learner, check_dialect
+from checkers.processes import split_command
 from consam._api import inputs
 from reference.errors import InputError
 from reference.formats.output import check_output, write_file, write_new_files
@@ -56,7 +63,8 @@ def conform(
         raise InputError("the number of random cases must be 0 or more")
     available, selection = select(cases, tags, skip_tags, only)
     known = read_known_failures(known_failures, available) if known_failures else set()
-    read = [known_failures, *_files(cases)]
+    named = split_command(learner) if isinstance(learner, str) else []
+    read = [known_failures, *named, *case_files(_files(cases))]
     if junit is not None:
         check_output(junit, read)
     drawn = islice(random_cases(seed), 100 * random)

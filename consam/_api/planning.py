@@ -1,6 +1,5 @@
 """`consam plan`."""
 
-import os
 from dataclasses import replace
 
 from checkers.deadline import Deadline
@@ -8,8 +7,7 @@ from checkers.planning.lazy import PlanReport, plan_directly, plan_lazily
 from checkers.planning.planners import Planner
 from checkers.planning.specialise import specialise
 from consam._api import inputs
-from reference.errors import InputError
-from reference.formats.output import check_output, write_file
+from reference.formats.output import check_outputs, write_file
 from reference.formats.pddl_reader import read_domain, read_problem
 from reference.formats.pddl_writer import format_domain
 from reference.formats.plans import format_plan
@@ -35,10 +33,7 @@ def plan(
     deadline = Deadline(inputs.seconds(timeout))
     learned, problem = inputs.source(learned), inputs.source(problem)
     read = inputs.paths(learned, problem)
-    for target in inputs.paths(export, output):
-        check_output(target, read)
-    if export and output and os.path.realpath(export) == os.path.realpath(output):
-        raise InputError("the plan and the exported domain need different files", os.fspath(output))
+    check_outputs([export, output], read)
     domain, task = read_domain(learned), read_problem(problem, learned)
     if export is not None:
         special, removed, kept = specialise(domain, task, deadline.share(0.5))

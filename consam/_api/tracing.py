@@ -8,12 +8,11 @@ from reference import grounding
 from reference.errors import InputError, NoPlanError
 from reference.formats.output import check_output, write_file
 from reference.formats.pddl_reader import read_domain, read_problem
-from reference.formats.plans import read_plan
-from reference.formats.text import Path, Source, Text, name_of
+from reference.formats.plans import follow_plan
+from reference.formats.text import Path, Source, Text
 from reference.formats.trajectories import format_trajectory
-from reference.logic import Literal, conjuncts
-from reference.model import Call, Domain, Problem, Step, Trajectory
-from reference.semantics import World, bind
+from reference.model import Call, Domain, Problem, Trajectory
+from reference.semantics import World
 
 
 @dataclass(frozen=True)
@@ -57,7 +56,7 @@ def trace(
     if walk is not None:
         steps = tuple(grounding.walk(model, world, task.init, walk, seed))
     elif plan is not None:
-        steps = _follow(plan, model, task, world)
+        steps = follow_plan(plan, model, task)
     else:
         steps = tuple(world.run(model, _find_plan(model, task, planner, timeout), task.init))
     text = format_trajectory(Trajectory(task.objects, task.init, steps))
@@ -65,22 +64,6 @@ def trace(
         write_file(output, text, read)
     reached = world.holds(task.goal, steps[-1].after if steps else task.init, {})
     return Trace(text, "<trajectory>", len(steps), reached)
-
-
-def _follow(plan: Source, domain: Domain, problem: Problem, world: World) -> tuple[Step, ...]:
-    lines = read_plan(plan, domain.signature, problem.objects)
-    steps = tuple(world.run(domain, (call for call, _ in lines), problem.init))
-    if len(steps) < len(lines):
-        (call, line), state = lines[len(steps)], steps[-1].after if steps else problem.init
-        action = domain.actions[call.action]
-        binding = bind(action, call.args)
-        unmet = next(
-            p for p in conjuncts(action.precondition) if not world.holds(p, state, binding)
-        )
-        text = str(unmet.bind(binding) if isinstance(unmet, Literal) else unmet)
-        cause = f"step {len(steps) + 1}, {call}, is not applicable: {text[:200]} does not hold"
-        raise InputError(cause, name_of(plan), line)
-    return steps
 
 
 def _find_plan(

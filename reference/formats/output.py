@@ -18,6 +18,16 @@ def check_output(path: Path, inputs: Iterable[Path | None]) -> None:
                 raise InputError("the output would overwrite an input", os.fspath(path))
 
 
+def check_outputs(paths: Iterable[Path | None], inputs: Collection[Path | None]) -> None:
+    """Check each output that is asked for, and that no two are one file."""
+    taken: set[str] = set()
+    for path in (path for path in paths if path is not None):
+        check_output(path, inputs)
+        if (real := os.path.realpath(path)) in taken:
+            raise InputError("two outputs need two different files", os.fspath(path))
+        taken.add(real)
+
+
 def write_file(path: Path, content: str | bytes, inputs: Iterable[Path | None] = ()) -> None:
     """Replace the file whole, or leave it as it was."""
     check_output(path, inputs)

@@ -3,11 +3,14 @@
 import re
 from collections.abc import Iterable
 
+from reference.errors import InputError
 from reference.formats import sexpr
 from reference.formats.ground import GroundReader, words_of
 from reference.formats.sexpr import Group, fault, show
-from reference.formats.text import Source, Text, read_text, reading
-from reference.model import Call, Objects, Signature
+from reference.formats.text import Source, Text, name_of, read_text, reading
+from reference.logic import Literal, conjuncts
+from reference.model import Call, Domain, Objects, Problem, Signature, Step
+from reference.semantics import World, bind
 
 # Step numbers, time stamps and durations: `3.`, `step 3:`, `0.001:`, `[1.000]`.
 _DECORATION = re.compile(r"step|:?\[?[\d.]*\]?[\d.]*")
@@ -30,6 +33,24 @@ def read_plan(source: Source, signature: Signature, objects: Objects) -> list[tu
             elif not _DECORATION.fullmatch(node):
                 raise fault(node, f"expected an action in parentheses, found {show(node)}")
         return plan
+
+
+def follow_plan(plan: Source, domain: Domain, problem: Problem) -> tuple[Step, ...]:
+    """The steps of a plan, each of which must be applicable."""
+    world = World(domain.signature, problem.objects)
+    lines = read_plan(plan, domain.signature, problem.objects)
+    steps = tuple(world.run(domain, (call for call, _ in lines), problem.init))
+    if len(steps) < len(lines):
+        (call, line), state = lines[len(steps)], steps[-1].after if steps else problem.init
+        action = domain.actions[call.action]
+        binding = bind(action, call.args)
+        unmet = next(
+            p for p in conjuncts(action.precondition) if not world.holds(p, state, binding)
+        )
+        text = str(unmet.bind(binding) if isinstance(unmet, Literal) else unmet)
+        cause = f"step {len(steps) + 1}, {call}, is not applicable: {text[:200]} does not hold"
+        raise InputError(cause, name_of(plan), line)
+    return steps
 
 
 def format_plan(plan: Iterable[Call]) -> str:

@@ -1,0 +1,138 @@
+"""The commands and their options. Each option is a keyword of the function in `consam`."""
+
+import argparse
+
+from consam.cli import options
+
+
+def _demo(p: argparse.ArgumentParser) -> None:
+    p.add_argument("--export", metavar="DIR", help="copy the example files here")
+
+
+def _trace(p: argparse.ArgumentParser) -> None:
+    p.add_argument("domain", metavar="DOMAIN")
+    p.add_argument("problem", metavar="PROBLEM")
+    p.add_argument("plan", metavar="PLAN", nargs="?", help="without it, a planner finds one")
+    p.add_argument("--walk", type=int, metavar="STEPS", help="take random steps instead")
+    p.add_argument("--seed", type=int, default=0, metavar="S", help="for --walk (default: 0)")
+    options.planner(p)
+    options.timeout(p, "the planner")
+    p.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
+
+
+def _learn(p: argparse.ArgumentParser) -> None:
+    p.add_argument("domain", metavar="DOMAIN", help="only its declarations are used")
+    options.data(p)
+    p.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
+
+
+def _verify(p: argparse.ArgumentParser) -> None:
+    p.add_argument("learned", metavar="LEARNED")
+    p.add_argument("real", metavar="REAL")
+    p.add_argument("--problem", metavar="PROBLEM", help="judge only the states reachable from it")
+    p.add_argument("--counterexample", metavar="DIR", help="write ACTION.pddl and ACTION.plan here")
+    options.timeout(p)
+    p.set_defaults(progress=True)
+
+
+def _assumptions(p: argparse.ArgumentParser) -> None:
+    p.add_argument("domains", metavar="DOMAIN", nargs="+")
+    options.timeout(p, "each domain")
+
+
+def _audit(p: argparse.ArgumentParser) -> None:
+    p.add_argument("learned", metavar="LEARNED")
+    options.data(p)
+    p.add_argument(
+        "--counterexample", metavar="DIR", help="write ACTION.rival.pddl, .pddl and .plan here"
+    )
+    options.timeout(p, "the proof")
+
+
+def _conform(p: argparse.ArgumentParser) -> None:
+    options.learner(p)
+    for flag, dest, metavar, about in (
+        ("--cases", "cases", "PATH", "a case file or folder, instead of the bundled cases"),
+        ("--tag", "tags", "TAG", "keep the cases with this tag"),
+        ("--skip-tag", "skip_tags", "TAG", "leave out the cases with this tag"),
+        ("--only", "only", "NAME", "keep the cases with this name; wildcards work"),
+    ):
+        p.add_argument(flag, dest=dest, metavar=metavar, help=about, action="append", default=[])
+    p.add_argument("--level", default="rejects", help="the last level to check (default: all)")
+    p.add_argument("--random", type=int, default=0, metavar="N", help="add generated cases")
+    p.add_argument(
+        "--save", default="consam-failures", metavar="DIR", help="for shrunk random failures"
+    )
+    p.add_argument("--known-failures", metavar="FILE", help="names of cases, one to a line")
+    p.add_argument("--junit", metavar="FILE", help="write a JUnit XML report")
+    options.timeout(p, "each run of the learner")
+    p.add_argument("--list", action="store_true", help="list the cases, and run nothing")
+    p.add_argument("--export", metavar="DIR", help="write the cases as files, and run nothing")
+
+
+def _plan(p: argparse.ArgumentParser) -> None:
+    p.add_argument("learned", metavar="LEARNED")
+    p.add_argument("problem", metavar="PROBLEM")
+    options.planning(p)
+    options.timeout(p)
+    p.add_argument("--export", metavar="FILE", help="write the domain specialised to this problem")
+    p.add_argument("-o", "--output", metavar="FILE", help="write the plan here too")
+
+
+def _evaluate(p: argparse.ArgumentParser) -> None:
+    p.add_argument("folders", metavar="FOLDER", nargs="+", help="with domain.pddl and problems")
+    options.hypotheses(p, real_is_known=True)
+    p.add_argument(
+        "--sizes",
+        default="1,2,5,10,20,40,all",
+        help="numbers of trajectories to learn from (default: %(default)s)",
+    )
+    p.add_argument("--folds", type=int, default=5, metavar="N", help="default: 5")
+    p.add_argument("--max-tests", type=int, metavar="N", help="test problems in each fold")
+    options.learner(p)
+    options.planning(p)
+    options.timeout(p, "each problem, and each run of a learner's command")
+    p.add_argument(
+        "--store",
+        default="consam-results.sqlite",
+        metavar="FILE",
+        help="keeps the results, to resume from (default: %(default)s)",
+    )
+    p.add_argument("--scheduler", metavar="ADDRESS", help="run the jobs on this Dask cluster")
+    p.add_argument("--csv", metavar="FILE", help="write the table as CSV")
+    p.add_argument("--plot", metavar="DIR", help="draw learning-curves.png here")
+
+
+def _prove(p: argparse.ArgumentParser) -> None:
+    p.add_argument("claims", metavar="CLAIM", nargs="*", default=(), help="default: all")
+    p.add_argument("--thorough", action="store_true", help="go to larger sizes and more trials")
+    p.add_argument("--plot", metavar="DIR", help="draw the curves of the claims about samples")
+    p.add_argument("--export", metavar="DIR", help="write the lower bound's hard domain as PDDL")
+    p.set_defaults(progress=True)
+
+
+def _sample_bound(p: argparse.ArgumentParser) -> None:
+    p.add_argument("--fluents", type=int, required=True, metavar="F", help="grounded fluents")
+    p.add_argument("--actions", type=int, required=True, metavar="A", help="grounded actions")
+    p.add_argument("-n", type=int, required=True, help="the most literals in an antecedent")
+    p.add_argument(
+        "--epsilon", type=float, default=0.05, help="the share of problems to fail (default: 0.05)"
+    )
+    p.add_argument(
+        "--delta", type=float, default=0.05, help="the chance of failing more (default: 0.05)"
+    )
+
+
+COMMANDS = {
+    "demo": ("learn, prove and refute on a bundled domain", _demo),
+    "trace": ("record the trajectory of a plan or a random walk", _trace),
+    "learn": ("learn a safe model from trajectories", _learn),
+    "verify": ("prove or refute that a model is safe for a real domain", _verify),
+    "assumptions": ("say whether the guarantee covers a real domain, and how", _assumptions),
+    "audit": ("decide whether the data justify a model, with no real domain", _audit),
+    "conform": ("test another learner against Conditional-SAM", _conform),
+    "plan": ("find a plan that a learned model accepts", _plan),
+    "evaluate": ("run the paper's experiment on folders of problems", _evaluate),
+    "prove": ("check the paper's claims and errata", _prove),
+    "sample-bound": ("say how many trajectories the paper's theorem asks for", _sample_bound),
+}

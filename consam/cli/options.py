@@ -1,0 +1,88 @@
+"""The groups of options that several commands share."""
+
+import argparse
+from typing import Any
+
+
+class _Listing(argparse.Action):
+    """Gathers `ACTION=NAME,NAME` options in a dictionary."""
+
+    def __call__(self, parser: Any, namespace: Any, value: Any, option: Any = None) -> None:
+        action, equals, names = value.partition("=")
+        if not (action and equals):
+            parser.error(f"{option} takes {self.metavar}, not '{value}'")
+        listing = getattr(namespace, self.dest) or {}
+        listing.setdefault(action.strip().lower(), []).extend(names.replace(",", " ").split())
+        setattr(namespace, self.dest, listing)
+
+
+def hypotheses(p: argparse.ArgumentParser, real_is_known: bool = False) -> None:
+    needed = " (default: what the domain needs)" * real_is_known
+    p.add_argument(
+        "-n",
+        type=int,
+        required=not real_is_known,
+        help=f"the most literals in an antecedent; safety rests on it{needed}",
+    )
+    p.add_argument(
+        "-k",
+        type=int,
+        default=None if real_is_known else 1,
+        help="the most quantified variables (default: 1)",
+    )
+    p.add_argument(
+        "--universal",
+        action=_Listing,
+        metavar="ACTION=TYPE",
+        help="this action quantifies over these types only; others follow -k",
+    )
+    p.add_argument(
+        "--antecedents",
+        action=_Listing,
+        metavar="ACTION=PREDICATE,...",
+        help="this action's antecedents use these predicates only",
+    )
+    p.add_argument("--disjunctive", action="store_true", help="antecedents may be CNF formulas")
+
+
+def data(p: argparse.ArgumentParser) -> None:
+    p.add_argument("trajectories", metavar="TRAJECTORY", nargs="+", help="files or folders")
+    hypotheses(p)
+    p.add_argument("--problems", metavar="DIR", help="where the trajectories' problem files are")
+    p.set_defaults(progress=True)
+
+
+def timeout(p: argparse.ArgumentParser, of: str = "the whole call") -> None:
+    p.add_argument(
+        "--timeout", type=float, default=60, metavar="S", help=f"seconds for {of} (default: 60)"
+    )
+
+
+def planner(p: argparse.ArgumentParser) -> None:
+    p.add_argument(
+        "--planner",
+        metavar="COMMAND",
+        help="with {domain} {problem} {plan} (default: Fast Downward)",
+    )
+
+
+def planning(p: argparse.ArgumentParser) -> None:
+    planner(p)
+    p.add_argument("--direct", action="store_true", help="give the planner every guard at once")
+    p.add_argument(
+        "--memory", type=int, default=4096, metavar="MIB", help="for Fast Downward (default: 4096)"
+    )
+
+
+def learner(p: argparse.ArgumentParser) -> None:
+    p.add_argument(
+        "--learner", metavar="COMMAND", help="with {domain} {trajectories} {n} {k} {output}"
+    )
+    p.add_argument(
+        "--dialect", choices=["sam", "amlgym"], default="sam", help="of the learner's trajectories"
+    )
+    p.add_argument(
+        "-j", "--jobs", type=int, metavar="N", help="at once (default: one for each core)"
+    )
+    p.add_argument("--seed", type=int, default=0, metavar="S", help="default: 0")
+    p.set_defaults(progress=True)
