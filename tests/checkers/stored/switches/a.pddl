@@ -1,0 +1,1 @@
+(define (problem a) (:domain switches) (:objects a) (:init) (:goal (on a)))

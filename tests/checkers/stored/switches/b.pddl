@@ -1,0 +1,1 @@
+(define (problem b) (:domain switches) (:objects b) (:init) (:goal (on b)))

@@ -1,0 +1,3 @@
+(define (domain switches)
+  (:predicates (on ?s))
+  (:action press :parameters (?s) :effect (on ?s)))

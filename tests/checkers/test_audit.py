@@ -1,0 +1,96 @@
+"""Audits: a justified model is safe for the real domain, and a refused one has a rival."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from pddl.parser.domain import DomainParser
+
+import consam
+from checkers.assumptions.survey import survey
+from checkers.audit.justified import audit_model
+from checkers.audit.steps import replay_steps
+from checkers.generation.domains import random_domain
+from checkers.generation.steps import random_trajectories
+from checkers.safety.counterexample import replay
+from checkers.safety.prover import prove_safe
+from reference.formats.pddl_reader import read_domain
+from reference.formats.pddl_writer import format_domain
+from reference.learning.lifted import learn
+from reference.learning.settings import Settings
+from reference.semantics import World
+from tests.support import action, model, observe, sampled
+from tests.support.wild import Wild
+
+
+@pytest.mark.parametrize(
+    ("settings", "features"),
+    [
+        pytest.param(Settings(0, 0), {}, id="strips"),
+        pytest.param(Settings(2, 1), {}, id="universal"),
+        pytest.param(Settings(2, 0, disjunctive=True), {}, id="disjunctive"),
+        pytest.param(Settings(1, 1), {"hierarchy": True}, id="hierarchy"),
+        pytest.param(Settings(1, 2), {}, id="two-variables"),
+        pytest.param(Settings(1, 1), {"equality": True}, id="equality"),
+    ],
+)
+@sampled(10)
+def test_a_model_is_justified_and_safe_or_a_rival_refutes_it(settings, features, chance):
+    real = random_domain(chance, settings, **features)
+    data = random_trajectories(chance, real, chance.choice([2, 8, 25]))
+    reference = learn(real.signature, data, settings).domain
+    assert audit_model(reference, data, settings).justified
+    wild, base = Wild(chance, real.signature), chance.choice([real, reference])
+    suspect = replace(base, actions={n: wild.mutated(a) for n, a in base.actions.items()})
+    report = audit_model(suspect, data, settings)
+    assert bool(report.rivals) == (report.verdict == "unjustified")
+    assert not report.justified or prove_safe(suspect, real).safe
+    for found in (a.counterexample for a in report.actions if a.counterexample):
+        rival = read_domain(consam.Text(format_domain(report.rivals[found.call.action])))
+        assert replay_steps(rival, data).exact
+        assert replay(World(real.signature, found.objects), suspect, rival, found.state, found.call)
+
+
+def test_the_real_domain_itself_is_not_justified_by_too_little_data():
+    real = model("(when (q) (p))")
+    report = audit_model(real, observe(real, "q r", ""), Settings(1, 0))
+    rival = survey(report.rivals["a"])
+    assert report.verdict == "unjustified" and rival.guaranteed and rival.n <= 1
+    assert audit_model(
+        real, observe(real, "q r", "", "q", "p r", "r", "p q"), Settings(1, 0)
+    ).justified
+
+
+def test_the_witness_files_are_ordinary_pddl(cli, clinic):
+    argv = "audit", "clinic-guess.pddl", "runs", "-n", "1", "--counterexample", "why"
+    status, out, _ = cli(*argv)
+    assert status == 1 and "treat: NOT JUSTIFIED" in out and "gets wrong" in out
+    witness = "why/treat.pddl", "why/treat.plan"
+    assert consam.trace("clinic-guess.pddl", *witness).goal_reached
+    with pytest.raises(consam.InputError, match="not applicable"):
+        consam.trace("why/treat.rival.pddl", *witness)
+    assert DomainParser()(Path("why/treat.rival.pddl").read_text()).actions
+
+
+def test_a_rival_that_forbids_an_unobserved_action_loads_in_other_tools(tmp_path):
+    text = action("(p)")[:-1] + "(:action b :effect (q)))"
+    run = "((:init) (operator: (a)) (:state (p)))"
+    consam.audit(text, run, n=0, k=0, counterexample=tmp_path)
+    rival, problem = tmp_path / "b.rival.pddl", "(define (problem p) (:init) (:goal (q)))"
+    assert len(DomainParser()(rival.read_text()).actions) == 2
+    assert consam.plan(rival, problem, direct=True).status == "unsolvable"
+
+
+def test_a_learned_model_is_justified_with_its_assumptions_stated(cli, clinic):
+    narrow = "-k", "0", "--universal", "discharge=patient"
+    cli("learn", "clinic.pddl", "runs", "-n", "1", *narrow, "-o", "learned.pddl")
+    status, out, _ = cli("audit", "learned.pddl", "runs", "-n", "1", *narrow)
+    assert status == 0 and "discharge quantifies only over: patient" in out
+    assert cli("audit", "learned.pddl", "runs", "-n", "1")[0] == 1
+
+
+def test_forbidden_steps_are_reported_and_refute_nothing(cli):
+    run = "((:init) (operator: (a)) (:state (p)))"
+    status, out, _ = cli("audit", action("(p)", "(or)"), run, "-n", "0", "--json")
+    assert (status, len(json.loads(out)["forbidden_steps"])) == (0, 1)

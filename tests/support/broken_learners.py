@@ -1,0 +1,179 @@
+"""Learners that each differ from the reference by one realistic mistake."""
+
+import inspect
+import textwrap
+from types import CodeType
+from typing import NamedTuple
+
+import consam
+from reference.learning import build, confine, fitting, lifted, projection, rules, scopes, simplify
+
+
+def sound(domain, trajectories, n, k, disjunctive=False):
+    return consam.learn(domain, trajectories, n=n, k=k, disjunctive=disjunctive)
+
+
+class Mistake(NamedTuple):
+    """One edit to the source of one function, and a case that catches it at some level."""
+
+    function: object
+    right: str
+    wrong: str
+    case: str
+    level: str
+
+    def learn(self, *args, disjunctive=False):
+        """The edit holds only while learning, so the examiner has the true reference."""
+        source = textwrap.dedent(inspect.getsource(self.function))
+        assert source.count(self.right) == 1
+        module = compile(source.replace(self.right, self.wrong), "<mistake>", "exec")
+        original = self.function.__code__
+        (self.function.__code__,) = (c for c in module.co_consts if isinstance(c, CodeType))
+        try:
+            return sound(*args, disjunctive=disjunctive)
+        finally:
+            self.function.__code__ = original
+
+
+_OBSERVE, _BUILD = rules.VersionSpace.observe, build.build_safe_action
+
+MISTAKES = {
+    "no guard for an ambiguous antecedent": Mistake(
+        _BUILD, "len(possible) > 1", "False", "guard-for-an-ambiguous-delete", "safe"
+    ),
+    "no guard for an unseen result": Mistake(
+        _BUILD, "disjoin([literal, not_ante])", "conjoin([])", "guard-for-an-unseen-result", "safe"
+    ),
+    "a guard that forgets the result may hold already": Mistake(
+        _BUILD,
+        "[literal, not_ante, ante]",
+        "[not_ante, ante]",
+        "guard-lifts-when-the-result-holds",
+        "reproduces",
+    ),
+    "a guard that forgets all antecedents may hold": Mistake(
+        _BUILD, "[literal, not_ante, ante]", "[literal, not_ante]", "example-2", "reproduces"
+    ),
+    "no negative preconditions": Mistake(
+        _BUILD,
+        "SafeAction(pre,",
+        "SafeAction({p for p in pre if p.positive},",
+        "negative-precondition",
+        "safe",
+    ),
+    "no deletes": Mistake(
+        _BUILD,
+        "eff[literal] = ante",
+        "eff |= {literal: ante} if literal[1] else {}",
+        "rule-3-delete",
+        "reproduces",
+    ),
+    "no Rule 1": Mistake(
+        _OBSERVE, "self.pre &= before", "pass", "rule-1-drops-a-precondition", "reproduces"
+    ),
+    "Rule 1 keeps the last state": Mistake(
+        _OBSERVE, "pre &= before", "pre = before", "later-steps-count", "reproduces"
+    ),
+    "no Rule 2": Mistake(
+        _OBSERVE, "self.pos_ante[literal] -= satisfied", "pass", "rule-2-not-a-result", "reproduces"
+    ),
+    "Rule 2 on results that held already": Mistake(
+        _OBSERVE,
+        "self.results - after",
+        "self.results - (after - before)",
+        "guard-for-an-unseen-delete",
+        "safe",
+    ),
+    "no Rule 3": Mistake(
+        _OBSERVE, "self.must_be_result.add(literal)", "pass", "rule-3-add", "reproduces"
+    ),
+    "Rule 3 on all that holds afterwards": Mistake(
+        _OBSERVE, "(after - before) &", "after &", "rule-2-not-a-result", "justified"
+    ),
+    "no Rule 4": Mistake(
+        _OBSERVE,
+        "self.pos_ante[literal] &= satisfied",
+        "pass",
+        "rule-4-not-an-antecedent",
+        "reproduces",
+    ),
+    "an emptied PosAnte is skipped": Mistake(
+        rules.VersionSpace.unexplained,
+        "if not self.pos_ante[literal]",
+        "if False",
+        "reject-empty-pos-ante",
+        "rejects",
+    ),
+    "a change with no name is skipped": Mistake(
+        projection.Evidence._require_names,
+        "if unnamed :=",
+        "if False and",
+        "reject-change-to-another-object",
+        "rejects",
+    ),
+    "steps with a repeated argument are skipped": Mistake(
+        projection.Evidence.add,
+        "in trajectory.steps:",
+        "in (s for s in trajectory.steps if len({*s.call.args}) == len(s.call.args)):",
+        "repeated-arguments-seen",
+        "reproduces",
+    ),
+    "steps that change nothing are skipped": Mistake(
+        projection.Evidence.add,
+        "in trajectory.steps:",
+        "in (s for s in trajectory.steps if s.before != s.after):",
+        "step-that-changes-nothing",
+        "reproduces",
+    ),
+    "only the first file is read": Mistake(
+        projection.project,
+        "in trajectories:",
+        "in list(trajectories)[:1]:",
+        "later-files-count",
+        "reproduces",
+    ),
+    "unseen equality patterns are permitted": Mistake(
+        confine.only_in_case, "[pattern(case), ", "[", "repeated-arguments-unseen", "safe"
+    ),
+    "a universal effect reaches the arguments too": Mistake(
+        confine.confined_effect,
+        ", _are_others(case, scope)]",
+        "]",
+        "two-equal-variables",
+        "reproduces",
+    ),
+    "no universal preconditions": Mistake(
+        lifted.lift,
+        "pre_star.append(",
+        "scope.variables or pre_star.append(",
+        "universal-precondition",
+        "safe",
+    ),
+    "the effects are reset for each variable": Mistake(
+        lifted.lift, "eff += [", "eff = [", "variables-of-two-types", "reproduces"
+    ),
+    "an argument's subtype is ignored": Mistake(
+        scopes.CaseFinder.case_of,
+        'objects[arg] if matters else ""',
+        '""',
+        "subtype-argument-unseen",
+        "safe",
+    ),
+    "one candidate stands for all": Mistake(
+        build.none_of,
+        "candidates.weakest()",
+        "list(candidates.weakest())[:1]",
+        "literal-never-observed",
+        "safe",
+    ),
+    "a simplifier that drops long clauses": Mistake(
+        simplify.clauses_of,
+        "== len(c)]",
+        "== len(c) < 3]",
+        "universal-guard-for-an-ambiguous-result",
+        "safe",
+    ),
+    "antecedents one literal too long": Mistake(
+        fitting.fit, "settings.n,", "settings.n + 1,", "example-2", "permissive"
+    ),
+}
