@@ -1,0 +1,23 @@
+import subprocess
+import sys
+from pathlib import Path
+
+SCRIPTS = Path(__file__).parents[2] / "benchmarks"
+
+
+def only_row(script, *argv):
+    Path("clinic.pddl").rename("domain.pddl")
+    Path("clinic-guess.pddl").unlink()
+    table = subprocess.check_output([sys.executable, SCRIPTS / script, *argv], text=True)
+    header, _, row = ([cell.strip() for cell in line.split("|")] for line in table.splitlines())
+    return dict(zip(header, row, strict=True))
+
+
+def test_the_learning_benchmark_reports_a_ratio(clinic):
+    Path("monday.plan").write_text("(treat p1)\n(treat p2)\n")
+    assert float(only_row("learning.py", clinic, "--repeats", "1")["learn/tokenise"]) > 0
+
+
+def test_the_survey_learns_from_walks(clinic):
+    row = only_row("survey.py", clinic, "--walks", "10")
+    assert (row["guarantee"], row["verdict"], row["actions seen"]) == ("applies", "safe", "3 of 3")
