@@ -1,4 +1,8 @@
-"""More data never permits less."""
+"""More data never permits less.
+
+The outcomes stay the same too, unless the further data break the assumptions: they may leave an
+add and a delete no antecedents but ones that meet, and then the add wins.
+"""
 
 from collections.abc import Sequence
 from itertools import combinations
@@ -6,16 +10,20 @@ from itertools import combinations
 from proofs.support.claim import Claim
 from proofs.support.naive import Naive
 from proofs.support.tables import Learner, Table, reference_learner
-from proofs.support.tiny_models import Experiment, learned, on_two_fluents, sweep, within
+from proofs.support.tiny_models import Experiment, agreement, learned, on_two_fluents, sweep, within
 
 
 def is_monotone(learner: Learner, experiments: Sequence[Experiment]) -> bool:
     """Leaving out any one triplet gives a model within the full one."""
-    for n, data in experiments:
-        pairs, full = data.pairs(), learned(learner, Experiment(n, data))
-        for fewer in combinations(pairs, len(pairs) - 1) if full else ():
+    for experiment in experiments:
+        if (full := learned(learner, experiment)) is None:
+            continue
+        (n, data), conflict_free = experiment, agreement(experiment, strict=True) is not None
+        for fewer in combinations(data.pairs(), data.permitted.bit_count() - 1):
             less = learned(learner, Experiment(n, Table.of(len(data.after), fewer)))
-            if not (less and full and within(less, full)):
+            if less is None or less.permitted & ~full.permitted:
+                return False
+            if conflict_free and not within(less, full):
                 return False
     return True
 
@@ -25,7 +33,7 @@ def check(thorough: bool) -> list[Claim]:
     return [
         Claim(
             "monotonicity",
-            "More data never permits less.",
+            "More data never permits less, and within the assumptions changes no outcome.",
             "exhaustive",
             extent,
             is_monotone(reference_learner, experiments),

@@ -4,8 +4,11 @@ import pytest
 
 import consam
 from proofs.catalogue import MODULES, ProofReport
+from proofs.claims.monotonicity import is_monotone
 from proofs.support.claim import Claim
+from proofs.support.tables import Table, reference_learner
 from proofs.support.tiny_models import (
+    Experiment,
     conjunctions,
     count_explanations,
     effects,
@@ -37,6 +40,13 @@ def test_the_sweep_meets_every_action_with_every_set_of_its_states():
         for pre in conjunctions(2, 2)
     )
     assert sum(map(count_explanations, on_two_fluents())) == expected
+
+
+def test_data_that_force_a_conflict_may_change_an_outcome_and_still_permit_no_less():
+    triplets = [(0, 6), (1, 7), (3, 6), (4, 7)]
+    less, more = (dict(reference_learner(t, 3, 1).pairs()) for t in (triplets[1:], triplets))
+    assert (less[7], more[7]) == (6, 7)
+    assert is_monotone(reference_learner, [Experiment(1, Table.of(3, triplets))])
 
 
 def test_symmetry_leaves_one_of_each_class():
