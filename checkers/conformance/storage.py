@@ -53,7 +53,7 @@ def read_cases(paths: Iterable[PathLike]) -> list[Case]:
 
 
 def read_case(path: Path) -> Case:
-    text = read_text(path).removeprefix("\ufeff").replace("\r\n", "\n")
+    text = re.sub(r"\r\n?", "\n", read_text(path).removeprefix("\ufeff"))
 
     def embedded(content: str) -> Text:  # padded, so that errors give the line in the file
         return Text("\n" * text.count("\n", 0, max(text.find(content), 0)) + content, str(path))
@@ -85,7 +85,8 @@ def read_case(path: Path) -> Case:
 
 def _checked(given: dict[str, Any]) -> dict[str, Any]:
     if given.get("format") != FORMAT:
-        raise InputError(f"this release reads case format {FORMAT}, not {given.get('format')}")
+        found = repr(given["format"]) if "format" in given else "a file with no 'format' key"
+        raise InputError(f"this release reads case format {FORMAT}, not {found}")
     for key in sorted(given.keys() - _KEYS.keys()):
         raise InputError(unknown("key", key, _KEYS))
     fields = {key: given.get(key, default) for key, (_, default) in _KEYS.items()}

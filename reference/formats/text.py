@@ -24,6 +24,7 @@ _UNUSUAL = {
     **dict.fromkeys(range(128, 160), " "),
     **dict.fromkeys(map(ord, "\x85\u2028\u2029"), "\n"),
     **dict.fromkeys(map(ord, "\xad\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"), ""),
+    **dict.fromkeys((*range(0x2010, 0x2016), 0x2212), "-"),  # a word processor's dashes
 }
 
 

@@ -46,6 +46,7 @@ SAVINGS = {
     "no-break spaces": lambda t: t.replace(" ", "\xa0").encode(),
     "zero-width and wide spaces": lambda t: t.replace(" ", "\u200b\u3000").encode(),
     "control characters": lambda t: (t.replace("\n", "\f\n") + "\x1a\0").encode(),
+    "typographic dashes": lambda t: t.replace(" - ", " \u2013 ").encode("cp1252"),
     "upper case": lambda t: t.upper().encode(),
     "comments with parentheses": lambda t: t.replace("\n", " ; :-) ((\n").encode(),
     "gzip": lambda t: gzip.compress(t.encode()),
