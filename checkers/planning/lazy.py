@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from checkers.deadline import Deadline
+from checkers.planning.anchors import anchor_guards
 from checkers.planning.antecedents import shorten_antecedents
 from checkers.planning.guards import Guard, guards_of, keep_only, with_guards
 from checkers.planning.planners import SEARCHES, Attempt, Planner, Status
@@ -80,7 +81,7 @@ def plan_lazily(domain: Domain, problem: Problem, planner: Planner, timeout: flo
     rounds = stalls = 0
     while True:
         rounds += 1
-        relaxed = with_guards(short, kept)
+        relaxed = anchor_guards(with_guards(short, kept))
         last = planner.command is not None or stalls == len(SEARCHES) - 1
         search = SEARCHES[stalls]
         attempt = planner.solve(relaxed, problem, deadline.share(1 if last else 0.4), search)

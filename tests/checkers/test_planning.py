@@ -11,6 +11,7 @@ import consam
 from checkers.deadline import Deadline
 from checkers.generation.domains import random_domain
 from checkers.generation.steps import random_trajectories
+from checkers.planning.anchors import anchor_guards
 from checkers.planning.antecedents import shorten_antecedents
 from checkers.planning.guards import guards_of, with_guards
 from checkers.planning.specialise import specialise
@@ -20,11 +21,12 @@ from reference.learning.lifted import learn
 from reference.learning.settings import Settings
 from reference.model import Problem
 from reference.semantics import World
-from tests.support import pddl, sampled
+from tests.support import model, pddl, sampled
 from tests.support.programs import CONSAM, HANG, eventually, running, script
 from tests.support.wild import wild_domain
 
 PLACES = "{domain} {problem} {plan}"
+ROADS = "(:predicates (p ?a ?b) (road ?a ?b))"
 DOORS = pddl("""
 (:types door) (:predicates (open ?d - door) (broken ?d - door) (gone))
 (:action shut :parameters (?d - door) :precondition (open ?d) :effect (not (open ?d)))
@@ -125,6 +127,19 @@ def test_leaving_guards_out_only_permits_more(chance):
     full, _ = wild_domain(chance)
     kept = {guard for guard in guards_of(full.actions["act"]) if chance.random() < 0.5}
     assert prove_safe(full, with_guards(full, kept)).verdict != "unsafe"
+
+
+def test_a_universal_guard_is_anchored_by_what_never_changes():
+    guard = "(forall (?z) (or (p ?x ?z) (p ?y ?z)))"
+    full = model("(p ?x ?y)", f"(and (p ?y ?x) (road ?x ?y) {guard})", "?x ?y", ROADS)
+    anchored = str(anchor_guards(full).actions["a"].precondition)
+    assert anchored.endswith("(or (not (road ?x ?y)) (p ?x ?z) (p ?y ?z))))")
+
+
+@sampled(20)
+def test_anchored_guards_mean_the_same(chance):
+    full, _ = learned_at_random(chance)
+    assert prove_safe(anchor_guards(full), full).safe and prove_safe(full, anchor_guards(full)).safe
 
 
 @sampled(15)
