@@ -75,6 +75,14 @@ def test_the_unsafe_models_are_refused_without_their_real_domains(data, name, co
     assert report.verdict == "unjustified" and report.rivals
 
 
+@pytest.mark.parametrize("name", ["miconic-5-b", "citycar-20-b"])
+def test_invariants_rule_out_the_faults_of_the_unsafe_models(data, name):
+    folder = data / "benchmarks" / name.split("-")[0]
+    files = data / "audit" / f"{name}.pddl", folder / "domain.pddl"
+    report = consam.verify(*files, problem=folder / "p001.pddl")
+    assert report.safe and report.method == "invariants"
+
+
 def test_competition_domains_load_walk_and_survive_writing(data):
     refused = []
     for folder in sorted(path.parent for path in data.glob("ipc/*/domain.pddl")):
