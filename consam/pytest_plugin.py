@@ -57,7 +57,7 @@ def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
     marker = metafunc.definition.get_closest_marker("consam")
     options = dict(marker.kwargs) if marker else {}
     listing = options.pop("known_failures", None)
-    available, selection = select(**options)
+    _, available, selection = select(**options)
     known = read_known_failures(listing, available) if listing else set()
     expected = pytest.mark.xfail(strict=True, reason="a known failure")
     parameters = [

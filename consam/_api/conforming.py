@@ -61,10 +61,10 @@ def conform(
     examiner = Examiner(Learner.of(learner, dialect, inputs.seconds(timeout)), level)
     if random < 0:
         raise InputError("the number of random cases must be 0 or more")
-    available, selection = select(cases, tags, skip_tags, only)
+    files, available, selection = select(cases, tags, skip_tags, only)
     known = read_known_failures(known_failures, available) if known_failures else set()
     named = split_command(learner) if isinstance(learner, str) else []
-    read = [known_failures, *named, *case_files(_files(cases))]
+    read = [known_failures, *named, *files]
     if junit is not None:
         check_output(junit, read)
     drawn = islice(random_cases(seed), 100 * random)
@@ -111,7 +111,7 @@ def conformance_cases(
 ) -> CaseList:
     """List the conformance cases. `export` is a folder, to get them as plain files."""
     check_dialect(dialect)
-    available, selection = select(cases, tags, skip_tags, only)
+    _, available, selection = select(cases, tags, skip_tags, only)
     if not (chosen := [case for case in available if case in selection]):
         raise InputError("no case is left with these options")
     if export is not None:
@@ -122,15 +122,14 @@ def conformance_cases(
 
 def select(
     cases: CaseFiles = None, tags: Names = (), skip_tags: Names = (), only: Names = ()
-) -> tuple[list[Case], Selection]:
-    available = read_cases(_files(cases))
+) -> tuple[list[Path], list[Case], Selection]:
+    """The files of the cases, the cases in them, and the choice among those."""
+    given: list[Path] = inputs.listed(cases or BUNDLED)
+    files: list[Path] = list(case_files(given))
+    available = read_cases(files)
     selection = Selection(*([x] if isinstance(x, str) else x for x in (tags, skip_tags, only)))
     selection.check(available)
-    return available, selection
-
-
-def _files(cases: CaseFiles) -> list[Path]:
-    return [cases] if isinstance(cases, str | os.PathLike) else list(cases or [BUNDLED])
+    return files, available, selection
 
 
 def _shrink_and_save(

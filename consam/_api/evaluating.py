@@ -65,7 +65,8 @@ def evaluate(
     picture = None if plot is None else os.path.join(plot, "learning-curves.png")
     if picture:
         require_matplotlib()
-    datasets = read_datasets([folders] if isinstance(folders, str | os.PathLike) else folders)
+    places: list[Path] = inputs.listed(folders)
+    datasets = read_datasets(places)
     named = [word for command in (learner, planner) for word in split_command(command or "")]
     read: list[Path] = [*named, *(file for data in datasets for file in data.files)]
     check_outputs([store, csv, picture], read)

@@ -5,7 +5,7 @@ import os
 import sys
 import time
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from reference.errors import InputError
 from reference.formats.corpus import Run, find_runs
@@ -29,18 +29,24 @@ def source(value: Source) -> Source:
     return value
 
 
+def listed(given: T | Iterable[T]) -> list[T]:
+    """One file or name, or several, as a list."""
+    single = isinstance(given, str | os.PathLike | Text)
+    return list(cast(Iterable[T], [given] if single else given))
+
+
 def paths(*sources: Source | None) -> list[Path]:
     return [s for s in sources if s is not None and not isinstance(s, Text)]
 
 
 def runs(trajectories: Trajectories, problems: Path | None) -> list[Run]:
-    single = isinstance(trajectories, str | os.PathLike | Text)
+    given: list[Source | Run] = listed(trajectories)
     found: list[Run] = []
     files: list[Path] = []
-    for item in [trajectories] if single else trajectories:  # type: ignore[union-attr]
+    for item in given:
         if isinstance(item, tuple):
             found.append((source(item[0]), item[1] and source(item[1])))
-        elif isinstance(one := source(item), Text):  # type: ignore[arg-type]
+        elif isinstance(one := source(item), Text):
             found.append((one, None))
         else:
             files.append(one)

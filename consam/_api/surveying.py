@@ -1,18 +1,17 @@
 """`consam assumptions`."""
 
-import os
 from collections.abc import Iterable
 
 from checkers.assumptions.survey import AssumptionsReport, survey
 from consam._api import inputs
 from reference.errors import InputError
 from reference.formats.pddl_reader import read_domain
-from reference.formats.text import Source, Text, name_of
+from reference.formats.text import Source, name_of
 
 
 def assumptions(domains: Source | Iterable[Source], *, timeout: float = 60) -> AssumptionsReport:
     """The n and k that each real domain needs, and whether the learner's guarantee applies."""
-    given = [domains] if isinstance(domains, str | os.PathLike | Text) else list(domains)
+    given: list[Source] = inputs.listed(domains)
     if not given:
         raise InputError("no domains were given")
     read = [(read_domain(source), name_of(source)) for source in map(inputs.source, given)]

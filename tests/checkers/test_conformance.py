@@ -200,3 +200,9 @@ def test_bad_usage_exits_2(cli, argv, message):
     Path("mine.toml").write_text(FROZEN.read_text())
     status, _, err = cli("conform", *argv)
     assert status == 2 and message in err
+
+
+def test_a_report_never_replaces_a_case_that_came_from_an_iterator():
+    Path("mine.toml").write_text(FROZEN.read_text())
+    with pytest.raises(consam.InputError, match="overwrite an input"):
+        consam.conform(sound, cases=Path().glob("*.toml"), junit="mine.toml")
