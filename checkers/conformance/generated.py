@@ -49,13 +49,13 @@ def random_cases(seed: int) -> Iterator[Case]:
 
 def shrink(case: Case, fails: Callable[[Case], bool], deadline: Deadline) -> tuple[Case, bool]:
     """Take things away while the case still fails. Also: is it minimal, or did time run out?"""
-    position, unchanged = 0, 0
-    while unchanged < len(options := list(_smaller(case))):
+    options, position, unchanged = list(_smaller(case)), 0, 0
+    while unchanged < len(options):
         if deadline.passed:
             return case, False
         option = options[position % len(options)]
         if (option.real == case.real or survey(option.real).guaranteed) and fails(option):
-            case, unchanged = option, 0
+            case, options, unchanged = option, list(_smaller(option)), 0
         else:
             position, unchanged = position + 1, unchanged + 1
     return case, True

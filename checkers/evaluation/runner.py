@@ -7,7 +7,7 @@ from concurrent.futures import Executor, as_completed
 from dataclasses import dataclass, field
 
 from checkers.evaluation.jobs import Job, Result
-from checkers.evaluation.store import Store, fingerprint
+from checkers.evaluation.store import Store, fingerprints
 from reference.progress import Progress
 
 Label = tuple[str | int, ...]
@@ -23,8 +23,8 @@ class Runner:
 
     def run(self, jobs: Mapping[Label, Job], activity: str) -> dict[Label, Result]:
         results, waiting = {}, {}
-        for label, job in jobs.items():
-            stored, key = self.store.results(json.dumps(label)), fingerprint(job)
+        for (label, job), key in zip(jobs.items(), fingerprints(jobs.values()), strict=True):
+            stored = self.store.results(json.dumps(label))
             if key in stored:
                 results[label] = stored[key]
             else:

@@ -7,13 +7,14 @@ replaced: a result for other inputs or settings stays beside the new one.
 import hashlib
 import json
 import os
-import shlex
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager
+from functools import cache
 from pathlib import Path
 
 from checkers.evaluation.jobs import Job, PlanJob, Result
+from checkers.processes import split_command
 from reference.errors import InputError
 
 FORMAT = 1
@@ -49,15 +50,9 @@ def open_store(path: str) -> Iterator[Store]:
     os.makedirs(os.path.dirname(os.path.abspath(path)), exist_ok=True)
     try:
         with closing(sqlite3.connect(os.path.abspath(path), timeout=60)) as connection:
-            tables, application, version = (
-                connection.execute(query).fetchone()[0]
-                for query in (
-                    "SELECT count(*) FROM sqlite_master",
-                    "PRAGMA application_id",
-                    "PRAGMA user_version",
-                )
-            )
-            if not tables and not os.path.getsize(path):
+            (application,) = connection.execute("PRAGMA application_id").fetchone()
+            (version,) = connection.execute("PRAGMA user_version").fetchone()
+            if not os.path.getsize(path):
                 connection.executescript(_SCHEMA)
             elif application != _APPLICATION:
                 raise InputError("this is no store of consam's results", path)
@@ -68,25 +63,31 @@ def open_store(path: str) -> Iterator[Store]:
         raise InputError(f"cannot use the results store: {error}", path) from None
 
 
-def fingerprint(job: Job) -> str:
+def fingerprints(jobs: Iterable[Job]) -> list[str]:
+    """The files that a command names are read once for all of these jobs."""
+    describe = cache(_command)
+    return [_fingerprint(job, describe) for job in jobs]
+
+
+def _fingerprint(job: Job, describe: Callable[[str | None], list[str]]) -> str:
     """This is part of the format: a change here would hide every stored result."""
     parts: list[object]
     if isinstance(job, PlanJob):
         planning = job.planning
-        parts = [job.model.content, job.problem.content, _command(planning.command)]
+        parts = [job.model.content, job.problem.content, describe(planning.command)]
         parts += [planning.direct, float(planning.timeout), planning.memory]
     else:
         s = job.settings
         parts = [[(t.problem.content, t.plan) for t in tasks] for tasks in (job.train, job.test)]
         parts += [s.n, s.k, s.universal, s.disjunctive, s.antecedents]
-        parts += [job.learner and [_command(job.learner), job.dialect, float(job.timeout)]]
+        parts += [job.learner and [describe(job.learner), job.dialect, float(job.timeout)]]
     text = json.dumps([job.domain.content, *parts], sort_keys=True)
     return hashlib.sha256(text.encode()).hexdigest()
 
 
 def _command(command: str | None) -> list[str]:
     """Its words, and the content of each file that it names, such as a script."""
-    words = shlex.split(command or "")
+    words = split_command(command or "")
     return words + [_digest(word) for word in words if os.path.isfile(word)]
 
 
