@@ -93,6 +93,9 @@ class Domain:
     signature: Signature
     actions: Mapping[str, Action]
 
+    def changing_predicates(self) -> set[str]:
+        return {e.result.atom.predicate for a in self.actions.values() for e in a.effects}
+
     def completed(self) -> Domain:
         """The same model, in which each declared action that it left out never applies."""
         never = {name: Action(name, ps, FALSE) for name, ps in self.signature.actions.items()}

@@ -1,10 +1,20 @@
 """What PDDL means: truth, applicability and the next state."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
 
 from reference.logic import And, Atom, Binding, Exists, Forall, Formula, Literal, Or
-from reference.model import Action, Call, Domain, Objects, Parameters, Signature, State, Step
+from reference.model import (
+    Action,
+    Call,
+    Domain,
+    Objects,
+    Parameters,
+    Problem,
+    Signature,
+    State,
+    Step,
+)
 
 
 class World:
@@ -84,6 +94,10 @@ class World:
                 return
             yield Step(state, call, after)
             state = after
+
+    def reaches_goal(self, problem: Problem, steps: Sequence[Step]) -> bool:
+        """Does the goal hold after these steps from the problem's initial state?"""
+        return self.holds(problem.goal, steps[-1].after if steps else problem.init, {})
 
 
 def bind(action: Action, args: tuple[str, ...]) -> dict[str, str]:

@@ -53,7 +53,7 @@ def read_cases(paths: Iterable[PathLike]) -> list[Case]:
 
 
 def read_case(path: Path) -> Case:
-    text = re.sub(r"\r\n?", "\n", read_text(path).removeprefix("\ufeff"))
+    text = re.sub(r"\r\n?", "\n", read_text(path))
 
     def embedded(content: str) -> Text:  # padded, so that errors give the line in the file
         return Text("\n" * text.count("\n", 0, max(text.find(content), 0)) + content, str(path))

@@ -44,7 +44,7 @@ class Selection:
 def read_known_failures(path: Path, cases: Sequence[Case]) -> set[str]:
     """One name to a line. `#` starts a comment."""
     names, listed = {case.name for case in cases}, set()
-    for number, line in enumerate(read_text(path).removeprefix("\ufeff").splitlines(), 1):
+    for number, line in enumerate(read_text(path).splitlines(), 1):
         if name := line.partition("#")[0].strip():
             if name not in names and not re.fullmatch(r"random--?\d+-\d+", name):
                 raise InputError(unknown("case", name, names), name_of(path), number)

@@ -6,13 +6,13 @@ from pathlib import Path
 from random import Random
 from typing import NamedTuple
 
-from checkers.planning.lazy import solves
 from reference.errors import InputError
 from reference.formats.pddl_reader import read_domain, read_problem
 from reference.formats.plans import follow_plan
 from reference.formats.text import Path as PathLike
 from reference.formats.text import Text, read_text
 from reference.model import Domain
+from reference.semantics import World
 
 
 class Task(NamedTuple):
@@ -60,10 +60,10 @@ def _read(folder: Path, name: str) -> Dataset:
         files.append(path)
         if (plan_file := path.with_suffix(".plan")).exists():
             files.append(plan_file)
-            calls = [step.call for step in follow_plan(plan_file, real, problem)]
-            if not solves(real, problem, calls):
+            steps = follow_plan(plan_file, real, problem)
+            if not World(real.signature, problem.objects).reaches_goal(problem, steps):
                 raise InputError("the plan does not reach its problem's goal", str(plan_file))
-            plan = tuple(map(str, calls))
+            plan = tuple(str(step.call) for step in steps)
         tasks.append(Task(path.stem, source, plan))
     return Dataset(name, domain, real, tuple(tasks), tuple(files))
 

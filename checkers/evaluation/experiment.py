@@ -7,18 +7,12 @@ from checkers.evaluation.datasets import Dataset, split
 from checkers.evaluation.jobs import LearnJob, PlanJob, Planning, Result
 from checkers.evaluation.reports import DomainStatistics, EvaluationReport, statistics
 from checkers.evaluation.runner import Label, Runner
+from checkers.planning.lazy import PlanReport
 from reference.errors import InputError
 from reference.formats.text import Text
 from reference.learning.settings import Settings
 
-_NO_MODEL: Result = {
-    "status": "failed",
-    "plan": None,
-    "rounds": 0,
-    "guards": 0,
-    "seconds": 0,
-    "detail": "no model was learned",
-}
+_NO_MODEL = PlanReport("failed", rounds=0, detail="no model was learned").as_json()
 
 
 @dataclass(frozen=True)

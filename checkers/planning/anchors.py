@@ -23,8 +23,7 @@ from reference.model import Domain
 
 def anchor_guards(domain: Domain) -> Domain:
     """A domain that means the same."""
-    changing = {e.result.atom.predicate for a in domain.actions.values() for e in a.effects}
-    static = domain.signature.predicates.keys() - changing
+    static = domain.signature.predicates.keys() - domain.changing_predicates()
     actions = {
         name: replace(action, precondition=_anchor(action.precondition, static, []))
         for name, action in domain.actions.items()

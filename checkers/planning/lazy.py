@@ -57,8 +57,7 @@ class PlanReport:
 def solves(domain: Domain, problem: Problem, plan: Sequence[Call]) -> bool:
     world = World(domain.signature, problem.objects)
     steps = list(world.run(domain, plan, problem.init))
-    end = steps[-1].after if steps else problem.init
-    return len(steps) == len(plan) and world.holds(problem.goal, end, {})
+    return len(steps) == len(plan) and world.reaches_goal(problem, steps)
 
 
 def plan_directly(domain: Domain, problem: Problem, planner: Planner, timeout: float) -> PlanReport:

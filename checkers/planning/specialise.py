@@ -52,7 +52,7 @@ def specialise(domain: Domain, problem: Problem, deadline: Deadline) -> tuple[Do
 
 def _static_hints(domain: Domain) -> Iterator[Formula]:
     """For each guard: its unchanging part follows from the action's unchanging literals."""
-    changing = {e.result.atom.predicate for a in domain.actions.values() for e in a.effects}
+    changing = domain.changing_predicates()
 
     def is_static(formula: Formula) -> bool:
         return all(literal.atom.predicate not in changing for literal in literals_in(formula))

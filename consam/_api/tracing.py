@@ -62,8 +62,7 @@ def trace(
     text = format_trajectory(Trajectory(task.objects, task.init, steps))
     if output is not None:
         write_file(output, text, read)
-    reached = world.holds(task.goal, steps[-1].after if steps else task.init, {})
-    return Trace(text, "<trajectory>", len(steps), reached)
+    return Trace(text, "<trajectory>", len(steps), world.reaches_goal(task, steps))
 
 
 def _find_plan(

@@ -58,7 +58,7 @@ def reading(source: Source) -> Iterator[str]:
 
 
 def read_text(path: Path) -> str:
-    """The text of a file, unzipped and decoded."""
+    """The text of a file, unzipped and decoded, without its byte-order mark."""
     try:
         with open(path, "rb") as file:
             zipped = file.peek(2)[:2] == b"\x1f\x8b"
@@ -82,7 +82,7 @@ def _decode(data: bytearray) -> str:
     if encoding is None and even.count(0) > len(even) / 2 > odd.count(0):
         encoding = "utf-16-be"
     try:
-        return data.decode(encoding or "utf-8")
+        return data.decode(encoding or "utf-8-sig")
     except UnicodeDecodeError as error:
         if encoding:
             raise InputError(f"the file is broken {encoding}: {error.reason}", line=1) from None

@@ -20,21 +20,11 @@ from reference.formats.pddl_writer import format_domain
 from reference.learning.lifted import learn
 from reference.learning.settings import Settings
 from reference.semantics import World
-from tests.support import action, model, observe, sampled
+from tests.support import action, each_language, model, observe, sampled
 from tests.support.wild import Wild
 
 
-@pytest.mark.parametrize(
-    ("settings", "features"),
-    [
-        pytest.param(Settings(0, 0), {}, id="strips"),
-        pytest.param(Settings(2, 1), {}, id="universal"),
-        pytest.param(Settings(2, 0, disjunctive=True), {}, id="disjunctive"),
-        pytest.param(Settings(1, 1), {"hierarchy": True}, id="hierarchy"),
-        pytest.param(Settings(1, 2), {}, id="two-variables"),
-        pytest.param(Settings(1, 1), {"equality": True}, id="equality"),
-    ],
-)
+@each_language
 @sampled(10)
 def test_a_model_is_justified_and_safe_or_a_rival_refutes_it(settings, features, chance):
     real = random_domain(chance, settings, **features)

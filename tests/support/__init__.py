@@ -4,11 +4,13 @@ import os
 import re
 from random import Random
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from reference.formats.pddl_reader import read_domain
 from reference.formats.text import Text
+from reference.learning.settings import Settings
 from reference.logic import Atom
 from reference.model import Call, Trajectory
 from reference.semantics import World
@@ -62,3 +64,20 @@ def sampled(examples):
     count = examples * int(os.environ.get("CONSAM_EXAMPLES", "1"))
     chances = st.integers(0, 2**48).map(Random)
     return lambda test: settings(max_examples=count)(given(chance=chances)(test))
+
+
+each_language = pytest.mark.parametrize(
+    ("settings", "features"),
+    [
+        pytest.param(Settings(0, 0), {}, id="strips"),
+        pytest.param(Settings(2, 0), {}, id="conditional"),
+        pytest.param(Settings(1, 1), {}, id="universal"),
+        pytest.param(Settings(2, 1), {}, id="universal-n2"),
+        pytest.param(Settings(2, 1, disjunctive=True), {}, id="disjunctive"),
+        pytest.param(Settings(1, 1), {"hierarchy": True}, id="hierarchy"),
+        pytest.param(Settings(1, 2), {}, id="two-variables"),
+        pytest.param(Settings(1, 1), {"equality": True}, id="equality"),
+        pytest.param(Settings(1, 2), {"equality": True, "hierarchy": True}, id="together"),
+    ],
+)
+"""The paper's setting and each extension, as arguments for `random_domain`."""

@@ -12,7 +12,7 @@ from reference.formats.pddl_writer import format_domain
 from reference.formats.text import Text
 from reference.learning.lifted import learn
 from reference.learning.settings import Settings
-from tests.support import domain, model, observe, outcome, sampled, state
+from tests.support import domain, each_language, model, observe, outcome, sampled, state
 
 UNARY = "(:types t) (:predicates (p ?x - t) (q ?x - t) (r))"
 THREE = dict.fromkeys(["o1", "o2", "o3"], "t")
@@ -25,20 +25,7 @@ def learned(real, trajectories, *args, **settings):
     return read_domain(Text(format_domain(result.domain)))
 
 
-@pytest.mark.parametrize(
-    ("settings", "features"),
-    [
-        pytest.param(Settings(0, 0), {}, id="strips"),
-        pytest.param(Settings(2, 0), {}, id="conditional"),
-        pytest.param(Settings(1, 1), {}, id="universal"),
-        pytest.param(Settings(2, 1), {}, id="universal-n2"),
-        pytest.param(Settings(2, 1, disjunctive=True), {}, id="disjunctive"),
-        pytest.param(Settings(1, 1), {"hierarchy": True}, id="hierarchy"),
-        pytest.param(Settings(1, 2), {}, id="two-variables"),
-        pytest.param(Settings(1, 1), {"equality": True}, id="equality"),
-        pytest.param(Settings(1, 2), {"equality": True, "hierarchy": True}, id="together"),
-    ],
-)
+@each_language
 @sampled(30)
 def test_learned_models_are_safe_and_reproduce_their_data(settings, features, chance):
     real = random_domain(chance, settings, **features)
