@@ -13,10 +13,10 @@ from pathlib import Path
 from tabulate import tabulate
 
 import consam
-from checkers.assumptions.findings import OUTSIDE
-from checkers.audit.steps import replay_steps
-from reference.formats.corpus import Corpus, Run
-from reference.formats.pddl_reader import read_domain
+from consam.checkers.assumptions.findings import OUTSIDE
+from consam.checkers.audit.steps import replay_steps
+from consam.formats.corpus import Corpus, Run
+from consam.formats.pddl_reader import read_domain
 
 
 def trajectories(folder: Path, walks: int, steps: int) -> list[Run]:

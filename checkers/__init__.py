@@ -1,1 +1,1 @@
-"""Questions about one model: is it safe, justified, conforming, useful to a planner?"""
+"""Questions about one model: is it safe, justified, sound, or equal to another?"""

@@ -11,47 +11,37 @@ if TYPE_CHECKING:
     from consam._api.assertions import assert_equivalent as assert_equivalent
     from consam._api.assertions import assert_justified as assert_justified
     from consam._api.assertions import assert_safe as assert_safe
-    from consam._api.checking import audit as audit
-    from consam._api.checking import verify as verify
-    from consam._api.conforming import conform as conform
-    from consam._api.conforming import conformance_cases as conformance_cases
-    from consam._api.demonstration import demo as demo
-    from consam._api.evaluating import evaluate as evaluate
-    from consam._api.learning import learn as learn
-    from consam._api.planning import plan as plan
-    from consam._api.proving import prove as prove
-    from consam._api.sampling import sample_bound as sample_bound
-    from consam._api.surveying import assumptions as assumptions
-    from consam._api.tracing import trace as trace
-    from reference.errors import AssumptionError as AssumptionError
-    from reference.errors import ConsamError as ConsamError
-    from reference.errors import InputError as InputError
-    from reference.errors import NoPlanError as NoPlanError
-    from reference.formats.text import Text as Text
+    from consam._api.assumptions import assumptions as assumptions
+    from consam._api.audit import audit as audit
+    from consam._api.conform import conform as conform
+    from consam._api.conform import conformance_cases as conformance_cases
+    from consam._api.demo import demo as demo
+    from consam._api.evaluate import evaluate as evaluate
+    from consam._api.learn import learn as learn
+    from consam._api.plan import plan as plan
+    from consam._api.prove import prove as prove
+    from consam._api.sample_bound import sample_bound as sample_bound
+    from consam._api.trace import trace as trace
+    from consam._api.verify import verify as verify
+    from consam.formats.text import Text as Text
+    from consam.reference.errors import AssumptionError as AssumptionError
+    from consam.reference.errors import ConsamError as ConsamError
+    from consam.reference.errors import InputError as InputError
+    from consam.reference.errors import NoPlanError as NoPlanError
 
+_COMMANDS = "assumptions audit conform demo evaluate learn plan prove sample_bound trace verify"
 _HOMES = {
+    **{command: f"consam._api.{command}" for command in _COMMANDS.split()},
     "assert_equivalent": "consam._api.assertions",
     "assert_justified": "consam._api.assertions",
     "assert_safe": "consam._api.assertions",
-    "conform": "consam._api.conforming",
-    "conformance_cases": "consam._api.conforming",
-    "audit": "consam._api.checking",
-    "verify": "consam._api.checking",
-    "demo": "consam._api.demonstration",
-    "evaluate": "consam._api.evaluating",
-    "learn": "consam._api.learning",
-    "plan": "consam._api.planning",
-    "assumptions": "consam._api.surveying",
-    "prove": "consam._api.proving",
-    "sample_bound": "consam._api.sampling",
-    "trace": "consam._api.tracing",
-    "AssumptionError": "reference.errors",
-    "ConsamError": "reference.errors",
-    "InputError": "reference.errors",
-    "NoPlanError": "reference.errors",
-    "Text": "reference.formats.text",
+    "conformance_cases": "consam._api.conform",
+    "AssumptionError": "consam.reference.errors",
+    "ConsamError": "consam.reference.errors",
+    "InputError": "consam.reference.errors",
+    "NoPlanError": "consam.reference.errors",
+    "Text": "consam.formats.text",
 }
-
 __all__ = sorted(_HOMES)
 
 

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 import pytest
 
 if TYPE_CHECKING:
-    from checkers.conformance.case import Case
-    from checkers.learners import Function
+    from consam.checkers.conformance.case import Case
+    from consam.checkers.conformance.learners import Function
 
 
 class ConformanceCase:
@@ -30,8 +30,8 @@ class ConformanceCase:
         timeout: float = 60,
     ) -> None:
         """Fail the test unless the learner, a command or a function, passes this case."""
-        from checkers.conformance.levels import Examiner
-        from checkers.learners import Learner
+        from consam.checkers.conformance.learners import Learner
+        from consam.checkers.conformance.levels import Examiner
 
         result = Examiner(Learner.of(learner, dialect, timeout), level).examine(self._case)
         if result.status == "skipped":
@@ -51,8 +51,8 @@ def pytest_configure(config: pytest.Config) -> None:
 def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
     if "consam_case" not in metafunc.fixturenames:
         return
-    from checkers.conformance.suite import read_known_failures
-    from consam._api.conforming import select
+    from consam._api.conform import select
+    from consam.checkers.conformance.suite import read_known_failures
 
     marker = metafunc.definition.get_closest_marker("consam")
     options = dict(marker.kwargs) if marker else {}

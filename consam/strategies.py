@@ -4,15 +4,15 @@ from random import Random
 
 from hypothesis import strategies as st
 
-from checkers.generation.domains import random_domain
-from checkers.generation.steps import random_trajectories
 from consam._api import inputs
-from reference.formats.pddl_reader import read_domain
-from reference.formats.pddl_writer import format_domain, format_problem
-from reference.formats.text import Source, Text
-from reference.formats.trajectories import format_trajectory
-from reference.learning.settings import Settings
-from reference.model import Problem
+from consam.checkers.conformance.generation.domains import random_domain
+from consam.checkers.conformance.generation.steps import random_trajectories
+from consam.formats.pddl_reader import read_domain
+from consam.formats.pddl_writer import format_domain, format_problem
+from consam.formats.text import Source, Text
+from consam.formats.trajectories import format_trajectory
+from consam.reference.learning.settings import Settings
+from consam.reference.model import Problem
 
 __all__ = ["domains", "trajectories"]
 

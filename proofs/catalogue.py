@@ -7,9 +7,9 @@ from typing import Any
 
 from tabulate import tabulate
 
-from proofs.support.claim import Claim
-from reference.errors import InputError, unknown
-from reference.progress import Progress, silent
+from consam.proofs.support.claim import Claim
+from consam.reference.errors import InputError, unknown
+from consam.system.progress import Progress, silent
 
 MODULES = {
     "rules": ["claims.rules"],
@@ -65,5 +65,5 @@ def check_claims(names: Iterable[str], thorough: bool, progress: Progress = sile
     for name in progress(names, "proving"):
         claims += [singles[name]] if name in singles else []
         for module in MODULES.get(name, ()):
-            claims += import_module(f"proofs.{module}").check(thorough)
+            claims += import_module(f"consam.proofs.{module}").check(thorough)
     return ProofReport(tuple(claims))

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from reference.errors import Place
-from reference.logic import FALSE, TRUE, Atom, Formula, Literal, Variable
+from consam.reference.errors import Place
+from consam.reference.logic import FALSE, TRUE, Atom, Formula, Literal, Variable
 
 State = frozenset[Atom]
 """The atoms that are true. All others are false."""

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
 
-from reference.logic import And, Atom, Binding, Exists, Forall, Formula, Literal, Or
-from reference.model import (
+from consam.reference.logic import And, Atom, Binding, Exists, Forall, Formula, Literal, Or
+from consam.reference.model import (
     Action,
     Call,
     Domain,

@@ -46,7 +46,7 @@ def cli(capfd):
 def clinic(tmp_path, monkeypatch):
     """A working folder with the example files, and eight walks under runs/."""
     import consam
-    from consam._api.demonstration import EXAMPLES
+    from consam._api.demo import EXAMPLES
 
     monkeypatch.chdir(tmp_path)
     for file in EXAMPLES.glob("*.pddl"):

@@ -3,15 +3,15 @@
 import pytest
 
 import consam
-from checkers.audit.steps import replay_steps
-from reference.formats.corpus import Corpus, find_runs
-from reference.formats.pddl_reader import read_domain, read_problem
-from reference.formats.pddl_writer import format_domain, format_problem
-from reference.formats.plans import read_plan
-from reference.learning.lifted import learn
-from reference.learning.settings import Settings
-from reference.model import Trajectory
-from reference.semantics import World
+from consam.checkers.audit.steps import replay_steps
+from consam.formats.corpus import Corpus, find_runs
+from consam.formats.pddl_reader import read_domain, read_problem
+from consam.formats.pddl_writer import format_domain, format_problem
+from consam.formats.plans import read_plan
+from consam.reference.learning.lifted import learn
+from consam.reference.learning.settings import Settings
+from consam.reference.model import Trajectory
+from consam.reference.semantics import World
 
 BENCHMARKS = {
     "satellite": 1,

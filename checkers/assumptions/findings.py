@@ -6,10 +6,9 @@ from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
 
-from checkers.assumptions.meetings import Meetings
-from checkers.assumptions.shapes import cnf_size, is_real_disjunction, is_type_test, parts_of
-from checkers.deadline import Deadline
-from reference.logic import (
+from consam.checkers.assumptions.meetings import Meetings
+from consam.checkers.assumptions.shapes import cnf_size, is_real_disjunction, is_type_test, parts_of
+from consam.reference.logic import (
     Exists,
     Forall,
     Formula,
@@ -19,7 +18,8 @@ from reference.logic import (
     disjoin,
     literals_in,
 )
-from reference.model import Action, Domain, Effect, Parameters, Signature
+from consam.reference.model import Action, Domain, Effect, Parameters, Signature
+from consam.system.deadline import Deadline
 
 DISJUNCTIVE = "disjunctive antecedent"
 QUANTIFIED = "quantified antecedent"

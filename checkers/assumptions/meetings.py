@@ -6,10 +6,10 @@ same arguments and the same atom in both.
 
 from collections.abc import Sequence
 
-from checkers.deadline import Deadline
-from checkers.smt.encoding import Encoder, by_position
-from checkers.smt.solver import Solver, any_of
-from reference.model import Action, Domain, Effect
+from consam.checkers.smt.encoding import Encoder, by_position
+from consam.checkers.smt.solver import Solver, any_of
+from consam.reference.model import Action, Domain, Effect
+from consam.system.deadline import Deadline
 
 
 class Meetings:

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from math import prod
 from typing import NamedTuple
 
-from reference.logic import And, Exists, Forall, Formula, Literal, Or
-from reference.model import Parameters
+from consam.reference.logic import And, Exists, Forall, Formula, Literal, Or
+from consam.reference.model import Parameters
 
 
 def is_type_test(formula: Formula) -> bool:

@@ -5,11 +5,11 @@ from typing import Any
 
 from tabulate import tabulate
 
-from checkers.assumptions import findings
-from checkers.assumptions.findings import Finding, Needs, examine
-from checkers.deadline import Deadline
-from reference.learning.settings import Settings
-from reference.model import Domain
+from consam.checkers.assumptions import findings
+from consam.checkers.assumptions.findings import Finding, Needs, examine
+from consam.reference.learning.settings import Settings
+from consam.reference.model import Domain
+from consam.system.deadline import Deadline
 
 _COLUMNS = {
     "disjunctive": {findings.DISJUNCTIVE},

@@ -9,15 +9,15 @@ from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any, Literal
 
-from checkers.audit.rivals import Rivals
-from checkers.audit.steps import Replay, replay_steps
-from checkers.safety.counterexample import Counterexample, replay
-from checkers.safety.prover import prove_safe
-from checkers.safety.verdicts import ActionVerdict
-from reference.learning.lifted import learn
-from reference.learning.settings import Settings
-from reference.model import Domain, Trajectory
-from reference.semantics import World
+from consam.checkers.audit.rivals import Rivals
+from consam.checkers.audit.steps import Replay, replay_steps
+from consam.checkers.safety.counterexample import Counterexample, replay
+from consam.checkers.safety.prover import prove_safe
+from consam.checkers.safety.verdicts import ActionVerdict
+from consam.reference.learning.lifted import learn
+from consam.reference.learning.settings import Settings
+from consam.reference.model import Domain, Trajectory
+from consam.reference.semantics import World
 
 _SHOWN = 5
 _WORDS = {"safe": "justified", "unsafe": "unjustified", "undecided": "undecided"}

@@ -3,17 +3,17 @@
 from collections.abc import Iterator
 from itertools import islice
 
-from checkers.safety.counterexample import Counterexample
-from reference.learning.build import SafeAction
-from reference.learning.candidates import Candidate, as_formula
-from reference.learning.fitting import fit
-from reference.learning.lifted import Learning, lift
-from reference.learning.rules import VersionSpace
-from reference.learning.scopes import Scope, Vocabulary
-from reference.learning.simplify import simplify
-from reference.logic import Binding, Formula, Literal
-from reference.model import Domain, State
-from reference.semantics import World
+from consam.checkers.safety.counterexample import Counterexample
+from consam.reference.learning.build import SafeAction
+from consam.reference.learning.candidates import Candidate, as_formula
+from consam.reference.learning.fitting import fit
+from consam.reference.learning.lifted import Learning, lift
+from consam.reference.learning.rules import VersionSpace
+from consam.reference.learning.scopes import Scope, Vocabulary
+from consam.reference.learning.simplify import simplify
+from consam.reference.logic import Binding, Formula, Literal
+from consam.reference.model import Domain, State
+from consam.reference.semantics import World
 
 Choice = tuple[Literal, Candidate]
 """A result and its antecedent."""

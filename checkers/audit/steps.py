@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from reference.model import Domain, Trajectory
-from reference.semantics import World
+from consam.reference.model import Domain, Trajectory
+from consam.reference.semantics import World
 
 
 @dataclass

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from reference.learning.lifted import learn
-from reference.learning.settings import Settings
-from reference.model import Domain, Trajectory
+from consam.reference.learning.lifted import learn
+from consam.reference.learning.settings import Settings
+from consam.reference.model import Domain, Trajectory
 
 EXPECTATIONS = ("model", "unsafe-model", "rejection")
 """With "unsafe-model" the real domain breaks an assumption, and the data do not show it."""

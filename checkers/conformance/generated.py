@@ -5,13 +5,13 @@ from dataclasses import replace
 from itertools import count
 from random import Random
 
-from checkers.assumptions.survey import survey
-from checkers.conformance.case import Case
-from checkers.deadline import Deadline
-from checkers.generation.domains import random_domain
-from checkers.generation.shrinking import rerun, smaller_domains, smaller_runs
-from checkers.generation.steps import random_trajectories
-from reference.learning.settings import Settings
+from consam.checkers.assumptions.survey import survey
+from consam.checkers.conformance.case import Case
+from consam.checkers.conformance.generation.domains import random_domain
+from consam.checkers.conformance.generation.shrinking import rerun, smaller_domains, smaller_runs
+from consam.checkers.conformance.generation.steps import random_trajectories
+from consam.reference.learning.settings import Settings
+from consam.system.deadline import Deadline
 
 _LANGUAGES = [
     ("strips", Settings(0, 0)),

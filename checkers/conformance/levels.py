@@ -5,16 +5,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from checkers.audit.justified import audit_model
-from checkers.audit.steps import replay_steps
-from checkers.conformance.case import Case
-from checkers.learners import Answer, Learner
-from checkers.safety.prover import prove_safe
-from checkers.safety.signatures import check_comparable
-from checkers.safety.verdicts import ActionVerdict
-from reference.errors import InputError, unknown
-from reference.formats.pddl_reader import read_domain
-from reference.formats.text import Text
+from consam.checkers.audit.justified import audit_model
+from consam.checkers.audit.steps import replay_steps
+from consam.checkers.conformance.case import Case
+from consam.checkers.conformance.learners import Answer, Learner
+from consam.checkers.safety.prover import prove_safe
+from consam.checkers.safety.signatures import check_comparable
+from consam.checkers.safety.verdicts import ActionVerdict
+from consam.formats.pddl_reader import read_domain
+from consam.formats.text import Text
+from consam.reference.errors import InputError, unknown
 
 LEVELS = ("readable", "reproduces", "safe", "justified", "permissive", "deterministic", "rejects")
 

@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 
 from tabulate import tabulate
 
-from checkers.conformance.levels import Result
+from consam.checkers.conformance.levels import Result
 
 _FAULTS = ("failed", "stale", "undecided")
 

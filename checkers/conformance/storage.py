@@ -8,15 +8,15 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from checkers.conformance.case import EXPECTATIONS, Case
-from checkers.learners import learner_files
-from reference.errors import AssumptionError, InputError, unknown
-from reference.formats.pddl_reader import read_domain, read_objects
-from reference.formats.pddl_writer import format_domain
-from reference.formats.text import Path as PathLike
-from reference.formats.text import Text, read_text
-from reference.formats.trajectories import format_trajectory, read_trajectory
-from reference.learning.settings import Settings
+from consam.checkers.conformance.case import EXPECTATIONS, Case
+from consam.checkers.conformance.learners import learner_files
+from consam.formats.pddl_reader import read_domain, read_objects
+from consam.formats.pddl_writer import format_domain
+from consam.formats.text import Path as PathLike
+from consam.formats.text import Text, read_text
+from consam.formats.trajectories import format_trajectory, read_trajectory
+from consam.reference.errors import AssumptionError, InputError, unknown
+from consam.reference.learning.settings import Settings
 
 FORMAT = 1
 BUNDLED = Path(__file__).parent / "cases"

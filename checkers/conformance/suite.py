@@ -7,12 +7,12 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 
-from checkers.conformance.case import Case
-from checkers.conformance.levels import Examiner, Result
-from checkers.processes import Template
-from reference.errors import InputError, unknown
-from reference.formats.text import Path, name_of, read_text
-from reference.progress import Progress, silent
+from consam.checkers.conformance.case import Case
+from consam.checkers.conformance.levels import Examiner, Result
+from consam.formats.text import Path, name_of, read_text
+from consam.reference.errors import InputError, unknown
+from consam.system.processes import Template
+from consam.system.progress import Progress, silent
 
 
 @dataclass(frozen=True)

@@ -3,11 +3,21 @@
 from collections.abc import Iterator, Sequence
 from itertools import combinations_with_replacement, product
 
-from checkers.deadline import Deadline
-from reference.grounding import Query
-from reference.logic import Atom, Forall, Formula, Literal, Variable, conjoin, equal, forall, negate
-from reference.model import Parameters, Signature, State
-from reference.semantics import World
+from consam.checkers.reachability.grounding import Query
+from consam.reference.logic import (
+    Atom,
+    Forall,
+    Formula,
+    Literal,
+    Variable,
+    conjoin,
+    equal,
+    forall,
+    negate,
+)
+from consam.reference.model import Parameters, Signature, State
+from consam.reference.semantics import World
+from consam.system.deadline import Deadline
 
 MAX_PLACES = 6
 """The most argument places in the two atoms of a guess."""

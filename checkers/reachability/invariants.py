@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from itertools import compress
 
-from checkers.deadline import Deadline
-from checkers.reachability.candidates import always_holds, guess_invariants
-from checkers.smt.encoding import Encoder, by_position
-from checkers.smt.solver import Solver, all_of, any_of
-from reference.grounding import walk
-from reference.logic import Forall, Formula, literals_in
-from reference.model import Action, Domain, Problem
-from reference.semantics import World
+from consam.checkers.reachability.candidates import always_holds, guess_invariants
+from consam.checkers.reachability.grounding import walk
+from consam.checkers.smt.encoding import Encoder, by_position
+from consam.checkers.smt.solver import Solver, all_of, any_of
+from consam.reference.logic import Forall, Formula, literals_in
+from consam.reference.model import Action, Domain, Problem
+from consam.reference.semantics import World
+from consam.system.deadline import Deadline
 
 
 def find_invariants(

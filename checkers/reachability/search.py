@@ -3,16 +3,16 @@
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-from checkers.deadline import Deadline
-from checkers.reachability.invariants import find_invariants
-from checkers.safety.counterexample import Counterexample, replay
-from checkers.safety.query import encoder_for, safety_query
-from checkers.safety.verdicts import SafetyReport, Verdict
-from checkers.smt.solver import Solver
-from reference.grounding import Grounder
-from reference.logic import Formula
-from reference.model import Call, Domain, Problem, State
-from reference.semantics import World
+from consam.checkers.reachability.grounding import Grounder
+from consam.checkers.reachability.invariants import find_invariants
+from consam.checkers.safety.counterexample import Counterexample, replay
+from consam.checkers.safety.query import encoder_for, safety_query
+from consam.checkers.safety.verdicts import SafetyReport, Verdict
+from consam.checkers.smt.solver import Solver
+from consam.reference.logic import Formula
+from consam.reference.model import Call, Domain, Problem, State
+from consam.reference.semantics import World
+from consam.system.deadline import Deadline
 
 MAX_STATES = 500_000
 

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
-from reference.logic import Literal, conjoin
-from reference.model import Call, Domain, Objects, Problem, State
-from reference.semantics import World
+from consam.reference.logic import Literal, conjoin
+from consam.reference.model import Call, Domain, Objects, Problem, State
+from consam.reference.semantics import World
 
 
 @dataclass(frozen=True)

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from itertools import combinations, combinations_with_replacement
 
-from checkers.safety.counterexample import Counterexample, replay
-from reference.logic import Atom, fresh
-from reference.model import Call, Domain, Signature, State
-from reference.semantics import World
+from consam.checkers.safety.counterexample import Counterexample, replay
+from consam.reference.logic import Atom, fresh
+from consam.reference.model import Call, Domain, Signature, State
+from consam.reference.semantics import World
 
 
 def worlds(signature: Signature, most: int) -> Iterator[World]:

@@ -3,14 +3,14 @@
 from collections import Counter
 from itertools import compress, product
 
-from checkers.deadline import Deadline
-from checkers.safety.counterexample import Counterexample, replay
-from checkers.safety.query import SafetyQuery, encoder_for, safety_query
-from checkers.smt.encoding import Encoder
-from checkers.smt.solver import Solver, any_of
-from reference.logic import Atom, fresh
-from reference.model import Call, Domain
-from reference.semantics import World
+from consam.checkers.safety.counterexample import Counterexample, replay
+from consam.checkers.safety.query import SafetyQuery, encoder_for, safety_query
+from consam.checkers.smt.encoding import Encoder
+from consam.checkers.smt.solver import Solver, any_of
+from consam.reference.logic import Atom, fresh
+from consam.reference.model import Call, Domain
+from consam.reference.semantics import World
+from consam.system.deadline import Deadline
 
 
 def smallest_counterexample(

@@ -1,13 +1,13 @@
 """Decide Equation 1 with Z3, for every number of objects."""
 
-from checkers.deadline import Deadline
-from checkers.safety.finite import smallest_counterexample
-from checkers.safety.query import encoder_for, safety_query
-from checkers.safety.signatures import check_comparable
-from checkers.safety.verdicts import ActionVerdict, SafetyReport
-from checkers.smt.solver import Solver
-from reference.model import Domain
-from reference.progress import Progress, silent
+from consam.checkers.safety.finite import smallest_counterexample
+from consam.checkers.safety.query import encoder_for, safety_query
+from consam.checkers.safety.signatures import check_comparable
+from consam.checkers.safety.verdicts import ActionVerdict, SafetyReport
+from consam.checkers.smt.solver import Solver
+from consam.reference.model import Domain
+from consam.system.deadline import Deadline
+from consam.system.progress import Progress, silent
 
 MAX_BLIND_SIZE = 8
 """The largest universe searched when Z3 has not said that a counterexample exists."""

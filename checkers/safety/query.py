@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from checkers.smt.encoding import Encoder, by_position
-from reference.model import Action, Domain
+from consam.checkers.smt.encoding import Encoder, by_position
+from consam.reference.model import Action, Domain
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """Two domains can be compared only over one signature."""
 
-from reference.errors import InputError, unknown
-from reference.model import Domain, Parameters, Signature
+from consam.reference.errors import InputError, unknown
+from consam.reference.model import Domain, Parameters, Signature
 
 
 def check_comparable(learned: Domain, real: Domain) -> None:

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from checkers.safety.counterexample import Counterexample
+from consam.checkers.safety.counterexample import Counterexample
 
 Verdict = Literal["safe", "unsafe", "undecided"]
 

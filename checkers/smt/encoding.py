@@ -8,9 +8,9 @@ A state is a family of predicates with one name. Users' names never reach Z3.
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import product
 
-from checkers.smt.solver import all_of, any_of, apply
-from reference.logic import And, Exists, Forall, Formula, Literal, Or
-from reference.model import Action, Effect, Parameters, Signature
+from consam.checkers.smt.solver import all_of, any_of, apply
+from consam.reference.logic import And, Exists, Forall, Formula, Literal, Or
+from consam.reference.model import Action, Effect, Parameters, Signature
 
 Symbols = Mapping[str, str]
 """The SMT-LIB term for each variable."""

@@ -6,7 +6,7 @@ from typing import Any
 
 import z3
 
-from checkers.deadline import Deadline
+from consam.system.deadline import Deadline
 
 
 def all_of(parts: Iterable[str]) -> str:

@@ -2,12 +2,13 @@
 
 from dataclasses import replace
 
-from checkers.safety.prover import prove_safe
 from consam._api import inputs
-from consam._api.checking import audit, verify
+from consam._api.audit import audit
 from consam._api.inputs import Listing, Trajectories
-from reference.formats.pddl_reader import read_domain
-from reference.formats.text import Path, Source
+from consam._api.verify import verify
+from consam.checkers.safety.prover import prove_safe
+from consam.formats.pddl_reader import read_domain
+from consam.formats.text import Path, Source
 
 __tracebackhide__ = True
 

@@ -7,11 +7,11 @@ import time
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import TypeVar, cast
 
-from reference.errors import InputError
-from reference.formats.corpus import Run, find_runs
-from reference.formats.text import Path, Source, Text
-from reference.learning.settings import Settings
-from reference.progress import Progress, silent
+from consam.formats.corpus import Run, find_runs
+from consam.formats.text import Path, Source, Text
+from consam.reference.errors import InputError
+from consam.reference.learning.settings import Settings
+from consam.system.progress import Progress, silent
 
 T = TypeVar("T")
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import consam
 from consam.cli.arguments import parse
-from reference.errors import AssumptionError, ConsamError, InputError, NoPlanError
+from consam.reference.errors import AssumptionError, ConsamError, InputError, NoPlanError
 
 DONE, REFUTED, BAD_INPUT, UNDECIDED, BUG = 0, 1, 2, 3, 70
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from proofs.support.claim import Claim
-from proofs.support.naive import Naive
-from proofs.support.tables import Learner, reference_learner
-from proofs.support.tiny_models import (
+from consam.proofs.support.claim import Claim
+from consam.proofs.support.naive import Naive
+from consam.proofs.support.tables import Learner, reference_learner
+from consam.proofs.support.tiny_models import (
     Experiment,
     agreement,
     count_explanations,

@@ -11,15 +11,15 @@ from math import ceil
 from random import Random
 from typing import Any
 
-from checkers.audit.steps import replay_steps
-from checkers.safety.prover import prove_safe
-from proofs.support.bounds import failure_rate_bound, lower_bound, upper_bound
-from proofs.support.claim import Claim
-from proofs.support.hard_domain import Goal, HardDomain
-from reference.learning.lifted import learn
-from reference.learning.settings import Settings
-from reference.logic import Literal, conjoin
-from reference.semantics import World
+from consam.checkers.audit.steps import replay_steps
+from consam.checkers.safety.prover import prove_safe
+from consam.proofs.support.bounds import failure_rate_bound, lower_bound, upper_bound
+from consam.proofs.support.claim import Claim
+from consam.proofs.support.hard_domain import Goal, HardDomain
+from consam.reference.learning.lifted import learn
+from consam.reference.learning.settings import Settings
+from consam.reference.logic import Literal, conjoin
+from consam.reference.semantics import World
 
 DELTA, CONFIDENCE = 0.05, 0.95
 EXAMPLE = HardDomain(actions=2, width=3, n=2)

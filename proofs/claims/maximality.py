@@ -11,9 +11,9 @@ maximal, since the learner does not use an add's antecedent to rule out a delete
 
 from collections.abc import Sequence
 
-from proofs.support.claim import Claim
-from proofs.support.tables import Learner, Table, Triplets, reference_learner
-from proofs.support.tiny_models import Experiment, agreement, learned, sweep
+from consam.proofs.support.claim import Claim
+from consam.proofs.support.tables import Learner, Table, Triplets, reference_learner
+from consam.proofs.support.tiny_models import Experiment, agreement, learned, sweep
 
 
 def is_maximal(learner: Learner, experiments: Sequence[Experiment]) -> bool:

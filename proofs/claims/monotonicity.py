@@ -7,10 +7,17 @@ add and a delete no antecedents but ones that meet, and then the add wins.
 from collections.abc import Sequence
 from itertools import combinations
 
-from proofs.support.claim import Claim
-from proofs.support.naive import Naive
-from proofs.support.tables import Learner, Table, reference_learner
-from proofs.support.tiny_models import Experiment, agreement, learned, on_two_fluents, sweep, within
+from consam.proofs.support.claim import Claim
+from consam.proofs.support.naive import Naive
+from consam.proofs.support.tables import Learner, Table, reference_learner
+from consam.proofs.support.tiny_models import (
+    Experiment,
+    agreement,
+    learned,
+    on_two_fluents,
+    sweep,
+    within,
+)
 
 
 def is_monotone(learner: Learner, experiments: Sequence[Experiment]) -> bool:

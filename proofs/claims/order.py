@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from itertools import permutations
 
-from proofs.support.claim import Claim
-from proofs.support.tables import Learner, Table, Triplets, reference_learner
-from proofs.support.tiny_models import Experiment, learned, on_two_fluents
+from consam.proofs.support.claim import Claim
+from consam.proofs.support.tables import Learner, Table, Triplets, reference_learner
+from consam.proofs.support.tiny_models import Experiment, learned, on_two_fluents
 
 
 def ignores_order(learner: Learner, experiments: Sequence[Experiment]) -> bool:

@@ -2,8 +2,8 @@
 
 from z3 import And, Implies, Not
 
-from proofs.support.claim import Claim
-from proofs.support.symbolic import (
+from consam.proofs.support.claim import Claim
+from consam.proofs.support.symbolic import (
     Real,
     Term,
     all_candidates,

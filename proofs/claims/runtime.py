@@ -8,13 +8,13 @@ from collections.abc import Callable
 from itertools import product
 from random import Random
 
-from proofs.claims.space import fresh_space
-from proofs.support.bounds import candidate_bound
-from proofs.support.claim import Claim
-from proofs.support.tables import Triplets
-from reference.learning.candidates import CandidateSet
-from reference.learning.rules import Literals
-from reference.logic import Atom, Literal
+from consam.proofs.claims.space import fresh_space
+from consam.proofs.support.bounds import candidate_bound
+from consam.proofs.support.claim import Claim
+from consam.proofs.support.tables import Triplets
+from consam.reference.learning.candidates import CandidateSet
+from consam.reference.learning.rules import Literals
+from consam.reference.logic import Atom, Literal
 
 
 class _Meter(dict[Literal, CandidateSet]):

@@ -3,8 +3,8 @@
 import z3
 from z3 import And, Implies, Not, Or
 
-from proofs.support.claim import Claim
-from proofs.support.symbolic import (
+from consam.proofs.support.claim import Claim
+from consam.proofs.support.symbolic import (
     ANY_SPACE,
     BOOL,
     CANDIDATE,

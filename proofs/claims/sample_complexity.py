@@ -12,10 +12,10 @@ from random import Random
 from statistics import fmean
 from typing import Any
 
-from proofs.support.bounds import failure_rate_bound, upper_bound
-from proofs.support.claim import Claim
-from proofs.support.tables import Table, reference_learner
-from proofs.support.tiny_models import Experiment, conjunctions, effects, learned
+from consam.proofs.support.bounds import failure_rate_bound, upper_bound
+from consam.proofs.support.claim import Claim
+from consam.proofs.support.tables import Table, reference_learner
+from consam.proofs.support.tiny_models import Experiment, conjunctions, effects, learned
 
 FLUENTS, ACTIONS, EPSILON, DELTA, CONFIDENCE = 4, 3, 0.1, 0.05, 0.99
 

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from math import comb
 
-from proofs.support.bounds import candidate_bound
-from proofs.support.claim import Claim
-from reference.learning.candidates import Candidates
-from reference.learning.rules import VersionSpace
-from reference.logic import Atom, Literal
+from consam.proofs.support.bounds import candidate_bound
+from consam.proofs.support.claim import Claim
+from consam.reference.learning.candidates import Candidates
+from consam.reference.learning.rules import VersionSpace
+from consam.reference.logic import Atom, Literal
 
 
 def fresh_space(fluents: int, n: int) -> VersionSpace:

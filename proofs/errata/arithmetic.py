@@ -6,9 +6,9 @@ from math import comb, e
 
 import z3
 
-from proofs.claims.space import entries
-from proofs.support.claim import Claim
-from proofs.support.symbolic import Term, proved, refuted
+from consam.proofs.claims.space import entries
+from consam.proofs.support.claim import Claim
+from consam.proofs.support.symbolic import Term, proved, refuted
 
 
 def outgrows(ratio: Callable[[int], float], sizes: tuple[int, ...]) -> bool:

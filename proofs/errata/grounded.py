@@ -2,18 +2,18 @@
 
 from collections.abc import Callable
 
-from checkers.assumptions.survey import survey
-from proofs.claims.code import is_safe
-from proofs.claims.safety import implies_equation_1
-from proofs.support.claim import Claim
-from proofs.support.naive import Naive
-from proofs.support.symbolic import Real, proved, refuted
-from proofs.support.tables import Learner, reference_learner
-from proofs.support.tiny_models import on_two_fluents
-from reference.formats.pddl_reader import read_domain
-from reference.formats.text import Text
-from reference.model import Call, Domain
-from reference.semantics import World
+from consam.checkers.assumptions.survey import survey
+from consam.formats.pddl_reader import read_domain
+from consam.formats.text import Text
+from consam.proofs.claims.code import is_safe
+from consam.proofs.claims.safety import implies_equation_1
+from consam.proofs.support.claim import Claim
+from consam.proofs.support.naive import Naive
+from consam.proofs.support.symbolic import Real, proved, refuted
+from consam.proofs.support.tables import Learner, reference_learner
+from consam.proofs.support.tiny_models import on_two_fluents
+from consam.reference.model import Call, Domain
+from consam.reference.semantics import World
 
 AS_PRINTED = Naive(rejects_unexplained=False)
 

@@ -2,15 +2,15 @@
 
 from dataclasses import replace
 
-from checkers.safety.prover import prove_safe
-from proofs.support.claim import Claim
-from reference.formats.pddl_reader import read_domain
-from reference.formats.text import Text
-from reference.learning.lifted import Learning, learn, lift
-from reference.learning.settings import Settings
-from reference.logic import Atom
-from reference.model import Action, Call, Domain, Effect, Objects, Trajectory
-from reference.semantics import World
+from consam.checkers.safety.prover import prove_safe
+from consam.formats.pddl_reader import read_domain
+from consam.formats.text import Text
+from consam.proofs.support.claim import Claim
+from consam.reference.learning.lifted import Learning, learn, lift
+from consam.reference.learning.settings import Settings
+from consam.reference.logic import Atom
+from consam.reference.model import Action, Call, Domain, Effect, Objects, Trajectory
+from consam.reference.semantics import World
 
 
 def watch(

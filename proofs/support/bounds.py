@@ -2,7 +2,7 @@
 
 from math import ceil, e, log
 
-from reference.errors import InputError
+from consam.reference.errors import InputError
 
 
 def candidate_bound(fluents: int, n: int) -> float:

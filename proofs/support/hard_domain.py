@@ -5,10 +5,19 @@ from functools import cached_property
 from itertools import combinations, product
 from typing import NamedTuple
 
-from reference.formats.pddl_writer import format_domain, format_problem
-from reference.formats.plans import format_plan
-from reference.logic import Atom, Literal, conjoin
-from reference.model import Action, Call, Domain, Effect, Problem, Signature, Step, Trajectory
+from consam.formats.pddl_writer import format_domain, format_problem
+from consam.formats.plans import format_plan
+from consam.reference.logic import Atom, Literal, conjoin
+from consam.reference.model import (
+    Action,
+    Call,
+    Domain,
+    Effect,
+    Problem,
+    Signature,
+    Step,
+    Trajectory,
+)
 
 
 class Goal(NamedTuple):

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from itertools import combinations
 
-from proofs.support.tables import Table, Triplets
+from consam.proofs.support.tables import Table, Triplets
 
 Literal = tuple[int, bool]
 Literals = frozenset[Literal]

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from checkers.figures import Panel, draw
+from consam.system.figures import Panel, draw
 
 
 def _sample_complexity(details: Mapping[str, Any]) -> bytes:

@@ -7,12 +7,12 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from typing import NamedTuple
 
-from reference.errors import UnexplainedChangeError
-from reference.learning.lifted import learn
-from reference.learning.settings import Settings
-from reference.logic import Atom
-from reference.model import Call, Signature, State, Step, Trajectory
-from reference.semantics import World
+from consam.reference.errors import UnexplainedChangeError
+from consam.reference.learning.lifted import learn
+from consam.reference.learning.settings import Settings
+from consam.reference.logic import Atom
+from consam.reference.model import Call, Signature, State, Step, Trajectory
+from consam.reference.semantics import World
 
 States = int
 Triplets = Sequence[tuple[int, int]]

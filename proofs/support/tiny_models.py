@@ -12,7 +12,7 @@ from itertools import permutations, product
 from math import prod
 from typing import NamedTuple
 
-from proofs.support.tables import Learner, States, Table
+from consam.proofs.support.tables import Learner, States, Table
 
 
 class Experiment(NamedTuple):

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from reference.errors import UnexplainedChangeError
-from reference.learning.candidates import CandidateSet, as_formula
-from reference.learning.rules import Literals, VersionSpace
-from reference.logic import Formula, Literal, conjoin, disjoin, negate
+from consam.reference.errors import UnexplainedChangeError
+from consam.reference.learning.candidates import CandidateSet, as_formula
+from consam.reference.learning.rules import Literals, VersionSpace
+from consam.reference.logic import Formula, Literal, conjoin, disjoin, negate
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from itertools import combinations
 from math import comb
 from operator import and_, or_
 
-from reference.logic import Formula, Literal, conjoin, disjoin
+from consam.reference.logic import Formula, Literal, conjoin, disjoin
 
 Clause = tuple[Literal, ...]
 Candidate = tuple[Clause, ...]

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from reference.learning.scopes import Scope, Vocabulary
-from reference.logic import (
+from consam.reference.learning.scopes import Scope, Vocabulary
+from consam.reference.logic import (
     Formula,
     Literal,
     Variable,
@@ -14,7 +14,7 @@ from reference.logic import (
     forall,
     negate,
 )
-from reference.model import Effect
+from consam.reference.model import Effect
 
 
 def only_in_case(case: Vocabulary, formula: Formula) -> Formula:

@@ -3,20 +3,20 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from reference.errors import (
+from consam.reference.errors import (
     AssumptionError,
     LimitError,
     NondeterminismError,
     UnexplainedChangeError,
 )
-from reference.learning.candidates import CandidateSet
-from reference.learning.fitting import check_limits, fit
-from reference.learning.projection import Evidence, Witness
-from reference.learning.rules import Triplet, VersionSpace
-from reference.learning.scopes import Scope
-from reference.learning.settings import Settings
-from reference.logic import Literal
-from reference.model import Step, Trajectory
+from consam.reference.learning.candidates import CandidateSet
+from consam.reference.learning.fitting import check_limits, fit
+from consam.reference.learning.projection import Evidence, Witness
+from consam.reference.learning.rules import Triplet, VersionSpace
+from consam.reference.learning.scopes import Scope
+from consam.reference.learning.settings import Settings
+from consam.reference.logic import Literal
+from consam.reference.model import Step, Trajectory
 
 NEARBY = 3
 """How far above the given n to look for one that fits."""

@@ -1,18 +1,18 @@
 """Choose a scope's candidates, within the limits, and run the rules on its triplets."""
 
-from reference.errors import LimitError
-from reference.learning.candidates import (
+from consam.reference.errors import LimitError
+from consam.reference.learning.candidates import (
     MAX_CANDIDATE_BITS,
     MAX_CANDIDATES,
     Candidates,
     count_candidates,
     count_clauses,
 )
-from reference.learning.projection import Evidence
-from reference.learning.rules import VersionSpace, apply_rules
-from reference.learning.scopes import Scope
-from reference.learning.settings import Settings
-from reference.logic import Literal
+from consam.reference.learning.projection import Evidence
+from consam.reference.learning.rules import VersionSpace, apply_rules
+from consam.reference.learning.scopes import Scope
+from consam.reference.learning.settings import Settings
+from consam.reference.logic import Literal
 
 
 def fit(evidence: Evidence, action: str, scope: Scope, settings: Settings) -> VersionSpace:

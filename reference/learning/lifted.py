@@ -3,18 +3,17 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from reference.learning.build import SafeAction, build_safe_action
-from reference.learning.confine import confined_effect, for_all_others, only_in_case
-from reference.learning.diagnosis import diagnose
-from reference.learning.fitting import check_limits, fit
-from reference.learning.projection import Evidence, project
-from reference.learning.rules import VersionSpace
-from reference.learning.scopes import Scope, Vocabulary
-from reference.learning.settings import Settings
-from reference.learning.simplify import Clause, clauses_of, simplify, simplify_effects
-from reference.logic import Formula, conjoin, disjoin
-from reference.model import Action, Domain, Effect, Signature, Trajectory
-from reference.progress import Progress, silent
+from consam.reference.learning.build import SafeAction, build_safe_action
+from consam.reference.learning.confine import confined_effect, for_all_others, only_in_case
+from consam.reference.learning.diagnosis import diagnose
+from consam.reference.learning.fitting import check_limits, fit
+from consam.reference.learning.projection import Evidence, project
+from consam.reference.learning.rules import VersionSpace
+from consam.reference.learning.scopes import Scope, Vocabulary
+from consam.reference.learning.settings import Settings
+from consam.reference.learning.simplify import Clause, clauses_of, simplify, simplify_effects
+from consam.reference.logic import Formula, conjoin, disjoin
+from consam.reference.model import Action, Domain, Effect, Signature, Trajectory
 
 Cases = Mapping[Vocabulary, Mapping[Scope, SafeAction]]
 
@@ -32,7 +31,6 @@ def learn(
     signature: Signature,
     trajectories: Iterable[Trajectory],
     settings: Settings,
-    progress: Progress = silent,
 ) -> Learning:
     """Learn a safe domain. Actions that were never observed are left out."""
     settings.check(signature)
@@ -46,7 +44,7 @@ def learn(
         return space
 
     parts: dict[str, dict[Vocabulary, dict[Scope, SafeAction]]] = {}
-    for (action, _, _), case in progress(sorted(evidence.cases.items()), "learning"):  # line 3
+    for (action, _, _), case in sorted(evidence.cases.items()):  # line 3
         parts.setdefault(action, {})[case] = {
             scope: build_safe_action(version_space(action, scope))  # lines 6-17
             for scope in case.scopes.values()  # line 5

@@ -9,13 +9,13 @@ from collections.abc import Iterable, Iterator
 from operator import getitem
 from typing import NamedTuple
 
-from reference.errors import Place, UnnamedChangeError
-from reference.learning.rules import Triplet
-from reference.learning.scopes import Case, CaseFinder, Scope, Vocabulary
-from reference.learning.settings import Settings
-from reference.learning.truth_tables import Row, TruthTables
-from reference.logic import Atom, Binding, Literal
-from reference.model import Call, Objects, Signature, Step, Trajectory
+from consam.reference.errors import Place, UnnamedChangeError
+from consam.reference.learning.rules import Triplet
+from consam.reference.learning.scopes import Case, CaseFinder, Scope, Vocabulary
+from consam.reference.learning.settings import Settings
+from consam.reference.learning.truth_tables import Row, TruthTables
+from consam.reference.logic import Atom, Binding, Literal
+from consam.reference.model import Call, Objects, Signature, Step, Trajectory
 
 
 class Witness(NamedTuple):

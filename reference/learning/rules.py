@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from reference.learning.candidates import Candidates
-from reference.logic import Literal
+from consam.reference.learning.candidates import Candidates
+from consam.reference.logic import Literal
 
 Literals = frozenset[Literal]
 """A set of literals. As a state, it holds every atom or its negation."""

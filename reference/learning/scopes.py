@@ -12,11 +12,11 @@ from itertools import combinations_with_replacement, product
 from math import comb, prod
 from typing import NamedTuple
 
-from reference.errors import LimitError
-from reference.learning.rules import Literals
-from reference.learning.settings import Settings
-from reference.logic import Atom, Binding, Literal, Variable, fresh
-from reference.model import Call, Objects, Parameters, Signature
+from consam.reference.errors import LimitError
+from consam.reference.learning.rules import Literals
+from consam.reference.learning.settings import Settings
+from consam.reference.logic import Atom, Binding, Literal, Variable, fresh
+from consam.reference.model import Call, Objects, Parameters, Signature
 
 MAX_ATOMS = 200_000
 """The most parameter-bound atoms in one case, over all of its scopes."""

@@ -3,8 +3,8 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
-from reference.errors import InputError, unknown
-from reference.model import Signature
+from consam.reference.errors import InputError, unknown
+from consam.reference.model import Signature
 
 
 @dataclass(frozen=True)

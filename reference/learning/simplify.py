@@ -6,7 +6,7 @@ from functools import reduce
 from itertools import product
 from operator import and_
 
-from reference.logic import And, Formula, Literal, Or, conjoin, conjuncts
+from consam.reference.logic import And, Formula, Literal, Or, conjoin, conjuncts
 
 Clause = frozenset[Literal]
 

@@ -7,9 +7,9 @@ step changes its predicate, so most columns of a trajectory are worked out once.
 from collections import defaultdict
 from collections.abc import Iterator
 
-from reference.learning.scopes import Scope, Vocabulary
-from reference.logic import Atom, Binding
-from reference.model import Objects, Parameters, State, Step
+from consam.reference.learning.scopes import Scope, Vocabulary
+from consam.reference.logic import Atom, Binding
+from consam.reference.model import Objects, Parameters, State, Step
 
 Row = bytes
 """The truth of each atom of a scope, in order, for one binding."""

@@ -8,18 +8,18 @@ import pytest
 from pddl.parser.domain import DomainParser
 
 import consam
-from checkers.assumptions.survey import survey
-from checkers.audit.justified import audit_model
-from checkers.audit.steps import replay_steps
-from checkers.generation.domains import random_domain
-from checkers.generation.steps import random_trajectories
-from checkers.safety.counterexample import replay
-from checkers.safety.prover import prove_safe
-from reference.formats.pddl_reader import read_domain
-from reference.formats.pddl_writer import format_domain
-from reference.learning.lifted import learn
-from reference.learning.settings import Settings
-from reference.semantics import World
+from consam.checkers.assumptions.survey import survey
+from consam.checkers.audit.justified import audit_model
+from consam.checkers.audit.steps import replay_steps
+from consam.checkers.conformance.generation.domains import random_domain
+from consam.checkers.conformance.generation.steps import random_trajectories
+from consam.checkers.safety.counterexample import replay
+from consam.checkers.safety.prover import prove_safe
+from consam.formats.pddl_reader import read_domain
+from consam.formats.pddl_writer import format_domain
+from consam.reference.learning.lifted import learn
+from consam.reference.learning.settings import Settings
+from consam.reference.semantics import World
 from tests.support import action, each_language, model, observe, sampled
 from tests.support.wild import Wild
 

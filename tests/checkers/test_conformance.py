@@ -8,9 +8,9 @@ from xml.etree import ElementTree
 import pytest
 
 import consam
-from checkers.assumptions.survey import survey
-from checkers.audit.steps import replay_steps
-from checkers.conformance.storage import BUNDLED, format_case, read_case, read_cases
+from consam.checkers.assumptions.survey import survey
+from consam.checkers.audit.steps import replay_steps
+from consam.checkers.conformance.storage import BUNDLED, format_case, read_case, read_cases
 from tests.support.broken_learners import MISTAKES, sound
 from tests.support.programs import CONSAM, HANG, eventually, running, script
 

@@ -4,13 +4,13 @@ import json
 from dataclasses import replace
 
 import consam
-from checkers.deadline import Deadline
-from checkers.generation.steps import random_trajectory
-from checkers.reachability.invariants import find_invariants, inductive_part
-from reference.grounding import walk
-from reference.logic import Atom, Literal
-from reference.model import Problem
-from reference.semantics import World
+from consam.checkers.conformance.generation.steps import random_trajectory
+from consam.checkers.reachability.grounding import walk
+from consam.checkers.reachability.invariants import find_invariants, inductive_part
+from consam.reference.logic import Atom, Literal
+from consam.reference.model import Problem
+from consam.reference.semantics import World
+from consam.system.deadline import Deadline
 from tests.support import model, pddl, sampled
 from tests.support.wild import wild_domain
 

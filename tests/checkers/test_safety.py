@@ -1,12 +1,12 @@
 import pytest
 
-from checkers.safety.counterexample import replay
-from checkers.safety.enumeration import enumerate_counterexamples, worlds
-from checkers.safety.prover import prove_safe
-from checkers.smt.solver import Solver
-from reference.errors import InputError
-from reference.model import Domain
-from reference.semantics import World
+from consam.checkers.safety.counterexample import replay
+from consam.checkers.safety.enumeration import enumerate_counterexamples, worlds
+from consam.checkers.safety.prover import prove_safe
+from consam.checkers.smt.solver import Solver
+from consam.reference.errors import InputError
+from consam.reference.model import Domain
+from consam.reference.semantics import World
 from tests.support import domain, model, sampled, state
 from tests.support.wild import wild_domain
 

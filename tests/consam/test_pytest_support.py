@@ -70,7 +70,7 @@ def test_an_unrelated_suite_loads_the_plugin_and_nothing_behind_it(pytester):
 import sys
 
 def test_light():
-    ours = ("consam", "checkers", "reference", "proofs", "z3")
+    ours = ("consam", "z3")
     assert {m for m in sys.modules if m.split(".")[0] in ours} == {"consam", "consam.pytest_plugin"}
 """)
     pytester.runpytest_subprocess().assert_outcomes(passed=1)

@@ -3,11 +3,11 @@ import json
 import pytest
 
 import consam
-from proofs.catalogue import MODULES, ProofReport
-from proofs.claims.monotonicity import is_monotone
-from proofs.support.claim import Claim
-from proofs.support.tables import Table, reference_learner
-from proofs.support.tiny_models import (
+from consam.proofs.catalogue import MODULES, ProofReport
+from consam.proofs.claims.monotonicity import is_monotone
+from consam.proofs.support.claim import Claim
+from consam.proofs.support.tables import Table, reference_learner
+from consam.proofs.support.tiny_models import (
     Experiment,
     conjunctions,
     count_explanations,

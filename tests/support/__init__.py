@@ -8,12 +8,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from reference.formats.pddl_reader import read_domain
-from reference.formats.text import Text
-from reference.learning.settings import Settings
-from reference.logic import Atom
-from reference.model import Call, Trajectory
-from reference.semantics import World
+from consam.formats.pddl_reader import read_domain
+from consam.formats.text import Text
+from consam.reference.learning.settings import Settings
+from consam.reference.logic import Atom
+from consam.reference.model import Call, Trajectory
+from consam.reference.semantics import World
 
 
 def pddl(body):

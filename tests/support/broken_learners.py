@@ -6,7 +6,16 @@ from types import CodeType
 from typing import NamedTuple
 
 import consam
-from reference.learning import build, confine, fitting, lifted, projection, rules, scopes, simplify
+from consam.reference.learning import (
+    build,
+    confine,
+    fitting,
+    lifted,
+    projection,
+    rules,
+    scopes,
+    simplify,
+)
 
 
 def sound(domain, trajectories, n, k, disjunctive=False):

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from checkers.generation.domains import Drawer, random_signature
-from reference.learning.settings import Settings
-from reference.logic import TRUE, Variable, conjoin, disjoin, equal, exists, forall
-from reference.model import Action, Domain, Effect
+from consam.checkers.conformance.generation.domains import Drawer, random_signature
+from consam.reference.learning.settings import Settings
+from consam.reference.logic import TRUE, Variable, conjoin, disjoin, equal, exists, forall
+from consam.reference.model import Action, Domain, Effect
 
 
 class Wild(Drawer):

@@ -2,16 +2,16 @@
 
 import pytest
 
-from checkers.audit.steps import replay_steps
-from checkers.generation.domains import random_domain
-from checkers.generation.steps import random_trajectories
-from checkers.safety.prover import prove_safe
-from reference.errors import LimitError, UnexplainedChangeError, UnnamedChangeError
-from reference.formats.pddl_reader import read_domain
-from reference.formats.pddl_writer import format_domain
-from reference.formats.text import Text
-from reference.learning.lifted import learn
-from reference.learning.settings import Settings
+from consam.checkers.audit.steps import replay_steps
+from consam.checkers.conformance.generation.domains import random_domain
+from consam.checkers.conformance.generation.steps import random_trajectories
+from consam.checkers.safety.prover import prove_safe
+from consam.formats.pddl_reader import read_domain
+from consam.formats.pddl_writer import format_domain
+from consam.formats.text import Text
+from consam.reference.errors import LimitError, UnexplainedChangeError, UnnamedChangeError
+from consam.reference.learning.lifted import learn
+from consam.reference.learning.settings import Settings
 from tests.support import domain, each_language, model, observe, outcome, sampled, state
 
 UNARY = "(:types t) (:predicates (p ?x - t) (q ?x - t) (r))"

@@ -4,12 +4,12 @@ from itertools import product
 
 import pytest
 
-from reference.errors import UnexplainedChangeError
-from reference.learning.build import build_safe_action
-from reference.learning.candidates import Candidates, CandidateSet, count_candidates
-from reference.learning.rules import VersionSpace
-from reference.logic import Atom, Literal, conjuncts
-from reference.semantics import World
+from consam.reference.errors import UnexplainedChangeError
+from consam.reference.learning.build import build_safe_action
+from consam.reference.learning.candidates import Candidates, CandidateSet, count_candidates
+from consam.reference.learning.rules import VersionSpace
+from consam.reference.logic import Atom, Literal, conjuncts
+from consam.reference.semantics import World
 from tests.support import model
 
 F1, F2, F3 = (Literal(Atom(name)) for name in "pqr")

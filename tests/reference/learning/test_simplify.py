@@ -1,7 +1,7 @@
 from itertools import product
 
-from reference.learning.simplify import simplify
-from reference.logic import Atom, Literal
+from consam.reference.learning.simplify import simplify
+from consam.reference.logic import Atom, Literal
 from tests.support import sampled
 
 ATOMS = [Atom(name) for name in "abcde"]

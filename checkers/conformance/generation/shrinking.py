@@ -1,0 +1,73 @@
+"""Every way to take one thing out of a domain, or out of its trajectories."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import TypeVar
+
+from consam.reference.logic import conjoin, conjuncts, literals_in
+from consam.reference.model import Action, Domain, Trajectory
+from consam.reference.semantics import World
+
+T = TypeVar("T")
+Runs = tuple[Trajectory, ...]
+
+
+def rerun(real: Domain, run: Trajectory) -> Trajectory:
+    """The same calls, as far as they go, without the atoms and objects that no longer exist."""
+    world = World(real.signature, run.objects)
+    init = run.init.intersection(world.atoms())
+    steps = world.run(real, (step.call for step in run.steps), init)
+    return Trajectory(world.objects, init, tuple(steps))
+
+
+def smaller_runs(real: Domain, runs: Runs) -> Iterator[Runs]:
+    if len(runs) > 1:
+        yield from (runs[: len(runs) // 2], runs[len(runs) // 2 :], *_each_without_one(runs))
+    for i, run in enumerate(runs):
+        options = [replace(run, objects=_without(run.objects, o)) for o in run.objects]
+        options += [replace(run, init=run.init - {atom}) for atom in sorted(run.init)]
+        if run.steps:
+            later = replace(run, init=run.steps[0].after, steps=run.steps[1:])
+            options[:0] = later, replace(run, steps=run.steps[:-1])
+        for option in (rerun(real, option) for option in options):
+            if option != run:
+                yield (*runs[:i], option, *runs[i + 1 :])
+
+
+def smaller_domains(real: Domain) -> Iterator[Domain]:
+    signature, used = real.signature, set()
+    for name, action in real.actions.items():
+        if len(real.actions) > 1:
+            fewer = replace(signature, actions=_without(signature.actions, name))
+            yield Domain(fewer, _without(real.actions, name))
+        for smaller in _smaller_actions(action):
+            yield replace(real, actions={**real.actions, name: smaller})
+        parts = [
+            action.precondition,
+            *(p for e in action.effects for p in (e.result, e.antecedent)),
+        ]
+        used |= {literal.atom.predicate for part in parts for literal in literals_in(part)}
+    for predicate in sorted(signature.predicates.keys() - used):
+        if predicates := _without(signature.predicates, predicate):
+            yield replace(real, signature=replace(signature, predicates=predicates))
+
+
+def _smaller_actions(action: Action) -> Iterator[Action]:
+    for effects in _each_without_one(action.effects):
+        yield replace(action, effects=effects)
+    for parts in _each_without_one(conjuncts(action.precondition)):
+        yield replace(action, precondition=conjoin(parts))
+    for effect in action.effects:
+        for parts in _each_without_one(conjuncts(effect.antecedent)):
+            shorter = replace(effect, antecedent=conjoin(parts))
+            yield replace(
+                action, effects=tuple(shorter if e is effect else e for e in action.effects)
+            )
+
+
+def _each_without_one(items: tuple[T, ...]) -> Iterator[tuple[T, ...]]:
+    return (items[:i] + items[i + 1 :] for i in range(len(items)))
+
+
+def _without(mapping: Mapping[str, T], key: str) -> dict[str, T]:
+    return {other: value for other, value in mapping.items() if other != key}

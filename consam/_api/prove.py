@@ -1,0 +1,40 @@
+"""`consam prove`."""
+
+import os
+from collections.abc import Iterable
+
+from consam._api import inputs
+from consam.formats.output import write_file, write_new_files
+from consam.formats.text import Path
+from consam.proofs.catalogue import MODULES, ProofReport, check_claims
+from consam.proofs.claims.lower_bound import EXAMPLE
+from consam.proofs.support.plots import PLOTS
+from consam.reference.errors import InputError
+from consam.system.figures import require_matplotlib
+
+
+def prove(
+    claims: str | Iterable[str] = (),
+    *,
+    thorough: bool = False,
+    plot: Path | None = None,
+    export: Path | None = None,
+    progress: bool = False,
+) -> ProofReport:
+    """Check the named claims of the paper, or all of them.
+
+    `plot` is a folder for the curves, and `export` one for the lower bound's hard domain.
+    """
+    names = ([claims] if isinstance(claims, str) else list(claims)) or list(MODULES)
+    if plot is not None:
+        require_matplotlib()
+        if PLOTS.keys().isdisjoint(names):
+            raise InputError(f"only {' and '.join(PLOTS)} have curves to plot")
+    report = check_claims(names, thorough, inputs.progress_bar(progress))
+    if export is not None:
+        files = EXAMPLE.files().items()
+        write_new_files([(os.path.join(export, name), text.encode()) for name, text in files])
+    for claim in report.claims:
+        if plot is not None and claim.name in PLOTS:
+            write_file(os.path.join(plot, f"{claim.name}.png"), PLOTS[claim.name](claim.details))
+    return report

@@ -1,0 +1,77 @@
+"""A folder of problems, held as text so that a worker needs no disk of ours."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from random import Random
+from typing import NamedTuple
+
+from consam.formats.pddl_reader import read_domain, read_problem
+from consam.formats.plans import follow_plan
+from consam.formats.text import Path as PathLike
+from consam.formats.text import Text, read_text
+from consam.reference.errors import InputError
+from consam.reference.model import Domain
+from consam.reference.semantics import World
+
+
+class Task(NamedTuple):
+    """A problem, and a plan for it in the real domain."""
+
+    name: str
+    problem: Text
+    plan: tuple[str, ...] | None
+
+
+@dataclass(frozen=True)
+class Dataset:
+    name: str
+    domain: Text
+    real: Domain
+    tasks: tuple[Task, ...]
+    files: tuple[Path, ...]
+
+
+def read_datasets(folders: Iterable[PathLike]) -> list[Dataset]:
+    """Each folder holds `domain.pddl`, or folders that do."""
+    found: dict[Path, Path] = {}
+    for folder in map(Path, folders):
+        inside = [*folder.glob("domain.pddl")] or sorted(folder.glob("*/domain.pddl"))
+        if not inside:
+            raise InputError("expected a folder with domain.pddl and problems", str(folder))
+        found |= {file.parent.resolve(): file.parent for file in inside}
+    if not found:
+        raise InputError("no folders were given")
+    names = [place.name for place in found]
+    return [
+        _read(folder, place.name if names.count(place.name) == 1 else str(folder))
+        for place, folder in found.items()
+    ]
+
+
+def _read(folder: Path, name: str) -> Dataset:
+    def text(path: Path) -> Text:
+        return Text(read_text(path), str(path))
+
+    files = [folder / "domain.pddl"]
+    real, tasks = read_domain(domain := text(files[0])), []
+    for path in sorted(set(folder.glob("[!.]*.pddl")) - {files[0]}):
+        problem, plan = read_problem(source := text(path), domain), None
+        files.append(path)
+        if (plan_file := path.with_suffix(".plan")).exists():
+            files.append(plan_file)
+            steps = follow_plan(plan_file, real, problem)
+            if not World(real.signature, problem.objects).reaches_goal(problem, steps):
+                raise InputError("the plan does not reach its problem's goal", str(plan_file))
+            plan = tuple(str(step.call) for step in steps)
+        tasks.append(Task(path.stem, source, plan))
+    return Dataset(name, domain, real, tuple(tasks), tuple(files))
+
+
+def split(tasks: Sequence[Task], folds: int, seed: int) -> Iterator[tuple[list[Task], list[Task]]]:
+    """The training and the test tasks of each fold. Every task is tested once."""
+    chance = Random(seed)
+    order = chance.sample(tasks, len(tasks))
+    for fold in range(folds):
+        rest = [task for position, task in enumerate(order) if position % folds != fold]
+        yield chance.sample(rest, len(rest)), order[fold::folds]

@@ -1,0 +1,63 @@
+"""Semantic precision and recall: compare what two models do in the states of some trajectories."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Set
+from dataclasses import dataclass
+from statistics import fmean
+
+from consam.checkers.reachability.grounding import Grounder
+from consam.reference.model import Domain, Trajectory
+from consam.reference.semantics import World
+
+METRICS = (
+    "precondition_precision",
+    "precondition_recall",
+    "effect_precision",
+    "effect_recall",
+    "step_recall",
+)
+
+
+@dataclass
+class _Tally:
+    both: int = 0
+    learned: int = 0
+    real: int = 0
+
+    def add(self, learned: Set[object], real: Set[object]) -> None:
+        self.both += len(learned & real)
+        self.learned += len(learned)
+        self.real += len(real)
+
+
+def measure(learned: Domain, real: Domain, runs: Iterable[Trajectory]) -> dict[str, float | None]:
+    """Each metric, averaged over the actions for which it is defined.
+
+    Preconditions are compared by the calls that they permit. Effects are compared by the atoms
+    that they change, wherever both models permit the call. Step recall is the share of the
+    trajectories' own steps that the learned model permits.
+    """
+    calls: dict[str, _Tally] = defaultdict(_Tally)
+    changes: dict[str, _Tally] = defaultdict(_Tally)
+    queries = [Grounder(model.completed()).queries for model in (learned, real)]
+    permitted: list[bool] = []
+    for run in runs:
+        world = World(real.signature, run.objects)
+        permitted += [world.outcome(learned, s.call, s.before) is not None for s in run.steps]
+        for state in {run.init, *(step.after for step in run.steps)}:
+            for name in real.actions:
+                ours, theirs = (set(query[name].answers(world, state)) for query in queries)
+                calls[name].add(ours, theirs)
+                for args in ours & theirs:
+                    after = [world.successor(m.actions[name], args, state) for m in (learned, real)]
+                    changes[name].add(after[0] ^ state, after[1] ^ state)
+    values: list[float | None] = []
+    for tallies in (calls.values(), changes.values()):
+        values.append(mean(t.both / t.learned for t in tallies if t.learned))
+        values.append(mean(t.both / t.real for t in tallies if t.real))
+    return dict(zip(METRICS, [*values, mean(permitted)], strict=True))
+
+
+def mean(values: Iterable[float | None]) -> float | None:
+    known = [value for value in values if value is not None]
+    return fmean(known) if known else None

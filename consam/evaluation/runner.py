@@ -1,0 +1,39 @@
+"""Run the jobs that have no stored result, and store each result as it arrives."""
+
+import json
+from collections import Counter
+from collections.abc import Mapping
+from concurrent.futures import Executor, as_completed
+from dataclasses import dataclass, field
+
+from consam.evaluation.jobs import Job, Result
+from consam.evaluation.store import Store, fingerprints
+from consam.system.progress import Progress
+
+Label = tuple[str | int, ...]
+
+
+@dataclass
+class Runner:
+    executor: Executor
+    store: Store
+    progress: Progress
+    counts: Counter[str] = field(default_factory=Counter)
+    """Jobs "reused" and "run"; of the latter, "changed" had a result for other inputs."""
+
+    def run(self, jobs: Mapping[Label, Job], activity: str) -> dict[Label, Result]:
+        results, waiting = {}, {}
+        for (label, job), key in zip(jobs.items(), fingerprints(jobs.values()), strict=True):
+            stored = self.store.results(json.dumps(label))
+            if key in stored:
+                results[label] = stored[key]
+            else:
+                waiting[self.executor.submit(job.run)] = label, key
+                self.counts["changed"] += bool(stored)
+        self.counts.update(reused=len(results), run=len(waiting))
+        ticks = self.progress(range(len(waiting)), activity)
+        for _, future in zip(ticks, as_completed(waiting), strict=True):
+            label, key = waiting[future]
+            results[label] = future.result()
+            self.store.add(json.dumps(label), key, results[label])
+        return results

@@ -1,0 +1,154 @@
+"""Write domains and problems as tidy PDDL."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+from consam.reference.logic import (
+    TRUE,
+    And,
+    Exists,
+    Forall,
+    Formula,
+    Literal,
+    Or,
+    Variable,
+    subformulas,
+)
+from consam.reference.model import Action, Domain, Objects, Parameters, Problem, Signature
+
+WIDTH = 100
+
+Tree = str | list["Tree"]
+"""Text, or a parenthesised list whose first item stays on the opening line."""
+
+
+def format_domain(domain: Domain, header: Sequence[str] = ()) -> str:
+    """The domain's text, under comment lines. Where costs are declared, each action costs 1."""
+    signature = domain.signature
+    sections: list[Tree] = [f"(:requirements {' '.join(_requirements(domain))})"]
+    if signature.types:
+        pairs = [(t, parent) for t, parents in signature.types.items() for parent in parents]
+        sections.append([":types", *_typed_names(pairs, signature)])
+    if signature.constants:
+        sections.append([":constants", *_typed_names(signature.constants.items(), signature)])
+    if signature.predicates:
+        predicates = signature.predicates.items()
+        sections.append([":predicates", *(_skeleton(*p, signature) for p in predicates)])
+    if signature.functions:
+        functions = signature.functions.items()
+        sections.append(
+            [":functions", *(f"{_skeleton(*f, signature)} - number" for f in functions)]
+        )
+    lines = [f"; {line}".rstrip() for text in header for line in text.splitlines() or [""]]
+    lines.append(f"(define (domain {signature.name})")
+    lines += [f"  {_layout(section, 2)}" for section in sections]
+    lines += [_action(action, signature) for action in domain.actions.values()]
+    return "\n".join(lines) + ")\n"
+
+
+def format_signature(signature: Signature) -> str:
+    """A domain whose actions have empty bodies."""
+    actions = {name: Action(name, parameters) for name, parameters in signature.actions.items()}
+    return format_domain(Domain(signature, actions))
+
+
+def format_problem(problem: Problem, signature: Signature) -> str:
+    own: Objects = {o: t for o, t in problem.objects.items() if o not in signature.constants}
+    cost = ["(= (total-cost) 0)"] if "total-cost" in signature.functions else []
+    sections: list[Tree] = [
+        f"(:domain {signature.name})",
+        [":objects", *_typed_names(own.items(), signature)],
+        [":init", *map(str, sorted(problem.init)), *cost],
+        [":goal", _formula(problem.goal, signature)],
+    ]
+    body = "".join(f"\n  {_layout(section, 2)}" for section in sections)
+    return f"(define (problem {problem.name}){body})\n"
+
+
+def _requirements(domain: Domain) -> list[str]:
+    actions = domain.actions.values()
+    effects = [effect for action in actions for effect in action.effects]
+    conditions = [a.precondition for a in actions] + [e.antecedent for e in effects]
+    parts = [part for condition in conditions for part in subformulas(condition)]
+    kinds = set(map(type, parts))
+    literals = [part for part in parts if isinstance(part, Literal)]
+    never = any(isinstance(part, Or) and not part.parts for part in parts)
+    needs = {
+        ":strips": True,
+        ":typing": bool(domain.signature.types),
+        ":negative-preconditions": never or not all(literal.positive for literal in literals),
+        ":equality": any(literal.atom.predicate == "=" for literal in literals),
+        ":disjunctive-preconditions": Or in kinds,
+        ":existential-preconditions": Exists in kinds,
+        ":universal-preconditions": Forall in kinds,
+        ":conditional-effects": any(e.variables or e.antecedent != TRUE for e in effects),
+        ":action-costs": "total-cost" in domain.signature.functions,
+        ":numeric-fluents": bool(domain.signature.functions.keys() - {"total-cost"}),
+    }
+    return [requirement for requirement, needed in needs.items() if needed]
+
+
+def _action(action: Action, signature: Signature) -> str:
+    groups: dict[Parameters, dict[Formula, list[Tree]]] = defaultdict(lambda: defaultdict(list))
+    for effect in action.effects:
+        groups[effect.variables][effect.antecedent].append(str(effect.result))
+    effects: list[Tree] = []
+    for variables, by_antecedent in groups.items():
+        for antecedent, results in by_antecedent.items():
+            if antecedent != TRUE:
+                results = [["when", _formula(antecedent, signature), _all(results)]]
+            if variables:
+                results = [[f"forall ({_variables(variables, signature)})", _all(results)]]
+            effects += results
+    if "total-cost" in signature.functions:
+        effects.append("(increase (total-cost) 1)")
+    return (
+        f"\n  (:action {action.name}"
+        f"\n    :parameters ({_variables(action.parameters, signature)})"
+        f"\n    :precondition {_layout(_formula(action.precondition, signature), 4, 14)}"
+        f"\n    :effect {_layout(['and', *effects], 4, 8)})"
+    )
+
+
+def _all(parts: list[Tree]) -> Tree:
+    return parts[0] if len(parts) == 1 else ["and", *parts]
+
+
+def _formula(formula: Formula, signature: Signature) -> Tree:
+    match formula:
+        case Literal():
+            return str(formula)
+        case And(parts):
+            return ["and", *(_formula(part, signature) for part in parts)]
+        case Or(parts):
+            # Not every tool reads `(or)`.
+            return ["or", *(_formula(p, signature) for p in parts)] if parts else "(not (and))"
+        case Forall(variables, body) | Exists(variables, body):
+            quantifier = "forall" if isinstance(formula, Forall) else "exists"
+            return [f"{quantifier} ({_variables(variables, signature)})", _formula(body, signature)]
+
+
+def _variables(variables: Iterable[Variable], signature: Signature) -> str:
+    return " ".join(str(v) if signature.types else v.name for v in variables)
+
+
+def _skeleton(name: str, places: Parameters, signature: Signature) -> str:
+    return f"({name} {_variables(places, signature)})" if places else f"({name})"
+
+
+def _typed_names(pairs: Iterable[tuple[str, str]], signature: Signature) -> list[Tree]:
+    by_type: dict[str, list[str]] = defaultdict(list)
+    for name, type_ in sorted(pairs):
+        by_type[type_].append(name)
+    return [" ".join(names) + f" - {t}" * bool(signature.types) for t, names in by_type.items()]
+
+
+def _layout(tree: Tree, indent: int, used: int = 0) -> str:
+    """On one line if it fits, else with one item to a line."""
+    if isinstance(tree, str):
+        return tree
+    items = [_layout(item, indent + 2) for item in tree]
+    flat = f"({' '.join(items)})"
+    if indent + used + len(flat) <= WIDTH and "\n" not in flat:
+        return flat
+    return "(" + f"\n{' ' * (indent + 2)}".join(items) + ")"

@@ -1,0 +1,81 @@
+"""Find the guards of a precondition, and leave some out.
+
+A guard is a disjunction, or a literal under a `forall`. Plain literals and tests of equality
+alone are no guards. Leaving guards out only ever permits more, whoever wrote the domain.
+"""
+
+from collections.abc import Callable, Collection
+from dataclasses import replace
+
+from consam.reference.logic import (
+    TRUE,
+    And,
+    Exists,
+    Forall,
+    Formula,
+    Literal,
+    Or,
+    conjoin,
+    disjoin,
+    exists,
+    forall,
+    literals_in,
+)
+from consam.reference.model import Action, Domain
+
+Guard = tuple[str, tuple[int, ...]]
+"""An action, and the path to a part of its precondition."""
+
+
+def guards_of(action: Action) -> list[Guard]:
+    found: list[Guard] = []
+
+    def note(path: tuple[int, ...]) -> bool:
+        found.append((action.name, path))
+        return False
+
+    _prune(action.precondition, note)
+    return found
+
+
+def keep_only(action: Action, kept: Collection[Guard]) -> Action:
+    precondition = _prune(action.precondition, lambda path: (action.name, path) in kept)
+    return replace(action, precondition=precondition)
+
+
+def with_guards(domain: Domain, kept: Collection[Guard]) -> Domain:
+    return replace(domain, actions={n: keep_only(a, kept) for n, a in domain.actions.items()})
+
+
+def _prune(
+    formula: Formula,
+    keep: Callable[[tuple[int, ...]], bool],
+    path: tuple[int, ...] = (),
+    quantified: bool = False,
+) -> Formula:
+    if all(literal.atom.predicate == "=" for literal in literals_in(formula)):
+        return formula
+    match formula:
+        case And(parts):
+            return conjoin([_prune(p, keep, (*path, i), quantified) for i, p in enumerate(parts)])
+        case Forall(variables, body):
+            return forall(variables, _prune(body, keep, path, True))
+        case Exists(variables, body) if not quantified:
+            return exists(variables, _prune(body, keep, path))
+        case Or(parts) if _is_frame(parts, quantified):
+            return disjoin(
+                [
+                    p if isinstance(p, Literal) else _prune(p, keep, (*path, i), quantified)
+                    for i, p in enumerate(parts)
+                ]
+            )
+        case Literal() if not quantified:
+            return formula
+    return formula if keep(path) else TRUE
+
+
+def _is_frame(parts: tuple[Formula, ...], quantified: bool) -> bool:
+    """Is this disjunction a choice of case, or the exceptions around a quantifier's body?"""
+    if quantified:
+        return sum(isinstance(part, And) for part in parts) == 1
+    return all(isinstance(part, And | Exists) for part in parts)

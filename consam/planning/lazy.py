@@ -1,0 +1,119 @@
+"""Plan without the guards, replay with them, put back those that the plan broke, and repeat."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from consam.formats.plans import format_plan
+from consam.planning.anchors import anchor_guards
+from consam.planning.antecedents import shorten_antecedents
+from consam.planning.guards import Guard, guards_of, keep_only, with_guards
+from consam.planning.planners import SEARCHES, Attempt, Planner, Status
+from consam.reference.model import Action, Call, Domain, Problem
+from consam.reference.semantics import World
+from consam.system.deadline import Deadline
+
+
+@dataclass(frozen=True)
+class PlanReport:
+    status: Status
+    calls: tuple[Call, ...] = ()
+    rounds: int = 1
+    """How often the planner was run."""
+    guards: int = 0
+    """How many guards the planner was given in the last round."""
+    seconds: float = 0
+    detail: str = ""
+
+    @property
+    def solved(self) -> bool:
+        return self.status == "solved"
+
+    @property
+    def plan(self) -> list[str]:
+        return [str(call) for call in self.calls]
+
+    def __bool__(self) -> bool:
+        return self.solved
+
+    def __str__(self) -> str:
+        effort = f"{self.rounds} round(s), {self.seconds:.1f} s"
+        if self.solved:
+            return f"{format_plan(self.calls)}; solved: {len(self.calls)} step(s), {effort}"
+        return f"{self.status}: {self.detail or effort}"
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "status": self.status,
+            "plan": self.plan if self.solved else None,
+            "rounds": self.rounds,
+            "guards": self.guards,
+            "seconds": round(self.seconds, 3),
+            "detail": self.detail,
+        }
+
+
+def solves(domain: Domain, problem: Problem, plan: Sequence[Call]) -> bool:
+    world = World(domain.signature, problem.objects)
+    steps = list(world.run(domain, plan, problem.init))
+    return len(steps) == len(plan) and world.reaches_goal(problem, steps)
+
+
+def plan_directly(domain: Domain, problem: Problem, planner: Planner, timeout: float) -> PlanReport:
+    """Hand the planner the whole domain, as the paper does."""
+    start = time.monotonic()
+    attempt = _checked(planner.solve(domain, problem, Deadline(timeout)), domain, problem)
+    guards = sum(len(guards_of(action)) for action in domain.actions.values())
+    return PlanReport(
+        attempt.status, attempt.plan, 1, guards, time.monotonic() - start, attempt.detail
+    )
+
+
+def plan_lazily(domain: Domain, problem: Problem, planner: Planner, timeout: float) -> PlanReport:
+    """A relaxed domain permits every plan of the full one, so its "unsolvable" is final."""
+    start, deadline = time.monotonic(), Deadline(timeout)
+    if solves(domain, problem, ()):
+        return PlanReport("solved", rounds=0)
+    short = shorten_antecedents(domain, deadline.share(0.1))
+    kept: set[Guard] = set()
+    rounds = stalls = 0
+    while True:
+        rounds += 1
+        relaxed = anchor_guards(with_guards(short, kept))
+        last = planner.command is not None or stalls == len(SEARCHES) - 1
+        search = SEARCHES[stalls]
+        attempt = planner.solve(relaxed, problem, deadline.share(1 if last else 0.4), search)
+        attempt = _checked(attempt, relaxed, problem)
+        if attempt.status in ("timed out", "out of memory") and not last and not deadline.passed:
+            stalls += 1
+        elif attempt.status == "solved" and not solves(domain, problem, attempt.plan):
+            kept |= _broken(short, relaxed, problem, attempt.plan, kept)
+        else:
+            seconds = time.monotonic() - start
+            return PlanReport(
+                attempt.status, attempt.plan, rounds, len(kept), seconds, attempt.detail
+            )
+
+
+def _checked(attempt: Attempt, domain: Domain, problem: Problem) -> Attempt:
+    if attempt.status == "solved" and not solves(domain, problem, attempt.plan):
+        return Attempt("failed", detail="the planner's plan does not solve the task it was given")
+    return attempt
+
+
+def _broken(
+    domain: Domain, relaxed: Domain, problem: Problem, plan: Sequence[Call], kept: set[Guard]
+) -> set[Guard]:
+    """The guards that the plan breaks. Where no single one is to blame, all of the action's."""
+    world, broken = World(domain.signature, problem.objects), set()
+    alone: dict[str, dict[Guard, Action]] = {}
+    for state, (name, args), _, _ in world.run(relaxed, plan, problem.init):
+        if not world.permits(action := domain.actions[name], args, state):
+            if name not in alone:
+                alone[name] = {
+                    g: keep_only(action, {g}) for g in guards_of(action) if g not in kept
+                }
+            blamed = {g for g, part in alone[name].items() if not world.permits(part, args, state)}
+            broken |= blamed or set(alone[name])
+    return broken

@@ -1,0 +1,1 @@
+"""The machine around us: child processes, deadlines, progress and figures."""

@@ -1,0 +1,71 @@
+"""What we write means what it meant, to us and to other tools; and no output is ever half there."""
+
+import errno
+import os
+
+import pytest
+from pddl.parser.domain import DomainParser
+
+from consam.checkers.conformance.generation.domains import random_domain
+from consam.checkers.conformance.generation.steps import random_trajectories
+from consam.checkers.safety.prover import prove_safe
+from consam.formats.output import write_file
+from consam.formats.pddl_reader import read_domain
+from consam.formats.pddl_writer import format_domain
+from consam.formats.text import Text
+from consam.reference.errors import InputError
+from consam.reference.learning.lifted import learn
+from consam.reference.learning.settings import Settings
+from tests.support import domain, sampled
+from tests.support.wild import wild_domain
+
+
+@sampled(60)
+def test_a_domain_survives_writing_and_reading(chance):
+    real, _ = wild_domain(chance)
+    copy = read_domain(Text(format_domain(real)))
+    assert prove_safe(copy, real).safe and prove_safe(real, copy).safe
+
+
+@sampled(15)
+def test_the_pddl_library_reads_learned_models_as_we_do(chance):
+    real = random_domain(chance, Settings(1), hierarchy=chance.random() < 0.5, equality=True)
+    learned = learn(real.signature, random_trajectories(chance, real, 12), Settings(1)).domain
+    theirs = read_domain(Text(str(DomainParser()(format_domain(learned)))))
+    assert prove_safe(theirs, learned).safe and prove_safe(learned, theirs).safe
+
+
+def test_costs_stay_declared_and_each_action_costs_one():
+    costly = (
+        "(:predicates (p)) (:functions (total-cost)) (:action a :effect (increase (total-cost) 9))"
+    )
+    text = format_domain(domain(costly))
+    assert ":action-costs" in text and "(increase (total-cost) 1)" in text
+    assert len(DomainParser()(text).functions) == 1
+
+
+@pytest.mark.parametrize(
+    ("mishap", "seen"),
+    [
+        (OSError(errno.ENOSPC, "No space left"), InputError),
+        (KeyboardInterrupt(), KeyboardInterrupt),
+    ],
+)
+def test_a_full_disk_or_an_interrupt_leaves_the_old_file(tmp_path, monkeypatch, mishap, seen):
+    def fail(_):
+        raise mishap
+
+    (target := tmp_path / "model.pddl").write_text("old")
+    monkeypatch.setattr(os, "fsync", fail)
+    with pytest.raises(seen):
+        write_file(target, "new")
+    assert list(tmp_path.iterdir()) == [target] and target.read_text() == "old"
+
+
+@pytest.mark.parametrize("link", [os.symlink, os.link])
+def test_an_input_is_never_overwritten_under_another_name(tmp_path, link):
+    (source := tmp_path / "input").write_text("old")
+    link(source, tmp_path / "alias")
+    with pytest.raises(InputError, match="overwrite an input"):
+        write_file(tmp_path / "alias", "new", [source])
+    assert source.read_text() == "old"

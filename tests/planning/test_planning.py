@@ -1,0 +1,157 @@
+"""Planning with learned models."""
+
+import json
+import signal
+import subprocess
+from pathlib import Path
+
+import pytest
+
+import consam
+from consam.checkers.conformance.generation.domains import random_domain
+from consam.checkers.conformance.generation.steps import random_trajectories
+from consam.checkers.reachability.grounding import Grounder, walk
+from consam.checkers.safety.prover import prove_safe
+from consam.planning.anchors import anchor_guards
+from consam.planning.antecedents import shorten_antecedents
+from consam.planning.guards import guards_of, with_guards
+from consam.planning.specialise import specialise
+from consam.reference.learning.lifted import learn
+from consam.reference.learning.settings import Settings
+from consam.reference.model import Problem
+from consam.reference.semantics import World
+from consam.system.deadline import Deadline
+from tests.support import model, pddl, sampled
+from tests.support.programs import CONSAM, HANG, eventually, running, script
+from tests.support.wild import wild_domain
+
+PLACES = "{domain} {problem} {plan}"
+ROADS = "(:predicates (p ?a ?b) (road ?a ?b))"
+DOORS = pddl("""
+(:types door) (:predicates (open ?d - door) (broken ?d - door) (gone))
+(:action shut :parameters (?d - door) :precondition (open ?d) :effect (not (open ?d)))
+(:action leave :effect (gone) :precondition (and
+  (forall (?d - door) (not (open ?d))) (forall (?d - door) (not (broken ?d)))))
+""")
+
+
+def doors(init):
+    return f"(define (problem p) (:objects a b - door) (:init {init}) (:goal (gone)))"
+
+
+def learned_at_random(chance):
+    real = random_domain(chance, Settings(2, 1))
+    data = random_trajectories(chance, real, 8)
+    return learn(real.signature, data, Settings(2, 1)).domain.completed(), data
+
+
+@pytest.mark.parametrize("options", [[], ["--direct"]])
+def test_a_plan_from_the_learned_file_alone_is_valid_in_the_real_domain(cli, clinic, options):
+    consam.learn("clinic.pddl", "runs", n=1, output="learned.pddl")
+    status, out, _ = cli("plan", "learned.pddl", "monday.pddl", "-o", "p.plan", "--json", *options)
+    assert (status, json.loads(out)["status"]) == (0, "solved")
+    assert consam.trace("clinic.pddl", "monday.pddl", "p.plan").goal_reached
+
+
+def test_only_the_guard_that_a_plan_broke_is_put_back():
+    report = consam.plan(DOORS, doors("(open a)"))
+    assert (report.plan, report.rounds, report.guards) == (["(shut a)", "(leave)"], 2, 1)
+
+
+def test_unsolvable_exits_1_and_writes_no_plan(cli, tmp_path):
+    status, out, _ = cli("plan", DOORS, doors("(broken a)"), "-o", tmp_path / "p.plan")
+    assert status == 1 and out.startswith("unsolvable") and not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("code", "status", "outcome"),
+    [
+        ("sys.exit(11)", 1, "unsolvable"),
+        ("sys.exit(22)", 3, "out of memory"),
+        ("os.kill(os.getpid(), 9)", 3, "out of memory"),
+        ("sys.exit('no licence')", 2, "failed: the planner exited with 1: no licence"),
+        ("open(sys.argv[3], 'w').write('(shut b)')", 2, "failed: the planner's plan does not"),
+        ("open(sys.argv[3], 'w').write('(fly)')", 2, "failed: the planner's plan is unreadable"),
+        # It ignores the guard that it was given in the second round.
+        ("open(sys.argv[3], 'w').write('(leave)')", 2, "failed: the planner's plan does not"),
+        ("open(sys.argv[3] + '.1', 'w').write('(shut a) (leave)')", 0, "(shut a)"),
+    ],
+)
+def test_the_endings_of_a_planner_are_told_apart(cli, tmp_path, code, status, outcome):
+    result = cli("plan", DOORS, doors("(open a)"), "--planner", script(tmp_path, code, PLACES))
+    assert result[0] == status and result[1].startswith(outcome)
+
+
+def test_fast_downward_runs_out_of_memory_under_a_small_cap():
+    bits = " ".join(f"b{i}" for i in range(300))
+    wide = pddl("""(:predicates (p ?a ?b ?c))
+        (:action a :parameters (?a ?b ?c) :precondition (not (p ?a ?b ?c)) :effect (p ?a ?b ?c))""")
+    problem = f"(define (problem p) (:objects {bits}) (:init) (:goal (p b1 b2 b3)))"
+    assert consam.plan(wide, problem, memory=80, direct=True).status == "out of memory"
+
+
+def test_a_time_out_leaves_no_process(cli, tmp_path):
+    planner = script(tmp_path, HANG, PLACES)
+    status, out, _ = cli("plan", DOORS, doors(""), "--planner", planner, "--timeout", "1")
+    assert status == 3 and out.startswith("timed out")
+    assert eventually(lambda: not running(tmp_path))
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_an_interrupt_leaves_no_process(tmp_path, number):
+    argv = [*CONSAM, "plan", DOORS, doors(""), "--planner", script(tmp_path, HANG, PLACES)]
+    with subprocess.Popen(argv, preexec_fn=lambda: signal.signal(number, signal.SIG_DFL)) as child:
+        assert eventually(lambda: len(running(tmp_path)) == 2)
+        child.send_signal(number)
+        assert child.wait(30) == 128 + number
+    assert eventually(lambda: not running(tmp_path))
+
+
+def test_export_drops_the_invariant_guard_and_keeps_the_other(tmp_path):
+    consam.plan(DOORS, doors("(open a)"), export=tmp_path / "special.pddl")
+    leave = (tmp_path / "special.pddl").read_text().partition("(:action leave")[2]
+    assert "open" in leave and "broken" not in leave
+
+
+def test_trace_finds_a_plan_when_given_none(cli, clinic):
+    assert cli("trace", "clinic.pddl", "monday.pddl", "-o", "t.trajectory")[:2] == (
+        0,
+        "4 step(s); the goal is reached\n",
+    )
+    assert cli("trace", DOORS, doors("(broken a)"), "-o", "no.trajectory")[0] == 1
+    assert not Path("no.trajectory").exists()
+
+
+@sampled(40)
+def test_leaving_guards_out_only_permits_more(chance):
+    full, _ = wild_domain(chance)
+    kept = {guard for guard in guards_of(full.actions["act"]) if chance.random() < 0.5}
+    assert prove_safe(full, with_guards(full, kept)).verdict != "unsafe"
+
+
+def test_a_universal_guard_is_anchored_by_what_never_changes():
+    guard = "(forall (?z) (or (p ?x ?z) (p ?y ?z)))"
+    full = model("(p ?x ?y)", f"(and (p ?y ?x) (road ?x ?y) {guard})", "?x ?y", ROADS)
+    anchored = str(anchor_guards(full).actions["a"].precondition)
+    assert anchored.endswith("(or (not (road ?x ?y)) (p ?x ?z) (p ?y ?z))))")
+
+
+@sampled(20)
+def test_anchored_guards_mean_the_same(chance):
+    full, _ = learned_at_random(chance)
+    assert prove_safe(anchor_guards(full), full).safe and prove_safe(full, anchor_guards(full)).safe
+
+
+@sampled(15)
+def test_shorter_antecedents_mean_the_same(chance):
+    full, _ = learned_at_random(chance)
+    assert prove_safe(shorten_antecedents(full, Deadline(60)), full).safe
+
+
+@sampled(12)
+def test_a_specialised_domain_permits_the_same_calls_where_its_problem_can_go(chance):
+    full, (run, *_) = learned_at_random(chance)
+    special, _, _ = specialise(full, Problem("p", run.objects, run.init), Deadline(60))
+    world = World(full.signature, run.objects)
+    for state in [run.init, *(step.after for step in walk(special, world, run.init, 10, 1))]:
+        assert Grounder(special).applicable(world, state) == Grounder(full).applicable(world, state)
