@@ -21,9 +21,9 @@ class ConsamError(Exception):
 class InputError(ConsamError):
     """A file or an argument is wrong."""
 
-    def __init__(self, cause: str, file: str = "", line: int = 0) -> None:
+    def __init__(self, cause: str, file: str = "", line: int = 0, column: int = 0) -> None:
         super().__init__(cause)
-        self.cause, self.file, self.line = cause, file, line
+        self.cause, self.file, self.line, self.column = cause, file, line, column
 
     def __str__(self) -> str:
         return f"{Place(self.file, self.line)}: {self.cause}" if self.file else self.cause
@@ -66,9 +66,15 @@ class NoPlanError(ConsamError):
         self.status = status
 
 
-def unknown(kind: str, name: str, known: Iterable[str]) -> str:
+class DisagreementError(RuntimeError):
+    """One solver proved what another refuted. That is a bug, in one of them or here."""
+
+
+def unknown(kind: str, name: str, known: Iterable[str], otherwise: str = "") -> str:
     """Word the cause for a name that is not declared, with the nearest one that is."""
     from difflib import get_close_matches
 
     nearest = get_close_matches(name[:100], sorted(known), n=1, cutoff=0.5)
-    return f"unknown {kind} '{name}'" + (f"; did you mean '{nearest[0]}'?" if nearest else "")
+    hints = [f"did you mean '{near}'?" for near in nearest]
+    hints += [f"If not, {otherwise}" if nearest else otherwise] * bool(otherwise)
+    return f"unknown {kind} '{name[:100]}'" + f"; {' '.join(hints)}" * bool(hints)

@@ -6,7 +6,7 @@ predicate `=`. The `str` of a formula is its PDDL text.
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -155,6 +155,46 @@ def subformulas(formula: Formula) -> Iterator[Formula]:
 
 def literals_in(formula: Formula) -> Iterator[Literal]:
     return (part for part in subformulas(formula) if isinstance(part, Literal))
+
+
+def predicates_in(*formulas: Formula) -> set[str]:
+    return {literal.atom.predicate for f in formulas for literal in literals_in(f)} - {"="}
+
+
+def rewrite(
+    formula: Formula,
+    literal: Callable[[Literal], Formula],
+    variable: Callable[[Variable], Variable] = lambda variable: variable,
+) -> Formula:
+    """Replace each literal, and each variable where a quantifier declares it."""
+    match formula:
+        case Literal():
+            return literal(formula)
+        case And(parts):
+            return conjoin([rewrite(part, literal, variable) for part in parts])
+        case Or(parts):
+            return disjoin([rewrite(part, literal, variable) for part in parts])
+        case Forall(variables, body) | Exists(variables, body):
+            quantify = forall if isinstance(formula, Forall) else exists
+            return quantify(tuple(map(variable, variables)), rewrite(body, literal, variable))
+
+
+def substitute(formula: Formula, binding: Binding) -> Formula:
+    """Replace free terms. A quantified variable is renamed where it would capture one."""
+    match formula:
+        case Literal():
+            return formula.bind(binding)
+        case And(parts):
+            return conjoin([substitute(part, binding) for part in parts])
+        case Or(parts):
+            return disjoin([substitute(part, binding) for part in parts])
+        case Forall(variables, body) | Exists(variables, body):
+            inner, taken = dict(binding), {binding.get(v, v) for v in free_variables(formula)}
+            for name, _ in variables:
+                inner[name] = fresh(name, taken)
+                taken.add(inner[name])
+            renamed = tuple(Variable(inner[name], type_) for name, type_ in variables)
+            return type(formula)(renamed, substitute(body, inner))
 
 
 def free_variables(formula: Formula) -> set[str]:

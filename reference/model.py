@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 from consam.reference.errors import Place
-from consam.reference.logic import FALSE, TRUE, Atom, Formula, Literal, Variable
+from consam.reference.logic import FALSE, TRUE, Atom, Formula, Literal, Variable, predicates_in
 
 State = frozenset[Atom]
 """The atoms that are true. All others are false."""
@@ -20,8 +21,20 @@ Parameters = tuple[Variable, ...]
 
 def either(types: Sequence[str]) -> str:
     """The name of the union of some types."""
-    members = sorted(set(types))
-    return members[0] if len(members) == 1 else f"(either {' '.join(members)})"
+    names = sorted(set(types))
+    return names[0] if len(names) == 1 else f"(either {' '.join(names)})"
+
+
+def members(type_: str) -> list[str]:
+    """The types in a union, or the type itself."""
+    return type_[1:-1].split()[1:] if type_.startswith("(") else [type_]
+
+
+class Definition(NamedTuple):
+    """A derived predicate holds of just the objects that fit `parameters` and meet `formula`."""
+
+    parameters: Parameters
+    formula: Formula
 
 
 @dataclass(frozen=True)
@@ -36,18 +49,28 @@ class Signature:
     actions: Mapping[str, Parameters]
     functions: Mapping[str, Parameters] = field(default_factory=dict)
     """Cost functions. They are kept for output and have no meaning here."""
+    derived: Mapping[str, Definition | None] = field(default_factory=dict)
+    """Formulas have these expanded, so they matter for goals alone. None is past our reading."""
     _below: dict[str, frozenset[str]] = field(
         default_factory=dict, init=False, repr=False, compare=False
     )
 
+    @cached_property
+    def _children(self) -> dict[str, list[str]]:
+        children: dict[str, list[str]] = {}
+        for child, parents in sorted(self.types.items()):
+            for parent in parents:
+                children.setdefault(parent, []).append(child)
+        return children
+
     def children(self, type_: str) -> list[str]:
-        return sorted(child for child, parents in self.types.items() if type_ in parents)
+        return self._children.get(type_, [])
 
     def below(self, type_: str) -> frozenset[str]:
         """The types at which an object of this type may be declared."""
         if type_ not in self._below:
             found: set[str] = set()
-            todo = type_[1:-1].split()[1:] if type_.startswith("(") else [type_]
+            todo = members(type_)
             while todo:
                 found.update(todo)
                 todo = list({child for t in todo for child in self.children(t)} - found)
@@ -84,6 +107,13 @@ class Action:
     parameters: Parameters
     precondition: Formula = TRUE
     effects: tuple[Effect, ...] = ()
+
+    def formulas(self) -> list[Formula]:
+        return [self.precondition, *(f for e in self.effects for f in (e.antecedent, e.result))]
+
+    def predicates(self) -> set[str]:
+        """Those that it tests or changes."""
+        return predicates_in(*self.formulas())
 
 
 @dataclass(frozen=True)

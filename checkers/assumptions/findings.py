@@ -7,7 +7,13 @@ from itertools import combinations
 from typing import NamedTuple
 
 from consam.checkers.assumptions.meetings import Meetings
-from consam.checkers.assumptions.shapes import cnf_size, is_real_disjunction, is_type_test, parts_of
+from consam.checkers.assumptions.shapes import (
+    clause_width,
+    cnf_size,
+    is_real_disjunction,
+    is_type_test,
+    parts_of,
+)
 from consam.reference.logic import (
     Exists,
     Forall,
@@ -16,7 +22,6 @@ from consam.reference.logic import (
     conjoin,
     conjuncts,
     disjoin,
-    literals_in,
 )
 from consam.reference.model import Action, Domain, Effect, Parameters, Signature
 from consam.system.deadline import Deadline
@@ -45,10 +50,11 @@ class Finding(NamedTuple):
 class Needs(NamedTuple):
     n: int = 0
     k: int = 0
+    clauses: int = 1
 
 
 def examine(domain: Domain, action: Action, deadline: Deadline) -> Iterator[Finding | Needs]:
-    """The action needs the largest n and the largest k that are yielded."""
+    """The action needs the largest of each figure that is yielded."""
     given = set(conjuncts(action.precondition))
     effects = [
         replace(e, antecedent=conjoin(p for p in conjuncts(e.antecedent) if p not in given))
@@ -61,18 +67,14 @@ def examine(domain: Domain, action: Action, deadline: Deadline) -> Iterator[Find
 
 
 def _precondition(action: Action, signature: Signature) -> Iterator[Finding | Needs]:
-    parts = list(parts_of(action.precondition))
-    named = [set(p.atom.args) for p in literals_in(action.precondition) if p.atom.predicate != "="]
-    for part, bound in parts:
-        yield Needs(k=len(bound))
+    width = clause_width(action.precondition)
+    yield Needs(k=width.variables, clauses=width.literals)
+    for part, bound in parts_of(action.precondition):
         yield from _terms(action, part, bound, signature)
-        if is_real_disjunction(part):
+        if is_real_disjunction(part) and clause_width(part).literals > 1:
             yield Finding(NON_CONJUNCTIVE, action.name, _brief(part))
         elif isinstance(part, Exists) and not is_type_test(part):
             yield Finding(EXISTENTIAL, action.name, _brief(part))
-        elif bound and not any(args >= dict(bound).keys() for args in named):
-            detail = f"no literal uses all of {' '.join(dict(bound))}"
-            yield Finding(NON_CONJUNCTIVE, action.name, detail)
 
 
 def _effect(action: Action, effect: Effect, signature: Signature) -> Iterator[Finding | Needs]:
@@ -119,7 +121,11 @@ def _meetings(
     for predicate, group in groups.items():
         adds, deletes = ([e for e in group if e.result.positive == s] for s in (True, False))
         for alike in (adds, deletes):
-            pairs = [pair for pair in combinations(alike, 2) if ask.separate_causes(*pair)]
+            pairs = [
+                pair
+                for pair in combinations(alike, 2)
+                if ask.gave_up is False and ask.separate_causes(*pair)
+            ]
             if causes := list(dict.fromkeys(effect for pair in pairs for effect in pair)):
                 yield Finding(DISJUNCTIVE, action.name, f"{causes[0].result} has several causes")
                 yield Needs(n=cnf_size(disjoin(e.antecedent for e in causes)).literals)

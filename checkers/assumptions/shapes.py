@@ -43,6 +43,26 @@ def is_real_disjunction(formula: Formula) -> bool:
     return isinstance(formula, Or) and sum(not is_constant_in_a_case(p) for p in formula.parts) > 1
 
 
+class Width(NamedTuple):
+    literals: int
+    variables: int
+
+
+def clause_width(formula: Formula) -> Width:
+    """As a conjunction of universal clauses: the most literals, and variables, in one of them."""
+    if is_constant_in_a_case(formula):
+        return Width(0, 0)
+    match formula:
+        case Literal():
+            return Width(1, 0)
+        case Forall(variables, body) | Exists(variables, body):
+            inner = clause_width(body)
+            return Width(inner.literals, inner.variables + len(variables))
+    join = max if isinstance(formula, And) else sum
+    literals, counts = zip(*map(clause_width, formula.parts), strict=True)
+    return Width(join(literals), join(counts))
+
+
 class Size(NamedTuple):
     clauses: int
     literals: int

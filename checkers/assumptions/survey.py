@@ -29,6 +29,7 @@ class DomainAssumptions:
     k: int
     findings: tuple[Finding, ...]
     """The first of each kind for each action."""
+    clauses: int = 1
 
     @property
     def disjunctive(self) -> bool:
@@ -36,12 +37,21 @@ class DomainAssumptions:
 
     @property
     def guaranteed(self) -> bool:
-        """With `options`, every model learned from this domain's trajectories is safe."""
-        return not any(finding.kind in findings.OUTSIDE for finding in self.findings)
+        """With n, k and `disjunctive` alone, every model learned from this domain is safe."""
+        return self.guaranteed_with_clauses and self.clauses == 1
+
+    @property
+    def guaranteed_with_clauses(self) -> bool:
+        """With all of `options`, every model learned from this domain is safe."""
+        kinds = {finding.kind for finding in self.findings}
+        return kinds.isdisjoint(findings.OUTSIDE - {findings.NON_CONJUNCTIVE})
 
     @property
     def options(self) -> str:
-        return f"-n {self.n} -k {self.k}" + " --disjunctive" * self.disjunctive
+        more = " --disjunctive" * self.disjunctive + f" --clauses {self.clauses}" * (
+            self.clauses > 1
+        )
+        return f"-n {self.n} -k {self.k}{more}"
 
     def as_json(self) -> dict[str, Any]:
         return {
@@ -50,7 +60,9 @@ class DomainAssumptions:
             "n": self.n,
             "k": self.k,
             "disjunctive": self.disjunctive,
+            "clauses": self.clauses,
             "guaranteed": self.guaranteed,
+            "guaranteed_with_clauses": self.guaranteed_with_clauses,
             "findings": [
                 {**f._asdict(), "outside": f.kind in findings.OUTSIDE} for f in self.findings
             ],
@@ -67,12 +79,18 @@ def survey(domain: Domain, file: str = "", timeout: float = 60) -> DomainAssumpt
     for item in seen:
         if isinstance(item, Finding):
             first.setdefault((item.kind, item.action), item)
-    n, k = map(max, zip(Needs(), *(item for item in seen if isinstance(item, Needs)), strict=True))
-    return DomainAssumptions(signature.name, file, n, k, tuple(first.values()))
+    needs = (item for item in seen if isinstance(item, Needs))
+    n, k, clauses = map(max, zip(Needs(), *needs, strict=True))
+    return DomainAssumptions(signature.name, file, n, k, tuple(first.values()), clauses)
+
+
+def unsurveyed(name: str, file: str, why: str) -> DomainAssumptions:
+    return DomainAssumptions(name, file, 0, 0, (Finding(findings.UNDECIDED, None, why),))
 
 
 def needed_settings(found: DomainAssumptions) -> Settings:
-    return Settings(found.n, found.k, disjunctive=found.disjunctive)
+    clauses = found.clauses if found.guaranteed_with_clauses else 1
+    return Settings(found.n, found.k, disjunctive=found.disjunctive, clauses=clauses)
 
 
 @dataclass(frozen=True)
@@ -95,7 +113,11 @@ class AssumptionsReport:
                 "yes" if any(f.kind in kinds for f in d.findings) else ""
                 for kinds in _COLUMNS.values()
             ]
-            + [f"with {d.options}" if d.guaranteed else "NO"]
+            + [
+                f"{'only ' * (d.clauses > 1)}with {d.options}"
+                if d.guaranteed_with_clauses
+                else "NO"
+            ]
             for d in self.domains
         ]
         lines = [

@@ -10,16 +10,17 @@ from consam.reference.logic import Formula, Literal, conjoin, disjoin, negate
 
 @dataclass(frozen=True)
 class SafeAction:
-    """The paper's pre* is the conjunction of `pre` and the guards."""
+    """The paper's pre* is the conjunction of `pre` and the guards. `clauses` is ours."""
 
     pre: Literals
     guards: dict[Literal, Formula]
     eff: dict[Literal, Formula]
     """The antecedent of each result."""
+    clauses: Formula
 
     @property
     def precondition(self) -> Formula:
-        return conjoin([*sorted(self.pre), *self.guards.values()])
+        return conjoin([*sorted(self.pre), self.clauses, *self.guards.values()])
 
 
 def build_safe_action(space: VersionSpace) -> SafeAction:
@@ -39,7 +40,7 @@ def build_safe_action(space: VersionSpace) -> SafeAction:
                 guards[literal] = disjoin([literal, not_ante, ante])  # line 13
         else:
             guards[literal] = disjoin([literal, not_ante])  # line 15
-    return SafeAction(pre, guards, eff)  # line 16
+    return SafeAction(pre, guards, eff, none_of(space.pos_fail))  # line 16
 
 
 def none_of(candidates: CandidateSet) -> Formula:

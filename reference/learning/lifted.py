@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from consam.reference.learning.build import SafeAction, build_safe_action
 from consam.reference.learning.confine import confined_effect, for_all_others, only_in_case
-from consam.reference.learning.diagnosis import diagnose
 from consam.reference.learning.fitting import check_limits, fit
 from consam.reference.learning.projection import Evidence, project
+from consam.reference.learning.refusals import Unexplained
 from consam.reference.learning.rules import VersionSpace
 from consam.reference.learning.scopes import Scope, Vocabulary
 from consam.reference.learning.settings import Settings
@@ -33,14 +33,13 @@ def learn(
     settings: Settings,
 ) -> Learning:
     """Learn a safe domain. Actions that were never observed are left out."""
-    settings.check(signature)
     evidence = project(signature, trajectories, settings)  # Algorithm 3
     check_limits(evidence, settings)
 
     def version_space(action: str, scope: Scope) -> VersionSpace:
         space = fit(evidence, action, scope, settings)  # Algorithm 1
         if space.unexplained():
-            raise diagnose(evidence, action, scope, space, trajectories)
+            raise Unexplained(evidence, action, scope, space)
         return space
 
     parts: dict[str, dict[Vocabulary, dict[Scope, SafeAction]]] = {}

@@ -9,7 +9,8 @@ from collections.abc import Iterable, Iterator
 from operator import getitem
 from typing import NamedTuple
 
-from consam.reference.errors import Place, UnnamedChangeError
+from consam.reference.errors import Place
+from consam.reference.learning.refusals import Unnamed
 from consam.reference.learning.rules import Triplet
 from consam.reference.learning.scopes import Case, CaseFinder, Scope, Vocabulary
 from consam.reference.learning.settings import Settings
@@ -78,18 +79,8 @@ class Evidence:
     ) -> None:
         """Line 11 selects the literal that names a change. There must be one."""
         if unnamed := [atom for atom in changed if case.name(atom, binding, objects) is None]:
-            atom, action = min(unnamed), step.call.action
-            others = sorted(set(atom.args) - {*step.call.args, *self.signature.constants})
-            if len(others) > self.settings.variable_count(action):
-                advice = f"that takes -k {len(others)}"
-            else:
-                types = sorted({objects[o] for o in others or atom.args})
-                advice = f"add --universal {action}={','.join(types)}"
-            raise UnnamedChangeError(
-                f"{step.place}: {step.call} changes {atom}, which no literal of {action} "
-                f"can name; {advice}",
-                [step.place],
-            )
+            atom, named = min(unnamed), {*step.call.args, *self.signature.constants}
+            raise Unnamed(step, atom, {o: objects[o] for o in atom.args if o not in named})
 
 
 def project(

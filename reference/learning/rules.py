@@ -10,6 +10,9 @@ Literals = frozenset[Literal]
 """A set of literals. As a state, it holds every atom or its negation."""
 
 
+NO_CLAUSES = Candidates((), 0)
+
+
 class Triplet(NamedTuple):
     """The states on either side of one execution of the action."""
 
@@ -18,11 +21,22 @@ class Triplet(NamedTuple):
 
 
 class VersionSpace:
-    """What may still be true of one action. `results` are the literals that it may affect."""
+    """What may still be true of one action. `results` are the literals that it may affect.
 
-    def __init__(self, literals: Literals, results: Literals, candidates: Candidates) -> None:
+    `failures` are the candidate conditions under which it does not apply: negated clauses of its
+    precondition. The paper has none. The empty one stays until the action is seen at all.
+    """
+
+    def __init__(
+        self,
+        literals: Literals,
+        results: Literals,
+        candidates: Candidates,
+        failures: Candidates = NO_CLAUSES,
+    ) -> None:
         self.literals, self.results, self.candidates = literals, results, candidates
         self.pre = literals  # line 4
+        self.pos_fail = failures.all
         self.must_be_result: set[Literal] = set()  # line 5
         self.pos_ante = dict.fromkeys(results, candidates.all)  # line 6
 
@@ -30,6 +44,7 @@ class VersionSpace:
         """Apply the four inductive rules to one action triplet."""
         satisfied = self.candidates.satisfied_in(before)
         self.pre &= before  # Rule 1, not a precondition: lines 8-9
+        self.pos_fail -= self.pos_fail.space.satisfied_in(before)  # Rule 1, for clauses
         for literal in self.results - after:
             self.pos_ante[literal] -= satisfied  # Rule 2, not a result: lines 12-13
         for literal in (after - before) & self.results:
@@ -41,11 +56,8 @@ class VersionSpace:
         return sorted(literal for literal in self.must_be_result if not self.pos_ante[literal])
 
 
-def apply_rules(
-    literals: Literals, results: Literals, candidates: Candidates, triplets: Iterable[Triplet]
-) -> VersionSpace:
-    """Algorithm 1, up to its call of Algorithm 2."""
-    space = VersionSpace(literals, results, candidates)  # lines 3-6
+def apply_rules(space: VersionSpace, triplets: Iterable[Triplet]) -> VersionSpace:
+    """Algorithm 1, from its loop up to its call of Algorithm 2."""
     for before, after in triplets:  # line 7
         space.observe(before, after)
     return space

@@ -12,7 +12,7 @@ from itertools import combinations_with_replacement, product
 from math import comb, prod
 from typing import NamedTuple
 
-from consam.reference.errors import LimitError
+from consam.reference.learning.refusals import TooManyAtoms
 from consam.reference.learning.rules import Literals
 from consam.reference.learning.settings import Settings
 from consam.reference.logic import Atom, Binding, Literal, Variable, fresh
@@ -35,12 +35,11 @@ class CaseFinder:
 
     def __init__(self, signature: Signature, settings: Settings) -> None:
         self.signature = signature
-        # A universal effect reaches an argument or not by the argument's own type.
-        self.type_matters: dict[str, list[bool]] = {}
-        for action, parameters in signature.actions.items():
-            reached = set(settings.variable_types(action, signature))
-            below = [signature.below(parameter.type) for parameter in parameters]
-            self.type_matters[action] = [len(b) > 1 and bool(b & reached) for b in below]
+        # An argument's own type decides which quantifiers reach it, and which atoms can hold of it.
+        self.type_matters = {
+            action: [settings.tells_types(action) and len(signature.below(p.type)) > 1 for p in ps]
+            for action, ps in signature.actions.items()
+        }
 
     def case_of(self, call: Call, objects: Objects) -> Case:
         action, args = call
@@ -105,26 +104,23 @@ class Vocabulary:
         return fresh(name, {*dict(self.parameters), *self.types, *also_taken})
 
     def _scopes(self, settings: Settings) -> Iterator[Scope]:
+        """A scope with no result, or no atom, counts too: a precondition may forbid its objects."""
         types = settings.variable_types(self.case.action, self.signature)
-        arity = max(map(len, self.signature.predicates.values()), default=0)
-        k = min(settings.variable_count(self.case.action), arity)
-        atoms = comb(len(types) + k, k)
+        k = settings.variable_count(self.case.action) if types else 0
+        atoms = comb(len(types) + k, k) * max(k, 1)
         for size in range(k + 1):
             for chosen in combinations_with_replacement(types, size):
                 names: list[str] = []
                 for type_ in chosen:
-                    names.append(self.fresh(f"?{type_}", *names))
+                    names.append(self.fresh(f"?{'other' if type_ == 'object' else type_}", *names))
                 variables = tuple(map(Variable, names, chosen))
                 options = self._options(variables)
                 atoms += sum(prod(map(len, places)) for places in options.values())
                 if atoms > MAX_ATOMS:
-                    raise LimitError(
-                        f"{self.case.action} can name over {MAX_ATOMS:,} atoms, which is the "
-                        "limit; lower -k, or name its types with --universal"
+                    raise TooManyAtoms(
+                        f"{self.case.action} can name over {MAX_ATOMS:,} atoms, which is the limit"
                     )
-                scope = _scope(variables, options)
-                if scope.result_atoms or not variables:
-                    yield scope
+                yield _scope(variables, options)
 
     def _options(self, variables: Parameters) -> dict[str, list[list[str]]]:
         """For each place of each predicate, the terms that fit."""

@@ -3,7 +3,6 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
-from consam.reference.errors import InputError, unknown
 from consam.reference.model import Signature
 
 
@@ -14,32 +13,23 @@ class Settings:
     n: int
     """The most literals in an antecedent. Equalities are free."""
     k: int = 1
-    """The most quantified variables in an effect or a precondition."""
+    """The most quantified variables around a literal."""
     universal: Mapping[str, Collection[str]] = field(default_factory=dict)
     """For some actions, the only types that they quantify over, even with k = 0."""
     disjunctive: bool = False
     """Antecedents are CNF formulas, not only conjunctions."""
     antecedents: Mapping[str, Collection[str]] = field(default_factory=dict)
     """For some actions, the only predicates that their antecedents use."""
-
-    def check(self, signature: Signature) -> None:
-        if self.n < 0 or self.k < 0:
-            raise InputError("n and k must be 0 or more")
-        options = (
-            ("--universal", self.universal, "type", [*signature.types, "object"]),
-            ("--antecedents", self.antecedents, "predicate", list(signature.predicates)),
-        )
-        for option, mapping, kind, known in options:
-            for action, names in mapping.items():
-                if action not in signature.actions:
-                    raise InputError(f"{option}: {unknown('action', action, signature.actions)}")
-                for name in names:
-                    if name not in known:
-                        raise InputError(f"{option}: {unknown(kind, name, known)}")
+    clauses: int = 1
+    """The most literals in a clause of a precondition. Equalities are free."""
 
     @property
     def quantifies(self) -> bool:
         return self.k > 0 or any(self.universal.values())
+
+    def tells_types(self, action: str) -> bool:
+        """May the action treat an argument differently by the argument's own type?"""
+        return self.k > 0 or bool(self.universal.get(action))
 
     def variable_count(self, action: str) -> int:
         return max(self.k, 1) if action in self.universal else self.k
@@ -52,12 +42,16 @@ class Settings:
     def assumptions(self) -> list[str]:
         """The promise, in words."""
         shape = "a CNF formula" if self.disjunctive else "a conjunction"
+        parts = "literals" if self.clauses == 1 else f"clauses of at most {self.clauses} literals"
+        blind = (
+            "an action that quantifies over nothing tests no type, and its terms fit their places"
+        )
         return [
-            "states are fully observed, and actions are deterministic",
-            "preconditions are conjunctions of literals, universally quantified or not",
+            "states are fully observed, actions are deterministic, and no observed step failed",
+            f"preconditions are conjunctions of {parts}, universally quantified or not",
             f"each result has one antecedent, {shape} of at most n = {self.n} literals",
-            f"a literal has at most k = {self.k} quantified variables; "
-            "each of them appears in the result",
+            f"a literal lies under at most k = {self.k} quantified variables; "
+            "those of an effect appear in its result",
             *(
                 f"{action} quantifies only over: {', '.join(sorted(set(types))) or 'nothing'}"
                 for action, types in sorted(self.universal.items())
@@ -66,5 +60,6 @@ class Settings:
                 f"the antecedents of {action} use only: {', '.join(sorted(set(used))) or 'nothing'}"
                 for action, used in sorted(self.antecedents.items())
             ),
-            "no action adds and deletes one atom at once",
+            *[blind] * (self.k == 0),
+            "no action adds and deletes one atom at once, or adds one that is ill-typed",
         ]

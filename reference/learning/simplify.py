@@ -32,7 +32,9 @@ def simplify(clauses: Iterable[Clause], given: Iterable[Clause] = ()) -> list[Cl
     A clause goes if it extends another. It loses a literal if, with that literal negated,
     it would extend another.
     """
-    known = set(given)
+    known, clauses = set(given), list(clauses)
+    if frozenset() in clauses:
+        return [frozenset()]
     pool = in_order(known.union(clauses))
     having: dict[Literal, int] = defaultdict(int)  # a bit for each clause of the pool
     for position, clause in enumerate(pool):

@@ -5,12 +5,12 @@ import pytest
 from consam.checkers.audit.steps import replay_steps
 from consam.checkers.conformance.generation.domains import random_domain
 from consam.checkers.conformance.generation.steps import random_trajectories
+from consam.checkers.diagnosis.advice import learn_or_explain
 from consam.checkers.safety.prover import prove_safe
 from consam.formats.pddl_reader import read_domain
 from consam.formats.pddl_writer import format_domain
 from consam.formats.text import Text
 from consam.reference.errors import LimitError, UnexplainedChangeError, UnnamedChangeError
-from consam.reference.learning.lifted import learn
 from consam.reference.learning.settings import Settings
 from tests.support import domain, each_language, model, observe, outcome, sampled, state
 
@@ -21,7 +21,7 @@ CUBE = ["", "p", "q", "r", "p q", "p r", "q r", "p q r"]
 
 def learned(real, trajectories, *args, **settings):
     """The model as a user gets it: written, and read back."""
-    result = learn(real.signature, trajectories, Settings(*args, **settings))
+    result = learn_or_explain(real.signature, trajectories, Settings(*args, **settings))
     return read_domain(Text(format_domain(result.domain)))
 
 
@@ -110,7 +110,7 @@ def test_two_causes_of_one_reaction_are_learned_exactly():
     data = observe(real, *CUBE)
     with pytest.raises(UnexplainedChangeError, match="--disjunctive -n 2"):
         learned(real, data, 2)
-    result = learned(real, data, 2, disjunctive=True)
+    result = learned(real, data, 2, 0, disjunctive=True)
     assert prove_safe(result, real).safe and prove_safe(real, result).safe
 
 

@@ -38,6 +38,7 @@ def example_2():
     candidates = Candidates(ALL, 1)
     space = VersionSpace(ALL, ALL, candidates)
     space.pre, space.must_be_result = frozenset(), {F1}
+    space.pos_fail -= space.pos_fail
     space.pos_ante = dict.fromkeys(ALL, CandidateSet(candidates, 0))
     space.pos_ante[F1] = candidates.all - candidates.all.disjoint_from({F2, F3})
     return space

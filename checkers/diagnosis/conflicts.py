@@ -12,6 +12,7 @@ from consam.reference.errors import (
 from consam.reference.learning.candidates import CandidateSet
 from consam.reference.learning.fitting import check_limits, fit
 from consam.reference.learning.projection import Evidence, Witness
+from consam.reference.learning.refusals import Unexplained
 from consam.reference.learning.rules import Triplet, VersionSpace
 from consam.reference.learning.scopes import Scope
 from consam.reference.learning.settings import Settings
@@ -24,21 +25,18 @@ NEARBY = 3
 _SHOWN = 12
 
 
-def diagnose(
-    evidence: Evidence,
-    action: str,
-    scope: Scope,
-    space: VersionSpace,
-    trajectories: Iterable[Trajectory],
-) -> AssumptionError:
+def diagnose(refusal: Unexplained, trajectories: Iterable[Trajectory]) -> AssumptionError:
     """The error for a version space that has an unexplained result."""
     if error := _two_outcomes(trajectories):
         return error
+    evidence, action, scope, space = refusal.evidence, refusal.action, refusal.scope, refusal.space
     settings, result = evidence.settings, space.unexplained()[0]
     seen = list(zip(evidence.triplets(scope), evidence.rows[scope].values(), strict=True))
     conflict = [seen[i] for i in _conflict(space, result, [triplet for triplet, _ in seen])]
     shared = frozenset.intersection(*(triplet.before for triplet, _ in conflict))
+    suspect = _failed_step(refusal, trajectories)
     lines = [
+        *([_may_have_failed(suspect)] if suspect else []),
         f"{action}: no antecedent of at most {settings.n} literal(s) tells when {result} results."
         " These steps conflict:",
         *(_describe(scope, result, t, w, t.before - shared) for t, w in conflict[:_SHOWN]),
@@ -46,9 +44,8 @@ def diagnose(
     ]
     smallest = _smallest_n(evidence, replace(settings, n=settings.n + 1), NEARBY)
     if smallest is not None:
-        lines.append(
-            f"The smallest n that fits these trajectories is {smallest}: try -n {smallest}."
-        )
+        fits = f"smallest n that fits these trajectories is {smallest}: try -n {smallest}."
+        lines.append(f"Only if every step succeeded, the {fits}" if suspect else f"The {fits}")
     elif settings.disjunctive or not (
         n := _smallest_n(evidence, replace(settings, disjunctive=True), NEARBY + 1)
     ):
@@ -59,6 +56,24 @@ def diagnose(
     else:
         lines.append(f"No nearby n fits, but several causes do: try --disjunctive -n {n}.")
     return UnexplainedChangeError("\n".join(lines), [w.place for _, w in conflict], smallest)
+
+
+def _failed_step(refusal: Unexplained, trajectories: Iterable[Trajectory]) -> Step | None:
+    """A step that changes nothing, if the action's other steps fit without those."""
+    action, settings = refusal.action, refusal.evidence.settings
+    rest, idle = Evidence(refusal.evidence.signature, settings), None
+    for trajectory in trajectories:
+        steps = [step for step in trajectory.steps if step.call.action == action]
+        idle = idle or next((step for step in steps if step.before == step.after), None)
+        rest.add(replace(trajectory, steps=tuple(s for s in steps if s.before != s.after)))
+    return idle if _smallest_n(rest, settings, 1) is not None else None
+
+
+def _may_have_failed(step: Step) -> str:
+    return (
+        f"{step.place}: {step.call} changes nothing, and may have failed. Some tools export a "
+        "failed action as such a step. Remove those steps: a model learned from one is unsafe."
+    )
 
 
 def _two_outcomes(trajectories: Iterable[Trajectory]) -> NondeterminismError | None:
@@ -77,10 +92,7 @@ def _two_outcomes(trajectories: Iterable[Trajectory]) -> NondeterminismError | N
                 for place, made in ((other.place, others), (step.place, changes)):
                     lines.append(f"  {place}: {' '.join(sorted(map(str, made))) or 'no change'}")
                 if not (others and changes):
-                    lines.append(
-                        "Some tools export a failed action as a step that changes nothing; "
-                        "remove such steps."
-                    )
+                    lines.insert(0, _may_have_failed(step if others else other))
                 return NondeterminismError("\n".join(lines), [other.place, step.place])
     return None
 

@@ -1,0 +1,1 @@
+"""Why do the data fit no domain, and what would make them fit?"""

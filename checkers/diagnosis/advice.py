@@ -1,0 +1,72 @@
+"""Run the learner, and turn its refusals into advice about options."""
+
+from collections.abc import Iterable, Iterator
+
+from consam.checkers.diagnosis.conflicts import diagnose
+from consam.reference.errors import (
+    InputError,
+    LimitError,
+    UnnamedChangeError,
+    unknown,
+)
+from consam.reference.learning.lifted import Learning, learn
+from consam.reference.learning.refusals import TooManyAtoms, TooManyCandidates, Unexplained, Unnamed
+from consam.reference.learning.settings import Settings
+from consam.reference.model import Signature, Trajectory
+
+
+def learn_or_explain(
+    signature: Signature, trajectories: Iterable[Trajectory], settings: Settings
+) -> Learning:
+    """`trajectories` is read again if the data fit no domain."""
+    check_settings(settings, signature)
+    try:
+        return learn(signature, trajectories, settings)
+    except Unexplained as refusal:
+        raise diagnose(refusal, trajectories) from None
+    except Unnamed as refusal:
+        raise UnnamedChangeError(
+            f"{refusal}; {_naming(refusal, settings)}", refusal.places
+        ) from None
+    except TooManyAtoms as refusal:
+        raise LimitError(f"{refusal}; lower -k, or name its types with --universal") from None
+    except TooManyCandidates as refusal:
+        raise LimitError(f"{refusal}; {', or '.join(_narrowing(refusal, settings))}") from None
+
+
+def check_settings(settings: Settings, signature: Signature) -> None:
+    if settings.n < 0 or settings.k < 0:
+        raise InputError("n and k must be 0 or more")
+    if settings.clauses < 1:
+        raise InputError("--clauses must be 1 or more")
+    options = (
+        ("--universal", settings.universal, "type", [*signature.types, "object"]),
+        ("--antecedents", settings.antecedents, "predicate", list(signature.predicates)),
+    )
+    for option, mapping, kind, known in options:
+        for action, names in mapping.items():
+            if action not in signature.actions:
+                raise InputError(f"{option}: {unknown('action', action, signature.actions)}")
+            for name in names:
+                if name not in known:
+                    raise InputError(f"{option}: {unknown(kind, name, known)}")
+
+
+def _naming(refusal: Unnamed, settings: Settings) -> str:
+    if len(refusal.others) > settings.variable_count(refusal.action):
+        return f"that takes -k {len(refusal.others)}"
+    if not refusal.others:
+        return "that takes -k 1, which tells an argument's own type"
+    return f"add --universal {refusal.action}={','.join(sorted(set(refusal.others.values())))}"
+
+
+def _narrowing(refusal: TooManyCandidates, settings: Settings) -> Iterator[str]:
+    if refusal.kind == "clauses":
+        yield "lower --clauses"
+    else:
+        yield "lower -n"
+        yield f"list its predicates with --antecedents {refusal.action}=PREDICATE,..."
+        if settings.disjunctive:
+            yield "drop --disjunctive"
+    if refusal.quantified:
+        yield f"lower -k or name its types with --universal {refusal.action}=TYPE"
