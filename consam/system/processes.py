@@ -4,24 +4,27 @@ import os
 import re
 import shlex
 import shutil
-import signal
 import subprocess
 import tempfile
 import threading
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from itertools import product
 from typing import Literal
 
-import psutil
-
 from consam.reference.errors import InputError, unknown
 from consam.system.deadline import Deadline
+from consam.system.family import family
 
 MAX_OUTPUT_BYTES = 16 * 2**20
 
-_MARK = "CONSAM_RUN"
+_TROUBLE = re.compile(
+    r"(?i)error|exception|fatal|invalid|unknown|unsupported|not supported|undefined|expected"
+)
+_PARTING = re.compile(
+    r"INFO +Planner time|Driver aborting|\w+ exit code: |Peak memory|Remove interm"
+)
 _PLACEHOLDER = re.compile(r"\{([a-z_]+)\}")
 
 
@@ -74,8 +77,21 @@ class Finished:
 
     @property
     def last_words(self) -> str:
-        lines = (self.stderr.strip() or self.stdout.strip()).splitlines()
-        return "".join(c if c.isprintable() else " " for c in lines[-1][:300]) if lines else ""
+        """What it said about its failure. A program often says more after that."""
+        errors, output = (
+            [line.strip() for line in text.splitlines() if line.strip()]
+            for text in (self.stderr, self.stdout)
+        )
+        lines = [line for line in errors or output if not _PARTING.match(line)]
+        telling = [i for i, line in enumerate(lines) if _TROUBLE.search(line)]
+        start = -1 if self.crashed else telling[-1] if telling else -3
+        text = " | ".join(lines[start:][:4])[:400]
+        return "".join(c if c.isprintable() else " " for c in text)
+
+    @property
+    def crashed(self) -> bool:
+        """It printed the stack trace of Python or of Java."""
+        return bool(re.search(r"(?m)^Traceback \(most recent|^Exception in thread", self.stderr))
 
 
 def run(
@@ -88,7 +104,6 @@ def run(
     cancel: threading.Event | None = None,
 ) -> Finished:
     """Run a program to its end or the deadline. The file `watch` counts as its output."""
-    mark = f"{os.getpid()}-{os.urandom(8).hex()}"
     with tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as err:
 
         def flooded() -> bool:
@@ -97,41 +112,30 @@ def run(
                 sizes.append(os.path.getsize(watch or ""))
             return max(sizes) > MAX_OUTPUT_BYTES
 
-        try:
-            process = subprocess.Popen(
-                argv,
-                cwd=cwd,
-                env={**os.environ, **(env or {}), _MARK: f"{os.environ.get(_MARK, '')} {mark}"},
-                stdin=subprocess.DEVNULL,
-                stdout=out,
-                stderr=err,
-                start_new_session=True,
-            )
-        except OSError as error:
-            raise InputError(f"cannot run '{argv[0]}': {error.strerror}") from None
-        try:
+        with ExitStack() as reaper, family() as members:
+            try:
+                process = subprocess.Popen(
+                    argv,
+                    cwd=cwd,
+                    env={**os.environ, **(env or {}), **members.environment},
+                    stdin=subprocess.DEVNULL,
+                    stdout=out,
+                    stderr=err,
+                    start_new_session=True,
+                )
+            except OSError as error:
+                raise InputError(f"cannot run '{argv[0]}': {error.strerror}") from None
+            reaper.callback(process.wait)
+            members.led_by(process.pid)
             while process.poll() is None:
                 if deadline.passed or flooded() or (cancel and cancel.is_set()):
                     break
                 with suppress(subprocess.TimeoutExpired):
                     process.wait(0.02)
             exited = process.poll() is not None
-        finally:
-            with suppress(OSError):
-                os.killpg(process.pid, signal.SIGKILL)
-            kill_marked(mark)
-            process.wait()
         texts = [
             os.pread(s.fileno(), MAX_OUTPUT_BYTES, 0).decode(errors="replace") for s in (out, err)
         ]
         if flooded():
             return Finished("flooded", process.returncode, *texts)
         return Finished("exited" if exited else "timed out", process.returncode, *texts)
-
-
-def kill_marked(prefix: str) -> None:
-    """Kill what left its process group too: every descendant inherits the mark."""
-    for process in psutil.process_iter():
-        with suppress(psutil.Error, OSError):
-            if f" {prefix}" in process.environ().get(_MARK, ""):
-                process.kill()

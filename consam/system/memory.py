@@ -1,0 +1,28 @@
+"""The many ways in which a lack of memory shows."""
+
+import errno
+import resource
+
+from consam.reference.errors import ConsamError
+
+_SIGNS = (
+    "out of memory",
+    "bad_alloc",
+    "temporarily unavailable",
+    "failed to map segment",
+    "cannot allocate memory",
+)
+_SIGNS_UNDER_A_CAP = ("libz3", "can't start new thread")
+
+
+def memory_cap() -> int | None:
+    """In bytes, as `ulimit -v` sets it."""
+    cap = resource.getrlimit(resource.RLIMIT_AS)[0]
+    return None if cap == resource.RLIM_INFINITY else cap
+
+
+def is_out_of_memory(error: Exception) -> bool:
+    if isinstance(error, MemoryError) or getattr(error, "errno", None) == errno.ENOMEM:
+        return True
+    signs = _SIGNS + _SIGNS_UNDER_A_CAP * bool(memory_cap())
+    return not isinstance(error, ConsamError) and any(sign in str(error).lower() for sign in signs)
