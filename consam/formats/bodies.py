@@ -3,9 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import groupby, islice
 
-from consam.formats import declarations, sexpr
-from consam.formats.sexpr import MAX_NESTING, Group, Node, fault, group, operands
+from consam.formats import sexpr, typed_lists
+from consam.formats.declarations import Declarations
+from consam.formats.faults import Faults, KnockOnError
+from consam.formats.sexpr import MAX_NESTING, Group, Node, fault, group, misshapen, operands
 from consam.reference.errors import LimitError, unknown
 from consam.reference.logic import (
     TRUE,
@@ -21,12 +25,20 @@ from consam.reference.logic import (
     fresh,
     negate,
 )
-from consam.reference.model import Effect, Objects, Parameters, Signature
+from consam.reference.model import Definition, Effect, Objects, Parameters
 
 MAX_EXPANSION = 200_000
 """The most conditions that the derived predicates of one file may expand to."""
 
 _COMPARISONS = {"<", ">", "<=", ">="}
+_NO_RESULTS = {
+    "and": "the 'and' is misplaced: write (and (not ...) (not ...))",
+    "or": "an action has one outcome, so use (when ...) for each",
+    "imply": "write (when ...)",
+    "exists": "make its variable a parameter",
+    "=": "equality never changes",
+    **dict.fromkeys(("not", "when", "forall"), "put the 'not' around the atom"),
+}
 _ASSIGNMENTS = {"increase", "decrease", "assign", "scale-up", "scale-down"}
 
 
@@ -49,42 +61,67 @@ class Names:
 
 
 class BodyReader:
-    """Turns the bodies of one file into formulas, checking every name against the signature."""
+    """Turns the bodies of one file into formulas, checking every name against the signature.
 
-    def __init__(self, signature: Signature, objects: Objects, derived: list[Group]) -> None:
-        self.signature, self.objects = signature, objects
-        self.expanded = 0
+    A part with a fault is noted and stands as true, or as no effect, so that the rest is read too.
+    """
+
+    def __init__(self, declared: Declarations, objects: Objects, faults: Faults) -> None:
+        self.signature, self.doubtful = declared.signature, declared.doubtful
+        self.objects, self.faults, self.expanded = objects, faults, 0
+        self.where_objects_go = "declare it under :constants, or make it a parameter"
         self.rules: dict[str, list[tuple[Parameters, Node]]] = defaultdict(list)
-        for rule in derived:
-            head, body = operands(rule, 2)
-            head = group(head, "a predicate")
-            places = declarations.variables(head[1:], signature.types, rule)
-            self.rules[head.head].append((places, body))
+        for rule in declared.sections[":derived"]:
+            with faults.caught():
+                head, body = operands(rule, 2)
+                head = group(head, "a predicate")
+                places = typed_lists.variables(
+                    head[1:], self.signature.types, faults, partial(sexpr.free_terms, body)
+                )
+                self.rules[head.head].append((places, body))
 
-    def check_rules(self) -> None:
-        """Refuse recursion and faults even in a derived predicate that no action uses."""
-        for predicate, rules in self.rules.items():
-            for places, body in rules:
-                self.condition(body, Names(expanding=(predicate,)).declare(places)[1])
+    def definition(self, predicate: str) -> Definition | None:
+        """A derived predicate over its basic ones. Recursion is a fault, even if nothing uses
+        it.
+        """
+        if not (rules := self.rules.get(predicate)):
+            return None
+        (first, body), before = rules[0], len(self.faults.met)
+        alike = all([v.type for v in places] == [v.type for v in first] for places, _ in rules)
+        parameters, names = Names().declare(
+            first if alike else tuple(Variable(v.name) for v in first)
+        )
+        names = replace(names, meaning={name: name for name, _ in parameters})
+        self.faults.part = body.line
+        formula = self.condition(sexpr.group_at(body, predicate, *dict(parameters)), names)
+        return Definition(parameters, formula) if len(self.faults.met) == before else None
 
     def condition(self, node: Node, names: Names) -> Formula:
-        form = group(node, "a condition")
+        with self.faults.caught():
+            return self._condition(self._form(node, "a condition"), names)
+        return TRUE
+
+    def _condition(self, form: Group, names: Names) -> Formula:
         if names.expanding:
             names = self._count_expansion(form, names)
         match form.head:
             case "and":
-                return conjoin([self.condition(part, names) for part in form[1:]])
+                return conjoin([self.condition(part, names) for part in _forms(form)])
             case "or":
-                return disjoin([self.condition(part, names) for part in form[1:]])
+                return disjoin([self.condition(part, names) for part in _forms(form)])
             case "not":
-                return negate(self.condition(operands(form, 1)[0], names))
+                return negate(self.condition(self._operands(form, 1)[0], names))
             case "imply":
-                premise, conclusion = (self.condition(part, names) for part in operands(form, 2))
+                premise, conclusion = (self.condition(p, names) for p in self._operands(form, 2))
                 return disjoin([negate(premise), conclusion])
             case "forall" | "exists":
-                variables, inner = self._declare(form, names)
+                variables, inner, body = self.quantifier(form, names)
                 quantify = forall if form.head == "forall" else exists
-                return quantify(variables, self.condition(form[2], inner))
+                return quantify(variables, self.condition(body, inner))
+            case "when":
+                raise misshapen(
+                    form, "'when' belongs in an effect; in a condition, write (imply ...)"
+                )
             case head if head in _COMPARISONS or (head == "=" and _has_groups(form)):
                 raise fault(form, f"numeric conditions are not supported: '({head} ...)'")
             case "=":
@@ -99,59 +136,125 @@ class BodyReader:
         self, node: Node, names: Names, variables: Parameters = (), antecedent: Formula = TRUE
     ) -> Iterator[Effect]:
         """Flatten any nesting of `and`, `forall` and `when` to one effect for each result."""
-        form = group(node, "an effect")
-        if form.head == "and" or not form:
-            for part in form[1:]:
-                yield from self.effects(part, names, variables, antecedent)
-        elif form.head == "forall":
-            more, inner = self._declare(form, names)
-            yield from self.effects(form[2], inner, variables + more, antecedent)
-        elif form.head == "when":
-            condition, body = operands(form, 2)
-            both = conjoin([antecedent, self.condition(condition, names)])
-            yield from self.effects(body, names, variables, both)
-        elif form.head in _ASSIGNMENTS and _has_groups(form):
-            if group(operands(form, 2)[0], "a function").head != "total-cost":
-                raise fault(form, "numeric effects are not supported, except on total-cost")
-        elif form.head in ("oneof", "probabilistic") and _has_groups(form):
-            raise fault(form, f"nondeterministic effects are not supported: '({form.head} ...)'")
-        else:
-            positive = form.head != "not"
-            atom = form if positive else group(operands(form, 1)[0], "an atom")
-            yield Effect(Literal(self.atom(atom, names), positive), antecedent, variables)
+        with self.faults.caught():
+            form = self._form(node, "an effect")
+            if form.head == "and" or not form:
+                for part in _forms(form):
+                    yield from self.effects(part, names, variables, antecedent)
+            elif form.head == "forall":
+                more, inner, body = self.quantifier(form, names)
+                yield from self.effects(body, inner, variables + more, antecedent)
+            elif form.head == "when":
+                condition, body = self._operands(form, 2)
+                both = conjoin([antecedent, self.condition(condition, names)])
+                yield from self.effects(body, names, variables, both)
+            elif form.head in _ASSIGNMENTS and _has_groups(form):
+                if group(operands(form, 2)[0], "a function").head != "total-cost":
+                    raise fault(form, "numeric effects are not supported, except on total-cost")
+            else:
+                yield Effect(self._result(form, names), antecedent, variables)
+
+    def _result(self, form: Group, names: Names) -> Literal:
+        positive = form.head != "not"
+        atom = form if positive else group(operands(form, 1)[0], "an atom")
+        if atom.head in ("oneof", "probabilistic") and _has_groups(atom):
+            raise fault(form, f"nondeterministic effects are not supported: '({atom.head} ...)'")
+        if atom.head in _NO_RESULTS:
+            where = "an effect" if positive else "an effect's 'not', which takes one atom"
+            raise fault(atom, f"'{atom.head}' cannot stand in {where}; {_NO_RESULTS[atom.head]}")
+        return Literal(self.atom(atom, names), positive)
+
+    def _form(self, node: Node, what: str) -> Group:
+        form = group(node, what)
+        if form and isinstance(form[0], Group):
+            fix = (
+                "an 'and' is missing: write (and ...)"
+                if form[1:]
+                else "drop one pair of parentheses"
+            )
+            self.faults.add(misshapen(form, f"expected {what}, found a bare list; {fix}"))
+            return sexpr.group_at(form, "and", *form)
+        return form
+
+    def _operands(self, form: Group, count: int) -> list[Node]:
+        """Too many are a fault, and are still read."""
+        if len(form) > count + 1 and all(isinstance(part, Group) for part in form[1:]):
+            with self.faults.caught():
+                operands(form, count)
+            return [*form[1:count], sexpr.group_at(form[count], "and", *form[count:])]
+        if form.head == "not" and len(form) > 1 and isinstance(form[1], sexpr.Word):
+            raise misshapen(form, "'not' takes a form in parentheses: write (not (NAME ...))")
+        return operands(form, count)
+
+    def quantifier(self, form: Group, names: Names) -> tuple[Parameters, Names, Node]:
+        """Its variables, the names in reach of its body, and its body."""
+        declared, body = self._operands(form, 2)
+
+        def undeclared() -> set[str]:
+            return sexpr.free_terms(body) - (names.meaning.keys() - set(map(str, declared)))
+
+        found = typed_lists.variables(
+            group(declared, "variables"), self.signature.types, self.faults, undeclared
+        )
+        return *names.declare(found), body
 
     def atom(self, form: Group, names: Names) -> Atom:
+        known = self.signature.predicates
         if form.head in self.rules:
             raise fault(form, f"derived predicate '{form.head}' cannot be set directly")
-        if form.head not in self.signature.predicates:
-            raise fault(form, unknown("predicate", form.head, self.signature.predicates))
-        return Atom(form.head, self._arguments(form, self.signature.predicates[form.head], names))
+        if form.head in self.doubtful and form.head in known:
+            raise KnockOnError(self.doubtful[form.head])
+        if form.head not in known:
+            raise fault(
+                form, unknown("predicate", form.head, known, "declare it under :predicates")
+            )
+        return Atom(form.head, self._arguments(form, known[form.head], names))
 
     def _arguments(self, form: Group, places: Parameters, names: Names) -> tuple[str, ...]:
-        if len(form) - 1 != len(places):
-            raise fault(form, f"'{form.head}' takes {len(places)} argument(s), not {len(form) - 1}")
-        args = tuple(self._term(node, names) for node in form[1:])
-        for arg, place in zip(args, places, strict=True):
-            # A variable may be of a wider type than its place; the atom is then often false.
-            agree = self.signature.overlap if arg in names.types else self.signature.fits
-            if not agree(type_ := self._type(arg, names), place.type):
-                raise fault(form, f"'{form.head}' wants type {place.type}, but {arg} is {type_}")
-        return args
+        nodes = form[1:]
+        while "-" in nodes:
+            dash = nodes.index(sexpr.word_at("-", 0, 0))
+            cause = "an argument takes no type here; give it under :parameters, or in a quantifier"
+            self.faults.add(fault(nodes[dash], cause))
+            del nodes[dash : dash + 2]
+        if len(nodes) != len(places):
+            wanted = f"({' '.join([form.head, *map(str, places)])})"
+            cause = (
+                f"'{form.head}' takes {len(places)} argument(s), not {len(nodes)}; it is {wanted}"
+            )
+            raise misshapen(form, cause) if _has_groups(form) else fault(form, cause)
+        args = []
+        for node, place in zip(nodes, places, strict=True):
+            with self.faults.caught():
+                args.append(arg := self._term(node, names))
+                # A variable may be of a wider type than its place; the atom is then often false.
+                agree = self.signature.overlap if arg in names.types else self.signature.fits
+                if not agree(type_ := self._type(arg, names), place.type):
+                    cause = f"'{form.head}' wants type {place.type}, but {node} is {type_}"
+                    raise fault(node, f"{cause}; check the order of the arguments, and their types")
+        if len(args) < len(places):
+            raise KnockOnError(self.faults.met[-1])
+        return tuple(args)
 
     def _term(self, node: Node, names: Names) -> str:
         term = sexpr.word(node, "a variable or an object")
         if term.startswith("?") and term not in names.meaning:
-            raise fault(node, unknown("variable", term, names.meaning))
+            raise fault(
+                node,
+                unknown(
+                    "variable", term, names.meaning, "declare it under :parameters, or quantify it"
+                ),
+            )
         if not term.startswith("?") and term not in self.objects:
-            raise fault(node, unknown("object", term, self.objects))
+            if f"?{term}" in names.meaning:
+                raise fault(node, f"unknown object '{term}'; did you mean '?{term}'?")
+            raise fault(node, unknown("object", term, self.objects, self.where_objects_go))
+        if term in self.doubtful and term not in self.signature.predicates:
+            raise KnockOnError(self.doubtful[term])
         return names.meaning.get(term, term)
 
     def _type(self, term: str, names: Names) -> str:
         return names.types.get(term) or self.objects[term]
-
-    def _declare(self, form: Group, names: Names) -> tuple[Parameters, Names]:
-        declared = group(operands(form, 2)[0], "variables")
-        return names.declare(declarations.variables(declared, self.signature.types, form))
 
     def _expand(self, form: Group, names: Names) -> Formula:
         if form.head in names.expanding:
@@ -181,6 +284,12 @@ class BodyReader:
                 f"derived predicates expand past the limit of {limits}", line=form.line
             )
         return replace(names, depth=names.depth + 1)
+
+
+def _forms(form: Group) -> Iterator[Node]:
+    """Its parts. Of several bare words in a row, which are one fault, only the first."""
+    for is_form, run in groupby(form[1:], lambda part: isinstance(part, Group)):
+        yield from islice(run, None if is_form else 1)
 
 
 def _has_groups(form: Group) -> bool:

@@ -4,12 +4,13 @@ import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from consam.formats.declarations import WrongKindError
+from consam.formats.faults import Note
+from consam.formats.outline import kinds_defined
 from consam.formats.pddl_reader import read_objects
-from consam.formats.text import Path, Source
-from consam.formats.trajectories import read_trajectory
+from consam.formats.text import Path, Source, clean, load
+from consam.formats.trajectories import TrajectoryReader
 from consam.reference.errors import InputError
-from consam.reference.model import Objects, Signature, Trajectory
+from consam.reference.model import Objects, Trajectory
 from consam.system.progress import Progress, silent
 
 Run = tuple[Source, Source | None]
@@ -18,31 +19,44 @@ Run = tuple[Source, Source | None]
 _PROBLEM_SUFFIX = {".trajectory": ".pddl", ".traj": ".pddl", "_traj": "_prob.pddl"}
 
 
-def find_runs(paths: Iterable[Path], problems: Path | None = None) -> list[tuple[str, str | None]]:
+def find_runs(
+    paths: Iterable[Path], problems: Path | None = None, notes: list[Note] | None = None
+) -> list[tuple[str, str | None]]:
     """Pair each trajectory with its problem. A folder stands for the trajectories in it."""
     if problems is not None and not os.path.isdir(problems):
         raise InputError("--problems wants a folder", os.fspath(problems))
-    files = [file for path in paths for file in _files(os.fspath(path))]
+    files = [
+        f
+        for path in paths
+        for f in trajectories_in(os.fspath(path), [] if notes is None else notes)
+    ]
     if not files:
         raise InputError("no trajectories were given")
-    return [(file, _problem_of(file, problems)) for file in sorted(set(files))]
+    return [(file, problem_of(file, problems)) for file in sorted(set(files))]
 
 
-def _files(path: str) -> list[str]:
+def trajectories_in(path: str, notes: list[Note]) -> list[str]:
     if not os.path.isdir(path):
         return [path]
-    found = [
-        os.path.join(folder, name)
-        for folder, _, names in os.walk(path)
-        for name in names
-        if name.lower().removesuffix(".gz").endswith(tuple(_PROBLEM_SUFFIX)) and name[0] != "."
-    ]
+    found, others = [], []
+    for folder, _, names in os.walk(path):
+        for name in (name for name in names if name[0] != "."):
+            plain = name.lower().removesuffix(".gz")
+            if plain.endswith(tuple(_PROBLEM_SUFFIX)):
+                found.append(os.path.join(folder, name))
+            elif not plain.endswith((".pddl", ".plan")):
+                others.append(os.path.relpath(os.path.join(folder, name), path))
+    shown = ", ".join(sorted(others)[:10]) + f" and {len(others) - 10} more" * (len(others) > 10)
+    passed = f"passed over {shown}; to read one, name it" if others else ""
     if not found:
-        raise InputError("the folder holds no *.trajectory, *.traj or *_traj file", path)
+        cause = "the folder holds no *.trajectory, *.traj or *_traj file"
+        raise InputError(f"{cause}; {passed}".rstrip("; "), path)
+    if others:
+        notes.append(Note(path, 0, 0, passed))
     return found
 
 
-def _problem_of(file: str, problems: Path | None) -> str | None:
+def problem_of(file: str, problems: Path | None) -> str | None:
     folder, name = os.path.split(file)
     name = name[:-3] if name.lower().endswith(".gz") else name
     names = (name[: -len(a)] + b for a, b in _PROBLEM_SUFFIX.items() if name.lower().endswith(a))
@@ -59,24 +73,18 @@ def _problem_of(file: str, problems: Path | None) -> str | None:
 class Corpus:
     """Trajectories that are read one at a time, each time that they are iterated."""
 
-    signature: Signature
+    reader: TrajectoryReader
     runs: Sequence[Run]
-    exact_types: bool = False
-    foreign_actions: bool = False
     progress: Progress = silent
 
     def __iter__(self) -> Iterator[Trajectory]:
         for trajectory, problem in self.progress(self.runs, "reading"):
-            yield read_trajectory(
-                trajectory,
-                self.signature,
-                self._objects(problem),
-                exact_types=self.exact_types,
-                foreign_actions=self.foreign_actions,
-            )
+            yield from self.reader.read(trajectory, self._objects(problem))
 
     def _objects(self, problem: Source | None) -> Objects | None:
         try:
-            return None if problem is None else read_objects(problem, self.signature)
-        except WrongKindError:  # x.pddl beside x.trajectory is the domain
-            return None
+            return None if problem is None else read_objects(problem, self.reader.signature)
+        except InputError:
+            if problem and kinds_defined(clean(load(problem).content, pddl=True)) == ["domain"]:
+                return None  # x.pddl beside x.trajectory is the domain
+            raise

@@ -1,45 +1,72 @@
 """Read grounded atoms, states and calls, checking each name and type."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 from consam.formats import sexpr
+from consam.formats.faults import Faults
 from consam.formats.sexpr import Group, Node, fault, group
 from consam.reference.errors import InputError, unknown
 from consam.reference.logic import Atom
 from consam.reference.model import Call, Objects, Parameters, Signature, State, either
 
 
+class Listing(NamedTuple):
+    """What a state's text says."""
+
+    true: State
+    false: State
+    numbers: dict[Atom, str]
+
+
 class GroundReader:
     """Checks objects against a problem's, or infers their types where there is no problem."""
 
-    def __init__(self, signature: Signature, objects: Objects | None) -> None:
-        self.signature = signature
+    def __init__(
+        self, signature: Signature, objects: Objects | None, doubtful: Collection[str] = ()
+    ) -> None:
+        self.signature, self.doubtful = signature, doubtful
         self.inferring = objects is None
         self.declared = signature.constants if objects is None else objects
         self.possible: dict[str, frozenset[str]] = {}
         self.first_line: dict[str, int] = {}
 
-    def state(self, nodes: Iterable[Node]) -> State:
-        """The true atoms. Negative literals are checked, and numeric fluents skipped."""
+    def state(
+        self, nodes: Iterable[Node], faults: Faults, skipped: Collection[str] = ()
+    ) -> Listing:
+        """The atoms of the `skipped` predicates are passed over."""
         values: dict[Atom, bool] = {}
-        for node in nodes:
-            form = group(node, "an atom")
-            if form.head == "=" and len(form) == 3 and isinstance(form[1], Group):
-                continue
-            if form.head == "at" and len(form) == 3 and isinstance(form[2], Group):
-                raise fault(form, "timed initial literals are not supported")
-            true = form.head != "not"
-            inner = form if true else group(sexpr.operands(form, 1)[0], "an atom")
-            atom = self.atom(words_of(inner), inner.line)
-            if values.setdefault(atom, true) != true:
-                raise fault(form, f"{atom} is both true and false in one state")
-        return frozenset(atom for atom, true in values.items() if true)
+        numbers: dict[Atom, str] = {}
+        for form in _flattened(nodes, faults):
+            try:
+                if form.head == "=" and len(form) == 3 and isinstance(form[1], Group):
+                    name, *args = words_of(form[1])
+                    numbers[Atom(name, tuple(args))] = str(form[2])
+                    continue
+                if form.head == "at" and len(form) == 3 and isinstance(form[2], Group):
+                    raise fault(form, "timed initial literals are not supported")
+                true = form.head != "not"
+                inner = form if true else group(sexpr.operands(form, 1)[0], "an atom")
+                if inner.head not in skipped:
+                    atom = self.atom(words_of(inner), inner.line, inner.column)
+                    if values.setdefault(atom, true) != true:
+                        raise fault(form, f"{atom} is both true and false in one state; keep one")
+            except InputError as error:
+                faults.add(error)
+        true_atoms = frozenset(atom for atom, true in values.items() if true)
+        return Listing(true_atoms, frozenset(values) - true_atoms, numbers)
 
-    def atom(self, words: Sequence[str], line: int) -> Atom:
-        return Atom(words[0], self._args("predicate", self.signature.predicates, words, line))
+    def atom(self, words: Sequence[str], line: int, column: int = 0) -> Atom:
+        if words[0] in self.signature.derived:
+            raise InputError(
+                f"derived predicate '{words[0]}' cannot be set directly", "", line, column
+            )
+        return Atom(
+            words[0], self._args("predicate", self.signature.predicates, words, line, column)
+        )
 
-    def call(self, words: Sequence[str], line: int) -> Call:
-        return Call(words[0], self._args("action", self.signature.actions, words, line))
+    def call(self, words: Sequence[str], line: int, column: int = 0) -> Call:
+        return Call(words[0], self._args("action", self.signature.actions, words, line, column))
 
     def objects(self, exact: bool) -> Objects:
         """The objects met so far. With `exact`, the type of each must be beyond doubt."""
@@ -56,31 +83,61 @@ class GroundReader:
         return {**self.declared, **inferred}
 
     def _args(
-        self, kind: str, known: Mapping[str, Parameters], words: Sequence[str], line: int
+        self,
+        kind: str,
+        known: Mapping[str, Parameters],
+        words: Sequence[str],
+        line: int,
+        column: int,
     ) -> tuple[str, ...]:
         name, args = words[0], tuple(words[1:])
         if name not in known:
-            raise InputError(unknown(kind, name, known), line=line)
+            raise InputError(
+                unknown(kind, name, known, "declare it in the domain"), "", line, column
+            )
+        if name in self.doubtful:
+            return args
         if len(args) != len(known[name]):
-            cause = f"'{name}' takes {len(known[name])} argument(s), not {len(args)}"
-            raise InputError(cause, line=line)
+            wanted = f"({' '.join([name, *map(str, known[name])])})"
+            cause = (
+                f"'{name}' takes {len(known[name])} argument(s), not {len(args)}; it is {wanted}"
+            )
+            raise InputError(cause, "", line, column)
         for arg, (_, wanted) in zip(args, known[name], strict=True):
             type_ = self.declared.get(arg)
             if type_ is None:
-                self._infer(arg, wanted, line)
-            elif type_ != wanted and not self.signature.fits(type_, wanted):
-                raise InputError(f"'{name}' wants type {wanted}, but {arg} is {type_}", line=line)
+                self._infer(arg, wanted, line, column)
+            elif (
+                type_ != wanted
+                and not self.signature.fits(type_, wanted)
+                and arg not in self.doubtful
+            ):
+                cause = f"'{name}' wants type {wanted}, but {arg} is {type_}"
+                raise InputError(f"{cause}; check the order of the arguments", "", line, column)
         return args
 
-    def _infer(self, name: str, wanted: str, line: int) -> None:
-        if not self.inferring or name[0] in "?:-=":
-            raise InputError(unknown("object", name, self.declared), line=line)
+    def _infer(self, name: str, wanted: str, line: int, column: int) -> None:
+        if not self.inferring or name[0] in "?:-=#%" or "//" in name:
+            cause = unknown("object", name, self.declared, "declare it under :objects")
+            raise InputError(cause, "", line, column)
         before = self.possible.get(name, self.signature.below("object"))
-        self.possible[name] = before & self.signature.below(wanted)
-        self.first_line.setdefault(name, line)
-        if not self.possible[name]:
+        if not (possible := before & self.signature.below(wanted)):
             cause = f"object '{name}' is used as type {wanted} here and as {min(before)} before"
-            raise InputError(cause, line=line)
+            raise InputError(cause, "", line, column)
+        self.possible[name] = possible
+        self.first_line.setdefault(name, line)
+
+
+def _flattened(nodes: Iterable[Node], faults: Faults) -> Iterator[Group]:
+    for node in nodes:
+        if not isinstance(node, Group):
+            faults.add(
+                sexpr.misshapen(node, f"expected an atom in parentheses, found {sexpr.show(node)}")
+            )
+        elif node.head == "and":
+            yield from _flattened(node[1:], faults)
+        else:
+            yield node
 
 
 def words_of(form: Group) -> list[str]:

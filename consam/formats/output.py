@@ -1,21 +1,63 @@
 """Write files atomically, and never over an input."""
 
 import os
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 
 from consam.formats.text import Path
 from consam.reference.errors import InputError
 
 
+def stem(name: str) -> str:
+    """A user's name as a file name that stays in its folder, and has no dot."""
+    from urllib.parse import quote
+
+    return quote(name.replace(":", "@"), safe="@").replace(".", "%2E")
+
+
 def check_output(path: Path, inputs: Iterable[Path | None]) -> None:
-    """Refuse an output that is a folder or, under any name, one of the inputs."""
-    if os.path.isdir(path):
+    """Refuse an output that cannot be written or is, under any name, one of the inputs."""
+    if os.path.isdir(path) or os.fspath(path).endswith(os.sep):
         raise InputError("the output is a folder; name a file", os.fspath(path))
     if os.path.exists(path):
         for other in inputs:
             if other is not None and os.path.exists(other) and os.path.samefile(path, other):
                 raise InputError("the output would overwrite an input", os.fspath(path))
+    if _descriptor(path) is None and (os.path.isfile(path) or not os.path.exists(path)):
+        _check_room(os.path.dirname(os.path.realpath(path)), path)
+
+
+def _descriptor(path: Path) -> int | None:
+    """The open file of ours that a name like /dev/stdout stands for."""
+    name = os.fspath(path)
+    for _ in range(16):
+        folder, last = os.path.split(os.path.abspath(name))
+        if os.path.realpath(folder) == os.path.realpath("/dev/fd") and last.isdecimal():
+            return int(last)
+        if not os.path.islink(name):
+            break
+        name = os.path.join(folder, os.readlink(name))
+    return None
+
+
+def check_folders(*paths: Path | None) -> None:
+    """Refuse each output folder that is asked for and cannot be written in."""
+    for path in (path for path in paths if path is not None):
+        _check_room(os.path.realpath(path), path)
+
+
+def _check_room(folder: str, output: Path) -> None:
+    while not os.path.lexists(folder):
+        folder = os.path.dirname(folder)
+    try:
+        with open(probe := _temporary(folder), "xb"):
+            os.unlink(probe)
+    except OSError as error:
+        raise InputError(f"cannot write there: {error.strerror}", os.fspath(output)) from None
+
+
+def _temporary(folder: str) -> str:
+    return os.path.join(folder, f".consam-{os.urandom(8).hex()}.tmp")
 
 
 def check_outputs(paths: Iterable[Path | None], inputs: Collection[Path | None]) -> None:
@@ -33,13 +75,26 @@ def write_file(path: Path, content: str | bytes, inputs: Iterable[Path | None] =
     check_output(path, inputs)
     data = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
     try:
-        if os.path.exists(path) and not os.path.isfile(path):
+        if (descriptor := _descriptor(path)) is not None:
+            with open(descriptor, "wb", closefd=False) as stream:  # it may be a log, to add to
+                stream.write(data)
+        elif os.path.exists(path) and not os.path.isfile(path):
             with open(path, "wb") as stream:  # a device or a pipe, which must not be replaced
                 stream.write(data)
         else:
             _replace(os.path.realpath(path), data)
     except OSError as error:
         raise InputError(f"cannot write the file: {error.strerror}", os.fspath(path)) from None
+
+
+def write_into(
+    folder: Path | None, files: Mapping[str, str], inputs: Collection[Path | None]
+) -> None:
+    """Write the files, if a folder is asked for."""
+    if folder is not None:
+        check_outputs((os.path.join(folder, name) for name in files), inputs)
+        for name, text in files.items():
+            write_file(os.path.join(folder, name), text)
 
 
 def write_new_files(files: Collection[tuple[Path, bytes]]) -> None:
@@ -56,7 +111,7 @@ def write_new_files(files: Collection[tuple[Path, bytes]]) -> None:
 def _replace(target: str, data: bytes) -> None:
     folder = os.path.dirname(target)
     os.makedirs(folder, exist_ok=True)
-    temporary = os.path.join(folder, f".consam-{os.urandom(8).hex()}.tmp")
+    temporary = _temporary(folder)
     try:
         with open(temporary, "xb") as file:
             file.write(data)

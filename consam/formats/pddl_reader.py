@@ -1,56 +1,136 @@
 """Read PDDL domains and problems."""
 
-from consam.formats import declarations
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
 from consam.formats.bodies import BodyReader, Names
+from consam.formats.declarations import Declarations, declare_domain, declare_objects, used_objects
+from consam.formats.faults import Faults
 from consam.formats.ground import GroundReader
-from consam.formats.sexpr import Group, fault, operands
-from consam.formats.text import Source, reading
+from consam.formats.outline import entries, one_form, outline
+from consam.formats.sexpr import Group, fault
+from consam.formats.text import Source, load, reading
 from consam.reference.errors import InputError
+from consam.reference.logic import TRUE, Formula
 from consam.reference.model import Action, Domain, Objects, Problem, Signature
+
+
+@dataclass(frozen=True)
+class DomainReading:
+    """All that could be made of a domain file, faults or not."""
+
+    domain: Domain
+    """With only the actions that have no fault."""
+    declared: Declarations
+    faults: Faults
+
+    def body_reader(self) -> BodyReader:
+        """For reading parts of the file again."""
+        return BodyReader(self.declared, self.domain.signature.constants, Faults(self.faults.file))
+
+
+@dataclass(frozen=True)
+class ProblemReading:
+    problem: Problem
+    declared: Declarations
+    faults: Faults
 
 
 def read_signature(source: Source) -> Signature:
     """A domain's declarations. Its actions need no bodies."""
-    with reading(source) as text:
-        return declarations.signature(*declarations.outline(text, "domain"))
+    with reading(source, pddl=True) as (text, faults):
+        declared = declare_domain(*outline(text, "domain", faults), faults)
+    with suppress(InputError):
+        reader = BodyReader(declared, declared.signature.constants, Faults(faults.file))
+        return _with_definitions(reader)
+    return declared.signature
 
 
-def read_domain(source: Source) -> Domain:
-    with reading(source) as text:
-        name, sections = declarations.outline(text, "domain")
-        signature = declarations.signature(name, sections)
-        reader = BodyReader(signature, signature.constants, sections[":derived"])
-        reader.check_rules()
-        actions = {}
-        for section in sections[":action"]:
-            action, fields = declarations.action_fields(section)
-            parameters, names = Names().declare(signature.actions[action])
-            precondition = reader.condition(fields.get(":precondition", Group()), names)
-            effects = tuple(reader.effects(fields.get(":effect", Group()), names))
-            actions[action] = Action(action, parameters, precondition, effects)
-        return Domain(signature, actions)
+def _with_definitions(reader: BodyReader) -> Signature:
+    return replace(
+        reader.signature, derived={p: reader.definition(p) for p in reader.signature.derived}
+    )
+
+
+def read_domain(source: Source, problem: Source | None = None) -> Domain:
+    """As for planners, a body may name an object that only `problem` declares."""
+    found = inspect_domain(source, problem)
+    found.faults.refuse()
+    return found.domain
+
+
+def inspect_domain(source: Source, problem: Source | None = None) -> DomainReading:
+    """Raises only where nothing can be made of the file."""
+    with reading(source, pddl=True, tolerant=True) as (text, faults):
+        declared = declare_domain(*outline(text, "domain", faults), faults)
+        if problem is not None:
+            _borrow_constants(declared, problem)
+        reader = BodyReader(declared, declared.signature.constants, faults)
+        declared.signature, actions = _with_definitions(reader), {}
+        for name, found in declared.actions.items():
+            before, faults.part = len(faults.met), found.section.line
+            parameters, names = Names().declare(declared.signature.actions[name])
+            precondition = reader.condition(found.fields.get(":precondition", Group()), names)
+            effects = reader.effects(found.fields.get(":effect", Group()), names)
+            action = Action(name, parameters, precondition, tuple(effects))
+            found.faults += faults.met[before:]
+            if not found.faults:
+                actions[name] = action
+    return DomainReading(Domain(declared.signature, actions), declared, faults)
+
+
+def _borrow_constants(declared: Declarations, problem: Source) -> None:
+    signature = declared.signature
+    used = {term for term in used_objects(declared.sections) if term[0].isalpha()}
+    if wanted := used - signature.constants.keys():
+        with suppress(InputError):  # reading the problem itself says what is wrong with it
+            objects = read_objects(problem, signature)
+            borrowed = {name: objects[name] for name in sorted(wanted & objects.keys())}
+            declared.signature = replace(signature, constants={**signature.constants, **borrowed})
 
 
 def read_objects(source: Source, signature: Signature) -> Objects:
     """A problem's objects, with the domain's constants."""
-    with reading(source) as text:
-        _, sections = declarations.outline(text, "problem")
-        return declarations.objects(sections[":objects"], signature.types, signature.constants)
+    with reading(source, pddl=True) as (text, faults):
+        _, sections = outline(text, "problem", faults)
+        objects = declare_objects(
+            sections, ":objects", signature.types, signature.constants, faults, {}
+        )
+    return objects
 
 
 def read_problem(source: Source, domain: Source) -> Problem:
     """Read a problem. It takes the domain's file, since a goal may use derived predicates."""
-    with reading(domain) as text:
-        domain_name, declared = declarations.outline(text, "domain")
-        signature = declarations.signature(domain_name, declared)
-    with reading(source) as text:
-        name, sections = declarations.outline(text, "problem")
-        objects = declarations.objects(sections[":objects"], signature.types, signature.constants)
-        init = GroundReader(signature, objects).state(declarations.entries(sections, ":init"))
-        if not sections[":goal"]:
-            raise InputError("the problem has no :goal", line=1)
-        if len(sections[":goal"]) > 1:
-            raise fault(sections[":goal"][1], "the problem has a second :goal")
-        reader = BodyReader(signature, objects, declared[":derived"])
-        goal = reader.condition(operands(sections[":goal"][0], 1)[0], Names())
-        return Problem(name, objects, init, goal)
+    with reading(domain, pddl=True) as (text, faults):
+        declared = declare_domain(*outline(text, "domain", faults), faults)
+    found = inspect_problem(source, declared)
+    found.faults.refuse()
+    return found.problem
+
+
+def read_task(domain: Source, problem: Source) -> tuple[Domain, Problem]:
+    domain, problem = load(domain), load(problem)
+    return read_domain(domain, problem), read_problem(problem, domain)
+
+
+def inspect_problem(source: Source, domain: Declarations) -> ProblemReading:
+    signature, doubtful = domain.signature, dict(domain.doubtful)
+    with reading(source, pddl=True, tolerant=True) as (text, faults):
+        name, sections = outline(text, "problem", faults)
+        objects = declare_objects(
+            sections, ":objects", signature.types, signature.constants, faults, doubtful
+        )
+        faults.part = -1
+        init = GroundReader(signature, objects, doubtful).state(entries(sections, ":init"), faults)
+        goal: Formula = TRUE
+        if not (goals := entries(sections, ":goal")):
+            faults.add(InputError("the problem has no :goal; add (:goal (and ...))", "", 1, 1))
+        elif len(sections[":goal"]) > 1:
+            faults.add(fault(sections[":goal"][1], "the problem has a second :goal; join the two"))
+        else:
+            # The faults of the domain's derived predicates are not the problem's.
+            reader = BodyReader(replace(domain, doubtful=doubtful), objects, Faults(""))
+            reader.faults, reader.where_objects_go = faults, "declare it under :objects"
+            goal = reader.condition(one_form(goals, ":goal", faults), Names())
+    declared = Declarations(signature, sections, doubtful=doubtful)
+    return ProblemReading(Problem(name, objects, init.true, goal), declared, faults)

@@ -1,7 +1,9 @@
 """Write domains and problems as tidy PDDL."""
 
+import textwrap
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from consam.reference.logic import (
     TRUE,
@@ -14,7 +16,7 @@ from consam.reference.logic import (
     Variable,
     subformulas,
 )
-from consam.reference.model import Action, Domain, Objects, Parameters, Problem, Signature
+from consam.reference.model import Action, Domain, Effect, Objects, Parameters, Problem, Signature
 
 WIDTH = 100
 
@@ -25,31 +27,68 @@ Tree = str | list["Tree"]
 def format_domain(domain: Domain, header: Sequence[str] = ()) -> str:
     """The domain's text, under comment lines. Where costs are declared, each action costs 1."""
     signature = domain.signature
-    sections: list[Tree] = [f"(:requirements {' '.join(_requirements(domain))})"]
+    sections: list[Tree] = [f"(:requirements {' '.join(requirements(domain))})"]
     if signature.types:
         pairs = [(t, parent) for t, parents in signature.types.items() for parent in parents]
         sections.append([":types", *_typed_names(pairs, signature)])
     if signature.constants:
         sections.append([":constants", *_typed_names(signature.constants.items(), signature)])
-    if signature.predicates:
-        predicates = signature.predicates.items()
+    derived = {name: found for name, found in signature.derived.items() if found}
+    if signature.predicates or derived:
+        predicates = [
+            *signature.predicates.items(),
+            *((p, d.parameters) for p, d in derived.items()),
+        ]
         sections.append([":predicates", *(_skeleton(*p, signature) for p in predicates)])
     if signature.functions:
         functions = signature.functions.items()
         sections.append(
             [":functions", *(f"{_skeleton(*f, signature)} - number" for f in functions)]
         )
-    lines = [f"; {line}".rstrip() for text in header for line in text.splitlines() or [""]]
+    for name, (places, formula) in derived.items():
+        sections.append(
+            [f":derived {_skeleton(name, places, signature)}", _formula(formula, signature)]
+        )
+    lines = comment(header)
     lines.append(f"(define (domain {signature.name})")
     lines += [f"  {_layout(section, 2)}" for section in sections]
     lines += [_action(action, signature) for action in domain.actions.values()]
     return "\n".join(lines) + ")\n"
 
 
+def comment(texts: Iterable[str]) -> list[str]:
+    return [f"; {line}".rstrip() for text in texts for line in text.splitlines() or [""]]
+
+
 def format_signature(signature: Signature) -> str:
-    """A domain whose actions have empty bodies."""
+    """A domain with no derived predicates, whose actions have empty bodies."""
     actions = {name: Action(name, parameters) for name, parameters in signature.actions.items()}
-    return format_domain(Domain(signature, actions))
+    return format_domain(Domain(replace(signature, derived={}), actions))
+
+
+def format_formula(formula: Formula, signature: Signature, indent: int = 0) -> str:
+    return _layout(_formula(formula, signature), indent)
+
+
+def format_effects(effects: Iterable[Effect], signature: Signature, indent: int = 0) -> str:
+    return _layout(_all(_effects(effects, signature)), indent)
+
+
+def format_action(action: Action, signature: Signature) -> str:
+    return textwrap.dedent(_action(action, signature)).lstrip("\n")
+
+
+def format_variables(variables: Iterable[Variable], signature: Signature) -> str:
+    """Not every tool reads `- object`, so it is left out at the end, where it goes unsaid."""
+    listed = list(variables)
+    typed = max((i + 1 for i, v in enumerate(listed) if v.type != "object"), default=0)
+    return " ".join(
+        str(v) if i < typed and signature.types else v.name for i, v in enumerate(listed)
+    )
+
+
+def _quantified(variables: Parameters, signature: Signature) -> str:
+    return format_variables(sorted(variables, key=lambda v: v.type == "object"), signature)
 
 
 def format_problem(problem: Problem, signature: Signature) -> str:
@@ -65,10 +104,12 @@ def format_problem(problem: Problem, signature: Signature) -> str:
     return f"(define (problem {problem.name}){body})\n"
 
 
-def _requirements(domain: Domain) -> list[str]:
+def requirements(domain: Domain) -> list[str]:
     actions = domain.actions.values()
     effects = [effect for action in actions for effect in action.effects]
     conditions = [a.precondition for a in actions] + [e.antecedent for e in effects]
+    definitions = [found.formula for found in domain.signature.derived.values() if found]
+    conditions += definitions
     parts = [part for condition in conditions for part in subformulas(condition)]
     kinds = set(map(type, parts))
     literals = [part for part in parts if isinstance(part, Literal)]
@@ -82,29 +123,34 @@ def _requirements(domain: Domain) -> list[str]:
         ":existential-preconditions": Exists in kinds,
         ":universal-preconditions": Forall in kinds,
         ":conditional-effects": any(e.variables or e.antecedent != TRUE for e in effects),
-        ":action-costs": "total-cost" in domain.signature.functions,
-        ":numeric-fluents": bool(domain.signature.functions.keys() - {"total-cost"}),
+        ":derived-predicates": bool(definitions),
+        ":action-costs": bool(domain.signature.functions),
     }
     return [requirement for requirement, needed in needs.items() if needed]
 
 
-def _action(action: Action, signature: Signature) -> str:
+def _effects(effects: Iterable[Effect], signature: Signature) -> list[Tree]:
     groups: dict[Parameters, dict[Formula, list[Tree]]] = defaultdict(lambda: defaultdict(list))
-    for effect in action.effects:
+    for effect in effects:
         groups[effect.variables][effect.antecedent].append(str(effect.result))
-    effects: list[Tree] = []
+    trees: list[Tree] = []
     for variables, by_antecedent in groups.items():
         for antecedent, results in by_antecedent.items():
             if antecedent != TRUE:
                 results = [["when", _formula(antecedent, signature), _all(results)]]
             if variables:
-                results = [[f"forall ({_variables(variables, signature)})", _all(results)]]
-            effects += results
+                results = [[f"forall ({_quantified(variables, signature)})", _all(results)]]
+            trees += results
+    return trees
+
+
+def _action(action: Action, signature: Signature) -> str:
+    effects = _effects(action.effects, signature)
     if "total-cost" in signature.functions:
         effects.append("(increase (total-cost) 1)")
     return (
         f"\n  (:action {action.name}"
-        f"\n    :parameters ({_variables(action.parameters, signature)})"
+        f"\n    :parameters ({format_variables(action.parameters, signature)})"
         f"\n    :precondition {_layout(_formula(action.precondition, signature), 4, 14)}"
         f"\n    :effect {_layout(['and', *effects], 4, 8)})"
     )
@@ -125,15 +171,14 @@ def _formula(formula: Formula, signature: Signature) -> Tree:
             return ["or", *(_formula(p, signature) for p in parts)] if parts else "(not (and))"
         case Forall(variables, body) | Exists(variables, body):
             quantifier = "forall" if isinstance(formula, Forall) else "exists"
-            return [f"{quantifier} ({_variables(variables, signature)})", _formula(body, signature)]
-
-
-def _variables(variables: Iterable[Variable], signature: Signature) -> str:
-    return " ".join(str(v) if signature.types else v.name for v in variables)
+            return [
+                f"{quantifier} ({_quantified(variables, signature)})",
+                _formula(body, signature),
+            ]
 
 
 def _skeleton(name: str, places: Parameters, signature: Signature) -> str:
-    return f"({name} {_variables(places, signature)})" if places else f"({name})"
+    return f"({name} {format_variables(places, signature)})" if places else f"({name})"
 
 
 def _typed_names(pairs: Iterable[tuple[str, str]], signature: Signature) -> list[Tree]:

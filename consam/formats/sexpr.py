@@ -3,22 +3,29 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable, Iterator
 
+from consam.formats.faults import ShapeError
 from consam.reference.errors import InputError, LimitError
 
 MAX_NESTING = 100
 
-_TOKEN = re.compile(r"\? *[^\s()?:]+|:?[^\s()?:]+|[()?:]")
+TOKEN = re.compile(r"\? *[^\s()?:]+|:?[^\s()?:]+|[()?:]")
 
 
 class Word(str):
-    __slots__ = ("line",)
+    __slots__ = ("column", "line")
     line: int
+    column: int
 
 
 class Group(list["Word | Group"]):
-    __slots__ = ("line",)
+    """Its place is that of its '(', and `end` is the line and column of its ')'."""
+
+    __slots__ = ("column", "end", "line")
     line: int
+    column: int
+    end: tuple[int, int]
 
     @property
     def head(self) -> str:
@@ -29,31 +36,58 @@ class Group(list["Word | Group"]):
 Node = Word | Group
 
 
-def word_at(text: str, line: int) -> Word:
+def word_at(text: str, line: int, column: int) -> Word:
     word = Word(text)
-    word.line = line
+    word.line, word.column = line, column
     return word
 
 
-def parse(text: str, first_line: int = 1) -> Group:
-    """Everything in the text, as one group."""
-    top = Group()
-    top.line = first_line
-    stack: list[Group] = []
+def group_at(place: Node, *parts: Node | str) -> Group:
+    """A group that is not in the text."""
+    made = Group(
+        p if isinstance(p, Word | Group) else word_at(p, place.line, place.column) for p in parts
+    )
+    made.line, made.column, made.end = place.line, place.column, (0, 0)
+    return made
+
+
+Token = tuple[str, int, int]
+"""Its text, line and column."""
+
+
+def tokens(text: str, first_line: int = 1, first_column: int = 1) -> Iterator[Token]:
     for line, content in enumerate(text.split("\n"), first_line):
-        for token in _TOKEN.findall(content):
-            if token == "(":
-                if len(stack) == MAX_NESTING:
-                    raise LimitError(f"nesting is past the limit of {MAX_NESTING}", line=line)
-                stack.append(top)
-                top.append(top := Group())
-                top.line = line
-            elif token == ")":
-                if not stack:
-                    raise InputError("unbalanced parentheses: this ')' closes nothing", line=line)
-                top = stack.pop()
-            else:
-                top.append(word_at(token.replace(" ", ""), line))
+        at, find = 0, content.find
+        for token in TOKEN.findall(content):
+            at = find(token, at)
+            yield token, line, at + first_column
+            at += len(token)
+        first_column = 1
+
+
+def parse(stream: Iterable[Token]) -> Group:
+    """All of the tokens, as one group."""
+    top = Group()
+    top.line = top.column = 1
+    stack: list[Group] = []
+    for token, line, column in stream:
+        if token == "(":
+            if len(stack) == MAX_NESTING:
+                cause = f"nesting is past the limit of {MAX_NESTING}"
+                raise LimitError(cause, "", line, column)
+            stack.append(top)
+            top.append(top := Group())
+            top.line, top.column = line, column
+        elif token == ")":
+            if not stack:
+                raise InputError(
+                    "unbalanced parentheses: this ')' closes nothing", "", line, column
+                )
+            top.end = line, column
+            top = stack.pop()
+        else:
+            top.append(word := Word(token.replace(" ", "")))
+            word.line, word.column = line, column
     if stack:
         cause = f"unbalanced parentheses: '({top.head}' is never closed; is the file truncated?"
         raise fault(top, cause)
@@ -61,7 +95,11 @@ def parse(text: str, first_line: int = 1) -> Group:
 
 
 def fault(node: Node, cause: str) -> InputError:
-    return InputError(cause, line=node.line)
+    return InputError(cause, "", node.line, node.column)
+
+
+def misshapen(node: Node, cause: str) -> InputError:
+    return ShapeError(cause, "", node.line, node.column)
 
 
 def show(node: Node) -> str:
@@ -71,13 +109,13 @@ def show(node: Node) -> str:
 
 def group(node: Node, what: str) -> Group:
     if not isinstance(node, Group):
-        raise fault(node, f"expected {what} in parentheses, found {show(node)}")
+        raise misshapen(node, f"expected {what} in parentheses, found {show(node)}")
     return node
 
 
 def word(node: Node, what: str) -> str:
     if not isinstance(node, Word):
-        raise fault(node, f"expected {what}, found {show(node)}")
+        raise misshapen(node, f"expected {what}, found {show(node)}")
     return str(node)
 
 
@@ -90,9 +128,15 @@ def name(node: Node, what: str) -> str:
 
 def operands(node: Group, count: int) -> list[Node]:
     if len(node) != count + 1:
-        raise fault(node, f"'{node.head}' takes {count} part(s), found {len(node) - 1}")
+        fix = "join the rest with (and ...), or move a ')'" if len(node) > count else "add the rest"
+        raise misshapen(node, f"'{node.head}' takes {count} part(s), found {len(node) - 1}; {fix}")
     return node[1:]
 
 
-def words_in(node: Node) -> list[Word]:
-    return [node] if isinstance(node, Word) else [w for part in node for w in words_in(part)]
+def free_terms(node: Node) -> set[str]:
+    """The words used as arguments, less the variables that a quantifier inside declares."""
+    if isinstance(node, Word):
+        return {str(node)}
+    if node.head in ("forall", "exists") and len(node) > 1 and isinstance(node[1], Group):
+        return set().union(*map(free_terms, node[2:])) - {w for w in node[1] if isinstance(w, Word)}
+    return set().union(*map(free_terms, node[bool(node.head) :]))

@@ -8,7 +8,11 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import Protocol
 
+from consam.formats import pddl_library
+from consam.formats.faults import Faults, FaultyFileError
+from consam.formats.fences import blank, unfenced
 from consam.reference.errors import InputError, LimitError
 
 MAX_FILE_BYTES = 256 * 2**20
@@ -19,6 +23,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_COMMENT = re.compile(r"(?s);[^\n\r\x85\u2028\u2029]*|#\|.*?(?:\|#|\Z)")
 _CONTROLS = {code: " " for code in (*range(32), 127) if code != ord("\n")}
 _UNUSUAL = {
     **dict.fromkeys(range(128, 160), " "),
@@ -36,25 +41,64 @@ class Text:
     name: str = "<text>"
 
 
+class PddlObject(Protocol):
+    """A `Domain` or a `Problem` of the `pddl` library, which consam does not import."""
+
+    @property
+    def name(self) -> str: ...
+    @property
+    def requirements(self) -> object: ...
+
+
 Path = str | os.PathLike[str]
-Source = Path | Text
+Source = Path | Text | PddlObject
+
+
+def is_pddl_object(value: object) -> bool:
+    return any(kind.__module__ == "pddl.core" for kind in type(value).__mro__)
 
 
 def name_of(source: Source) -> str:
-    return source.name if isinstance(source, Text) else os.fspath(source)
+    if isinstance(source, str | os.PathLike):
+        return os.fspath(source)
+    return source.name if isinstance(source, Text) else f"<{getattr(source, 'name', 'object')}>"
+
+
+def load(source: Source) -> Text:
+    """The source in memory, so that it can be read twice even if it is a pipe."""
+    if isinstance(source, str | os.PathLike):
+        return Text(read_text(source), name_of(source))
+    if is_pddl_object(source):
+        return Text(pddl_library.text_of(source), name_of(source))
+    if not isinstance(source, Text):
+        raise InputError(f"expected a path or a text, not a {type(source).__name__}")
+    return source
 
 
 @contextmanager
-def reading(source: Source) -> Iterator[str]:
-    """Give the cleaned text, and put the file's name on any error raised about it."""
+def reading(
+    source: Source, *, pddl: bool = False, tolerant: bool = False
+) -> Iterator[tuple[str, Faults]]:
+    """Give the cleaned text, and a place for its faults. Unless `tolerant`, those are raised."""
+    faults = Faults(name_of(source))
     try:
-        text = _clean(source.content if isinstance(source, Text) else read_text(source))
-        if not text or text.isspace():
-            raise InputError("the file is empty, or holds only comments", line=1)
-        yield text
+        content = load(source).content
     except InputError as error:
-        error.file = error.file or name_of(source)
+        error.file = error.file or faults.file
         raise
+    try:
+        text = clean(content, pddl=pddl)
+        if not text or text.isspace():
+            raise InputError("the file is empty, or holds only comments", line=1, column=1)
+        yield text, faults
+    except InputError as error:
+        if error.file not in ("", faults.file) or isinstance(error, FaultyFileError):
+            raise
+        faults.mended.clear()
+        faults.add(error)
+        faults.refuse()
+    if not tolerant:
+        faults.refuse()
 
 
 def read_text(path: Path) -> str:
@@ -90,20 +134,34 @@ def _decode(data: bytearray) -> str:
         return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "backslashreplace")
 
 
-def _clean(text: str) -> str:
+def tidy(text: str) -> str:
+    """The text with plain line ends and characters. Lines and columns are counted in this."""
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if not text.isascii():
         import unicodedata
 
         text = unicodedata.normalize("NFC", text.translate(_UNUSUAL))
-    if ";" in text or "#" in text:
-        text = re.sub(r"(?s);[^\n]*|#\|.*?(?:\|#|\Z)", _keep_lines, text)
-    return text.translate(_CONTROLS).lower()
+    return text
 
 
-def _keep_lines(comment: re.Match[str]) -> str:
+def clean(text: str, *, pddl: bool) -> str:
+    return code_of(tidy(text), pddl=pddl).translate(_CONTROLS).lower()
+
+
+def code_of(text: str, *, pddl: bool) -> str:
+    """The text with its comments and its Markdown blanked. Every character keeps its place."""
+    text = unfenced(text, pddl=pddl)
+    return _COMMENT.sub(_blank_comment, text) if ";" in text or "#" in text else text
+
+
+def _blank_comment(comment: re.Match[str]) -> str:
     if comment[0].startswith("#") and not comment[0].endswith("|#"):
         line = comment.string.count("\n", 0, comment.start()) + 1
-        raise InputError("this '#|' comment is never closed", line=line)
-    return " " + "\n" * comment[0].count("\n")
+        raise InputError("this '#|' comment is never closed; end it with '|#'", line=line)
+    return blank(comment[0])
+
+
+def position(text: str, offset: int) -> tuple[int, int]:
+    """The line and the column."""
+    return text.count("\n", 0, offset) + 1, offset - text.rfind("\n", 0, offset)

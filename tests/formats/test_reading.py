@@ -28,7 +28,7 @@ def steps_of(source, objects=OBJECTS):
 READERS = {
     DOMAIN: read_domain,
     PROBLEM: lambda source: read_problem(source, Text(DOMAIN)),
-    PLAN: lambda source: [call for call, _ in read_plan(source, SIGNATURE, OBJECTS)],
+    PLAN: lambda source: [step.call for step in read_plan(source, SIGNATURE, OBJECTS)],
     TRAJECTORY: steps_of,
 }
 KINDS = pytest.mark.parametrize("clean", READERS, ids=["domain", "problem", "plan", "trajectory"])
@@ -67,7 +67,6 @@ def test_however_it_was_saved(clean, saving, tmp_path):
         (DOMAIN, " :conditional-effects", ""),
         (DOMAIN, "(at ?v ?from)", "(at?v?from)"),
         (DOMAIN, "(?v - vehicle ?from ?to - place)", "(?v -vehicle ?from ?to- place)"),
-        (DOMAIN, "(dusty ?p - place)", "(dusty ?p-place)"),
         (DOMAIN, "vehicle vehicle place - object", "vehicle place"),
         (DOMAIN, "place - object", "place object"),
         (DOMAIN, "(at ?v ?to) (when", "(and (and (at ?v ?to))) (when"),
@@ -141,7 +140,7 @@ def test_derived_predicates_expand_without_capturing_variables():
 @pytest.mark.parametrize(
     ("clean", "old", "new", "line", "cause"),
     [
-        (DOMAIN, "?v)))))\n", "?v))))\n", 2, "never closed; is the file truncated"),
+        (DOMAIN, "?v)))))\n", "?v))))\n", 10, "never closed; is the file truncated"),
         (DOMAIN, "?v)))))\n", "?v))))))\n", 10, "closes nothing"),
         (DOMAIN, "(when (dusty", "(when (dusti", 10, "predicate 'dusti'; did you mean 'dusty'"),
         (DOMAIN, "(dirty ?v)))", "(dirty ?w)))", 10, "unknown variable '?w'"),

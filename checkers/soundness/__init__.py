@@ -1,0 +1,1 @@
+"""Is a file sound? Its faults, and what is legal and almost surely wrong."""

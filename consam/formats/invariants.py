@@ -1,0 +1,52 @@
+"""Files of invariants: closed PDDL formulas, with comments.
+
+Users keep these, so every version must stay readable. A file that names no version is of version 1.
+"""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from consam.formats import sexpr
+from consam.formats.bodies import BodyReader, Names
+from consam.formats.declarations import Declarations
+from consam.formats.faults import Faults
+from consam.formats.pddl_writer import comment, format_formula
+from consam.formats.text import Source, clean, load, reading
+from consam.reference.errors import InputError, Place
+from consam.reference.logic import Formula
+from consam.reference.model import Signature
+
+FORMAT = 1
+_VERSION = re.compile(r"(?im)^\W*; *consam invariants, format (\S+)")
+
+
+class Invariant(NamedTuple):
+    formula: Formula
+    place: Place = Place()
+
+
+def read_invariants(source: Source, domain: Declarations) -> list[Invariant]:
+    source = load(source)
+    if (version := _VERSION.search(source.content)) and version[1] != str(FORMAT):
+        cause = f"this release reads invariants format {FORMAT}, not {version[1]}"
+        raise InputError(cause, source.name, source.content.count("\n", 0, version.start()) + 1)
+    if version and not clean(source.content, pddl=False).strip():
+        return []
+    with reading(source) as (text, faults):
+        reader = BodyReader(domain, domain.signature.constants, Faults(""))
+        reader.faults, reader.where_objects_go = faults, "an invariant may name constants only"
+        found = []
+        for node in sexpr.parse(sexpr.tokens(text)):
+            if isinstance(node, sexpr.Group) and node.head == "define":
+                raise sexpr.fault(node, "expected a list of formulas, found a domain or a problem")
+            faults.part = node.line
+            found.append(Invariant(reader.condition(node, Names()), Place(source.name, node.line)))
+    return found
+
+
+def format_invariants(
+    formulas: Sequence[Formula], signature: Signature, header: Sequence[str]
+) -> str:
+    lines = comment([f"consam invariants, format {FORMAT}", *header])
+    return "\n".join([*lines, *(format_formula(f, signature) for f in formulas)]) + "\n"

@@ -1,0 +1,123 @@
+"""Find the steps in a plan file or a planner's log.
+
+Chatter is skipped only outside a plan's opening and closing lines. Between them all must be read,
+and outside them nothing may look like a step.
+"""
+
+import re
+from collections.abc import Collection, Iterator
+from typing import NamedTuple
+
+from consam.formats.faults import MAX_FAULTS, Faults
+from consam.formats.plans import (
+    enhsp,
+    fast_downward,
+    ff,
+    lpg,
+    madagascar,
+    standard,
+    unified_planning,
+)
+from consam.formats.plans.dialect import Dialect
+from consam.reference.errors import InputError
+
+DIALECTS = (
+    standard.DIALECT,
+    fast_downward.DIALECT,
+    ff.DIALECT,
+    lpg.DIALECT,
+    enhsp.DIALECT,
+    madagascar.DIALECT,
+    madagascar.WITH_Q,
+    unified_planning.DIALECT,
+)
+
+
+class Entry(NamedTuple):
+    words: list[str]
+    line: int
+    column: int
+    time: float | None
+
+
+def scan(text: str, actions: Collection[str], faults: Faults) -> list[list[Entry]]:
+    """Each plan in a cleaned text."""
+    logs = [dialect for dialect in DIALECTS if re.search(dialect.opening, text, re.M)]
+    tries = (_Scan(dialect, text, actions) for dialect in logs or DIALECTS)
+    best = next(tries)
+    for other in tries if best.errors else ():
+        # The dialect that makes the most sense of the file words its faults.
+        if (not other.errors, other.known) > (not best.errors, best.known) and other.known:
+            best = other
+    for error in best.errors:
+        faults.part = error.line
+        faults.add(error)
+    return best.plans
+
+
+class _Scan:
+    def __init__(self, dialect: Dialect, text: str, actions: Collection[str]) -> None:
+        self.dialect, self.text, self.actions = dialect, text, actions
+        self.step = re.compile(dialect.step, re.M)
+        self.filler = re.compile(rf"\s+|{dialect.filler}", re.M)
+        self.errors: list[InputError] = []
+        self.plans: list[list[Entry]] = []
+        self._counted, self._line = 0, 1
+        openings = list(re.finditer(dialect.opening, text, re.M))
+        starts = [opening.end() for opening in openings] or [0]
+        stops = [opening.start() for opening in openings[1:]] + [len(text)]
+        self._chatter(0, openings[0].start() if openings else 0)
+        for start, stop in zip(starts, stops, strict=True):
+            self._plan(start, stop)
+        self.known = sum(entry.words[0] in actions for plan in self.plans for entry in plan)
+
+    def _plan(self, start: int, stop: int) -> None:
+        closing = re.compile(self.dialect.closing, re.M).search(self.text, start, stop)
+        before, end = len(self.errors), closing.start() if closing else stop
+        plan = list(self._steps(start, end))
+        if (
+            plan
+            and plan[-1].words == [self.dialect.last_word]
+            and plan[-1].words[0] not in self.actions
+        ):
+            plan.pop()
+        count = closing and closing.groupdict().get("count")
+        if count and count != str(len(plan)) and len(self.errors) == before:
+            self._fault(end, f"the log counts {count} step(s), but lists {len(plan)}")
+        self.plans.append(plan)
+        self._chatter(end, stop)
+
+    def _steps(self, at: int, stop: int) -> Iterator[Entry]:
+        while at < stop and len(self.errors) < MAX_FAULTS:
+            if skipped := self.filler.match(self.text, at, stop):
+                at = skipped.end()
+            elif (step := self.step.match(self.text, at, stop)) and (words := _words(step["call"])):
+                time = step.groupdict().get("time")
+                yield Entry(words, *self._place(step.start("call")), float(time) if time else None)
+                at = step.end()
+            else:
+                end = self.text.find("\n", at, stop)
+                found = self.text[at : stop if end < 0 else end].strip()[:60]
+                self._fault(at, f"expected a step such as (NAME ARGUMENT...), found '{found}'")
+                at = stop if end < 0 else end
+
+    def _chatter(self, start: int, stop: int) -> None:
+        for line in re.compile(r"\S.*").finditer(self.text, start, stop):
+            at = line.start()
+            while skipped := self.filler.match(self.text, at, line.end()):
+                at = skipped.end()
+            step = self.step.match(self.text, at, line.end())
+            if step and (words := _words(step["call"])) and words[0] in self.actions:
+                self._fault(at, "this step lies outside the log's plan; move it in, or remove it")
+
+    def _fault(self, offset: int, cause: str) -> None:
+        self.errors.append(InputError(cause, "", *self._place(offset)))
+
+    def _place(self, offset: int) -> tuple[int, int]:
+        self._line += self.text.count("\n", self._counted, offset)
+        self._counted = max(self._counted, offset)
+        return self._line, offset - self.text.rfind("\n", 0, offset)
+
+
+def _words(call: str) -> list[str]:
+    return call[1:-1].split() if call[0] == "(" else re.findall(r"[^\s(),]+", call)

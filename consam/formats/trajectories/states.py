@@ -1,0 +1,97 @@
+"""Read the states and calls of a trajectory, and notice what a state hides."""
+
+import re
+from collections.abc import Collection
+from contextlib import suppress
+
+from consam.formats import sexpr
+from consam.formats.faults import Faults
+from consam.formats.ground import GroundReader, words_of
+from consam.formats.trajectories.entries import Entry
+from consam.reference.errors import InputError
+from consam.reference.logic import Atom
+from consam.reference.model import Objects, State
+from consam.reference.semantics import World
+
+_PLAIN = re.compile(r"\s*\(([^()?:]+)")
+
+
+class EntryReader(dict[str, Atom]):
+    """States repeat nearly all of their text, so this maps the text of each plain atom to its
+    checked value. Whatever is not plain goes to the general parser, which words the faults.
+    """
+
+    def __init__(
+        self, ground: GroundReader, faults: Faults, ignored: Collection[str] | None
+    ) -> None:
+        """`ignored` are the numeric fluents that may change. With None, all may."""
+        self.ground, self.faults, self.ignored = ground, faults, ignored
+        self.line = 0
+        self.numbers: dict[Atom, str] = {}
+        self.listed: list[tuple[Entry, State, State]] = []
+        """Each state, with the atoms that it lists as true and as false."""
+
+    def __missing__(self, piece: str) -> Atom:
+        plain = _PLAIN.fullmatch(piece)
+        if not plain or plain[1].isspace():
+            raise InputError("not a plain atom")
+        atom = self[piece] = self.ground.atom(plain[1].split(), self.line)
+        return atom
+
+    def state(self, entry: Entry) -> State:
+        self.line = entry.line
+        pieces = entry.body.split(")")
+        if len(pieces) > 1 and not pieces.pop().strip() and not pieces.pop().strip():
+            with suppress(InputError):
+                self.listed.append(
+                    (entry, true := frozenset(map(self.__getitem__, pieces)), frozenset())
+                )
+                return true
+        with self.faults.caught():
+            skipped = self.ground.signature.derived
+            true, false, numbers = self.ground.state(entry.parsed()[1:], self.faults, skipped)
+            self.listed.append((entry, true, false))
+            self._watch(numbers, entry)
+            return true
+        return frozenset()
+
+    def _watch(self, numbers: dict[Atom, str], entry: Entry) -> None:
+        for fluent, value in numbers.items() if self.ignored is not None else ():
+            name = fluent.predicate
+            if _number(self.numbers.setdefault(fluent, value)) != _number(value) and name not in (
+                "total-cost",
+                *(self.ignored or ()),
+            ):
+                cause = (
+                    f"the numeric fluent '{name}' changes, and a model without it may be unsafe; "
+                    f"if no precondition or effect depends on it, give --ignore-fluent {name}"
+                )
+                self.faults.add(entry.fault(cause), once=True)
+
+    def words(self, entry: Entry) -> list[str]:
+        """Those of the one form in an entry."""
+        inside, *rest = entry.body.split(")")
+        plain = _PLAIN.fullmatch(inside)
+        if plain and len(rest) == 2 and not "".join(rest).strip() and not plain[1].isspace():
+            return plain[1].split()
+        if entry.keyword == "operators" or len(form := entry.parsed()) > 2:
+            raise entry.fault("joint actions are not supported; record one action for each step")
+        return words_of(sexpr.group(sexpr.operands(form, 1)[0], "an action"))
+
+    def unlisted(self, objects: Objects, open_world: bool) -> tuple[Entry, Atom] | None:
+        """The first atom that a state leaves out, though it is meant to list false ones too."""
+        world = World(self.ground.signature, objects)
+        predicates = sorted(world.signature.predicates.items())
+        for entry, true, false in self.listed:
+            for name, places in predicates if false or open_world else ():
+                for args in world.tuples(places):
+                    if (name, args) not in true and (name, args) not in false:
+                        return entry, Atom(name, args)
+        return None
+
+
+def _number(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text

@@ -1,0 +1,122 @@
+"""Read lists such as `a b - t c`.
+
+People leave out the spaces around the dash. But a name may hold a dash, or end in one, so one is
+parted from a name only where the standard's reading would be a fault.
+"""
+
+from collections.abc import Callable, Collection, Iterator, Sequence
+from itertools import zip_longest
+
+from consam.formats import sexpr
+from consam.formats.faults import Faults
+from consam.formats.sexpr import Group, Node, Word, fault, misshapen, show, word_at
+from consam.reference.errors import unknown
+from consam.reference.logic import Variable
+from consam.reference.model import Parameters, either
+
+Undeclared = Callable[[], Collection[str]]
+"""The names that the standard's reading leaves in use and undeclared. It is seldom needed."""
+
+
+def typed_list(
+    nodes: Sequence[Node],
+    types: Collection[str] | None,
+    faults: Faults,
+    undeclared: Undeclared = set,
+) -> list[tuple[Word, str | None]]:
+    """With `types` given, each type must be one of them. A faulty type is None."""
+    typed: list[tuple[Word, str | None]] = []
+    waiting: list[Word] = []
+    rest = _split_dashes(nodes, undeclared)
+    for node in rest:
+        if not isinstance(node, Word):
+            faults.add(
+                misshapen(node, f"expected a name, found {show(node)}; drop its parentheses")
+            )
+            inner = [word for word in node if isinstance(word, Word)]
+            typed += [(word, None) for word in inner if word[0] == "?"]
+        elif node.endswith(",") and node != ",":
+            faults.add(fault(node, "names are parted by spaces; remove the ','"))
+            waiting.append(word_at(node[:-1], node.line, node.column))
+        elif node != "-":
+            waiting.append(node)
+        elif (following := next(rest, None)) is None:
+            faults.add(misshapen(node, "expected a type after '-'"))
+        else:
+            type_ = _type(following, types, faults)
+            typed += [(name, type_) for name in waiting]
+            waiting = [following] if isinstance(following, Word) and following[0] == "?" else []
+    return typed + [(name, "object") for name in waiting]
+
+
+def _split_dashes(nodes: Sequence[Node], undeclared: Undeclared) -> Iterator[Node]:
+    def parted(node: Word, cut: int) -> Iterator[Word]:
+        pieces = (node[:cut], 0), ("-", cut), (node[cut + 1 :], cut + 1)
+        return (word_at(text, node.line, node.column + at) for text, at in pieces if text)
+
+    for node, following in zip_longest(nodes, nodes[1:], fillvalue=word_at("-", 0, 0)):
+        if isinstance(node, Group) or node == "-":
+            yield node
+        elif node[0] == "-":
+            yield from parted(node, 0)
+        elif node[-1] == "-" and (
+            isinstance(following, Group)
+            or (following[0] not in "-?" and (node[0] == "?" or node[:-1] in undeclared()))
+        ):
+            yield from parted(node, len(node) - 1)
+        else:
+            yield node
+
+
+def _type(node: Node, types: Collection[str] | None, faults: Faults) -> str | None:
+    is_union = isinstance(node, Group) and node.head == "either" and len(node) > 1
+    before, names = len(faults.met), []
+    for member in node[1:] if is_union and isinstance(node, Group) else [node]:
+        with faults.caught():
+            names.append(name := sexpr.name(member, "a type"))
+            if types is not None and name != "object" and name not in types:
+                cause = unknown("type", name, types, "declare it under :types")
+                faults.add(fault(member, cause), once=True)
+    return either(names) if len(faults.met) == before else None
+
+
+def variables(
+    nodes: Sequence[Node], types: Collection[str], faults: Faults, undeclared: Undeclared = set
+) -> Parameters:
+    """One with a faulty type gets the type `object`, which clashes with no other."""
+    found: list[Variable] = []
+    for name, type_ in typed_list(_split_glued(nodes, types, undeclared), types, faults):
+        if name in types and found and found[-1].type == "object":
+            faults.add(
+                fault(name, f"expected a variable, found {show(name)}; put '-' before a type")
+            )
+            continue
+        if not name.startswith("?") or len(name) == 1:
+            faults.add(fault(name, f"expected a variable, found {show(name)}; start it with '?'"))
+        found.append(Variable("?" + name.removeprefix("?"), type_ or "object"))
+    return tuple(found)
+
+
+def _split_glued(
+    nodes: Sequence[Node], types: Collection[str], undeclared: Undeclared
+) -> list[Node]:
+    """Read `?x-block` as `?x - block` if the body uses `?x`, and nothing else declares that."""
+    if not all(isinstance(node, Word) and node.startswith("?") for node in nodes):
+        return list(nodes)
+    used: Collection[str] | None = None
+    splits: dict[str, int] = {}
+    for text in map(str, nodes):
+        if cut := next((i for i, c in enumerate(text) if c == "-" and text[i + 1 :] in types), 0):
+            used = undeclared() if used is None else used
+            if text not in used:
+                splits[text] = cut
+    if not any(
+        text[:cut] in (used or ()) and text[:cut] not in nodes for text, cut in splits.items()
+    ):
+        return list(nodes)
+    pieces: list[Node] = []
+    for node in nodes:
+        text, cut = str(node), splits.get(str(node), 0)
+        parts = (text[:cut], "-", text[cut + 1 :]) if cut else (text,)
+        pieces += [word_at(part, node.line, node.column) for part in parts]
+    return pieces
