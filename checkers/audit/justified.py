@@ -1,123 +1,140 @@
 """Decide whether a model is safe for every domain that explains the trajectories.
 
-The reference learner's model permits exactly what all such domains agree on. So a model is
-justified if and only if it is safe with respect to that one, which Z3 decides.
+Every such domain does what the reference learner's model does, wherever that permits a step. So a
+model that Z3 proves safe for that one is justified. Where it is not, a rival shows why.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import chain
-from typing import Any, Literal
 
-from consam.checkers.audit.rivals import Rivals
-from consam.checkers.audit.steps import Replay, replay_steps
+from consam.checkers.audit.report import AuditReport, Experiment
+from consam.checkers.audit.rivals import Rival, Rivals
+from consam.checkers.audit.steps import replay_steps
+from consam.checkers.diagnosis.advice import learn_or_explain
+from consam.checkers.reachability.search import checking_from
 from consam.checkers.safety.counterexample import Counterexample, replay
-from consam.checkers.safety.prover import prove_safe
-from consam.checkers.safety.verdicts import ActionVerdict
-from consam.reference.learning.lifted import learn
+from consam.checkers.safety.pair import Pair
+from consam.checkers.safety.prover import proving
+from consam.checkers.safety.verdicts import ActionVerdict, SafetyReport
 from consam.reference.learning.settings import Settings
-from consam.reference.model import Domain, Trajectory
+from consam.reference.logic import Formula
+from consam.reference.model import Action, Call, Domain, Problem, Trajectory
 from consam.reference.semantics import World
-
-_SHOWN = 5
-_WORDS = {"safe": "justified", "unsafe": "unjustified", "undecided": "undecided"}
-
-
-@dataclass(frozen=True)
-class AuditReport:
-    actions: tuple[ActionVerdict, ...]
-    """Each counterexample compares the model with that action's rival."""
-    rivals: Mapping[str, Domain]
-    observed: Replay
-    assumptions: tuple[str, ...]
-
-    @property
-    def verdict(self) -> Literal["justified", "unjustified", "undecided"]:
-        found = {action.verdict for action in self.actions}
-        if "unsafe" in found or self.observed.wrong:
-            return "unjustified"
-        return "undecided" if "undecided" in found else "justified"
-
-    @property
-    def justified(self) -> bool:
-        return self.verdict == "justified"
-
-    def __bool__(self) -> bool:
-        return self.justified
-
-    def __str__(self) -> str:
-        lines = []
-        for action in self.actions:
-            if found := action.counterexample:
-                lines.append(
-                    f"{action.name}: NOT JUSTIFIED, a rival explains the data, and {found.reason}"
-                )
-                lines += found.describe("rival")
-            else:
-                lines.append(str(action).replace(": safe", ": justified", 1))
-        for what, steps in (
-            ("forbids", self.observed.forbidden),
-            ("gets wrong", self.observed.wrong),
-        ):
-            if steps:
-                lines.append(
-                    f"The model {what} {len(steps)} of {self.observed.steps} observed steps:"
-                )
-                lines += [f"  {step}" for step in steps[:_SHOWN]]
-        if self.justified:
-            lines.append("JUSTIFIED: safe for every domain that explains the data, provided that")
-            lines += [f"  - {assumption}" for assumption in self.assumptions]
-        else:
-            lines.append(
-                "UNDECIDED" if self.verdict == "undecided" else "NOT JUSTIFIED by the data"
-            )
-        return "\n".join(lines)
-
-    def as_json(self) -> dict[str, Any]:
-        return {
-            "verdict": self.verdict,
-            "actions": [{**a.as_json(), "verdict": _WORDS[a.verdict]} for a in self.actions],
-            "steps": self.observed.steps,
-            "forbidden_steps": self.observed.forbidden,
-            "wrong_steps": self.observed.wrong,
-            "assumptions": list(self.assumptions),
-        }
+from consam.system.deadline import Deadline
 
 
 def audit_model(
     model: Domain, trajectories: Iterable[Trajectory], settings: Settings, timeout: float = 60
 ) -> AuditReport:
+    return deque(Audit(model, trajectories, settings).in_all_states(Deadline(timeout)), 1).pop()
+
+
+class Audit:
     """`trajectories` is read several times. It may call actions that the model lacks."""
-    known = _KnownSteps(model, trajectories)
-    learning = learn(model.signature, known, settings)
-    reference = learning.domain.completed()
-    verdicts = list(prove_safe(model, reference, timeout).actions)
-    rivals: dict[str, Domain] = {}
-    source = Rivals(learning) if any(v.counterexample for v in verdicts) else None
-    for i, verdict in enumerate(verdicts):
-        if source and verdict.counterexample:
-            rivals[verdict.name], found = _refute(
-                model, verdict.counterexample, source, reference, known
+
+    def __init__(
+        self,
+        model: Domain,
+        trajectories: Iterable[Trajectory],
+        settings: Settings,
+        given: Sequence[Formula] = (),
+    ) -> None:
+        self.model, self.trajectories, self.settings = model, trajectories, settings
+        self.known = _KnownSteps(model, trajectories)
+        self.learning = learn_or_explain(model.signature, self.known, settings)
+        self.pair = Pair.of(model, self.learning.domain.completed(), given)
+        self.general = SafetyReport((), stopped="it has not begun")
+        self._replayed: set[Action] = set()
+
+    def in_all_states(self, deadline: Deadline) -> Iterator[AuditReport]:
+        """The report so far, again and again. An action is refused only once it has a rival."""
+        observed = replay_steps(self.model, self.trajectories)
+        report = AuditReport(observed=observed, assumptions=tuple(self.settings.assumptions()))
+        for general in proving(self.pair, deadline):
+            self.general = general
+            actions = (
+                ActionVerdict(a.name, "undecided") if a.counterexample else a
+                for a in general.actions
             )
-            verdicts[i] = replace(verdict, counterexample=found)
-    observed = replay_steps(model, trajectories)
-    return AuditReport(tuple(verdicts), rivals, observed, tuple(settings.assumptions()))
+            yield (report := replace(report, actions=tuple(actions)))
+        for i, verdict in enumerate(self.general.actions):
+            if found := verdict.counterexample:
+                if not found.broken:
+                    (rival, past), found = self._refute(found)
+                    past_promise = report.past_promise | ({verdict.name} if past else set())
+                    report = replace(
+                        report,
+                        rivals={**report.rivals, verdict.name: rival},
+                        past_promise=past_promise,
+                    )
+                refused = replace(verdict, counterexample=found)
+                yield (
+                    report := replace(
+                        report, actions=(*report.actions[:i], refused, *report.actions[i + 1 :])
+                    )
+                )
 
+    @cached_property
+    def starts(self) -> dict[tuple[object, ...], tuple[Problem, list[Call]]]:
+        """Each distinct initial state, named after its trajectory, with the calls seen from it."""
+        found: dict[tuple[object, ...], tuple[Problem, list[Call]]] = {}
+        for number, run in enumerate(self.trajectories, 1):
+            name = (run.steps and run.steps[0].place.file) or f"trajectory {number}"
+            start = Problem(name, run.objects, run.init), [step.call for step in run.steps]
+            found.setdefault((frozenset(run.objects.items()), run.init), start)
+        return found
 
-def _refute(
-    model: Domain,
-    found: Counterexample,
-    source: Rivals,
-    reference: Domain,
-    trajectories: Iterable[Trajectory],
-) -> tuple[Domain, Counterexample]:
-    world = World(model.signature, found.objects)
-    # The last resort is for data that force an add and a delete to meet. The add then wins.
-    for rival in chain(source.against(found), [reference] * (found.real is not None)):
-        confirmed = replay(world, model, rival, found.state, found.call)
-        if confirmed and replay_steps(rival, trajectories).exact:
-            return rival, confirmed
-    raise RuntimeError(f"no rival confirms the counterexample {found.call}; please report this")
+    def in_reachable_states(self, deadline: Deadline) -> Iterator[Experiment]:
+        """To be called after `in_all_states`."""
+        starts, plans = zip(*self.starts.values(), strict=True)
+        refuted: dict[Call, tuple[Counterexample, Rival, Counterexample]] = {}
+        for report in checking_from(self.pair, starts, self.general, deadline, plans):
+            if not (found := report.counterexample):
+                yield Experiment(report)
+                continue
+            if found.call not in refuted or refuted[found.call][0] != found:
+                refuted[found.call] = found, *self._refute(found)
+            _, rival, confirmed = refuted[found.call]
+            yield Experiment(
+                replace(report, counterexample=confirmed), starts[report.start].name, *rival
+            )
+
+    @cached_property
+    def _rivals(self) -> Rivals:
+        return Rivals(self.learning)
+
+    def _refute(self, found: Counterexample) -> tuple[Rival, Counterexample]:
+        """One within the promise if any that is tried will do."""
+        world, second_best = World(self.model.signature, found.objects), None
+        # The last resort is for data that force an add and a delete to meet. The add then wins.
+        last_resort = [Rival(self.pair.real, past_promise=True)] * (found.real is not None)
+        for rival in chain(self._rivals.against(found), last_resort):
+            if rival.past_promise and second_best:
+                continue
+            confirmed = replay(world, self.model, rival.domain, found.state, found.call)
+            if confirmed and self._replays(rival.domain):
+                if not rival.past_promise:
+                    return rival, confirmed
+                second_best = rival, confirmed
+        if not second_best:
+            raise RuntimeError(
+                f"no rival confirms the counterexample {found.call}; please report this"
+            )
+        return second_best
+
+    def _replays(self, rival: Domain) -> bool:
+        """Rivals share most of their actions, and each is replayed once."""
+        new = {name: a for name, a in rival.actions.items() if a not in self._replayed}
+        if (
+            new
+            and not replay_steps(rival, _KnownSteps(Domain(rival.signature, new), self.known)).exact
+        ):
+            return False
+        self._replayed.update(new.values())
+        return True
 
 
 @dataclass(frozen=True)

@@ -2,21 +2,29 @@
 
 from collections.abc import Iterator
 from itertools import islice
+from typing import NamedTuple
 
 from consam.checkers.safety.counterexample import Counterexample
-from consam.reference.learning.build import SafeAction
+from consam.reference.learning.build import SafeAction, none_of
 from consam.reference.learning.candidates import Candidate, as_formula
 from consam.reference.learning.fitting import fit
 from consam.reference.learning.lifted import Learning, lift
 from consam.reference.learning.rules import VersionSpace
 from consam.reference.learning.scopes import Scope, Vocabulary
-from consam.reference.learning.simplify import simplify
+from consam.reference.learning.simplify import clauses_of, simplify
 from consam.reference.logic import Binding, Formula, Literal
 from consam.reference.model import Domain, State
 from consam.reference.semantics import World
 
 Choice = tuple[Literal, Candidate]
 """A result and its antecedent."""
+
+
+class Rival(NamedTuple):
+    domain: Domain
+    past_promise: bool = False
+    """It takes n + 1 literals to keep an add and a delete apart, or it lets them meet."""
+
 
 _TRIES = 30
 """How many antecedents of a result to try, for an add and a delete that exclude each other."""
@@ -33,7 +41,7 @@ class Rivals:
             for scope in scopes
         }
 
-    def against(self, found: Counterexample) -> Iterator[Domain]:
+    def against(self, found: Counterexample) -> Iterator[Rival]:
         """Domains that explain the data. If the model is not justified at `found`, one differs."""
         yield self._domain(None, None)
         case = self.evidence.cases.get(self.evidence.finder.case_of(found.call, found.objects))
@@ -52,16 +60,17 @@ class Rivals:
             for choice in _dissent(self.spaces[scope], binding, found)
         ]
         options.sort(key=lambda option: not _effects(self.spaces[option[0]], option[1])[1])
-        yield from (self._domain(scope, choice) for scope, choice in options)
+        yield from (self._domain(scope, choice) for scope, choice in options[: 4 * _TRIES])
 
-    def _domain(self, chosen: Scope | None, choice: Choice | None) -> Domain:
+    def _domain(self, chosen: Scope | None, choice: Choice | None) -> Rival:
         """The strongest preconditions, the simplest antecedents, and the one choice."""
+        within_n: list[bool] = []
 
         def part(scope: Scope) -> SafeAction:
             space = self.spaces[scope]
-            return SafeAction(
-                space.pre, {}, _effects(space, choice if scope is chosen else None)[0]
-            )
+            eff, within = _effects(space, choice if scope is chosen else None)
+            within_n.append(within)
+            return SafeAction(space.pre, {}, eff, none_of(space.pos_fail))
 
         actions = {}
         for name, cases in self.parts.items():
@@ -69,7 +78,7 @@ class Rivals:
                 case: {scope: part(scope) for scope in scopes} for case, scopes in cases.items()
             }
             actions[name] = lift(name, self.signature, parts)
-        return Domain(self.signature, actions).completed()
+        return Rival(Domain(self.signature, actions).completed(), not all(within_n))
 
 
 def _dissent(space: VersionSpace, binding: Binding, found: Counterexample) -> Iterator[Choice]:
@@ -99,12 +108,14 @@ def _effects(space: VersionSpace, choice: Choice | None) -> tuple[dict[Literal, 
             eff[result] = as_formula(candidates[0])
         elif result.positive:
             pairs = ((add, delete) for add in candidates for delete in options[~result])
-            pair = next((pair for pair in pairs if _exclusive(*pair)), None)
+            pair = next((pair for pair in pairs if _exclusive(space, *pair)), None)
             add, delete = pair or (((~result,), *candidates[0]), ((result,), *options[~result][0]))
             eff[result], eff[~result] = as_formula(add), as_formula(delete)
             within_n &= pair is not None
     return eff, within_n
 
 
-def _exclusive(one: Candidate, other: Candidate) -> bool:
-    return frozenset() in simplify(map(frozenset, one + other))
+def _exclusive(space: VersionSpace, one: Candidate, other: Candidate) -> bool:
+    """They never hold together where the precondition does."""
+    required = clauses_of(none_of(space.pos_fail))
+    return frozenset() in simplify([*map(frozenset, one + other), *required])

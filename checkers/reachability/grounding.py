@@ -2,77 +2,131 @@
 
 import random
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
+from itertools import islice
+from typing import NamedTuple
 
 from consam.reference.logic import (
     Atom,
-    Binding,
     Formula,
     Literal,
-    Or,
     conjuncts,
+    disjuncts,
     free_variables,
 )
 from consam.reference.model import Action, Call, Domain, Parameters, State, Step
 from consam.reference.semantics import World
+
+Row = tuple[str, ...]
+
+
+class _Stage(NamedTuple):
+    """Binds the `new` variables from the places of an atom; or, with no atom, one by its type."""
+
+    atom: Atom | None
+    known: tuple[int, ...]
+    new: tuple[tuple[int, str], ...]
+    tests: list[Formula]
+
+
+class Facts:
+    """A state, indexed as it is asked about. Nothing here depends on the hash seed."""
+
+    def __init__(self, world: World, state: State) -> None:
+        self.world, self.state = world, state
+        self._rows: dict[str, list[Row]] = defaultdict(list)
+        self._indexes: dict[object, dict[Row, list[Row]]] = {}
+        for predicate, args in state:
+            self._rows[predicate].append(args)
+
+    def index(self, predicate: str, known: tuple[int, ...]) -> dict[Row, list[Row]]:
+        """The arguments of its true atoms, by those in the known places."""
+        if (index := self._indexes.get((predicate, known))) is None:
+            index = self._indexes[predicate, known] = {}
+            for args in sorted(self._rows[predicate]):
+                index.setdefault(tuple([args[i] for i in known]), []).append(args)
+        return index
+
+    def spread(self, predicate: str, known: tuple[int, ...]) -> float:
+        """How many atoms match, on average."""
+        return len(self._rows[predicate]) / (len(self.index(predicate, known)) or 1)
 
 
 class Query:
     """The bindings of some variables that satisfy a formula, found without trying them all."""
 
     def __init__(self, variables: Parameters, formula: Formula) -> None:
-        self.variables = variables
-        # Each disjunct is joined alone, so that its atoms can drive the search.
-        branches = formula.parts if isinstance(formula, Or) else (formula,)
-        self.branches = [[(p, free_variables(p)) for p in conjuncts(b)] for b in branches]
-
-    def answers(self, world: World, state: State) -> Iterator[tuple[str, ...]]:
-        """Each satisfying tuple of objects. One may come more than once."""
-        search = _Join(world, state, self.variables)
-        for parts in self.branches:
-            for binding in search.extend({}, parts):
-                yield tuple(binding[variable.name] for variable in self.variables)
-
-
-class _Join:
-    def __init__(self, world: World, state: State, variables: Parameters) -> None:
-        self.world, self.state = world, state
         self.types = dict(variables)
-        self.indexes: dict[object, dict[tuple[str, ...], list[Atom]]] = {}
+        # Each disjunct is joined alone, so that its atoms can drive the search.
+        self.branches = [
+            [(p, free_variables(p)) for p in conjuncts(branch)] for branch in disjuncts(formula)
+        ]
 
-    def extend(self, binding: Binding, parts: list[tuple[Formula, set[str]]]) -> Iterator[Binding]:
-        """Test the conjuncts that are fully bound, then bind more by the most selective atom."""
-        waiting = [(part, free) for part, free in parts if not free <= binding.keys()]
-        ready = (part for part, free in parts if free <= binding.keys())
-        if not all(self.world.holds(part, self.state, binding) for part in ready):
-            return
-        unbound = [name for name in self.types if name not in binding]
-        if not unbound:
-            yield binding
-            return
-        atoms = [p.atom for p, _ in waiting if isinstance(p, Literal) and p.positive]
-        options = [(a, self._matches(a.bind(binding))) for a in atoms if a.predicate != "="]
-        if options:
-            pattern, matches = min(options, key=lambda option: len(option[1]))
-            steps = [
-                {t: o for t, o in zip(pattern.args, match.args, strict=True) if t in unbound}
-                for match in matches
-            ]
-        else:
-            steps = [{unbound[0]: o} for o in self.world.of_type(self.types[unbound[0]])]
-        for step in steps:
-            if all(self.world.has_type(o, self.types[name]) for name, o in step.items()):
-                yield from self.extend({**binding, **step}, waiting)
+    def answers(self, world: World, state: State) -> Iterator[Row]:
+        return self.over(Facts(world, state))
 
-    def _matches(self, pattern: Atom) -> list[Atom]:
-        known = tuple(i for i, term in enumerate(pattern.args) if not term.startswith("?"))
-        key = pattern.predicate, known
-        if key not in self.indexes:
-            index = self.indexes[key] = defaultdict(list)
-            for atom in self.state:
-                if atom.predicate == pattern.predicate:
-                    index[tuple(atom.args[i] for i in known)].append(atom)
-        return self.indexes[key][tuple(pattern.args[i] for i in known)]
+    def over(self, facts: Facts) -> Iterator[Row]:
+        """Each satisfying tuple of objects. One may come more than once."""
+        for parts in self.branches:
+            binding: dict[str, str] = {}
+            stages = list(self._stages(facts, parts))
+            stack = [self._run(stages[0], facts, binding)]
+            while stack:
+                if not next(stack[-1], False):
+                    stack.pop()
+                elif len(stack) < len(stages):
+                    stack.append(self._run(stages[len(stack)], facts, binding))
+                else:
+                    yield tuple(map(binding.__getitem__, self.types))
+
+    def _stages(self, facts: Facts, parts: list[tuple[Formula, set[str]]]) -> Iterator[_Stage]:
+        """Bind by the most selective atom, and test each conjunct as soon as it is bound."""
+        unbound = dict.fromkeys(self.types)
+
+        def known(atom: Atom) -> tuple[int, ...]:
+            return tuple([i for i, term in enumerate(atom.args) if term not in unbound])
+
+        stage = _Stage(None, (), (), [])
+        while True:
+            stage.tests.extend(part for part, free in parts if free.isdisjoint(unbound))
+            parts = [(part, free) for part, free in parts if not free.isdisjoint(unbound)]
+            yield stage
+            if not unbound:
+                return
+            literals = [p for p, _ in parts if isinstance(p, Literal) and p.positive]
+            if atoms := [p.atom for p in literals if p.atom.predicate != "="]:
+                atom = min(atoms, key=lambda atom: facts.spread(atom.predicate, known(atom)))
+                new = tuple((i, term) for i, term in enumerate(atom.args) if term in unbound)
+                stage = _Stage(atom, known(atom), new, [])
+                if len({term for _, term in new}) == len(new):
+                    parts = [part for part in parts if part[0] != Literal(atom)]
+            else:
+                tested = (name for name in unbound if any(name in free for _, free in parts))
+                stage = _Stage(None, (), ((0, next(tested, next(iter(unbound)))),), [])
+            for _, name in stage.new:
+                unbound.pop(name, None)
+
+    def _run(self, stage: _Stage, facts: Facts, binding: dict[str, str]) -> Iterator[bool]:
+        """Extend the binding in each way that passes the stage's tests."""
+        atom, known, new, tests = stage
+        world, state = facts.world, facts.state
+        rows: Iterable[Row] = [()]
+        if atom:
+            key = tuple([binding.get(atom.args[i], atom.args[i]) for i in known])
+            rows = facts.index(atom.predicate, known).get(key, ())
+        elif new:
+            rows = zip(world.of_type(self.types[new[0][1]]))
+        for row in rows:
+            for i, name in new:
+                binding[name] = row[i]
+                if not world.has_type(row[i], self.types[name]):
+                    break
+            else:
+                for test in tests:
+                    if not world.holds(test, state, binding):
+                        break
+                else:
+                    yield True
 
 
 class Grounder:
@@ -82,28 +136,36 @@ class Grounder:
         self.queries = {name: precondition_query(a) for name, a in sorted(domain.actions.items())}
 
     def applicable(self, world: World, state: State) -> list[Call]:
-        return [
-            Call(name, args)
-            for name, query in self.queries.items()
-            for args in sorted(set(query.answers(world, state)))
-        ]
+        return sorted(self.calls(Facts(world, state)))
+
+    def calls(self, facts: Facts, actions: Collection[str] | None = None) -> Iterator[Call]:
+        """One at a time, since there may be very many."""
+        for name, query in self.queries.items():
+            seen: set[Row] = set()
+            for args in query.over(facts) if actions is None or name in actions else ():
+                if args not in seen:
+                    seen.add(args)
+                    yield Call(name, args)
 
 
 def precondition_query(action: Action) -> Query:
     return Query(action.parameters, action.precondition)
 
 
-def walk(domain: Domain, world: World, state: State, length: int, seed: int) -> Iterator[Step]:
+def walk(
+    domain: Domain, world: World, state: State, length: int, seed: int, among: int | None = None
+) -> Iterator[Step]:
     """A random walk, cut short at a dead end.
 
     It draws an action first and its arguments second, so that an action with many
-    groundings does not crowd out the rest.
+    groundings does not crowd out the rest. With `among`, it draws from only that many groundings.
     """
     chance = random.Random(seed)
     queries = Grounder(domain).queries
     for _ in range(length):
+        facts = Facts(world, state)
         for name in chance.sample(list(queries), len(queries)):
-            if options := sorted(set(queries[name].answers(world, state))):
+            if options := sorted(set(islice(queries[name].over(facts), among))):
                 call = Call(name, chance.choice(options))
                 break
         else:

@@ -1,36 +1,42 @@
-"""Does a counterexample matter? Look for one that a plan can reach from an initial state."""
+"""Does a counterexample matter? Decide safety in the states that plans can reach."""
 
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import product, takewhile
 from typing import Any, Literal
 
-from consam.checkers.reachability.grounding import Grounder
-from consam.checkers.reachability.invariants import find_invariants
-from consam.checkers.safety.counterexample import Counterexample, replay
-from consam.checkers.safety.query import encoder_for, safety_query
+from consam.checkers.reachability.exploring import BadPlan, Explorer
+from consam.checkers.reachability.grounding import walk
+from consam.checkers.reachability.induction import InvariantProof, prove_unreachable
+from consam.checkers.safety.counterexample import Counterexample
+from consam.checkers.safety.pair import Pair
 from consam.checkers.safety.verdicts import SafetyReport, Verdict
-from consam.checkers.smt.solver import Solver
 from consam.reference.logic import Formula
-from consam.reference.model import Call, Domain, Problem, State
-from consam.reference.semantics import World
+from consam.reference.model import Call, Problem
 from consam.system.deadline import Deadline
-
-MAX_STATES = 500_000
 
 
 @dataclass(frozen=True)
 class ProblemReport:
-    """Safety from one initial state."""
+    """Safety from one initial state, or several."""
 
     general: SafetyReport
-    verdict: Verdict
-    method: Literal["all states", "invariants", "exhausted", "search"]
+    verdict: Verdict = "undecided"
+    method: Literal["all states", "invariants", "exhausted", "search"] = "search"
     plan: tuple[Call, ...] = ()
-    """When unsafe: a shortest plan of the learned model whose last step goes wrong."""
+    """When unsafe: a plan of the learned model whose last step goes wrong."""
     counterexample: Counterexample | None = None
-    invariants: tuple[Formula, ...] = ()
     depth: int = 0
     """No plan of this many steps or fewer goes wrong."""
     states: int = 0
+    start: int = 0
+    """The position of the initial state that the plan is for."""
+    shortest: bool = True
+    proof: InvariantProof | None = None
+
+    @property
+    def invariants(self) -> tuple[Formula, ...]:
+        return self.proof.invariants if self.proof and self.method == "invariants" else ()
 
     @property
     def safe(self) -> bool:
@@ -40,101 +46,123 @@ class ProblemReport:
         return self.safe
 
     def __str__(self) -> str:
-        if self.counterexample:
-            lines = [f"UNSAFE, this shortest plan goes wrong at step {len(self.plan)}:"]
-            lines += [f"  {i}: {call}" for i, call in enumerate(self.plan, 1)]
-            lines += self.counterexample.describe()[-2:]
-        elif not self.safe:
-            lines = [f"UNDECIDED, no plan of up to {self.depth} step(s) goes wrong"]
-        elif self.method == "invariants":
-            count = len(self.invariants)
-            lines = [f"SAFE, Z3 proved {count} invariant(s) that rule out every counterexample"]
-        elif self.method == "exhausted":
-            lines = [f"SAFE, all {self.states} reachable state(s) were checked"]
-        else:
-            lines = ["SAFE, as from every other"]
-        return f"{self.general}\nFrom this initial state: " + "\n".join(lines)
+        return f"{self.general}\nFrom this initial state: {self.verdict.upper()}, {self.grounds()}"
 
-    def as_json(self) -> dict[str, Any]:
-        problem = {
+    def grounds(self, other: str = "real", one: str = "learned", wrong: str = "goes wrong") -> str:
+        if self.counterexample:
+            plan = "this shortest plan" if self.shortest else "this plan (perhaps not a shortest)"
+            where = (
+                f"{wrong} at step {len(self.plan)}"
+                if self.counterexample.calls
+                else "ends where they differ"
+            )
+            steps = [f"  {i}: {call}" for i, call in enumerate(self.plan, 1)]
+            return "\n".join(
+                [f"{plan} {where}:", *steps, *self.counterexample.describe(other, one)[-2:]]
+            )
+        if not self.safe:
+            return f"no plan of up to {self.depth} step(s) {wrong}"
+        if self.method == "invariants":
+            facts = " and the unchanging facts" * bool(self.proof and self.proof.by_static_facts)
+            return (
+                f"Z3 proved {len(self.invariants)} invariant(s){facts} that rule out every "
+                f"counterexample"
+            )
+        if self.method == "exhausted":
+            return f"all {self.states} reachable state(s) were checked"
+        return "as from every other"
+
+    def own_json(self) -> dict[str, Any]:
+        return {
             "verdict": self.verdict,
             "method": self.method,
             "plan": [str(call) for call in self.plan],
+            "shortest": self.shortest,
             "counterexample": self.counterexample and self.counterexample.as_json(),
             "invariants": [str(invariant) for invariant in self.invariants],
             "depth": self.depth,
             "states": self.states,
         }
+
+    def as_json(self) -> dict[str, Any]:
         general = self.general.as_json()
         return {
             **general,
             "verdict": self.verdict,
             "all_states": general["verdict"],
-            "problem": problem,
+            "problem": self.own_json(),
         }
 
 
-def check_from(
-    learned: Domain, real: Domain, problem: Problem, general: SafetyReport, deadline: Deadline
-) -> ProblemReport:
+def checking_from(
+    pair: Pair,
+    starts: Sequence[Problem],
+    general: SafetyReport,
+    deadline: Deadline,
+    observed: Sequence[Sequence[Call]] = (),
+) -> Iterator[ProblemReport]:
+    """The report so far, again and again. `observed` has a plan to look along, for each start."""
     if general.safe:
-        return ProblemReport(general, "safe", "all states")
-    search = _BreadthFirst(learned, real, problem, general)
-    if (early := search.resume(Deadline(min(0.5, deadline.left / 10)))).verdict != "undecided":
-        return early
-    # Until the first wrong step the models agree, so the learned one's invariants are enough.
-    proving = deadline.share(0.5)
-    invariants = find_invariants(replace(learned, signature=real.signature), problem, proving)
-    suspects = [action.name for action in general.actions if action.verdict != "safe"]
-    if all(_ruled_out(learned, real, name, invariants, proving) for name in suspects):
-        return ProblemReport(general, "safe", "invariants", invariants=tuple(invariants))
-    return search.resume(deadline)
+        yield ProblemReport(general, "safe", "all states")
+        return
+    # One action that breaks a given invariant voids the proofs of the others, which assume it.
+    suspects = [
+        v.name for v in general.verdicts if not v.missing and (v.verdict != "safe" or pair.given)
+    ]
+    explorer = Explorer(pair, starts, suspects)
+    explorer.resume(Deadline(min(1, deadline.left / 10)))
+    yield _report(general, explorer)
+    if explorer.found or explorer.exhausted:
+        return
+    deep = _probe(explorer, observed, Deadline(min(3, deadline.left / 10)))
+    if not deep:
+        proof = prove_unreachable(pair, starts, suspects, deadline.share(0.6))
+        explorer.suspects = set(suspects) - {*proof.by_invariants, *proof.by_static_facts}
+        if not explorer.suspects:
+            yield ProblemReport(general, "safe", "invariants", proof=proof)
+            return
+        deep = _probe(explorer, observed, deadline.share(0.3), seed=1000)
+    yield _report(general, explorer, deep)
+    patience = deadline.share(0.3) if deep else deadline
+    while (
+        not explorer.finished
+        and not patience.passed
+        and not (deep and len(deep.calls) <= explorer.depth + 1)
+    ):
+        explorer.resume(Deadline(min(1, patience.left)))
+        yield _report(general, explorer, deep)
 
 
-def _ruled_out(
-    learned: Domain, real: Domain, action: str, invariants: list[Formula], deadline: Deadline
-) -> bool:
-    encoder = encoder_for(learned, real)
-    query = safety_query(encoder, learned.actions[action], real.actions[action])
-    solver = Solver(query.declarations)
-    solver.add(query.permitted, *(encoder.formula(invariant, {}) for invariant in invariants))
-    return all(solver.satisfiable(deadline, failure) is False for failure in query.failures)
+def _probe(
+    explorer: Explorer, observed: Sequence[Sequence[Call]], deadline: Deadline, seed: int = 0
+) -> BadPlan | None:
+    """Look along the observed plans, then along random walks, the smallest starts first."""
+    starts, domain = explorer.starts, explorer.pair.learned
+    order = sorted(range(len(starts)), key=lambda i: len(starts[i].init))
+
+    def plans() -> Iterator[tuple[int, Iterable[Call]]]:
+        early = deadline.share(0.5)
+        yield from ((i, observed[i]) for i in order if observed and not early.passed)
+        for number, i in product(range(20), order):
+            steps = walk(domain, explorer.worlds[i], starts[i].init, 60, seed + number, among=200)
+            yield i, (step.call for step in steps)
+
+    timely = takewhile(lambda _: not deadline.passed, plans())
+    return next(filter(None, (explorer.along(i, calls, deadline) for i, calls in timely)), None)
 
 
-class _BreadthFirst:
-    """States are stored as their difference from the initial one."""
-
-    def __init__(
-        self, learned: Domain, real: Domain, problem: Problem, general: SafetyReport
-    ) -> None:
-        self.learned, self.real, self.init, self.general = learned, real, problem.init, general
-        self.world = World(real.signature, problem.objects)
-        self.grounder = Grounder(learned)
-        self.suspects = {action.name for action in general.actions if action.verdict != "safe"}
-        self.queue: list[tuple[State, tuple[Call, ...]]] = [(frozenset(), ())]
-        self.seen: set[State] = {frozenset()}
-        self.done = 0
-
-    def resume(self, deadline: Deadline) -> ProblemReport:
-        while self.done < len(self.queue):
-            difference, plan = self.queue[self.done]
-            so_far = ProblemReport(
-                self.general, "undecided", "search", depth=len(plan), states=self.done
-            )
-            if deadline.passed or len(self.queue) > MAX_STATES:
-                return so_far
-            state = self.init ^ difference
-            for call in self.grounder.applicable(self.world, state):
-                if call.action in self.suspects and (
-                    wrong := replay(self.world, self.learned, self.real, state, call)
-                ):
-                    return replace(
-                        so_far, verdict="unsafe", plan=(*plan, call), counterexample=wrong
-                    )
-                after = self.world.successor(self.learned.actions[call.action], call.args, state)
-                if (reached := after ^ self.init) not in self.seen:
-                    self.seen.add(reached)
-                    self.queue.append((reached, (*plan, call)))
-            self.done += 1
-        depth = len(self.queue[-1][1]) + 1
-        return ProblemReport(self.general, "safe", "exhausted", depth=depth, states=self.done)
+def _report(
+    general: SafetyReport, explorer: Explorer, deep: BadPlan | None = None
+) -> ProblemReport:
+    so_far = ProblemReport(general, depth=explorer.depth, states=explorer.done)
+    if bad := explorer.found or deep:
+        shortest = bad.shortest or len(bad.calls) <= explorer.depth + len(bad.counterexample.calls)
+        return replace(
+            so_far,
+            verdict="unsafe",
+            plan=bad.calls,
+            counterexample=bad.counterexample,
+            start=bad.start,
+            shortest=shortest,
+        )
+    return replace(so_far, verdict="safe", method="exhausted") if explorer.exhausted else so_far

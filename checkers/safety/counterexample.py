@@ -1,11 +1,21 @@
 """A state and a call on which two models disagree, as found by the plain simulator."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
-from consam.reference.logic import Literal, conjoin
+from consam.checkers.safety.blame import why_false, why_forbidden
+from consam.checkers.safety.pair import DERIVED, applied
+from consam.reference.logic import Atom, Formula, Literal, conjoin, negate
 from consam.reference.model import Call, Domain, Objects, Problem, State
 from consam.reference.semantics import World
+
+_REASONS = {
+    "precondition": "the precondition is too weak",
+    "effects": "the effects differ",
+    "definition": "the definitions differ",
+    "invariant": "it does not keep an invariant",
+}
 
 
 @dataclass(frozen=True)
@@ -17,34 +27,56 @@ class Counterexample:
     call: Call
     learned: State
     real: State | None
+    because: str = ""
+    """What is false, of the other's precondition or of `broken`."""
+    defined: Literal | None = None
+    """In place of a call: a derived literal that holds in the learned model alone."""
+    broken: Formula | None = None
+    """In place of a disagreement: a given invariant that is false afterwards."""
 
     @property
     def kind(self) -> str:
+        if self.defined or self.broken:
+            return "definition" if self.defined else "invariant"
         return "precondition" if self.real is None else "effects"
 
     @property
     def reason(self) -> str:
-        return "the precondition is too weak" if self.real is None else "the effects differ"
+        return _REASONS[self.kind]
 
     @property
     def differences(self) -> list[Literal]:
         """What holds afterwards in the learned model alone."""
         atoms = () if self.real is None else sorted(self.learned ^ self.real)
-        return [Literal(atom, atom in self.learned) for atom in atoms]
+        return [self.defined] if self.defined else [Literal(a, a in self.learned) for a in atoms]
+
+    @property
+    def calls(self) -> tuple[Call, ...]:
+        return () if self.defined else (self.call,)
 
     def as_problem(self, init: State | None = None) -> Problem:
-        """A problem that the call solves in the learned model only."""
-        init = self.state if init is None else init
-        return Problem("counterexample", self.objects, init, conjoin(self.differences))
+        """A problem that the calls solve in the learned model only, or by breaking the
+        invariant.
+        """
+        goal = negate(self.broken) if self.broken else conjoin(self.differences)
+        return Problem("counterexample", self.objects, self.state if init is None else init, goal)
 
     def describe(self, other: str = "real", one: str = "learned") -> list[str]:
         rows = [
             ("objects", ", ".join(f"{o} - {t}" for o, t in sorted(self.objects.items()))),
             ("state", " ".join(map(str, sorted(self.state))) or "every atom is false"),
-            ("action", str(self.call)),
+            *(("action", str(call)) for call in self.calls),
         ]
-        if self.real is None:
-            rows += [(one, "permits it"), (other, "forbids it")]
+        if self.defined:
+            atom, true = self.defined
+            rows += [
+                (one, f"{atom} is {str(true).lower()}"),
+                (other, f"{atom} is {str(not true).lower()}"),
+            ]
+        elif self.broken:
+            rows += [(one, f"permits it, and breaks {self.broken}"), ("after", self.because)]
+        elif self.real is None:
+            rows += [(one, "permits it"), (other, f"forbids it: {self.because}".rstrip(": "))]
         else:
             rows += [(one, self._fate(self.learned)), (other, self._fate(self.real))]
         return [f"  {label:<8} {text}" for label, text in rows if text]
@@ -64,18 +96,39 @@ class Counterexample:
             "kind": self.kind,
             "objects": dict(sorted(self.objects.items())),
             "state": atoms(self.state),
-            "call": str(self.call),
+            "call": str(self.defined.atom if self.defined else self.call),
             "learned": atoms(self.learned),
             "real": None if self.real is None else atoms(self.real),
             "differences": [str(literal.atom) for literal in self.differences],
+            "because": self.because,
+            "invariant": self.broken and str(self.broken),
         }
 
 
 def replay(
-    world: World, learned: Domain, real: Domain, state: State, call: Call
+    world: World,
+    learned: Domain,
+    real: Domain,
+    state: State,
+    call: Call,
+    given: Sequence[Formula] = (),
 ) -> Counterexample | None:
-    """Equation 1 at one state and call."""
+    """Equation 1 at one state and call, if the state meets the given formulas."""
     predicted = world.outcome(learned, call, state)
-    if predicted is None or (actual := world.outcome(real, call, state)) == predicted:
+    if predicted is None or not all(world.holds(formula, state, {}) for formula in given):
         return None
-    return Counterexample(world.objects, state, call, predicted, actual)
+    found = Counterexample(world.objects, state, call, predicted, world.outcome(real, call, state))
+    name = call.action.removeprefix(DERIVED)
+    if name != call.action and (definition := learned.signature.derived[name]):
+        true = world.holds(applied(definition, call.args), state, {})
+        return replace(found, defined=Literal(Atom(name, call.args), true))
+    if found.real is None:
+        return replace(
+            found, because=why_forbidden(world, real.actions.get(name), call.args, state)
+        )
+    if found.real != predicted:
+        return found
+    for formula in given:
+        if not world.holds(formula, predicted, {}):
+            return replace(found, broken=formula, because=why_false(world, formula, predicted, {}))
+    return None

@@ -1,54 +1,59 @@
 """Search growing finite universes for the smallest counterexample."""
 
 from collections import Counter
+from collections.abc import Sequence
 from itertools import compress, product
 
 from consam.checkers.safety.counterexample import Counterexample, replay
-from consam.checkers.safety.query import SafetyQuery, encoder_for, safety_query
-from consam.checkers.smt.encoding import Encoder
-from consam.checkers.smt.solver import Solver, any_of
-from consam.reference.logic import Atom, fresh
-from consam.reference.model import Call, Domain
+from consam.checkers.safety.pair import Pair
+from consam.checkers.safety.query import SafetyQuery, safety_query
+from consam.checkers.smt.solver import Solver, any_of, apply
+from consam.reference.logic import Atom, fresh, predicates_in
+from consam.reference.model import Call
 from consam.reference.semantics import World
 from consam.system.deadline import Deadline
 
 
 def smallest_counterexample(
-    learned: Domain, real: Domain, action: str, deadline: Deadline, most: int
+    pair: Pair, action: str, deadline: Deadline, sizes: range, distinct: bool = False
 ) -> tuple[Counterexample | None, int | None]:
     """One with the fewest objects, then the fewest true atoms; and the largest size cleared.
 
-    Sizes do not count the constants.
+    Sizes do not count the constants. With `distinct`, no two arguments are one object.
     """
     cleared = None
-    for size in range(most + 1):
-        encoder = encoder_for(learned, real, size)
-        query = safety_query(encoder, learned.actions[action], real.actions[action])
+    mentioned = pair.learned.actions[action].predicates() | pair.real.actions[action].predicates()
+    mentioned |= predicates_in(*pair.given)
+    for size in sizes:
+        query = safety_query(pair, action, size)
         solver = Solver(query.declarations)
-        solver.add(query.permitted, any_of(query.failures))
+        solver.add(query.permitted, *[apply("distinct", query.arguments)] * distinct)
+        solver.add(any_of(query.failures))
         answer = solver.satisfiable(deadline)
         if answer is False:
             cleared = size
             continue
-        found = answer and _read_model(solver, encoder, query, deadline)
+        found = answer and _read_model(solver, query, sorted(mentioned), deadline)
         if not found:
             break
         objects, state, args = found
-        world = World(real.signature, objects)
-        if (confirmed := replay(world, learned, real, state, Call(action, args))) is None:
+        world, call = World(pair.signature, objects), Call(action, args)
+        if (confirmed := replay(world, pair.learned, pair.real, state, call, pair.given)) is None:
             raise RuntimeError(f"Z3 and the simulator disagree on {action}; please report this")
         return confirmed, cleared
     return None, cleared
 
 
 def _read_model(
-    solver: Solver, encoder: Encoder, query: SafetyQuery, deadline: Deadline
+    solver: Solver, query: SafetyQuery, predicates: Sequence[str], deadline: Deadline
 ) -> tuple[dict[str, str], frozenset[Atom], tuple[str, ...]] | None:
+    """The atoms of other predicates do not matter, and are left false."""
+    encoder = query.encoder
     everything = encoder.pool(encoder.signature.below("object"))
     atoms = [
         Atom(predicate, args)
-        for predicate, places in encoder.places.items()
-        for args in product(*map(encoder.pool, places))
+        for predicate in predicates
+        for args in product(*map(encoder.pool, encoder.places[predicate]))
     ]
     typings = list(product(encoder.extras or (), encoder.types))
     arguments = list(product(query.arguments, everything))

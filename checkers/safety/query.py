@@ -1,29 +1,42 @@
 """Equation 1 for one action, negated."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
+from consam.checkers.safety.pair import Pair
 from consam.checkers.smt.encoding import Encoder, by_position
-from consam.reference.model import Action, Domain
+from consam.checkers.smt.solver import all_of
+from consam.reference.logic import Formula, predicates_in
 
 
 @dataclass(frozen=True)
 class SafetyQuery:
     """The action is safe if `permitted` is unsatisfiable together with each of `failures`."""
 
+    encoder: Encoder
     declarations: str
     arguments: list[str]
     permitted: str
     failures: list[str]
 
 
-def encoder_for(learned: Domain, real: Domain, size: int | None = None) -> Encoder:
-    return Encoder(real.signature, [*learned.actions.values(), *real.actions.values()], size)
+def encoder_for(pair: Pair, size: int | None = None) -> Encoder:
+    actions = [*pair.learned.actions.values(), *pair.real.actions.values()]
+    return Encoder(pair.signature, actions, size)
 
 
-def safety_query(encoder: Encoder, learned: Action, real: Action) -> SafetyQuery:
+def safety_query(
+    pair: Pair, action: str, size: int | None = None, known: Sequence[Formula] = ()
+) -> SafetyQuery:
+    """`known` are assumed as the given formulas are. But to show that they last is the caller's."""
+    encoder, learned, real = (
+        encoder_for(pair, size),
+        pair.learned.actions[action],
+        pair.real.actions[action],
+    )
     ours, theirs = by_position(learned.parameters), by_position(real.parameters)
     touched = sorted({effect.result.atom.predicate for effect in learned.effects + real.effects})
-    witness = [f"w{i}" for i in range(max((len(encoder.places[p]) for p in touched), default=0))]
+    witness = encoder.witnesses(touched)
     declarations = (
         encoder.declarations()
         + encoder.declare_objects([*ours.values(), *witness])
@@ -35,4 +48,8 @@ def safety_query(encoder: Encoder, learned: Action, real: Action) -> SafetyQuery
         args = witness[: len(encoder.places[predicate])]
         sides = (encoder.atom(predicate, args, state) for state in ("learned", "real"))
         failures.append(f"(xor {' '.join(sides)})")
-    return SafetyQuery(declarations, list(ours.values()), encoder.permits(learned, ours), failures)
+    at_risk = (formula for formula in pair.given if not predicates_in(formula).isdisjoint(touched))
+    failures += [f"(not {encoder.formula(formula, {}, 'learned')})" for formula in at_risk]
+    assumed = [encoder.formula(formula, {}) for formula in (*pair.given, *known)]
+    permitted = all_of([*assumed, encoder.permits(learned, ours)])
+    return SafetyQuery(encoder, declarations, list(ours.values()), permitted, failures)

@@ -1,32 +1,64 @@
 """Two domains can be compared only over one signature."""
 
+from dataclasses import replace
+
 from consam.reference.errors import InputError, unknown
-from consam.reference.model import Domain, Parameters, Signature
+from consam.reference.logic import Exists, Forall, literals_in, predicates_in, subformulas
+from consam.reference.model import Domain, Parameters, Signature, members
 
 
-def check_comparable(learned: Domain, real: Domain) -> None:
-    """The learned domain may lack actions and constants, and may name or type parameters anew."""
+class MismatchError(InputError):
+    """Two domains differ in a declaration that one of them uses."""
+
+
+def common_signature(learned: Domain, real: Domain) -> Signature:
+    """The declarations of both.
+
+    The learned domain may lack actions and constants, and may name or type parameters anew. Either
+    may declare more than it uses.
+    """
     ours, theirs = learned.signature, real.signature
-    for name in sorted(ours.predicates.keys() ^ theirs.predicates.keys()):
-        side = "learned" if name in ours.predicates else "real"
-        raise InputError(f"predicate '{name}' is declared in the {side} domain only")
-    for name in sorted(ours.types.keys() | theirs.types.keys()):
-        if ours.below(name) != theirs.below(name) or (name in ours.types) != (name in theirs.types):
-            raise InputError(f"type '{name}' is not declared alike in the two domains")
-    for name, places in ours.predicates.items():
-        if _types(ours, places) != _types(theirs, theirs.predicates[name]):
-            raise InputError(f"predicate '{name}' takes different arguments in the two domains")
+    for side, domain, other in (("learned", learned, theirs), ("real", real, ours)):
+        predicates, types, _ = used_names(domain)
+        for name in sorted(predicates - other.predicates.keys()):
+            raise MismatchError(f"predicate '{name}' is declared in the {side} domain only")
+        for name in sorted(types - {"object", *other.types}):
+            raise MismatchError(f"type '{name}' is not declared alike in the two domains")
+    shared = ours.types.keys() & theirs.types.keys()
+    for name in sorted(shared) if ours.types != theirs.types else ():
+        if ours.below(name) & shared != theirs.below(name) & shared:
+            raise MismatchError(f"type '{name}' is not declared alike in the two domains")
+    parents = {
+        t: {*ours.types.get(t, ()), *theirs.types.get(t, ())} for t in {*ours.types, *theirs.types}
+    }
+    common = replace(
+        theirs,
+        types={
+            t: tuple(sorted(above - {"object"})) or ("object",)
+            for t, above in sorted(parents.items())
+        },
+        predicates={**ours.predicates, **theirs.predicates},
+    )
+    used = used_names(learned)[0] | used_names(real)[0]
+    for name in sorted(used):
+        if _types(common, ours.predicates[name]) != _types(common, theirs.predicates[name]):
+            raise MismatchError(f"predicate '{name}' takes different arguments in the two domains")
     for name, type_ in ours.constants.items():
-        if theirs.constants.get(name) != type_:
-            raise InputError(f"the real domain has no constant '{name}' of type {type_}")
+        if theirs.constants.get(name, None if name in used_names(learned)[2] else type_) != type_:
+            raise MismatchError(f"the real domain has no constant '{name}' of type {type_}")
+    _check_actions(learned, real)
+    return common
+
+
+def _check_actions(learned: Domain, real: Domain) -> None:
     for name, action in learned.actions.items():
         if name not in real.actions:
-            raise InputError(
+            raise MismatchError(
                 f"the real domain lacks an action: {unknown('action', name, real.actions)}"
             )
         counts = len(action.parameters), len(real.actions[name].parameters)
         if counts[0] != counts[1]:
-            raise InputError(
+            raise MismatchError(
                 f"action '{name}' has {counts[0]} parameter(s) in the learned domain "
                 f"and {counts[1]} in the real one"
             )
@@ -34,3 +66,22 @@ def check_comparable(learned: Domain, real: Domain) -> None:
 
 def _types(signature: Signature, places: Parameters) -> list[frozenset[str]]:
     return [signature.below(place.type) for place in places]
+
+
+def used_names(domain: Domain) -> tuple[set[str], set[str], set[str]]:
+    """The predicates, types and constants on which the meaning of a domain depends."""
+    signature, actions = domain.signature, domain.actions.values()
+    definitions = [found for found in signature.derived.values() if found]
+    formulas = [*(f for a in actions for f in a.formulas()), *(d.formula for d in definitions)]
+    predicates = predicates_in(*formulas)
+    terms = {term for f in formulas for literal in literals_in(f) for term in literal.atom.args}
+    constants = terms & signature.constants.keys()
+    lists = [
+        *(holder.parameters for holder in actions),
+        *(found.parameters for found in definitions),
+        *(effect.variables for action in actions for effect in action.effects),
+        *(p.variables for f in formulas for p in subformulas(f) if isinstance(p, Forall | Exists)),
+        *(signature.predicates[predicate] for predicate in predicates),
+    ]
+    types = {type_ for variables in lists for v in variables for type_ in members(v.type)}
+    return predicates, types | {signature.constants[c] for c in constants}, constants

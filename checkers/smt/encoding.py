@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import product
 
 from consam.checkers.smt.solver import all_of, any_of, apply
-from consam.reference.logic import And, Exists, Forall, Formula, Literal, Or
+from consam.reference.logic import And, Atom, Exists, Forall, Formula, Literal, Or
 from consam.reference.model import Action, Effect, Parameters, Signature
 
 Symbols = Mapping[str, str]
@@ -73,6 +73,25 @@ class Encoder:
             self._define(p, state, self.after(p, self._arguments(p), action.effects, symbols))
             for p in self.predicates
         )
+
+    def is_state(self, atoms: Iterable[Atom]) -> list[str]:
+        """The constants are all the objects, and just these atoms are true `now`."""
+        rows: dict[str, list[str]] = {predicate: [] for predicate in self.predicates}
+        for predicate, objects in sorted(atoms):
+            pairs = zip(self._arguments(predicate), objects, strict=True)
+            rows[predicate].append(all_of(f"(= {a} {self.constants[o]})" for a, o in pairs))
+        named = any_of(f"(= a0 {symbol})" for symbol in self.constants.values())
+        facts = [f"(forall ((a0 Object)) (=> {self.has_type('a0', 'object')} {named}))"]
+        for predicate, true in rows.items():
+            args = self._arguments(predicate)
+            fact = f"(= {self.atom(predicate, args)} {any_of(true)})"
+            sorts = "".join(f"({arg} Object)" for arg in args)
+            facts.append(f"(forall ({sorts}) {fact})" if args else fact)
+        return facts
+
+    def witnesses(self, predicates: Iterable[str]) -> list[str]:
+        """Enough symbols for the arguments of an atom of any of these."""
+        return [f"w{i}" for i in range(max((len(self.places[p]) for p in predicates), default=0))]
 
     def after(
         self, predicate: str, args: Sequence[str], effects: Iterable[Effect], symbols: Symbols

@@ -10,11 +10,16 @@ from consam.system.deadline import Deadline
 
 
 def all_of(parts: Iterable[str]) -> str:
-    return f"(and true {' '.join(parts)})"
+    return _joined("and", list(parts), "true")
 
 
 def any_of(parts: Iterable[str]) -> str:
-    return f"(or false {' '.join(parts)})"
+    return _joined("or", list(parts), "false")
+
+
+def _joined(connective: str, parts: Sequence[str], if_none: str) -> str:
+    """The standard's connectives take two parts or more."""
+    return apply(connective, parts) if parts[1:] else parts[0] if parts else if_none
 
 
 def apply(function: str, args: Sequence[str]) -> str:
@@ -22,10 +27,12 @@ def apply(function: str, args: Sequence[str]) -> str:
 
 
 class Solver:
-    def __init__(self, declarations: str) -> None:
+    def __init__(self, declarations: str, effort: int = 0) -> None:
+        """With `effort`, Z3 gives up on a question after that much work, on every machine alike."""
         self._context = z3.Context()
         self._z3 = z3.Solver(ctx=self._context)
-        self._flags = 0
+        self._z3.set(ctrl_c=False, rlimit=effort)  # Z3 would take Ctrl-C for a time-out
+        self._flags: dict[str, Any] = {}
         self.declare(declarations)
 
     def declare(self, commands: str) -> None:
@@ -48,27 +55,38 @@ class Solver:
         if formulas:
             with self.assuming(*formulas):
                 return self.satisfiable(deadline)
+        return self.check(deadline)
+
+    def check(self, deadline: Deadline, raised: Sequence[str] = ()) -> bool | None:
+        """Is it satisfiable with these flags true? None means that Z3 gave up."""
         if deadline.passed:
             return None
         self._z3.set(timeout=int(min(deadline.left * 1000 + 1, 2**31)))
-        answer = self._z3.check()
-        if answer != z3.unknown:
-            return bool(answer == z3.sat)
-        if "keyboard" in self._z3.reason_unknown():
-            raise KeyboardInterrupt
-        return None
+        terms = (z3.Ast * len(raised))(*(self._flags[flag].ast for flag in raised))
+        answer = z3.Z3_solver_check_assumptions(
+            self._context.ref(), self._z3.solver, len(raised), terms
+        )
+        return {z3.Z3_L_TRUE: True, z3.Z3_L_FALSE: False}.get(answer)
 
-    def flags(self, formulas: Sequence[str]) -> list[Any]:
+    def flags(self, formulas: Sequence[str], relation: str = "=") -> list[str]:
         """Name each formula, so that `values` can read it from a model."""
-        names = [f"flag{self._flags + i}" for i in range(len(formulas))]
-        self._flags += len(names)
+        names = [f"flag{len(self._flags) + i}" for i in range(len(formulas))]
         self.declare("".join(f"(declare-const {name} Bool)" for name in names))
-        self.add(*(f"(= {name} {f})" for name, f in zip(names, formulas, strict=True)))
-        return [z3.Bool(name, self._context) for name in names]
+        self.add(*(f"({relation} {name} {f})" for name, f in zip(names, formulas, strict=True)))
+        self._flags |= {name: z3.Bool(name, self._context) for name in names}
+        return names
 
-    def values(self, flags: Sequence[Any]) -> list[bool]:
+    def switches(self, formulas: Sequence[str]) -> list[str]:
+        """Flags that assert their formulas where `check` raises them."""
+        return self.flags(formulas, "=>")
+
+    def core(self) -> set[str]:
+        """Those of the raised flags that made the last check unsatisfiable."""
+        return {flag.decl().name() for flag in self._z3.unsat_core()}
+
+    def values(self, flags: Sequence[str]) -> list[bool]:
         model = self._z3.model()
-        return [z3.is_true(model.eval(flag, model_completion=True)) for flag in flags]
+        return [z3.is_true(model.eval(self._flags[flag], model_completion=True)) for flag in flags]
 
-    def at_most(self, flags: Sequence[Any], count: int) -> str:
-        return f"((_ at-most {count}) {' '.join(map(str, flags))})"
+    def at_most(self, flags: Sequence[str], count: int) -> str:
+        return f"((_ at-most {count}) {' '.join(flags)})"

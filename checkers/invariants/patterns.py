@@ -1,12 +1,11 @@
-"""Guess invariants: short universal clauses that hold in some sample states."""
+"""Guess invariants from a signature alone: short universal clauses that hold in the samples."""
 
 from collections.abc import Iterator, Sequence
 from itertools import combinations_with_replacement, product
 
-from consam.checkers.reachability.grounding import Query
+from consam.checkers.invariants.samples import Samples
 from consam.reference.logic import (
     Atom,
-    Forall,
     Formula,
     Literal,
     Variable,
@@ -15,29 +14,20 @@ from consam.reference.logic import (
     forall,
     negate,
 )
-from consam.reference.model import Parameters, Signature, State
-from consam.reference.semantics import World
+from consam.reference.model import Parameters, Signature
 from consam.system.deadline import Deadline
 
 MAX_PLACES = 6
 """The most argument places in the two atoms of a guess."""
 
 
-def always_holds(world: World, invariant: Formula, states: Sequence[State]) -> bool:
-    if not isinstance(invariant, Forall):
-        return all(world.holds(invariant, state, {}) for state in states)
-    breach = Query(invariant.variables, negate(invariant.body))
-    return all(next(breach.answers(world, state), None) is None for state in states)
-
-
-def guess_invariants(world: World, states: Sequence[State], deadline: Deadline) -> list[Formula]:
+def short_patterns(signature: Signature, samples: Samples, deadline: Deadline) -> list[Formula]:
     """Atoms that never hold, pairs that never hold together, and atoms that imply another."""
-    signature = world.signature
     found = [
         guess
         for predicate in sorted(signature.predicates)
         for variables, (atom,) in _namings(signature, [predicate])
-        if always_holds(world, guess := forall(variables, Literal(atom, False)), states)
+        if samples.meet(guess := forall(variables, Literal(atom, False)))
     ]
     for pair in combinations_with_replacement(sorted(signature.predicates), 2):
         for variables, (first, second) in _namings(signature, pair):
@@ -49,7 +39,7 @@ def guess_invariants(world: World, states: Sequence[State], deadline: Deadline) 
                 forall(variables, negate(f))
                 for f in _forbidden(signature, variables, first, second)
             )
-            found += [guess for guess in guesses if always_holds(world, guess, states)]
+            found += [guess for guess in guesses if samples.meet(guess)]
     return found
 
 

@@ -1,0 +1,1 @@
+"""Which parts of a model do its invariants make needless?"""

@@ -1,0 +1,156 @@
+"""Take a precondition apart into universally quantified clauses.
+
+These are proposals. Whoever uses one has the prover confirm it.
+"""
+
+from collections.abc import Collection, Iterable, Iterator
+from itertools import islice
+from typing import NamedTuple
+
+from consam.checkers.assumptions.shapes import is_constant_in_a_case, is_type_test
+from consam.checkers.safety.pair import type_test
+from consam.reference.logic import (
+    And,
+    Exists,
+    Forall,
+    Formula,
+    Literal,
+    Or,
+    Variable,
+    conjoin,
+    conjuncts,
+    disjoin,
+    disjuncts,
+    forall,
+    fresh,
+    literals_in,
+    substitute,
+)
+from consam.reference.model import Action, Parameters
+
+_MOST_CLAUSES = 200
+"""A disjunction that would multiply out to more stays whole."""
+
+
+class Clause(NamedTuple):
+    variables: Parameters
+    parts: tuple[Formula, ...]
+
+    @property
+    def formula(self) -> Formula:
+        return forall(self.variables, disjoin(self.parts))
+
+    @property
+    def size(self) -> int:
+        return count_literals(self.formula)
+
+    @property
+    def literal(self) -> Literal | None:
+        """The clause, if it is one plain literal."""
+        return formula if isinstance(formula := self.formula, Literal) else None
+
+
+class Branch(NamedTuple):
+    """A case of a learned action: its tests of equality and type, and what it requires."""
+
+    tests: tuple[Formula, ...]
+    clauses: list[Clause]
+
+
+def count_literals(formula: Formula) -> int:
+    return sum(1 for _ in literals_in(formula))
+
+
+def branches(action: Action) -> list[Branch]:
+    """One for each case, if the precondition is a choice of cases; otherwise just one."""
+    taken = dict(action.parameters)
+    options = [conjuncts(without_aliases(option)) for option in disjuncts(action.precondition)]
+    if not all(any(map(is_constant_in_a_case, parts)) for parts in options):
+        options = [conjuncts(without_aliases(action.precondition))]
+    return [
+        Branch(
+            tuple(filter(is_constant_in_a_case, parts)),
+            [
+                c
+                for part in parts
+                if not is_constant_in_a_case(part)
+                for c in as_clauses(part, taken)
+            ],
+        )
+        for parts in options
+    ]
+
+
+def without_aliases(formula: Formula) -> Formula:
+    """Turn `(exists (?v - t) (and (= ?v ?x) ...))` into a test of the type of `?x`."""
+    if isinstance(formula, And):
+        return conjoin(map(without_aliases, formula.parts))
+    if not isinstance(formula, Exists):
+        return formula
+    ties, rest = tied(formula.variables, formula.body)
+    if len(ties) < len(formula.variables):
+        return formula
+    return conjoin(
+        [*(type_test(ties[name], t) for name, t in formula.variables), substitute(rest, ties)]
+    )
+
+
+def tied(variables: Parameters, formula: Formula) -> tuple[dict[str, str], Formula]:
+    """The variables that a conjunct equates with an outer term, and the other conjuncts."""
+    names, ties, rest = dict(variables), dict[str, str](), []
+    for part in conjuncts(formula):
+        match part:
+            case Literal(("=", (one, two)), True) if (
+                one in names and one not in ties and two not in names
+            ):
+                ties[one] = two
+            case _:
+                rest.append(part)
+    return ties, conjoin(rest)
+
+
+def as_clauses(formula: Formula, taken: Collection[str]) -> list[Clause]:
+    match formula:
+        case And(parts):
+            return [clause for part in parts for clause in as_clauses(part, taken)]
+        case Forall(variables, body) if not is_type_test(formula):
+            names: dict[str, str] = {}
+            for name, _ in variables:
+                names[name] = fresh(name, {*taken, *names.values()})
+            own = tuple(Variable(names[name], type_) for name, type_ in variables)
+            inner = as_clauses(substitute(body, names), {*taken, *names.values()})
+            return [Clause(own + clause.variables, clause.parts) for clause in inner]
+        case Or(parts):
+            if (found := _multiplied(parts, taken)) is not None:
+                return found
+    return [Clause((), disjuncts(formula))]
+
+
+def _multiplied(parts: Iterable[Formula], taken: Collection[str]) -> list[Clause] | None:
+    found = [Clause((), ())]
+    for part in parts:
+        bound = {*taken, *(variable.name for clause in found for variable in clause.variables)}
+        factor = as_clauses(part, bound)
+        joined = [
+            Clause(a.variables + b.variables, tuple(dict.fromkeys(a.parts + b.parts)))
+            for a in found
+            for b in factor
+        ]
+        if len(found) > 1 and len(factor) > 1:
+            joined = list(islice(_needed(joined), _MOST_CLAUSES + 1))
+            if len(joined) > _MOST_CLAUSES:
+                return None
+        found = joined
+    return found
+
+
+def _needed(clauses: list[Clause]) -> Iterator[Clause]:
+    """Those that are no tautology, and extend no other."""
+    kept: list[tuple[Parameters, set[Formula]]] = []
+    for clause in sorted(clauses, key=lambda clause: len(clause.parts)):
+        parts = set(clause.parts)
+        if not any(isinstance(p, Literal) and ~p in parts for p in parts) and not any(
+            variables == clause.variables and other <= parts for variables, other in kept
+        ):
+            kept.append((clause.variables, parts))
+            yield clause

@@ -1,0 +1,27 @@
+"""Find invariants of a model, from samples of its states."""
+
+from collections.abc import Sequence
+
+from consam.checkers.invariants.guesses import from_preconditions
+from consam.checkers.invariants.houdini import Invariants
+from consam.checkers.invariants.patterns import short_patterns
+from consam.checkers.invariants.samples import Samples
+from consam.checkers.smt.encoding import Encoder
+from consam.reference.model import Domain
+from consam.system.deadline import Deadline
+
+
+def find_invariants(
+    domain: Domain, samples: Samples, deadline: Deadline, hints: Sequence[Domain] = ()
+) -> Invariants:
+    """Closed formulas that hold in every state that the domain can reach from the samples.
+
+    Each holds in the samples, by the simulator, and together they survive every action, by Z3.
+    The guesses come from the preconditions of the `hints`, or else of the domain.
+    """
+    guessing = deadline.share(0.5)
+    guesses = short_patterns(domain.signature, samples, guessing.share(0.4))
+    for source in hints or [domain]:
+        guesses += from_preconditions(source, samples, guessing)
+    actions = [action for model in (domain, *hints) for action in model.actions.values()]
+    return Invariants(domain, guesses, deadline, Encoder(domain.signature, actions))

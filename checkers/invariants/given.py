@@ -1,0 +1,67 @@
+"""Invariants that a user gives: can they hold at all, and does a state meet them?"""
+
+from collections.abc import Iterator, Sequence
+
+from consam.checkers.invariants.samples import breach
+from consam.checkers.reachability.grounding import Facts
+from consam.checkers.smt.encoding import Encoder
+from consam.checkers.smt.solver import Solver
+from consam.formats.invariants import Invariant
+from consam.reference.errors import InputError
+from consam.reference.logic import Forall, predicates_in
+from consam.reference.model import Call, Domain, Objects, Problem, Signature, State
+from consam.reference.semantics import World
+from consam.system.deadline import Deadline
+
+_MOST_OBJECTS = 12
+
+
+def require_possible(given: Sequence[Invariant], domain: Domain, deadline: Deadline) -> None:
+    """From formulas that no state meets, anything could be proved. So a state must be shown."""
+    for size in (0, None, *range(1, _MOST_OBJECTS + 1)) if given else ():
+        encoder = Encoder(domain.signature, domain.actions.values(), size)
+        solver = Solver(encoder.declarations())
+        switches = solver.switches([encoder.formula(formula, {}) for formula, _ in given])
+        answer = solver.check(deadline.share(0.3), switches)
+        if answer and size is not None:
+            return
+        if answer is False and size is None:
+            places = [
+                place for (_, place), s in zip(given, switches, strict=True) if s in solver.core()
+            ]
+            lines = ", ".join(str(place.line) for place in places)
+            raise InputError(f"no state meets the formulas on line(s) {lines}", *places[0])
+    if given and not deadline.passed:
+        cause = f"no state of up to {_MOST_OBJECTS} objects was found that meets these formulas"
+        raise InputError(cause, *given[0].place)
+
+
+def breaches(
+    given: Sequence[Invariant], signature: Signature, objects: Objects, state: State
+) -> Iterator[str]:
+    """The end of a sentence for each invariant that a state breaks."""
+    facts = Facts(World(signature, objects), state)
+    for formula, place in given:
+        if (found := next(breach(formula).over(facts), None)) is not None:
+            names = dict(formula.variables) if isinstance(formula, Forall) else {}
+            pairs = ", ".join(f"{name} = {o}" for name, o in zip(names, found, strict=True))
+            yield f"breaks the invariant at {place}, {formula}" + f", with {pairs}" * bool(pairs)
+
+
+def require_met(
+    given: Sequence[Invariant], signature: Signature, objects: Objects, state: State, file: str
+) -> None:
+    for cause in breaches(given, signature, objects, state):
+        raise InputError(f"the initial state {cause}", file)
+
+
+def require_kept(
+    given: Sequence[Invariant], domain: Domain, problem: Problem, plan: Sequence[Call]
+) -> None:
+    """A model is safe only where the invariants hold, so a plan must not leave those states."""
+    steps = World(domain.signature, problem.objects).run(domain, plan, problem.init)
+    for number, step in enumerate(steps if given else (), 1):
+        changed = {atom.predicate for atom in step.before ^ step.after}
+        at_risk = [one for one in given if not changed.isdisjoint(predicates_in(one.formula))]
+        for cause in breaches(at_risk, domain.signature, problem.objects, step.after):
+            raise InputError(f"step {number} of the plan found, {step.call}, {cause}")

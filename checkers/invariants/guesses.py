@@ -1,0 +1,118 @@
+"""Guess invariants from preconditions: most of what a learner requires, every state obeys."""
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations, islice
+
+from consam.checkers.invariants.clauses import Branch, Clause, as_clauses, branches
+from consam.checkers.invariants.samples import Samples
+from consam.reference.logic import (
+    Atom,
+    Formula,
+    Literal,
+    Variable,
+    conjoin,
+    disjoin,
+    forall,
+    free_variables,
+    fresh,
+    negate,
+    substitute,
+)
+from consam.reference.model import Action, Domain, Parameters
+from consam.system.deadline import Deadline
+
+_MOST_PREMISES = 2
+_MOST_READINGS = 3
+"""How many different premises to keep for one clause. Z3 may be able to prove only one of them."""
+
+
+def from_preconditions(domain: Domain, samples: Samples, deadline: Deadline) -> list[Formula]:
+    """Each clause holds everywhere: alone, or given a few of its action's literals."""
+    found: dict[Formula, None] = {}
+    for action in domain.actions.values():
+        cases = branches(action)
+        tests = as_clauses(disjoin(conjoin(case.tests) for case in cases), dict(action.parameters))
+        for case in cases:
+            for clause in (*case.clauses, *tests):
+                if deadline.passed:
+                    return list(found)
+                found |= dict.fromkeys(_readings(action, case, clause, samples))
+    return list(found)
+
+
+def _readings(action: Action, case: Branch, clause: Clause, samples: Samples) -> list[Formula]:
+    literals = [c.literal for c in case.clauses if c.literal and c != clause]
+    own = free_variables(clause.formula)
+    positive = [literal for literal in literals if literal.positive]
+    tiers: list[Sequence[Sequence[Literal]]] = [
+        *(list(combinations(positive, size)) for size in range(_MOST_PREMISES + 1)),
+        [
+            (literal,)
+            for literal in literals
+            if not literal.positive and free_variables(literal) <= own
+        ],
+    ]
+    for tier in tiers:
+        found: list[Formula] = []
+        for premises in (premises for premises in tier if _connected(own, premises)):
+            found += islice(filter(samples.meet, _variants(action, case, clause, premises)), 1)
+            if len(found) == _MOST_READINGS:
+                break
+        if found:
+            return found
+    return []
+
+
+def _connected(own: set[str], premises: Sequence[Literal]) -> bool:
+    """Each premise bears on the clause, directly or through another."""
+    reached, rest = set(own), [free_variables(premise) for premise in premises]
+    for variables in rest:
+        reached |= variables if variables & own else set()
+    return all(
+        not variables or variables & reached or (not own and len(rest) == 1) for variables in rest
+    )
+
+
+def _variants(
+    action: Action, case: Branch, clause: Clause, premises: Sequence[Literal]
+) -> Iterator[Formula]:
+    """Without the case's tests on the variables concerned, and with them."""
+    used = free_variables(conjoin([clause.formula, *premises]))
+    variables = (*(p for p in action.parameters if p.name in used), *clause.variables)
+    parts = [*map(negate, premises), *clause.parts]
+    yield _closed(variables, parts)
+    tests = [negate(test) for test in case.tests if free_variables(test) <= used]
+    if tests and set(case.tests).isdisjoint(clause.parts):
+        yield _closed(variables, [*parts, *tests])
+
+
+def _closed(variables: Parameters, parts: Sequence[Formula]) -> Formula:
+    """The clause, worded so that those that differ only in names and order mostly come out
+    equal.
+    """
+    types = dict(variables)
+
+    def shape(part: Formula) -> tuple[object, ...]:
+        if not isinstance(part, Literal):
+            return (2,)
+        (predicate, terms), positive = part
+        return (
+            int(predicate == "="),
+            positive,
+            predicate,
+            [(types.get(t, t), terms.index(t)) for t in terms],
+        )
+
+    ordered = sorted(dict.fromkeys(parts), key=shape)
+    terms = [term for part in ordered if isinstance(part, Literal) for term in part.atom.args]
+    names: dict[str, str] = {}
+    for name in dict.fromkeys([*(term for term in terms if term in types), *types]):
+        names[name] = fresh(f"?{types[name].strip('(')[0]}", names.values())
+    renamed = [_oriented(substitute(part, names)) for part in ordered]
+    return forall(tuple(Variable(new, types[old]) for old, new in names.items()), disjoin(renamed))
+
+
+def _oriented(part: Formula) -> Formula:
+    if isinstance(part, Literal) and part.atom.predicate == "=":
+        return Literal(Atom("=", tuple(sorted(part.atom.args))), part.positive)
+    return part

@@ -1,0 +1,70 @@
+"""States that an invariant must hold in."""
+
+from collections.abc import Iterable, Sequence
+from functools import partial
+from itertools import islice, takewhile
+
+from consam.checkers.reachability.grounding import Facts, Query, walk
+from consam.reference.logic import Forall, Formula, negate
+from consam.reference.model import Domain, Problem, Signature, Step, Trajectory
+from consam.reference.semantics import World
+from consam.system.deadline import Deadline
+
+_LATER_STATES = 24
+
+
+def breach(invariant: Formula) -> Query:
+    """Its answers are the objects for which the invariant is false."""
+    if isinstance(invariant, Forall):
+        return Query(invariant.variables, negate(invariant.body))
+    return Query((), negate(invariant))
+
+
+class Samples:
+    """A guess must hold in each initial state. The later ones only spare Z3 some false guesses."""
+
+    def __init__(self, starts: Iterable[Facts], later: Iterable[Facts] = ()) -> None:
+        self.states = sorted([*starts, *later], key=lambda facts: len(facts.state))
+        self._known: dict[Formula, bool] = {}
+
+    def meet(self, *guesses: Formula) -> bool:
+        return all(map(self._meet, guesses))
+
+    def _meet(self, guess: Formula) -> bool:
+        if guess not in self._known:
+            query = breach(guess)
+            false = (i for i, s in enumerate(self.states) if next(query.over(s), None) is not None)
+            if (position := next(false, None)) is not None:  # it may well refute the next one too
+                self.states.insert(position // 4, self.states.pop(position))
+            self._known[guess] = position is None
+        return self._known[guess]
+
+
+def from_trajectories(signature: Signature, trajectories: Iterable[Trajectory]) -> Samples:
+    starts, later = [], []
+    for run in trajectories:
+        world = World(signature, run.objects)
+        starts.append(Facts(world, run.init))
+        spread = run.steps[::-1][:: len(run.steps) // 3 + 1]
+        later += [Facts(world, step.after) for step in spread]
+    later.sort(key=lambda facts: (len(facts.state), sorted(facts.state)))
+    return Samples(starts, later[:: len(later) // _LATER_STATES + 1])
+
+
+def from_walks(
+    domain: Domain, starts: Sequence[Problem], deadline: Deadline, other: Domain | None = None
+) -> Samples:
+    """With `other`, a walk ends before the first step on which that disagrees."""
+
+    def counts(world: World, step: Step) -> bool:
+        return not deadline.passed and (
+            not other or world.outcome(other, step.call, step.before) == step.after
+        )
+
+    worlds = [Facts(World(domain.signature, start.objects), start.init) for start in starts]
+    later = []
+    for start in sorted(worlds, key=lambda facts: len(facts.state))[:3]:
+        steps = walk(domain, start.world, start.state, 48, seed=0, among=200)
+        timely = takewhile(partial(counts, start.world), steps)
+        later += [Facts(start.world, step.after) for step in islice(timely, 2, None, 6)]
+    return Samples(worlds, later)

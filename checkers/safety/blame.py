@@ -1,0 +1,63 @@
+"""Say why a formula is false in a state."""
+
+from itertools import islice
+
+from consam.reference.logic import (
+    And,
+    Binding,
+    Exists,
+    Forall,
+    Formula,
+    Literal,
+    Or,
+    predicates_in,
+    substitute,
+)
+from consam.reference.model import Action, State
+from consam.reference.semantics import World, bind
+
+_SHOWN = 4
+
+
+def why_forbidden(world: World, action: Action | None, args: tuple[str, ...], state: State) -> str:
+    if action is None:
+        return "it has no such action"
+    for arg, (_, type_) in zip(args, action.parameters, strict=True):
+        if not world.has_type(arg, type_):
+            return f"{arg} is no {type_}"
+    return why_false(world, action.precondition, state, bind(action, args))
+
+
+def why_false(world: World, formula: Formula, state: State, binding: Binding) -> str:
+    """Facts of the state. Equalities and types are named only if no other fact is to blame."""
+    found = list(dict.fromkeys(_false_parts(world, formula, state, binding)))
+    shown = [part for part in found if predicates_in(part)] or found
+    facts = [
+        f"{p.atom} is {'false' if p.positive else 'true'}"
+        if isinstance(p, Literal)
+        else f"{str(p)[:80]} is false"
+        for p in shown[:_SHOWN]
+    ]
+    return ", ".join(facts) + ", ..." * (len(shown) > _SHOWN)
+
+
+def _false_parts(world: World, formula: Formula, state: State, binding: Binding) -> list[Formula]:
+    match formula:
+        case And(parts):
+            false = [part for part in parts if not world.holds(part, state, binding)]
+            plainest = min(
+                false, key=lambda part: (bool(predicates_in(part)), not isinstance(part, Literal))
+            )
+            return _false_parts(world, plainest, state, binding)
+        case Or(parts):
+            return [f for part in parts for f in _false_parts(world, part, state, binding)]
+        case Forall(variables, body):
+            inner = (
+                b for b in world.bindings(variables, binding) if not world.holds(body, state, b)
+            )
+            return _false_parts(world, body, state, next(inner))
+        case Exists(variables, body) if predicates_in(body):
+            inner = (b for b in islice(world.bindings(variables, binding), 100))
+            if found := [f for b in inner for f in _false_parts(world, body, state, b)]:
+                return found
+    return [substitute(formula, binding)]
