@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from consam.reference.learning.lifted import learn
+from consam.checkers.diagnosis.advice import learn_or_explain
 from consam.reference.learning.settings import Settings
 from consam.reference.model import Domain, Trajectory
 
@@ -23,4 +23,4 @@ class Case:
 
     @cached_property
     def reference(self) -> Domain:
-        return learn(self.real.signature, self.trajectories, self.settings).domain
+        return learn_or_explain(self.real.signature, self.trajectories, self.settings).domain

@@ -2,29 +2,37 @@
 
 import inspect
 import os
-import tempfile
 import threading
+import traceback
 from collections.abc import Callable, Iterable
+from contextlib import chdir, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
+from consam.checkers.conformance.isolation import isolate
 from consam.formats.pddl_writer import format_problem, format_signature
 from consam.formats.text import read_text
 from consam.formats.trajectories import format_trajectory
 from consam.reference.errors import AssumptionError, InputError, unknown
 from consam.reference.learning.settings import Settings
 from consam.reference.model import Problem, Signature, Trajectory
+from consam.reference.semantics import World
 from consam.system.deadline import Deadline
-from consam.system.processes import MAX_OUTPUT_BYTES, Template, run
+from consam.system.family import family
+from consam.system.processes import MAX_OUTPUT_BYTES, Finished, Template, run
 
 Function = Callable[..., object]
 """`learn(domain_path, trajectory_paths, n, k)` gives PDDL text, or None to reject the data."""
 
-DIALECTS = {"sam": (".trajectory", ".pddl"), "amlgym": ("_traj", "_prob.pddl")}
+DIALECTS = {
+    "sam": (".trajectory", ".pddl"),
+    "amlgym": ("_traj", "_prob.pddl"),
+    "offlam": ("_traj", "_prob.pddl"),
+}
 """How the names of a trajectory and its problem end."""
 
-_PLACEHOLDERS = ("domain", "trajectories", "n", "k", "output", "disjunctive")
+_PLACEHOLDERS = ("domain", "trajectories", "n", "k", "output", "disjunctive", "clauses")
 
 
 class Answer(NamedTuple):
@@ -33,6 +41,9 @@ class Answer(NamedTuple):
     model: str | None = None
     trouble: str = ""
     rejected: bool = False
+    crashed: bool = False
+    stdout: str = ""
+    stderr: str = ""
 
 
 @dataclass(frozen=True)
@@ -42,19 +53,28 @@ class Learner:
     timeout: float = 60
     """Seconds for one run of a command."""
 
+    isolated: bool = False
+    """Each run has a fresh working directory."""
+
     @staticmethod
-    def of(learner: str | Function, dialect: str = "sam", timeout: float = 60) -> "Learner":
+    def of(
+        learner: str | Function, dialect: str = "sam", timeout: float = 60, isolated: bool = False
+    ) -> "Learner":
         check_dialect(dialect)
         program = Template.parse(learner, _PLACEHOLDERS) if isinstance(learner, str) else learner
-        return Learner(program, dialect, timeout)
+        return Learner(program, dialect, timeout, isolated)
 
-    def supports(self, settings: Settings) -> bool:
-        """A learner asks for disjunctive antecedents by having a place for the switch."""
-        if not settings.disjunctive:
-            return True
-        if isinstance(self.program, Template):
-            return "disjunctive" in self.program.placeholders
-        return "disjunctive" in inspect.signature(self.program).parameters
+    def lacks(self, settings: Settings) -> str:
+        """Why it cannot be given these settings, if so. It asks for an extension by having a
+        place for it.
+        """
+        for option in _extensions(settings):
+            if isinstance(self.program, Template):
+                if option not in self.program.placeholders:
+                    return f"the command has no {{{option}}}"
+            elif option not in inspect.signature(self.program).parameters:
+                return f"the function has no parameter '{option}'"
+        return ""
 
     def learn(
         self,
@@ -65,32 +85,63 @@ class Learner:
         cancel: threading.Event | None = None,
     ) -> Answer:
         files, names = learner_files(signature, trajectories, self.dialect)
-        with tempfile.TemporaryDirectory(prefix="consam-", ignore_cleanup_errors=True) as folder:
+        with family() as members:
+            folder = members.scratch
             for name, text in files.items():
                 Path(folder, name).write_text(text, "utf-8")
-            domain, output, *paths = (
-                os.path.join(folder, name) for name in ("domain.pddl", "learned.pddl", *names)
+            domain, output, work, *paths = (
+                os.path.join(folder, name)
+                for name in ("domain.pddl", "learned.pddl", "work", *names)
             )
+            if self.isolated:
+                os.mkdir(work)
             if not isinstance(self.program, Template):
-                return _call(self.program, domain, paths, settings)
-            values: dict[str, str | list[str]] = {
-                "domain": domain,
-                "trajectories": paths,
-                "n": str(settings.n),
-                "k": str(settings.k),
-                "output": output,
-                "disjunctive": ["--disjunctive"] * settings.disjunctive,
-            }
-            argv, env = self.program.fill(values), {"PYTHONHASHSEED": str(hash_seed)}
-            done = run(argv, Deadline(self.timeout), env=env, watch=output, cancel=cancel)
-            if done.ending == "timed out":
-                return Answer(trouble=f"it did not finish in {self.timeout:g} s")
-            if done.ending == "flooded":
-                return Answer(trouble=f"it wrote over {MAX_OUTPUT_BYTES // 2**20} MiB")
-            if done.code:
-                what = "rejected the data" if done.code == 1 else f"ended with status {done.code}"
-                return Answer(None, f"it {what}: {done.last_words}".rstrip(": "), done.code == 1)
-            return _read(output) if "output" in self.program.placeholders else Answer(done.stdout)
+                with chdir(work) if self.isolated else nullcontext():
+                    return _call(self.program, domain, paths, settings)
+            words, env = (
+                isolate(self.program.words, work) if self.isolated else (self.program.words, {})
+            )
+            argv = Template(tuple(words)).fill(placeholders(domain, paths, output, settings))
+            env, cwd = env | {"PYTHONHASHSEED": str(hash_seed)}, work if self.isolated else None
+            done = run(argv, Deadline(self.timeout), cwd=cwd, env=env, watch=output, cancel=cancel)
+            answer = self._failure(done) or (
+                _read(output) if "output" in self.program.placeholders else Answer(done.stdout)
+            )
+            return answer._replace(stdout=done.stdout, stderr=done.stderr)
+
+    def _failure(self, done: Finished) -> Answer | None:
+        if done.ending == "timed out":
+            return Answer(trouble=f"it did not finish in {self.timeout:g} s")
+        if done.ending == "flooded":
+            return Answer(trouble=f"it wrote over {MAX_OUTPUT_BYTES // 2**20} MiB")
+        if not done.code:
+            return None
+        crashed = done.crashed or done.code != 1
+        what = f"ended with status {done.code}" if crashed else "rejected the data"
+        return Answer(None, f"it {what}: {done.last_words}".rstrip(": "), done.code == 1, crashed)
+
+
+def placeholders(
+    domain: str, paths: list[str], output: str, settings: Settings
+) -> dict[str, str | list[str]]:
+    return {
+        "domain": domain,
+        "trajectories": paths,
+        "n": str(settings.n),
+        "k": str(settings.k),
+        "clauses": str(settings.clauses),
+        "output": output,
+        "disjunctive": ["--disjunctive"] * settings.disjunctive,
+    }
+
+
+def _extensions(settings: Settings) -> dict[str, int]:
+    """The settings past the paper's that are in use."""
+    used = {
+        "disjunctive": settings.disjunctive,
+        "clauses": settings.clauses * (settings.clauses > 1),
+    }
+    return {option: value for option, value in used.items() if value}
 
 
 def check_dialect(dialect: str) -> None:
@@ -99,13 +150,12 @@ def check_dialect(dialect: str) -> None:
 
 
 def _call(function: Function, domain: str, paths: list[str], settings: Settings) -> Answer:
-    switch = {"disjunctive": True} if settings.disjunctive else {}
     try:
-        model = function(domain, paths, settings.n, settings.k, **switch)
+        model = function(domain, paths, settings.n, settings.k, **_extensions(settings))
     except AssumptionError:
         model = None
     except (Exception, SystemExit) as error:
-        return Answer(trouble=f"it raised {error!r}")
+        return Answer(trouble=f"it raised {error!r}", crashed=True, stderr=traceback.format_exc())
     if model is None:
         return Answer(trouble="it rejected the data", rejected=True)
     return Answer(str(getattr(model, "content", model)))
@@ -128,7 +178,8 @@ def learner_files(
     run_ending, problem_ending = DIALECTS[dialect]
     for i, trajectory in enumerate(trajectories, 1):
         names.append(f"{i:03}{run_ending}")
-        files[names[-1]] = format_trajectory(trajectory, amlgym=dialect == "amlgym")
+        listed = World(signature, trajectory.objects).atoms() if dialect == "offlam" else []
+        files[names[-1]] = format_trajectory(trajectory, dialect, listed)
         problem = Problem(f"run{i}", trajectory.objects, trajectory.init)
         files[f"{i:03}{problem_ending}"] = format_problem(problem, signature)
     return files, names

@@ -1,24 +1,31 @@
 """Judge a learner's answers to one case, level by level."""
 
 import threading
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Literal
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
 
-from consam.checkers.audit.justified import audit_model
-from consam.checkers.audit.steps import replay_steps
 from consam.checkers.conformance.case import Case
+from consam.checkers.conformance.faults import LEVELS, Fault, first_fault
 from consam.checkers.conformance.learners import Answer, Learner
-from consam.checkers.safety.prover import prove_safe
-from consam.checkers.safety.signatures import check_comparable
-from consam.checkers.safety.verdicts import ActionVerdict
-from consam.formats.pddl_reader import read_domain
-from consam.formats.text import Text
+from consam.checkers.conformance.variants import without_offending_steps
 from consam.reference.errors import InputError, unknown
-
-LEVELS = ("readable", "reproduces", "safe", "justified", "permissive", "deterministic", "rejects")
+from consam.reference.model import Trajectory
+from consam.system.bounded import bounded
+from consam.system.deadline import Deadline
 
 Status = Literal["passed", "failed", "undecided", "skipped", "known failure", "stale"]
+_JUDGING_SECONDS = 120
+
+
+class Trial(NamedTuple):
+    """One run of the learner."""
+
+    trajectories: tuple[Trajectory, ...]
+    seed: int
+    answer: Answer
+    is_control: bool = False
+    """Its data are those of a rejection case, less the offending steps."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +35,10 @@ class Result:
     level: str | None = None
     """The first level that was not passed."""
     detail: str = ""
+    trial: Trial | None = field(default=None, compare=False, repr=False)
+    """The run that went wrong."""
+    files: Mapping[str, str] = field(default_factory=dict, compare=False, repr=False)
+    """The witness, and perhaps a rival."""
 
 
 @dataclass(frozen=True)
@@ -46,76 +57,89 @@ class Examiner:
     def examine(self, case: Case) -> Result:
         return self.judge(case, self.ask(case))
 
-    def ask(self, case: Case, cancel: threading.Event | None = None) -> list[Answer]:
+    def skips(self, case: Case) -> str:
+        if case.expect == "rejection" and not self.checks("rejects"):
+            return "above the chosen level"
+        return self.learner.lacks(case.settings)
+
+    def ask(self, case: Case, cancel: threading.Event | None = None) -> list[Trial]:
         """Run the learner; then again, with other hash seeds and file orders. This has no Z3."""
-        rejection, runs = case.expect == "rejection", case.trajectories
-        if not self.learner.supports(case.settings) or (rejection and not self.checks("rejects")):
+
+        def trial(runs: tuple[Trajectory, ...], seed: int) -> Trial:
+            return Trial(
+                runs,
+                seed,
+                self.learner.learn(case.real.signature, runs, case.settings, seed, cancel),
+            )
+
+        if self.skips(case):
             return []
+        rejection, runs = case.expect == "rejection", case.trajectories
         orders = [runs, runs[::-1], runs[1:] + runs[:1]] if self.checks("deterministic") else [runs]
-        answers: list[Answer] = []
+        trials: list[Trial] = []
         for seed, order in enumerate(orders):
-            answers.append(
-                self.learner.learn(case.real.signature, order, case.settings, seed, cancel)
-            )
-            if not (answers[-1].rejected if rejection else answers[-1].model):
-                break
-        return answers
+            trials.append(trial(order, seed))
+            if not (trials[-1].answer.rejected if rejection else trials[-1].answer.model):
+                return trials
+        # A learner that always crashes seems to reject. So it must also accept what it should.
+        return (
+            [*trials, trial(without_offending_steps(case), 0)._replace(is_control=True)]
+            if rejection
+            else trials
+        )
 
-    def judge(self, case: Case, answers: Sequence[Answer]) -> Result:
-        if not answers:
-            supported = self.learner.supports(case.settings)
-            why = (
-                "above the chosen level" if supported else "the learner takes no disjunctive switch"
+    def judge(self, case: Case, trials: Sequence[Trial]) -> Result:
+        if not trials:
+            return Result(case.name, "skipped", None, self.skips(case))
+        deadline = Deadline(_JUDGING_SECONDS)
+        found, stopped = bounded(lambda: self._faults(case, trials, deadline), deadline, None)
+        if found is None:
+            return (
+                Result(case.name, "undecided", "safe", stopped)
+                if stopped
+                else Result(case.name, "passed")
             )
-            return Result(case.name, "skipped", None, why)
+        fault, position = found
+        return Result(
+            case.name,
+            "failed" if fault.decided else "undecided",
+            fault.level,
+            fault.detail,
+            trials[position],
+            fault.files,
+        )
+
+    def _faults(
+        self, case: Case, trials: Sequence[Trial], deadline: Deadline
+    ) -> Iterator[tuple[Fault, int]]:
+        """The first, if there is one, with the position of its trial."""
         if case.expect == "rejection":
-            if answers[-1].rejected:
-                return Result(case.name, "passed")
-            detail = answers[-1].trouble or "it gave a model for data that break the assumptions"
-            return Result(case.name, "failed", "rejects", detail)
-        if fault := self._first_fault(case, answers[0]):
-            return fault
-        for seed, answer in enumerate(answers):
-            if answer != answers[0] and (fault := self._first_fault(case, answer)):
-                detail = f"with PYTHONHASHSEED={seed} and the files reordered, not {fault.level}: "
-                return replace(fault, level="deterministic", detail=detail + fault.detail)
-        return Result(case.name, "passed")
-
-    def _first_fault(self, case: Case, answer: Answer) -> Result | None:
-        if answer.model is None:
-            return Result(case.name, "failed", "readable", answer.trouble)
-        try:
-            model = read_domain(Text(answer.model, "its output"))
-            check_comparable(model, case.real)
-        except InputError as error:
-            return Result(case.name, "failed", "readable", str(error))
-        model = replace(model, signature=case.real.signature)
-
-        if self.checks("reproduces") and not (seen := replay_steps(model, case.trajectories)).exact:
-            faults = [f"it forbids {step}" for step in seen.forbidden]
-            faults += [f"it gets wrong {step}" for step in seen.wrong]
-            return Result(case.name, "failed", "reproduces", faults[0])
-        fault = None
-        if self.checks("safe") and case.expect == "model":
-            fault = _fault(case, "safe", prove_safe(model, case.real).actions, "learned", "real")
-        if self.checks("justified") and not fault:
-            actions = audit_model(model, case.trajectories, case.settings).actions
-            fault = _fault(case, "justified", actions, "learned", "rival")
-        if self.checks("permissive") and not fault:
-            actions = prove_safe(case.reference, model.completed()).actions
-            fault = _fault(case, "permissive", actions, "expected", "learned")
-        return fault
-
-
-def _fault(
-    case: Case, level: str, actions: Sequence[ActionVerdict], one: str, other: str
-) -> Result | None:
-    for action in actions:
-        if action.counterexample:
-            lines = [
-                f"{action.name} is not {level} here:",
-                *action.counterexample.describe(other, one),
-            ]
-            return Result(case.name, "failed", level, "\n".join(lines))
-    undecided = [str(action) for action in actions if action.verdict == "undecided"]
-    return Result(case.name, "undecided", level, undecided[0]) if undecided else None
+            *_, last = trials
+            if not last.is_control:
+                yield (
+                    Fault(
+                        "rejects",
+                        last.answer.trouble
+                        or "it gave a model for data that break the assumptions",
+                    ),
+                    -1,
+                )
+            elif fault := first_fault(case, last.answer, "readable", deadline):
+                why = (
+                    "a crash is no rejection, and it gives no model without the offending "
+                    "steps either"
+                )
+                yield Fault("rejects", f"{why}: {fault.detail}"), -1
+            return
+        for i, (_, seed, answer, _) in enumerate(trials):
+            if (i == 0 or answer.model != trials[0].answer.model) and (
+                fault := first_fault(case, answer, self.level, deadline)
+            ):
+                again = f"with PYTHONHASHSEED={seed} and the files reordered, not {fault.level}: "
+                yield (
+                    fault._replace(level="deterministic", detail=again + fault.detail)
+                    if i
+                    else fault,
+                    i,
+                )
+                return

@@ -1,13 +1,15 @@
 """A conformance run as a table, as JSON and as JUnit XML."""
 
 from collections import Counter
-from dataclasses import asdict, dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
 from textwrap import indent
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
 from tabulate import tabulate
 
+from consam.checkers.conformance.faults import LEVELS
 from consam.checkers.conformance.levels import Result
 
 _FAULTS = ("failed", "stale", "undecided")
@@ -27,6 +29,31 @@ class Saved(NamedTuple):
 class ConformanceReport:
     results: tuple[Result, ...]
     saved: tuple[Saved, ...] = ()
+    kept: Mapping[str, str] = field(default_factory=dict)
+    """The folder of each failed case that was kept."""
+    last_level: str = LEVELS[-1]
+    rejections: Collection[str] = ()
+    """The cases that have only the last level."""
+
+    @property
+    def levels(self) -> list[dict[str, Any]]:
+        """For each level: of the cases that reached it, how many passed and how many did not."""
+        rows = []
+        for position, level in enumerate(LEVELS[: LEVELS.index(self.last_level) + 1]):
+            ran = (
+                r
+                for r in self.results
+                if r.status != "skipped" and (r.case in self.rejections) == (level == "rejects")
+            )
+            stops = [LEVELS.index(r.level) if r.level else len(LEVELS) for r in ran]
+            rows.append(
+                {
+                    "level": level,
+                    "passed": sum(stop > position for stop in stops),
+                    "failed": stops.count(position),
+                }
+            )
+        return rows
 
     @property
     def verdict(self) -> str:
@@ -43,13 +70,18 @@ class ConformanceReport:
         return not self.failures
 
     def __str__(self) -> str:
-        rows = [(result.case, result.status, result.level) for result in self.results]
-        parts = [tabulate(rows, ("case", "result", "at level"), disable_numparse=True)]
-        parts += [f"{r.case}\n{indent(_printable(r.detail), '  ')}" for r in self.failures]
+        rows = [
+            (r.case, r.status, r.detail if r.status == "skipped" else r.level) for r in self.results
+        ]
+        parts = [tabulate(rows, ("case", "result", "at level, or why"), disable_numparse=True)]
+        for result in self.failures:
+            where = f"\nkept in {self.kept[result.case]}" if result.case in self.kept else ""
+            parts.append(f"{result.case}\n{indent(_printable(result.detail + where), '  ')}")
         parts += [
             f"{case} was {'' if minimal else 'partly '}shrunk and saved as {file}\n  {rerun}"
             for case, file, rerun, minimal in self.saved
         ]
+        parts.append(tabulate(self.levels, "keys"))
         counts = Counter(result.status for result in self.results)
         summary = ", ".join(f"{count} {status}" for status, count in sorted(counts.items()))
         headline = "DOES NOT CONFORM" if self.verdict == "refuted" else self.verdict.upper()
@@ -59,9 +91,16 @@ class ConformanceReport:
         return {
             "verdict": self.verdict,
             "cases": [
-                {"name": result.case} | {k: v for k, v in asdict(result).items() if k != "case"}
-                for result in self.results
+                {
+                    "name": r.case,
+                    "status": r.status,
+                    "level": r.level,
+                    "detail": r.detail,
+                    "kept": self.kept.get(r.case),
+                }
+                for r in self.results
             ],
+            "levels": self.levels,
             "saved": [saved._asdict() for saved in self.saved],
         }
 

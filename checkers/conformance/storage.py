@@ -10,6 +10,7 @@ from typing import Any
 
 from consam.checkers.conformance.case import EXPECTATIONS, Case
 from consam.checkers.conformance.learners import learner_files
+from consam.checkers.diagnosis.advice import check_settings
 from consam.formats.pddl_reader import read_domain, read_objects
 from consam.formats.pddl_writer import format_domain
 from consam.formats.text import Path as PathLike
@@ -18,7 +19,8 @@ from consam.formats.trajectories import format_trajectory, read_trajectory
 from consam.reference.errors import AssumptionError, InputError, unknown
 from consam.reference.learning.settings import Settings
 
-FORMAT = 1
+FORMATS = (1, 2)
+"""Version 2 adds the key `clauses`. A case that does without it is written as version 1."""
 BUNDLED = Path(__file__).parent / "cases"
 
 _KEYS: dict[str, tuple[type, object]] = {  # the type, and the default if there is one
@@ -28,6 +30,7 @@ _KEYS: dict[str, tuple[type, object]] = {  # the type, and the default if there 
     "n": (int, None),
     "k": (int, None),
     "disjunctive": (bool, False),
+    "clauses": (int, 1),
     "expect": (str, "model"),
     "rerun": (str, ""),
     "real": (str, None),
@@ -61,8 +64,10 @@ def read_case(path: Path) -> Case:
     try:
         fields = _checked(tomllib.loads(text))
         real = read_domain(embedded(fields["real"]))
-        settings = Settings(fields["n"], fields["k"], disjunctive=fields["disjunctive"])
-        settings.check(real.signature)
+        settings = Settings(
+            fields["n"], fields["k"], disjunctive=fields["disjunctive"], clauses=fields["clauses"]
+        )
+        check_settings(settings, real.signature)
         trajectories = []
         for run in fields["runs"]:
             problem = f"(define (problem run) (:objects {run.get('objects', '')}))"
@@ -84,9 +89,11 @@ def read_case(path: Path) -> Case:
 
 
 def _checked(given: dict[str, Any]) -> dict[str, Any]:
-    if given.get("format") != FORMAT:
+    if given.get("format") not in FORMATS:
         found = repr(given["format"]) if "format" in given else "a file with no 'format' key"
-        raise InputError(f"this release reads case format {FORMAT}, not {found}")
+        raise InputError(f"this release reads case formats 1 and 2, not {found}")
+    if given["format"] == 1 and "clauses" in given:
+        raise InputError("the key 'clauses' needs format = 2")
     for key in sorted(given.keys() - _KEYS.keys()):
         raise InputError(unknown("key", key, _KEYS))
     fields = {key: given.get(key, default) for key, (_, default) in _KEYS.items()}
@@ -103,8 +110,18 @@ def _checked(given: dict[str, Any]) -> dict[str, Any]:
 
 def format_case(case: Case, rerun: str = "") -> str:
     settings = case.settings
-    fields = {"format": FORMAT, "point": case.point, "tags": case.tags, "n": settings.n}
-    fields |= {"k": settings.k, "disjunctive": settings.disjunctive, "expect": case.expect}
+    fields = {
+        "format": FORMATS[settings.clauses > 1],
+        "point": case.point,
+        "tags": case.tags,
+        "n": settings.n,
+    }
+    fields |= {
+        "k": settings.k,
+        "disjunctive": settings.disjunctive,
+        "clauses": settings.clauses,
+        "expect": case.expect,
+    }
     lines = [
         f"{key} = {json.dumps(value, ensure_ascii=False)}"
         for key, value in {**fields, "rerun": rerun}.items()

@@ -18,27 +18,32 @@ from consam.system.progress import Progress, silent
 @dataclass(frozen=True)
 class Selection:
     tags: Collection[str] = ()
-    """A case needs one of these, if any are given."""
+    """A case needs one of these, if any are given. `a+b` stands for both."""
     skip_tags: Collection[str] = ()
     only: Collection[str] = ()
     """Names, which may have wildcards."""
 
     def __contains__(self, case: Case) -> bool:
         return (
-            (not self.tags or not set(self.tags).isdisjoint(case.tags))
-            and set(self.skip_tags).isdisjoint(case.tags)
+            (not self.tags or _has_one(case, self.tags))
+            and not _has_one(case, self.skip_tags)
             and (not self.only or any(fnmatchcase(case.name, pattern) for pattern in self.only))
         )
 
     def check(self, cases: Sequence[Case]) -> None:
         """A misspelt name must not pass as a run with no failures."""
         known = {"random", *(tag for case in cases for tag in case.tags)}
-        for tag in sorted({*self.tags, *self.skip_tags} - known):
+        asked = {*self.tags, *self.skip_tags} - known
+        for tag in sorted({part for joined in asked for part in joined.split("+")} - known):
             raise InputError(unknown("tag", tag, known))
         names = [case.name for case in cases]
         for pattern in self.only:
             if not pattern.startswith("random") and not any(fnmatchcase(n, pattern) for n in names):
                 raise InputError(unknown("case", pattern, names))
+
+
+def _has_one(case: Case, tags: Collection[str]) -> bool:
+    return any(tag in case.tags or set(tag.split("+")) <= set(case.tags) for tag in tags)
 
 
 def read_known_failures(path: Path, cases: Sequence[Case]) -> set[str]:

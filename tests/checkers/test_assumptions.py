@@ -36,7 +36,7 @@ SIGNATURE = "(:types s - t) (:predicates (p) (q) (r) (u ?x - t) (w ?x - s) (e ?x
         ("(and (not (u ?x)) (u ?y))", "(and)", "-n 0 -k 0", ["overridden"], True),
         ("(and (when (q) (p)) (when (not (q)) (not (p))))", "(and)", "-n 1 -k 0", [], True),
         ("(and (when (q) (p)) (when (r) (not (p))))", "(and)", "-n 1 -k 0", ["conflicting"], False),
-        ("(p)", "(imply (q) (r))", "-n 0 -k 0", ["non-conjunctive"], False),
+        ("(p)", "(imply (q) (r))", "-n 0 -k 0 --clauses 2", ["non-conjunctive"], False),
         ("(p)", "(exists (?a - t) (u ?a))", "-n 0 -k 1", ["existential"], False),
         ("(forall (?a - t) (when (u ?a) (p)))", "(and)", "-n 1 -k 1", ["quantified"], False),
         ("(w ?x)", "(and)", "-n 0 -k 1", ["ill-typed"], False),
@@ -53,7 +53,7 @@ def test_findings(effect, precondition, options, kinds, guaranteed):
 def test_where_the_guarantee_is_said_to_apply_learned_models_are_safe(chance):
     real, _ = wild_domain(chance, depth=1)
     found = survey(real)
-    if found.guaranteed and found.n <= 3:
+    if found.guaranteed_with_clauses and found.n <= 3:
         data = random_trajectories(chance, real, chance.choice([2, 10, 40]))
         result = learn(real.signature, data, needed_settings(found)).domain
         assert prove_safe(result, real).safe, format_domain(real)

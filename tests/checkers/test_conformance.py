@@ -33,7 +33,12 @@ def test_the_reference_learner_passes_every_named_case():
 def test_each_case_tells_the_truth_about_its_real_domain():
     for case in CASES:
         needs, given = survey(case.real), case.settings
-        within = needs.guaranteed and needs.n <= given.n and needs.k <= given.k
+        within = (
+            needs.guaranteed_with_clauses
+            and needs.clauses <= given.clauses
+            and needs.n <= given.n
+            and needs.k <= given.k
+        )
         within = within and given.disjunctive >= needs.disjunctive
         truthful = within and replay_steps(case.real, case.trajectories).exact
         assert truthful == (case.expect == "model"), case.name
@@ -127,9 +132,9 @@ def test_json_and_junit_reports(cli, tmp_path):
     only = "--only", "toggle", "--only", "reject-empty-pos-ante", "--only", "two-causes"
     status, out, _ = cli("conform", "--learner", learner, *only, "--junit", "r.xml", "--json")
     statuses = [case["status"] for case in json.loads(out)["cases"]]
-    assert (status, statuses) == (1, ["passed", "failed", "skipped"])
+    assert (status, statuses) == (1, ["failed", "failed", "skipped"])
     suite = ElementTree.parse("r.xml").getroot()
-    assert [suite.get(key) for key in ("tests", "failures", "skipped")] == ["3", "1", "1"]
+    assert [suite.get(key) for key in ("tests", "failures", "skipped")] == ["3", "2", "1"]
     assert "<oops> & so on" in suite.find("*/failure").text
 
 
@@ -174,7 +179,8 @@ def test_a_case_of_format_1_opens_whole():
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("format = 1", "format = 2", "reads case format 1, not 2"),
+        ("format = 1", "format = 3", "reads case formats 1 and 2, not 3"),
+        ("format = 1", "format = 1\nclauses = 2", "needs format = 2"),
         ("point", "piont", "did you mean 'point'"),
         ("n = 2", "n = ", r"bad\.toml:5: not TOML"),
         ("(:state (lit a))", "(:state (lot a))", r"bad\.toml:22: unknown predicate 'lot'"),

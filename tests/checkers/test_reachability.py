@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import consam
 from consam.checkers.conformance.generation.steps import random_trajectory
-from consam.checkers.reachability.grounding import walk
-from consam.checkers.reachability.invariants import find_invariants, inductive_part
+from consam.checkers.invariants.discovery import find_invariants
+from consam.checkers.invariants.houdini import Invariants
+from consam.checkers.invariants.samples import Samples
+from consam.checkers.reachability.grounding import Facts, walk
 from consam.reference.logic import Atom, Literal
-from consam.reference.model import Problem
 from consam.reference.semantics import World
 from consam.system.deadline import Deadline
 from tests.support import model, pddl, sampled
@@ -68,14 +69,16 @@ def test_a_counterexample_out_of_reach_of_the_search_is_undecided_and_never_safe
 def test_a_guess_that_leans_on_a_false_guess_falls_with_it():
     chain = model("(and (p) (when (p) (q)))")
     never = [Literal(Atom(name), False) for name in "pqr"]
-    assert inductive_part(chain, never, Deadline(60)) == never[2:]
+    assert Invariants(chain, never, Deadline(60)).proved == never[2:]
 
 
 @sampled(25)
 def test_proved_invariants_hold_along_walks(chance):
     domain, _ = wild_domain(chance, depth=1)
     run = replace(random_trajectory(chance, domain), steps=())
-    invariants = find_invariants(domain, Problem("p", run.objects, run.init), Deadline(20))
+    invariants = find_invariants(
+        domain, Samples([Facts(World(domain.signature, run.objects), run.init)]), Deadline(20)
+    ).proved
     world = World(domain.signature, run.objects)
     for step in (step for seed in (1, 2) for step in walk(domain, world, run.init, 8, seed)):
         assert all(world.holds(invariant, step.after, {}) for invariant in invariants)

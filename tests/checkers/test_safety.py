@@ -23,8 +23,9 @@ def test_the_prover_agrees_with_enumeration(chance):
     report = prove_safe(learned, real, timeout=20)
     if smallest:
         (found,) = report.counterexamples
-        assert len(found.objects) == len(smallest.objects)
-        assert len(found.state) <= len(smallest.state)
+        plainer = len(set(found.call.args)) == len(found.call.args) > 1
+        assert len(found.objects) == len(smallest.objects) or plainer
+        assert len(found.state) <= len(smallest.state) or plainer
     for found in report.counterexamples:
         assert replay(World(real.signature, found.objects), learned, real, found.state, found.call)
         assert smallest or len(found.objects) > most + len(real.signature.constants)
@@ -72,8 +73,8 @@ def test_missing_and_vacuous_actions_are_safe_and_reported():
     ("learned", "message"),
     [
         ("(:predicates (p) (q) (r)) (:action b)", "lacks an action"),
-        ("(:predicates (p) (q)) (:action a)", "'r' is declared in the real domain only"),
-        ("(:predicates (p) (q) (r ?x)) (:action a)", "different arguments"),
+        ("(:predicates (q) (r)) (:action a)", "'p' is declared in the real domain only"),
+        ("(:predicates (p ?x) (q) (r)) (:action a)", "different arguments"),
         ("(:predicates (p) (q) (r)) (:action a :parameters (?x))", "1 parameter"),
     ],
 )

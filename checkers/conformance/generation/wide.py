@@ -1,0 +1,133 @@
+"""Draw domains from the corners of the guarantee.
+
+Types that no predicate takes, atoms whose arguments may not fit, variables that their literal
+leaves out, tests of types, clauses, and names of variables that repeat and look like typed ones.
+"""
+
+from dataclasses import replace
+from itertools import product
+from random import Random
+
+from consam.checkers.conformance.generation.domains import Drawer, random_signature
+from consam.checkers.safety.pair import type_test
+from consam.reference.learning.settings import Settings
+from consam.reference.logic import (
+    TRUE,
+    Atom,
+    Formula,
+    Literal,
+    Variable,
+    conjoin,
+    disjoin,
+    forall,
+    fresh,
+    negate,
+)
+from consam.reference.model import Domain, Parameters, Signature
+
+
+def wide_signature(chance: Random) -> Signature:
+    signature = random_signature(chance, hierarchy=chance.random() < 0.6)
+    types = {
+        **signature.types,
+        **(
+            {"idle": (chance.choice([*signature.types, "object"]),)}
+            if chance.random() < 0.5
+            else {}
+        ),
+    }
+    actions = {
+        name: tuple(
+            Variable(
+                f"{v.name}-{chance.choice(list(types))}" if chance.random() < 0.3 else v.name,
+                chance.choice([v.type, *types, "object"]),
+            )
+            for v in parameters
+        )
+        for name, parameters in signature.actions.items()
+    }
+    return replace(signature, types=types, actions=actions)
+
+
+def wide_promise(chance: Random, signature: Signature) -> Settings:
+    def listing(names: list[str]) -> dict[str, list[str]]:
+        chosen = (action for action in signature.actions if chance.random() < 0.3)
+        return {action: chance.sample(names, chance.randint(0, 1)) for action in chosen}
+
+    n, k = chance.choice([0, 1, 1, 2]), chance.choice([0, 1, 1, 2])
+    universal, antecedents = listing(list(signature.types)), listing(list(signature.predicates))
+    return Settings(n, k, universal, chance.random() < 0.3, antecedents, chance.choice([1, 1, 2]))
+
+
+def wide_domain(chance: Random, signature: Signature, settings: Settings) -> Domain:
+    actions = {
+        name: _WideDrawer(chance, signature, settings, name).action(name)
+        for name in signature.actions
+    }
+    return Domain(signature, actions)
+
+
+class _WideDrawer(Drawer):
+    def __init__(
+        self, chance: Random, signature: Signature, settings: Settings, action: str
+    ) -> None:
+        super().__init__(chance, signature, settings, equality=True)
+        self.types = settings.variable_types(action, signature)
+        self.count = settings.variable_count(action) if self.types else 0
+        self.loose = settings.tells_types(action)
+        self.listed = settings.antecedents.get(action, signature.predicates)
+
+    def variables(self, parameters: Parameters) -> Parameters:
+        found: list[Variable] = []
+        for _ in range(self.chance.randint(0, self.count)):
+            name = self.chance.choice(["?v", f"?v-{self.chance.choice(self.types)}"])
+            found.append(
+                Variable(fresh(name, dict((*parameters, *found))), self.chance.choice(self.types))
+            )
+        return tuple(found)
+
+    def requirement(self, parameters: Parameters) -> Formula:
+        variables = self.variables(parameters)
+        atoms = self.any_atoms(terms := parameters + variables, self.loose)
+        size = self.chance.randint(1, self.settings.clauses) if atoms else 0
+        parts = [*(self.signed(self.chance.choice(atoms)) for _ in range(size)), *self.tests(terms)]
+        return forall(variables, disjoin(parts)) if parts else TRUE
+
+    def quantified_literal(
+        self, predicate: str, parameters: Parameters, odds: int
+    ) -> tuple[Parameters, Literal] | None:
+        variables = self.variables(parameters)
+        atoms = [
+            a for a in self.any_atoms(parameters + variables, False) if a.predicate == predicate
+        ]
+        if not atoms:
+            return None
+        atom = self.chance.choice(atoms)
+        return tuple(v for v in variables if v.name in atom.args), self.signed(atom)
+
+    def antecedent(self, terms: Parameters) -> Formula:
+        return conjoin([super().antecedent(terms), *self.tests(terms)])
+
+    def tests(self, terms: Parameters) -> list[Formula]:
+        if not (self.loose and terms and self.signature.types) or self.chance.random() < 0.8:
+            return []
+        test = type_test(
+            self.chance.choice(terms).name, self.chance.choice(list(self.signature.types))
+        )
+        return [self.chance.choice([test, negate(test)])]
+
+    def atoms(self, terms: Parameters) -> list[Atom]:
+        return [atom for atom in self.any_atoms(terms, self.loose) if atom.predicate in self.listed]
+
+    def any_atoms(self, terms: Parameters, loose: bool) -> list[Atom]:
+        def options(wanted: str) -> list[str]:
+            near = [
+                name for name, type_ in terms if loose and self.signature.overlap(type_, wanted)
+            ]
+            return list(dict.fromkeys([*self.fitting(terms, wanted), *near]))
+
+        return [
+            Atom(predicate, args)
+            for predicate, places in self.signature.predicates.items()
+            for args in product(*(options(place.type) for place in places))
+        ]

@@ -1,0 +1,85 @@
+"""All there is to know about a failed case, as files."""
+
+import os
+import shlex
+from itertools import count
+
+from consam.checkers.conformance.case import Case
+from consam.checkers.conformance.learners import Learner, learner_files, placeholders
+from consam.checkers.conformance.levels import Result, Trial
+from consam.checkers.conformance.storage import format_case
+from consam.formats.output import write_into
+from consam.formats.pddl_writer import format_domain
+from consam.formats.text import Path
+from consam.system.processes import Template
+
+
+def rerun_command(learner: Learner, path: str) -> str:
+    """What runs the case at this path again."""
+    if not isinstance(learner.program, Template):
+        return (
+            f"consam.conform(learner, cases={path!r}, "
+            f"dialect={learner.dialect!r}{', isolate=True' * learner.isolated})"
+        )
+    options = ["--dialect", learner.dialect] * (learner.dialect != "sam")
+    options += ["--timeout", f"{learner.timeout:g}"] * (learner.timeout != 60) + [
+        "--isolate"
+    ] * learner.isolated
+    return shlex.join(
+        [
+            "consam",
+            "conform",
+            "--learner",
+            shlex.join(learner.program.words),
+            *options,
+            "--cases",
+            path,
+        ]
+    )
+
+
+def _files(
+    case: Case, result: Result, trial: Trial, learner: Learner, folder: str
+) -> dict[str, str]:
+    """By their names in the folder, which is the case's own."""
+    trajectories, seed, answer, _ = trial
+    given, names = learner_files(case.real.signature, trajectories, learner.dialect)
+    rerun = rerun_command(learner, os.path.join(folder, f"{case.name}.toml"))
+    report = [
+        f"{case.name} {result.status} at level '{result.level}'",
+        case.point,
+        result.detail,
+        "",
+        "To run the case again:",
+        f"  {rerun}",
+    ]
+    if isinstance(learner.program, Template):
+        domain, *paths = (os.path.join(folder, "input", name) for name in ("domain.pddl", *names))
+        argv = learner.program.fill(
+            placeholders(domain, paths, os.path.join(folder, "again.pddl"), case.settings)
+        )
+        report += ["To run the learner alone:", f"  PYTHONHASHSEED={seed} {shlex.join(argv)}"]
+    return {
+        **{os.path.join("input", name): text for name, text in given.items()},
+        **result.files,
+        **({} if answer.model is None else {"learned.pddl": answer.model}),
+        **({} if case.expect == "rejection" else {"expected.pddl": format_domain(case.reference)}),
+        f"{case.name}.toml": format_case(case, rerun),
+        "real.pddl": format_domain(case.real),
+        "stdout.txt": answer.stdout,
+        "stderr.txt": answer.stderr,
+        "report.txt": "\n".join(report) + "\n",
+    }
+
+
+def keep_failure(case: Case, result: Result, learner: Learner, parent: Path) -> str | None:
+    """Write them to a new folder, so that nothing of an earlier run is lost or mixed in."""
+    if result.trial is None:
+        return None
+    folder = next(
+        f
+        for i in count(1)
+        if not os.path.lexists(f := os.path.join(parent, case.name + f".{i}" * (i > 1)))
+    )
+    write_into(folder, _files(case, result, result.trial, learner, folder), ())
+    return folder

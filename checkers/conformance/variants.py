@@ -1,0 +1,82 @@
+"""Other forms of a case."""
+
+from dataclasses import replace
+
+from consam.checkers.comparison.renaming import Renaming
+from consam.checkers.conformance.case import Case
+from consam.checkers.safety.signatures import used_names
+from consam.reference.errors import AssumptionError
+from consam.reference.learning.lifted import learn
+from consam.reference.logic import Variable, fresh
+from consam.reference.model import Call, Domain, Trajectory
+
+
+def with_types(case: Case) -> Case:
+    """The same case for learners that need types and parameters.
+
+    What was of type `object` gets a type, and an action with no parameter gets one that it ignores.
+    """
+    old = case.real.signature
+    names = {
+        *old.types,
+        *old.predicates,
+        *old.actions,
+        *(o for run in case.trajectories for o in run.objects),
+    }
+    root, agent = fresh("thing", names), fresh("agent", names)
+    someone, extra = fresh(f"{agent}1", names), (Variable("?agent", agent),)
+    uses_object = "object" in used_types(case)
+    rename = Renaming({"object": root} if uses_object else {})
+    bare = {name for name, parameters in old.actions.items() if not parameters}
+    types = {t: tuple(map(rename.type, parents)) for t, parents in old.types.items()}
+    types |= {t: ("object",) for t, needed in ((root, uses_object), (agent, bare)) if needed}
+    signature = replace(
+        old,
+        types=types,
+        constants={c: rename.type(t) for c, t in old.constants.items()},
+        predicates={p: rename.variables(places) for p, places in old.predicates.items()},
+        actions={a: rename.variables(parameters) or extra for a, parameters in old.actions.items()},
+    )
+    actions = {
+        a: replace(rename.action(action), parameters=signature.actions[a])
+        for a, action in case.real.actions.items()
+    }
+
+    def typed(run: Trajectory) -> Trajectory:
+        objects = {o: rename.type(t) for o, t in run.objects.items()} | (
+            {someone: agent} if bare else {}
+        )
+        steps = (s._replace(call=Call(s.call.action, s.call.args or (someone,))) for s in run.steps)
+        return Trajectory(objects, run.init, tuple(steps))
+
+    return replace(
+        case, real=Domain(signature, actions), trajectories=tuple(map(typed, case.trajectories))
+    )
+
+
+def used_types(case: Case) -> set[str]:
+    """Those that a declaration, a quantifier or an object of the case has."""
+    signature = case.real.signature
+    places = (place.type for places in signature.predicates.values() for place in places)
+    return {
+        *used_names(case.real)[1],
+        *places,
+        *(t for run in case.trajectories for t in run.objects.values()),
+    }
+
+
+def without_offending_steps(case: Case) -> tuple[Trajectory, ...]:
+    """As many of the steps as still fit the assumptions. A run is cut where one is left out."""
+    kept: list[Trajectory] = []
+    for run in case.trajectories:
+        piece = replace(run, steps=())
+        for step in run.steps:
+            longer = replace(piece, steps=(*piece.steps, step))
+            try:
+                learn(case.real.signature, [*kept, longer], case.settings)
+                piece = longer
+            except AssumptionError:
+                kept.append(piece)
+                piece = Trajectory(run.objects, step.after, ())
+        kept.append(piece)
+    return tuple(run for run in kept if run.steps) or tuple(kept[:1])
