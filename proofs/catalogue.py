@@ -1,19 +1,21 @@
 """All the claims by name, and the report on some of them."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from importlib import import_module
 from typing import Any
 
 from tabulate import tabulate
 
 from consam.proofs.support.claim import Claim
+from consam.proofs.support.solvers import second_opinions
 from consam.reference.errors import InputError, unknown
 from consam.system.progress import Progress, silent
 
 MODULES = {
     "rules": ["claims.rules"],
     "safety": ["claims.safety"],
+    "lifted-safety": ["claims.lifted_safety"],
     "code": ["claims.code"],
     "maximality": ["claims.maximality"],
     "monotonicity": ["claims.monotonicity"],
@@ -29,6 +31,8 @@ MODULES = {
 @dataclass(frozen=True)
 class ProofReport:
     claims: tuple[Claim, ...]
+    cvc5: Mapping[str, int] = field(default_factory=dict)
+    """Its answers to the queries that Z3 proved, counted."""
 
     @property
     def verdict(self) -> str:
@@ -45,19 +49,36 @@ class ProofReport:
         return (
             f"{tabulate(rows, headers, maxcolwidths=[None, None, 46, 32])}\n"
             f"{held} of {len(rows)} hold; "
-            f"{sum(controls)} of {len(controls)} negative controls were rejected"
+            f"{sum(controls)} of {len(controls)} negative controls were "
+            f"rejected{self._second_solver()}"
         )
 
+    def _second_solver(self) -> str:
+        if not (total := sum(self.cvc5.values())):
+            return ""
+        if "not asked" in self.cvc5:
+            return "\nOnly Z3 decided the proofs; install the [certify] extra for cvc5 too"
+        gave_up = f", and gave up on {self.cvc5.get('unknown')}" * ("unknown" in self.cvc5)
+        return f"\ncvc5 confirmed {self.cvc5.get('unsat', 0)} of Z3's {total} proof(s){gave_up}"
+
     def as_json(self) -> dict[str, Any]:
-        return {"verdict": self.verdict, "claims": [claim.as_json() for claim in self.claims]}
+        return {
+            "verdict": self.verdict,
+            "claims": [claim.as_json() for claim in self.claims],
+            "cvc5": dict(self.cvc5),
+        }
 
 
 def check_claims(names: Iterable[str], thorough: bool, progress: Progress = silent) -> ProofReport:
     """An erratum may be named alone."""
-    names = list(dict.fromkeys(names))
+    with second_opinions() as tally:
+        return ProofReport(_claims(list(dict.fromkeys(names)), thorough, progress), tally)
+
+
+def _claims(names: list[str], thorough: bool, progress: Progress = silent) -> tuple[Claim, ...]:
     singles = {}
     if others := [name for name in names if name not in MODULES]:
-        singles = {claim.name: claim for claim in check_claims(["errata"], thorough).claims}
+        singles = {claim.name: claim for claim in _claims(["errata"], thorough)}
         for name in (name for name in others if name not in singles):
             cause = unknown("claim", name, [*MODULES, *singles])
             raise InputError(f"{cause} (the claims are {', '.join(MODULES)})")
@@ -66,4 +87,4 @@ def check_claims(names: Iterable[str], thorough: bool, progress: Progress = sile
         claims += [singles[name]] if name in singles else []
         for module in MODULES.get(name, ()):
             claims += import_module(f"consam.proofs.{module}").check(thorough)
-    return ProofReport(tuple(claims))
+    return tuple(claims)

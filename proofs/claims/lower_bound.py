@@ -2,11 +2,13 @@
 
 The adversary shows that a safe model solves only the goals that it saw, and the learner is checked
 to solve all of those. So the samples needed are the draws until 3/4 of the goals have been seen.
+On the smaller domains the learner is run in every trial. On the larger, the draws are only counted.
 """
 
+import sys
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from math import ceil
 from random import Random
 from typing import Any
@@ -15,6 +17,7 @@ from consam.checkers.audit.steps import replay_steps
 from consam.checkers.safety.prover import prove_safe
 from consam.proofs.support.bounds import failure_rate_bound, lower_bound, upper_bound
 from consam.proofs.support.claim import Claim
+from consam.proofs.support.grounded import States, fresh_space, literals_of
 from consam.proofs.support.hard_domain import Goal, HardDomain
 from consam.reference.learning.lifted import learn
 from consam.reference.learning.settings import Settings
@@ -22,6 +25,7 @@ from consam.reference.logic import Literal, conjoin
 from consam.reference.semantics import World
 
 DELTA, CONFIDENCE = 0.05, 0.95
+MOST_GOALS_LEARNED = 200
 EXAMPLE = HardDomain(actions=2, width=3, n=2)
 
 
@@ -41,19 +45,65 @@ def learner_solves_just(hard: HardDomain, seen: Sequence[Goal]) -> bool:
     return solved == set(seen)
 
 
-def samples_needed(goals: int, epsilon: float, chance: Random) -> int:
-    seen: set[int] = set()
+def draws(goals: int, epsilon: float, chance: Random) -> dict[int, int]:
+    """Each goal with the draw that first gave it, until 3/4 of them have been seen."""
+    seen: dict[int, int] = {}
     drawn = 0
     while len(seen) < 3 * goals / 4:
         drawn += 1
         if (ticket := int(chance.random() * goals / (4 * epsilon))) < goals:
-            seen.add(ticket)
-    return drawn
+            seen.setdefault(ticket, drawn)
+    return seen
+
+
+class Learning:
+    """Runs the learner on the draws of a trial."""
+
+    def __init__(self, hard: HardDomain) -> None:
+        atoms, self.hard = World(hard.real.signature, {}).atoms(), hard
+        steps = (hard.trajectory(goal).steps[0] for goal in hard.goals)
+        self.steps = [
+            [sum(1 << f for f, a in enumerate(atoms) if a in s) for s in (step.before, step.after)]
+            for step in steps
+        ]
+        self.starts = [
+            States.of(
+                [
+                    before
+                    for goal, (before, _) in zip(hard.goals, self.steps, strict=True)
+                    if goal.action == a
+                ],
+                hard.fluents,
+            )
+            for a in range(hard.actions)
+        ]
+
+    def samples_needed(self, seen: dict[int, int]) -> int:
+        """Until the model solves 3/4 of the goals. More data never permits less, so this goes
+        back from the end.
+        """
+        order = list(seen)
+        enough = list(
+            takewhile(lambda c: self._solved(order[:c]) >= 3 / 4, range(len(order), 0, -1))
+        )
+        return seen[order[enough[-1] - 1]] if enough else sys.maxsize
+
+    def _solved(self, goals: Sequence[int]) -> float:
+        hard = self.hard
+        spaces = [fresh_space(hard.fluents, hard.n) for _ in range(hard.actions)]
+        for i in goals:
+            spaces[hard.goals[i].action].observe(
+                *(literals_of(state, hard.fluents) for state in self.steps[i])
+            )
+        return sum(map(States.permitted, self.starts, spaces)) / len(hard.goals)
 
 
 def measure(x: float, hard: HardDomain, epsilon: float, trials: int) -> dict[str, Any]:
-    chance = Random(0)
-    counts = sorted(samples_needed(len(hard.goals), epsilon, chance) for _ in range(trials))
+    chance, learning = Random(0), Learning(hard) if len(hard.goals) <= MOST_GOALS_LEARNED else None
+    runs = (draws(len(hard.goals), epsilon, chance) for _ in range(trials))
+    counts = sorted(
+        learning.samples_needed(seen) if learning else max(seen.values()) for seen in runs
+    )
     lower = lower_bound(hard.fluents, hard.actions, hard.n, epsilon)
     upper = upper_bound(hard.fluents, hard.actions + 1, hard.n, epsilon, DELTA)
     return {
@@ -64,6 +114,7 @@ def measure(x: float, hard: HardDomain, epsilon: float, trials: int) -> dict[str
         "epsilon": epsilon,
         "lower": round(lower),
         "needed": counts[ceil((1 - DELTA) * trials) - 1],
+        "by": "learning" if learning else "counting",
         "upper": upper,
         "outside": sum(not lower <= count <= upper for count in counts),
     }
@@ -94,11 +145,14 @@ def check(thorough: bool) -> list[Claim]:
         and all(later > 4 * earlier for earlier, later in pairwise(growth))
     )
     seen = samples[EXAMPLE]
+    figures = ", ".join(
+        f"{row['needed']:,} by {row['by']}" for row in series["n, with |F| = 6n + 2"]
+    )
     return [
         Claim(
             "lower-bound",
             "On the hard domain an adversary refutes each unseen goal, and the samples needed lie "
-            f"between the bounds. For n = 1 to 4: {', '.join(f'{m:,}' for m in growth)}.",
+            f"between the bounds. For n = 1 to 4: {figures}.",
             "sampled",
             f"in {trials} trials a size, with {CONFIDENCE:.0%} confidence (exact binomial); "
             f"adversaries for all {len(unseen)} unseen goals of {len(domains)} domains",

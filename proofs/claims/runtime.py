@@ -8,13 +8,12 @@ from collections.abc import Callable
 from itertools import product
 from random import Random
 
-from consam.proofs.claims.space import fresh_space
 from consam.proofs.support.bounds import candidate_bound
 from consam.proofs.support.claim import Claim
+from consam.proofs.support.grounded import fresh_space, literals_of
 from consam.proofs.support.tables import Triplets
 from consam.reference.learning.candidates import CandidateSet
-from consam.reference.learning.rules import Literals
-from consam.reference.logic import Atom, Literal
+from consam.reference.logic import Literal
 
 
 class _Meter(dict[Literal, CandidateSet]):
@@ -28,13 +27,10 @@ class _Meter(dict[Literal, CandidateSet]):
 
 
 def tests_made(fluents: int, n: int, triplets: Triplets) -> int:
-    def literals(state: int) -> Literals:
-        return frozenset(Literal(Atom(f"f{f}"), bool(state >> f & 1)) for f in range(fluents))
-
     space = fresh_space(fluents, n)
     space.pos_ante = meter = _Meter(space.pos_ante)
     for before, after in triplets:
-        space.observe(literals(before), literals(after))
+        space.observe(literals_of(before, fluents), literals_of(after, fluents))
     return meter.tests
 
 

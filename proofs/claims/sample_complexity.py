@@ -1,126 +1,132 @@
 """With m trajectories, the model fails on more than epsilon of the problems at a rate below delta.
 
-A problem is a pair of states of a small random domain, and its plan is a shortest one. There are
-few enough of them to work out each model's error exactly: the weight of those it cannot solve.
+A problem is a state of a random domain, and the state that one action makes of it. The model
+solves it if it permits that step. There are far more states than m, so a learner that only
+memorises cannot pass. A trial stops once its error is low enough, since more data never permits
+less.
 """
 
-from bisect import bisect_left
-from collections.abc import Iterable, Mapping, Sequence
-from functools import cache
-from math import ceil
+from collections.abc import Iterator
+from math import ceil, prod
 from random import Random
 from statistics import fmean
 from typing import Any
 
 from consam.proofs.support.bounds import failure_rate_bound, upper_bound
 from consam.proofs.support.claim import Claim
-from consam.proofs.support.tables import Table, reference_learner
-from consam.proofs.support.tiny_models import Experiment, conjunctions, effects, learned
+from consam.proofs.support.grounded import States, fresh_space, literals_of
 
-FLUENTS, ACTIONS, EPSILON, DELTA, CONFIDENCE = 4, 3, 0.1, 0.05, 0.99
-
-Moves = Sequence[Mapping[int, int]]
-"""For each action, the next state of each state that permits it."""
-Plan = tuple[tuple[int, int], ...]
-"""Each action with the state that it starts from."""
-
-
-def shortest_plans(moves: Moves, start: int) -> dict[int, Plan]:
-    plans: dict[int, Plan] = {start: ()}
-    queue = [start]
-    for state in queue:
-        for action, move in enumerate(moves):
-            if state in move and move[state] not in plans:
-                plans[move[state]] = (*plans[state], (action, state))
-                queue.append(move[state])
-    return plans
+FLUENTS, ACTIONS, EPSILON, DELTA, CONFIDENCE = 28, 2, 0.1, 0.05, 0.99
+TESTS, MARGIN = 2**15, 0.015
+"""The error is measured on so many problems for each action. By Hoeffding's inequality, the chance
+that it is too low by the margin is below one in a million."""
+_EFFECTS = 4
 
 
 class Distribution:
-    """The i-th problem, in a random order, has weight 1 / i^skew."""
+    """Each action has one literal as its precondition. `rare` fluents are true with chance
+    1/2, 1/4, ...
+    """
 
-    def __init__(self, n: int, skew: float, seed: int) -> None:
+    def __init__(self, n: int, rare: int, seed: int) -> None:
         self.n, self.chance = n, Random(seed)
-        self.moves = [self._random_action() for _ in range(ACTIONS)]
-        self.problems = [
-            (start, goal, plan)
-            for start in range(2**FLUENTS)
-            for goal, plan in shortest_plans(self.moves, start).items()
-            if plan
+        self.halvings = [f + 1 if f < rare else 1 for f in range(FLUENTS)]
+        self.required = self.chance.sample(range(rare, FLUENTS), ACTIONS)
+        self.effects = [
+            [self._effect(f) for f in self.chance.sample(range(FLUENTS), _EFFECTS)]
+            for _ in range(ACTIONS)
         ]
-        self.chance.shuffle(self.problems)
-        weights = [i**-skew for i in range(1, len(self.problems) + 1)]
-        self.weights = [weight / sum(weights) for weight in weights]
-        self._error = cache(self._error_of)
+        self.tests = [
+            States([self._bits(a, f, TESTS) for f in range(FLUENTS)], TESTS) for a in range(ACTIONS)
+        ]
 
-    def _random_action(self) -> dict[int, int]:
-        pre = self.chance.choice(conjunctions(FLUENTS, 1))
-        after = [self.chance.choice(effects(FLUENTS, self.n, f, pre)) for f in range(FLUENTS)]
-        return dict(Table(pre, tuple(after)).pairs())
+    def _effect(self, fluent: int) -> tuple[int, int, int, int]:
+        """The fluent, its new value, and the antecedent as a mask and the values under it."""
+        mask = sum(1 << f for f in self.chance.sample(range(FLUENTS), self.n))
+        return fluent, self.chance.getrandbits(1), mask, self.chance.getrandbits(FLUENTS) & mask
 
-    def draw(self, count: int) -> list[int]:
-        return self.chance.choices(range(len(self.problems)), self.weights, k=count)
+    def _bits(self, action: int, fluent: int, count: int) -> int:
+        bits = (1 << count) - 1
+        for _ in range(self.halvings[fluent] * (fluent != self.required[action])):
+            bits &= self.chance.getrandbits(count)
+        return bits
 
-    def error(self, sample: Iterable[int]) -> float:
-        return self._error(frozenset(step for i in set(sample) for step in self.problems[i][2]))
+    def draw(self) -> tuple[int, int, int]:
+        action = self.chance.randrange(ACTIONS)
+        after = before = sum(self._bits(action, f, 1) << f for f in range(FLUENTS))
+        for fluent, value, mask, wanted in self.effects[action]:
+            if before & mask == wanted:
+                after = after & ~(1 << fluent) | value << fluent
+        return action, before, after
 
-    def _error_of(self, steps: frozenset[tuple[int, int]]) -> float:
-        moves = []
-        for action, move in enumerate(self.moves):
-            data = Table.of(FLUENTS, ((s, move[s]) for a, s in steps if a == action))
-            model = learned(reference_learner, Experiment(self.n, data))
-            moves.append(dict(model.pairs()) if model else {})
-        reached = [shortest_plans(moves, start) for start in range(2**FLUENTS)]
-        pairs = zip(self.problems, self.weights, strict=True)
-        return sum(weight for (start, goal, _), weight in pairs if goal not in reached[start])
+    @property
+    def heaviest_state(self) -> float:
+        """No state starts a larger share of the problems."""
+        return 2 * prod(1 - 0.5**halvings for halvings in self.halvings)
+
+    def errors(self, most: int) -> Iterator[tuple[int, float]]:
+        """One trial: the error after more and more trajectories, until it is below epsilon."""
+        spaces, seen, size = [fresh_space(FLUENTS, self.n) for _ in range(ACTIONS)], 0, 1
+        while seen < most:
+            for action, before, after in (self.draw() for _ in range(size - seen)):
+                spaces[action].observe(literals_of(before, FLUENTS), literals_of(after, FLUENTS))
+            error = 1 - fmean(
+                tests.permitted(space) / TESTS
+                for tests, space in zip(self.tests, spaces, strict=True)
+            )
+            yield size, error
+            if error <= EPSILON - MARGIN:
+                return
+            seen, size = size, min(max(2 * size, 16 * self.n**2), most)
 
 
 def measure(name: str, distribution: Distribution, trials: int) -> dict[str, Any]:
     m = upper_bound(FLUENTS, ACTIONS, distribution.n, EPSILON, DELTA)
-    samples = [distribution.draw(m) for _ in range(trials)]
-    sizes = [4**i for i in range(5)] + [m]
-    errors = {size: [distribution.error(s[:size]) for s in samples] for size in sizes}
-
-    def failure_bound(size: int) -> float:
-        return failure_rate_bound(sum(e > EPSILON for e in errors[size]), trials, CONFIDENCE)
-
-    def enough(size: int) -> bool:
-        good = sum(distribution.error(sample[:size]) <= EPSILON for sample in samples)
-        return good >= ceil((1 - DELTA) * trials)
-
-    ample = next(filter(enough, sizes), m)  # more data never permits less, so bisect below it
+    curves = [dict(distribution.errors(m)) for _ in range(trials)]
+    failures = sum(curve[max(curve)] > EPSILON - MARGIN for curve in curves)
+    sizes = sorted(set.intersection(*map(set, curves)))
     return {
         "distribution": name,
         "n": distribution.n,
-        "problems": len(distribution.problems),
+        "problems": ACTIONS * 2 ** (FLUENTS - 1),
         "bound": m,
-        "needed": bisect_left(range(ample), True, key=enough),
-        "failures": sum(error > EPSILON for error in errors[m]),
-        "failure_rate_below": failure_bound(m),
-        "failure_rate_below_with_one_sample": failure_bound(1),
-        "mean_error": [[size, fmean(values)] for size, values in errors.items()],
+        "needed": sorted(map(max, curves))[ceil((1 - DELTA) * trials) - 1],
+        "failures": failures,
+        "failure_rate_below": failure_rate_bound(failures, trials, CONFIDENCE),
+        "failure_rate_below_with_one_sample": failure_rate_bound(
+            sum(curve[1] > EPSILON for curve in curves), trials, CONFIDENCE
+        ),
+        # A memoriser solves only the problems that start where one of its m steps did.
+        "memoriser_error_above": 1 - m * distribution.heaviest_state,
+        "mean_error": [[size, fmean(curve[size] for curve in curves)] for size in sizes],
     }
 
 
 def check(thorough: bool) -> list[Claim]:
-    trials = 1000 if thorough else 100
+    trials = 400 if thorough else 90
     rows = [
         measure("uniform", Distribution(1, 0, seed=1), trials),
-        measure("long-tailed", Distribution(1, 1, seed=2), trials),
-        measure("concentrated", Distribution(2, 1.5, seed=3), trials),
+        measure("long-tailed", Distribution(1, 6, seed=2), trials),
+        measure("uniform", Distribution(2, 0, seed=3), trials),
     ]
     return [
         Claim(
             "sample-complexity",
             f"With the bound's m, the error exceeds epsilon = {EPSILON} at a rate below "
-            f"delta = {DELTA}. Needed, against the bound: "
+            f"delta = {DELTA}. Enough, against the bound: "
             + ", ".join(f"{row['needed']} of {row['bound']:,}" for row in rows)
             + ".",
             "sampled",
-            f"in {trials} trials on each of {len(rows)} distributions, with {CONFIDENCE:.0%} "
+            f"on {FLUENTS} fluents, in {trials} trials on each of {len(rows)} "
+            f"distributions, with {CONFIDENCE:.0%} "
             "confidence (exact binomial)",
             all(row["failure_rate_below"] < DELTA for row in rows),
-            {"m = 1": all(row["failure_rate_below_with_one_sample"] >= DELTA for row in rows)},
+            {
+                "m = 1": all(row["failure_rate_below_with_one_sample"] >= DELTA for row in rows),
+                "a learner that only memorises": all(
+                    row["memoriser_error_above"] > EPSILON for row in rows
+                ),
+            },
             {"epsilon": EPSILON, "delta": DELTA, "distributions": rows},
         )
     ]

@@ -5,15 +5,7 @@ from math import comb
 
 from consam.proofs.support.bounds import candidate_bound
 from consam.proofs.support.claim import Claim
-from consam.reference.learning.candidates import Candidates
-from consam.reference.learning.rules import VersionSpace
-from consam.reference.logic import Atom, Literal
-
-
-def fresh_space(fluents: int, n: int) -> VersionSpace:
-    """Before any triplet, when `pre` and `pos_ante` are at their largest."""
-    literals = frozenset(Literal(Atom(f"f{f}"), s) for f in range(fluents) for s in (False, True))
-    return VersionSpace(literals, literals, Candidates(literals, n))
+from consam.proofs.support.grounded import fresh_space
 
 
 def entries(fluents: int, n: int) -> int:

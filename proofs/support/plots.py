@@ -25,13 +25,18 @@ def _sample_complexity(details: Mapping[str, Any]) -> bytes:
 
 
 def _lower_bound(details: Mapping[str, Any]) -> bytes:
-    labels = {"upper": "upper bound", "needed": "needed", "lower": "lower bound"}
+    labels = {"upper": "upper bound", "needed": "needed, by counting draws", "lower": "lower bound"}
     panels = [
         Panel(
             "",
             name,
             "trajectories",
-            {label: [(row["x"], row[key]) for row in rows] for key, label in labels.items()},
+            {label: [(row["x"], row[key]) for row in rows] for key, label in labels.items()}
+            | {
+                "needed, by running the learner": [
+                    (r["x"], r["needed"]) for r in rows if r["by"] == "learning"
+                ]
+            },
             {"yscale": "log", "xticks": [row["x"] for row in rows]},
         )
         for name, rows in details["series"].items()

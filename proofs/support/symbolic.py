@@ -12,6 +12,8 @@ from typing import Any, NamedTuple
 import z3
 from z3 import And, Implies, Not, Or
 
+from consam.proofs.support.solvers import is_unsatisfiable, z3_says
+
 Term = Any
 Predicate = Callable[..., Term]
 
@@ -150,13 +152,13 @@ class Built:
 
 
 def proved(theorem: Term) -> bool:
-    return bool(_check(_text(theorem)) == z3.unsat)
+    return is_unsatisfiable(_text(theorem))
 
 
 def refuted(theorem: Term) -> bool:
     """Z3 gives a model in which it is false. Fixing four of each sort keeps that quick."""
     small = re.sub(r"\(declare-sort (\w+) 0\)", r"(define-sort \1 () (_ BitVec 2))", _text(theorem))
-    return bool(_check(small) == z3.sat)
+    return z3_says(small) == "sat"
 
 
 def _text(theorem: Term) -> str:
@@ -164,10 +166,3 @@ def _text(theorem: Term) -> str:
     solver = z3.Solver()
     solver.add(Not(theorem))
     return str(solver.to_smt2())
-
-
-def _check(text: str) -> Any:
-    solver = z3.Solver(ctx=z3.Context())  # a context of its own keeps runs repeatable
-    solver.set(timeout=60_000)
-    solver.from_string(text)
-    return solver.check()

@@ -1,0 +1,178 @@
+"""The lifted model is safe for every real domain that is within the promise and replays the data.
+
+For a signature, a promise and a data set, one query asks whether any such domain disagrees with
+the model in a small universe. Signatures and promises are swept; data sets are drawn.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from itertools import product
+from random import Random
+
+from consam.checkers.conformance.generation.wide import wide_domain
+from consam.checkers.reachability.grounding import walk
+from consam.formats.pddl_reader import read_domain
+from consam.formats.text import Text
+from consam.proofs.support.any_domain import Promise, Question, question
+from consam.proofs.support.claim import Claim
+from consam.proofs.support.solvers import is_unsatisfiable, z3_says
+from consam.reference.learning.lifted import learn, lift
+from consam.reference.learning.settings import Settings
+from consam.reference.model import Action, Signature, Trajectory
+from consam.reference.semantics import World
+
+OBJECTS, STEPS = 3, 4
+SIGNATURES = {
+    "untyped": "(:predicates (p ?a) (q)) (:action a :parameters (?x ?y))",
+    "flat types": (
+        "(:types s t) (:predicates (p ?a - s) (q ?a - t)) (:action a :parameters (?x - s))"
+    ),
+    "nested types": "(:types s - t) (:predicates (p ?a - t) (q)) (:action a :parameters (?x - t))",
+    "loose atoms": "(:types s u - t) (:predicates (p ?a - s) (q)) (:action a :parameters (?x - t))",
+    "a type in no predicate": "(:types s t) (:predicates (p ?a - s) (q)) (:action a)",
+    "no atom without a variable": "(:types s - t) (:predicates (p ?a - s)) (:action a)",
+    "a constant": (
+        "(:types s - t) (:constants c - s) (:predicates (p ?a - s) (q)) (:action a "
+        ":parameters (?x - t))"
+    ),
+    "a relation": "(:types s) (:predicates (p ?a ?b - s)) (:action a :parameters (?x - s))",
+}
+Learner = Callable[[Signature, Sequence[Trajectory], Settings], Action]
+
+
+def signature_of(declarations: str) -> Signature:
+    return read_domain(Text(f"(define (domain small) {declarations})")).signature
+
+
+def promises(signature: Signature) -> Iterator[Settings]:
+    """Every combination of the options, less those in which one has no effect."""
+    some_type = [*signature.types, "object"][0]
+    for n, k, universal, listed, disjunctive, clauses in product(
+        range(3), range(3), *[(False, True)] * 3, (1, 2)
+    ):
+        if (n or not listed) and (n > 1 or not disjunctive):
+            yield Settings(
+                n,
+                k,
+                {"a": [some_type]} if universal else {},
+                bool(disjunctive),
+                {"a": ["p"]} if listed else {},
+                clauses,
+            )
+
+
+def draw_data(chance: Random, signature: Signature, settings: Settings) -> list[Trajectory]:
+    """Single steps of a real domain, each in its own universe. Some types stay empty."""
+    kinds, found, wanted = (
+        sorted(signature.below("object")),
+        list[Trajectory](),
+        chance.randint(1, STEPS),
+    )
+    while not found:
+        real, populated = (
+            wide_domain(chance, signature, settings),
+            chance.choices(kinds, k=len(kinds)),
+        )
+        for _ in range(3 * wanted):
+            world = World(
+                signature,
+                {f"o{i}": chance.choice(populated) for i in range(chance.randint(1, OBJECTS))},
+            )
+            state = frozenset(atom for atom in world.atoms() if chance.random() < 0.5)
+            if steps := tuple(walk(real, world, state, 1, chance.getrandbits(32))):
+                found.append(Trajectory(world.objects, state, steps))
+    return found[:wanted]
+
+
+def ask(
+    learner: Learner, signature: Signature, data: Sequence[Trajectory], settings: Settings
+) -> Question:
+    s = settings
+    promise = Promise(
+        s.n, s.k, s.universal.get("a"), s.antecedents.get("a"), s.disjunctive, s.clauses
+    )
+    return question(signature, promise, data, learner(signature, data, settings), OBJECTS)
+
+
+def reference(signature: Signature, data: Sequence[Trajectory], settings: Settings) -> Action:
+    return learn(signature, data, settings).domain.actions["a"]
+
+
+def _drops_idle_scopes(
+    signature: Signature, data: Sequence[Trajectory], settings: Settings
+) -> Action:
+    cases = learn(signature, data, settings).parts["a"]
+    kept = {
+        c: {s: a for s, a in scopes.items() if s.result_atoms or not s.variables}
+        for c, scopes in cases.items()
+    }
+    return lift("a", signature, kept)
+
+
+class _BlindToTypes(Settings):
+    def tells_types(self, action: str) -> bool:
+        return False
+
+
+def _ignores_argument_types(
+    signature: Signature, data: Sequence[Trajectory], settings: Settings
+) -> Action:
+    return reference(signature, data, _BlindToTypes(**vars(settings)))
+
+
+def _ignores_clauses(
+    signature: Signature, data: Sequence[Trajectory], settings: Settings
+) -> Action:
+    return reference(signature, data, replace(settings, clauses=1))
+
+
+CONTROLS: dict[str, tuple[Learner, str, Settings]] = {
+    "no scope for a type that no predicate takes": (
+        _drops_idle_scopes,
+        "a type in no predicate",
+        Settings(0, 1),
+    ),
+    "no scope for a type that fits no place": (_drops_idle_scopes, "loose atoms", Settings(0, 1)),
+    "an argument's own type ignored": (
+        _ignores_argument_types,
+        "loose atoms",
+        Settings(1, 1, {"a": []}),
+    ),
+    "clauses ignored": (_ignores_clauses, "untyped", Settings(0, 0, clauses=2)),
+}
+
+
+def is_refuted(learner: Learner, name: str, settings: Settings) -> bool:
+    signature = signature_of(SIGNATURES[name])
+    data_sets = (draw_data(Random(seed), signature, settings) for seed in range(100))
+    return any(
+        z3_says(ask(learner, signature, data, settings).unsafe) == "sat" for data in data_sets
+    )
+
+
+def check(thorough: bool) -> list[Claim]:
+    rounds, queries, failures = 4 if thorough else 1, 0, []
+    for name, declarations in SIGNATURES.items():
+        signature = signature_of(declarations)
+        options = list(promises(signature))
+        for (i, settings), seed in product(enumerate(options), range(rounds)):
+            data = draw_data(Random(f"{name}-{i}-{seed}"), signature, settings)
+            explained, unsafe = ask(reference, signature, data, settings)
+            queries += 1
+            # Were the data explained by no domain, the second query would be empty.
+            if z3_says(explained) != "sat" or not is_unsatisfiable(unsafe):
+                failures.append(f"{name}, {settings}, seed {seed}")
+    return [
+        Claim(
+            "lifted-safety",
+            "No real domain that is within the promise and replays the data disagrees "
+            "with the lifted model.",
+            "proved",
+            f"for up to {OBJECTS} objects, on {len(SIGNATURES)} signatures by "
+            f"{len(options)} promises by "
+            f"{rounds} seeded data set(s) of up to {STEPS} steps",
+            not failures,
+            {name: is_refuted(*control) for name, control in CONTROLS.items()},
+            {"queries": queries, "failures": failures},
+        )
+    ]

@@ -1,0 +1,219 @@
+"""Every real action within a promise at once, with a selector bit for each of its literals.
+
+This is written from docs/guarantee.md, whose numbered conditions the comments cite. It shares no
+code with the learner.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import combinations, combinations_with_replacement, product
+from typing import NamedTuple
+
+from consam.proofs.support.circuit import Circuit, both, every, implies, no, some
+from consam.proofs.support.scene import Scene
+from consam.reference.logic import Atom, Binding, Literal, Variable, equal
+from consam.reference.model import Action, Parameters, Signature, Trajectory
+
+
+class Promise(NamedTuple):
+    """The options of `learn`, for one action."""
+
+    n: int
+    k: int
+    universal: Collection[str] | None = None
+    antecedents: Collection[str] | None = None
+    disjunctive: bool = False
+    clauses: int = 1
+
+
+class _IsA(NamedTuple):
+    term: str
+    type: str
+    positive: bool
+
+
+_Selection = dict[Literal | _IsA, str]
+"""A bit for each thing that may be there."""
+
+
+class _Clause(NamedTuple):
+    present: str
+    variables: Parameters
+    parts: _Selection
+
+
+class _Effect(NamedTuple):
+    present: str
+    variables: Parameters
+    result: Literal
+    tests: _Selection
+    antecedent: list[_Selection]
+    """One conjunction; or, if antecedents are disjunctive, each clause."""
+
+
+class AnyAction:
+    """A precondition has one clause for each list of variables. That loses nothing: if an action
+    forbids a call by some clause, then so does the action that keeps only that clause, and it
+    replays the same data.
+    """
+
+    def __init__(
+        self, signature: Signature, parameters: Parameters, promise: Promise, circuit: Circuit
+    ) -> None:
+        self.signature, self.parameters, self.promise, self.circuit = (
+            signature,
+            parameters,
+            promise,
+            circuit,
+        )
+        self.typed = promise.k > 0 or bool(promise.universal)  # 7
+        self.clauses = [self._clause(variables) for variables in self._quantifiers()]
+        self.effects = [
+            self._effect(variables, literal)
+            for variables in self._quantifiers()
+            for literal in self._literals(variables, loose=False)  # 5: no ill-typed atom is added
+            if all(variable.name in literal.atom.args for variable in variables)  # 4
+        ]
+
+    def _quantifiers(self) -> Iterator[Parameters]:
+        """4 and 6: at most k variables, of the types that are listed."""
+        k, listed = self.promise.k, self.promise.universal
+        types = sorted(
+            {
+                t
+                for top in (["object"] if listed is None else listed)
+                for t in self.signature.below(top)
+            }
+        )
+        for size in range((k if listed is None else max(k, 1)) + 1):
+            for chosen in combinations_with_replacement(types, size):
+                yield tuple(Variable(f"?{i}", type_) for i, type_ in enumerate(chosen))
+
+    def _literals(self, variables: Parameters, loose: bool) -> list[Literal]:
+        signature, agree = self.signature, self.signature.overlap if loose else self.signature.fits
+        terms = [*self.parameters, *variables, *signature.constants.items()]
+        return [
+            Literal(Atom(predicate, args), sign)
+            for predicate, places in signature.predicates.items()
+            for args in product(*([t for t, own in terms if agree(own, p.type)] for p in places))
+            for sign in (True, False)
+        ]
+
+    def _tests(self, variables: Parameters) -> _Selection:
+        """Tests of equality and of types, which count for nothing."""
+        terms = list(dict(self.parameters + variables))
+        pairs = combinations([*terms, *self.signature.constants], 2)
+        tests: list[Literal | _IsA] = [
+            Literal(equal(a, b).atom, sign) for a, b in pairs for sign in (True, False)
+        ]
+        tests += [
+            _IsA(*test)
+            for test in product(terms, self.signature.types, (True, False))
+            if self.typed
+        ]
+        return self._select(tests)
+
+    def _select(self, options: Iterable[Literal | _IsA]) -> _Selection:
+        return {option: self.circuit.bit() for option in options}
+
+    def _clause(self, variables: Parameters) -> _Clause:
+        """2: at most so many literals."""
+        literals = self._select(self._literals(variables, self.typed))
+        self.circuit.require(self.circuit.at_most(self.promise.clauses, list(literals.values())))
+        return _Clause(self.circuit.bit(), variables, literals | self._tests(variables))
+
+    def _effect(self, variables: Parameters, result: Literal) -> _Effect:
+        """3 and 6: at most n literals, of the predicates that are listed."""
+        n, listed = self.promise.n, self.promise.antecedents
+        literals = [
+            p
+            for p in self._literals(variables, self.typed)
+            if n and (listed is None or p.atom.predicate in listed)
+        ]
+        antecedent = [self._select(literals) for _ in range(n if self.promise.disjunctive else 1)]
+        self.circuit.require(
+            self.circuit.at_most(n, [bit for part in antecedent for bit in part.values()])
+        )
+        return _Effect(self.circuit.bit(), variables, result, self._tests(variables), antecedent)
+
+    def permits(self, scene: Scene, binding: Binding) -> str:
+        return every(
+            implies(both(clause.present, typed), _any(clause.parts, scene, inner))
+            for clause in self.clauses
+            for typed, inner in scene.bindings(clause.variables, binding)
+        )
+
+    def causes(self, scene: Scene, binding: Binding) -> tuple[dict[Literal, list[str]], str]:
+        """When each grounded result comes about; and that the action behaves here as promised."""
+        aimed: dict[Literal, list[str]] = defaultdict(list)
+        fired: dict[Literal, list[str]] = defaultdict(list)
+        for effect in self.effects:
+            for typed, inner in scene.bindings(effect.variables, binding):
+                aims = self.circuit.named(
+                    both(effect.present, typed, _all(effect.tests, scene, inner))
+                )
+                if self.promise.disjunctive:
+                    holds = every(
+                        implies(some(c.values()), _any(c, scene, inner)) for c in effect.antecedent
+                    )
+                else:
+                    holds = _all(effect.antecedent[0], scene, inner)
+                aimed[effect.result.bind(inner)].append(aims)
+                fired[effect.result.bind(inner)].append(self.circuit.named(both(aims, holds)))
+        one_antecedent = every(self.circuit.at_most(1, effects) for effects in aimed.values())  # 3
+        apart = every(
+            no(both(some(adds), some(fired.get(~r, ())))) for r, adds in fired.items() if r.positive
+        )  # 5
+        return fired, both(one_antecedent, apart)
+
+
+def _value(part: Literal | _IsA, scene: Scene, binding: Binding) -> str:
+    if isinstance(part, Literal):
+        return scene.holds(part, binding)
+    is_a = scene.is_a(binding[part.term], part.type)
+    return is_a if part.positive else no(is_a)
+
+
+def _any(parts: _Selection, scene: Scene, binding: Binding) -> str:
+    return some(both(bit, _value(part, scene, binding)) for part, bit in parts.items())
+
+
+def _all(parts: _Selection, scene: Scene, binding: Binding) -> str:
+    return every(implies(bit, _value(part, scene, binding)) for part, bit in parts.items())
+
+
+class Question(NamedTuple):
+    explained: str
+    """Satisfiable if some real action within the promise replays the data."""
+    unsafe: str
+    """Satisfiable if one of those disagrees with the model."""
+
+
+def question(
+    signature: Signature, promise: Promise, data: Sequence[Trajectory], model: Action, size: int
+) -> Question:
+    """About the universes of up to `size` objects besides the constants."""
+    circuit = Circuit()
+    real = AnyAction(signature, model.parameters, promise, circuit)
+    for objects, step in [(run.objects, s) for run in data for s in run.steps]:  # 1
+        scene = Scene.known(signature, objects, step.before, circuit)
+        binding: Binding = dict(zip(dict(model.parameters), step.call.args, strict=True))
+        causes, behaves = real.causes(scene, binding)
+        atoms = sorted({result.atom for result in causes} | step.before | step.after)
+        outcome = (
+            scene.after(causes, a) if a in step.after else no(scene.after(causes, a)) for a in atoms
+        )
+        circuit.require(every([real.permits(scene, binding), behaves, *outcome]))
+    explained = circuit.script()
+    scene, disagreements = Scene.unknown(signature, size, circuit), []
+    for typed, binding in scene.bindings(model.parameters, {}):
+        fresh = [o for o in dict.fromkeys(binding.values()) if o not in signature.constants]
+        if fresh != [f"#{i}" for i in range(len(fresh))]:
+            continue  # the unknown objects are interchangeable
+        (causes, behaves), predicted = real.causes(scene, binding), scene.causes(model, binding)
+        differ = (
+            f"(xor {scene.after(causes, a)} {scene.after(predicted, a)})" for a in scene.atoms
+        )
+        wrong = some([no(real.permits(scene, binding)), both(behaves, some(differ))])
+        disagreements.append(both(typed, scene.holds(model.precondition, binding), wrong))
+    return Question(explained, circuit.script(some(disagreements)))

@@ -1,0 +1,67 @@
+"""Propositional formulas as SMT-LIB text, with constants folded away."""
+
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+
+YES, NO = "true", "false"
+
+
+def both(*parts: str) -> str:
+    return every(parts)
+
+
+def every(parts: Iterable[str]) -> str:
+    return _joined("and", parts, YES, NO)
+
+
+def some(parts: Iterable[str]) -> str:
+    return _joined("or", parts, NO, YES)
+
+
+def _joined(connective: str, parts: Iterable[str], neutral: str, decisive: str) -> str:
+    kept = []
+    for part in parts:
+        if part == decisive:
+            return decisive
+        if part != neutral:
+            kept.append(part)
+    return f"({connective} {' '.join(kept)})" if kept[1:] else kept[0] if kept else neutral
+
+
+def no(part: str) -> str:
+    return NO if part == YES else YES if part == NO else f"(not {part})"
+
+
+def implies(premise: str, conclusion: str) -> str:
+    return some([no(premise), conclusion])
+
+
+class Circuit:
+    def __init__(self) -> None:
+        self.commands: list[str] = []
+
+    def bit(self) -> str:
+        self.commands.append(f"(declare-const {(name := f'b{len(self.commands)}')} Bool)")
+        return name
+
+    def named(self, formula: str) -> str:
+        if formula[0] != "(":
+            return formula
+        self.commands.append(f"(define-fun {(name := f'd{len(self.commands)}')} () Bool {formula})")
+        return name
+
+    def require(self, formula: str) -> None:
+        self.commands.append(f"(assert {formula})")
+
+    def at_most(self, count: int, bits: Sequence[str]) -> str:
+        reached = [YES] + [NO] * (count + 1)  # at least so many of the bits so far
+        for bit in (self.named(bit) for bit in bits if bit != NO):
+            reached[1:] = [
+                self.named(some([more, both(less, bit)])) for less, more in pairwise(reached)
+            ]
+        return no(reached[-1])
+
+    def script(self, *facts: str) -> str:
+        return "\n".join(
+            ["(set-logic QF_UF)", *self.commands, *(f"(assert {f})" for f in facts), "(check-sat)"]
+        )

@@ -1,0 +1,47 @@
+"""Z3 decides the claims' queries. Where cvc5 is installed, it decides each proved one again."""
+
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import z3
+
+from consam.checkers.certification.second_solver import ask, has_cvc5, require_agreement
+
+_MILLISECONDS = 60_000
+_tallies: list[Counter[str]] = []
+
+
+def z3_says(script: str) -> str:
+    solver = z3.Solver(ctx=z3.Context())  # a context of its own keeps runs repeatable
+    solver.set(timeout=_MILLISECONDS, ctrl_c=False)
+    solver.from_string(script)
+    return str(solver.check())
+
+
+def is_unsatisfiable(script: str) -> bool:
+    if z3_says(script) != "unsat":
+        return False
+    answer = "not asked"
+    if has_cvc5():
+        logic = "" if "(set-logic" in script else "(set-logic ALL)\n"
+        options = {
+            "tlimit-per": str(_MILLISECONDS // 6),
+            "enum-inst": "true",
+            "enum-inst-interleave": "true",
+        }
+        answer = ask(logic + script, options).verdict
+        require_agreement("a claim's query", "unsat", answer)
+    for tally in _tallies:
+        tally[answer] += 1
+    return True
+
+
+@contextmanager
+def second_opinions() -> Iterator[Counter[str]]:
+    """Counts cvc5's answers to the queries that Z3 proves meanwhile."""
+    _tallies.append(tally := Counter[str]())
+    try:
+        yield tally
+    finally:
+        _tallies.pop()
