@@ -1,18 +1,14 @@
 """Where jobs run: processes on this machine, or a Dask cluster."""
 
 import importlib.util
-import os
-import shutil
 import signal
 import tempfile
-import threading
-import time
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor
 from contextlib import contextmanager
 
 from consam.reference.errors import ConsamError, InputError
-from consam.system.processes import kill_marked
+from consam.system.family import family
 
 _RESUME = "the finished results are stored, so run the same command to resume"
 
@@ -22,8 +18,10 @@ def local_processes(workers: int) -> Iterator[Executor]:
     """Loky's pool neither forks a process that has used Z3, nor runs the user's script again."""
     from loky import ProcessPoolExecutor
 
-    with tempfile.TemporaryDirectory(prefix="consam-", ignore_cleanup_errors=True) as scratch:
-        pool = ProcessPoolExecutor(workers, initializer=_enlist, initargs=(os.getpid(), scratch))
+    with family() as members:
+        pool = ProcessPoolExecutor(
+            workers, initializer=_enlist, initargs=(members.scratch,), env=members.environment
+        )
         try:
             yield pool
         except BrokenExecutor:
@@ -32,19 +30,10 @@ def local_processes(workers: int) -> Iterator[Executor]:
             pool.shutdown(kill_workers=True)
 
 
-def _enlist(parent: int, scratch: str) -> None:
-    """Leave Ctrl-C to the parent, and do not outlive it, even if it is killed outright."""
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.2)
-        kill_marked(f"{os.getpid()}-")
-        shutil.rmtree(scratch, ignore_errors=True)
-        os._exit(1)
-
+def _enlist(scratch: str) -> None:
+    """Leave Ctrl-C to the parent."""
     tempfile.tempdir = scratch
     signal.signal(signal.SIGINT, lambda *_: None)
-    threading.Thread(target=watch, daemon=True).start()
 
 
 @contextmanager

@@ -27,6 +27,7 @@ class Experiment:
     folds: int
     max_tests: int | None
     seed: int
+    compact: bool = False
 
     def run(self, datasets: Sequence[Dataset], runner: Runner) -> EvaluationReport:
         datasets, domains = self._with_plans(datasets, runner)
@@ -34,7 +35,11 @@ class Experiment:
         models = runner.run(lessons, "learning")
         trials = {
             (*label, task.name): PlanJob(
-                Text(models[label]["pddl"] or ""), job.domain, task.problem, self.planning
+                Text(models[label]["pddl"] or ""),
+                job.domain,
+                task.problem,
+                self.planning,
+                models[label].get("invariants"),
             )
             for label, job in lessons.items()
             for task in job.test
@@ -45,6 +50,7 @@ class Experiment:
             tuple(_named(label) | models[label] for label in lessons),
             tuple(_named(label) | plans.get(label, _NO_MODEL) for label in trials),
             {key: runner.counts[key] for key in ("run", "reused", "changed")},
+            runner.counts["failed"],
         )
 
     def _with_plans(
@@ -90,6 +96,7 @@ class Experiment:
                     self.learner,
                     self.dialect,
                     self.planning.timeout,
+                    self.compact,
                 )
                 yield (data.name, size, fold), job
 

@@ -1,24 +1,36 @@
 """The units of work. Each carries all of its input, and gives a result that JSON can hold."""
 
+import math
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from consam.checkers.compaction.compact import compact_model
 from consam.checkers.conformance.learners import Answer, Learner
-from consam.checkers.safety.prover import prove_safe
+from consam.checkers.diagnosis.advice import learn_or_explain
+from consam.checkers.invariants.given import breaches
+from consam.checkers.invariants.samples import Samples, from_trajectories
+from consam.checkers.reachability.grounding import Facts
+from consam.checkers.safety.pair import Pair
+from consam.checkers.safety.prover import prove_within
 from consam.evaluation.datasets import Task
 from consam.evaluation.metrics import METRICS, measure
-from consam.formats.pddl_reader import read_domain, read_problem
+from consam.formats.invariants import format_invariants, read_invariants
+from consam.formats.pddl_reader import inspect_domain, read_domain, read_problem
 from consam.formats.pddl_writer import format_domain
 from consam.formats.plans import follow_plan
 from consam.formats.text import Text
-from consam.planning.lazy import plan_directly, plan_lazily, solves
-from consam.planning.planners import Planner
+from consam.planning.lazy import PlanReport, cut_short, plan_directly, plan_lazily
+from consam.planning.planners import Planner, solves
 from consam.reference.errors import AssumptionError, InputError, LimitError
-from consam.reference.learning.lifted import learn
 from consam.reference.learning.settings import Settings
+from consam.reference.logic import Formula
 from consam.reference.model import Domain, Trajectory
+from consam.reference.semantics import World
+from consam.system.bounded import bounded
+from consam.system.deadline import Deadline
+from consam.system.memory import memory_cap
 
 Result = dict[str, Any]
 
@@ -39,13 +51,35 @@ class PlanJob:
     domain: Text
     problem: Text
     planning: Planning
+    invariants: str | None = None
+    """Those of a compact model, which is used only where the initial state meets them."""
 
     def run(self) -> Result:
+        deadline = Deadline(self.planning.timeout)
+        result, stopped = bounded(lambda: [self._plan(deadline)], deadline, None)
+        result = result or cut_short(stopped).as_json()
+        capped = (memory_cap() or math.inf) < self.planning.memory * 2**20
+        if result["status"] == "out of memory" and (stopped or capped):
+            return result | {
+                "status": "failed",
+                "detail": "the machine gave less memory than --memory",
+            }
+        return result
+
+    def _plan(self, deadline: Deadline) -> Result:
         real, problem = read_domain(self.domain), read_problem(self.problem, self.domain)
         model = replace(read_domain(self.model), signature=real.signature)
+        if self.invariants is not None:
+            given = read_invariants(
+                Text(self.invariants, "invariants"), inspect_domain(self.domain).declared
+            )
+            for cause in breaches(given, real.signature, problem.objects, problem.init):
+                return PlanReport(
+                    "unsolvable", rounds=0, detail=f"the initial state {cause}"
+                ).as_json()
         method = plan_directly if self.planning.direct else plan_lazily
         planner = Planner.of(self.planning.command, self.planning.memory)
-        report = method(model, problem, planner, self.planning.timeout)
+        report = method(model, problem, planner, deadline.left)
         if report.solved and not solves(real, problem, report.calls):
             return report.as_json() | {"status": "invalid", "detail": "the real domain rejects it"}
         return report.as_json()
@@ -62,31 +96,51 @@ class LearnJob:
     learner: str | None
     dialect: str
     timeout: float
+    compact: bool = False
 
     def run(self) -> Result:
+        blank = dict.fromkeys(METRICS) | {"verdict": "no model", "pddl": None, "seconds": 0.0}
+        result, stopped = bounded(lambda: [self._examine(blank)], Deadline(math.inf), None)
+        return result or blank | {"detail": stopped, "retry": True}
+
+    def _examine(self, blank: Result) -> Result:
         real = read_domain(self.domain)
         train, start = [self._trajectory(real, task) for task in self.train], time.monotonic()
         answer = self._learn(real, train)
-        result = {"verdict": "no model", "detail": answer.trouble, "pddl": None}
-        blank = dict.fromkeys(METRICS) | result | {"seconds": round(time.monotonic() - start, 3)}
+        result = blank | {"detail": answer.trouble, "seconds": round(time.monotonic() - start, 3)}
         if answer.model is None:
-            return blank
+            return result | ({"retry": True} if answer.crashed else {})
+        text, given, limit = answer.model, tuple[Formula, ...](), max(self.timeout, 60)
         try:
-            model = read_domain(Text(answer.model, "the learner's output"))
-            report = prove_safe(model, real, max(self.timeout, 60))
+            model = read_domain(Text(text, "the learner's output"))
+            if self.compact:
+                samples = from_trajectories(real.signature, train)
+                model, given = compact_model(model, samples, Deadline(5 * limit)) or (model, ())
+                text = format_domain(model)
+                result["invariants"] = format_invariants(given, model.signature, [])
+            report = prove_within(Pair.of(model, real, given), limit)
         except InputError as error:
-            return blank | {"detail": str(error)}
-        test = (self._trajectory(real, task) for task in self.test)
-        metrics = measure(replace(model, signature=real.signature), real, test)
-        detail = "\n".join(str(action) for action in report.actions if action.verdict != "safe")
-        return blank | metrics | {"verdict": report.verdict, "detail": detail, "pddl": answer.model}
+            return result | {"detail": str(error)}
+        test = [self._trajectory(real, task) for task in self.test]
+        usable = [
+            run
+            for run in test
+            if Samples([Facts(World(real.signature, run.objects), run.init)]).meet(*given)
+        ]
+        if self.compact:
+            result["meeting_invariants"] = len(usable) / len(test)
+        metrics = measure(replace(model, signature=real.signature), real, usable)
+        detail = "\n".join(str(action) for action in report.verdicts if action.verdict != "safe")
+        return result | metrics | {"verdict": report.verdict, "detail": detail, "pddl": text}
 
     def _learn(self, real: Domain, train: Sequence[Trajectory]) -> Answer:
         if self.learner is not None:
             learner = Learner.of(self.learner, self.dialect, self.timeout)
             return learner.learn(real.signature, train, self.settings)
         try:
-            return Answer(format_domain(learn(real.signature, train, self.settings).domain))
+            return Answer(
+                format_domain(learn_or_explain(real.signature, train, self.settings).domain)
+            )
         except (AssumptionError, LimitError) as error:
             return Answer(trouble=str(error))
 
@@ -97,3 +151,13 @@ class LearnJob:
 
 
 Job = PlanJob | LearnJob
+
+
+def is_lasting(result: Result) -> bool:
+    """Would the same job give this again? A crash may be the machine's doing, so it is retried."""
+    if result.get("status") == "failed" or result.get("retry"):
+        return False
+    # Earlier releases stored a learner's crash with no mark.
+    return not (
+        result.get("verdict") == "no model" and result["detail"].startswith("it ended with")
+    )

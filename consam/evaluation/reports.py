@@ -62,14 +62,18 @@ class EvaluationReport:
     problems: tuple[Result, ...]
     """One for each model and test problem."""
     jobs: Mapping[str, int]
+    crashed: int = 0
+    """How many jobs ended in a crash. Those are not stored, and run again next time."""
 
     @property
     def verdict(self) -> str:
-        """Unsolved problems refute nothing. An unsafe or missing model does."""
+        """Unsolved problems refute nothing. An unsafe or missing model does. A crash leaves
+        doubt.
+        """
         found = {m["verdict"] for m in self.models} | {p["status"] for p in self.problems}
         if found & {"unsafe", "no model", "invalid"}:
             return "refuted"
-        return "undecided" if "undecided" in found else "safe"
+        return "undecided" if "undecided" in found or self.crashed else "safe"
 
     def __bool__(self) -> bool:
         return self.verdict == "safe"
@@ -120,6 +124,10 @@ class EvaluationReport:
         summary = f"{self.jobs['run']} job(s) run, {self.jobs['reused']} taken from the store"
         if changed := self.jobs["changed"]:
             summary += f"; {changed} ran again because their inputs or settings changed"
+        if self.crashed:
+            summary += (
+                f"\nINCOMPLETE: {self.crashed} job(s) crashed; run the same command to retry them"
+            )
         return "\n\n".join([*parts, summary])
 
     def as_json(self) -> dict[str, Any]:
@@ -130,6 +138,7 @@ class EvaluationReport:
             "models": list(self.models),
             "problems": list(self.problems),
             "jobs": dict(self.jobs),
+            "crashed": self.crashed,
         }
 
     def as_csv(self) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from concurrent.futures import Executor, as_completed
 from dataclasses import dataclass, field
 
-from consam.evaluation.jobs import Job, Result
+from consam.evaluation.jobs import Job, Result, is_lasting
 from consam.evaluation.store import Store, fingerprints
 from consam.system.progress import Progress
 
@@ -19,21 +19,26 @@ class Runner:
     store: Store
     progress: Progress
     counts: Counter[str] = field(default_factory=Counter)
-    """Jobs "reused" and "run"; of the latter, "changed" had a result for other inputs."""
+    """Jobs "reused" and "run"; of the latter, "changed" had a result for other inputs, and "failed"
+    will be tried again.
+    """
 
     def run(self, jobs: Mapping[Label, Job], activity: str) -> dict[Label, Result]:
         results, waiting = {}, {}
         for (label, job), key in zip(jobs.items(), fingerprints(jobs.values()), strict=True):
             stored = self.store.results(json.dumps(label))
-            if key in stored:
+            if key in stored and is_lasting(stored[key]):
                 results[label] = stored[key]
             else:
                 waiting[self.executor.submit(job.run)] = label, key
-                self.counts["changed"] += bool(stored)
+                self.counts["changed"] += bool(stored.keys() - {key})
         self.counts.update(reused=len(results), run=len(waiting))
         ticks = self.progress(range(len(waiting)), activity)
         for _, future in zip(ticks, as_completed(waiting), strict=True):
             label, key = waiting[future]
             results[label] = future.result()
-            self.store.add(json.dumps(label), key, results[label])
+            if is_lasting(results[label]):
+                self.store.add(json.dumps(label), key, results[label])
+            else:
+                self.counts["failed"] += 1
         return results

@@ -1,7 +1,7 @@
 """Results in an SQLite file. Users keep these, so every version must stay readable.
 
-A result is found by its label and by a fingerprint of all that it depends on. Nothing is ever
-replaced: a result for other inputs or settings stays beside the new one.
+A result is found by its label and by a fingerprint of all that it depends on. A result for other
+inputs or settings stays beside the new one. Only a crash is ever replaced.
 """
 
 import hashlib
@@ -13,21 +13,19 @@ from contextlib import closing, contextmanager
 from functools import cache
 from pathlib import Path
 
-from consam.evaluation.jobs import Job, PlanJob, Result
+from consam.evaluation.jobs import Job, PlanJob, Result, is_lasting
 from consam.reference.errors import InputError
 from consam.system.processes import split_command
 
 FORMAT = 1
 _APPLICATION = int.from_bytes(b"csam")
-_SCHEMA = f"""
-BEGIN IMMEDIATE;
-CREATE TABLE IF NOT EXISTS results (
+_SCHEMA = (
+    """CREATE TABLE results (
     label TEXT NOT NULL, fingerprint TEXT NOT NULL, result TEXT NOT NULL,
-    PRIMARY KEY (label, fingerprint));
-PRAGMA application_id = {_APPLICATION};
-PRAGMA user_version = {FORMAT};
-COMMIT;
-"""
+    PRIMARY KEY (label, fingerprint))""",
+    f"PRAGMA application_id = {_APPLICATION}",
+    f"PRAGMA user_version = {FORMAT}",
+)
 
 
 class Store:
@@ -40,9 +38,11 @@ class Store:
         return {key: json.loads(text) for key, text in self._connection.execute(query, [label])}
 
     def add(self, label: str, fingerprint: str, result: Result) -> None:
-        row = label, fingerprint, json.dumps(result)
         with self._connection:
-            self._connection.execute("INSERT OR IGNORE INTO results VALUES (?, ?, ?)", row)
+            self._connection.execute("BEGIN IMMEDIATE")
+            if (old := self.results(label).get(fingerprint)) is None or not is_lasting(old):
+                row = label, fingerprint, json.dumps(result)
+                self._connection.execute("INSERT OR REPLACE INTO results VALUES (?, ?, ?)", row)
 
 
 @contextmanager
@@ -50,11 +50,14 @@ def open_store(path: str) -> Iterator[Store]:
     os.makedirs(os.path.dirname(os.path.abspath(path)), exist_ok=True)
     try:
         with closing(sqlite3.connect(os.path.abspath(path), timeout=60)) as connection:
-            (application,) = connection.execute("PRAGMA application_id").fetchone()
-            (version,) = connection.execute("PRAGMA user_version").fetchone()
-            if not os.path.getsize(path):
-                connection.executescript(_SCHEMA)
-            elif application != _APPLICATION:
+            with connection:
+                connection.execute("BEGIN IMMEDIATE")  # another process may be creating it too
+                if not connection.execute("SELECT 1 FROM sqlite_master").fetchone():
+                    for statement in _SCHEMA:
+                        connection.execute(statement)
+                (application,) = connection.execute("PRAGMA application_id").fetchone()
+                (version,) = connection.execute("PRAGMA user_version").fetchone()
+            if application != _APPLICATION:
                 raise InputError("this is no store of consam's results", path)
             elif version != FORMAT:
                 raise InputError(f"this release reads results format {FORMAT}, not {version}", path)
@@ -76,11 +79,14 @@ def _fingerprint(job: Job, describe: Callable[[str | None], list[str]]) -> str:
         planning = job.planning
         parts = [job.model.content, job.problem.content, describe(planning.command)]
         parts += [planning.direct, float(planning.timeout), planning.memory]
+        parts += [job.invariants] if job.invariants is not None else []
     else:
         s = job.settings
         parts = [[(t.problem.content, t.plan) for t in tasks] for tasks in (job.train, job.test)]
         parts += [s.n, s.k, s.universal, s.disjunctive, s.antecedents]
         parts += [job.learner and [describe(job.learner), job.dialect, float(job.timeout)]]
+        # A later option counts only where it is used, so that earlier results keep their keys.
+        parts += [{"clauses": s.clauses}] * (s.clauses != 1) + ["compact"] * job.compact
     text = json.dumps([job.domain.content, *parts], sort_keys=True)
     return hashlib.sha256(text.encode()).hexdigest()
 

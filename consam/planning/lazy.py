@@ -5,13 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from consam.checkers.compaction.effects import shorten_antecedents
 from consam.formats.plans import format_plan
 from consam.planning.anchors import anchor_guards
-from consam.planning.antecedents import shorten_antecedents
+from consam.planning.fast_downward import SEARCHES
 from consam.planning.guards import Guard, guards_of, keep_only, with_guards
-from consam.planning.planners import SEARCHES, Attempt, Planner, Status
+from consam.planning.planners import Planner, Status, solves
 from consam.reference.model import Action, Call, Domain, Problem
 from consam.reference.semantics import World
+from consam.system.bounded import MEMORY
 from consam.system.deadline import Deadline
 
 
@@ -54,16 +56,14 @@ class PlanReport:
         }
 
 
-def solves(domain: Domain, problem: Problem, plan: Sequence[Call]) -> bool:
-    world = World(domain.signature, problem.objects)
-    steps = list(world.run(domain, plan, problem.init))
-    return len(steps) == len(plan) and world.reaches_goal(problem, steps)
+def cut_short(why: str) -> PlanReport:
+    return PlanReport("out of memory" if why == MEMORY else "timed out", detail=why)
 
 
 def plan_directly(domain: Domain, problem: Problem, planner: Planner, timeout: float) -> PlanReport:
     """Hand the planner the whole domain, as the paper does."""
     start = time.monotonic()
-    attempt = _checked(planner.solve(domain, problem, Deadline(timeout)), domain, problem)
+    attempt = planner.solve(domain, problem, Deadline(timeout))
     guards = sum(len(guards_of(action)) for action in domain.actions.values())
     return PlanReport(
         attempt.status, attempt.plan, 1, guards, time.monotonic() - start, attempt.detail
@@ -84,7 +84,6 @@ def plan_lazily(domain: Domain, problem: Problem, planner: Planner, timeout: flo
         last = planner.command is not None or stalls == len(SEARCHES) - 1
         search = SEARCHES[stalls]
         attempt = planner.solve(relaxed, problem, deadline.share(1 if last else 0.4), search)
-        attempt = _checked(attempt, relaxed, problem)
         if attempt.status in ("timed out", "out of memory") and not last and not deadline.passed:
             stalls += 1
         elif attempt.status == "solved" and not solves(domain, problem, attempt.plan):
@@ -94,12 +93,6 @@ def plan_lazily(domain: Domain, problem: Problem, planner: Planner, timeout: flo
             return PlanReport(
                 attempt.status, attempt.plan, rounds, len(kept), seconds, attempt.detail
             )
-
-
-def _checked(attempt: Attempt, domain: Domain, problem: Problem) -> Attempt:
-    if attempt.status == "solved" and not solves(domain, problem, attempt.plan):
-        return Attempt("failed", detail="the planner's plan does not solve the task it was given")
-    return attempt
 
 
 def _broken(

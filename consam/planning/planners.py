@@ -1,58 +1,43 @@
 """One call of an outside planner: Fast Downward, or any command."""
 
-import importlib.util
-import math
 import os
-import signal
-import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
 
 from consam.formats.pddl_writer import format_domain, format_problem
 from consam.formats.plans import read_plan
+from consam.formats.text import Source, Text
+from consam.planning import fast_downward
+from consam.planning.fast_downward import LAZY_GREEDY
+from consam.planning.fast_downward import Status as Status
+from consam.planning.plain import PlainTask
 from consam.reference.errors import InputError
 from consam.reference.model import Call, Domain, Problem
+from consam.reference.semantics import World
 from consam.system.deadline import Deadline
-from consam.system.processes import Template, run
-
-Status = Literal["solved", "unsolvable", "timed out", "out of memory", "failed"]
-
-LAZY_GREEDY = "let(f,ff(),let(c,cea(),lazy_greedy([f,c],preferred=[f,c])))"
-"""The paper's search, with the FF and context-enhanced additive heuristics."""
-
-SEARCHES = (
-    "let(c,cea(),lazy(alt([single(c),single(c,pref_only=true),type_based([c,g()])]),"
-    "preferred=[c],randomize_successors=true))",
-    "let(f,ff(),lazy_greedy([f],preferred=[f]))",
-    "let(f,ff(),let(c,cea(),lazy_greedy([f,c],preferred=[f,c],randomize_successors=true)))",
-)
-"""Searches that get stuck on different problems, to be tried in turn."""
-
-_EXIT_CODES: dict[int, Status] = {
-    10: "unsolvable",
-    11: "unsolvable",
-    20: "out of memory",
-    21: "timed out",
-    22: "out of memory",
-    23: "timed out",
-    24: "out of memory",
-    -signal.SIGKILL: "out of memory",
-}
+from consam.system.processes import MAX_OUTPUT_BYTES, Finished, Template, run
 
 
 @dataclass(frozen=True)
 class Attempt:
+    """A plan has been replayed in the task that the planner was given."""
+
     status: Status
     plan: tuple[Call, ...] = ()
     detail: str = ""
 
 
+def solves(domain: Domain, problem: Problem, plan: Sequence[Call]) -> bool:
+    world = World(domain.signature, problem.objects)
+    steps = list(world.run(domain, plan, problem.init))
+    return len(steps) == len(plan) and world.reaches_goal(problem, steps)
+
+
 @dataclass(frozen=True)
 class Planner:
-    """Fast Downward, or a command that writes `{plan}` and keeps Fast Downward's exit codes."""
+    """Fast Downward, or a command that writes or prints a plan and keeps its exit codes."""
 
     command: Template | None = None
     memory: int = 4096
@@ -60,52 +45,62 @@ class Planner:
 
     @staticmethod
     def of(command: str | None, memory: int = 4096) -> "Planner":
+        if memory < 1:
+            raise InputError("the memory limit must be 1 MiB or more")
         if command is None:
-            fast_downward()
+            fast_downward.driver()
             return Planner(None, memory)
-        places = ("domain", "problem", "plan")
-        return Planner(Template.parse(command, places, places), memory)
+        return Planner(
+            Template.parse(command, ("domain", "problem", "plan"), ("domain", "problem")), memory
+        )
 
     def solve(
         self, domain: Domain, problem: Problem, deadline: Deadline, search: str = LAZY_GREEDY
     ) -> Attempt:
-        with tempfile.TemporaryDirectory(prefix="consam-") as folder:
-            files = {"domain": "domain.pddl", "problem": "problem.pddl", "plan": "plan"}
-            paths = {key: os.path.join(folder, name) for key, name in files.items()}
-            Path(paths["domain"]).write_text(format_domain(domain), "utf-8")
-            Path(paths["problem"]).write_text(format_problem(problem, domain.signature), "utf-8")
-            if self.command:
-                finished = run(self.command.fill(paths), deadline)
-            else:
-                finished = run(self._fast_downward(search, deadline), deadline, cwd=folder)
-            if finished.ending == "timed out":
-                return Attempt("timed out")
-            # Anytime planners number their plans.
-            plans = sorted(Path(folder).glob("plan*"), key=lambda p: (len(p.name), p.name))
-            if not plans:
-                status = _EXIT_CODES.get(finished.code, "failed")
-                detail = f"the planner exited with {finished.code}: {finished.last_words}"
-                return Attempt(status, detail=detail if status == "failed" else "")
-            try:
-                steps = read_plan(plans[-1], domain.signature, problem.objects)
-            except InputError as error:
-                return Attempt("failed", detail=f"the planner's plan is unreadable: {error.cause}")
-            return Attempt("solved", tuple(call for call, _ in steps))
+        task = PlainTask(domain, problem)
+        with tempfile.TemporaryDirectory(prefix="consam-", ignore_cleanup_errors=True) as folder:
+            finished = self._run(task, folder, deadline, search)
+            if not self.command and finished.code == fast_downward.NO_PLAN_FOUND:
+                finished = self._run(task, folder, deadline, fast_downward.COMPLETE)
+            trouble = ""
+            for source in self._outputs(folder, finished):
+                try:
+                    steps = read_plan(source, task.domain.signature, task.problem.objects)
+                except InputError as error:
+                    trouble = trouble or f"the planner's plan is unreadable: {error.cause}"
+                    continue
+                if solves(
+                    domain, problem, plan := tuple(task.restored(step.call) for step in steps)
+                ):
+                    return Attempt("solved", plan)
+                trouble = trouble or "the planner's plan does not solve the task it was given"
+        if finished.ending == "timed out":
+            return Attempt("timed out")
+        if finished.ending == "flooded":
+            return Attempt(
+                "failed", detail=f"the planner wrote over {MAX_OUTPUT_BYTES // 2**20} MiB"
+            )
+        if status := fast_downward.EXIT_CODES.get(finished.code):
+            return Attempt(status)
+        exited = f"the planner exited with {finished.code}: {finished.last_words}"
+        return Attempt("failed", detail=exited if finished.code or not trouble else trouble)
 
-    def _fast_downward(self, search: str, deadline: Deadline) -> Sequence[str]:
-        return [
-            *(sys.executable, fast_downward(), "--plan-file", "plan"),
-            *("--overall-memory-limit", f"{self.memory}M"),
-            # Ours is the limit that counts. This one ends the planner if we are killed outright.
-            *("--overall-time-limit", f"{math.ceil(min(deadline.left, 10**7)) + 5}s"),
-            *("domain.pddl", "problem.pddl", "--search", search),
-        ]
+    def _run(self, task: PlainTask, folder: str, deadline: Deadline, search: str) -> Finished:
+        files = {"domain": "domain.pddl", "problem": "problem.pddl", "plan": "plan"}
+        paths = {key: os.path.join(folder, name) for key, name in files.items()}
+        Path(paths["domain"]).write_text(format_domain(task.domain), "utf-8")
+        Path(paths["problem"]).write_text(
+            format_problem(task.problem, task.domain.signature), "utf-8"
+        )
+        if self.command:
+            return run(self.command.fill(paths), deadline)
+        return run(fast_downward.command(search, self.memory), deadline, cwd=folder)
 
-
-def fast_downward() -> str:
-    """The driver's path. Importing its package would need unified-planning."""
-    spec = importlib.util.find_spec("up_fast_downward")
-    for folder in (spec and spec.submodule_search_locations) or ():
-        if os.path.isfile(driver := os.path.join(folder, "downward", "fast-downward.py")):
-            return driver
-    raise InputError("Fast Downward is missing: install the [plan] extra, or give --planner")
+    def _outputs(self, folder: str, finished: Finished) -> Iterator[Source]:
+        """All that may hold a plan, the newest first. Anytime planners number theirs."""
+        files = [path for path in Path(folder).glob("plan*") if path.is_file()]
+        yield from sorted(
+            files, key=lambda p: (p.stat().st_mtime_ns, len(p.name), p.name), reverse=True
+        )
+        if self.command and "plan" not in self.command.placeholders:
+            yield Text(finished.stdout, "its output")

@@ -8,12 +8,12 @@ from pathlib import Path
 import pytest
 
 import consam
+from consam.checkers.compaction.effects import shorten_antecedents
 from consam.checkers.conformance.generation.domains import random_domain
 from consam.checkers.conformance.generation.steps import random_trajectories
 from consam.checkers.reachability.grounding import Grounder, walk
 from consam.checkers.safety.prover import prove_safe
 from consam.planning.anchors import anchor_guards
-from consam.planning.antecedents import shorten_antecedents
 from consam.planning.guards import guards_of, with_guards
 from consam.planning.specialise import specialise
 from consam.reference.learning.lifted import learn

@@ -1,0 +1,59 @@
+"""How to call Fast Downward, and what its exit codes mean."""
+
+import importlib.util
+import os
+import signal
+import sys
+from typing import Literal
+
+from consam.reference.errors import InputError
+from consam.system.memory import memory_cap
+
+Status = Literal["solved", "unsolvable", "timed out", "out of memory", "failed"]
+
+LAZY_GREEDY = "let(f,ff(),let(c,cea(),lazy_greedy([f,c],preferred=[f,c])))"
+"""The paper's search, with the FF and context-enhanced additive heuristics."""
+
+SEARCHES = (
+    "let(c,cea(),lazy(alt([single(c),single(c,pref_only=true),type_based([c,g()])]),"
+    "preferred=[c],randomize_successors=true))",
+    "let(f,ff(),lazy_greedy([f],preferred=[f]))",
+    "let(f,ff(),let(c,cea(),lazy_greedy([f,c],preferred=[f,c],randomize_successors=true)))",
+)
+"""Searches that get stuck on different problems, to be tried in turn."""
+
+EXIT_CODES: dict[int, Status] = {
+    **dict.fromkeys((10, 11), "unsolvable"),
+    # Its driver passes on the death of a search by signal N as the status 256 - N.
+    **dict.fromkeys((20, 22, 24, -signal.SIGKILL, 256 - signal.SIGKILL), "out of memory"),
+    **dict.fromkeys((21, 23, -signal.SIGXCPU, 256 - signal.SIGXCPU), "timed out"),
+}
+NO_PLAN_FOUND = 12
+"""A search ran dry that cannot prove a task unsolvable, as with the heuristic `cea`."""
+COMPLETE = SEARCHES[1]
+
+
+def command(search: str, memory: int) -> list[str]:
+    """To be run in a folder with domain.pddl and problem.pddl."""
+    return [
+        *(sys.executable, driver(), "--plan-file", "plan", *memory_limit(memory)),
+        *("domain.pddl", "problem.pddl", "--search", search),
+    ]
+
+
+def memory_limit(mebibytes: int) -> list[str]:
+    """The driver cannot set one on macOS, and must not raise one that we run under."""
+    if sys.platform == "darwin":
+        return []
+    if ours := memory_cap():
+        mebibytes = min(mebibytes, ours // 2**20)
+    return ["--overall-memory-limit", f"{mebibytes}M"]
+
+
+def driver() -> str:
+    """Its path. Importing its package would need unified-planning."""
+    spec = importlib.util.find_spec("up_fast_downward")
+    for folder in (spec and spec.submodule_search_locations) or ():
+        if os.path.isfile(path := os.path.join(folder, "downward", "fast-downward.py")):
+            return path
+    raise InputError("Fast Downward is missing: install the [plan] extra, or give --planner")

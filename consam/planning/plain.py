@@ -1,0 +1,120 @@
+"""A task in the PDDL that every planner reads: names in ASCII, and no `either` types."""
+
+import re
+from dataclasses import replace
+
+from consam.formats.pddl_writer import format_domain
+from consam.reference.logic import (
+    And,
+    Atom,
+    Exists,
+    Forall,
+    Formula,
+    Literal,
+    Or,
+    Variable,
+    conjoin,
+    disjoin,
+    fresh,
+)
+from consam.reference.model import Action, Call, Domain, Effect, Parameters, Problem, Signature
+
+_PLAIN = re.compile(r"\??[a-z][a-z0-9_-]*|=")
+
+
+class PlainTask:
+    """Planners also take one parent for each type. So a union, or a type that is some type's
+    second parent, becomes `object` and a predicate that never changes.
+    """
+
+    def __init__(self, domain: Domain, problem: Problem) -> None:
+        signature = self._signature = domain.signature
+        self._taken = set(re.findall(r"[^\s()]+", format_domain(domain))) | set(problem.objects)
+        self._names: dict[str, str] = {}
+        self._tests: dict[str, str] = {}
+        self._tree = replace(
+            signature, types={t: parents[:1] for t, parents in signature.types.items()}
+        )
+        actions = {self._name(name): self._action(a) for name, a in domain.actions.items()}
+        goal = self._formula(problem.goal)
+        predicates = {
+            self._name(p): self._declared(places) for p, places in signature.predicates.items()
+        }
+        init = {self._atom(atom) for atom in problem.init}
+        for type_, test in self._tests.items():
+            predicates[test] = (Variable("?x"),)
+            members = (o for o, own in problem.objects.items() if signature.fits(own, type_))
+            init |= {Atom(test, (self._name(o),)) for o in members}
+        plain = Signature(
+            self._name(signature.name),
+            {self._name(t): (self._name(parent),) for t, (parent,) in self._tree.types.items()},
+            {self._name(o): self._name(t) for o, t in signature.constants.items()},
+            predicates,
+            {name: action.parameters for name, action in actions.items()},
+        )
+        objects = {self._name(o): self._name(t) for o, t in problem.objects.items()}
+        self.domain = Domain(plain, actions)
+        self.problem = Problem(self._name(problem.name), objects, frozenset(init), goal)
+
+    def restored(self, call: Call) -> Call:
+        original = {new: old for old, new in self._names.items()}
+        return Call(original[call.action], tuple(original[arg] for arg in call.args))
+
+    def _name(self, name: str) -> str:
+        if name not in self._names:
+            plain = "?" * name.startswith("?") + "x" + re.sub(r"[^a-z0-9]", "", name)
+            self._names[name] = name if _PLAIN.fullmatch(name) else self._fresh(plain)
+        return self._names[name]
+
+    def _fresh(self, name: str) -> str:
+        self._taken.add(name := fresh(name, self._taken))
+        return name
+
+    def _needs_test(self, type_: str) -> bool:
+        return type_.startswith("(") or self._tree.below(type_) != self._signature.below(type_)
+
+    def _declared(self, variables: Parameters) -> Parameters:
+        return tuple(
+            Variable(self._name(v), "object" if self._needs_test(t) else self._name(t))
+            for v, t in variables
+        )
+
+    def _typed(self, variables: Parameters) -> list[Literal]:
+        tested = [(name, type_) for name, type_ in variables if self._needs_test(type_)]
+        for _, type_ in tested:
+            self._tests[type_] = self._tests.get(type_) or self._fresh("is-typed")
+        return [Literal(Atom(self._tests[type_], (self._name(name),))) for name, type_ in tested]
+
+    def _atom(self, atom: Atom) -> Atom:
+        return Atom(self._name(atom.predicate), tuple(map(self._name, atom.args)))
+
+    def _formula(self, formula: Formula) -> Formula:
+        match formula:
+            case Literal(atom, positive):
+                return Literal(self._atom(atom), positive)
+            case And(parts) | Or(parts):
+                return type(formula)(tuple(map(self._formula, parts)))
+            case Forall(variables, body):
+                untyped = (~test for test in self._typed(variables))
+                return Forall(self._declared(variables), disjoin([*untyped, self._formula(body)]))
+            case Exists(variables, body):
+                return Exists(
+                    self._declared(variables),
+                    conjoin([*self._typed(variables), self._formula(body)]),
+                )
+
+    def _action(self, action: Action) -> Action:
+        effects = (
+            Effect(
+                Literal(self._atom(effect.result.atom), effect.result.positive),
+                conjoin([*self._typed(effect.variables), self._formula(effect.antecedent)]),
+                self._declared(effect.variables),
+            )
+            for effect in action.effects
+        )
+        precondition = conjoin(
+            [*self._typed(action.parameters), self._formula(action.precondition)]
+        )
+        return Action(
+            self._name(action.name), self._declared(action.parameters), precondition, tuple(effects)
+        )
