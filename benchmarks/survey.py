@@ -17,6 +17,7 @@ from consam.checkers.assumptions.findings import OUTSIDE
 from consam.checkers.audit.steps import replay_steps
 from consam.formats.corpus import Corpus, Run
 from consam.formats.pddl_reader import read_domain
+from consam.formats.trajectories import TrajectoryReader
 
 
 def trajectories(folder: Path, walks: int, steps: int) -> list[Run]:
@@ -44,7 +45,7 @@ def examine(folder: Path, walks: int, steps: int) -> dict[str, object]:
     except consam.ConsamError as error:
         return row | {"verdict": str(error).partition(";")[0].splitlines()[0]}
     model = read_domain(text)
-    held_out = replay_steps(model, Corpus(model.signature, test))
+    held_out = replay_steps(model, Corpus(TrajectoryReader(model.signature), test))
     return row | {
         "verdict": consam.verify(text, domain).verdict,
         "actions seen": f"{len(text.actions)} of {len(text.actions) + len(text.unobserved)}",

@@ -13,6 +13,9 @@ if TYPE_CHECKING:
     from consam._api.assertions import assert_safe as assert_safe
     from consam._api.assumptions import assumptions as assumptions
     from consam._api.audit import audit as audit
+    from consam._api.check import check as check
+    from consam._api.compact import compact as compact
+    from consam._api.compare import compare as compare
     from consam._api.conform import conform as conform
     from consam._api.conform import conformance_cases as conformance_cases
     from consam._api.demo import demo as demo
@@ -29,7 +32,10 @@ if TYPE_CHECKING:
     from consam.reference.errors import InputError as InputError
     from consam.reference.errors import NoPlanError as NoPlanError
 
-_COMMANDS = "assumptions audit conform demo evaluate learn plan prove sample_bound trace verify"
+_COMMANDS = (
+    "assumptions audit check compact compare conform demo evaluate learn plan prove "
+    "sample_bound trace verify"
+)
 _HOMES = {
     **{command: f"consam._api.{command}" for command in _COMMANDS.split()},
     "assert_equivalent": "consam._api.assertions",

@@ -12,6 +12,7 @@ import pytest
 if TYPE_CHECKING:
     from consam.checkers.conformance.case import Case
     from consam.checkers.conformance.learners import Function
+    from consam.formats.text import Path
 
 
 class ConformanceCase:
@@ -28,23 +29,30 @@ class ConformanceCase:
         level: str = "rejects",
         dialect: str = "sam",
         timeout: float = 60,
+        isolate: bool = False,
+        keep: Path | None = None,
     ) -> None:
         """Fail the test unless the learner, a command or a function, passes this case."""
+        from consam.checkers.conformance.keeping import keep_failure
         from consam.checkers.conformance.learners import Learner
         from consam.checkers.conformance.levels import Examiner
 
-        result = Examiner(Learner.of(learner, dialect, timeout), level).examine(self._case)
+        tested = Learner.of(learner, dialect, timeout, isolate)
+        result = Examiner(tested, level).examine(self._case)
         if result.status == "skipped":
             pytest.skip(result.detail)
         if result.status != "passed":
             headline = f"{self.name} {result.status} at level '{result.level}'"
-            pytest.fail(f"{headline}\n{self.point}\n{result.detail}", pytrace=False)
+            folder = keep and keep_failure(self._case, result, tested, keep)
+            where = f"\nkept in {folder}" if folder else ""
+            pytest.fail(f"{headline}\n{self.point}\n{result.detail}{where}", pytrace=False)
 
 
 def pytest_configure(config: pytest.Config) -> None:
     config.addinivalue_line(
         "markers",
-        "consam(cases, tags, skip_tags, only, known_failures): choose the cases of consam_case",
+        "consam(cases, tags, skip_tags, only, typed, known_failures): choose the cases of "
+        "consam_case",
     )
 
 

@@ -8,6 +8,7 @@ from consam.formats.corpus import Corpus, find_runs
 from consam.formats.pddl_reader import read_domain, read_problem
 from consam.formats.pddl_writer import format_domain, format_problem
 from consam.formats.plans import read_plan
+from consam.formats.trajectories import TrajectoryReader
 from consam.reference.learning.lifted import learn
 from consam.reference.learning.settings import Settings
 from consam.reference.model import Trajectory
@@ -26,7 +27,7 @@ BENCHMARKS = {
 def planned(folder, real):
     for plan in sorted(folder.glob("*.plan")):
         task = read_problem(plan.with_suffix(".pddl"), folder / "domain.pddl")
-        calls = [call for call, _ in read_plan(plan, real.signature, task.objects)]
+        calls = [step.call for step in read_plan(plan, real.signature, task.objects)]
         steps = World(real.signature, task.objects).run(real, calls, task.init)
         yield Trajectory(task.objects, task.init, tuple(steps))
 
@@ -108,5 +109,7 @@ def test_amlgym_gives_safe_models(data):
 @pytest.mark.parametrize("name", ["nurikabe", "satellite", "spider"])
 def test_sam_tools_trajectories_replay(data, name):
     real = read_domain(data / "sam-tools" / name / "domain.pddl")
-    replay = replay_steps(real, Corpus(real.signature, find_runs([data / "sam-tools" / name])))
+    replay = replay_steps(
+        real, Corpus(TrajectoryReader(real.signature), find_runs([data / "sam-tools" / name]))
+    )
     assert replay.steps and replay.exact

@@ -6,16 +6,25 @@ from consam._api import inputs
 from consam._api.audit import audit
 from consam._api.inputs import Listing, Trajectories
 from consam._api.verify import verify
-from consam.checkers.safety.prover import prove_safe
+from consam.checkers.comparison.comparing import comparing_as_named
+from consam.checkers.comparison.report import Comparison
+from consam.checkers.safety.pair import Pair
+from consam.checkers.safety.prover import prove_within
+from consam.checkers.safety.signatures import MismatchError
 from consam.formats.pddl_reader import read_domain
-from consam.formats.text import Path, Source
+from consam.formats.text import Path, Source, load
+from consam.reference.errors import InputError
+from consam.system.bounded import bounded
+from consam.system.deadline import Deadline
 
 __tracebackhide__ = True
 
 
-def assert_safe(learned: Source, real: Source, *, timeout: float = 60) -> None:
+def assert_safe(
+    learned: Source, real: Source, *, given: Source | None = None, timeout: float = 60
+) -> None:
     """Fail, with a counterexample, unless `learned` is proved safe for `real`."""
-    if not (report := verify(learned, real, timeout=timeout)):
+    if not (report := verify(learned, real, given=given, timeout=timeout)):
         raise AssertionError(f"the model is not proved safe\n{report}")
 
 
@@ -28,7 +37,11 @@ def assert_justified(
     universal: Listing | None = None,
     disjunctive: bool = False,
     antecedents: Listing | None = None,
+    clauses: int = 1,
+    ignore_fluents: inputs.Names = (),
     problems: Path | None = None,
+    reachable: bool = False,
+    given: Source | None = None,
     timeout: float = 60,
 ) -> None:
     """Fail, with a counterexample, unless the trajectories are proved to justify `learned`."""
@@ -40,7 +53,11 @@ def assert_justified(
         universal=universal,
         disjunctive=disjunctive,
         antecedents=antecedents,
+        clauses=clauses,
+        ignore_fluents=ignore_fluents,
         problems=problems,
+        reachable=reachable,
+        given=given,
         timeout=timeout,
     )
     if not report:
@@ -48,19 +65,28 @@ def assert_justified(
 
 
 def assert_equivalent(first: Source, second: Source, *, timeout: float = 60) -> None:
-    """Fail, with a counterexample, unless each model is proved safe for the other.
+    """Fail, with a counterexample and the edits, unless each model is proved safe for the other.
 
-    An action that one lacks counts as never permitted there.
+    Names and orders count as they are. An action that one lacks counts as never permitted there.
     """
-    one, two = (read_domain(inputs.source(source)) for source in (first, second))
+    deadline = Deadline(inputs.seconds(timeout))
+    texts = load(inputs.source(first)), load(inputs.source(second))
+    one, two = map(read_domain, texts)
     actions = {**one.signature.actions, **two.signature.actions}
     one, two = (
         replace(d, signature=replace(d.signature, actions=actions)).completed() for d in (one, two)
     )
     for a, b, names in ((one, two, ("second", "first")), (two, one, ("first", "second"))):
-        for action in prove_safe(a, b, inputs.seconds(timeout)).actions:
-            if found := action.counterexample:
-                lines = [f"the models differ on {action.name}", *found.describe(*names)]
-                raise AssertionError("\n".join(lines))
-            if action.verdict != "safe":
-                raise AssertionError(f"the models are not proved equivalent\n{action}")
+        try:
+            report = prove_within(Pair.of(a, b), deadline.left)
+        except MismatchError as error:
+            raise InputError(f"{error}; `consam.compare` can match the two") from None
+        for found in report.counterexamples:
+            compared, _ = bounded(
+                lambda: comparing_as_named(*texts, deadline), deadline, Comparison()
+            )
+            edits = [f"  fix      {edit}" for edit in compared.edits]
+            lines = [f"the models differ on {found.call.action}", *found.describe(*names), *edits]
+            raise AssertionError("\n".join(lines))
+        if not report:
+            raise AssertionError(f"the models are not proved equivalent\n{report}")

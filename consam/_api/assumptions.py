@@ -1,12 +1,19 @@
 """`consam assumptions`."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from consam._api import inputs
-from consam.checkers.assumptions.survey import AssumptionsReport, survey
+from consam.checkers.assumptions.survey import (
+    AssumptionsReport,
+    DomainAssumptions,
+    survey,
+    unsurveyed,
+)
 from consam.formats.pddl_reader import read_domain
 from consam.formats.text import Source, name_of
 from consam.reference.errors import InputError
+from consam.system.bounded import bounded
+from consam.system.deadline import Deadline
 
 
 def assumptions(domains: Source | Iterable[Source], *, timeout: float = 60) -> AssumptionsReport:
@@ -14,5 +21,17 @@ def assumptions(domains: Source | Iterable[Source], *, timeout: float = 60) -> A
     given: list[Source] = inputs.listed(domains)
     if not given:
         raise InputError("no domains were given")
-    read = [(read_domain(source), name_of(source)) for source in map(inputs.source, given)]
-    return AssumptionsReport(tuple(survey(*pair, inputs.seconds(timeout)) for pair in read))
+    return AssumptionsReport(
+        tuple(_survey(inputs.source(d), inputs.seconds(timeout)) for d in given)
+    )
+
+
+def _survey(source: Source, timeout: float) -> DomainAssumptions:
+    file, deadline = name_of(source), Deadline(timeout)
+
+    def work() -> Iterator[DomainAssumptions]:
+        domain = read_domain(source)
+        yield unsurveyed(domain.signature.name, file, "the work was stopped")
+        yield survey(domain, file, deadline.left)
+
+    return bounded(work, deadline, unsurveyed(file, file, "the work was stopped"))[0]

@@ -2,8 +2,7 @@
 
 import hashlib
 import os
-import shlex
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import islice
 from typing import Any, NamedTuple
@@ -11,8 +10,10 @@ from typing import Any, NamedTuple
 from tabulate import tabulate
 
 from consam._api import inputs
+from consam._api.inputs import Names
 from consam.checkers.conformance.case import Case
 from consam.checkers.conformance.generated import random_cases, shrink
+from consam.checkers.conformance.keeping import keep_failure, rerun_command
 from consam.checkers.conformance.learners import Function, Learner, check_dialect
 from consam.checkers.conformance.levels import Examiner, Result
 from consam.checkers.conformance.reports import ConformanceReport, Saved
@@ -24,13 +25,14 @@ from consam.checkers.conformance.storage import (
     read_cases,
 )
 from consam.checkers.conformance.suite import Selection, allow_for, read_known_failures, run_cases
-from consam.formats.output import check_output, write_file, write_new_files
+from consam.checkers.conformance.variants import with_types
+from consam.formats.output import check_folders, check_output, write_file, write_new_files
 from consam.formats.text import Path
 from consam.reference.errors import InputError
 from consam.system.deadline import Deadline
 from consam.system.processes import split_command
+from consam.system.progress import progress_bar
 
-Names = str | Collection[str]
 CaseFiles = Path | Iterable[Path] | None
 
 _SHRINKING_SECONDS = 120
@@ -43,6 +45,9 @@ def conform(
     tags: Names = (),
     skip_tags: Names = (),
     only: Names = (),
+    typed: bool = False,
+    isolate: bool = False,
+    keep: Path | None = None,
     level: str = "rejects",
     random: int = 0,
     seed: int = 0,
@@ -57,29 +62,41 @@ def conform(
     """Test a learner, a command or a function, on the bundled cases or on `cases`.
 
     `random` adds generated cases. The first that fails at each level is shrunk, and kept in `save`.
+    `typed` gives each case types and parameters, `isolate` each run a fresh working directory, and
+    `keep` is a folder for all there is to know about each failure.
     """
-    examiner = Examiner(Learner.of(learner, dialect, inputs.seconds(timeout)), level)
+    examiner = Examiner(Learner.of(learner, dialect, inputs.seconds(timeout), isolate), level)
     if random < 0:
         raise InputError("the number of random cases must be 0 or more")
-    files, available, selection = select(cases, tags, skip_tags, only)
+    files, available, selection = select(cases, tags, skip_tags, only, typed)
     known = read_known_failures(known_failures, available) if known_failures else set()
     named = split_command(learner) if isinstance(learner, str) else []
     read = [known_failures, *named, *files]
     if junit is not None:
         check_output(junit, read)
-    drawn = islice(random_cases(seed), 100 * random)
-    usable = (c for c in drawn if c in selection and examiner.learner.supports(c.settings))
+    check_folders(keep, save if random else None)
+    drawn = (with_types(c) if typed else c for c in islice(random_cases(seed), 100 * random))
+    usable = (c for c in drawn if c in selection and not examiner.learner.lacks(c.settings))
     generated = {case.name: case for case in islice(usable, random)}
     chosen = [case for case in available if case in selection] + list(generated.values())
-    found = run_cases(examiner, chosen, inputs.workers(jobs), inputs.progress_bar(progress))
+    found = run_cases(examiner, chosen, inputs.workers(jobs), progress_bar(progress))
     results = tuple(allow_for(result, known) for result in found)
     if all(result.status == "skipped" for result in results):
         raise InputError("no case is left to run with these options")
     first = {r.level: r for r in reversed(results) if r.status == "failed" and r.case in generated}
-    saved = (
-        _shrink_and_save(generated[r.case], r, examiner, learner, save) for r in first.values()
-    )
-    report = ConformanceReport(results, tuple(saved))
+    saved = (_shrink_and_save(generated[r.case], r, examiner, save) for r in first.values())
+    failed = [
+        (case, result)
+        for case, result in zip(chosen, results, strict=True)
+        if result.status != "known failure"
+    ]
+    kept = {
+        c.name: folder
+        for c, r in failed
+        if keep is not None and (folder := keep_failure(c, r, examiner.learner, keep))
+    }
+    rejections = {case.name for case in chosen if case.expect == "rejection"}
+    report = ConformanceReport(results, tuple(saved), kept, level, rejections)
     if junit is not None:
         write_file(junit, report.as_junit(), read)
     return report
@@ -107,11 +124,12 @@ def conformance_cases(
     skip_tags: Names = (),
     only: Names = (),
     dialect: str = "sam",
+    typed: bool = False,
     export: Path | None = None,
 ) -> CaseList:
     """List the conformance cases. `export` is a folder, to get them as plain files."""
     check_dialect(dialect)
-    _, available, selection = select(cases, tags, skip_tags, only)
+    _, available, selection = select(cases, tags, skip_tags, only, typed)
     if not (chosen := [case for case in available if case in selection]):
         raise InputError("no case is left with these options")
     if export is not None:
@@ -121,31 +139,28 @@ def conformance_cases(
 
 
 def select(
-    cases: CaseFiles = None, tags: Names = (), skip_tags: Names = (), only: Names = ()
+    cases: CaseFiles = None,
+    tags: Names = (),
+    skip_tags: Names = (),
+    only: Names = (),
+    typed: bool = False,
 ) -> tuple[list[Path], list[Case], Selection]:
     """The files of the cases, the cases in them, and the choice among those."""
     given: list[Path] = inputs.listed(cases or BUNDLED)
     files: list[Path] = list(case_files(given))
-    available = read_cases(files)
+    available = [with_types(case) if typed else case for case in read_cases(files)]
     selection = Selection(*([x] if isinstance(x, str) else x for x in (tags, skip_tags, only)))
     selection.check(available)
     return files, available, selection
 
 
-def _shrink_and_save(
-    case: Case, failure: Result, examiner: Examiner, learner: str | Function, folder: Path
-) -> Saved:
+def _shrink_and_save(case: Case, failure: Result, examiner: Examiner, folder: Path) -> Saved:
     brief = replace(examiner, level=str(failure.level))  # later levels would only cost time
     small, minimal = shrink(
         case, lambda c: brief.examine(c).level == failure.level, Deadline(_SHRINKING_SECONDS)
     )
     digest = hashlib.sha256(format_case(small).encode()).hexdigest()[:8]
-    path, dialect = os.path.join(folder, f"{case.name}-{digest}.toml"), examiner.learner.dialect
-    if isinstance(learner, str):
-        options = ["--dialect", dialect] * (dialect != "sam")
-        options += ["--timeout", f"{examiner.learner.timeout:g}"] * (examiner.learner.timeout != 60)
-        rerun = shlex.join(["consam", "conform", "--learner", learner, *options, "--cases", path])
-    else:
-        rerun = f"consam.conform(learner, cases={path!r}, dialect={dialect!r})"
+    path = os.path.join(folder, f"{case.name}-{digest}.toml")
+    rerun = rerun_command(examiner.learner, path)
     write_file(path, format_case(small, rerun))
     return Saved(case.name, path, rerun, minimal)

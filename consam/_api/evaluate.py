@@ -8,6 +8,7 @@ from consam._api import inputs
 from consam._api.inputs import Listing
 from consam.checkers.assumptions.survey import needed_settings, survey
 from consam.checkers.conformance.learners import Learner
+from consam.checkers.diagnosis.advice import check_settings
 from consam.evaluation.datasets import Dataset, read_datasets
 from consam.evaluation.executors import dask_cluster, local_processes
 from consam.evaluation.experiment import Experiment
@@ -20,8 +21,11 @@ from consam.formats.text import Path
 from consam.planning.planners import Planner
 from consam.reference.errors import InputError
 from consam.reference.learning.settings import Settings
+from consam.system.bounded import bounded
+from consam.system.deadline import Deadline
 from consam.system.figures import require_matplotlib
 from consam.system.processes import split_command
+from consam.system.progress import progress_bar
 
 
 def evaluate(
@@ -32,6 +36,8 @@ def evaluate(
     universal: Listing | None = None,
     disjunctive: bool = False,
     antecedents: Listing | None = None,
+    clauses: int | None = None,
+    compact: bool = False,
     sizes: str | Iterable[int | str] = "1,2,5,10,20,40,all",
     folds: int = 5,
     max_tests: int | None = None,
@@ -51,7 +57,8 @@ def evaluate(
 ) -> EvaluationReport:
     """Cross-validate a learner: learn from some of each folder's problems, and plan for the rest.
 
-    `n` and `k` default to what each real domain needs. Results go to `store` as they arrive, and
+    `compact` measures each model as `compact` leaves it. Without `n`, the bounds that are not
+    given are what each real domain needs. Results go to `store` as they arrive, and
     a second call with the same inputs takes them from there.
     """
     if folds < 2 or (max_tests is not None and max_tests < 1):
@@ -71,12 +78,14 @@ def evaluate(
     read: list[Path] = [*named, *(file for data in datasets for file in data.files)]
     check_outputs([store, csv, picture], read)
 
-    given = inputs.settings(0, 0, universal, disjunctive, antecedents)
-    settings = {data.name: _settings(data, given, n, k) for data in datasets}
-    experiment = Experiment(settings, planning, learner, dialect, counts, folds, max_tests, seed)
+    given = inputs.settings(0, 0, universal, disjunctive, antecedents, 1)
+    settings = {data.name: _settings(data, given, n, k, clauses) for data in datasets}
+    experiment = Experiment(
+        settings, planning, learner, dialect, counts, folds, max_tests, seed, compact
+    )
     pool = local_processes(workers) if scheduler is None else dask_cluster(scheduler)
     with open_store(os.fspath(store)) as results, pool as executor:
-        report = experiment.run(datasets, Runner(executor, results, inputs.progress_bar(progress)))
+        report = experiment.run(datasets, Runner(executor, results, progress_bar(progress)))
     if csv is not None:
         write_file(csv, report.as_csv(), read)
     if picture:
@@ -91,11 +100,23 @@ def _sizes(sizes: str | Iterable[int | str]) -> list[int | None]:
     return [None if word == "all" else int(word) for word in words]
 
 
-def _settings(data: Dataset, given: Settings, n: int | None, k: int | None) -> Settings:
+def _settings(
+    data: Dataset, given: Settings, n: int | None, k: int | None, clauses: int | None
+) -> Settings:
     if n is None:
-        needs = needed_settings(survey(data.real))
+        deadline = Deadline(60)
+        found, stopped = bounded(lambda: [survey(data.real, "", deadline.left)], deadline, None)
+        if found is None:
+            raise InputError(
+                f"cannot work out what the domain needs, as {stopped}; give -n", data.domain.name
+            )
+        needs = needed_settings(found)
         n, k = needs.n, max(needs.k, 1) if k is None else k
-        given = replace(given, disjunctive=given.disjunctive or needs.disjunctive)
-    settings = replace(given, n=n, k=1 if k is None else k)
-    settings.check(data.real.signature)
+        given = replace(
+            given, disjunctive=given.disjunctive or needs.disjunctive, clauses=needs.clauses
+        )
+    settings = replace(
+        given, n=n, k=1 if k is None else k, clauses=given.clauses if clauses is None else clauses
+    )
+    check_settings(settings, data.real.signature)
     return settings

@@ -2,69 +2,124 @@
 
 import math
 import os
-import sys
-import time
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping
 from typing import TypeVar, cast
 
-from consam.formats.corpus import Run, find_runs
-from consam.formats.text import Path, Source, Text
+from consam.formats.corpus import Corpus, Run, find_runs
+from consam.formats.faults import Note
+from consam.formats.invariants import Invariant, read_invariants
+from consam.formats.pddl_reader import inspect_domain
+from consam.formats.text import Path, Source, Text, is_pddl_object
+from consam.formats.trajectories import TrajectoryReader
 from consam.reference.errors import InputError
 from consam.reference.learning.settings import Settings
-from consam.system.progress import Progress, silent
+from consam.reference.model import Signature
+from consam.system.progress import progress_bar
 
 T = TypeVar("T")
-
 Trajectories = Source | Iterable[Source | Run]
 """Files, folders, texts, or pairs of a trajectory and its problem."""
-
-Listing = Mapping[str, str | Collection[str]]
+Names = str | Collection[str]
+Listing = Mapping[str, Names]
 """For some actions, a name or several."""
 
 
 def source(value: Source) -> Source:
     """A string that holds parenthesised text, and names no file, is the text itself."""
-    if isinstance(value, str) and value.lstrip()[:1] in ("(", ";") and not os.path.exists(value):
-        return Text(value) if "\n" in value or value.rstrip().endswith(")") else value
-    return value
+    if not isinstance(value, str) or os.path.exists(value):
+        return value
+    if "\n" in value and "(" in value:
+        return Text(value)
+    opens = value.lstrip()[:1] in ("(", ";")
+    return Text(value) if opens and ("\n" in value or value.rstrip().endswith(")")) else value
+
+
+def optional(value: Source | None) -> Source | None:
+    return None if value is None else source(value)
 
 
 def listed(given: T | Iterable[T]) -> list[T]:
     """One file or name, or several, as a list."""
-    single = isinstance(given, str | os.PathLike | Text)
+    single = isinstance(given, str | os.PathLike | Text) or is_pddl_object(given)
     return list(cast(Iterable[T], [given] if single else given))
 
 
 def paths(*sources: Source | None) -> list[Path]:
-    return [s for s in sources if s is not None and not isinstance(s, Text)]
+    return [s for s in sources if isinstance(s, str | os.PathLike)]
 
 
-def runs(trajectories: Trajectories, problems: Path | None) -> list[Run]:
-    given: list[Source | Run] = listed(trajectories)
-    found: list[Run] = []
-    files: list[Path] = []
-    for item in given:
-        if isinstance(item, tuple):
-            found.append((source(item[0]), item[1] and source(item[1])))
-        elif isinstance(one := source(item), Text):
-            found.append((one, None))
-        else:
-            files.append(one)
-    return [*found, *find_runs(files, problems)] if files or not found else found
+class Data:
+    """The trajectories that a command was given, and what there is to say about them."""
+
+    def __init__(
+        self, trajectories: Trajectories, problems: Path | None, ignore_fluents: Names | None = ()
+    ) -> None:
+        given: list[Source | Run] = listed(trajectories)
+        self.runs: list[Run] = []
+        self._notes: list[Note] = []
+        self._reader: TrajectoryReader | None = None
+        self.ignored = None if ignore_fluents is None else lowered(ignore_fluents)
+        files: list[Path] = []
+        for item in given:
+            if isinstance(item, tuple):
+                self.runs.append((source(item[0]), optional(item[1])))
+            elif isinstance(one := source(item), str | os.PathLike):
+                files.append(one)
+            else:
+                self.runs.append((one, None))
+        if files or not self.runs:
+            self.runs += find_runs(files, problems, self._notes)
+
+    @property
+    def files(self) -> list[Path]:
+        return paths(*(file for run in self.runs for file in run))
+
+    def corpus(
+        self,
+        signature: Signature,
+        progress: bool,
+        *,
+        exact_types: bool,
+        foreign_actions: bool = False,
+    ) -> Corpus:
+        self._reader = TrajectoryReader(signature, exact_types, foreign_actions, self.ignored)
+        return Corpus(self._reader, self.runs, progress_bar(progress))
+
+    @property
+    def warnings(self) -> tuple[Note, ...]:
+        """Whole once the corpus has been read."""
+        return (*self._notes, *(self._reader.notes() if self._reader else ()))
+
+    @property
+    def assumptions(self) -> list[str]:
+        return [
+            f"nothing depends on the numeric fluent {name}, which was ignored"
+            for name in self.ignored or ()
+        ]
+
+
+def invariants(
+    given: Source | None, domain: Source, problem: Source | None = None
+) -> list[Invariant]:
+    return [] if given is None else read_invariants(given, inspect_domain(domain, problem).declared)
+
+
+def lowered(names: Names) -> list[str]:
+    return sorted({name.lower() for name in ([names] if isinstance(names, str) else names)})
 
 
 def settings(
-    n: int, k: int, universal: Listing | None, disjunctive: bool, antecedents: Listing | None
+    n: int,
+    k: int,
+    universal: Listing | None,
+    disjunctive: bool,
+    antecedents: Listing | None,
+    clauses: int,
 ) -> Settings:
     def tidy(listing: Listing | None) -> dict[str, list[str]]:
-        return {
-            action.lower(): sorted(
-                {x.lower() for x in ([names] if isinstance(names, str) else names)}
-            )
-            for action, names in (listing or {}).items()
-        }
+        return {action.lower(): lowered(names) for action, names in (listing or {}).items()}
 
-    return Settings(n, k, tidy(universal), disjunctive, tidy(antecedents))
+    return Settings(n, k, tidy(universal), disjunctive, tidy(antecedents), clauses)
 
 
 def seconds(timeout: float) -> float:
@@ -78,20 +133,3 @@ def workers(jobs: int | None) -> int:
         raise InputError("the number of jobs must be 1 or more")
     usable = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else ()
     return jobs or len(usable) or os.cpu_count() or 1
-
-
-def progress_bar(wanted: bool) -> Progress:
-    return _late_bar if wanted else silent
-
-
-def _late_bar(items: Sequence[T], label: str, /) -> Iterator[T]:
-    """A bar on stderr, once the work proves long. Quick work never pays for importing it."""
-    terminal, start = sys.stderr.isatty(), time.monotonic()
-    for done, item in enumerate(items):
-        if time.monotonic() - start > (1 if terminal else 5):
-            from tqdm import tqdm
-
-            pace = 0.2 if terminal else 15
-            yield from tqdm(items[done:], label, len(items), False, initial=done, mininterval=pace)
-            return
-        yield item

@@ -6,15 +6,16 @@ from typing import Any, NamedTuple
 
 from consam._api import inputs
 from consam._api.inputs import Listing, Trajectories
-from consam.formats.corpus import Corpus
+from consam.checkers.diagnosis.advice import learn_or_explain
+from consam.formats.faults import Note
 from consam.formats.output import check_output, write_file
 from consam.formats.pddl_reader import read_signature
 from consam.formats.pddl_writer import format_domain
 from consam.formats.text import Path, Source, Text
-from consam.reference.learning import lifted
 from consam.reference.learning.build import SafeAction
 from consam.reference.learning.simplify import clauses_of
 from consam.reference.logic import Literal
+from consam.system.notices import warn
 
 
 class ActionSummary(NamedTuple):
@@ -41,6 +42,7 @@ class LearnedModel(Text):
     actions: tuple[ActionSummary, ...] = ()
     unobserved: tuple[str, ...] = ()
     assumptions: tuple[str, ...] = ()
+    warnings: tuple[Note, ...] = ()
 
     @property
     def pddl(self) -> str:
@@ -55,6 +57,7 @@ class LearnedModel(Text):
             "actions": [action._asdict() for action in self.actions],
             "unobserved": list(self.unobserved),
             "assumptions": list(self.assumptions),
+            "warnings": [warning._asdict() for warning in self.warnings],
             "pddl": self.pddl,
         }
 
@@ -68,6 +71,8 @@ def learn(
     universal: Listing | None = None,
     disjunctive: bool = False,
     antecedents: Listing | None = None,
+    clauses: int = 1,
+    ignore_fluents: inputs.Names = (),
     problems: Path | None = None,
     output: Path | None = None,
     progress: bool = False,
@@ -76,17 +81,22 @@ def learn(
 
     Raises `AssumptionError` if no domain within the assumptions explains the trajectories.
     """
-    domain, runs = inputs.source(domain), inputs.runs(trajectories, problems)
-    read = inputs.paths(domain, *(file for run in runs for file in run))
+    domain, data = inputs.source(domain), inputs.Data(trajectories, problems, ignore_fluents)
+    read = [*inputs.paths(domain), *data.files]
     if output is not None:
         check_output(output, read)
-    settings = inputs.settings(n, k, universal, disjunctive, antecedents)
-    signature, bar = read_signature(domain), inputs.progress_bar(progress)
-    corpus = Corpus(signature, runs, exact_types=settings.quantifies, progress=bar)
-    learning = lifted.learn(signature, corpus, settings)
+    settings = inputs.settings(n, k, universal, disjunctive, antecedents, clauses)
+    signature = read_signature(domain)
+    try:
+        learning = learn_or_explain(
+            signature, data.corpus(signature, progress, exact_types=settings.quantifies), settings
+        )
+    finally:
+        warn(data.warnings)
+    assumptions = (*settings.assumptions(), *data.assumptions)
     header = [
         "Learned by consam with Conditional-SAM. It is safe for any real domain in which",
-        *(f"  - {assumption}" for assumption in settings.assumptions()),
+        *(f"  - {assumption}" for assumption in assumptions),
         "The data cannot always show that one of these is false.",
     ]
     summaries = (
@@ -102,7 +112,8 @@ def learn(
         "<learned model>",
         tuple(summaries),
         tuple(name for name in signature.actions if name not in learning.parts),
-        tuple(settings.assumptions()),
+        assumptions,
+        data.warnings,
     )
     if output is not None:
         write_file(output, model.pddl, read)

@@ -1,16 +1,21 @@
 """`consam plan`."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from consam._api import inputs
+from consam.checkers.invariants.given import require_kept, require_met
 from consam.formats.output import check_outputs, write_file
-from consam.formats.pddl_reader import read_domain, read_problem
+from consam.formats.pddl_reader import read_task
 from consam.formats.pddl_writer import format_domain
 from consam.formats.plans import format_plan
-from consam.formats.text import Path, Source
-from consam.planning.lazy import PlanReport, plan_directly, plan_lazily
+from consam.formats.text import Path, Source, load, name_of
+from consam.planning.guards import guards_of
+from consam.planning.lazy import PlanReport, cut_short, plan_directly, plan_lazily
 from consam.planning.planners import Planner
 from consam.planning.specialise import specialise
+from consam.reference.model import Domain, Problem
+from consam.system.bounded import bounded
 from consam.system.deadline import Deadline
 
 
@@ -18,6 +23,7 @@ def plan(
     learned: Source,
     problem: Source,
     *,
+    given: Source | None = None,
     planner: str | None = None,
     direct: bool = False,
     timeout: float = 60,
@@ -29,21 +35,42 @@ def plan(
 
     `planner` is a command with `{domain}`, `{problem}` and `{plan}`; the default is Fast Downward,
     with `memory` MiB. `export` gets the domain without the guards that this problem never needs.
+    `given` is a file of invariants: the initial state must meet them, and the model keep them.
     """
     deadline = Deadline(inputs.seconds(timeout))
-    learned, problem = inputs.source(learned), inputs.source(problem)
-    read = inputs.paths(learned, problem)
+    learned, problem, given = inputs.source(learned), inputs.source(problem), inputs.optional(given)
+    read = inputs.paths(learned, problem, given)
     check_outputs([export, output], read)
-    domain, task = read_domain(learned), read_problem(problem, learned)
-    if export is not None:
-        special, removed, kept = specialise(domain, task, deadline.share(0.5))
-        header = [
-            f"Safe ONLY from the initial state of problem {task.name}.",
-            f"{removed} guard(s) provably hold in every reachable state and are gone; {kept} stay.",
-        ]
-        write_file(export, format_domain(special, header), read)
-    method = plan_directly if direct else plan_lazily
-    report = method(domain, task, Planner.of(planner, memory), deadline.left)
+
+    def work() -> Iterator[tuple[PlanReport | None, str]]:
+        text = load(learned)
+        domain, task = read_task(text, task_text := load(problem))
+        invariants = inputs.invariants(given, text, task_text)
+        require_met(invariants, domain.signature, task.objects, task.init, name_of(problem))
+        special = "" if export is None else _exported(domain, task, deadline.share(0.5))
+        yield None, special
+        method = plan_directly if direct else plan_lazily
+        report = method(domain, task, Planner.of(planner, memory), deadline.left)
+        require_kept(invariants, domain, task, report.calls)
+        yield report, special
+
+    (report, special), stopped = bounded(work, deadline, (None, ""))
+    if report is None:
+        report = cut_short(stopped)
+    if export is not None and special:
+        write_file(export, special, read)
     if report.solved and output is not None:
         write_file(output, format_plan(report.calls), read)
     return replace(report, seconds=timeout - deadline.left)
+
+
+def _exported(domain: Domain, task: Problem, deadline: Deadline) -> str:
+    whole = domain, 0, sum(len(guards_of(action)) for action in domain.actions.values())
+    (special, removed, kept), _ = bounded(
+        lambda: [specialise(domain, task, deadline)], deadline, whole
+    )
+    header = [
+        f"Safe ONLY from the initial state of problem {task.name}.",
+        f"{removed} guard(s) provably hold in every reachable state and are gone; {kept} stay.",
+    ]
+    return format_domain(special, header)

@@ -1,16 +1,19 @@
 """`consam prove`."""
 
+import math
 import os
 from collections.abc import Iterable
 
-from consam._api import inputs
-from consam.formats.output import write_file, write_new_files
+from consam.formats.output import check_folders, write_file, write_new_files
 from consam.formats.text import Path
 from consam.proofs.catalogue import MODULES, ProofReport, check_claims
 from consam.proofs.claims.lower_bound import EXAMPLE
 from consam.proofs.support.plots import PLOTS
 from consam.reference.errors import InputError
+from consam.system.bounded import bounded
+from consam.system.deadline import Deadline
 from consam.system.figures import require_matplotlib
+from consam.system.progress import progress_bar
 
 
 def prove(
@@ -30,7 +33,12 @@ def prove(
         require_matplotlib()
         if PLOTS.keys().isdisjoint(names):
             raise InputError(f"only {' and '.join(PLOTS)} have curves to plot")
-    report = check_claims(names, thorough, inputs.progress_bar(progress))
+    check_folders(plot, export)
+    report, stopped = bounded(
+        lambda: [check_claims(names, thorough, progress_bar(progress))], Deadline(math.inf), None
+    )
+    if report is None:
+        raise MemoryError(stopped)
     if export is not None:
         files = EXAMPLE.files().items()
         write_new_files([(os.path.join(export, name), text.encode()) for name, text in files])

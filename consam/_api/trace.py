@@ -1,18 +1,24 @@
 """`consam trace`."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 from consam._api import inputs
 from consam.checkers.reachability import grounding
+from consam.formats.faults import Note
 from consam.formats.output import check_output, write_file
-from consam.formats.pddl_reader import read_domain, read_problem
+from consam.formats.pddl_reader import read_task
 from consam.formats.plans import follow_plan
 from consam.formats.text import Path, Source, Text
 from consam.formats.trajectories import format_trajectory
 from consam.reference.errors import InputError, NoPlanError
 from consam.reference.model import Call, Domain, Problem, Trajectory
 from consam.reference.semantics import World
+from consam.system.bounded import MEMORY, bounded
+from consam.system.deadline import Deadline
+from consam.system.notices import warn
 
 
 @dataclass(frozen=True)
@@ -21,12 +27,19 @@ class Trace(Text):
 
     steps: int = 0
     goal_reached: bool = False
+    warnings: tuple[Note, ...] = ()
 
     def __str__(self) -> str:
         return f"{self.steps} step(s); the goal is {'' if self.goal_reached else 'not '}reached"
 
     def as_json(self) -> dict[str, Any]:
-        return {"steps": self.steps, "goal_reached": self.goal_reached, "trajectory": self.content}
+        warnings = [warning._asdict() for warning in self.warnings]
+        return {
+            "steps": self.steps,
+            "goal_reached": self.goal_reached,
+            "warnings": warnings,
+            "trajectory": self.content,
+        }
 
 
 def trace(
@@ -37,41 +50,53 @@ def trace(
     walk: int | None = None,
     seed: int = 0,
     planner: str | None = None,
-    timeout: float = 60,
+    timeout: float | None = None,
     output: Path | None = None,
 ) -> Trace:
-    """Record the states along a plan, or a random walk. With neither, a planner finds a plan."""
+    """Record the states along a plan, or a random walk. With neither, a planner finds a plan.
+
+    With no `timeout`, a planner gets 60 seconds, and a plan or a walk all that it needs.
+    """
     if walk is not None and (plan is not None or walk < 0):
         raise InputError("a walk takes 0 or more steps, and no plan")
-    domain, problem, plan = (
-        inputs.source(domain),
-        inputs.source(problem),
-        plan and inputs.source(plan),
-    )
+    domain, problem, plan = inputs.source(domain), inputs.source(problem), inputs.optional(plan)
     read = inputs.paths(domain, problem, plan)
     if output is not None:
         check_output(output, read)
-    model, task = read_domain(domain), read_problem(problem, domain)
-    world = World(model.signature, task.objects)
-    if walk is not None:
-        steps = tuple(grounding.walk(model, world, task.init, walk, seed))
-    elif plan is not None:
-        steps = follow_plan(plan, model, task)
-    else:
-        steps = tuple(world.run(model, _find_plan(model, task, planner, timeout), task.init))
-    text = format_trajectory(Trajectory(task.objects, task.init, steps))
+    if timeout is None and plan is None and walk is None:
+        timeout = 60
+    deadline = Deadline(math.inf if timeout is None else inputs.seconds(timeout))
+
+    def work() -> Iterator[Trace | None]:
+        model, task = read_task(domain, problem)
+        world, notes = World(model.signature, task.objects), list[Note]()
+        if walk is not None:
+            steps = tuple(grounding.walk(model, world, task.init, walk, seed))
+        elif plan is not None:
+            steps = follow_plan(plan, model, task, notes)
+        else:
+            steps = tuple(world.run(model, _find_plan(model, task, planner, deadline), task.init))
+        text = format_trajectory(Trajectory(task.objects, task.init, steps))
+        yield Trace(text, "<trajectory>", len(steps), world.reaches_goal(task, steps), tuple(notes))
+
+    found, stopped = (next(work()), "") if timeout is None else bounded(work, deadline, None)
+    if found is None:
+        raise NoPlanError(
+            f"nothing is traced: {stopped}", "out of memory" if stopped == MEMORY else "timed out"
+        )
+    warn(found.warnings)
     if output is not None:
-        write_file(output, text, read)
-    return Trace(text, "<trajectory>", len(steps), world.reaches_goal(task, steps))
+        write_file(output, found.content, read)
+    return found
 
 
 def _find_plan(
-    domain: Domain, problem: Problem, planner: str | None, timeout: float
+    domain: Domain, problem: Problem, planner: str | None, deadline: Deadline
 ) -> tuple[Call, ...]:
     from consam.planning.lazy import plan_lazily
     from consam.planning.planners import Planner
 
-    report = plan_lazily(domain, problem, Planner.of(planner), inputs.seconds(timeout))
+    report = plan_lazily(domain, problem, Planner.of(planner), deadline.left)
     if not report.solved:
         raise NoPlanError(f"no plan to trace: {report}", report.status)
     return report.calls

@@ -1,18 +1,34 @@
 """`consam verify`."""
 
-from typing import overload
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple, overload
 
 from consam._api import inputs
-from consam._api.witnesses import stem, witness_files, write_all
-from consam.checkers.reachability.search import ProblemReport, check_from
-from consam.checkers.safety.prover import prove_safe
+from consam._api.evidence import Files, certifying, plan_files, witness_files
+from consam.checkers.certification import scripts
+from consam.checkers.invariants.given import require_met, require_possible
+from consam.checkers.reachability.search import ProblemReport, checking_from
+from consam.checkers.safety.hints import hints
+from consam.checkers.safety.pair import Pair
+from consam.checkers.safety.prover import proving
+from consam.checkers.safety.signatures import MismatchError
 from consam.checkers.safety.verdicts import SafetyReport
+from consam.formats.output import check_folders, write_into
 from consam.formats.pddl_reader import read_domain, read_problem
-from consam.formats.pddl_writer import format_problem
-from consam.formats.plans import format_plan
-from consam.formats.text import Path, Source, name_of
+from consam.formats.text import Path, Source, load, name_of
 from consam.reference.errors import InputError
+from consam.system.bounded import bounded
 from consam.system.deadline import Deadline
+from consam.system.progress import progress_bar
+
+
+class _Outcome(NamedTuple):
+    general: SafetyReport
+    local: ProblemReport | None
+    witnesses: Files
+    certificates: Files
 
 
 @overload
@@ -21,57 +37,103 @@ def verify(
     real: Source,
     *,
     problem: None = None,
+    given: Source | None = None,
     counterexample: Path | None = None,
+    certificate: Path | None = None,
     timeout: float = 60,
     progress: bool = False,
 ) -> SafetyReport: ...
-
-
 @overload
 def verify(
     learned: Source,
     real: Source,
     *,
     problem: Source,
+    given: Source | None = None,
     counterexample: Path | None = None,
+    certificate: Path | None = None,
     timeout: float = 60,
     progress: bool = False,
 ) -> ProblemReport: ...
-
-
 def verify(
     learned: Source,
     real: Source,
     *,
     problem: Source | None = None,
+    given: Source | None = None,
     counterexample: Path | None = None,
+    certificate: Path | None = None,
     timeout: float = 60,
     progress: bool = False,
 ) -> SafetyReport | ProblemReport:
     """Prove or refute that `learned` is safe for `real`: everywhere, or from one initial state.
 
-    `counterexample` is a folder, for a problem and a plan for each refuted action.
+    `given` is a file of invariants. `counterexample` is a folder, for a problem and a plan for
+    each refuted action; and `certificate` one for the queries, as SMT-LIB.
     """
     deadline = Deadline(inputs.seconds(timeout))
-    learned, real, problem = (
-        inputs.source(learned),
-        inputs.source(real),
-        problem and inputs.source(problem),
+    learned, real = inputs.source(learned), inputs.source(real)
+    problem, given = inputs.optional(problem), inputs.optional(given)
+    check_folders(counterexample, certificate)
+    work = partial(
+        _verifying, learned, real, problem, given, certificate is not None, deadline, progress
     )
-    ours, theirs = read_domain(learned), read_domain(real)
+    outcome, stopped = bounded(work, deadline, None)
+    if outcome is None:
+        outcome = _Outcome(SafetyReport((), stopped=stopped), None, {}, {})
+    general, local, witnesses, certificates = outcome
+    if stopped:
+        general = replace(general, hints=(*general.hints, f"The work was stopped: {stopped}."))
+    read = inputs.paths(learned, real, problem, given)
+    write_into(counterexample, witnesses, read)
+    write_into(certificate, certificates, read)
+    if problem is None:
+        return general
+    return ProblemReport(general) if local is None else replace(local, general=general)
+
+
+def _verifying(
+    learned: Source,
+    real: Source,
+    problem: Source | None,
+    given: Source | None,
+    certify: bool,
+    deadline: Deadline,
+    progress: bool,
+) -> Iterator[_Outcome | None]:
+    learned, real, problem = load(learned), load(real), problem and load(problem)
+    ours, theirs = read_domain(learned, problem), read_domain(real, problem)
     task = None if problem is None else read_problem(problem, real)
+    invariants = inputs.invariants(given, real, problem)
     try:
-        share = deadline.share(0.5 if task else 1).left
-        general = prove_safe(ours, theirs, share, inputs.progress_bar(progress))
-    except InputError as error:
-        raise InputError(
-            f"cannot be compared with {name_of(real)}: {error}", name_of(learned)
-        ) from None
-    files = witness_files(general.counterexamples, theirs.signature)
-    report = general if task is None else check_from(ours, theirs, task, general, deadline)
-    if task and isinstance(report, ProblemReport) and (found := report.counterexample):
-        name = stem(found.call.action)
-        files[f"{name}.pddl"] = format_problem(found.as_problem(task.init), theirs.signature)
-        files[f"{name}.plan"] = format_plan(report.plan)
-    write_all(counterexample, files, inputs.paths(learned, real, problem))
-    return report
+        pair = Pair.of(ours, theirs, [formula for formula, _ in invariants])
+    except MismatchError as error:
+        cause = (
+            f"cannot be verified against {real.name}: {error}; `consam compare` can match the two"
+        )
+        raise InputError(cause, learned.name) from None
+    require_possible(invariants, pair.real, deadline)
+    if task and problem:
+        require_met(invariants, pair.signature, task.objects, task.init, name_of(problem))
+    own = deadline.share(0.6 if certify else 1)
+    for general in proving(pair, own.share(0.5 if task else 1), progress_bar(progress)):
+        yield (
+            outcome := _Outcome(
+                general, None, witness_files(general.counterexamples, pair.signature), {}
+            )
+        )
+    general = replace(general, hints=tuple(hints(ours, pair, general)))
+    yield (outcome := outcome._replace(general=general))
+    for local in checking_from(pair, [task], general, own) if task else ():
+        if task and local.counterexample:
+            files = plan_files(local.counterexample, local.plan, task.init, pair.signature)
+            outcome = outcome._replace(witnesses=outcome.witnesses | files)
+        yield (outcome := outcome._replace(local=local))
+    if certify:
+        queries = list(scripts.for_all_states(pair, general.verdicts, "the real domain"))
+        if outcome.local is not None and outcome.local.proof:
+            queries += scripts.for_invariants(pair, outcome.local.proof, "the real domain")
+        for opinions, files in certifying(queries, deadline):
+            yield outcome._replace(
+                general=replace(general, certificates=opinions), certificates=files
+            )

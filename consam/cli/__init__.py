@@ -1,6 +1,5 @@
 """The command line: call the function that the command names, print its result, set the status."""
 
-import os
 import signal
 import sys
 from collections.abc import Sequence
@@ -8,7 +7,16 @@ from typing import Any
 
 import consam
 from consam.cli.arguments import parse
-from consam.reference.errors import AssumptionError, ConsamError, InputError, NoPlanError
+from consam.cli.streams import discard, usable_streams
+from consam.reference.errors import (
+    AssumptionError,
+    ConsamError,
+    DisagreementError,
+    InputError,
+    NoPlanError,
+)
+from consam.system.memory import is_out_of_memory
+from consam.system.notices import warnings_on_stderr
 
 DONE, REFUTED, BAD_INPUT, UNDECIDED, BUG = 0, 1, 2, 3, 70
 
@@ -18,6 +26,10 @@ _STATUS = {
     "unsolvable": REFUTED,
     "refuted": REFUTED,
     "outside": REFUTED,
+    "stricter": REFUTED,
+    "looser": REFUTED,
+    "different": REFUTED,
+    "faulty": BAD_INPUT,
     "failed": BAD_INPUT,
     "undecided": UNDECIDED,
     "timed out": UNDECIDED,
@@ -26,29 +38,38 @@ _STATUS = {
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    function, as_json, options = parse(argv)
+    with usable_streams():
+        return _run(*parse(argv))
+
+
+def _run(function: str, as_json: bool, options: dict[str, Any]) -> int:
     # Unwinding kills child processes and removes temporary files.
     signals = [s for s in (signal.SIGTERM, signal.SIGHUP) if signal.getsignal(s) == signal.SIG_DFL]
     for number in signals:
         signal.signal(number, lambda number, _: sys.exit(128 + number))
     try:
-        result = getattr(consam, function)(**options)
+        with warnings_on_stderr():
+            result = getattr(consam, function)(**options)
         _report(result, as_json, product_wanted=options.get("output", "") is None)
         sys.stdout.flush()
         return _STATUS.get(getattr(result, "verdict", getattr(result, "status", "")), DONE)
     except ConsamError as error:
         return _fail(error, as_json)
-    except MemoryError:
-        return _fail(InputError("out of memory"), as_json)
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        discard(sys.stdout)
         return 128 + signal.SIGPIPE
-    except OSError as error:
-        return _fail(InputError(error.strerror or str(error), str(error.filename or "")), as_json)
     except KeyboardInterrupt:
         print("consam: interrupted", file=sys.stderr)
         return 128 + signal.SIGINT
-    except Exception:  # Python's own status for a crash is 1, which here means "refuted"
+    except DisagreementError as error:
+        print(f"consam: {error}. Trust neither, and please report it", file=sys.stderr)
+        return BUG
+    except Exception as error:  # Python's own status for a crash is 1, which here means "refuted"
+        if is_out_of_memory(error):
+            return _fail(ConsamError("out of memory"), as_json, UNDECIDED)
+        if isinstance(error, OSError):
+            cause = error.strerror or str(error)
+            return _fail(InputError(cause, str(error.filename or "")), as_json)
         import traceback
 
         print(f"{traceback.format_exc()}consam: this is a bug; please report it", file=sys.stderr)
@@ -68,10 +89,9 @@ def _report(result: Any, as_json: bool, product_wanted: bool) -> None:
         _print(str(result))
 
 
-def _fail(error: ConsamError, as_json: bool) -> int:
+def _fail(error: ConsamError, as_json: bool, status: int = BAD_INPUT) -> int:
     print(f"consam: {error}", file=sys.stderr)
     details: dict[str, object] = {"message": str(error)}
-    status = BAD_INPUT
     if isinstance(error, InputError):
         details |= {"file": error.file or None, "line": error.line or None, "cause": error.cause}
     elif isinstance(error, AssumptionError):
@@ -79,8 +99,12 @@ def _fail(error: ConsamError, as_json: bool) -> int:
         status = REFUTED
     elif isinstance(error, NoPlanError):
         status = _STATUS[error.status]
-    if as_json:
-        _print_json({"error": details})
+    try:
+        if as_json:
+            _print_json({"error": details})
+        sys.stdout.flush()
+    except OSError:
+        discard(sys.stdout)
     return status
 
 

@@ -16,23 +16,55 @@ def _trace(p: argparse.ArgumentParser) -> None:
     p.add_argument("--walk", type=int, metavar="STEPS", help="take random steps instead")
     p.add_argument("--seed", type=int, default=0, metavar="S", help="for --walk (default: 0)")
     options.planner(p)
-    options.timeout(p, "the planner")
+    p.add_argument(
+        "--timeout",
+        type=float,
+        metavar="S",
+        help="seconds (default: 60 with a planner, else no limit)",
+    )
     p.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
 
 
 def _learn(p: argparse.ArgumentParser) -> None:
     p.add_argument("domain", metavar="DOMAIN", help="only its declarations are used")
     options.data(p)
+    options.promise(p)
     p.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
+
+
+def _compact(p: argparse.ArgumentParser) -> None:
+    p.add_argument("model", metavar="MODEL")
+    options.data(p)
+    p.add_argument(
+        "-o", "--output", metavar="FILE", required=True, help="write the compact model here"
+    )
+    p.add_argument("--invariants", metavar="FILE", required=True, help="write its invariants here")
+    options.timeout(p, default=300)
+
+
+def _check(p: argparse.ArgumentParser) -> None:
+    p.add_argument("domain", metavar="DOMAIN")
+    p.add_argument(
+        "files", metavar="FILE", nargs="*", default=(), help="problems, plans or trajectories"
+    )
+    options.given(p)
+    options.timeout(p)
 
 
 def _verify(p: argparse.ArgumentParser) -> None:
     p.add_argument("learned", metavar="LEARNED")
     p.add_argument("real", metavar="REAL")
-    p.add_argument("--problem", metavar="PROBLEM", help="judge only the states reachable from it")
-    p.add_argument("--counterexample", metavar="DIR", help="write ACTION.pddl and ACTION.plan here")
-    options.timeout(p)
+    options.from_problem(p)
+    options.certificate(p)
     p.set_defaults(progress=True)
+
+
+def _compare(p: argparse.ArgumentParser) -> None:
+    p.add_argument("model", metavar="MODEL")
+    p.add_argument("other", metavar="OTHER")
+    p.add_argument("--exact", action="store_true", help="allow no renaming and no reordering")
+    p.add_argument("--repair", metavar="FILE", help="write MODEL with the edits applied")
+    options.from_problem(p)
 
 
 def _assumptions(p: argparse.ArgumentParser) -> None:
@@ -43,21 +75,36 @@ def _assumptions(p: argparse.ArgumentParser) -> None:
 def _audit(p: argparse.ArgumentParser) -> None:
     p.add_argument("learned", metavar="LEARNED")
     options.data(p)
+    options.promise(p)
+    p.add_argument(
+        "--reachable",
+        action="store_true",
+        help="judge only the states reachable from the trajectories' initial states",
+    )
+    options.given(p)
     p.add_argument(
         "--counterexample", metavar="DIR", help="write ACTION.rival.pddl, .pddl and .plan here"
     )
-    options.timeout(p, "the proof")
+    options.certificate(p)
+    options.timeout(p)
 
 
 def _conform(p: argparse.ArgumentParser) -> None:
     options.learner(p)
     for flag, dest, metavar, about in (
         ("--cases", "cases", "PATH", "a case file or folder, instead of the bundled cases"),
-        ("--tag", "tags", "TAG", "keep the cases with this tag"),
+        ("--tag", "tags", "TAG", "keep the cases with this tag; A+B asks for both"),
         ("--skip-tag", "skip_tags", "TAG", "leave out the cases with this tag"),
         ("--only", "only", "NAME", "keep the cases with this name; wildcards work"),
     ):
         p.add_argument(flag, dest=dest, metavar=metavar, help=about, action="append", default=[])
+    p.add_argument(
+        "--typed", action="store_true", help="give each case types, and each action a parameter"
+    )
+    p.add_argument(
+        "--isolate", action="store_true", help="run each call in a fresh working directory"
+    )
+    p.add_argument("--keep", metavar="DIR", help="save all there is to know about each failed case")
     p.add_argument("--level", default="rejects", help="the last level to check (default: all)")
     p.add_argument("--random", type=int, default=0, metavar="N", help="add generated cases")
     p.add_argument(
@@ -73,6 +120,7 @@ def _conform(p: argparse.ArgumentParser) -> None:
 def _plan(p: argparse.ArgumentParser) -> None:
     p.add_argument("learned", metavar="LEARNED")
     p.add_argument("problem", metavar="PROBLEM")
+    options.given(p)
     options.planning(p)
     options.timeout(p)
     p.add_argument("--export", metavar="FILE", help="write the domain specialised to this problem")
@@ -82,6 +130,9 @@ def _plan(p: argparse.ArgumentParser) -> None:
 def _evaluate(p: argparse.ArgumentParser) -> None:
     p.add_argument("folders", metavar="FOLDER", nargs="+", help="with domain.pddl and problems")
     options.hypotheses(p, real_is_known=True)
+    p.add_argument(
+        "--compact", action="store_true", help="measure each model as `compact` leaves it"
+    )
     p.add_argument(
         "--sizes",
         default="1,2,5,10,20,40,all",
@@ -123,16 +174,28 @@ def _sample_bound(p: argparse.ArgumentParser) -> None:
     )
 
 
-COMMANDS = {
-    "demo": ("learn, prove and refute on a bundled domain", _demo),
-    "trace": ("record the trajectory of a plan or a random walk", _trace),
-    "learn": ("learn a safe model from trajectories", _learn),
-    "verify": ("prove or refute that a model is safe for a real domain", _verify),
-    "assumptions": ("say whether the guarantee covers a real domain, and how", _assumptions),
-    "audit": ("decide whether the data justify a model, with no real domain", _audit),
-    "conform": ("test another learner against Conditional-SAM", _conform),
-    "plan": ("find a plan that a learned model accepts", _plan),
-    "evaluate": ("run the paper's experiment on folders of problems", _evaluate),
-    "prove": ("check the paper's claims and errata", _prove),
-    "sample-bound": ("say how many trajectories the paper's theorem asks for", _sample_bound),
+GROUPS = {
+    "start here": {"demo": ("learn, prove, compare and compact on a bundled domain", _demo)},
+    "judge a model": {
+        "check": ("list every fault in a domain, and in files for it", _check),
+        "verify": ("prove or refute that a model is safe for a real domain", _verify),
+        "compare": ("say how two models differ, and what would mend one", _compare),
+        "audit": ("decide whether the data justify a model, with no real domain", _audit),
+    },
+    "test a learner": {
+        "conform": ("test another learner against Conditional-SAM", _conform),
+        "evaluate": ("run the paper's experiment on folders of problems", _evaluate),
+    },
+    "learn a model, and use it": {
+        "trace": ("record the trajectory of a plan or a random walk", _trace),
+        "learn": ("learn a safe model from trajectories", _learn),
+        "compact": ("state a model's invariants once, and shorten its actions", _compact),
+        "plan": ("find a plan that a learned model accepts", _plan),
+    },
+    "examine the theory": {
+        "assumptions": ("say whether the guarantee covers a real domain, and how", _assumptions),
+        "prove": ("check the paper's claims and errata", _prove),
+        "sample-bound": ("say how many trajectories the paper's theorem asks for", _sample_bound),
+    },
 }
+COMMANDS = {name: command for group in GROUPS.values() for name, command in group.items()}

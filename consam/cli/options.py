@@ -43,18 +43,59 @@ def hypotheses(p: argparse.ArgumentParser, real_is_known: bool = False) -> None:
         help="this action's antecedents use these predicates only",
     )
     p.add_argument("--disjunctive", action="store_true", help="antecedents may be CNF formulas")
+    p.add_argument(
+        "--clauses",
+        type=int,
+        default=None if real_is_known else 1,
+        metavar="M",
+        help=f"the most literals in a clause of a precondition{needed or ' (default: 1)'}",
+    )
 
 
 def data(p: argparse.ArgumentParser) -> None:
     p.add_argument("trajectories", metavar="TRAJECTORY", nargs="+", help="files or folders")
-    hypotheses(p)
     p.add_argument("--problems", metavar="DIR", help="where the trajectories' problem files are")
     p.set_defaults(progress=True)
 
 
-def timeout(p: argparse.ArgumentParser, of: str = "the whole call") -> None:
+def promise(p: argparse.ArgumentParser) -> None:
+    hypotheses(p)
     p.add_argument(
-        "--timeout", type=float, default=60, metavar="S", help=f"seconds for {of} (default: 60)"
+        "--ignore-fluent",
+        dest="ignore_fluents",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="nothing depends on this numeric fluent, though it changes",
+    )
+
+
+def given(p: argparse.ArgumentParser) -> None:
+    p.add_argument(
+        "--given", metavar="FILE", help="invariants: only the states that meet them count"
+    )
+
+
+def from_problem(p: argparse.ArgumentParser) -> None:
+    p.add_argument("--problem", metavar="PROBLEM", help="judge only the states reachable from it")
+    given(p)
+    p.add_argument("--counterexample", metavar="DIR", help="write ACTION.pddl and ACTION.plan here")
+    timeout(p)
+
+
+def certificate(p: argparse.ArgumentParser) -> None:
+    p.add_argument(
+        "--certificate", metavar="DIR", help="write ACTION.smt2 here, and have cvc5 decide it"
+    )
+
+
+def timeout(p: argparse.ArgumentParser, of: str = "the whole call", default: int = 60) -> None:
+    p.add_argument(
+        "--timeout",
+        type=float,
+        default=default,
+        metavar="S",
+        help=f"seconds for {of} (default: {default})",
     )
 
 
@@ -79,7 +120,10 @@ def learner(p: argparse.ArgumentParser) -> None:
         "--learner", metavar="COMMAND", help="with {domain} {trajectories} {n} {k} {output}"
     )
     p.add_argument(
-        "--dialect", choices=["sam", "amlgym"], default="sam", help="of the learner's trajectories"
+        "--dialect",
+        choices=["sam", "amlgym", "offlam"],
+        default="sam",
+        help="of the learner's trajectories",
     )
     p.add_argument(
         "-j", "--jobs", type=int, metavar="N", help="at once (default: one for each core)"

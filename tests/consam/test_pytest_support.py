@@ -52,13 +52,14 @@ def test_mine(consam_case):
 
 
 def test_a_command_and_known_failures(pytester):
-    pytester.makefile(".txt", known="toggle\nreject-empty-pos-ante\n")
+    pytester.makefile(".txt", known="toggle\nrule-3-add\n")
     pytester.makepyfile("""
+import sys
 import pytest
 
-@pytest.mark.consam(only=["toggle", "reject-empty-pos-ante"], known_failures="known.txt")
+@pytest.mark.consam(only=["toggle", "rule-3-add"], known_failures="known.txt")
 def test_mine(consam_case):
-    consam_case.check("false {domain}")
+    consam_case.check(sys.executable + " -m consam learn {domain} {trajectories} -n 0 -k 0")
 """)
     result = pytester.runpytest_subprocess()
     result.assert_outcomes(xfailed=1, failed=1)

@@ -1,0 +1,137 @@
+"""`consam compact`."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from consam._api import inputs
+from consam._api.inputs import Trajectories
+from consam.checkers.compaction.compact import Compacted, compact_model
+from consam.checkers.invariants.clauses import count_literals
+from consam.checkers.invariants.samples import from_trajectories
+from consam.formats.faults import Note
+from consam.formats.invariants import format_invariants
+from consam.formats.output import check_outputs, write_file
+from consam.formats.pddl_reader import read_domain
+from consam.formats.pddl_writer import format_domain
+from consam.formats.text import Path, Source, Text
+from consam.reference.model import Domain
+from consam.system.bounded import bounded
+from consam.system.deadline import Deadline
+from consam.system.notices import warn
+
+
+@dataclass(frozen=True)
+class CompactModel(Text):
+    """A compact domain. It can be passed wherever a domain file can, and `invariants` as
+    `given`.
+    """
+
+    invariants: Text = field(default_factory=lambda: Text(""))
+    count: int = 0
+    """Of the invariants."""
+    literals: tuple[tuple[str, int, int], ...] = ()
+    """Each action, with the literals of its precondition before and after."""
+    stopped: str = ""
+    """Why there is no model, if there is none."""
+
+    @property
+    def pddl(self) -> str:
+        return self.content
+
+    @property
+    def verdict(self) -> str:
+        return "undecided" if self.stopped else "equivalent"
+
+    def __bool__(self) -> bool:
+        return not self.stopped
+
+    def __str__(self) -> str:
+        if self.stopped:
+            return f"UNDECIDED: {self.stopped}, and nothing is written"
+        lines = [
+            f"{name}: {before} literal(s) in the precondition, now {after}"
+            for name, before, after in self.literals
+        ]
+        return "\n".join(
+            [
+                *lines,
+                f"PROVED: the model keeps {self.count} invariant(s), and where they hold "
+                f"the two are equal",
+            ]
+        )
+
+    def as_json(self) -> dict[str, Any]:
+        keys = "name", "literals_before", "literals_after"
+        return {
+            "verdict": self.verdict,
+            "actions": [dict(zip(keys, row, strict=True)) for row in self.literals],
+            "invariants": self.invariants.content,
+            "pddl": self.pddl,
+        }
+
+
+def compact(
+    model: Source,
+    trajectories: Trajectories,
+    *,
+    problems: Path | None = None,
+    output: Path | None = None,
+    invariants: Path | None = None,
+    timeout: float = 300,
+    progress: bool = False,
+) -> CompactModel:
+    """Move what every state obeys out of a model's actions, into a file of invariants.
+
+    The invariants hold in the trajectories' initial states, and the model keeps them true.
+    """
+    deadline, model = Deadline(inputs.seconds(timeout)), inputs.source(model)
+    data = inputs.Data(trajectories, problems, ignore_fluents=None)
+    read = [*inputs.paths(model), *data.files]
+    check_outputs([output, invariants], read)
+
+    def work() -> Iterator[tuple[CompactModel, tuple[Note, ...]] | None]:
+        full = read_domain(model)
+        corpus = data.corpus(full.signature, progress, exact_types=True, foreign_actions=True)
+        if found := compact_model(full, from_trajectories(full.signature, corpus), deadline):
+            yield _written(full, found), data.warnings
+
+    outcome, stopped = bounded(work, deadline, None)
+    if outcome is None:
+        return CompactModel("", stopped=stopped or "Z3 did not confirm a compact model in time")
+    result, warnings = outcome
+    warn(warnings)
+    for path, text in ((invariants, result.invariants.content), (output, result.pddl)):
+        if path is not None:
+            write_file(path, text, read)
+    return result
+
+
+def _written(full: Domain, found: Compacted) -> CompactModel:
+    header = [
+        f"Compacted by consam. It equals the full model in every state that meets its "
+        f"{len(found.invariants)} invariant(s),",
+        "which are in a file of their own, and it keeps them true. So it is as safe as "
+        "the full model",
+        "from every initial state that meets them, with any objects. From others, nothing "
+        "is promised.",
+    ]
+    about = [
+        f"The compact model of {full.signature.name} is safe from initial states that "
+        f"meet all of these."
+    ]
+    sizes = (
+        (
+            name,
+            count_literals(action.precondition),
+            count_literals(found.domain.actions[name].precondition),
+        )
+        for name, action in full.actions.items()
+    )
+    return CompactModel(
+        format_domain(found.domain, header),
+        "<compact model>",
+        Text(format_invariants(found.invariants, full.signature, about), "<invariants>"),
+        len(found.invariants),
+        tuple(sizes),
+    )
