@@ -6,13 +6,13 @@ from typing import NamedTuple
 from consam.checkers.compaction.effects import Effects
 from consam.checkers.compaction.oracle import Oracle
 from consam.checkers.compaction.preconditions import short_precondition
-from consam.checkers.invariants.clauses import branches
 from consam.checkers.invariants.discovery import find_invariants
+from consam.checkers.invariants.houdini import independent
 from consam.checkers.invariants.samples import Samples
 from consam.checkers.safety.pair import Pair
 from consam.checkers.safety.prover import can_fail
 from consam.checkers.smt.encoding import Encoder
-from consam.reference.logic import Formula, conjuncts
+from consam.reference.logic import Formula
 from consam.reference.model import Action, Domain
 from consam.system.deadline import Deadline
 
@@ -29,11 +29,11 @@ def compact_model(model: Domain, samples: Samples, deadline: Deadline) -> Compac
     searching = deadline.share(0.85)
     invariants = find_invariants(model, samples, searching.share(0.7))
     encoder = Encoder(model.signature, model.actions.values())
-    actions, used = {}, set[Formula]()
-    for name, action in model.actions.items():
-        actions[name] = short_action(Oracle(encoder, action, invariants.proved, searching))
-        used |= _needed(Oracle(encoder, action, invariants.proved, deadline), actions[name])
-    found = Compacted(replace(model, actions=actions), tuple(invariants.closure(used)))
+    known = independent(invariants.proved, encoder, searching)
+    oracles = {name: Oracle(encoder, a, known, searching) for name, a in model.actions.items()}
+    short = replace(model, actions={name: short_action(o) for name, o in oracles.items()})
+    used = invariants.closure(formula for oracle in oracles.values() for formula in oracle.used)
+    found = Compacted(short, tuple(independent(used, encoder, searching)))
     return found if is_confirmed(model, found, deadline) else None
 
 
@@ -42,20 +42,6 @@ def short_action(oracle: Oracle) -> Action:
     effects = Effects(oracle, precondition)
     effects.merge()
     return replace(oracle.action, precondition=precondition, effects=effects.result())
-
-
-def _needed(oracle: Oracle, short: Action) -> set[Formula]:
-    """The invariants by which the short action equals the full one."""
-    full, oracle.used = oracle.action, set()
-    premises = conjuncts(short.precondition)
-    for case in branches(full):
-        for clause in case.clauses:
-            oracle.follows(clause.formula, [*premises, *case.tests])
-    oracle.follows(full.precondition, premises)
-    oracle.follows(short.precondition, [full.precondition])
-    for predicate in sorted({effect.result.atom.predicate for effect in full.effects}):
-        oracle.same_outcome(predicate, full.effects, short.effects, premises)
-    return oracle.used
 
 
 def is_confirmed(model: Domain, found: Compacted, deadline: Deadline) -> bool:

@@ -25,8 +25,8 @@ class Oracle:
         self._switches: dict[Formula, str] = {}
         switches = self.solver.switches([encoder.formula(formula, {}) for formula in invariants])
         self._always = dict(zip(switches, invariants, strict=True))
-        self.used: set[Formula] | None = None
-        """If this is set, the invariants that each proof uses are added to it."""
+        self.used: set[Formula] = set()
+        """The invariants that its proofs have used."""
 
     def follows(self, conclusion: Formula, premises: Iterable[Formula]) -> bool:
         return self._impossible(f"(not {self.encoder.formula(conclusion, self.symbols)})", premises)
@@ -53,6 +53,5 @@ class Oracle:
             raised = [*self._always, *map(self._switches.__getitem__, assumed)]
             if self.solver.check(self.deadline, raised) is not False:
                 return False
-            if self.used is not None:
-                self.used.update(self._always[s] for s in self.solver.core() if s in self._always)
+            self.used.update(self._always[s] for s in self.solver.core() if s in self._always)
             return True

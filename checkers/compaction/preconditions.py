@@ -12,8 +12,8 @@ from consam.reference.logic import Formula, conjoin, disjoin, free_variables, ne
 def short_precondition(oracle: Oracle) -> Formula:
     whole = oracle.action.precondition
     clauses = _without_redundant(oracle, _merged_cases(oracle))
-    if not oracle.follows(whole, [clause.formula for clause in clauses]):
-        return whole
+    if not all(oracle.follows(clause.formula, [whole]) for clause in clauses):
+        return whole  # its cases overlap
     for i, clause in enumerate(clauses):
         clauses[i] = _strongest(oracle, clause, [other.formula for other in clauses])
     clauses = _without_redundant(oracle, clauses)
@@ -26,11 +26,14 @@ def _merged_cases(oracle: Oracle) -> list[Clause]:
     found = as_clauses(disjoin(conjoin(case.tests) for case in cases), dict(action.parameters))
     everywhere: dict[Clause, bool] = {}
     for tests, clauses in cases:
+        units = [*tests, *(clause.literal for clause in clauses if clause.literal)]
         for clause in clauses:
+            if clause.literal is None and oracle.follows(clause.formula, units):
+                continue  # most do, and this is far quicker to show than the test below
             if clause not in everywhere:
-                everywhere[clause] = len(cases) == 1 or oracle.follows(
-                    clause.formula, [action.precondition]
-                )
+                everywhere[clause] = all(
+                    clause in case.clauses for case in cases
+                ) or oracle.follows(clause.formula, [action.precondition])
             confined = clause._replace(parts=(*map(negate, tests), *clause.parts))
             found.append(clause if everywhere[clause] else confined)
     return list(dict.fromkeys(found))

@@ -80,10 +80,27 @@ def _variants(
     used = free_variables(conjoin([clause.formula, *premises]))
     variables = (*(p for p in action.parameters if p.name in used), *clause.variables)
     parts = [*map(negate, premises), *clause.parts]
+    # A learner says "every other object", which seldom matters to a fact about all of them.
+    if (plain := [part for part in parts if not _is_equality(part)]) and plain != parts:
+        named = free_variables(disjoin(plain))
+        yield _closed(tuple(v for v in variables if v.name in named), plain)
+    if (fewer := _without_idle(parts)) and fewer not in (plain, parts):
+        named = free_variables(disjoin(fewer))
+        yield _closed(tuple(v for v in variables if v.name in named), fewer)
     yield _closed(variables, parts)
     tests = [negate(test) for test in case.tests if free_variables(test) <= used]
     if tests and set(case.tests).isdisjoint(clause.parts):
         yield _closed(variables, [*parts, *tests])
+
+
+def _is_equality(part: Formula) -> bool:
+    return isinstance(part, Literal) and part.positive and part.atom.predicate == "="
+
+
+def _without_idle(parts: Sequence[Formula]) -> list[Formula]:
+    """Less the equalities with a variable that no other part has."""
+    named = free_variables(disjoin(part for part in parts if not _is_equality(part)))
+    return [part for part in parts if free_variables(part) <= named]
 
 
 def _closed(variables: Parameters, parts: Sequence[Formula]) -> Formula:

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Iterable, Sequence
 
+from consam.checkers.invariants.clauses import count_literals
 from consam.checkers.smt.encoding import Encoder, by_position
 from consam.checkers.smt.solver import Solver, all_of
 from consam.reference.logic import Forall, Formula, predicates_in
@@ -96,3 +97,14 @@ def _breach(encoder: Encoder, guess: Formula) -> str:
     witness = by_position(variables, "w")
     typed = [encoder.has_type(witness[name], type_) for name, type_ in variables]
     return all_of([*typed, f"(not {encoder.formula(body, witness, 'next')})"])
+
+
+def independent(formulas: Sequence[Formula], encoder: Encoder, deadline: Deadline) -> list[Formula]:
+    """As much said with fewer: each goes if it follows from shorter ones that stay."""
+    solver, kept = Solver(encoder.declarations(), EFFORT), []
+    for formula in sorted(formulas, key=count_literals):
+        text = encoder.formula(formula, {})
+        if solver.satisfiable(deadline, f"(not {text})") is not False:
+            solver.add(text)
+            kept.append(formula)
+    return kept

@@ -32,6 +32,8 @@ class Solver:
         self._context = z3.Context()
         self._z3 = z3.Solver(ctx=self._context)
         self._z3.set(ctrl_c=False, rlimit=effort)  # Z3 would take Ctrl-C for a time-out
+        if effort:  # such questions come with many invariants, on which E-matching drowns
+            self._z3.set("smt.ematching", False)
         self._flags: dict[str, Any] = {}
         self.declare(declarations)
 

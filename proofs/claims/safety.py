@@ -9,6 +9,7 @@ from consam.proofs.support.symbolic import (
     BOOL,
     CANDIDATE,
     FLUENT,
+    SIGNS,
     START,
     Built,
     Real,
@@ -21,6 +22,7 @@ from consam.proofs.support.symbolic import (
     part_of,
     proved,
     refuted,
+    satisfied,
     successor,
 )
 
@@ -55,18 +57,22 @@ def survives_a_triplet(real: Real) -> Term:
     return Implies(given, invariant(ANY_SPACE.observe(before, after), real))
 
 
+STATE = any_state("state")
+_short = z3.Function("short", FLUENT, BOOL, CANDIDATE)
+"""The real antecedent of a result, less the literals of `pre`."""
+
+
 def implies_equation_1(
     real: Real, *, line_13: bool = True, line_15: bool = True, shortened: bool = True
 ) -> Term:
-    state = any_state("state")
+    state = STATE
     built = Built(ANY_SPACE, state, line_13, line_15)
     ours, theirs = successor(state, built.fires), successor(state, real.fires(state))
     # A candidate less some of its literals is a candidate, whatever n is.
-    short = z3.Function("short", FLUENT, BOOL, CANDIDATE)
     closed = all_literals(
         lambda *m: all_literals(
             lambda *x: (
-                contains(short(*m), *x)
+                contains(_short(*m), *x)
                 == And(contains(real.antecedent(*m), *x), Not(ANY_SPACE.pre(*x)))
             )
         )
@@ -75,12 +81,37 @@ def implies_equation_1(
     return Implies(given, And(real.permits(state), all_literals(lambda *m: ours(*m) == theirs(*m))))
 
 
+def equation_1_is_proved(real: Real) -> bool:
+    """Z3 needs no help. For cvc5, each lemma is proved by itself, and then their sum."""
+    (given, conclusion), built = implies_equation_1(real).children(), Built(ANY_SPACE, STATE)
+    fires = real.fires(STATE)
+
+    def stands_in(*m: Term) -> Term:
+        alike = satisfied(_short(*m), STATE) == satisfied(real.antecedent(*m), STATE)
+        return Implies(real.is_result(*m), And(built.possible(_short(*m), *m), alike))
+
+    def misses_nothing(*m: Term) -> Term:
+        return Implies(And(fires(*m), Not(STATE(*m))), built.fires(*m))
+
+    def invents_nothing(*m: Term) -> Term:
+        return Implies(built.fires(*m), fires(*m))
+
+    f = z3.Const("any_fluent", FLUENT)
+    steps = [
+        Implies(given, all_literals(stands_in)),
+        *(Implies(And(given, stands_in(f, sign)), misses_nothing(f, sign)) for sign in SIGNS),
+        Implies(And(given, all_literals(stands_in)), all_literals(invents_nothing)),
+        Implies(And(given, *map(all_literals, (misses_nothing, invents_nothing))), conclusion),
+    ]
+    return all(map(proved, steps))
+
+
 def check(thorough: bool) -> list[Claim]:
     real = Real()
     steps = {
         "the invariant holds at the start": proved(invariant(START, real)),
         "it survives a triplet": proved(survives_a_triplet(real)),
-        "it implies Equation 1": proved(implies_equation_1(real)),
+        "it implies Equation 1": equation_1_is_proved(real),
     }
     controls = {
         "without Assumption 2": refuted(survives_a_triplet(Real(one_antecedent=False))),

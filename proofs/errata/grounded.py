@@ -6,10 +6,10 @@ from consam.checkers.assumptions.survey import survey
 from consam.formats.pddl_reader import read_domain
 from consam.formats.text import Text
 from consam.proofs.claims.code import is_safe
-from consam.proofs.claims.safety import implies_equation_1
+from consam.proofs.claims.safety import equation_1_is_proved, implies_equation_1
 from consam.proofs.support.claim import Claim
 from consam.proofs.support.naive import Naive
-from consam.proofs.support.symbolic import Real, proved, refuted
+from consam.proofs.support.symbolic import Real, refuted
 from consam.proofs.support.tables import Learner, reference_learner
 from consam.proofs.support.tiny_models import on_two_fluents
 from consam.reference.model import Call, Domain
@@ -102,7 +102,7 @@ def observed_literals() -> Claim:
 
 
 def proof_gaps() -> list[Claim]:
-    whole = proved(implies_equation_1(Real()))
+    whole = equation_1_is_proved(Real())
     return [
         Claim(
             "erratum-safety-proof",

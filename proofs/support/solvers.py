@@ -28,7 +28,6 @@ def is_unsatisfiable(script: str) -> bool:
         options = {
             "tlimit-per": str(_MILLISECONDS // 6),
             "enum-inst": "true",
-            "enum-inst-interleave": "true",
         }
         answer = ask(logic + script, options).verdict
         require_agreement("a claim's query", "unsat", answer)
