@@ -4,20 +4,29 @@
 
 A folder holds domain.pddl and problems. Their plans are traced; with none, random walks are.
 Four fifths of the trajectories are learned from. Recall is the share of the other steps permitted.
+Where that takes too long, two walks of ten steps are tried.
 """
 
 import argparse
 import sys
+import tempfile
+from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 from tabulate import tabulate
 
 import consam
-from consam.checkers.assumptions.findings import OUTSIDE
+from consam.checkers.assumptions.findings import NON_CONJUNCTIVE, OUTSIDE
+from consam.checkers.assumptions.survey import needed_settings
 from consam.checkers.audit.steps import replay_steps
 from consam.formats.corpus import Corpus, Run
 from consam.formats.pddl_reader import read_domain
 from consam.formats.trajectories import TrajectoryReader
+from consam.system.bounded import bounded
+from consam.system.deadline import Deadline
+
+Row = dict[str, object]
 
 
 def trajectories(folder: Path, walks: int, steps: int) -> list[Run]:
@@ -29,28 +38,48 @@ def trajectories(folder: Path, walks: int, steps: int) -> list[Run]:
     return [(consam.trace(domain, problem, walk=steps, seed=s), problem) for s in range(walks)]
 
 
-def examine(folder: Path, walks: int, steps: int) -> dict[str, object]:
+def examining(folder: Path, walks: int, steps: int) -> Iterator[Row]:
+    """The row so far, again and again."""
     domain = folder / "domain.pddl"
     (needs,) = consam.assumptions(domain).domains
-    reasons = {f.kind: f"{f.kind} in {f.action}" for f in needs.findings[::-1] if f.kind in OUTSIDE}
-    row: dict[str, object] = {
-        "domain": folder.name,
+    outside = (f for f in needs.findings[::-1] if f.kind in OUTSIDE - {NON_CONJUNCTIVE})
+    reasons = {f.kind: f"{f.kind} in {f.action}" for f in outside}
+    row: Row = {
         "options": needs.options,
         "guarantee": "; ".join(sorted(reasons.values())) or "applies",
     }
-    runs = trajectories(folder, walks, steps)
+    yield row
+    runs, s = trajectories(folder, walks, steps), needed_settings(needs)
     train, test = runs[: len(runs) * 4 // 5], runs[len(runs) * 4 // 5 :]
     try:
-        text = consam.learn(domain, train, n=needs.n, k=needs.k, disjunctive=needs.disjunctive)
+        text = consam.learn(
+            domain, train, n=s.n, k=s.k, disjunctive=s.disjunctive, clauses=s.clauses
+        )
     except consam.ConsamError as error:
-        return row | {"verdict": str(error).partition(";")[0].splitlines()[0]}
+        yield row | {"verdict": str(error).partition(";")[0].splitlines()[0]}
+        return
+    with tempfile.TemporaryDirectory() as certificates:
+        report = consam.verify(text, domain, certificate=certificates)
+    queries = report.certificates.queries if report.certificates else ()
     model = read_domain(text)
     held_out = replay_steps(model, Corpus(TrajectoryReader(model.signature), test))
-    return row | {
-        "verdict": consam.verify(text, domain).verdict,
+    yield row | {
+        "verdict": report.verdict,
+        "cvc5 agrees": f"{sum(q.z3 == q.cvc5 != 'unknown' for q in queries)} of {len(queries)}",
         "actions seen": f"{len(text.actions)} of {len(text.actions) + len(text.unobserved)}",
         "recall": 1 - len(held_out.forbidden) / held_out.steps if held_out.steps else None,
     }
+
+
+def examine(folder: Path, walks: int, steps: int, timeout: float) -> Row:
+    for size in ((walks, steps), (2, 10)):
+        try:
+            row, stopped = bounded(partial(examining, folder, *size), Deadline(timeout), Row())
+        except consam.InputError as error:
+            return {"verdict": error.cause}
+        if not stopped:
+            return row | {"walks": "" if any(folder.glob("*.plan")) else size[0]}
+    return row | {"verdict": stopped}
 
 
 def main() -> None:
@@ -60,13 +89,15 @@ def main() -> None:
     parser.add_argument("folders", metavar="FOLDER", nargs="+", type=Path)
     parser.add_argument("--walks", type=int, default=50)
     parser.add_argument("--steps", type=int, default=40, help="in each walk")
+    parser.add_argument("--timeout", type=float, default=90, help="seconds for each try")
     options = parser.parse_args()
     rows = []
     for folder in options.folders:
         if len(list(folder.glob("*.pddl"))) < 2:
             parser.error(f"{folder} must hold domain.pddl and a problem")
-        print(folder, file=sys.stderr)
-        rows.append(examine(folder, options.walks, options.steps))
+        row = examine(folder, options.walks, options.steps, options.timeout)
+        rows.append({"domain": folder.name} | row)
+        print(*rows[-1].values(), sep=" | ", file=sys.stderr)
     print(tabulate(rows, "keys", "github", floatfmt=".3f"))
 
 
