@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint clean
+.PHONY: demo test lint mutants clean
 
 demo: $(VENV)/.has-core
 	@$(BIN)/consam demo
@@ -16,6 +16,10 @@ lint: $(VENV)/.has-test $(VENV)/.has-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict
 	$(BIN)/lint-imports
+
+mutants: $(VENV)/.has-test $(VENV)/.has-mutants
+	$(BIN)/python benchmarks/mutants.py verdicts
+	$(BIN)/python benchmarks/mutants.py learner --sample 1000
 
 clean:
 	rm -rf .venv dist .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache

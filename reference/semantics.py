@@ -58,6 +58,8 @@ class World:
                 return all(self.holds(part, state, binding) for part in parts)
             case Or(parts):
                 return any(self.holds(part, state, binding) for part in parts)
+            case Exists((v,), Literal(("=", (one, two)), True)) if one == v.name != two:
+                return self.has_type(binding.get(two, two), v.type)  # as below, with no search
             case Forall(variables, body):
                 return all(self.holds(body, state, b) for b in self.bindings(variables, binding))
             case Exists(variables, body):

@@ -81,11 +81,11 @@ def _safety(pair: Pair, action: str, claim: str, known: Sequence[Formula] = ()) 
 
 def _initial(named: Pair, start: Problem, invariants: Sequence[Formula]) -> str:
     encoder = encoder_for(named)
-    broken = f"(not {all_of(encoder.formula(formula, {}) for formula in invariants)})"
+    broken = f"(not {all_of(encoder.formula(f, {}, 'start') for f in invariants)})"
     legend = [f"invariant: {formula}" for formula in invariants]
-    facts = [*encoder.is_state(start.init), broken]
+    declarations = encoder.declarations() + encoder.define_state("start", start.init)
     return _script(
-        "the initial state meets the invariants", encoder, legend, encoder.declarations(), facts
+        "the initial state meets the invariants", encoder, legend, declarations, [broken]
     )
 
 

@@ -73,8 +73,8 @@ class Climber:
         typed = sum(i is not None and renaming.type(own.type) == theirs[i].type for own, i in pairs)
         return 2 * self._paired(renaming, name).total() + typed
 
-    def _paired(self, renaming: Renaming, name: str) -> Counter[Use]:
-        """In the other's words."""
+    def _paired(self, renaming: Renaming, name: str, negated: bool = False) -> Counter[Use]:
+        """In the other's words. With `negated`, those that the other has with the opposite sign."""
         partner, found = renaming.actions[name], Counter[Use]()
         for (role, sign, predicate, terms), count in self.mine[name].items():
             moved = tuple(
@@ -84,7 +84,7 @@ class Climber:
                 for t in terms
             )
             if other := renaming.predicates.get(predicate):
-                found[role, sign, other.name, reordered(moved, other)] += count
+                found[role, sign != negated, other.name, reordered(moved, other)] += count
             elif predicate == "=":
                 found[_tidy((role, sign, "=", moved))] += count
         return found & self.yours.get(partner.name, Counter())
@@ -197,7 +197,9 @@ class Climber:
                 if plain != renaming and self.score(plain) >= score:
                     renaming, score = plain, self.score(plain)
         paired = {
-            name: self._paired(renaming, name) for name in renaming.actions if name in self.mine
+            name: self._paired(renaming, name) + self._paired(renaming, name, negated=True)
+            for name in renaming.actions
+            if name in self.mine
         }
         actions = {
             name: partner

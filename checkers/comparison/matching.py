@@ -118,8 +118,15 @@ def _renaming(pairs: Mapping[Key, Key], ours: Signature, theirs: Signature) -> R
         partners("action", "parameter", ours.actions),
     )
     # Constants that no action names differ only in their types.
-    spare = [c for c in theirs.constants if c not in found.constants.values()]
-    constants = dict(found.constants)
+    idle = {found.type(t) for c, t in ours.constants.items() if ("constant", c, 0) not in pairs}
+    constants = {
+        a: b
+        for a, b in found.constants.items()
+        if a == b
+        or theirs.constants[b] == found.type(ours.constants[a])
+        or theirs.constants[b] not in idle
+    }
+    spare = [c for c in theirs.constants if c not in constants.values()]
     for name, type_ in ours.constants.items():
         if name not in constants and (
             alike := [c for c in spare if theirs.constants[c] == found.type(type_)]

@@ -80,6 +80,23 @@ class Explorer:
             yield replay(world, self.pair.learned, self.pair.real, state, call)
         yield None
 
+    def shortened(self, bad: BadPlan, deadline: Deadline) -> BadPlan:
+        """Without the steps that it does not need."""
+        for i in reversed(range(len(bad.calls))):
+            calls = bad.calls[:i] + bad.calls[i + 1 :]
+            if i < len(bad.calls) - 1 and (shorter := self._first_fault(bad.start, calls)):
+                bad = shorter
+            if deadline.passed:
+                break
+        return bad
+
+    def _first_fault(self, start: int, calls: Sequence[Call]) -> BadPlan | None:
+        world, learned = self.worlds[start], self.pair.learned
+        for i, step in enumerate(world.run(learned, calls, self.starts[start].init), 1):
+            if wrong := replay(world, learned, self.pair.real, step.before, step.call):
+                return BadPlan(start, tuple(calls[:i]), wrong, shortest=False)
+        return None
+
     def along(self, start: int, calls: Iterable[Call], deadline: Deadline) -> BadPlan | None:
         """Try every suspect in each state along a plan. This sees deep, and not all."""
         state, plan = self.starts[start].init, list[Call]()

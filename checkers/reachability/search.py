@@ -122,6 +122,7 @@ def checking_from(
             yield ProblemReport(general, "safe", "invariants", proof=proof)
             return
         deep = _probe(explorer, observed, deadline.share(0.3), seed=1000)
+    deep = deep and explorer.shortened(deep, deadline.share(0.2))
     yield _report(general, explorer, deep)
     patience = deadline.share(0.3) if deep else deadline
     while (

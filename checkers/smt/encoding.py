@@ -74,20 +74,15 @@ class Encoder:
             for p in self.predicates
         )
 
-    def is_state(self, atoms: Iterable[Atom]) -> list[str]:
-        """The constants are all the objects, and just these atoms are true `now`."""
+    def define_state(self, state: str, atoms: Iterable[Atom]) -> str:
+        """The constants are all the objects, and just these atoms are true in the state."""
         rows: dict[str, list[str]] = {predicate: [] for predicate in self.predicates}
         for predicate, objects in sorted(atoms):
             pairs = zip(self._arguments(predicate), objects, strict=True)
             rows[predicate].append(all_of(f"(= {a} {self.constants[o]})" for a, o in pairs))
         named = any_of(f"(= a0 {symbol})" for symbol in self.constants.values())
-        facts = [f"(forall ((a0 Object)) (=> {self.has_type('a0', 'object')} {named}))"]
-        for predicate, true in rows.items():
-            args = self._arguments(predicate)
-            fact = f"(= {self.atom(predicate, args)} {any_of(true)})"
-            sorts = "".join(f"({arg} Object)" for arg in args)
-            facts.append(f"(forall ({sorts}) {fact})" if args else fact)
-        return facts
+        closed = f"(assert (forall ((a0 Object)) (=> {self.has_type('a0', 'object')} {named})))"
+        return closed + "".join(self._define(p, state, any_of(true)) for p, true in rows.items())
 
     def witnesses(self, predicates: Iterable[str]) -> list[str]:
         """Enough symbols for the arguments of an atom of any of these."""

@@ -73,7 +73,8 @@ def _without_foreign_comments(text: str, faults: Faults) -> str:
         mark = comment[0][: 1 + (comment[0][0] == "/")]
         cause = f"'{mark}' is no name, and starts no comment in PDDL; write ';'"
         faults.add(InputError(cause, "", faults.part, column))
-        return blank(comment[0])
+        kept = ")" * max(0, comment[0].count(")") - comment[0].count("("))  # they close real forms
+        return blank(comment[0][len(kept) :]) + kept
 
     return _FOREIGN_COMMENT.sub(refuse, text) if any(c in text for c in "/#%") else text
 

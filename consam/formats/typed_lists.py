@@ -76,7 +76,7 @@ def _type(node: Node, types: Collection[str] | None, faults: Faults) -> str | No
             names.append(name := sexpr.name(member, "a type"))
             if types is not None and name != "object" and name not in types:
                 cause = unknown("type", name, types, "declare it under :types")
-                faults.add(fault(member, cause), once=True)
+                faults.add(fault(member, cause))
     return either(names) if len(faults.met) == before else None
 
 

@@ -56,11 +56,15 @@ def _ties(case: Vocabulary) -> Formula:
 
 
 def _are_others(case: Vocabulary, scope: Scope) -> Formula:
-    earlier = [Variable(term, case.types[term]) for term in case.positions]
+    """A case with variables knows each term's own type, and only terms of one type can meet."""
+    earlier = dict(case.types)
     tests: list[Formula] = []
     for variable in scope.variables:
-        tests += _differs(case, variable, earlier) + _of_no_subtype(case, variable)
-        earlier.append(variable)
+        tests += [
+            ~equal(variable.name, term) for term, own in earlier.items() if own == variable.type
+        ]
+        tests += _of_no_subtype(case, variable)
+        earlier[variable.name] = variable.type
     return conjoin(tests)
 
 

@@ -14,7 +14,7 @@ from consam.formats.plans import read_plan
 from consam.formats.text import Text
 from consam.formats.trajectories import read_trajectory
 from consam.reference.errors import InputError
-from tests.formats.samples import DOMAIN, PLAN, PROBLEM, TRAJECTORY
+from tests.formats.samples import DOMAIN, PLAN, PLAN_FORMS, PROBLEM, TRAJECTORY, TRAJECTORY_FORMS
 from tests.support import domain, model, outcome, state
 
 SIGNATURE = read_domain(Text(DOMAIN)).signature
@@ -31,7 +31,14 @@ READERS = {
     PLAN: lambda source: [step.call for step in read_plan(source, SIGNATURE, OBJECTS)],
     TRAJECTORY: steps_of,
 }
-KINDS = pytest.mark.parametrize("clean", READERS, ids=["domain", "problem", "plan", "trajectory"])
+KINDS = pytest.mark.parametrize(
+    "clean", [*READERS], ids=["domain", "problem", "plan", "trajectory"]
+)
+FORMS = {**PLAN_FORMS, **TRAJECTORY_FORMS, "fenced domain": f"Try this:\n```lisp\n{DOMAIN}```\n"}
+READERS |= dict.fromkeys(PLAN_FORMS.values(), READERS[PLAN])
+READERS |= dict.fromkeys(TRAJECTORY_FORMS.values(), steps_of) | {
+    FORMS["fenced domain"]: read_domain
+}
 
 SAVINGS = {
     "utf-8 with a mark": lambda t: t.encode("utf-8-sig"),
@@ -99,9 +106,12 @@ def test_sections_in_any_order():
     assert domain(" ".join(body)) == domain(" ".join(reversed(body)))
 
 
-def test_the_amlgym_dialect():
-    other = TRAJECTORY.replace("((:init", "(:trajectory (:state").replace("operator:", ":action")
-    assert steps_of(Text(other)) == steps_of(Text(TRAJECTORY))
+@pytest.mark.parametrize("form", FORMS)
+def test_whichever_tool_wrote_it(form, tmp_path):
+    clean = PLAN if form in PLAN_FORMS else TRAJECTORY if form in TRAJECTORY_FORMS else DOMAIN
+    for saving in ("crlf", "utf-16", "upper case", "tabs"):
+        (path := tmp_path / saving).write_bytes(SAVINGS[saving](FORMS[form]))
+        assert READERS[clean](path) == READERS[clean](Text(clean)), saving
 
 
 def test_a_trajectory_with_no_steps():
@@ -217,9 +227,19 @@ EXTRA = "( ) () (()) - ? : = either not forall exists when imply :derived :funct
 @settings(max_examples=300)
 @given(data=st.data())
 def test_any_edit_gives_a_value_or_our_error(clean, data):
+    assert value_or_our_error(clean, edited(clean, data))
+
+
+@settings(max_examples=600)
+@given(form=st.sampled_from([*FORMS.values()]), data=st.data())
+def test_any_edit_of_another_tools_file_gives_a_value_or_our_error(form, data):
+    assert value_or_our_error(form, edited(form, data))
+
+
+def edited(clean, data):
     tokens = re.findall(r"[()\n]|[^\s()]+", clean)
     replacements = st.lists(st.sampled_from(tokens + EXTRA.split()), max_size=2)
     for _ in range(data.draw(st.integers(1, 3))):
         start = data.draw(st.integers(0, len(tokens)))
         tokens[start : start + data.draw(st.integers(0, 3))] = data.draw(replacements)
-    assert value_or_our_error(clean, Text(" ".join(tokens)))
+    return Text(" ".join(tokens))

@@ -18,8 +18,8 @@ from consam.reference.learning import (
 )
 
 
-def sound(domain, trajectories, n, k, disjunctive=False):
-    return consam.learn(domain, trajectories, n=n, k=k, disjunctive=disjunctive)
+def sound(domain, trajectories, n, k, disjunctive=False, clauses=1):
+    return consam.learn(domain, trajectories, n=n, k=k, disjunctive=disjunctive, clauses=clauses)
 
 
 class Mistake(NamedTuple):
@@ -31,7 +31,7 @@ class Mistake(NamedTuple):
     case: str
     level: str
 
-    def learn(self, *args, disjunctive=False):
+    def learn(self, *args, disjunctive=False, clauses=1):
         """The edit holds only while learning, so the examiner has the true reference."""
         source = textwrap.dedent(inspect.getsource(self.function))
         assert source.count(self.right) == 1
@@ -39,7 +39,7 @@ class Mistake(NamedTuple):
         original = self.function.__code__
         (self.function.__code__,) = (c for c in module.co_consts if isinstance(c, CodeType))
         try:
-            return sound(*args, disjunctive=disjunctive)
+            return sound(*args, disjunctive=disjunctive, clauses=clauses)
         finally:
             self.function.__code__ = original
 
@@ -181,6 +181,16 @@ MISTAKES = {
         "== len(c) < 3]",
         "universal-guard-for-an-ambiguous-result",
         "safe",
+    ),
+    "no scope for a type that no predicate takes": Mistake(
+        lifted.learn,
+        "in case.scopes.values()",
+        "in case.scopes.values() if scope.result_atoms or not scope.variables",
+        "variable-in-no-literal",
+        "safe",
+    ),
+    "no clauses": Mistake(
+        _BUILD, "none_of(space.pos_fail)", "conjoin([])", "universal-implication", "safe"
     ),
     "antecedents one literal too long": Mistake(
         fitting.fit, "settings.n,", "settings.n + 1,", "example-2", "permissive"

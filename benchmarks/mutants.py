@@ -1,0 +1,165 @@
+"""Plant faults that nobody here chose, with cosmic-ray, and count those that are caught.
+
+    python benchmarks/mutants.py verdicts    the code that a verdict rests on, against its tests
+    python benchmarks/mutants.py learner     reference/learning, against the conformance cases alone
+
+A seeded sample is drawn, with at most one mutant for each place and kind of operator.
+Annotations are left alone. The work is done in copies of the project.
+"""
+
+import argparse
+import ast
+import difflib
+import os
+import queue
+import shutil
+import sys
+import tempfile
+from collections import Counter
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from random import Random
+from typing import Any, NamedTuple
+
+from cosmic_ray import plugins
+from cosmic_ray.ast import ast_nodes, get_ast
+from cosmic_ray.mutating import mutate_code
+
+from consam.system.deadline import Deadline
+from consam.system.processes import run
+
+ROOT = Path(__file__).parents[1]
+VERDICTS = {
+    "reference/semantics.py reference/logic.py reference/model.py": (
+        "reference/test_semantics reference/test_logic checkers/test_safety"
+    ),
+    "consam/formats/bodies.py consam/formats/typed_lists.py": (
+        "formats/test_reading formats/test_meaning checkers/test_check"
+    ),
+    "checkers/smt/*.py checkers/safety/query.py checkers/safety/prover.py "
+    "checkers/safety/pair.py checkers/safety/signatures.py": (
+        "checkers/test_safety checkers/test_given checkers/test_certificates "
+        "checkers/test_reachability"
+    ),
+    "checkers/invariants/houdini.py checkers/reachability/induction.py "
+    "checkers/reachability/exploring.py": "checkers/test_reachability checkers/test_given",
+    "checkers/invariants/given.py checkers/compaction/compact.py": (
+        "checkers/test_given checkers/test_compaction"
+    ),
+    "checkers/assumptions/findings.py checkers/assumptions/shapes.py "
+    "checkers/assumptions/meetings.py": "checkers/test_assumptions",
+    "checkers/audit/justified.py checkers/audit/steps.py": (
+        "checkers/test_audit checkers/test_experiments"
+    ),
+}
+"""Source files, and the tests that are about them."""
+LEARNER = "reference/learning/*.py"
+
+
+class Mutant(NamedTuple):
+    file: Path
+    line: int
+    operator: str
+    occurrence: int
+
+    @property
+    def code(self) -> str:
+        operator = plugins.get_operator(self.operator)()
+        return str(mutate_code((ROOT / self.file).read_text(), operator, self.occurrence))
+
+    def __str__(self) -> str:
+        diff = difflib.ndiff((ROOT / self.file).read_text().splitlines(), self.code.splitlines())
+        changed = (line[2:].strip() for line in diff if line[0] in "+-")
+        return f"{self.file}:{self.line}: {'  ->  '.join(changed)}"
+
+
+def files_of(patterns: str) -> list[Path]:
+    return [f.relative_to(ROOT) for pattern in patterns.split() for f in sorted(ROOT.glob(pattern))]
+
+
+def mutants_of(file: Path, chance: Random) -> Iterator[Mutant]:
+    source = (ROOT / file).read_text()
+    fields = (
+        getattr(n, key, None)
+        for n in ast.walk(ast.parse(source))
+        for key in ("annotation", "returns")
+    )
+    hints = [((a.lineno, a.col_offset), (a.end_lineno, a.end_col_offset)) for a in fields if a]
+    nodes, places = list(ast_nodes(get_ast(source))), dict[Any, list[Mutant]]()
+    for name in sorted(plugins.operator_names()):
+        if plugins.get_operator(name).arguments():
+            continue
+        operator = plugins.get_operator(name)()
+        starts = (start for node in nodes for start, _ in operator.mutation_positions(node))
+        for occurrence, start in enumerate(starts):
+            if not any(first <= start < last for first, last in hints):
+                mutant = Mutant(file, start[0], name, occurrence)
+                places.setdefault((start, name.partition("_")[0]), []).append(mutant)
+    return (chance.choice(options) for options in places.values())
+
+
+def python(folder: Path, seconds: float, *args: str) -> tuple[int | None, str]:
+    """The exit status, or None after a time-out; and the output."""
+    env = {"PYTHONPATH": str(folder), "PYTHONDONTWRITEBYTECODE": "1", "CONSAM_PROFILE": "quick"}
+    capped = ["sh", "-c", 'ulimit -v 4000000; exec "$@"', "sh", sys.executable, *args]
+    done = run(capped, Deadline(seconds), cwd=str(folder), env=env)
+    return done.code if done.ending == "exited" else None, done.stdout
+
+
+def against_tests(file: Path, folder: Path) -> str:
+    names = next(tests for sources, tests in VERDICTS.items() if file in files_of(sources))
+    tests = [f"tests/{name}.py" for name in names.split()]
+    options = "-x", "-q", "-p", "no:xdist", "-p", "no:cacheprovider"
+    return "survived" if python(folder, 120, "-m", "pytest", *options, *tests)[0] == 0 else "caught"
+
+
+def against_cases(file: Path, folder: Path) -> str:
+    """The mutant learns in its copy, and the true checkers judge."""
+    answers, script = str(folder / "answers.json"), "benchmarks/learner_answers.py"
+    if python(folder, 40, script, "record", answers)[0] != 0:
+        return "fails to run"
+    status, outcome = python(ROOT, 600, script, "judge", answers)
+    return outcome.strip() if status == 0 else "not judged"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("target", choices=["verdicts", "learner"])
+    parser.add_argument("--sample", type=int, default=200)
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--only", nargs="+", type=int, help="these numbers of the sample")
+    parser.add_argument("-j", "--jobs", type=int, default=os.cpu_count() or 1)
+    options = parser.parse_args()
+    verdicts, chance = options.target == "verdicts", Random(options.seed)
+    trial: Callable[[Path, Path], str] = against_tests if verdicts else against_cases
+    files = files_of(" ".join(VERDICTS) if verdicts else LEARNER)
+    everything = [mutant for file in files for mutant in mutants_of(file, chance)]
+    sample = dict(enumerate(chance.sample(everything, min(options.sample, len(everything)))))
+    with tempfile.TemporaryDirectory() as work, ThreadPoolExecutor(options.jobs) as pool:
+        free = queue.SimpleQueue[Path]()
+        for job in range(options.jobs):
+            copy, hidden = Path(work, str(job)), shutil.ignore_patterns(".*")
+            free.put(shutil.copytree(ROOT, copy, symlinks=True, ignore=hidden))
+        controls = [files_of(group)[0] for group in VERDICTS] if verdicts else files[:1]
+        if {trial(file, copy) for file in controls} - {"survived", "same meaning"}:
+            sys.exit("the code fails with no mutation")
+
+        def attempt(number: int) -> str:
+            mutant, folder = sample[number], free.get()
+            (folder / mutant.file).write_text(mutant.code)
+            outcome = trial(mutant.file, folder)
+            shutil.copy(ROOT / mutant.file, folder / mutant.file)
+            free.put(folder)
+            print(f"{number:3} {outcome:13} {mutant}", flush=True)
+            return outcome
+
+        counts = Counter(pool.map(attempt, options.only or sample))
+    print(f"\nOf {len(everything)} mutants, {counts.total()} were tried: {dict(counts)}")
+    print(f"Caught: {counts['caught'] / (counts['caught'] + counts['survived'] or 1):.1%}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,73 @@
+"""Certificates stand alone, and a second solver decides them. These tests run the real cvc5."""
+
+import json
+from pathlib import Path
+
+import pytest
+import z3
+
+import consam
+from consam.checkers.certification import second_solver
+from consam.checkers.certification.scripts import for_all_states
+from consam.checkers.safety.pair import Pair
+from consam.checkers.safety.prover import prove_safe
+from consam.reference.model import Domain
+from tests.checkers.test_reachability import LEARNED, problem, real
+from tests.support import action, sampled
+from tests.support.wild import wild_domain
+
+
+def answer(file):
+    solver = z3.Solver()
+    solver.from_file(str(file))
+    return str(solver.check())
+
+
+def test_each_action_has_a_query_and_a_checked_proof(cli, clinic):
+    consam.learn("clinic.pddl", "runs", n=1, output="m.pddl")
+    status, out, _ = cli("verify", "m.pddl", "clinic.pddl", "--certificate", "c")
+    assert status == 0 and "Z3 and cvc5 agree on 3" in out
+    for name in ("treat", "admit", "discharge"):
+        assert (
+            answer(f"c/{name}.smt2") == "unsat" and ":rule" in Path(f"c/{name}.proof").read_text()
+        )
+    assert "the predicate has-flu" in Path("c/treat.smt2").read_text()
+    out = cli("audit", "clinic-guess.pddl", "runs", "-n", "1", "--certificate", "d", "--json")[1]
+    assert [(q["z3"], q["cvc5"], q["proof"]) for q in json.loads(out)["certificates"]] == [
+        ("sat", "sat", None)
+    ]
+    assert answer("d/treat.smt2") == "sat"
+
+
+@sampled(25)
+def test_the_solvers_agree_on_random_pairs(chance):
+    domain, wild = wild_domain(chance)
+    pair = Pair.of(Domain(domain.signature, {"act": wild.mutated(domain.actions["act"])}), domain)
+    (script,) = for_all_states(pair, prove_safe(pair.learned, pair.real).actions, "")
+    options = {"finite-model-find": "true", "strict-parsing": "true", "tlimit-per": "20000"}
+    assert second_solver.ask(script.text, options).verdict == script.z3
+
+
+def test_the_obligations_of_invariants_are_certified(tmp_path):
+    files = LEARNED, real("(and (on ?a) (off ?a))")
+    report = consam.verify(*files, problem=problem(14, range(13)), certificate=tmp_path)
+    opinions = {q.file: (q.z3, q.cvc5) for q in report.general.certificates.queries}
+    assert report.method == "invariants" and opinions["check.smt2"] == ("sat", "sat")
+    for name in ("start-1.meets", "light.keeps", "dim.keeps", "check.under"):
+        assert opinions[f"{name}-invariants.smt2"] == ("unsat", "unsat")
+
+
+@pytest.mark.parametrize(
+    ("second", "status", "said"),
+    [("sat", 70, "the solvers disagree"), ("unknown", 0, "cvc5 gave up")],
+)
+def test_a_second_solver_that_differs_or_gives_up(cli, tmp_path, monkeypatch, second, status, said):
+    monkeypatch.setattr(second_solver, "ask", lambda *_: second_solver.Answer(second))
+    result = cli("verify", action("(p)"), action("(p)"), "--certificate", tmp_path)
+    assert result[0] == status and said in result[1] + result[2]
+
+
+def test_without_cvc5_the_report_claims_one_solver(tmp_path, monkeypatch):
+    monkeypatch.setattr(second_solver, "has_cvc5", lambda: False)
+    assert "only Z3" in str(consam.verify(action("(p)"), action("(p)"), certificate=tmp_path))
+    assert [file.name for file in tmp_path.iterdir()] == ["a.smt2"]

@@ -1,0 +1,100 @@
+"""`consam check`: every fault on its line, no false ones, and warnings that are true."""
+
+import json
+import re
+
+import pytest
+
+import consam
+from consam import Text
+from consam._api.demo import EXAMPLES
+from consam.formats.pddl_reader import inspect_domain
+from tests.formats.samples import DOMAIN, PLAN, PROBLEM, TRAJECTORY
+from tests.support import action, sampled
+
+CLINIC = (EXAMPLES / "clinic.pddl").read_text()
+SLIPS = [
+    (r"\((has-flu|in) ", r"(\1x "),
+    (r"\?p\)", "?nobody)"),
+    (r"\(has-flu \?p\)", "(has-flu ?p ?p)"),
+    (r"\(in \?p \?w\)", "(in ?w ?p)"),
+    (r"- (ward|patient)", "- wart"),
+    (r":precondition", ":precondtion"),
+    (r":effect", ":efect"),
+    (r"\)$", ""),
+    (r"\)$", "))"),
+]
+
+
+@sampled(150)
+def test_three_planted_faults_are_reported_on_their_lines(chance):
+    lines, planted = CLINIC.split("\n"), set()
+    starts = [i for i, line in enumerate(lines) if "(:action" in line]
+    for start, stop in zip(starts, [*starts[1:], len(lines)], strict=True):
+        options = [(i, s) for i in range(start, stop) for s in SLIPS if re.search(s[0], lines[i])]
+        i, slip = chance.choice(options)
+        lines[i] = re.sub(*slip, lines[i], count=1)
+        planted.add(i + 1)
+    found = inspect_domain(Text("\n".join(lines))).faults.listed
+    assert {fault.line for fault in found} == planted, "\n".join([*lines, *map(str, found)])
+
+
+def test_a_fault_has_its_place_its_source_and_its_fix(cli, tmp_path):
+    (path := tmp_path / "d.pddl").write_text(DOMAIN.replace("(when (dusty", "(when (dusti"))
+    status, out, _ = cli("check", path)
+    place, source, caret = out.splitlines()[:3]
+    assert status == 2 and place.startswith(f"{path}:10:") and "did you mean 'dusty'" in place
+    assert "dusti" in source[caret.index("^") :][:6]
+    (fault,) = json.loads(cli("check", path, "--json")[1])["faults"]
+    assert list(fault) == ["file", "line", "column", "cause"]
+    assert "`consam check`" in cli("verify", path, path)[2]
+
+
+def test_a_faulty_declaration_is_not_blamed_on_its_users():
+    assert (
+        len(
+            consam.check(
+                DOMAIN.replace("(dusty ?p - place)", "(dusty ?p - plaice)"), PROBLEM
+            ).faults
+        )
+        == 1
+    )
+
+
+def test_each_kind_of_file_is_checked_against_the_domain():
+    files = {"p": PROBLEM, "x": PLAN, "t": TRAJECTORY}
+    assert not consam.check(DOMAIN, list(files.values())).faults
+    broken = [
+        Text(text.replace("lorry base", "lorry bass", 1), name) for name, text in files.items()
+    ]
+    assert [(f.file, f.line) for f in consam.check(DOMAIN, broken).faults] == [
+        ("p", 3),
+        ("x", 1),
+        ("t", 1),
+    ]
+    (fault,) = consam.check(DOMAIN, [PROBLEM, PLAN + PLAN.splitlines()[1]]).faults
+    assert fault.line == 3 and "not applicable" in fault.cause
+
+
+@pytest.mark.parametrize(
+    ("effect", "precondition", "parameters", "warning"),
+    [
+        ("(and (p) (r))", "(q)", "", None),
+        ("(and (not (p)) (when (r) (p)))", "(and (p) (q))", "", None),
+        ("(and (p) (r))", "(and (q) (not (q)))", "", "can never apply"),
+        ("(and (r) (when (not (q)) (p)))", "(q)", "", "can never fire"),
+        ("(and (p) (q) (r))", "(q)", "", "true already"),
+        ("(and (p) (r) (not (r)))", "(q)", "", "adds it too"),
+        ("(and (p) (r))", "(q)", "?x", "never uses its parameter ?x"),
+        ("(p)", "(q)", "", "no action uses the predicate 'r'"),
+    ],
+)
+def test_warnings_leave_the_status_alone(cli, effect, precondition, parameters, warning):
+    status, out, _ = cli("check", action(effect, precondition, parameters), "--json")
+    causes = [note["cause"] for note in json.loads(out)["warnings"]]
+    assert status == 0 and [warning in cause for cause in causes] == [True] * bool(warning)
+
+
+def test_a_goal_that_nothing_makes_true():
+    for goal, count in (("(dusty base)", 1), ("(dusty quarry)", 0)):
+        assert len(consam.check(DOMAIN, PROBLEM.replace("(dirty lorry)", goal)).warnings) == count

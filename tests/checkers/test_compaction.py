@@ -1,0 +1,94 @@
+"""A compact model equals the full one wherever its invariants hold, and is short."""
+
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+import consam
+from consam.checkers.compaction import compact
+from consam.checkers.conformance.generation.domains import random_domain
+from consam.checkers.conformance.generation.steps import random_trajectories
+from consam.checkers.invariants.samples import from_trajectories
+from consam.checkers.reachability.grounding import walk
+from consam.formats.pddl_reader import read_domain
+from consam.formats.pddl_writer import format_domain
+from consam.reference.learning.lifted import learn
+from consam.reference.learning.settings import Settings
+from consam.reference.logic import TRUE
+from consam.reference.model import Call
+from consam.reference.semantics import World
+from consam.system.deadline import Deadline
+from tests.support import model, pddl, sampled
+from tests.support.programs import CONSAM
+
+FERRY = pddl("""(:predicates (bank ?b) (goat ?g) (boat-at ?b) (on ?g ?b) (aboard ?g) (empty))
+(:action row :parameters (?a ?b) :precondition (and (boat-at ?a) (bank ?b) (not (= ?a ?b)))
+  :effect (and (not (boat-at ?a)) (boat-at ?b)))
+(:action load :parameters (?g ?b) :precondition (and (on ?g ?b) (boat-at ?b) (empty))
+  :effect (and (aboard ?g) (not (on ?g ?b)) (not (empty))))
+(:action land :parameters (?g ?b) :precondition (and (aboard ?g) (boat-at ?b))
+  :effect (and (on ?g ?b) (not (aboard ?g)) (empty)))""")
+RIVER = """(define (problem river) (:objects l r g1 g2 g3) (:goal (on g1 r))
+(:init (bank l) (bank r) (goat g1) (goat g2) (goat g3) (boat-at l) (empty)
+  (on g1 l) (on g2 l) (on g3 r)))"""
+
+
+def test_a_strips_domain_comes_out_as_strips():
+    runs = [(consam.trace(FERRY, RIVER, walk=40, seed=seed), RIVER) for seed in range(6)]
+    full = consam.learn(FERRY, runs, n=0)
+    short = consam.compact(full, runs)
+    assert not any(word in short.pddl for word in ("(forall", "(when", "(or", "(exists"))
+    before, after = (sum(row[i] for row in short.literals) for i in (1, 2))
+    assert after <= 8 and before > 5 * after
+    assert consam.verify(short, FERRY, given=short.invariants) and not consam.verify(short, FERRY)
+    assert consam.plan(short, RIVER, given=short.invariants, direct=True)
+
+
+@sampled(15)
+def test_the_two_are_equal_where_the_invariants_hold(chance):
+    real = random_domain(chance, Settings(1, 1), hierarchy=chance.random() < 0.3)
+    runs = random_trajectories(chance, real, chance.choice([1, 3, 8]))
+    full = chance.choice([real, learn(real.signature, runs, Settings(1, 1)).domain])
+    short, invariants = compact.compact_model(
+        full, from_trajectories(real.signature, runs), Deadline(60)
+    )
+    short = read_domain(consam.Text(format_domain(short)))
+    for run in runs:
+        world = World(real.signature, run.objects)
+        for state in (run.init, *(step.after for step in walk(full, world, run.init, 5, 0))):
+            assert all(world.holds(invariant, state, {}) for invariant in invariants)
+            for action in full.actions.values():
+                for call in (Call(action.name, args) for args in world.tuples(action.parameters)):
+                    assert world.outcome(short, call, state) == world.outcome(full, call, state)
+
+
+def test_the_files_are_the_same_under_any_hash_seed(clinic):
+    consam.learn("clinic.pddl", "runs", n=1, output="m.pddl")
+    for seed in "12":
+        argv = [*CONSAM, "compact", "m.pddl", "runs", "-o", f"c{seed}", "--invariants", f"i{seed}"]
+        subprocess.run(argv, check=True, env={**os.environ, "PYTHONHASHSEED": seed})
+    assert [Path(f"{x}1").read_text() for x in "ci"] == [Path(f"{x}2").read_text() for x in "ci"]
+    assert consam.verify("c1", "clinic.pddl", given="i1")
+
+
+@pytest.mark.parametrize(
+    ("short", "invariant"),
+    [("(q)", "(r)"), ("(and (q) (r) (p))", "(r)"), ("(q)", "(and (r) (not (p)))")],
+    ids=["right", "stricter", "not kept"],
+)
+def test_the_prover_has_the_last_word(short, invariant):
+    given = model("(and)", invariant).actions["a"].precondition
+    found = compact.Compacted(model("(p)", short), (given,))
+    confirmed = compact.is_confirmed(model("(p)", "(and (q) (r))"), found, Deadline(60))
+    assert confirmed == ((short, invariant) == ("(q)", "(r)"))
+
+
+def test_a_wrong_proposal_is_never_written(tmp_path, monkeypatch):
+    monkeypatch.setattr(compact, "short_precondition", lambda _: TRUE)
+    run = [(consam.trace(FERRY, RIVER, walk=5), RIVER)]
+    result = consam.compact(FERRY, run, output=tmp_path / "c", invariants=tmp_path / "i")
+    assert result.verdict == "undecided" and not list(tmp_path.iterdir())
+    consam.plan(FERRY, RIVER, export=tmp_path / "special.pddl")
+    assert consam.verify(tmp_path / "special.pddl", FERRY)

@@ -1,0 +1,72 @@
+"""`audit --reachable`: a refusal is an experiment, and running those settles every doubt."""
+
+import json
+from dataclasses import replace
+
+import consam
+from benchmarks.experiments import Laboratory
+from consam._api.demo import EXAMPLES
+from consam.checkers.conformance.generation.domains import random_domain
+from consam.checkers.conformance.generation.steps import random_trajectories
+from consam.formats.pddl_reader import read_task
+from consam.formats.pddl_writer import format_domain, format_problem
+from consam.formats.trajectories import format_trajectory
+from consam.reference.learning.settings import Settings
+from consam.reference.logic import TRUE
+from consam.reference.model import Problem
+from consam.reference.semantics import World
+from tests.support import action, pddl, sampled
+
+TOWER = pddl("""(:predicates (at ?f) (above ?f ?g))
+(:action climb :parameters (?f ?g) :precondition (and (at ?f) (above ?g ?f))
+  :effect (and (at ?g) (not (at ?f))))""")
+STAIRS = "(above b a) (above c b)"
+CLIMB = f"((:init (at a) {STAIRS}) (operator: (climb a b)) (:state (at b) {STAIRS}))"
+
+
+def test_a_doubt_about_a_state_that_never_occurs_does_not_count(cli):
+    status, out, _ = cli("audit", TOWER, CLIMB, "-n", "0", "-k", "0", "--reachable", "--json")
+    report = json.loads(out)
+    assert (status, report["verdict"], report["all_states"]) == (0, "justified", "unjustified")
+
+
+def test_a_refusal_is_a_shortest_plan_that_is_safe_up_to_its_last_step(tmp_path):
+    report = consam.audit(TOWER, CLIMB, n=0, reachable=True, counterexample=tmp_path)
+    assert [str(call) for call in report.reachable.report.plan] == ["(climb a b)", "(climb b c)"]
+    witness = tmp_path / "climb.pddl", tmp_path / "climb.plan"
+    assert not report and consam.trace(TOWER, *witness).goal_reached
+    (fault,) = consam.check(tmp_path / "climb.rival.pddl", witness).faults
+    assert fault.cause.startswith("step 2")
+
+
+def test_an_observed_step_that_the_model_gets_wrong_refutes_it():
+    run = "((:init (q)) (operator: (a)) (:state (q) (r)))"
+    report = consam.audit(action("(p)"), run, n=0, k=0, reachable=True)
+    assert (
+        report.verdict == "unjustified" and len(report.observed.wrong) == report.observed.steps == 1
+    )
+
+
+@sampled(15)
+def test_the_verdict_agrees_with_enumeration(chance):
+    real = random_domain(chance, Settings(1, 1))
+    run = random_trajectories(chance, real, 1)[0]
+    if len(World(real.signature, run.objects).atoms()) <= 10:
+        lab = Laboratory(real, Problem("p", run.objects, run.init), Settings(1, 1))
+        data = [(format_trajectory(run), format_problem(lab.task, real.signature))]
+        report = consam.audit(format_domain(real), data, n=1, reachable=True)
+        whole = not lab.every_step or lab.share_justified([run]) == 1
+        assert report.verdict == ("justified" if whole else "unjustified")
+
+
+def test_the_loop_justifies_the_real_domain_and_contradicts_a_faulty_one():
+    ward = "(:objects a b - patient w - ward) (:init (has-flu a) (has-flu b) (rare-blood b))"
+    task = read_task(
+        EXAMPLES / "clinic.pddl", consam.Text(f"(define (problem p) {ward} (:goal (and)))")
+    )
+    lab = Laboratory(*task, Settings(1))
+    end, runs = lab.close_the_loop(lab.real)
+    assert end == "justified" and lab.share_justified(runs) == 1 > lab.share_justified(runs[:-1])
+    assert lab.close_the_loop(lab.subtlest_fault())[0] == "contradicted"
+    eager = replace(lab.real.actions["treat"], precondition=TRUE)
+    assert lab.close_the_loop(replace(lab.real, actions={"treat": eager}))[0] == "contradicted"

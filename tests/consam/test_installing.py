@@ -1,0 +1,43 @@
+"""The wheel has one top-level name, and works beside a user's own modules."""
+
+import os
+import subprocess
+import sys
+import tarfile
+import zipfile
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+
+
+def build(kind, source, folder):
+    subprocess.run(
+        [sys.executable, "-m", "hatchling", "build", "-t", kind, "-d", folder],
+        cwd=source,
+        check=True,
+    )
+    (built,) = folder.iterdir()
+    return built
+
+
+def test_the_wheel_from_the_clone_and_from_the_sdist(tmp_path):
+    with tarfile.open(build("sdist", ROOT, tmp_path / "sdist")) as sdist:
+        sdist.extractall(tmp_path / "source", filter="data")
+    (source,) = (tmp_path / "source").iterdir()
+    direct, second = (
+        zipfile.ZipFile(build("wheel", s, tmp_path / n)) for s, n in ((ROOT, "a"), (source, "b"))
+    )
+    assert sorted(direct.namelist()) == sorted(second.namelist())
+    assert {name.split("/")[0] for name in direct.namelist() if "dist-info" not in name} == {
+        "consam"
+    }
+    direct.extractall(site := tmp_path / "site")
+    for name in ("reference", "checkers", "proofs"):
+        (tmp_path / f"{name}.py").write_text("raise SystemExit(1)")
+    code = "import consam; consam.conformance_cases()"
+    code += "; print(consam.__file__, consam.demo().learned.verdict)"
+    env = {**os.environ, "PYTHONPATH": str(site)}
+    home, verdict = subprocess.check_output(
+        [sys.executable, "-c", code], cwd=tmp_path, env=env, text=True
+    ).split()
+    assert home.startswith(str(site)) and verdict == "safe"
