@@ -117,7 +117,7 @@ def against_tests(file: Path, folder: Path) -> str:
 def against_cases(file: Path, folder: Path) -> str:
     """The mutant learns in its copy, and the true checkers judge."""
     answers, script = str(folder / "answers.json"), "benchmarks/learner_answers.py"
-    if python(folder, 40, script, "record", answers)[0] != 0:
+    if python(folder, 15, script, "record", answers)[0] != 0:
         return "fails to run"
     status, outcome = python(ROOT, 600, script, "judge", answers)
     return outcome.strip() if status == 0 else "not judged"

@@ -21,7 +21,7 @@ from consam.checkers.assumptions.findings import NON_CONJUNCTIVE, OUTSIDE
 from consam.checkers.assumptions.survey import needed_settings
 from consam.checkers.audit.steps import replay_steps
 from consam.formats.corpus import Corpus, Run
-from consam.formats.pddl_reader import read_domain
+from consam.formats.pddl_reader import read_domain, read_signature
 from consam.formats.trajectories import TrajectoryReader
 from consam.system.bounded import bounded
 from consam.system.deadline import Deadline
@@ -62,7 +62,7 @@ def examining(folder: Path, walks: int, steps: int) -> Iterator[Row]:
         report = consam.verify(text, domain, certificate=certificates)
     queries = report.certificates.queries if report.certificates else ()
     model = read_domain(text)
-    held_out = replay_steps(model, Corpus(TrajectoryReader(model.signature), test))
+    held_out = replay_steps(model, Corpus(TrajectoryReader(read_signature(domain)), test))
     yield row | {
         "verdict": report.verdict,
         "cvc5 agrees": f"{sum(q.z3 == q.cvc5 != 'unknown' for q in queries)} of {len(queries)}",

@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from consam.formats.pddl_writer import format_domain
+from consam.formats.pddl_writer import format_domain, format_problem
 from consam.reference.logic import (
     And,
     Atom,
@@ -29,7 +29,8 @@ class PlainTask:
 
     def __init__(self, domain: Domain, problem: Problem) -> None:
         signature = self._signature = domain.signature
-        self._taken = set(re.findall(r"[^\s()]+", format_domain(domain))) | set(problem.objects)
+        words = re.findall(r"[^\s()]+", format_domain(domain) + format_problem(problem, signature))
+        self._taken = set(words)
         self._names: dict[str, str] = {}
         self._tests: dict[str, str] = {}
         self._tree = replace(

@@ -21,3 +21,11 @@ def test_the_learning_benchmark_reports_a_ratio(clinic):
 def test_the_survey_learns_from_walks(clinic):
     row = only_row("survey.py", clinic, "--walks", "10")
     assert (row["guarantee"], row["verdict"], row["actions seen"]) == ("applies", "safe", "3 of 3")
+
+
+def test_the_comparison_benchmark_counts_edits(clinic):
+    Path("clinic.pddl").rename("domain.pddl")
+    out = subprocess.check_output(
+        [sys.executable, SCRIPTS / "comparison.py", ".", "--faults", "2"], text=True
+    )
+    assert out.endswith("1 of 1 recognised; 2 of 2 faults mended by one edit\n")

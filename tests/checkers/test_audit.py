@@ -84,3 +84,14 @@ def test_forbidden_steps_are_reported_and_refute_nothing(cli):
     run = "((:init) (operator: (a)) (:state (p)))"
     status, out, _ = cli("audit", action("(p)", "(or)"), run, "-n", "0", "--json")
     assert (status, len(json.loads(out)["forbidden_steps"])) == (0, 1)
+
+
+def test_a_rival_that_goes_past_the_promise_says_so():
+    real = model("(and (r) (when (r) (p)) (when (not (r)) (not (p))))", "(not (q))")
+    report = audit_model(real, observe(real, "", "p", "r"), Settings(1, 0))
+    assert (
+        report.as_json()["actions"][0]["rival_past_promise"] and survey(report.rivals["a"]).n == 2
+    )
+    assert "goes past the promise" in str(report)
+    plain = audit_model(real, observe(real, "r"), Settings(1, 0))
+    assert plain.rivals and not plain.past_promise and "past the promise" not in str(plain)

@@ -1,7 +1,9 @@
 """The conformance suite, measured on a sound learner and on broken ones."""
 
 import json
+import re
 import shlex
+import sys
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -10,7 +12,10 @@ import pytest
 import consam
 from consam.checkers.assumptions.survey import survey
 from consam.checkers.audit.steps import replay_steps
+from consam.checkers.conformance.learners import Learner
+from consam.checkers.conformance.levels import Examiner
 from consam.checkers.conformance.storage import BUNDLED, format_case, read_case, read_cases
+from consam.checkers.conformance.variants import used_types, with_types, without_offending_steps
 from tests.support.broken_learners import MISTAKES, sound
 from tests.support.programs import CONSAM, HANG, eventually, running, script
 
@@ -212,3 +217,67 @@ def test_a_report_never_replaces_a_case_that_came_from_an_iterator():
     Path("mine.toml").write_text(FROZEN.read_text())
     with pytest.raises(consam.InputError, match="overwrite an input"):
         consam.conform(sound, cases=Path().glob("*.toml"), junit="mine.toml")
+
+
+def test_a_case_of_format_2_opens_whole():
+    case = read_case(path := FROZEN.with_name("case-format-2.toml"))
+    assert (case.point, case.settings.clauses, len(case.trajectories)) == ("Kept as it is.", 2, 2)
+    assert consam.conform(sound, cases=path)
+
+
+def test_typed_cases_have_types_and_parameters_and_the_same_point():
+    for case in map(with_types, CASES):
+        signature = case.real.signature
+        assert all(signature.actions.values()) and "object" not in used_types(case), case.name
+    assert consam.conform(sound, typed=True, tags="strips")
+    for mistake in (m for m in MISTAKES.values() if m.level != "permissive"):
+        case = with_types(next(case for case in CASES if case.name == mistake.case))
+        assert Examiner(Learner.of(mistake.learn), mistake.level).examine(case).status == "failed"
+
+
+def test_a_tag_with_a_plus_asks_for_both():
+    both = consam.conformance_cases(tags="strips+lifted")
+    assert both and all({"strips", "lifted"} <= set(case.tags) for case in both)
+
+
+def test_an_isolated_learner_finds_its_files_and_spares_the_users():
+    Path("tmp").mkdir()
+    Path("tmp/mine").touch()
+    Path("learner.py").write_text(
+        "import consam, os, shutil, sys\nshutil.rmtree('tmp', True); os.mkdir('tmp')\n"
+        "print(consam.learn(sys.argv[1], sys.argv[2:], n=0, k=0).pddl)"
+    )
+    command = shlex.quote(sys.executable) + " learner.py {domain} {trajectories}"
+    assert consam.conform(command, only="rule-3-*", level="safe", isolate=True)
+    assert Path("tmp/mine").exists()
+    consam.conform(command, only="rule-3-add", level="safe")
+    assert not Path("tmp/mine").exists()
+
+
+def test_a_crash_is_no_rejection():
+    (result,) = consam.conform("false {domain}", only="reject-two-outcomes").results
+    assert result.level == "rejects" and "a crash is no rejection" in result.detail
+    assert all(
+        without_offending_steps(case)[0].steps for case in CASES if case.expect == "rejection"
+    )
+
+
+def test_a_kept_failure_has_all_that_is_needed_to_debug_it(cli, tmp_path):
+    code = "print('thinking'); print(open(sys.argv[1]).read(), file=open(sys.argv[2], 'w'))"
+    learner, only = (
+        script(tmp_path, code, "{domain} {output}"),
+        ("--only", "rule-3-add", "--only", "two-causes"),
+    )
+    status, out, _ = cli("conform", "--learner", learner, *only, "--keep", "kept")
+    assert status == 1 and all(
+        text in out for text in ("step 1 of run 1", "state ", "fix ", "no {disjunctive}")
+    )
+    assert re.search(r"reproduces +0 +1", out)
+    kept = {
+        str(path.relative_to("kept/rule-3-add")): path
+        for path in Path("kept/rule-3-add").rglob("*.*")
+    }
+    assert {"input/domain.pddl", "learned.pddl", "witness.plan", "expected.pddl"} <= set(kept)
+    assert kept["stdout.txt"].read_text() == "thinking\n"
+    rerun = re.search(r"consam (conform .*)", kept["report.txt"].read_text())[1]
+    assert "1 failed" in cli(*shlex.split(rerun))[1]

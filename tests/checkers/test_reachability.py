@@ -3,13 +3,21 @@
 import json
 from dataclasses import replace
 
+import pytest
+
 import consam
 from consam.checkers.conformance.generation.steps import random_trajectory
 from consam.checkers.invariants.discovery import find_invariants
 from consam.checkers.invariants.houdini import Invariants
 from consam.checkers.invariants.samples import Samples
+from consam.checkers.reachability.exploring import Explorer
 from consam.checkers.reachability.grounding import Facts, walk
+from consam.checkers.reachability.induction import prove_unreachable
+from consam.checkers.safety.pair import Pair
+from consam.checkers.smt.solver import Solver
+from consam.formats.pddl_reader import read_domain, read_problem
 from consam.reference.logic import Atom, Literal
+from consam.reference.model import Domain, Problem
 from consam.reference.semantics import World
 from consam.system.deadline import Deadline
 from tests.support import model, pddl, sampled
@@ -82,3 +90,41 @@ def test_proved_invariants_hold_along_walks(chance):
     world = World(domain.signature, run.objects)
     for step in (step for seed in (1, 2) for step in walk(domain, world, run.init, 8, seed)):
         assert all(world.holds(invariant, step.after, {}) for invariant in invariants)
+
+
+def test_a_time_out_proves_no_invariant(monkeypatch):
+    idle, never = model("(when (q) (p))"), [Literal(Atom(name), False) for name in "pq"]
+    assert Invariants(idle, never, Deadline(60)).proved == never
+    assert Invariants(idle, never, Deadline(0)).proved == never[1:]
+    monkeypatch.setattr(Solver, "check", lambda *_: None)
+    assert Invariants(idle, never, Deadline(60)).proved == never[1:]
+
+
+def test_a_time_out_clears_no_action(monkeypatch):
+    pair = Pair.of(*(read_domain(consam.Text(text)) for text in (LEARNED, real(THREE_ON))))
+    start = read_problem(consam.Text(problem(3, [0])), consam.Text(LEARNED))
+    monkeypatch.setattr(Solver, "check", lambda *_: None)
+    proof = prove_unreachable(pair, [start], ["check"], Deadline(60))
+    assert not proof.by_invariants and not proof.by_static_facts
+
+
+@pytest.mark.parametrize(("links", "cleared"), [([0, 1, 3, 4], True), ([0, 1, 2], False)])
+def test_unchanging_facts_rule_out_what_no_invariant_does(links, cleared):
+    far = "(exists (?d - lamp) (and (next ?a ?b) (next ?b ?c) (next ?c ?d)))"
+    pair = Pair.of(*(read_domain(consam.Text(text)) for text in (LEARNED, real(far))))
+    starts = [read_problem(consam.Text(problem(6, x)), consam.Text(LEARNED)) for x in ([0], links)]
+    proof = prove_unreachable(pair, starts, ["check"], Deadline(60))
+    assert (proof.by_invariants, proof.by_static_facts) == ((), ("check",) * cleared)
+
+
+@sampled(25)
+def test_what_the_induction_clears_never_goes_wrong(chance):
+    domain, wild = wild_domain(chance, depth=1)
+    pair = Pair.of(Domain(domain.signature, {"act": wild.mutated(domain.actions["act"])}), domain)
+    run = random_trajectory(chance, domain)
+    starts = [Problem("p", run.objects, run.init)]
+    explorer = Explorer(pair, starts, ["act"])
+    explorer.resume(Deadline(0.1))
+    if explorer.found:
+        proof = prove_unreachable(pair, starts, ["act"], Deadline(20))
+        assert not proof.by_invariants and not proof.by_static_facts

@@ -97,3 +97,50 @@ def test_a_counterexample_with_infinitely_many_objects_is_undecided():
 def test_a_solver_that_gives_up_never_yields_safe(monkeypatch):
     monkeypatch.setattr(Solver, "satisfiable", lambda *_: None)
     assert prove_safe(model("(p)"), model("(p)")).verdict == "undecided"
+
+
+def test_an_ill_typed_atom_that_an_effect_can_add_is_not_taken_for_false():
+    kinds = "(:types s - t) (:predicates (p ?x - s) (r))"
+    kinds += "(:action soil :parameters (?x - t) :effect (p ?x))"
+    loose = "(when (and (p ?x) (forall (?y - s) (not (= ?y ?x)))) (r))"
+    assert not prove_safe(
+        *(model(effect, "(and)", "?x - t", kinds) for effect in ("(and)", loose))
+    ).safe
+    clean = kinds.replace("(p ?x))", "(not (p ?x)))")
+    assert prove_safe(
+        *(model(effect, "(and)", "?x - t", clean) for effect in ("(and)", loose))
+    ).safe
+
+
+@pytest.mark.parametrize(
+    ("rule", "safe"),
+    [
+        ("(d ?y - t) (not (not (p ?y)))", True),
+        ("(d ?x - t) (or (p ?x) (r))", False),
+        ("(d ?x - t) (and (p ?x) (r))", False),
+        ("(d ?x) (or (p ?x) (forall (?y - t) (not (= ?y ?x))))", False),
+    ],
+)
+def test_derived_predicates_must_agree_since_goals_use_them(rule, safe):
+    ours, theirs = (
+        model("(r)", declarations=f"{UNARY} (:derived {r})") for r in (rule, "(d ?x - t) (p ?x)")
+    )
+    report = prove_safe(ours, theirs)
+    assert report.safe == safe and [found.kind for found in report.counterexamples] == [
+        "definition"
+    ] * (not safe)
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs", "message"),
+    [
+        ("(:types s t)", "(:types s - t)", "not declared alike"),
+        ("(:types s - t)", "(:types s t)", "not declared alike"),
+        ("(:types s t) (:constants c - s)", "(:types s t) (:constants c - t)", "no constant 'c'"),
+        ("(:types s t)", "(:types s)", "type 't'"),
+    ],
+)
+def test_types_and_constants_must_agree(ours, theirs, message):
+    learned = model("(p)", "(and)", "?x - t", f"{ours} (:predicates (p))")
+    with pytest.raises(InputError, match=message):
+        prove_safe(learned, model("(p)", "(and)", "?x - s", f"{theirs} (:predicates (p))"))

@@ -20,6 +20,9 @@ def test_the_demo_tells_the_story_in_one_screen(cli):
     status, out, _ = cli("demo")
     assert status == 0 and len(out.splitlines()) <= 30
     assert out.index("SAFE for every number of objects") < out.index("treat: UNSAFE")
+    assert (
+        ":precondition (has-flu ?p)\n" in out and "add (when (rare-blood ?p) (allergic ?p))" in out
+    )
 
 
 def test_learn_then_verify(cli, clinic):

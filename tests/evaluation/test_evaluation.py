@@ -8,6 +8,7 @@ import shutil
 import signal
 import sqlite3
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from pathlib import Path
 from random import Random
@@ -19,6 +20,7 @@ import consam
 from consam._api.demo import EXAMPLES
 from consam.evaluation.datasets import split
 from consam.evaluation.metrics import measure
+from consam.evaluation.store import open_store
 from tests.support import model, observe
 from tests.support.programs import CONSAM, HANG, eventually, running, script
 
@@ -235,3 +237,39 @@ def test_a_plan_that_misses_its_goal_is_refused(folder):
     (folder / "p1.plan").write_text("(admit a w)\n")
     with pytest.raises(consam.InputError, match=r"p1\.plan: the plan does not reach"):
         consam.evaluate(folder)
+
+
+def test_a_failure_of_the_environment_is_no_success_and_is_tried_again(folder, tmp_path):
+    code = "sys.exit(os.path.exists('broken') and 'no room' or subprocess.call(sys.argv[1:]))"
+    planner = script(tmp_path, code, shlex.join(CONSAM) + " plan {domain} {problem} -o {plan}")
+    for name in ("p4", "p5"):
+        (folder / f"{name}.pddl").unlink()
+    Path("broken").touch()
+    assert consam.evaluate(folder, **QUICK, max_tests=1, planner=planner).verdict == "undecided"
+    Path("broken").unlink()
+    report = consam.evaluate(folder, **QUICK, max_tests=1, planner=planner)
+    assert report and (report.jobs["run"], report.rows[0]["solved_percent"]) == (2, 100)
+
+
+def test_many_may_create_one_store_at_once(tmp_path):
+    def create(number):
+        with open_store(str(tmp_path / f"{number // 8}.sqlite")) as store:
+            return store.results("x")
+
+    with ThreadPoolExecutor(8) as pool:
+        assert list(pool.map(create, range(160))) == [{}] * 160
+
+
+def test_outputs_are_checked_before_the_work(folder):
+    with pytest.raises(consam.InputError, match="cannot write there"):
+        consam.evaluate(folder, **QUICK, csv=folder / "domain.pddl" / "t.csv")
+    assert not Path(STORE).exists()
+
+
+def test_compact_models_are_measured_under_their_invariants(folder):
+    report = consam.evaluate(folder, **QUICK, max_tests=1, compact=True, direct=True)
+    assert report and report.rows[0]["solved_percent"] == 100
+    assert all(
+        model["meeting_invariants"] == 1 and "(forall" in model["invariants"]
+        for model in report.models
+    )

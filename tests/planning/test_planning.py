@@ -3,8 +3,10 @@
 import json
 import signal
 import subprocess
+import sys
 from pathlib import Path
 
+import psutil
 import pytest
 
 import consam
@@ -13,6 +15,7 @@ from consam.checkers.conformance.generation.domains import random_domain
 from consam.checkers.conformance.generation.steps import random_trajectories
 from consam.checkers.reachability.grounding import Grounder, walk
 from consam.checkers.safety.prover import prove_safe
+from consam.planning import fast_downward
 from consam.planning.anchors import anchor_guards
 from consam.planning.guards import guards_of, with_guards
 from consam.planning.specialise import specialise
@@ -75,11 +78,86 @@ def test_unsolvable_exits_1_and_writes_no_plan(cli, tmp_path):
         # It ignores the guard that it was given in the second round.
         ("open(sys.argv[3], 'w').write('(leave)')", 2, "failed: the planner's plan does not"),
         ("open(sys.argv[3] + '.1', 'w').write('(shut a) (leave)')", 0, "(shut a)"),
+        ("while True: print('x' * 2**16)", 2, "failed: the planner wrote over 16 MiB"),
+        (
+            "print('Error: no axioms\\nDriver aborting'); sys.exit(7)",
+            2,
+            "failed: the planner exited with 7: Error",
+        ),
     ],
 )
 def test_the_endings_of_a_planner_are_told_apart(cli, tmp_path, code, status, outcome):
     result = cli("plan", DOORS, doors("(open a)"), "--planner", script(tmp_path, code, PLACES))
     assert result[0] == status and result[1].startswith(outcome)
+
+
+@pytest.mark.parametrize("ending", ["", "time.sleep(300)"])
+def test_the_newest_valid_plan_of_an_anytime_planner_is_taken(tmp_path, ending):
+    files = {
+        ".1": "(shut a) (shut b) (leave)",
+        ".2": "(shut b) (shut a) (leave)",
+        ".3": "(shut",
+        ".log": "hi",
+    }
+    code = f"for end, text in {files}.items(): open(sys.argv[3] + end, 'w').write(text)\n{ending}"
+    report = consam.plan(
+        DOORS, doors("(open a) (open b)"), planner=script(tmp_path, code, PLACES), timeout=2
+    )
+    assert report.plan == ["(shut b)", "(shut a)", "(leave)"]
+
+
+@pytest.mark.parametrize(
+    ("declared", "parameter", "objects", "cost"),
+    [
+        ("(:types s t u)", "?x - (either s t)", "o - t v - u", ""),
+        ("(:types s t - object u - s u - t)", "?x - t", "o - u v - s", ""),
+        ("(:types größe)", "?x - größe", "o é - größe v", ""),
+        (
+            "(:types t) (:functions (total-cost) (toll ?x - t))",
+            "?x - t",
+            "o - t v",
+            "(increase (total-cost) (toll ?x))",
+        ),
+    ],
+    ids=["either", "two parents", "not ascii", "cost functions"],
+)
+def test_fast_downward_gets_a_task_that_it_reads(declared, parameter, objects, cost):
+    text = pddl(
+        f"{declared} (:predicates (p ?x))"
+        f"(:action ä :parameters ({parameter}) :effect (and (p ?x) {cost}))"
+    )
+    reports = [
+        consam.plan(text, f"(define (problem x) (:objects {objects}) (:goal (p {o})))")
+        for o in "ov"
+    ]
+    assert (reports[0].plan, reports[1].status) == (["(ä o)"], "unsolvable")
+
+
+def test_fast_downward_passes_on_a_killed_search_as_247(tmp_path):
+    switches = pddl("""(:predicates (on ?x) (done)) (:action flip :parameters (?x) :effect (on ?x))
+        (:action stop :precondition (forall (?x) (on ?x)) :effect (done))""")
+    names = " ".join(f"s{i}" for i in range(40))
+    (tmp_path / "domain.pddl").write_text(switches)
+    (tmp_path / "problem.pddl").write_text(
+        f"(define (problem p) (:domain d) (:objects {names}) (:init) (:goal (done)))"
+    )
+    driver = psutil.Popen(fast_downward.command("astar(blind())", 2048), cwd=tmp_path)
+    assert eventually(lambda: any(child.name() == "downward" for child in driver.children()))
+    driver.children()[0].kill()
+    assert (code := driver.wait(30)) == 247 and fast_downward.EXIT_CODES[code] == "out of memory"
+
+
+def test_no_memory_limit_is_asked_for_on_macos(monkeypatch):
+    assert fast_downward.memory_limit(100)[1] == "100M"
+    monkeypatch.setattr(sys, "platform", "darwin")
+    assert fast_downward.memory_limit(100) == []
+
+
+def test_an_export_keeps_the_derived_predicates_of_its_goal(tmp_path):
+    text = DOORS.replace("(:action shut", "(:derived (free) (gone)) (:action shut")
+    problem = doors("").replace("(gone)", "(free)")
+    consam.plan(text, problem, export=tmp_path / "special.pddl")
+    assert consam.plan(tmp_path / "special.pddl", problem).plan == ["(leave)"]
 
 
 def test_fast_downward_runs_out_of_memory_under_a_small_cap():

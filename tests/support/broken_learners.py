@@ -166,7 +166,7 @@ MISTAKES = {
         'objects[arg] if matters else ""',
         '""',
         "subtype-argument-unseen",
-        "safe",
+        "justified",
     ),
     "one candidate stands for all": Mistake(
         build.none_of,
