@@ -30,7 +30,8 @@ def format_domain(domain: Domain, header: Sequence[str] = ()) -> str:
     sections: list[Tree] = [f"(:requirements {' '.join(requirements(domain))})"]
     if signature.types:
         pairs = [(t, parent) for t, parents in signature.types.items() for parent in parents]
-        sections.append([":types", *_typed_names(pairs, signature)])
+        # Some learners read this section a line at a time.
+        sections.append([":types", "\n    ".join(map(str, _typed_names(pairs, signature)))])
     if signature.constants:
         sections.append([":constants", *_typed_names(signature.constants.items(), signature)])
     derived = {name: found for name, found in signature.derived.items() if found}
