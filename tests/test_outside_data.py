@@ -5,7 +5,7 @@ import pytest
 import consam
 from consam.checkers.audit.steps import replay_steps
 from consam.formats.corpus import Corpus, find_runs
-from consam.formats.pddl_reader import read_domain, read_problem
+from consam.formats.pddl_reader import inspect_domain, read_domain, read_problem
 from consam.formats.pddl_writer import format_domain, format_problem
 from consam.formats.plans import read_plan
 from consam.formats.trajectories import TrajectoryReader
@@ -113,3 +113,30 @@ def test_sam_tools_trajectories_replay(data, name):
         real, Corpus(TrajectoryReader(real.signature), find_runs([data / "sam-tools" / name]))
     )
     assert replay.steps and replay.exact
+
+
+def test_reordered_domains_are_compared_by_meaning(data):
+    files = [f for f in sorted(data.glob("llm/archaware/depots/*.pddl")) if f.name != "real.pddl"]
+    reports = [consam.compare(file, file.with_name("real.pddl")) for file in files]
+    odd = [(r.verdict, bool(r.mapping), len(r.edits)) for r in reports if not r or r.mapping]
+    assert odd == [("equivalent", True, 0), ("stricter", False, 4)]
+
+
+def test_every_fault_of_a_language_models_file_has_its_place(data):
+    files = sorted(data.glob("llm/proc2pddl/*/*.pddl"))
+    faults = [inspect_domain(file).faults.listed for file in files]
+    assert len(files) == 54 and sum(map(bool, faults[1::2])) == 17
+    assert all(fault.line and fault.column for listed in faults for fault in listed)
+
+
+@pytest.mark.parametrize(
+    ("learner", "compared", "audited"),
+    [("sam", "stricter", "justified"), ("offlam", "looser", "unjustified")],
+)
+def test_verdicts_on_peer_models(data, learner, compared, audited):
+    model, folder = (
+        data / "peer-models" / f"childsnack.{learner}.pddl",
+        data / "amlgym" / "childsnack",
+    )
+    assert consam.compare(model, folder / "domain.pddl").verdict == compared
+    assert consam.audit(model, folder, n=0, k=0, reachable=True).verdict == audited

@@ -48,10 +48,8 @@ class DomainAssumptions:
 
     @property
     def options(self) -> str:
-        more = " --disjunctive" * self.disjunctive + f" --clauses {self.clauses}" * (
-            self.clauses > 1
-        )
-        return f"-n {self.n} -k {self.k}{more}"
+        clauses = f" --clauses {self.clauses}" * (self.clauses > 1)
+        return f"-n {self.n} -k {self.k}{' --disjunctive' * self.disjunctive}{clauses}"
 
     def as_json(self) -> dict[str, Any]:
         return {

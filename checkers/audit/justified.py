@@ -4,7 +4,6 @@ Every such domain does what the reference learner's model does, wherever that pe
 model that Z3 proves safe for that one is justified. Where it is not, a rival shows why.
 """
 
-from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -24,12 +23,6 @@ from consam.reference.logic import Formula
 from consam.reference.model import Action, Call, Domain, Problem, Trajectory
 from consam.reference.semantics import World
 from consam.system.deadline import Deadline
-
-
-def audit_model(
-    model: Domain, trajectories: Iterable[Trajectory], settings: Settings, timeout: float = 60
-) -> AuditReport:
-    return deque(Audit(model, trajectories, settings).in_all_states(Deadline(timeout)), 1).pop()
 
 
 class Audit:
@@ -71,11 +64,8 @@ class Audit:
                         past_promise=past_promise,
                     )
                 refused = replace(verdict, counterexample=found)
-                yield (
-                    report := replace(
-                        report, actions=(*report.actions[:i], refused, *report.actions[i + 1 :])
-                    )
-                )
+                judged = (*report.actions[:i], refused, *report.actions[i + 1 :])
+                yield (report := replace(report, actions=judged))
 
     @cached_property
     def starts(self) -> dict[tuple[object, ...], tuple[Problem, list[Call]]]:
@@ -128,10 +118,8 @@ class Audit:
     def _replays(self, rival: Domain) -> bool:
         """Rivals share most of their actions, and each is replayed once."""
         new = {name: a for name, a in rival.actions.items() if a not in self._replayed}
-        if (
-            new
-            and not replay_steps(rival, _KnownSteps(Domain(rival.signature, new), self.known)).exact
-        ):
+        steps = _KnownSteps(Domain(rival.signature, new), self.known)
+        if new and not replay_steps(rival, steps).exact:
             return False
         self._replayed.update(new.values())
         return True

@@ -114,9 +114,8 @@ class AuditReport:
         if report.counterexample:
             lines += [_PAST_PROMISE] * experiment.past_promise
             lines.append(
-                f"Run it from the initial state of {experiment.trajectory}: each step "
-                f"before the last "
-                "is justified. Then add what happens to the trajectories."
+                f"Run it from the initial state of {experiment.trajectory}: each step before the "
+                "last is justified. Then add what happens to the trajectories."
             )
         return lines
 

@@ -28,9 +28,8 @@ class Script(NamedTuple):
 def for_all_states(pair: Pair, verdicts: Sequence[ActionVerdict], other: str) -> Iterator[Script]:
     for verdict in (verdict for verdict in verdicts if not verdict.missing):
         claim = f"{verdict.name} is safe for {other}"
-        claim += ", in the states that meet the given invariants, and keeps those" * bool(
-            pair.given
-        )
+        if pair.given:
+            claim += ", in the states that meet the given invariants, and keeps those"
         yield Script(
             stem(verdict.name), _safety(pair, verdict.name, claim), _ANSWERS[verdict.verdict]
         )

@@ -44,9 +44,7 @@ class Alignment:
         self.names = {name: names.actions[name].name for name in ours.actions}
         """The common name of each of the model's actions."""
         self.wanted: dict[str, Action] = {}
-        """For each paired action: its partner, with its parameters in the model's order and
-        names.
-        """
+        """For each paired action: its partner, with the model's order and names of parameters."""
         self.positions: dict[str, dict[str, int]] = {}
         """For each paired action: where each of those parameters stands in the partner."""
         mine: dict[str, Action] = {}

@@ -55,9 +55,7 @@ class Comparer:
         """Set once every difference has its edits."""
 
     def choose(self, exact: bool, deadline: Deadline) -> Renaming:
-        """Names as they are, if that makes the two equal; else a mapping that does; else the
-        closest.
-        """
+        """Names as they are, or else a mapping, if that makes the two equal. Else the closest."""
         model, other = self.model.domain, self.other.domain
         plain = by_name(model.signature, other.signature)
 

@@ -35,9 +35,7 @@ class Leaf(NamedTuple):
     """That form is under no quantifier and no condition."""
     whens: tuple[When, ...]
     is_plain: bool
-    """It has at most one `when`, which is inside all of its quantifiers; and no variable
-    shadows.
-    """
+    """It has at most one `when`, inside all of its quantifiers; and no variable shadows."""
 
 
 class Layout:

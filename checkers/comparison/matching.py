@@ -58,9 +58,8 @@ def _groups(
                 owner: Key = _PARTS[kind], name, 0
                 groups[kind, owner if side else pairs.get(owner)][side].append(key)
             else:
-                groups[kind, len(signature.predicates[name]) if kind == "predicate" else 0][
-                    side
-                ].append(key)
+                arity = len(signature.predicates[name]) if kind == "predicate" else 0
+                groups[kind, arity][side].append(key)
     return list(groups.values())
 
 

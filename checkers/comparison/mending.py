@@ -44,12 +44,8 @@ class Mender:
         given: Sequence[Formula],
         deadline: Deadline,
     ) -> None:
-        self.alignment, self.original, self.layout, self.deadline = (
-            alignment,
-            original,
-            layout,
-            deadline,
-        )
+        self.alignment, self.original, self.layout = alignment, original, layout
+        self.deadline = deadline
         self.forward, self.given = alignment.forward, tuple(given)
         self.target = alignment.other.actions[alignment.names[original.name]]
         self.wanted = alignment.back.action(alignment.wanted[original.name])
@@ -152,9 +148,7 @@ class Mender:
     def _conditions(
         self, dropped: list[Leaf], added: list[Effect], effects: list[Effect]
     ) -> Iterator[tuple[When, list[Leaf], Conjunction]]:
-        """Where all the results of a `when` need one new condition, change that. The lists
-        follow.
-        """
+        """Where all results of a `when` need one new condition, change that, and the lists."""
         for when in {id(leaf.whens[0]): leaf.whens[0] for leaf in dropped if leaf.whens}.values():
             leaves = [leaf for leaf in self.layout.leaves if leaf.whens and leaf.whens[0] is when]
             if not (found := _common_condition(leaves, dropped, added)):
@@ -187,9 +181,7 @@ class Mender:
         return change
 
     def _with_parameters(self, action: Action) -> Action | None:
-        """The model's own parameters; with the partner's types, and its further ones, where
-        needed.
-        """
+        """The model's parameters; with the partner's types and further ones where needed."""
         own, theirs = dict(self.original.parameters), dict(self.wanted.parameters)
         used = free_variables(conjoin(action.formulas()))
         types = own | {name: type_ for name, type_ in theirs.items() if name in own or name in used}

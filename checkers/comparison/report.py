@@ -152,9 +152,8 @@ class Comparison:
                 f"{len(self.faults)} fault(s), which `consam check` lists. The first: "
                 f"{self.faults[0]}"
             )
-        lines += [f"The work was stopped: {self.stopped}."] * bool(self.stopped) + [
-            self.repair
-        ] * bool(self.repair)
+        lines += [f"The work was stopped: {self.stopped}."] * bool(self.stopped)
+        lines += [self.repair] * bool(self.repair)
         count = Counter(part.verdict for part in self.parts)
         counts = ", ".join(f"{number} {verdict}" for verdict, number in sorted(count.items()))
         lines.append(
@@ -176,9 +175,8 @@ class Comparison:
         under = (
             "the mapping above" if verdict == "equivalent" else "the closest mapping found, above"
         )
-        return f" under {under}" * bool(self.mapping) + f", given {self.given} invariant(s)" * bool(
-            self.given
-        )
+        given = f", given {self.given} invariant(s)" * bool(self.given)
+        return f" under {under}" * bool(self.mapping) + given
 
     def as_json(self) -> dict[str, Any]:
         mapping: dict[str, dict[str, str]] = {}

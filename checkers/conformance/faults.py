@@ -83,9 +83,7 @@ def _safe(case: Case, model: Domain, deadline: Deadline) -> Fault | None:
 
 
 def _justified(case: Case, model: Domain, deadline: Deadline) -> Fault | None:
-    """Many learners take `object` for a root with no members. That counts only where a case
-    has one.
-    """
+    """Many learners give `object` no members of its own. That counts only if a case has one."""
     types, given = case.real.signature.types, []
     if types and "object" not in used_types(case):
         given = [forall((Variable("?o"),), disjoin(type_test("?o", type_) for type_ in types))]
@@ -153,6 +151,5 @@ def _edits(case: Case, model: str, fault: Fault, deadline: Deadline) -> list[str
         if a.name == fault.action
         for edit in a.edits
     ]
-    return edits[:_EDITS_SHOWN] + [f"  and {len(edits) - _EDITS_SHOWN} more"] * (
-        len(edits) > _EDITS_SHOWN
-    )
+    more = len(edits) - _EDITS_SHOWN
+    return edits[:_EDITS_SHOWN] + [f"  and {more} more"] * (more > 0)

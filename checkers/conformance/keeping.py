@@ -17,25 +17,13 @@ from consam.system.processes import Template
 def rerun_command(learner: Learner, path: str) -> str:
     """What runs the case at this path again."""
     if not isinstance(learner.program, Template):
-        return (
-            f"consam.conform(learner, cases={path!r}, "
-            f"dialect={learner.dialect!r}{', isolate=True' * learner.isolated})"
-        )
-    options = ["--dialect", learner.dialect] * (learner.dialect != "sam")
-    options += ["--timeout", f"{learner.timeout:g}"] * (learner.timeout != 60) + [
-        "--isolate"
-    ] * learner.isolated
-    return shlex.join(
-        [
-            "consam",
-            "conform",
-            "--learner",
-            shlex.join(learner.program.words),
-            *options,
-            "--cases",
-            path,
-        ]
-    )
+        isolate = ", isolate=True" * learner.isolated
+        return f"consam.conform(learner, cases={path!r}, dialect={learner.dialect!r}{isolate})"
+    words = ["consam", "conform", "--learner", shlex.join(learner.program.words)]
+    words += ["--dialect", learner.dialect] * (learner.dialect != "sam")
+    words += ["--timeout", f"{learner.timeout:g}"] * (learner.timeout != 60)
+    words += ["--isolate"] * learner.isolated
+    return shlex.join([*words, "--cases", path])
 
 
 def _files(

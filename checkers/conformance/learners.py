@@ -65,9 +65,7 @@ class Learner:
         return Learner(program, dialect, timeout, isolated)
 
     def lacks(self, settings: Settings) -> str:
-        """Why it cannot be given these settings, if so. It asks for an extension by having a
-        place for it.
-        """
+        """Why it cannot have these settings. It asks for an extension by having a place for it."""
         for option in _extensions(settings):
             if isinstance(self.program, Template):
                 if option not in self.program.placeholders:

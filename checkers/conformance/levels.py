@@ -82,23 +82,19 @@ class Examiner:
             if not (trials[-1].answer.rejected if rejection else trials[-1].answer.model):
                 return trials
         # A learner that always crashes seems to reject. So it must also accept what it should.
-        return (
-            [*trials, trial(without_offending_steps(case), 0)._replace(is_control=True)]
-            if rejection
-            else trials
-        )
+        if rejection:
+            trials.append(trial(without_offending_steps(case), 0)._replace(is_control=True))
+        return trials
 
     def judge(self, case: Case, trials: Sequence[Trial]) -> Result:
         if not trials:
             return Result(case.name, "skipped", None, self.skips(case))
         deadline = Deadline(_JUDGING_SECONDS)
         found, stopped = bounded(lambda: self._faults(case, trials, deadline), deadline, None)
+        if found is None and stopped:
+            return Result(case.name, "undecided", "safe", stopped)
         if found is None:
-            return (
-                Result(case.name, "undecided", "safe", stopped)
-                if stopped
-                else Result(case.name, "passed")
-            )
+            return Result(case.name, "passed")
         fault, position = found
         return Result(
             case.name,
@@ -114,32 +110,23 @@ class Examiner:
     ) -> Iterator[tuple[Fault, int]]:
         """The first, if there is one, with the position of its trial."""
         if case.expect == "rejection":
-            *_, last = trials
-            if not last.is_control:
-                yield (
-                    Fault(
-                        "rejects",
-                        last.answer.trouble
-                        or "it gave a model for data that break the assumptions",
-                    ),
-                    -1,
-                )
-            elif fault := first_fault(case, last.answer, "readable", deadline):
-                why = (
-                    "a crash is no rejection, and it gives no model without the offending "
-                    "steps either"
-                )
-                yield Fault("rejects", f"{why}: {fault.detail}"), -1
+            if why := _not_rejected(case, trials[-1], deadline):
+                yield Fault("rejects", why), -1
             return
         for i, (_, seed, answer, _) in enumerate(trials):
-            if (i == 0 or answer.model != trials[0].answer.model) and (
-                fault := first_fault(case, answer, self.level, deadline)
-            ):
-                again = f"with PYTHONHASHSEED={seed} and the files reordered, not {fault.level}: "
-                yield (
-                    fault._replace(level="deterministic", detail=again + fault.detail)
-                    if i
-                    else fault,
-                    i,
-                )
+            is_new = i == 0 or answer.model != trials[0].answer.model
+            if is_new and (fault := first_fault(case, answer, self.level, deadline)):
+                if i > 0:
+                    again = f"with PYTHONHASHSEED={seed} and the files reordered, not {fault.level}"
+                    fault = fault._replace(level="deterministic", detail=f"{again}: {fault.detail}")
+                yield fault, i
                 return
+
+
+def _not_rejected(case: Case, last: Trial, deadline: Deadline) -> str:
+    if not last.is_control:
+        return last.answer.trouble or "it gave a model for data that break the assumptions"
+    if fault := first_fault(case, last.answer, "readable", deadline):
+        why = "a crash is no rejection, and it gives no model without the offending steps either"
+        return f"{why}: {fault.detail}"
+    return ""

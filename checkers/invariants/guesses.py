@@ -104,9 +104,7 @@ def _without_idle(parts: Sequence[Formula]) -> list[Formula]:
 
 
 def _closed(variables: Parameters, parts: Sequence[Formula]) -> Formula:
-    """The clause, worded so that those that differ only in names and order mostly come out
-    equal.
-    """
+    """The clause, worded so that names and order mostly make no difference."""
     types = dict(variables)
 
     def shape(part: Formula) -> tuple[object, ...]:

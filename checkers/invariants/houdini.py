@@ -11,8 +11,7 @@ from consam.reference.model import Action, Domain
 from consam.system.deadline import Deadline
 
 EFFORT = 3_000_000
-"""The work that Z3 may spend on one small question. Unlike time, it is the same on every machine.
-"""
+"""The work that Z3 may spend on one small question. Unlike time, no machine changes it."""
 
 
 class Invariants:

@@ -23,9 +23,7 @@ class BadPlan(NamedTuple):
 
 
 class Explorer:
-    """Breadth first, from all starts at once. A state is stored as its difference from its
-    start.
-    """
+    """Breadth first, from all starts at once. A state is kept as its change from its start."""
 
     def __init__(self, pair: Pair, starts: Sequence[Problem], suspects: Collection[str]) -> None:
         self.pair, self.starts, self.suspects = pair, starts, suspects

@@ -35,9 +35,7 @@ class InvariantProof(NamedTuple):
 
 
 def agreeing(pair: Pair) -> Domain:
-    """The learned model, where the other permits the call too. A first fault lies past such
-    steps.
-    """
+    """The learned model, where the other permits the call too: the steps before a first fault."""
     actions = {}
     for name, action in pair.learned.actions.items():
         other = pair.real.actions[name]

@@ -32,13 +32,16 @@ def why_false(world: World, formula: Formula, state: State, binding: Binding) ->
     """Facts of the state. Equalities and types are named only if no other fact is to blame."""
     found = list(dict.fromkeys(_false_parts(world, formula, state, binding)))
     shown = [part for part in found if predicates_in(part)] or found
-    facts = [
-        f"{p.atom} is {'false' if p.positive else 'true'}"
-        if isinstance(p, Literal)
-        else f"{str(p)[:80]} is false"
-        for p in shown[:_SHOWN]
-    ]
-    return ", ".join(facts) + ", ..." * (len(shown) > _SHOWN)
+    return ", ".join(map(_fact, shown[:_SHOWN])) + ", ..." * (len(shown) > _SHOWN)
+
+
+def _fact(false: Formula) -> str:
+    match false:
+        case Literal(atom, positive):
+            return f"{atom} is {'false' if positive else 'true'}"
+        case Exists((v,), Literal(("=", (one, two)), True)) if one == v.name != two:
+            return f"{two} is no {v.type}"
+    return f"{str(false)[:80]} is false"
 
 
 def _false_parts(world: World, formula: Formula, state: State, binding: Binding) -> list[Formula]:

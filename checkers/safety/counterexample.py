@@ -55,9 +55,7 @@ class Counterexample:
         return () if self.defined else (self.call,)
 
     def as_problem(self, init: State | None = None) -> Problem:
-        """A problem that the calls solve in the learned model only, or by breaking the
-        invariant.
-        """
+        """A problem that the calls solve in the learned model only, or by breaking an invariant."""
         goal = negate(self.broken) if self.broken else conjoin(self.differences)
         return Problem("counterexample", self.objects, self.state if init is None else init, goal)
 

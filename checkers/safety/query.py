@@ -29,11 +29,8 @@ def safety_query(
     pair: Pair, action: str, size: int | None = None, known: Sequence[Formula] = ()
 ) -> SafetyQuery:
     """`known` are assumed as the given formulas are. But to show that they last is the caller's."""
-    encoder, learned, real = (
-        encoder_for(pair, size),
-        pair.learned.actions[action],
-        pair.real.actions[action],
-    )
+    encoder = encoder_for(pair, size)
+    learned, real = pair.learned.actions[action], pair.real.actions[action]
     ours, theirs = by_position(learned.parameters), by_position(real.parameters)
     touched = sorted({effect.result.atom.predicate for effect in learned.effects + real.effects})
     witness = encoder.witnesses(touched)

@@ -20,12 +20,15 @@ from consam.system.bounded import bounded
 from consam.system.deadline import Deadline
 from consam.system.notices import warn
 
+_HEADER = """\
+Compacted by consam. It equals the full model in every state that meets its {} invariant(s),
+which are in a file of their own, and it keeps them true. So it is as safe as the full model
+from every initial state that meets them, with any objects. From others, nothing is promised."""
+
 
 @dataclass(frozen=True)
 class CompactModel(Text):
-    """A compact domain. It can be passed wherever a domain file can, and `invariants` as
-    `given`.
-    """
+    """It can be passed wherever a domain file can, and its `invariants` as `given`."""
 
     invariants: Text = field(default_factory=lambda: Text(""))
     count: int = 0
@@ -53,13 +56,8 @@ class CompactModel(Text):
             f"{name}: {before} literal(s) in the precondition, now {after}"
             for name, before, after in self.literals
         ]
-        return "\n".join(
-            [
-                *lines,
-                f"PROVED: the model keeps {self.count} invariant(s), and where they hold "
-                f"the two are equal",
-            ]
-        )
+        kept = f"the model keeps {self.count} invariant(s)"
+        return "\n".join([*lines, f"PROVED: {kept}, and where they hold the two are equal"])
 
     def as_json(self) -> dict[str, Any]:
         keys = "name", "literals_before", "literals_after"
@@ -108,17 +106,9 @@ def compact(
 
 
 def _written(full: Domain, found: Compacted) -> CompactModel:
-    header = [
-        f"Compacted by consam. It equals the full model in every state that meets its "
-        f"{len(found.invariants)} invariant(s),",
-        "which are in a file of their own, and it keeps them true. So it is as safe as "
-        "the full model",
-        "from every initial state that meets them, with any objects. From others, nothing "
-        "is promised.",
-    ]
+    header = [_HEADER.format(len(found.invariants))]
     about = [
-        f"The compact model of {full.signature.name} is safe from initial states that "
-        f"meet all of these."
+        f"The compact {full.signature.name} is safe from initial states that meet all of these."
     ]
     sizes = (
         (

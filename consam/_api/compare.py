@@ -57,15 +57,10 @@ def compare(
         if repair is not None:
             repaired, why_not = job.repair(own)
             done = f"The repaired model is proved equivalent, and written to {os.fspath(repair)}."
-            yield (
-                (
-                    report := replace(
-                        report, repair=f"No repair is written: {why_not}." if why_not else done
-                    )
-                ),
-                files,
-                repaired,
+            report = replace(
+                report, repair=f"No repair is written: {why_not}." if why_not else done
             )
+            yield report, files, repaired
         for sides in _from_problem(job, task, deadline) if task else ():
             for side, suffix in zip(sides, _SIDES, strict=True):
                 if task and side.counterexample:

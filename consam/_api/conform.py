@@ -85,15 +85,11 @@ def conform(
         raise InputError("no case is left to run with these options")
     first = {r.level: r for r in reversed(results) if r.status == "failed" and r.case in generated}
     saved = (_shrink_and_save(generated[r.case], r, examiner, save) for r in first.values())
-    failed = [
-        (case, result)
-        for case, result in zip(chosen, results, strict=True)
-        if result.status != "known failure"
-    ]
     kept = {
-        c.name: folder
-        for c, r in failed
-        if keep is not None and (folder := keep_failure(c, r, examiner.learner, keep))
+        case.name: folder
+        for case, result in zip(chosen, results, strict=True)
+        if keep is not None and result.status != "known failure"
+        if (folder := keep_failure(case, result, examiner.learner, keep))
     }
     rejections = {case.name for case in chosen if case.expect == "rejection"}
     report = ConformanceReport(results, tuple(saved), kept, level, rejections)

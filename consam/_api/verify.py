@@ -117,11 +117,8 @@ def _verifying(
         require_met(invariants, pair.signature, task.objects, task.init, name_of(problem))
     own = deadline.share(0.6 if certify else 1)
     for general in proving(pair, own.share(0.5 if task else 1), progress_bar(progress)):
-        yield (
-            outcome := _Outcome(
-                general, None, witness_files(general.counterexamples, pair.signature), {}
-            )
-        )
+        files = witness_files(general.counterexamples, pair.signature)
+        yield (outcome := _Outcome(general, None, files, {}))
     general = replace(general, hints=tuple(hints(ours, pair, general)))
     yield (outcome := outcome._replace(general=general))
     for local in checking_from(pair, [task], general, own) if task else ():

@@ -67,9 +67,7 @@ class EvaluationReport:
 
     @property
     def verdict(self) -> str:
-        """Unsolved problems refute nothing. An unsafe or missing model does. A crash leaves
-        doubt.
-        """
+        """An unsafe or missing model refutes, a crash leaves doubt, and a hard problem neither."""
         found = {m["verdict"] for m in self.models} | {p["status"] for p in self.problems}
         if found & {"unsafe", "no model", "invalid"}:
             return "refuted"

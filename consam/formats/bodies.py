@@ -81,9 +81,7 @@ class BodyReader:
                 self.rules[head.head].append((places, body))
 
     def definition(self, predicate: str) -> Definition | None:
-        """A derived predicate over its basic ones. Recursion is a fault, even if nothing uses
-        it.
-        """
+        """A derived predicate over its basic ones. Recursion is a fault, used or not."""
         if not (rules := self.rules.get(predicate)):
             return None
         (first, body), before = rules[0], len(self.faults.met)

@@ -32,8 +32,7 @@ class Declarations:
     sections: Sections
     actions: dict[str, ActionSource] = field(default_factory=dict)
     doubtful: dict[str, InputError] = field(default_factory=dict)
-    """The predicates and objects whose declaration has a fault. No use of one is held against it.
-    """
+    """The predicates and objects with a faulty declaration. No use of one is a further fault."""
 
 
 def declare_domain(name: str, sections: Sections, faults: Faults) -> Declarations:

@@ -58,6 +58,7 @@ def family() -> Iterator[Family]:
     quiet = subprocess.DEVNULL
     guard = subprocess.Popen(
         ["/bin/sh", "-c", _WAIT, "consam", *sweep],
+        env={**os.environ, _MARK: ""},  # an outer family must not kill it before it has done this
         stdin=waiting,
         stdout=quiet,
         stderr=quiet,

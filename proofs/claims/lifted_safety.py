@@ -63,16 +63,11 @@ def promises(signature: Signature) -> Iterator[Settings]:
 
 def draw_data(chance: Random, signature: Signature, settings: Settings) -> list[Trajectory]:
     """Single steps of a real domain, each in its own universe. Some types stay empty."""
-    kinds, found, wanted = (
-        sorted(signature.below("object")),
-        list[Trajectory](),
-        chance.randint(1, STEPS),
-    )
+    kinds, wanted = sorted(signature.below("object")), chance.randint(1, STEPS)
+    found: list[Trajectory] = []
     while not found:
-        real, populated = (
-            wide_domain(chance, signature, settings),
-            chance.choices(kinds, k=len(kinds)),
-        )
+        real = wide_domain(chance, signature, settings)
+        populated = chance.choices(kinds, k=len(kinds))
         for _ in range(3 * wanted):
             world = World(
                 signature,

@@ -60,12 +60,8 @@ class AnyAction:
     def __init__(
         self, signature: Signature, parameters: Parameters, promise: Promise, circuit: Circuit
     ) -> None:
-        self.signature, self.parameters, self.promise, self.circuit = (
-            signature,
-            parameters,
-            promise,
-            circuit,
-        )
+        self.signature, self.parameters = signature, parameters
+        self.promise, self.circuit = promise, circuit
         self.typed = promise.k > 0 or bool(promise.universal)  # 7
         self.clauses = [self._clause(variables) for variables in self._quantifiers()]
         self.effects = [

@@ -9,7 +9,6 @@ from pddl.parser.domain import DomainParser
 
 import consam
 from consam.checkers.assumptions.survey import survey
-from consam.checkers.audit.justified import audit_model
 from consam.checkers.audit.steps import replay_steps
 from consam.checkers.conformance.generation.domains import random_domain
 from consam.checkers.conformance.generation.steps import random_trajectories
@@ -20,7 +19,7 @@ from consam.formats.pddl_writer import format_domain
 from consam.reference.learning.lifted import learn
 from consam.reference.learning.settings import Settings
 from consam.reference.semantics import World
-from tests.support import action, each_language, model, observe, sampled
+from tests.support import action, audit_model, each_language, model, observe, sampled
 from tests.support.wild import Wild
 
 

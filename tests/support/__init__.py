@@ -8,12 +8,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from consam.checkers.audit.justified import Audit
 from consam.formats.pddl_reader import read_domain
 from consam.formats.text import Text
 from consam.reference.learning.settings import Settings
 from consam.reference.logic import Atom
 from consam.reference.model import Call, Trajectory
 from consam.reference.semantics import World
+from consam.system.deadline import Deadline
 
 
 def pddl(body):
@@ -81,3 +83,8 @@ each_language = pytest.mark.parametrize(
     ],
 )
 """The paper's setting and each extension, as arguments for `random_domain`."""
+
+
+def audit_model(model, trajectories, settings):
+    *_, report = Audit(model, trajectories, settings).in_all_states(Deadline(60))
+    return report

@@ -39,6 +39,19 @@ def test_work_that_never_looks_at_the_clock_is_stopped_with_its_answer_so_far():
     assert bounded(work, Deadline(0.5), None) == ("so far", TIME)
 
 
+def test_work_inside_work_is_stopped_too():
+    def inner():
+        os.write(report, b"%d " % os.getpid())
+        time.sleep(3600)
+
+    pids, report = os.pipe()
+    for _ in range(3):
+        bounded(lambda: [bounded(inner, Deadline(3600), None)], Deadline(0.5), None, grace=0)
+    os.close(report)
+    with open(pids) as pipe:
+        assert pipe.read()  # it returns only once every process that holds the pipe has ended
+
+
 @pytest.mark.parametrize(
     "death", [lambda: bytearray(2**60), lambda: os._exit(101), lambda: os.kill(os.getpid(), 9)]
 )

@@ -3,7 +3,6 @@
 import pytest
 
 import consam
-from consam.checkers.audit.justified import audit_model
 from consam.checkers.audit.steps import replay_steps
 from consam.checkers.conformance.generation.steps import random_trajectories
 from consam.checkers.conformance.generation.wide import wide_domain, wide_promise, wide_signature
@@ -13,7 +12,7 @@ from consam.formats.pddl_writer import format_domain
 from consam.formats.text import Text
 from consam.reference.learning.lifted import learn
 from consam.reference.learning.settings import Settings
-from tests.support import action, model, observe, outcome, sampled
+from tests.support import action, audit_model, model, observe, outcome, sampled
 
 
 def learned(real, data, *args, **settings):
