@@ -26,7 +26,7 @@ _MARKS = (
 _COMMENT = re.compile(r"(?s);[^\n\r\x85\u2028\u2029]*|#\|.*?(?:\|#|\Z)")
 _CONTROLS = {code: " " for code in (*range(32), 127) if code != ord("\n")}
 _UNUSUAL = {
-    **dict.fromkeys(range(128, 160), " "),
+    **dict.fromkeys((*range(128, 161), *range(0x2000, 0x200B), 0x202F, 0x205F, 0x3000), " "),
     **dict.fromkeys(map(ord, "\x85\u2028\u2029"), "\n"),
     **dict.fromkeys(map(ord, "\xad\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"), ""),
     **dict.fromkeys((*range(0x2010, 0x2016), 0x2212), "-"),  # a word processor's dashes

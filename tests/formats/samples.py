@@ -87,6 +87,7 @@ search exit code: 0
     drive(lorry, base, quarry)
     drive(lorry, quarry, base)
 """,
+    "coloured": "".join(f"\x1b[1;32m{line}\x1b[0m\n" for line in PLAN.splitlines()),
     "stamps out of order": "1.5: (drive lorry quarry base)\n0.5: (drive lorry base quarry)\n",
     "markdown": f"Here is the plan (two steps):\n\n```pddl\n{PLAN}```\nIt is optimal.\n",
 }

@@ -109,7 +109,7 @@ def test_sections_in_any_order():
 @pytest.mark.parametrize("form", FORMS)
 def test_whichever_tool_wrote_it(form, tmp_path):
     clean = PLAN if form in PLAN_FORMS else TRAJECTORY if form in TRAJECTORY_FORMS else DOMAIN
-    for saving in ("crlf", "utf-16", "upper case", "tabs"):
+    for saving in ("crlf", "utf-16", "upper case", "tabs", "no-break spaces"):
         (path := tmp_path / saving).write_bytes(SAVINGS[saving](FORMS[form]))
         assert READERS[clean](path) == READERS[clean](Text(clean)), saving
 

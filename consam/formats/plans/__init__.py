@@ -11,12 +11,13 @@ from consam.formats.fences import blocks
 from consam.formats.ground import GroundReader
 from consam.formats.outline import kinds_defined
 from consam.formats.plans.scanning import Entry, scan
-from consam.formats.text import Source, load, name_of, position, reading, tidy
+from consam.formats.text import Source, Text, load, name_of, position, reading, tidy
 from consam.reference.errors import InputError
 from consam.reference.logic import conjuncts, substitute
 from consam.reference.model import Call, Domain, Objects, Problem, Signature, State, Step
 from consam.reference.semantics import World, bind
 
+_COLOUR = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
 _BETWEEN_PLANS = re.compile(
     r"(?i) *; *(?:cost = \d+ \(\w+ cost\)|plan found with metric|version lpg)"
 )
@@ -41,6 +42,7 @@ def read_plan(
     A plan of no steps is a comment, never an empty file.
     """
     source = load(source)
+    source = Text(_COLOUR.sub("", source.content), source.name)
     lines = [line.strip() for line in tidy(source.content).split("\n")]
     if any(lines) and all(line.startswith(";") for line in lines if line):
         return []
