@@ -137,12 +137,11 @@ def small_task(folder: Path, most: int) -> tuple[Domain, Problem]:
     return real, Problem(task.name, kept, init)
 
 
-def examine(folder: Path, most_steps: int) -> tuple[dict[str, Any], Panel]:
+def examine(folder: Path, enough: int) -> tuple[dict[str, Any], Panel]:
     settings = Settings(consam.assumptions(folder / "domain.pddl").domains[0].n)
-    lab = Laboratory(*small_task(folder, 2), settings)
-    for most in (3, 4):
-        if len(lab.every_step) < most_steps:
-            lab = Laboratory(*small_task(folder, most), settings)
+    for most in range(2, 10):
+        if len((lab := Laboratory(*small_task(folder, most), settings)).every_step) >= enough:
+            break
     (end, runs), faulty = lab.close_the_loop(lab.real), lab.subtlest_fault()
     faulty_end, faulty_runs = lab.close_the_loop(faulty)
     if end == "justified" and lab.share_justified(runs) < 1:
@@ -175,8 +174,8 @@ def main() -> None:
     parser.add_argument(
         "--enough",
         type=int,
-        default=100,
-        help="add objects, up to four, until so many steps are reachable",
+        default=30,
+        help="add objects until so many steps are reachable",
     )
     parser.add_argument("--plot", metavar="FILE")
     options = parser.parse_args()

@@ -144,8 +144,9 @@ def main() -> None:
             copy, hidden = Path(work, str(job)), shutil.ignore_patterns(".*")
             free.put(shutil.copytree(ROOT, copy, symlinks=True, ignore=hidden))
         controls = [files_of(group)[0] for group in VERDICTS] if verdicts else files[:1]
-        if {trial(file, copy) for file in controls} - {"survived", "same meaning"}:
-            sys.exit("the code fails with no mutation")
+        for file in () if options.only else controls:
+            if trial(file, copy) not in ("survived", "same meaning"):
+                sys.exit(f"the trial of {file} fails with no mutation")
 
         def attempt(number: int) -> str:
             mutant, folder = sample[number], free.get()

@@ -42,7 +42,7 @@ def test_a_strips_domain_comes_out_as_strips():
     assert not any(word in short.pddl for word in ("(forall", "(when", "(or", "(exists"))
     before, after = (sum(row[i] for row in short.literals) for i in (1, 2))
     assert after <= 8 and before > 5 * after
-    assert consam.verify(short, FERRY, given=short.invariants) and not consam.verify(short, FERRY)
+    assert consam.verify(short, FERRY, given=short.invariants) and not consam.verify(short, full)
     assert consam.plan(short, RIVER, given=short.invariants, direct=True)
 
 
