@@ -85,6 +85,13 @@ def test_the_prover_has_the_last_word(short, invariant):
     assert confirmed == ((short, invariant) == ("(q)", "(r)"))
 
 
+def test_a_time_out_confirms_nothing(monkeypatch):
+    same = model("(p)", "(q)")
+    assert compact.is_confirmed(same, compact.Compacted(same, ()), Deadline(60))
+    monkeypatch.setattr(compact, "can_fail", lambda *_: None)
+    assert not compact.is_confirmed(same, compact.Compacted(same, ()), Deadline(60))
+
+
 def test_a_wrong_proposal_is_never_written(tmp_path, monkeypatch):
     monkeypatch.setattr(compact, "short_precondition", lambda _: TRUE)
     run = [(consam.trace(FERRY, RIVER, walk=5), RIVER)]

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from itertools import permutations
 
 import pytest
 
@@ -20,7 +21,7 @@ from consam.reference.logic import Atom, Literal
 from consam.reference.model import Domain, Problem
 from consam.reference.semantics import World
 from consam.system.deadline import Deadline
-from tests.support import model, pddl, sampled
+from tests.support import call, model, pddl, sampled
 from tests.support.wild import wild_domain
 
 LAMPS = """(:types lamp) (:predicates (on ?l - lamp) (off ?l - lamp) (next ?l ?m - lamp) (alarm))
@@ -77,7 +78,15 @@ def test_a_counterexample_out_of_reach_of_the_search_is_undecided_and_never_safe
 def test_a_guess_that_leans_on_a_false_guess_falls_with_it():
     chain = model("(and (p) (when (p) (q)))")
     never = [Literal(Atom(name), False) for name in "pqr"]
-    assert Invariants(chain, never, Deadline(60)).proved == never[2:]
+    for order in permutations(never):
+        assert Invariants(chain, order, Deadline(60)).proved == never[2:]
+
+
+def test_an_invariant_comes_with_all_that_its_proof_leans_on():
+    chain = model("(and (when (q) (p)) (when (r) (q)))")
+    never = [Literal(Atom(name), False) for name in "pqr"]
+    found = Invariants(chain, never, Deadline(60))
+    assert [found.closure([one]) for one in never] == [never, never[1:], never[2:]]
 
 
 @sampled(25)
@@ -128,3 +137,14 @@ def test_what_the_induction_clears_never_goes_wrong(chance):
     if explorer.found:
         proof = prove_unreachable(pair, starts, ["act"], Deadline(20))
         assert not proof.by_invariants and not proof.by_static_facts
+
+
+def test_a_fault_beside_a_known_plan_is_found_and_the_plan_is_shortened():
+    text = pddl("""(:predicates (p) (q) (r)) (:action a :effect (p)) (:action b :effect (q))
+        (:action idle :effect (and)) (:action c :precondition (and (p) (q)) :effect EFFECT)""")
+    pair = Pair.of(*(read_domain(consam.Text(text.replace("EFFECT", e))) for e in ("(r)", "(p)")))
+    explorer = Explorer(pair, [Problem("start", {}, frozenset())], ["c"])
+    known = [call(name) for name in ("idle", "a", "idle", "idle", "b", "idle")]
+    assert explorer.along(0, known[:4], Deadline(60)) is None
+    bad = explorer.shortened(explorer.along(0, known, Deadline(60)), Deadline(60))
+    assert [step.action for step in bad.calls] == ["a", "b", "c"] and not bad.shortest

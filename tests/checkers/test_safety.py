@@ -2,7 +2,8 @@ import pytest
 
 from consam.checkers.safety.counterexample import replay
 from consam.checkers.safety.enumeration import enumerate_counterexamples, worlds
-from consam.checkers.safety.prover import prove_safe
+from consam.checkers.safety.pair import Pair
+from consam.checkers.safety.prover import prove_safe, prove_within
 from consam.checkers.smt.solver import Solver
 from consam.reference.errors import InputError
 from consam.reference.model import Domain
@@ -144,3 +145,17 @@ def test_types_and_constants_must_agree(ours, theirs, message):
     learned = model("(p)", "(and)", "?x - t", f"{ours} (:predicates (p))")
     with pytest.raises(InputError, match=message):
         prove_safe(learned, model("(p)", "(and)", "?x - s", f"{theirs} (:predicates (p))"))
+
+
+def test_a_constant_that_the_real_domain_lacks_matters_only_if_it_is_used():
+    ours = f"{UNARY} (:constants c - t)"
+    real = model("(r)", declarations=UNARY)
+    assert prove_safe(model("(r)", declarations=ours), real).safe
+    with pytest.raises(InputError, match="no constant 'c'"):
+        prove_safe(model("(r)", "(p c)", declarations=ours), real)
+
+
+def test_the_bounded_prover_gives_the_same_verdicts():
+    weak, strong = model("(p)"), model("(p)", "(q)")
+    assert prove_within(Pair.of(strong, weak), 60).safe
+    assert prove_within(Pair.of(weak, strong), 60).counterexamples

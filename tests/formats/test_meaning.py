@@ -28,10 +28,33 @@ OBJECTS = {"b": "box", "o": "object"}
         ("?any-box - box", [("?any-box", "box")]),
         ("?a-box ?b - box", [("?a-box", "box"), ("?b", "box")]),
         ("?a - box ?b-box", [("?a", "box"), ("?b-box", "object")]),
+        ("?a- ?box", [("?a-", "object"), ("?box", "object")]),
+        ("?a- - box", [("?a-", "box")]),
     ],
 )
 def test_a_hyphen_belongs_to_its_name(parameters, expected):
     assert list(model("(r)", "(and)", parameters, KINDS).actions["a"].parameters) == expected
+
+
+@pytest.mark.parametrize(
+    ("parameters", "used", "expected"),
+    [
+        ("?a-box", "?a", [("?a", "box")]),
+        ("?a- box", "?a", [("?a", "box")]),
+        ("?a -box", "?a", [("?a", "box")]),
+        ("?a-box", "?a-box", [("?a-box", "object")]),
+        ("?a ?a-box", "?a", [("?a", "object"), ("?a-box", "object")]),
+    ],
+)
+def test_a_type_is_parted_from_a_variable_only_in_an_illegal_file(parameters, used, expected):
+    assert (
+        list(model(f"(p {used})", "(and)", parameters, KINDS).actions["a"].parameters) == expected
+    )
+
+
+def test_a_type_is_parted_from_a_constant_that_is_used_without_its_hyphen():
+    real = model("(p c)", declarations="(:types box) (:constants c- box) (:predicates (p ?x))")
+    assert real.signature.constants == {"c": "box"}
 
 
 def test_a_hyphen_belongs_to_its_name_in_every_list():
@@ -40,6 +63,7 @@ def test_a_hyphen_belongs_to_its_name_in_every_list():
         == "object"
     )
     assert domain("(:types box) (:constants red-box)").signature.constants == {"red-box": "object"}
+    assert list(domain("(:types box) (:constants c- box)").signature.constants) == ["c-", "box"]
     real = model("(r)", "(forall (?a-box) (s))", "", "(:types box) (:predicates (r) (s))")
     assert outcome(real, "", objects={"o": "object"}) is None
 
