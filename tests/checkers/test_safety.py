@@ -159,3 +159,15 @@ def test_the_bounded_prover_gives_the_same_verdicts():
     weak, strong = model("(p)"), model("(p)", "(q)")
     assert prove_within(Pair.of(strong, weak), 60).safe
     assert prove_within(Pair.of(weak, strong), 60).counterexamples
+
+
+@pytest.mark.parametrize(
+    ("declared", "true"),
+    [
+        ("(:constants b c)", "(not (= b c))"),
+        ("(:types t) (:constants c)", "(forall (?v - t) (not (= ?v c)))"),
+    ],
+)
+def test_two_names_are_two_things(declared, true):
+    declared += "(:predicates (p))"
+    assert prove_safe(model("(p)", "(and)", "", declared), model("(p)", true, "", declared)).safe
