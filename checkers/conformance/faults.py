@@ -141,6 +141,8 @@ def _refuted(
 
 def _edits(case: Case, model: str, fault: Fault, deadline: Deadline) -> list[str]:
     """Those that make the faulty action equal to the expected one."""
+    if fault.action and fault.action not in case.reference.actions:
+        return [f"  fix      leave out {fault.action}: no step shows it"]
     expected = Text(format_domain(case.reference.completed()), "expected.pddl")
     report = deque(
         comparing_as_named(Text(model, "learned.pddl"), expected, deadline.share(0.2)), 1

@@ -4,6 +4,7 @@ import json
 import re
 import shlex
 import sys
+from dataclasses import replace
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -12,10 +13,13 @@ import pytest
 import consam
 from consam.checkers.assumptions.survey import survey
 from consam.checkers.audit.steps import replay_steps
-from consam.checkers.conformance.learners import Learner
+from consam.checkers.conformance.faults import first_fault
+from consam.checkers.conformance.learners import Answer, Learner
 from consam.checkers.conformance.levels import Examiner
 from consam.checkers.conformance.storage import BUNDLED, format_case, read_case, read_cases
 from consam.checkers.conformance.variants import used_types, with_types, without_offending_steps
+from consam.formats.pddl_writer import format_domain
+from consam.system.deadline import Deadline
 from tests.support.broken_learners import MISTAKES, sound
 from tests.support.programs import CONSAM, HANG, eventually, running, script
 
@@ -281,3 +285,10 @@ def test_a_kept_failure_has_all_that_is_needed_to_debug_it(cli, tmp_path):
     assert kept["stdout.txt"].read_text() == "thinking\n"
     rerun = re.search(r"consam (conform .*)", kept["report.txt"].read_text())[1]
     assert "1 failed" in cli(*shlex.split(rerun))[1]
+
+
+def test_the_fix_for_an_action_that_no_step_shows_is_to_leave_it_out():
+    (case,) = (case for case in CASES if case.name == "unobserved-action")
+    guess = replace(case.real, actions={**case.real.actions, **case.reference.actions})
+    fault = first_fault(case, Answer(format_domain(guess)), "justified", Deadline(60))
+    assert fault.level == "justified" and "fix      leave out close" in fault.detail
