@@ -1,7 +1,6 @@
 import pytest
 
 from consam.checkers.safety.counterexample import replay
-from consam.checkers.safety.enumeration import enumerate_counterexamples, worlds
 from consam.checkers.safety.pair import Pair
 from consam.checkers.safety.prover import prove_safe, prove_within
 from consam.checkers.smt.solver import Solver
@@ -9,6 +8,7 @@ from consam.reference.errors import InputError
 from consam.reference.model import Domain
 from consam.reference.semantics import World
 from tests.support import domain, model, sampled, state
+from tests.support.enumeration import enumerate_counterexamples, worlds
 from tests.support.wild import wild_domain
 
 UNARY = "(:types t) (:predicates (p ?x - t) (r))"
