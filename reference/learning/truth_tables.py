@@ -6,9 +6,10 @@ step changes its predicate, so most columns of a trajectory are worked out once.
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import repeat
 
 from consam.reference.learning.scopes import Scope, Vocabulary
-from consam.reference.logic import Atom, Binding
+from consam.reference.logic import Binding
 from consam.reference.model import Objects, Parameters, State, Step
 
 Row = bytes
@@ -25,7 +26,7 @@ class TruthTables:
         self.objects = objects
         self._state: State = frozenset()
         self._tuples: dict[Parameters, list[tuple[str, ...]]] = {}
-        self._grounded: dict[tuple[str, _Key], list[Atom]] = {}
+        self._grounded: dict[tuple[str, _Key], list[tuple[str, tuple[str, ...]]]] = {}
         self._columns: dict[str, dict[_Key, _Column]] = defaultdict(dict)
 
     def project(
@@ -69,9 +70,9 @@ class TruthTables:
                 column = bytes([(predicate, terms) in self._state]) * len(bindings)
             else:
                 if (predicate, key) not in self._grounded:
-                    atom, names = Atom(predicate, terms), list(dict(variables))
-                    grounded = [atom.bind(dict(zip(names, b, strict=True))) for b in bindings]
-                    self._grounded[predicate, key] = grounded
+                    values = dict(zip(dict(variables), zip(*bindings, strict=True), strict=True))
+                    args = zip(*(values.get(term, repeat(term)) for term in terms), strict=False)
+                    self._grounded[predicate, key] = list(zip(repeat(predicate), args))
                 column = bytes(map(self._state.__contains__, self._grounded[predicate, key]))
             columns[key] = column
         return column
