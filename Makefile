@@ -8,7 +8,9 @@ BIN := $(VENV)/bin
 demo: $(VENV)/.has-core
 	@$(BIN)/consam demo
 
+# The tests start many processes, which must not each compile the source.
 test: $(VENV)/.has-test
+	@$(BIN)/python -m compileall -q consam reference checkers proofs
 	$(BIN)/pytest -n auto -q
 
 lint: $(VENV)/.has-test $(VENV)/.has-lint

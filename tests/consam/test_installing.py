@@ -3,7 +3,6 @@
 import os
 import subprocess
 import sys
-import tarfile
 import zipfile
 from pathlib import Path
 
@@ -21,8 +20,9 @@ def build(kind, source, folder):
 
 
 def test_the_wheel_from_the_clone_and_from_the_sdist(tmp_path):
-    with tarfile.open(build("sdist", ROOT, tmp_path / "sdist")) as sdist:
-        sdist.extractall(tmp_path / "source", filter="data")
+    sdist = build("sdist", ROOT, tmp_path / "sdist")
+    (tmp_path / "source").mkdir()
+    subprocess.run(["tar", "-xzf", sdist], cwd=tmp_path / "source", check=True)
     (source,) = (tmp_path / "source").iterdir()
     direct, second = (
         zipfile.ZipFile(build("wheel", s, tmp_path / n)) for s, n in ((ROOT, "a"), (source, "b"))

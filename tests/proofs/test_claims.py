@@ -17,11 +17,10 @@ from consam.proofs.support.tiny_models import (
 )
 
 SWEEPING = ["code", "maximality"]  # together, they share the learner's runs
+ALONE = [name for name in MODULES if name not in (*SWEEPING, "lower-bound")]  # that runs below
 
 
-@pytest.mark.parametrize(
-    "names", [SWEEPING, *([n] for n in MODULES if n not in SWEEPING)], ids="+".join
-)
+@pytest.mark.parametrize("names", [SWEEPING, *([name] for name in ALONE)], ids="+".join)
 def test_the_claims_hold_and_reject_their_controls(names):
     claims = consam.prove(names).claims
     assert claims and all(claim.controls for claim in claims)
@@ -59,6 +58,7 @@ def test_prove_prints_json_draws_and_exports(cli, tmp_path):
     status, out, _ = cli("prove", "lower-bound", "--json", "--plot", tmp_path, "--export", tmp_path)
     (claim,) = json.loads(out)["claims"]
     assert status == 0 and claim["holds"] and claim["method"].startswith("sampled")
+    assert claim["controls"]
     assert (tmp_path / "lower-bound.png").read_bytes().startswith(b"\x89PNG")
     task = tmp_path / "p01.pddl", tmp_path / "p01.plan"
     assert consam.trace(tmp_path / "domain.pddl", *task).goal_reached
