@@ -58,7 +58,7 @@ def test_prove_prints_json_draws_and_exports(cli, tmp_path):
     status, out, _ = cli("prove", "lower-bound", "--json", "--plot", tmp_path, "--export", tmp_path)
     (claim,) = json.loads(out)["claims"]
     assert status == 0 and claim["holds"] and claim["method"].startswith("sampled")
-    assert claim["controls"]
+    assert claim["controls_rejected"]
     assert (tmp_path / "lower-bound.png").read_bytes().startswith(b"\x89PNG")
     task = tmp_path / "p01.pddl", tmp_path / "p01.plan"
     assert consam.trace(tmp_path / "domain.pddl", *task).goal_reached
