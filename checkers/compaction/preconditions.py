@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from consam.checkers.assumptions.shapes import is_constant_in_a_case
 from consam.checkers.compaction.oracle import Oracle
 from consam.checkers.compaction.widening import wider_variables
-from consam.checkers.invariants.clauses import Clause, as_clauses, branches
+from consam.checkers.invariants.clauses import Clause, branches, some_case_applies
 from consam.reference.logic import Formula, conjoin, disjoin, free_variables, negate
 
 
@@ -23,7 +23,7 @@ def short_precondition(oracle: Oracle) -> Formula:
 def _merged_cases(oracle: Oracle) -> list[Clause]:
     """What all cases require is said once. The rest stays confined to its case."""
     action, cases = oracle.action, branches(oracle.action)
-    found = as_clauses(disjoin(conjoin(case.tests) for case in cases), dict(action.parameters))
+    found = some_case_applies(action, cases)
     everywhere: dict[Clause, bool] = {}
     for tests, clauses in cases:
         units = [*tests, *(clause.literal for clause in clauses if clause.literal)]

@@ -81,6 +81,11 @@ def branches(action: Action) -> list[Branch]:
     ]
 
 
+def some_case_applies(action: Action, cases: Iterable[Branch]) -> list[Clause]:
+    """The clauses that say that the call passes the tests of one of these cases."""
+    return as_clauses(disjoin(conjoin(case.tests) for case in cases), dict(action.parameters))
+
+
 def without_aliases(formula: Formula) -> Formula:
     """Turn `(exists (?v - t) (and (= ?v ?x) ...))` into a test of the type of `?x`."""
     if isinstance(formula, And):

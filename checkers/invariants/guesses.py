@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from itertools import combinations, islice
 
-from consam.checkers.invariants.clauses import Branch, Clause, as_clauses, branches
+from consam.checkers.invariants.clauses import Branch, Clause, branches, some_case_applies
 from consam.checkers.invariants.samples import Samples
 from consam.reference.logic import (
     Atom,
@@ -31,7 +31,7 @@ def from_preconditions(domain: Domain, samples: Samples, deadline: Deadline) -> 
     found: dict[Formula, None] = {}
     for action in domain.actions.values():
         cases = branches(action)
-        tests = as_clauses(disjoin(conjoin(case.tests) for case in cases), dict(action.parameters))
+        tests = some_case_applies(action, cases)
         for case in cases:
             for clause in (*case.clauses, *tests):
                 if deadline.passed:

@@ -10,7 +10,7 @@ from consam.formats.pddl_reader import read_task
 from consam.formats.pddl_writer import format_domain
 from consam.formats.plans import format_plan
 from consam.formats.text import Path, Source, load, name_of
-from consam.planning.guards import guards_of
+from consam.planning.guards import count_guards
 from consam.planning.lazy import PlanReport, cut_short, plan_directly, plan_lazily
 from consam.planning.planners import Planner
 from consam.planning.specialise import specialise
@@ -65,7 +65,7 @@ def plan(
 
 
 def _exported(domain: Domain, task: Problem, deadline: Deadline) -> str:
-    whole = domain, 0, sum(len(guards_of(action)) for action in domain.actions.values())
+    whole = domain, 0, count_guards(domain)
     (special, removed, kept), _ = bounded(
         lambda: [specialise(domain, task, deadline)], deadline, whole
     )

@@ -16,12 +16,12 @@ from consam.formats.faults import Faults
 from consam.formats.sexpr import MAX_NESTING, Group, Token
 from consam.reference.errors import InputError, LimitError
 
-_FIELDS = {":parameters", ":precondition", ":effect"}
+FIELDS = (":parameters", ":precondition", ":effect")
 _SECTIONS = {
     *(":requirements", ":types", ":constants", ":predicates", ":functions", ":action", ":derived"),
     *(":domain", ":objects", ":init", ":goal", ":metric", ":durative-action", ":constraints"),
 }
-_KEYWORDS = re.compile(rf"(?:{'|'.join(sorted(_FIELDS | _SECTIONS))})(?![^\s()?:])")
+_KEYWORDS = re.compile(rf"(?:{'|'.join(sorted(_SECTIONS.union(FIELDS)))})(?![^\s()?:])")
 _OPERANDS = {"not": 1, "when": 2, "imply": 2, "forall": 2, "exists": 2}
 _NESTING = {"and", "or", "=", "increase", "decrease", "assign", "<", ">", "<=", ">=", "+", "*"}
 
@@ -41,7 +41,7 @@ def parse_pddl(text: str, faults: Faults) -> Group:
 def _keywords_in_place(tree: Group) -> int:
     sections = [s for form in tree if isinstance(form, Group) for s in form if isinstance(s, Group)]
     words = (word for section in sections for word in section if isinstance(word, str))
-    return sum(s.head in _SECTIONS for s in sections) + sum(word in _FIELDS for word in words)
+    return sum(s.head in _SECTIONS for s in sections) + sum(word in FIELDS for word in words)
 
 
 def _mended(tokens: list[Token], faults: Faults) -> Iterator[Token]:
@@ -85,7 +85,7 @@ def _anchors(tokens: list[Token]) -> Iterator[tuple[int, int]]:
         elif inside and before == "(" and token in _SECTIONS:
             in_action = token.endswith("action")
             yield i, 1
-        elif in_action and token in _FIELDS:
+        elif in_action and token in FIELDS:
             yield i + 1, 2
 
 
@@ -155,7 +155,7 @@ def _reopen(stretch: list[Token]) -> InputError:
         (token, line, column), top = stretch[i], stack[-1] if stack else None
         among_forms = top is None or top.head in {"and", "or", ":init", ":predicates", *_OPERANDS}
         bare = token not in "()" and token[0] != ":" and (top is None or i > top.start + 1)
-        if bare and among_forms and (top or (i == 1 and stretch[0][0] in _FIELDS)):
+        if bare and among_forms and (top or (i == 1 and stretch[0][0] in FIELDS)):
             stretch.insert(i, ("(", line, column))
             return InputError(f"unbalanced parentheses: add '(' before '{token}'", "", line, column)
         if token == ")" and _closes_early(stretch, i, stack):

@@ -80,6 +80,15 @@ class BodyReader:
                 )
                 self.rules[head.head].append((places, body))
 
+    @staticmethod
+    def for_other_file(
+        domain: Declarations, objects: Objects, faults: Faults, where_objects_go: str
+    ) -> "BodyReader":
+        """The faults in the heads of the domain's derived predicates are not this file's."""
+        reader = BodyReader(domain, objects, Faults(""))
+        reader.faults, reader.where_objects_go = faults, where_objects_go
+        return reader
+
     def definition(self, predicate: str) -> Definition | None:
         """A derived predicate over its basic ones. Recursion is a fault, used or not."""
         if not (rules := self.rules.get(predicate)):

@@ -10,9 +10,8 @@ from typing import NamedTuple
 from consam.formats import sexpr
 from consam.formats.bodies import BodyReader, Names
 from consam.formats.declarations import Declarations
-from consam.formats.faults import Faults
 from consam.formats.pddl_writer import comment, format_formula
-from consam.formats.text import Source, clean, load, reading
+from consam.formats.text import Source, clean, load, position, reading
 from consam.reference.errors import InputError, Place
 from consam.reference.logic import Formula
 from consam.reference.model import Signature
@@ -30,12 +29,13 @@ def read_invariants(source: Source, domain: Declarations) -> list[Invariant]:
     source = load(source)
     if (version := _VERSION.search(source.content)) and version[1] != str(FORMAT):
         cause = f"this release reads invariants format {FORMAT}, not {version[1]}"
-        raise InputError(cause, source.name, source.content.count("\n", 0, version.start()) + 1)
+        raise InputError(cause, source.name, position(source.content, version.start())[0])
     if version and not clean(source.content, pddl=False).strip():
         return []
     with reading(source) as (text, faults):
-        reader = BodyReader(domain, domain.signature.constants, Faults(""))
-        reader.faults, reader.where_objects_go = faults, "an invariant may name constants only"
+        reader = BodyReader.for_other_file(
+            domain, domain.signature.constants, faults, "an invariant may name constants only"
+        )
         found = []
         for node in sexpr.parse(sexpr.tokens(text)):
             if isinstance(node, sexpr.Group) and node.head == "define":

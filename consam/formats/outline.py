@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from consam.formats import sexpr
-from consam.formats.balance import parse_pddl
+from consam.formats.balance import FIELDS, parse_pddl
 from consam.formats.faults import Faults
 from consam.formats.fences import blank
 from consam.formats.sexpr import Group, Node, Word, fault, group, group_at, misshapen, show
@@ -29,7 +29,6 @@ _SECTIONS = {
     ],
     "problem": [":domain", ":requirements", ":objects", ":init", ":goal", ":metric", ":length"],
 }
-_FIELDS = (":parameters", ":precondition", ":effect")
 _REFUSED = {
     ":durative-action": "durative actions",
     ":process": "processes",
@@ -122,7 +121,7 @@ def action_fields(section: Group, faults: Faults) -> tuple[str, dict[str, Node]]
     name = sexpr.name(section[1], "the name of an action")
     runs: list[tuple[Word, list[Node]]] = []
     for node in section[2:]:
-        if isinstance(node, Word) and (node[0] == ":" or f":{node}" in _FIELDS):
+        if isinstance(node, Word) and (node[0] == ":" or f":{node}" in FIELDS):
             runs.append((node, []))
         elif runs:
             runs[-1][1].append(node)
@@ -133,7 +132,7 @@ def action_fields(section: Group, faults: Faults) -> tuple[str, dict[str, Node]]
             runs.append((sexpr.word_at(":", node.line, node.column), [node]))
     fields: dict[str, Node] = {}
     for key, values in (run for run in runs if run[0] != ":" or not run[1]):
-        if not (keyword := _keyword(key, key, "keyword", _FIELDS, faults)):
+        if not (keyword := _keyword(key, key, "keyword", FIELDS, faults)):
             continue
         if keyword in fields:
             faults.add(fault(key, f"the action has {keyword} twice; join the two with (and ...)"))

@@ -128,9 +128,9 @@ def inspect_problem(source: Source, domain: Declarations) -> ProblemReading:
         elif len(sections[":goal"]) > 1:
             faults.add(fault(sections[":goal"][1], "the problem has a second :goal; join the two"))
         else:
-            # The faults of the domain's derived predicates are not the problem's.
-            reader = BodyReader(replace(domain, doubtful=doubtful), objects, Faults(""))
-            reader.faults, reader.where_objects_go = faults, "declare it under :objects"
+            reader = BodyReader.for_other_file(
+                replace(domain, doubtful=doubtful), objects, faults, "declare it under :objects"
+            )
             goal = reader.condition(one_form(goals, ":goal", faults), Names())
     declared = Declarations(signature, sections, doubtful=doubtful)
     return ProblemReading(Problem(name, objects, init.true, goal), declared, faults)

@@ -38,6 +38,10 @@ def guards_of(action: Action) -> list[Guard]:
     return found
 
 
+def count_guards(domain: Domain) -> int:
+    return sum(len(guards_of(action)) for action in domain.actions.values())
+
+
 def keep_only(action: Action, kept: Collection[Guard]) -> Action:
     precondition = _prune(action.precondition, lambda path: (action.name, path) in kept)
     return replace(action, precondition=precondition)

@@ -9,7 +9,7 @@ from consam.checkers.compaction.effects import shorten_antecedents
 from consam.formats.plans import format_plan
 from consam.planning.anchors import anchor_guards
 from consam.planning.fast_downward import SEARCHES
-from consam.planning.guards import Guard, guards_of, keep_only, with_guards
+from consam.planning.guards import Guard, count_guards, guards_of, keep_only, with_guards
 from consam.planning.planners import Planner, Status, solves
 from consam.reference.model import Action, Call, Domain, Problem
 from consam.reference.semantics import World
@@ -64,7 +64,7 @@ def plan_directly(domain: Domain, problem: Problem, planner: Planner, timeout: f
     """Hand the planner the whole domain, as the paper does."""
     start = time.monotonic()
     attempt = planner.solve(domain, problem, Deadline(timeout))
-    guards = sum(len(guards_of(action)) for action in domain.actions.values())
+    guards = count_guards(domain)
     return PlanReport(
         attempt.status, attempt.plan, 1, guards, time.monotonic() - start, attempt.detail
     )

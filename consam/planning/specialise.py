@@ -2,7 +2,7 @@
 
 from consam.checkers.compaction.compact import compact_model
 from consam.checkers.invariants.samples import from_walks
-from consam.planning.guards import guards_of
+from consam.planning.guards import count_guards
 from consam.reference.model import Domain, Problem
 from consam.system.deadline import Deadline
 
@@ -14,5 +14,5 @@ def specialise(domain: Domain, problem: Problem, deadline: Deadline) -> tuple[Do
     """
     found = compact_model(domain, from_walks(domain, [problem], deadline.share(0.1)), deadline)
     special = found.domain if found else domain
-    before, after = (sum(len(guards_of(a)) for a in d.actions.values()) for d in (domain, special))
+    before, after = count_guards(domain), count_guards(special)
     return special, max(before - after, 0), after
