@@ -160,11 +160,8 @@ class Repair:
             replace(self.words, types=self.ours.types or dict.fromkeys(types, ())), self.changed
         )
         if listed and ":adl" not in listed:
-            new = [
-                r
-                for r in requirements(mended)
-                if r not in {*listed, *requirements(self.reading.domain)}
-            ]
+            had = {*listed, *requirements(self.reading.domain)}
+            new = [r for r in requirements(mended) if r not in had]
             self.editor.append(self.sections[":requirements"][0], *new)
 
     def _widen(self) -> Iterator[Edit]:

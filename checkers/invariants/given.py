@@ -26,9 +26,8 @@ def require_possible(given: Sequence[Invariant], domain: Domain, deadline: Deadl
         if answer and size is not None:
             return
         if answer is False and size is None:
-            places = [
-                place for (_, place), s in zip(given, switches, strict=True) if s in solver.core()
-            ]
+            core = solver.core()
+            places = [place for (_, place), s in zip(given, switches, strict=True) if s in core]
             lines = ", ".join(str(place.line) for place in places)
             raise InputError(f"no state meets the formulas on line(s) {lines}", *places[0])
     if given and not deadline.passed:

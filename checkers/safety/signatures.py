@@ -18,8 +18,9 @@ def common_signature(learned: Domain, real: Domain) -> Signature:
     may declare more than it uses.
     """
     ours, theirs = learned.signature, real.signature
-    for side, domain, other in (("learned", learned, theirs), ("real", real, ours)):
-        predicates, types, _ = used_names(domain)
+    our_uses, their_uses = used_names(learned), used_names(real)
+    for side, uses, other in (("learned", our_uses, theirs), ("real", their_uses, ours)):
+        predicates, types, _ = uses
         for name in sorted(predicates - other.predicates.keys()):
             raise MismatchError(f"predicate '{name}' is declared in the {side} domain only")
         for name in sorted(types - {"object", *other.types}):
@@ -39,12 +40,11 @@ def common_signature(learned: Domain, real: Domain) -> Signature:
         },
         predicates={**ours.predicates, **theirs.predicates},
     )
-    used = used_names(learned)[0] | used_names(real)[0]
-    for name in sorted(used):
+    for name in sorted(our_uses[0] | their_uses[0]):
         if _types(common, ours.predicates[name]) != _types(common, theirs.predicates[name]):
             raise MismatchError(f"predicate '{name}' takes different arguments in the two domains")
     for name, type_ in ours.constants.items():
-        if theirs.constants.get(name, None if name in used_names(learned)[2] else type_) != type_:
+        if theirs.constants.get(name, None if name in our_uses[2] else type_) != type_:
             raise MismatchError(f"the real domain has no constant '{name}' of type {type_}")
     _check_actions(learned, real)
     return common

@@ -32,7 +32,7 @@ class Demo:
     compact: CompactModel
 
     def __str__(self) -> str:
-        treat = read_domain(self.compact).actions["treat"]
+        short = read_domain(self.compact)
         before, after = (
             sum(sizes) for sizes in zip(*(row[1:] for row in self.compact.literals), strict=True)
         )
@@ -44,7 +44,7 @@ class Demo:
                 str(self.learned).splitlines()[-1]
             ],
             f"3. Compact it: {before} literals of preconditions become {after}.": [
-                format_action(treat, read_domain(self.compact).signature)
+                format_action(short.actions["treat"], short.signature)
             ],
             "4. Verify a plausible guess: 'the treatment just cures flu'.": [self.guess.actions[0]],
             "5. Compare it with the real clinic, to mend it.": self.comparison.actions[0].edits,

@@ -1,7 +1,9 @@
 """A task in the PDDL that every planner reads: names in ASCII, and no `either` types."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import replace
+from functools import cached_property
 
 from consam.formats.pddl_writer import format_domain, format_problem
 from consam.reference.logic import (
@@ -29,8 +31,7 @@ class PlainTask:
 
     def __init__(self, domain: Domain, problem: Problem) -> None:
         signature = self._signature = domain.signature
-        words = re.findall(r"[^\s()]+", format_domain(domain) + format_problem(problem, signature))
-        self._taken = set(words)
+        self._given = domain, problem
         self._names: dict[str, str] = {}
         self._tests: dict[str, str] = {}
         self._tree = replace(
@@ -57,9 +58,16 @@ class PlainTask:
         self.domain = Domain(plain, actions)
         self.problem = Problem(self._name(problem.name), objects, frozenset(init), goal)
 
-    def restored(self, call: Call) -> Call:
+    def restored(self, plan: Iterable[Call]) -> tuple[Call, ...]:
         original = {new: old for old, new in self._names.items()}
-        return Call(original[call.action], tuple(original[arg] for arg in call.args))
+        return tuple(Call(original[c.action], tuple(original[a] for a in c.args)) for c in plan)
+
+    @cached_property
+    def _taken(self) -> set[str]:
+        """Most tasks need no new name, and are never written out for this."""
+        domain, problem = self._given
+        text = format_domain(domain) + format_problem(problem, domain.signature)
+        return set(re.findall(r"[^\s()]+", text))
 
     def _name(self, name: str) -> str:
         if name not in self._names:

@@ -69,9 +69,8 @@ class Planner:
                 except InputError as error:
                     trouble = trouble or f"the planner's plan is unreadable: {error.cause}"
                     continue
-                if solves(
-                    domain, problem, plan := tuple(task.restored(step.call) for step in steps)
-                ):
+                plan = task.restored(step.call for step in steps)
+                if solves(domain, problem, plan):
                     return Attempt("solved", plan)
                 trouble = trouble or "the planner's plan does not solve the task it was given"
         if finished.ending == "timed out":
