@@ -22,17 +22,17 @@ from typing import Any
 from tabulate import tabulate
 
 import consam
-from consam.checkers.audit.steps import replay_steps
-from consam.checkers.reachability.grounding import Grounder, walk
 from consam.formats.output import write_file
 from consam.formats.pddl_reader import read_task
 from consam.formats.pddl_writer import format_domain, format_problem
 from consam.formats.plans import read_plan
 from consam.formats.trajectories import format_trajectory
-from consam.reference.learning.lifted import learn
-from consam.reference.learning.settings import Settings
+from consam.learning.learner import learn
+from consam.learning.settings import Settings
 from consam.reference.model import Domain, Problem, Step, Trajectory
 from consam.reference.semantics import World
+from consam.simulation.grounding import Grounder, walk
+from consam.simulation.replay import replay_steps
 from consam.system.figures import Panel, draw
 
 WALK, MOST_WALKS, SEEDS = 20, 1000, 5

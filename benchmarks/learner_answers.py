@@ -26,8 +26,8 @@ from consam.checkers.safety.prover import prove_safe
 from consam.formats.pddl_reader import read_domain
 from consam.formats.pddl_writer import format_domain
 from consam.formats.text import Text
+from consam.learning.learner import learn
 from consam.reference.errors import AssumptionError, InputError
-from consam.reference.learning.lifted import learn
 from consam.system.deadline import Deadline
 
 GENERATED = 100

@@ -38,7 +38,7 @@ VERDICTS = {
         "formats/test_reading formats/test_meaning checkers/test_check"
     ),
     "checkers/smt/*.py checkers/safety/query.py checkers/safety/prover.py "
-    "checkers/safety/pair.py checkers/safety/signatures.py": (
+    "checkers/safety/pair.py checkers.pairing.alike.py": (
         "checkers/test_safety checkers/test_given checkers/test_certificates "
         "checkers/test_reachability"
     ),

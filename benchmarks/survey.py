@@ -19,10 +19,11 @@ from tabulate import tabulate
 import consam
 from consam.checkers.assumptions.findings import NON_CONJUNCTIVE, OUTSIDE
 from consam.checkers.assumptions.survey import needed_settings
-from consam.checkers.audit.steps import replay_steps
 from consam.formats.corpus import Corpus, Run
 from consam.formats.pddl_reader import read_domain, read_signature
 from consam.formats.trajectories import TrajectoryReader
+from consam.simulation.replay import replay_steps
+from consam.system import workers
 from consam.system.bounded import bounded
 from consam.system.deadline import Deadline
 
@@ -39,7 +40,7 @@ def trajectories(folder: Path, walks: int, steps: int) -> list[Run]:
 
 
 def examining(folder: Path, walks: int, steps: int) -> Iterator[Row]:
-    """The row so far, again and again."""
+    """Yield what the domain needs, and then the whole row."""
     domain = folder / "domain.pddl"
     (needs,) = consam.assumptions(domain).domains
     outside = (f for f in needs.findings[::-1] if f.kind in OUTSIDE - {NON_CONJUNCTIVE})
@@ -83,6 +84,7 @@ def examine(folder: Path, walks: int, steps: int, timeout: float) -> Row:
 
 
 def main() -> None:
+    workers.may_fork = True  # a worker that was started clean would not know this script
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )

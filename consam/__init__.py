@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from consam._api.assertions import assert_equivalent as assert_equivalent
     from consam._api.assertions import assert_justified as assert_justified
+    from consam._api.assertions import assert_matches as assert_matches
     from consam._api.assertions import assert_safe as assert_safe
     from consam._api.assumptions import assumptions as assumptions
     from consam._api.audit import audit as audit
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from consam._api.conform import conformance_cases as conformance_cases
     from consam._api.demo import demo as demo
     from consam._api.evaluate import evaluate as evaluate
+    from consam._api.explore import explore as explore
     from consam._api.learn import learn as learn
     from consam._api.plan import plan as plan
     from consam._api.prove import prove as prove
@@ -33,13 +35,14 @@ if TYPE_CHECKING:
     from consam.reference.errors import NoPlanError as NoPlanError
 
 _COMMANDS = (
-    "assumptions audit check compact compare conform demo evaluate learn plan prove "
+    "assumptions audit check compact compare conform demo evaluate explore learn plan prove "
     "sample_bound trace verify"
 )
 _HOMES = {
     **{command: f"consam._api.{command}" for command in _COMMANDS.split()},
     "assert_equivalent": "consam._api.assertions",
     "assert_justified": "consam._api.assertions",
+    "assert_matches": "consam._api.assertions",
     "assert_safe": "consam._api.assertions",
     "conformance_cases": "consam._api.conform",
     "AssumptionError": "consam.reference.errors",

@@ -69,7 +69,7 @@ def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
     known = read_known_failures(listing, available) if listing else set()
     expected = pytest.mark.xfail(strict=True, reason="a known failure")
     parameters = [
-        pytest.param(case, id=case.name, marks=[expected] * (case.name in known))
+        pytest.param(case, id=case.name, marks=[expected] if case.name in known else [])
         for case in available
         if case in selection
     ]

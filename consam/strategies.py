@@ -11,7 +11,7 @@ from consam.formats.pddl_reader import read_domain
 from consam.formats.pddl_writer import format_domain, format_problem
 from consam.formats.text import Source, Text
 from consam.formats.trajectories import format_trajectory
-from consam.reference.learning.settings import Settings
+from consam.learning.settings import Settings
 from consam.reference.model import Problem
 
 __all__ = ["domains", "trajectories"]

@@ -9,7 +9,7 @@ from tabulate import tabulate
 
 from consam.proofs.support.claim import Claim
 from consam.proofs.support.solvers import second_opinions
-from consam.reference.errors import InputError, unknown
+from consam.reference.errors import InputError, counted, unknown
 from consam.system.progress import Progress, silent
 
 MODULES = {
@@ -17,6 +17,8 @@ MODULES = {
     "safety": ["claims.safety"],
     "lifted-safety": ["claims.lifted_safety"],
     "code": ["claims.code"],
+    "two-learners": ["claims.two_learners"],
+    "failures": ["claims.failures"],
     "maximality": ["claims.maximality"],
     "monotonicity": ["claims.monotonicity"],
     "order": ["claims.order"],
@@ -58,8 +60,10 @@ class ProofReport:
             return ""
         if "not asked" in self.cvc5:
             return "\nOnly Z3 decided the proofs; install the [certify] extra for cvc5 too"
-        gave_up = f", and gave up on {self.cvc5.get('unknown')}" * ("unknown" in self.cvc5)
-        return f"\ncvc5 confirmed {self.cvc5.get('unsat', 0)} of Z3's {total} proof(s){gave_up}"
+        line = f"\ncvc5 confirmed {self.cvc5.get('unsat', 0)} of Z3's {counted(total, 'proof')}"
+        return f"{line}, and gave up on {self.cvc5['unknown']}" if "unknown" in self.cvc5 else line
+
+    __repr__ = __str__
 
     def as_json(self) -> dict[str, Any]:
         return {

@@ -1,1 +1,1 @@
-"""The specification, executable: models, PDDL semantics and Conditional-SAM. No solver."""
+"""The paper, executable: logic, models, semantics and Algorithms 1 to 4. No solver, no files."""

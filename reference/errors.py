@@ -50,8 +50,16 @@ class UnexplainedChangeError(AssumptionError):
     """A literal became true, and no candidate antecedent tells when it does."""
 
 
+class UnexplainedFailureError(AssumptionError):
+    """A step failed, and no possible precondition was false."""
+
+
 class UnnamedChangeError(AssumptionError):
     """An atom changed that no literal of the action can name."""
+
+
+class AmbiguousBindingError(AssumptionError):
+    """Two parameter-bound literals name one grounded literal, which the paper assumes away."""
 
 
 class NondeterminismError(AssumptionError):
@@ -67,7 +75,12 @@ class NoPlanError(ConsamError):
 
 
 class DisagreementError(RuntimeError):
-    """One solver proved what another refuted. That is a bug, in one of them or here."""
+    """Two parts that check each other, such as two solvers, disagree. That is a bug."""
+
+
+def counted(number: int, noun: str, plural: str = "") -> str:
+    """ "1 step", or "2 steps"."""
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
 def unknown(kind: str, name: str, known: Iterable[str], otherwise: str = "") -> str:

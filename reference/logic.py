@@ -42,6 +42,13 @@ class Literal(NamedTuple):
         return str(self.atom) if self.positive else f"(not {self.atom})"
 
 
+Literals = frozenset[Literal]
+"""A set of literals. As a state, it holds every atom or its negation."""
+
+Clause = frozenset[Literal]
+"""A disjunction of literals."""
+
+
 class Variable(NamedTuple):
     """A typed variable."""
 
@@ -127,6 +134,16 @@ def exists(variables: tuple[Variable, ...], body: Formula) -> Formula:
     return Exists(variables, body) if variables and body != FALSE else body
 
 
+def iff(one: Formula, other: Formula) -> Formula:
+    return conjoin([disjoin([negate(one), other]), disjoin([one, negate(other)])])
+
+
+def type_test(term: str, type_: str) -> Formula:
+    """The term is of this type."""
+    witness = fresh("?typed", [term])
+    return exists((Variable(witness, type_),), equal(witness, term))
+
+
 def negate(formula: Formula) -> Formula:
     match formula:
         case Literal():
@@ -202,9 +219,13 @@ def free_variables(formula: Formula) -> set[str]:
         case Literal(atom):
             return {term for term in atom.args if term.startswith("?")}
         case And(parts) | Or(parts):
-            return set().union(*map(free_variables, parts))
+            return free_in_any(parts)
         case Forall(variables, body) | Exists(variables, body):
             return free_variables(body) - {variable.name for variable in variables}
+
+
+def free_in_any(formulas: Iterable[Formula]) -> set[str]:
+    return set().union(*map(free_variables, formulas))
 
 
 def fresh(name: str, taken: Collection[str]) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -17,6 +17,9 @@ Objects = Mapping[str, str]
 """The type at which each object is declared."""
 
 Parameters = tuple[Variable, ...]
+
+Hierarchy = Mapping[str, tuple[str, ...]]
+"""The parents of each type but `object`."""
 
 
 def either(types: Sequence[str]) -> str:
@@ -42,8 +45,7 @@ class Signature:
     """What a domain declares: all that the learner is told."""
 
     name: str
-    types: Mapping[str, tuple[str, ...]]
-    """The parents of each type but `object`."""
+    types: Hierarchy
     constants: Objects
     predicates: Mapping[str, Parameters]
     actions: Mapping[str, Parameters]
@@ -87,9 +89,13 @@ class Signature:
 
     def common(self, one: str, other: str) -> str:
         """The type of the objects that have both types."""
-        if self.fits(one, other) or self.fits(other, one):
-            return one if self.fits(one, other) else other
-        return either(sorted(self.below(one) & self.below(other)))
+        return self.union(self.below(one) & self.below(other))
+
+    def union(self, types: Iterable[str]) -> str:
+        """The type of the objects that have any of these. Equal sets of objects get one name."""
+        names = {name for type_ in types for name in members(type_)}
+        covered = self.below(either([child for name in names for child in self.children(name)]))
+        return either(sorted(names - covered))
 
 
 @dataclass(frozen=True)
@@ -160,9 +166,20 @@ class Step(NamedTuple):
     place: Place = Place()
 
 
+class Failure(NamedTuple):
+    """A call that was tried in a state and did not apply, and where it was read."""
+
+    state: State
+    call: Call
+    place: Place = Place()
+    position: int = 0
+    """How many steps of its trajectory came before it."""
+
+
 @dataclass(frozen=True)
 class Trajectory:
     objects: Objects
     """The domain's constants included."""
     init: State
     steps: tuple[Step, ...]
+    failures: tuple[Failure, ...] = ()

@@ -60,6 +60,8 @@ class World:
                 return any(self.holds(part, state, binding) for part in parts)
             case Exists((v,), Literal(("=", (one, two)), True)) if one == v.name != two:
                 return self.has_type(binding.get(two, two), v.type)  # as below, with no search
+            case Forall((v,), Literal(("=", (one, two)), False)) if one == v.name != two:
+                return not self.has_type(binding.get(two, two), v.type)
             case Forall(variables, body):
                 return all(self.holds(body, state, b) for b in self.bindings(variables, binding))
             case Exists(variables, body):

@@ -9,6 +9,7 @@ settings.register_profile(
     derandomize=True,
     database=None,
     deadline=None,
+    phases=[Phase.generate, Phase.shrink],
     suppress_health_check=list(HealthCheck),
 )
 settings.register_profile("quick", settings.get_profile("seeded"), phases=[Phase.generate])
@@ -41,6 +42,20 @@ def cli(capfd):
         return status, out, err
 
     return run
+
+
+@pytest.fixture
+def patch(monkeypatch):
+    """`monkeypatch.setattr`, with workers that are forked afresh, and so see the change."""
+    from consam.system import workers
+
+    def change(*args):
+        monkeypatch.setattr(*args)
+        workers.stop_idle_workers()
+
+    monkeypatch.setattr(workers, "_can_fork", lambda: True)
+    yield change
+    workers.stop_idle_workers()
 
 
 @pytest.fixture

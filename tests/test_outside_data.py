@@ -3,16 +3,16 @@
 import pytest
 
 import consam
-from consam.checkers.audit.steps import replay_steps
 from consam.formats.corpus import Corpus, find_runs
 from consam.formats.pddl_reader import inspect_domain, read_domain, read_problem
 from consam.formats.pddl_writer import format_domain, format_problem
 from consam.formats.plans import read_plan
 from consam.formats.trajectories import TrajectoryReader
-from consam.reference.learning.lifted import learn
-from consam.reference.learning.settings import Settings
+from consam.learning.learner import learn
+from consam.learning.settings import Settings
 from consam.reference.model import Trajectory
 from consam.reference.semantics import World
+from consam.simulation.replay import replay_steps
 
 BENCHMARKS = {
     "satellite": 1,

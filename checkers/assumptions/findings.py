@@ -7,7 +7,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from consam.checkers.assumptions.meetings import Meetings
-from consam.checkers.assumptions.shapes import (
+from consam.learning.shapes import (
     clause_width,
     cnf_size,
     is_real_disjunction,

@@ -51,6 +51,6 @@ class Meetings:
         return self.witness[: len(effect.result.atom.args)]
 
     def _possible(self, *formulas: str) -> bool:
-        answer = self.solver.satisfiable(self.deadline.share(0.5), *formulas)
+        answer = self.solver.satisfiable(self.deadline.half(), *formulas)
         self.gave_up |= answer is None
         return answer is not False

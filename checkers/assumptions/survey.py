@@ -7,18 +7,10 @@ from tabulate import tabulate
 
 from consam.checkers.assumptions import findings
 from consam.checkers.assumptions.findings import Finding, Needs, examine
-from consam.reference.learning.settings import Settings
+from consam.checkers.assumptions.paper import beyond_the_paper
+from consam.learning.settings import Settings
 from consam.reference.model import Domain
 from consam.system.deadline import Deadline
-
-_COLUMNS = {
-    "disjunctive": {findings.DISJUNCTIVE},
-    "non-conj.": {findings.NON_CONJUNCTIVE},
-    "existential": {findings.EXISTENTIAL, findings.QUANTIFIED},
-    "equality": {findings.EQUALITY},
-    "hierarchy": {findings.HIERARCHY},
-    "conflicts": {findings.CONFLICT},
-}
 
 
 @dataclass(frozen=True)
@@ -30,6 +22,13 @@ class DomainAssumptions:
     findings: tuple[Finding, ...]
     """The first of each kind for each action."""
     clauses: int = 1
+    beyond_paper: tuple[str, ...] = ()
+    """Why `learn --paper` would not cover it, even if the general learner does."""
+
+    @property
+    def paper(self) -> bool:
+        """It is within the paper's assumptions."""
+        return self.guaranteed and not self.beyond_paper
 
     @property
     def disjunctive(self) -> bool:
@@ -48,8 +47,18 @@ class DomainAssumptions:
 
     @property
     def options(self) -> str:
-        clauses = f" --clauses {self.clauses}" * (self.clauses > 1)
-        return f"-n {self.n} -k {self.k}{' --disjunctive' * self.disjunctive}{clauses}"
+        options = [f"-n {self.n} -k {self.k}"]
+        if self.disjunctive:
+            options.append("--disjunctive")
+        if self.clauses > 1:
+            options.append(f"--clauses {self.clauses}")
+        return " ".join(options)
+
+    @property
+    def guarantee(self) -> str:
+        if not self.guaranteed_with_clauses:
+            return "NO"
+        return f"only with {self.options}" if self.clauses > 1 else f"with {self.options}"
 
     def as_json(self) -> dict[str, Any]:
         return {
@@ -61,6 +70,8 @@ class DomainAssumptions:
             "clauses": self.clauses,
             "guaranteed": self.guaranteed,
             "guaranteed_with_clauses": self.guaranteed_with_clauses,
+            "paper": self.paper,
+            "beyond_paper": list(self.beyond_paper),
             "findings": [
                 {**f._asdict(), "outside": f.kind in findings.OUTSIDE} for f in self.findings
             ],
@@ -71,7 +82,7 @@ def survey(domain: Domain, file: str = "", timeout: float = 60) -> DomainAssumpt
     deadline, signature = Deadline(timeout), domain.signature
     seen = [item for a in domain.actions.values() for item in examine(domain, a, deadline)]
     if nested := [f"{t} - {ps[0]}" for t, ps in signature.types.items() if ps != ("object",)]:
-        listed = ", ".join(nested[:4]) + ", ..." * (len(nested) > 4)
+        listed = ", ".join([*nested[:4], "..."] if nested[4:] else nested)
         seen.append(Finding(findings.HIERARCHY, None, listed))
     first: dict[object, Finding] = {}
     for item in seen:
@@ -79,7 +90,9 @@ def survey(domain: Domain, file: str = "", timeout: float = 60) -> DomainAssumpt
             first.setdefault((item.kind, item.action), item)
     needs = (item for item in seen if isinstance(item, Needs))
     n, k, clauses = map(max, zip(Needs(), *needs, strict=True))
-    return DomainAssumptions(signature.name, file, n, k, tuple(first.values()), clauses)
+    return DomainAssumptions(
+        signature.name, file, n, k, tuple(first.values()), clauses, tuple(beyond_the_paper(domain))
+    )
 
 
 def unsurveyed(name: str, file: str, why: str) -> DomainAssumptions:
@@ -106,22 +119,17 @@ class AssumptionsReport:
 
     def __str__(self) -> str:
         rows = [
-            [d.name, d.n, d.k]
-            + [
-                "yes" if any(f.kind in kinds for f in d.findings) else ""
-                for kinds in _COLUMNS.values()
-            ]
-            + [
-                f"{'only ' * (d.clauses > 1)}with {d.options}"
-                if d.guaranteed_with_clauses
-                else "NO"
-            ]
+            (d.name, d.n, d.k, d.guarantee, "within" if d.paper else "outside")
             for d in self.domains
         ]
         lines = [
-            tabulate(rows, ["domain", "n", "k", *_COLUMNS, "guarantee"], disable_numparse=True)
+            tabulate(
+                rows,
+                ["domain", "n", "k", "guarantee", "the paper's assumptions"],
+                disable_numparse=True,
+            )
         ]
-        for domain in (domain for domain in self.domains if domain.findings):
+        for domain in (domain for domain in self.domains if domain.findings or domain.beyond_paper):
             lines.append(f"\n{domain.name} ({domain.file})")
             for kind in sorted({finding.kind for finding in domain.findings}):
                 first, *rest = (finding for finding in domain.findings if finding.kind == kind)
@@ -130,7 +138,10 @@ class AssumptionsReport:
                 lines.append(f"  {mark}  {kind}{where}: {first.detail}")
                 if rest:
                     lines.append(f"           also in {', '.join(str(f.action) for f in rest)}")
+            lines += [f"  not for --paper: {reason}" for reason in domain.beyond_paper[:3]]
         return "\n".join(lines)
+
+    __repr__ = __str__
 
     def as_json(self) -> dict[str, Any]:
         return {"verdict": self.verdict, "domains": [domain.as_json() for domain in self.domains]}

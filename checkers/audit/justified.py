@@ -11,17 +11,17 @@ from itertools import chain
 
 from consam.checkers.audit.report import AuditReport, Experiment
 from consam.checkers.audit.rivals import Rival, Rivals
-from consam.checkers.audit.steps import replay_steps
 from consam.checkers.diagnosis.advice import learn_or_explain
+from consam.checkers.pairing.pair import Pair
 from consam.checkers.reachability.search import checking_from
 from consam.checkers.safety.counterexample import Counterexample, replay
-from consam.checkers.safety.pair import Pair
 from consam.checkers.safety.prover import proving
 from consam.checkers.safety.verdicts import ActionVerdict, SafetyReport
-from consam.reference.learning.settings import Settings
+from consam.learning.settings import Settings
 from consam.reference.logic import Formula
 from consam.reference.model import Action, Call, Domain, Problem, Trajectory
 from consam.reference.semantics import World
+from consam.simulation.replay import replay_steps
 from consam.system.deadline import Deadline
 
 
@@ -72,7 +72,8 @@ class Audit:
         """Each distinct initial state, named after its trajectory, with the calls seen from it."""
         found: dict[tuple[object, ...], tuple[Problem, list[Call]]] = {}
         for number, run in enumerate(self.trajectories, 1):
-            name = (run.steps and run.steps[0].place.file) or f"trajectory {number}"
+            places = [s.place for s in run.steps[:1]] + [f.place for f in run.failures[:1]]
+            name = (places and places[0].file) or f"trajectory {number}"
             start = Problem(name, run.objects, run.init), [step.call for step in run.steps]
             found.setdefault((frozenset(run.objects.items()), run.init), start)
         return found
@@ -133,4 +134,5 @@ class _KnownSteps:
     def __iter__(self) -> Iterator[Trajectory]:
         for trajectory in self.trajectories:
             steps = (step for step in trajectory.steps if step.call.action in self.model.actions)
-            yield replace(trajectory, steps=tuple(steps))
+            failures = (f for f in trajectory.failures if f.call.action in self.model.actions)
+            yield replace(trajectory, steps=tuple(steps), failures=tuple(failures))

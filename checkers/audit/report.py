@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from consam.checkers.audit.steps import Replay
-from consam.checkers.certification.report import Certification
 from consam.checkers.reachability.search import ProblemReport
+from consam.checkers.safety.opinions import Certification
 from consam.checkers.safety.verdicts import ActionVerdict
 from consam.formats.faults import Note
 from consam.reference.model import Domain
+from consam.simulation.replay import Replay
 
 Verdict = Literal["justified", "unjustified", "undecided"]
 
@@ -118,6 +118,8 @@ class AuditReport:
                 "last is justified. Then add what happens to the trajectories."
             )
         return lines
+
+    __repr__ = __str__
 
     def as_json(self) -> dict[str, Any]:
         found = {

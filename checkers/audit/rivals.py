@@ -5,13 +5,13 @@ from itertools import islice
 from typing import NamedTuple
 
 from consam.checkers.safety.counterexample import Counterexample
-from consam.reference.learning.build import SafeAction, none_of
-from consam.reference.learning.candidates import Candidate, as_formula
-from consam.reference.learning.fitting import fit
-from consam.reference.learning.lifted import Learning, lift
-from consam.reference.learning.rules import VersionSpace
-from consam.reference.learning.scopes import Scope, Vocabulary
-from consam.reference.learning.simplify import clauses_of, simplify
+from consam.learning.build import SafeAction, none_of
+from consam.learning.candidates import Candidate, as_formula
+from consam.learning.fitting import fit
+from consam.learning.learner import Learning, lift
+from consam.learning.rules import VersionSpace
+from consam.learning.scopes import Scope, Vocabulary
+from consam.learning.simplify import clauses_of, simplify
 from consam.reference.logic import Binding, Formula, Literal
 from consam.reference.model import Domain, State
 from consam.reference.semantics import World
@@ -36,26 +36,28 @@ class Rivals:
         self.signature = learning.domain.signature
         self.spaces = {
             scope: fit(self.evidence, action, scope, self.evidence.settings)
-            for action, cases in self.parts.items()
-            for scopes in cases.values()
+            for action, patterns in self.parts.items()
+            for scopes in patterns.values()
             for scope in scopes
         }
 
     def against(self, found: Counterexample) -> Iterator[Rival]:
         """Domains that explain the data. If the model is not justified at `found`, one differs."""
         yield self._domain(None, None)
-        case = self.evidence.cases.get(self.evidence.finder.case_of(found.call, found.objects))
-        if case is None:
+        pattern = self.evidence.finder.pattern_of(found.call, found.objects)
+        vocabulary = self.evidence.observed.get(pattern)
+        if vocabulary is None:
             return
         world = World(self.signature, found.objects)
         taken = {*found.call.args, *self.signature.constants}
         options = [
             (scope, choice)
-            for scope in case.scopes.values()
+            for scope in vocabulary.scopes.values()
             for others in scope.tuples(world.objects)
             if taken.isdisjoint(others)
             for binding in [
-                case.binding(found.call) | dict(zip(dict(scope.variables), others, strict=True))
+                vocabulary.binding(found.call)
+                | dict(zip(dict(scope.variables), others, strict=True))
             ]
             for choice in _dissent(self.spaces[scope], binding, found)
         ]
@@ -73,9 +75,10 @@ class Rivals:
             return SafeAction(space.pre, {}, eff, none_of(space.pos_fail))
 
         actions = {}
-        for name, cases in self.parts.items():
+        for name, patterns in self.parts.items():
             parts: dict[Vocabulary, dict[Scope, SafeAction]] = {
-                case: {scope: part(scope) for scope in scopes} for case, scopes in cases.items()
+                vocabulary: {scope: part(scope) for scope in scopes}
+                for vocabulary, scopes in patterns.items()
             }
             actions[name] = lift(name, self.signature, parts)
         return Rival(Domain(self.signature, actions).completed(), not all(within_n))

@@ -2,12 +2,11 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
+from consam.checkers.pairing.pair import Pair
 from consam.checkers.reachability.induction import InvariantProof, agreeing, with_static_facts
-from consam.checkers.safety.pair import Pair
-from consam.checkers.safety.query import encoder_for, safety_query
+from consam.checkers.safety.query import safety_query
 from consam.checkers.safety.verdicts import ActionVerdict
 from consam.checkers.smt.encoding import Encoder
 from consam.checkers.smt.solver import all_of, any_of
@@ -39,7 +38,6 @@ def for_invariants(pair: Pair, proof: "InvariantProof", other: str) -> Iterator[
     """The induction: they hold at the start, each step on which the models agree keeps them, and
     where they hold the models agree.
     """
-    pair = replace(pair, given=())
     agreed = agreeing(pair)
     for name in agreed.actions:
         keeping = Pair(agreed, agreed, proof.invariants)
@@ -72,14 +70,14 @@ def _safety(pair: Pair, action: str, claim: str, known: Sequence[Formula] = ()) 
         "w0, w1, ...  the arguments of an atom on which the next states may differ",
         "now-pN, learned-pN, real-pN  pN before the action, after the model's, and after "
         "the other's",
-        *(f"assumed: {formula}" for formula in (*pair.given, *known)),
+        *(f"assumed: {formula}" for formula in (*pair.facts, *pair.given, *known)),
     ]
     facts = [query.permitted, any_of(query.failures)]
     return _script(claim, query.encoder, legend, query.declarations, facts)
 
 
 def _initial(named: Pair, start: Problem, invariants: Sequence[Formula]) -> str:
-    encoder = encoder_for(named)
+    encoder = named.encoder
     broken = f"(not {all_of(encoder.formula(f, {}, 'start') for f in invariants)})"
     legend = [f"invariant: {formula}" for formula in invariants]
     declarations = encoder.declarations() + encoder.define_state("start", start.init)

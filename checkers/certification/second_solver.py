@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from consam.checkers.certification.report import Certification, Opinions
 from consam.checkers.certification.scripts import Script
+from consam.checkers.safety.opinions import Certification, Opinions
 from consam.reference.errors import DisagreementError
 from consam.system.bounded import bounded
 from consam.system.deadline import Deadline

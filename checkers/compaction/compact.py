@@ -9,7 +9,7 @@ from consam.checkers.compaction.preconditions import short_precondition
 from consam.checkers.invariants.discovery import find_invariants
 from consam.checkers.invariants.houdini import independent
 from consam.checkers.invariants.samples import Samples
-from consam.checkers.safety.pair import Pair
+from consam.checkers.pairing.pair import Pair
 from consam.checkers.safety.prover import can_fail
 from consam.checkers.smt.encoding import Encoder
 from consam.reference.logic import Formula

@@ -1,7 +1,7 @@
 """Fewer and shorter effects that give the same next state wherever the action is permitted.
 
 A learned antecedent is the conjunction of every candidate, and the guard says that they agree, so
-one of them would do. And each case and each scope has its own copy of what is really one effect.
+one of them would do. And each pattern and each scope has its own copy of what is really one effect.
 """
 
 from collections.abc import Iterator
@@ -10,9 +10,16 @@ from dataclasses import replace
 from consam.checkers.compaction.oracle import Oracle
 from consam.checkers.compaction.widening import wider_variables
 from consam.checkers.invariants.clauses import tied
-from consam.checkers.safety.pair import type_test
 from consam.checkers.smt.encoding import Encoder
-from consam.reference.logic import Formula, Literal, conjoin, conjuncts, free_variables, substitute
+from consam.reference.logic import (
+    Formula,
+    Literal,
+    conjoin,
+    conjuncts,
+    free_in_any,
+    substitute,
+    type_test,
+)
 from consam.reference.model import Domain, Effect
 from consam.system.deadline import Deadline
 
@@ -63,7 +70,7 @@ class Effects:
                 effect.result.bind(ties), conjoin([*tests, substitute(rest, ties)]), others
             )
         body = [effect.result, effect.antecedent]
-        used = free_variables(conjoin(body))
+        used = free_in_any(body)
         if any(variable.name not in used for variable in effect.variables):
             yield replace(effect, variables=tuple(v for v in effect.variables if v.name in used))
         for variables in wider_variables(signature, effect.variables, body):

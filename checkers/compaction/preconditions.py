@@ -2,48 +2,50 @@
 
 from collections.abc import Iterator, Sequence
 
-from consam.checkers.assumptions.shapes import is_constant_in_a_case
 from consam.checkers.compaction.oracle import Oracle
 from consam.checkers.compaction.widening import wider_variables
-from consam.checkers.invariants.clauses import Clause, branches, some_case_applies
-from consam.reference.logic import Formula, conjoin, disjoin, free_variables, negate
+from consam.checkers.invariants.clauses import QuantifiedClause, branches, some_branch_applies
+from consam.learning.shapes import is_constant_in_a_pattern
+from consam.reference.logic import Formula, conjoin, free_in_any, negate
 
 
 def short_precondition(oracle: Oracle) -> Formula:
     whole = oracle.action.precondition
-    clauses = _without_redundant(oracle, _merged_cases(oracle))
+    clauses = _without_redundant(oracle, _merged_patterns(oracle))
     if not all(oracle.follows(clause.formula, [whole]) for clause in clauses):
-        return whole  # its cases overlap
+        return whole  # its patterns overlap
     for i, clause in enumerate(clauses):
         clauses[i] = _strongest(oracle, clause, [other.formula for other in clauses])
     clauses = _without_redundant(oracle, clauses)
     return conjoin(clause.formula for clause in sorted(clauses, key=_reading_order))
 
 
-def _merged_cases(oracle: Oracle) -> list[Clause]:
-    """What all cases require is said once. The rest stays confined to its case."""
-    action, cases = oracle.action, branches(oracle.action)
-    found = some_case_applies(action, cases)
-    everywhere: dict[Clause, bool] = {}
-    for tests, clauses in cases:
+def _merged_patterns(oracle: Oracle) -> list[QuantifiedClause]:
+    """What all patterns require is said once. The rest stays confined to its pattern."""
+    action, patterns = oracle.action, branches(oracle.action)
+    found = some_branch_applies(action, patterns)
+    everywhere: dict[QuantifiedClause, bool] = {}
+    for tests, clauses in patterns:
         units = [*tests, *(clause.literal for clause in clauses if clause.literal)]
         for clause in clauses:
             if clause.literal is None and oracle.follows(clause.formula, units):
                 continue  # most do, and this is far quicker to show than the test below
             if clause not in everywhere:
                 everywhere[clause] = all(
-                    clause in case.clauses for case in cases
+                    clause in pattern.clauses for pattern in patterns
                 ) or oracle.follows(clause.formula, [action.precondition])
             confined = clause._replace(parts=(*map(negate, tests), *clause.parts))
             found.append(clause if everywhere[clause] else confined)
     return list(dict.fromkeys(found))
 
 
-def _without_redundant(oracle: Oracle, clauses: Sequence[Clause]) -> list[Clause]:
+def _without_redundant(
+    oracle: Oracle, clauses: Sequence[QuantifiedClause]
+) -> list[QuantifiedClause]:
     """Drop each clause that follows from those left, the least readable first."""
     consumed = {~effect.result for effect in oracle.action.effects}
 
-    def worth(clause: Clause) -> tuple[object, ...]:
+    def worth(clause: QuantifiedClause) -> tuple[object, ...]:
         literal = clause.literal
         if literal is None:
             return 0, -clause.size, -len(clause.variables)
@@ -57,7 +59,9 @@ def _without_redundant(oracle: Oracle, clauses: Sequence[Clause]) -> list[Clause
     return list(kept)
 
 
-def _strongest(oracle: Oracle, clause: Clause, precondition: Sequence[Formula]) -> Clause:
+def _strongest(
+    oracle: Oracle, clause: QuantifiedClause, precondition: Sequence[Formula]
+) -> QuantifiedClause:
     """With fewer literals and wider types, where the precondition implies that too."""
     while clause.literal is None:
         options = _stronger(oracle, clause)
@@ -66,19 +70,19 @@ def _strongest(oracle: Oracle, clause: Clause, precondition: Sequence[Formula]) 
         ):
             break
         clause = better
-    used = free_variables(disjoin(clause.parts))
+    used = free_in_any(clause.parts)
     bare = clause._replace(variables=tuple(v for v in clause.variables if v.name in used))
     return bare if bare == clause or oracle.follows(bare.formula, precondition) else clause
 
 
-def _stronger(oracle: Oracle, clause: Clause) -> Iterator[Clause]:
-    for part in sorted(clause.parts, key=is_constant_in_a_case, reverse=True):
+def _stronger(oracle: Oracle, clause: QuantifiedClause) -> Iterator[QuantifiedClause]:
+    for part in sorted(clause.parts, key=is_constant_in_a_pattern, reverse=True):
         yield clause._replace(parts=tuple(other for other in clause.parts if other != part))
     for variables in wider_variables(oracle.encoder.signature, clause.variables, clause.parts):
         yield clause._replace(variables=variables)
 
 
-def _reading_order(clause: Clause) -> tuple[object, ...]:
+def _reading_order(clause: QuantifiedClause) -> tuple[object, ...]:
     """Positive literals first, then negative ones, equalities, and the rest by length."""
     if literal := clause.literal:
         return 0, literal.atom.predicate == "=", not literal.positive

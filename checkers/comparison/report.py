@@ -1,15 +1,28 @@
 """How two models differ, for people and for programs."""
 
+import re
 from collections import Counter
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby, permutations
+from typing import Any, NamedTuple
 
-from consam.checkers.comparison.edits import Edit
-from consam.checkers.comparison.renaming import Change
+from consam.checkers.comparison.repair.edits import Edit
+from consam.checkers.comparison.search.pins import KINDS, Change, partner_names, words
+from consam.checkers.pairing.alike import used_names
+from consam.checkers.pairing.pair import DERIVED
+from consam.checkers.pairing.renaming import Renaming
 from consam.checkers.reachability.search import ProblemReport
 from consam.checkers.safety.counterexample import Counterexample
-from consam.checkers.safety.pair import DERIVED
+from consam.checkers.safety.verdicts import (
+    ActionVerdict,
+    listed_conditions,
+    on_conditions,
+    readable,
+)
 from consam.formats.faults import Note
+from consam.reference.errors import counted
+from consam.reference.model import Domain
 
 _RELATIONS = {
     ("safe", "safe"): "equivalent",
@@ -23,11 +36,37 @@ _WORDING = {
     "replace": "it has a wrong {part}",
 }
 _SHOWN = 12
+_FEW = 3
+"""Up to so many fixes about words with no partner are shown. More would only translate."""
 
 
 def relation(forward: str, backward: str) -> str:
     """From whether the model is safe for the other, and the other for the model."""
     return _RELATIONS.get((forward, backward), "undecided")
+
+
+class LoneWord(NamedTuple):
+    """A declaration with no partner."""
+
+    side: str
+    kind: str
+    name: str
+    used: bool
+
+
+def lone_words(renaming: Renaming, model: Domain, other: Domain) -> tuple[LoneWord, ...]:
+    found = []
+    for side, own, rival in (("model", model, other), ("other", other, model)):
+        predicates, types, constants = used_names(own)
+        for kind, used in zip(KINDS, (types, constants, predicates), strict=False):
+            pairs = partner_names(renaming, kind)
+            lone = words(own.signature, kind).keys() - (
+                pairs if side == "model" else pairs.values()
+            )
+            found += [LoneWord(side, kind, name, name in used) for name in sorted(lone)]
+        lone = own.signature.derived.keys() - rival.signature.derived.keys()
+        found += [LoneWord(side, "derived predicate", name, False) for name in sorted(lone)]
+    return tuple(found)
 
 
 @dataclass(frozen=True)
@@ -48,24 +87,34 @@ class ActionComparison:
     def verdict(self) -> str:
         return "faulty" if self.faults else relation(self.forward, self.backward)
 
+    def judged(self, forward: ActionVerdict, backward: ActionVerdict) -> "ActionComparison":
+        witnesses = forward.counterexample, backward.counterexample
+        return replace(
+            self, forward=forward.verdict, backward=backward.verdict, witnesses=witnesses
+        )
+
     def __str__(self) -> str:
-        name = self.name.replace(DERIVED, "derived predicate ")
+        return "\n".join(self.lines(self.edits, self.faults))
+
+    def lines(self, edits: Sequence[Edit], faults: Sequence[Note]) -> Iterator[str]:
+        """With just these of its edits and faults. A witness is shown only beside all edits."""
+        name = readable(self.name)
         if self.faults:
-            return "\n".join(
-                [
-                    f"{name}: FAULTY, so not judged",
-                    *(f"  fault    {f}" for f in self.faults[:_SHOWN]),
-                ]
-            )
+            yield f"{name}: FAULTY, so not judged" + ("" if faults else "; for the same cause")
+            yield from (f"  fault    {fault}" for fault in faults[:_SHOWN])
+            return
         verdict = self.verdict if self.verdict == "equivalent" else self.verdict.upper()
-        lines = [", ".join([f"{name}: {verdict}", *self._reasons()])]
-        lines += [f"  fix      {edit}" for edit in self.edits[:_SHOWN]]
-        lines += [f"  and {len(self.edits) - _SHOWN} more; see --json"] * (len(self.edits) > _SHOWN)
-        one, two = self.witnesses if not self.only_in else (None, None)
-        lines += one.describe("other", "model") if one else []
+        whole = len(edits) == len(self.edits)
+        yield ", ".join(
+            [f"{name}: {verdict}", *(self._reasons() if whole else ["it is put in other words"])]
+        )
+        yield from (f"  fix      {edit}" for edit in edits[:_SHOWN])
+        if edits[_SHOWN:]:
+            yield f"  and {len(edits) - _SHOWN} more; see --json"
+        one, two = self.witnesses if whole and not self.only_in else (None, None)
+        yield from one.describe("other", "model") if one else ()
         if two and not (one and one.kind == two.kind != "precondition"):
-            lines += two.describe("model", "other")
-        return "\n".join(lines)
+            yield from two.describe("model", "other")
 
     def _reasons(self) -> list[str]:
         if self.only_in:
@@ -97,8 +146,7 @@ class Comparison:
     parts: tuple[ActionComparison, ...] = ()
     """The actions, and the derived predicates that the two word differently."""
     mapping: tuple[Change, ...] = ()
-    unpaired: tuple[str, ...] = ()
-    """The other declarations that only one side has, in words."""
+    lone: tuple[LoneWord, ...] = ()
     declarations: tuple[Edit, ...] = ()
     """The edits outside the actions."""
     faults: tuple[Note, ...] = ()
@@ -108,6 +156,20 @@ class Comparison:
     repair: str = ""
     """What became of a repair that was asked for."""
     stopped: str = ""
+    conditions: tuple[str, ...] = ()
+    """What the verdict assumes of a problem."""
+
+    @property
+    def unpaired(self) -> tuple[str, ...]:
+        """The declarations, other than actions, that only one side has, in words."""
+        return tuple(
+            f"Only the {side} declares these {kind}s: {' '.join(word.name for word in group)}"
+            for (side, kind), group in groupby(self.lone, lambda word: word[:2])
+        )
+
+    @property
+    def vocabularies_differ(self) -> bool:
+        return any(word.used and word.kind in ("type", "predicate") for word in self.lone)
 
     @property
     def actions(self) -> tuple[ActionComparison, ...]:
@@ -141,42 +203,67 @@ class Comparison:
         return self.verdict == "equivalent"
 
     def __str__(self) -> str:
-        lines = [f"  {kind} {ours} is {theirs}" for kind, ours, theirs in self.mapping]
-        lines[:0] = [
-            "Mapping, from the model's words to the other's, in which states are shown:"
-        ] * bool(lines)
-        lines += [*self.unpaired, *map(str, self.parts)]
-        lines += [f"fix      {edit}" for edit in self.declarations]
-        if self.faults:
-            lines.append(
-                f"{len(self.faults)} fault(s), which `consam check` lists. The first: "
-                f"{self.faults[0]}"
-            )
-        lines += [f"The work was stopped: {self.stopped}."] * bool(self.stopped)
-        lines += [self.repair] * bool(self.repair)
+        lines = [*self._words(), *self._findings()]
+        if self.stopped:
+            lines.append(f"The work was stopped: {self.stopped}.")
+        if self.repair:
+            lines.append(self.repair)
+        lines += listed_conditions(self.conditions)
         count = Counter(part.verdict for part in self.parts)
         counts = ", ".join(f"{number} {verdict}" for verdict, number in sorted(count.items()))
-        lines.append(
-            f"{self.all_states.upper()}{self._grounds(self.all_states)}: {counts or 'no actions'}"
-        )
-        if self.reachable:
+        if self.faults and count.keys() == {"equivalent"}:
+            counts += f"; all that is in the way is {counted(len(self.faults), 'fault')}, above"
+        if not self.reachable:
+            return "\n".join([*lines, f"{self._headline(self.verdict)}: {counts or 'no actions'}"])
+        lines.append(f"In all states: {self.all_states.upper()}, {counts or 'no actions'}")
+        for report, (one, other) in zip(
+            self.reachable, permutations(("model", "other")), strict=True
+        ):
             lines.append(
-                f"From this initial state: {self.verdict.upper()}{self._grounds(self.verdict)}"
+                f"The {one} for the {other}: {report.verdict}, {report.grounds(other, one)}"
             )
-            for report, (one, other) in zip(
-                self.reachable, (("model", "other"), ("other", "model")), strict=True
-            ):
-                lines.append(
-                    f"The {one} for the {other}: {report.verdict}, {report.grounds(other, one)}"
-                )
-        return "\n".join(lines)
+        return "\n".join([*lines, f"From this initial state: {self._headline(self.verdict)}"])
 
-    def _grounds(self, verdict: str) -> str:
-        under = (
-            "the mapping above" if verdict == "equivalent" else "the closest mapping found, above"
-        )
-        given = f", given {self.given} invariant(s)" * bool(self.given)
-        return f" under {under}" * bool(self.mapping) + given
+    def _words(self) -> Iterator[str]:
+        if self.vocabularies_differ:
+            yield "The vocabularies differ. consam sees through renaming, not another encoding."
+        yield from self.unpaired
+        if self.mapping:
+            yield "Mapping, from the model's words to the other's, in which states are shown:"
+            yield from (f"  {change}" for change in self.mapping)
+
+    def _findings(self) -> Iterator[str]:
+        """Each cause of a fault is told once."""
+        lone = {word.name for word in self.lone}
+        translating = {
+            e
+            for e in self.edits
+            if e.part == "parameter" or lone & {*re.split(r"[\s()]+", f"{e.old} {e.new}")}
+        }
+        hidden = translating if self.vocabularies_differ and len(translating) > _FEW else set()
+        told: dict[tuple[str, str], Note] = {}
+        for part in self.parts:
+            new = [f for f in part.faults if told.setdefault((f.file, f.cause), f) is f]
+            yield from part.lines([edit for edit in part.edits if edit not in hidden], new)
+        yield from (f"fix      {edit}" for edit in self.declarations if edit not in hidden)
+        rest = [f for f in self.faults if told.setdefault((f.file, f.cause), f) is f]
+        yield from (f"fault    {fault}" for fault in rest[:_SHOWN])
+        if hidden:
+            yield f"{len(hidden)} more fixes would only put it in the other's words; see --json."
+
+    def _headline(self, verdict: str) -> str:
+        headline, equivalent = verdict.upper(), verdict == "equivalent"
+        if self.mapping:
+            headline += (
+                " under the mapping above"
+                if equivalent
+                else " under the closest mapping found, above"
+            )
+        if self.given:
+            headline += f", given {counted(self.given, 'invariant')}"
+        return headline + on_conditions(self.conditions) if equivalent else headline
+
+    __repr__ = __str__
 
     def as_json(self) -> dict[str, Any]:
         mapping: dict[str, dict[str, str]] = {}
@@ -187,6 +274,8 @@ class Comparison:
             "mapping": mapping,
             "actions": [action.as_json() for action in self.actions],
             "definitions": [part.as_json() for part in self.parts if part.name.startswith(DERIVED)],
+            "conditions": list(self.conditions),
+            "vocabularies_differ": self.vocabularies_differ,
             "unpaired": list(self.unpaired),
             "declarations": [edit.as_json() for edit in self.declarations],
             "faults": [fault._asdict() for fault in self.faults],

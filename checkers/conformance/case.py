@@ -1,14 +1,18 @@
 """A conformance case."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from consam.checkers.diagnosis.advice import learn_or_explain
-from consam.reference.learning.settings import Settings
+from consam.learning.paper import narrowed
+from consam.learning.settings import Settings
 from consam.reference.model import Domain, Trajectory
 
 EXPECTATIONS = ("model", "unsafe-model", "rejection")
 """With "unsafe-model" the real domain breaks an assumption, and the data do not show it."""
+
+PAPER = "paper"
+"""The tag of the cases within the paper's assumptions. There, no call repeats an argument."""
 
 
 @dataclass(frozen=True)
@@ -20,7 +24,16 @@ class Case:
     real: Domain
     trajectories: tuple[Trajectory, ...]
     expect: str = "model"
+    tells_universal: bool = True
+    """The learner under test is told which types each action quantifies over, if the case says."""
 
     @cached_property
     def reference(self) -> Domain:
-        return learn_or_explain(self.real.signature, self.trajectories, self.settings).domain
+        """What consam learns when told as much as the learner. That is the least to permit."""
+        told = self.settings if self.tells_universal else replace(self.settings, universal={})
+        return learn_or_explain(self.real.signature, self.trajectories, told).domain
+
+    @property
+    def promise(self) -> Settings:
+        """The narrowest that a learner may rely on. Under it, the data must justify the model."""
+        return narrowed(self.real.signature, self.settings) if PAPER in self.tags else self.settings

@@ -1,33 +1,47 @@
 """The first level at which one model goes wrong, with what there is to show for it."""
 
+import re
 from collections import deque
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from consam.checkers.audit.justified import Audit
-from consam.checkers.comparison.comparing import comparing_as_named
-from consam.checkers.conformance.case import Case
+from consam.checkers.comparison.proof import comparing_as_named
+from consam.checkers.conformance.case import PAPER, Case
 from consam.checkers.conformance.learners import Answer
 from consam.checkers.conformance.variants import used_types
+from consam.checkers.pairing.pair import Pairing
 from consam.checkers.safety.blame import why_forbidden
 from consam.checkers.safety.counterexample import Counterexample
-from consam.checkers.safety.pair import type_test
 from consam.checkers.safety.prover import prove_safe
-from consam.checkers.safety.signatures import common_signature
 from consam.checkers.safety.verdicts import ActionVerdict
-from consam.formats.pddl_reader import read_domain
-from consam.formats.pddl_writer import format_domain, format_problem
+from consam.formats.invariants import Invariant
+from consam.formats.pddl_reader import read_domain, sound_problem
+from consam.formats.pddl_writer import format_domain, format_problem, format_signature
 from consam.formats.plans import format_plan
 from consam.formats.text import Text
+from consam.learning.learner import learn
+from consam.reference.algorithms.algorithm_4 import distinct
 from consam.reference.errors import InputError
-from consam.reference.logic import Variable, disjoin, forall
-from consam.reference.model import Domain
+from consam.reference.logic import Formula, Variable, conjoin, disjoin, forall, type_test
+from consam.reference.model import Action, Domain
 from consam.reference.semantics import World
 from consam.system.deadline import Deadline
 
-LEVELS = ("readable", "reproduces", "safe", "justified", "permissive", "deterministic", "rejects")
+LEVELS = (
+    "accepts",
+    "readable",
+    "reproduces",
+    "safe",
+    "justified",
+    "permissive",
+    "deterministic",
+    "rejects",
+)
 _EDITS_SHOWN = 6
+_FOR_EDITS = 0.2
+"""Of the time left. The verdict is in by then, and the edits only explain it."""
 
 
 class Fault(NamedTuple):
@@ -40,10 +54,13 @@ class Fault(NamedTuple):
 
 def first_fault(case: Case, answer: Answer, last_level: str, deadline: Deadline) -> Fault | None:
     if answer.model is None:
-        return Fault("readable", answer.trouble)
+        return Fault(
+            "accepts" if answer.rejected and not answer.crashed else "readable", answer.trouble
+        )
+    if last_level == "accepts":
+        return None
     try:
-        model = read_domain(Text(answer.model, "its output"))
-        model = replace(model, signature=replace(common_signature(model, case.real), derived={}))
+        model = _in_the_case(read_domain(Text(answer.model, "its output")), case)
     except InputError as error:
         return Fault("readable", str(error))
     for level, check in _CHECKS.items():
@@ -53,6 +70,33 @@ def first_fault(case: Case, answer: Answer, last_level: str, deadline: Deadline)
             edits = _edits(case, answer.model, fault, deadline) if fault.decided else []
             return fault._replace(detail="\n".join([fault.detail, *edits]))
     return None
+
+
+def _in_the_case(model: Domain, case: Case) -> Domain:
+    """What the model means in the case's problems, which declare no constants of their own."""
+    signature = case.real.signature
+    for name in sorted(model.signature.constants.keys() - signature.constants.keys()):
+        raise InputError(f"it declares a constant, '{name}', that the domain lacks")
+    blank = Text("(define (problem blank) (:goal (and)))")
+    problem = sound_problem(blank, Text(format_signature(signature)))
+    actions = Pairing.as_named(model, case.real, problem=problem).model_actions
+    if PAPER in case.tags:
+        actions = {name: _without_repeats(action) for name, action in actions.items()}
+    return Domain(replace(signature, derived={}), actions)
+
+
+def _without_repeats(action: Action) -> Action:
+    """The paper assumes away the calls that repeat an argument, so they are not judged."""
+    precondition = conjoin([*distinct(action.parameters), action.precondition])
+    return replace(action, precondition=precondition)
+
+
+def _waiver(case: Case) -> list[Formula]:
+    """Many learners give `object` no members of its own. That counts only if a case has one."""
+    if "object" in used_types(case):
+        return []
+    typed = (type_test("?o", type_) for type_ in case.real.signature.types)
+    return [forall((Variable("?o"),), disjoin(typed))]
 
 
 def _reproduces(case: Case, model: Domain, deadline: Deadline) -> Fault | None:
@@ -83,13 +127,8 @@ def _safe(case: Case, model: Domain, deadline: Deadline) -> Fault | None:
 
 
 def _justified(case: Case, model: Domain, deadline: Deadline) -> Fault | None:
-    """Many learners give `object` no members of its own. That counts only if a case has one."""
-    types, given = case.real.signature.types, []
-    if types and "object" not in used_types(case):
-        given = [forall((Variable("?o"),), disjoin(type_test("?o", type_) for type_ in types))]
-    audit = Audit(
-        replace(model, signature=case.real.signature), case.trajectories, case.settings, given
-    )
+    model = replace(model, signature=case.real.signature)
+    audit = Audit(model, case.trajectories, case.promise, _waiver(case))
     report = deque(audit.in_all_states(deadline), 1).pop()
     fault = _first(case, "justified", report.actions, "learned", "rival")
     if fault and (rival := report.rivals.get(fault.action)):
@@ -140,18 +179,17 @@ def _refuted(
 
 
 def _edits(case: Case, model: str, fault: Fault, deadline: Deadline) -> list[str]:
-    """Those that make the faulty action equal to the expected one."""
+    """Those that make the faulty action equal to the expected one, but for what is waived."""
     if fault.action and fault.action not in case.reference.actions:
         return [f"  fix      leave out {fault.action}: no step shows it"]
-    expected = Text(format_domain(case.reference.completed()), "expected.pddl")
-    report = deque(
-        comparing_as_named(Text(model, "learned.pddl"), expected, deadline.share(0.2)), 1
-    ).pop()
+    signature, given = case.real.signature, _waiver(case)
+    expected = learn(signature, case.trajectories, case.promise).domain.completed()
+    texts = Text(model, "learned.pddl"), Text(format_domain(expected), "expected.pddl")
+    comparing = comparing_as_named(*texts, deadline.share(_FOR_EDITS), list(map(Invariant, given)))
     edits = [
-        f"  fix      {str(edit)[:200]}"
-        for a in report.actions
-        if a.name == fault.action
-        for edit in a.edits
+        e for a in deque(comparing, 1).pop().actions if a.name == fault.action for e in a.edits
     ]
-    more = len(edits) - _EDITS_SHOWN
-    return edits[:_EDITS_SHOWN] + [f"  and {more} more"] * (more > 0)
+    if PAPER in case.tags:
+        edits = [e for e in edits if e.old or not re.fullmatch(r"\(not \(= \S+ \S+\)\)", e.new)]
+    lines = [f"  fix      {str(edit)[:200]}" for edit in edits[:_EDITS_SHOWN]]
+    return [*lines, f"  and {len(edits) - _EDITS_SHOWN} more"] if edits[_EDITS_SHOWN:] else lines

@@ -10,7 +10,7 @@ from consam.checkers.conformance.case import Case
 from consam.checkers.conformance.generation.domains import random_domain
 from consam.checkers.conformance.generation.shrinking import rerun, smaller_domains, smaller_runs
 from consam.checkers.conformance.generation.steps import random_trajectories
-from consam.reference.learning.settings import Settings
+from consam.learning.settings import Settings
 from consam.system.deadline import Deadline
 
 _LANGUAGES = [

@@ -11,19 +11,22 @@ from consam.checkers.conformance.storage import format_case
 from consam.formats.output import write_into
 from consam.formats.pddl_writer import format_domain
 from consam.formats.text import Path
-from consam.system.processes import Template
+from consam.system.processes import Template, quoted
 
 
 def rerun_command(learner: Learner, path: str) -> str:
     """What runs the case at this path again."""
     if not isinstance(learner.program, Template):
-        isolate = ", isolate=True" * learner.isolated
+        isolate = ", isolate=True" if learner.isolated else ""
         return f"consam.conform(learner, cases={path!r}, dialect={learner.dialect!r}{isolate})"
-    words = ["consam", "conform", "--learner", shlex.join(learner.program.words)]
-    words += ["--dialect", learner.dialect] * (learner.dialect != "sam")
-    words += ["--timeout", f"{learner.timeout:g}"] * (learner.timeout != 60)
-    words += ["--isolate"] * learner.isolated
-    return shlex.join([*words, "--cases", path])
+    words = ["consam", "conform", "--learner", learner.program.text]
+    if learner.dialect != "sam":
+        words += ["--dialect", learner.dialect]
+    if learner.timeout != 60:
+        words += ["--timeout", f"{learner.timeout:g}"]
+    if learner.isolated:
+        words.append("--isolate")
+    return " ".join(map(quoted, [*words, "--cases", path]))
 
 
 def _files(
@@ -67,7 +70,9 @@ def keep_failure(case: Case, result: Result, learner: Learner, parent: Path) -> 
     folder = next(
         f
         for i in count(1)
-        if not os.path.lexists(f := os.path.join(parent, case.name + f".{i}" * (i > 1)))
+        if not os.path.lexists(
+            f := os.path.join(parent, f"{case.name}.{i}" if i > 1 else case.name)
+        )
     )
     write_into(folder, _files(case, result, result.trial, learner, folder), ())
     return folder

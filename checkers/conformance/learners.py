@@ -2,11 +2,11 @@
 
 import inspect
 import os
-import threading
 import traceback
 from collections.abc import Callable, Iterable
 from contextlib import chdir, nullcontext
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,8 +14,8 @@ from consam.checkers.conformance.isolation import isolate
 from consam.formats.pddl_writer import format_problem, format_signature
 from consam.formats.text import read_text
 from consam.formats.trajectories import format_trajectory
+from consam.learning.settings import Settings
 from consam.reference.errors import AssumptionError, InputError, unknown
-from consam.reference.learning.settings import Settings
 from consam.reference.model import Problem, Signature, Trajectory
 from consam.reference.semantics import World
 from consam.system.deadline import Deadline
@@ -32,7 +32,16 @@ DIALECTS = {
 }
 """How the names of a trajectory and its problem end."""
 
-_PLACEHOLDERS = ("domain", "trajectories", "n", "k", "output", "disjunctive", "clauses")
+_PLACEHOLDERS = (
+    "domain",
+    "trajectories",
+    "n",
+    "k",
+    "output",
+    "disjunctive",
+    "clauses",
+    "universal",
+)
 
 
 class Answer(NamedTuple):
@@ -64,14 +73,20 @@ class Learner:
         program = Template.parse(learner, _PLACEHOLDERS) if isinstance(learner, str) else learner
         return Learner(program, dialect, timeout, isolated)
 
+    def takes(self, option: str) -> bool:
+        """It asks for an option past n and k by having a place for it."""
+        if isinstance(self.program, Template):
+            return option in self.program.placeholders
+        return option in inspect.signature(self.program).parameters
+
     def lacks(self, settings: Settings) -> str:
-        """Why it cannot have these settings. It asks for an extension by having a place for it."""
-        for option in _extensions(settings):
+        """Why it cannot have these settings. With k above 0, --universal is only a help."""
+        for option in _options(settings):
+            if self.takes(option) or (option == "universal" and settings.k):
+                continue
             if isinstance(self.program, Template):
-                if option not in self.program.placeholders:
-                    return f"the command has no {{{option}}}"
-            elif option not in inspect.signature(self.program).parameters:
-                return f"the function has no parameter '{option}'"
+                return f"the command has no {{{option}}}"
+            return f"the function has no parameter '{option}'"
         return ""
 
     def learn(
@@ -80,7 +95,6 @@ class Learner:
         trajectories: Iterable[Trajectory],
         settings: Settings,
         hash_seed: int = 0,
-        cancel: threading.Event | None = None,
     ) -> Answer:
         files, names = learner_files(signature, trajectories, self.dialect)
         with family() as members:
@@ -95,19 +109,20 @@ class Learner:
                 os.mkdir(work)
             if not isinstance(self.program, Template):
                 with chdir(work) if self.isolated else nullcontext():
-                    return _call(self.program, domain, paths, settings)
+                    options = {o: v for o, v in _options(settings).items() if self.takes(o)}
+                    return _call(partial(self.program, **options), domain, paths, settings)
             words, env = (
                 isolate(self.program.words, work) if self.isolated else (self.program.words, {})
             )
-            argv = Template(tuple(words)).fill(placeholders(domain, paths, output, settings))
+            argv = Template(tuple(words), "").fill(placeholders(domain, paths, output, settings))
             env, cwd = env | {"PYTHONHASHSEED": str(hash_seed)}, work if self.isolated else None
-            done = run(argv, Deadline(self.timeout), cwd=cwd, env=env, watch=output, cancel=cancel)
-            answer = self._failure(done) or (
+            done = run(argv, Deadline(self.timeout), cwd=cwd, env=env, watch=output)
+            answer = self._failure(done, folder) or (
                 _read(output) if "output" in self.program.placeholders else Answer(done.stdout)
             )
             return answer._replace(stdout=done.stdout, stderr=done.stderr)
 
-    def _failure(self, done: Finished) -> Answer | None:
+    def _failure(self, done: Finished, folder: str) -> Answer | None:
         if done.ending == "timed out":
             return Answer(trouble=f"it did not finish in {self.timeout:g} s")
         if done.ending == "flooded":
@@ -116,7 +131,8 @@ class Learner:
             return None
         crashed = done.crashed or done.code != 1
         what = f"ended with status {done.code}" if crashed else "rejected the data"
-        return Answer(None, f"it {what}: {done.last_words}".rstrip(": "), done.code == 1, crashed)
+        said = "\n".join(done.last_lines).replace(folder + os.sep, "")
+        return Answer(None, f"it {what}: {said}" if said else f"it {what}", done.code == 1, crashed)
 
 
 def placeholders(
@@ -129,17 +145,25 @@ def placeholders(
         "k": str(settings.k),
         "clauses": str(settings.clauses),
         "output": output,
-        "disjunctive": ["--disjunctive"] * settings.disjunctive,
+        "disjunctive": ["--disjunctive"] if settings.disjunctive else [],
+        "universal": [
+            word
+            for action, types in sorted(settings.universal.items())
+            for word in ("--universal", f"{action}={','.join(types)}")
+        ],
     }
 
 
-def _extensions(settings: Settings) -> dict[str, int]:
-    """The settings past the paper's that are in use."""
-    used = {
-        "disjunctive": settings.disjunctive,
-        "clauses": settings.clauses * (settings.clauses > 1),
-    }
-    return {option: value for option, value in used.items() if value}
+def _options(settings: Settings) -> dict[str, object]:
+    """The settings past n and k that are in use."""
+    used: dict[str, object] = {}
+    if settings.disjunctive:
+        used["disjunctive"] = True
+    if settings.clauses > 1:
+        used["clauses"] = settings.clauses
+    if settings.universal:
+        used["universal"] = {action: list(types) for action, types in settings.universal.items()}
+    return used
 
 
 def check_dialect(dialect: str) -> None:
@@ -149,7 +173,7 @@ def check_dialect(dialect: str) -> None:
 
 def _call(function: Function, domain: str, paths: list[str], settings: Settings) -> Answer:
     try:
-        model = function(domain, paths, settings.n, settings.k, **_extensions(settings))
+        model = function(domain, paths, settings.n, settings.k)
     except AssumptionError:
         model = None
     except (Exception, SystemExit) as error:

@@ -1,8 +1,8 @@
 """Judge a learner's answers to one case, level by level."""
 
-import threading
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Literal, NamedTuple
 
 from consam.checkers.conformance.case import Case
@@ -62,14 +62,14 @@ class Examiner:
             return "above the chosen level"
         return self.learner.lacks(case.settings)
 
-    def ask(self, case: Case, cancel: threading.Event | None = None) -> list[Trial]:
+    def ask(self, case: Case) -> list[Trial]:
         """Run the learner; then again, with other hash seeds and file orders. This has no Z3."""
 
         def trial(runs: tuple[Trajectory, ...], seed: int) -> Trial:
             return Trial(
                 runs,
                 seed,
-                self.learner.learn(case.real.signature, runs, case.settings, seed, cancel),
+                self.learner.learn(case.real.signature, runs, case.settings, seed),
             )
 
         if self.skips(case):
@@ -90,7 +90,10 @@ class Examiner:
         if not trials:
             return Result(case.name, "skipped", None, self.skips(case))
         deadline = Deadline(_JUDGING_SECONDS)
-        found, stopped = bounded(lambda: self._faults(case, trials, deadline), deadline, None)
+        case = replace(case, tells_universal=self.learner.takes("universal"))
+        found, stopped = bounded(
+            partial(_faults, case, trials, self.level, deadline), deadline, None
+        )
         if found is None and stopped:
             return Result(case.name, "undecided", "safe", stopped)
         if found is None:
@@ -105,22 +108,23 @@ class Examiner:
             fault.files,
         )
 
-    def _faults(
-        self, case: Case, trials: Sequence[Trial], deadline: Deadline
-    ) -> Iterator[tuple[Fault, int]]:
-        """The first, if there is one, with the position of its trial."""
-        if case.expect == "rejection":
-            if why := _not_rejected(case, trials[-1], deadline):
-                yield Fault("rejects", why), -1
+
+def _faults(
+    case: Case, trials: Sequence[Trial], level: str, deadline: Deadline
+) -> Iterator[tuple[Fault, int]]:
+    """The first, if there is one, with the position of its trial."""
+    if case.expect == "rejection":
+        if why := _not_rejected(case, trials[-1], deadline):
+            yield Fault("rejects", why), -1
+        return
+    for i, (_, seed, answer, _) in enumerate(trials):
+        is_new = i == 0 or answer.model != trials[0].answer.model
+        if is_new and (fault := first_fault(case, answer, level, deadline)):
+            if i > 0:
+                again = f"with PYTHONHASHSEED={seed} and the files reordered, not {fault.level}"
+                fault = fault._replace(level="deterministic", detail=f"{again}: {fault.detail}")
+            yield fault, i
             return
-        for i, (_, seed, answer, _) in enumerate(trials):
-            is_new = i == 0 or answer.model != trials[0].answer.model
-            if is_new and (fault := first_fault(case, answer, self.level, deadline)):
-                if i > 0:
-                    again = f"with PYTHONHASHSEED={seed} and the files reordered, not {fault.level}"
-                    fault = fault._replace(level="deterministic", detail=f"{again}: {fault.detail}")
-                yield fault, i
-                return
 
 
 def _not_rejected(case: Case, last: Trial, deadline: Deadline) -> str:

@@ -3,7 +3,8 @@
 from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
-from textwrap import indent
+from functools import partial
+from textwrap import fill
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
@@ -34,6 +35,20 @@ class ConformanceReport:
     last_level: str = LEVELS[-1]
     rejections: Collection[str] = ()
     """The cases that have only the last level."""
+    in_paper: Collection[str] = ()
+    """The cases within the paper's assumptions."""
+
+    @property
+    def groups(self) -> dict[str, dict[str, int]]:
+        """How many of the paper's cases, and of the others, were run and passed."""
+        ran = [result for result in self.results if result.status != "skipped"]
+        return {
+            name: {
+                "run": len(group := [r for r in ran if (r.case in self.in_paper) == within]),
+                "passed": sum(result.level is None for result in group),
+            }
+            for name, within in (("paper", True), ("extensions", False))
+        }
 
     @property
     def levels(self) -> list[dict[str, Any]]:
@@ -76,16 +91,25 @@ class ConformanceReport:
         parts = [tabulate(rows, ("case", "result", "at level, or why"), disable_numparse=True)]
         for result in self.failures:
             where = f"\nkept in {self.kept[result.case]}" if result.case in self.kept else ""
-            parts.append(f"{result.case}\n{indent(_printable(result.detail + where), '  ')}")
+            parts.append(f"{result.case}\n{_wrapped(_printable(result.detail + where))}")
         parts += [
             f"{case} was {'' if minimal else 'partly '}shrunk and saved as {file}\n  {rerun}"
             for case, file, rerun, minimal in self.saved
         ]
-        parts.append(tabulate(self.levels, "keys"))
+        if self.failures:
+            parts.append(tabulate(self.levels, "keys"))
         counts = Counter(result.status for result in self.results)
         summary = ", ".join(f"{count} {status}" for status, count in sorted(counts.items()))
         headline = "DOES NOT CONFORM" if self.verdict == "refuted" else self.verdict.upper()
-        return "\n\n".join([*parts, f"{headline}: {summary}"])
+        titles = {"paper": "Within the paper's assumptions", "extensions": "Beyond them"}
+        shares = [
+            f"{titles[name]}: {g['passed']} of {g['run']} passed"
+            for name, g in self.groups.items()
+            if g["run"]
+        ]
+        return "\n\n".join([*parts, "\n".join([*shares, f"{headline}: {summary}"])])
+
+    __repr__ = __str__
 
     def as_json(self) -> dict[str, Any]:
         return {
@@ -101,6 +125,7 @@ class ConformanceReport:
                 for r in self.results
             ],
             "levels": self.levels,
+            **self.groups,
             "saved": [saved._asdict() for saved in self.saved],
         }
 
@@ -111,7 +136,9 @@ class ConformanceReport:
             test = ElementTree.SubElement(suite, "testcase", classname="consam.conform", name=name)
             if result.status != "passed":
                 kind = "failure" if result.status in _FAULTS else "skipped"
-                message = result.status + f" at level {result.level}" * bool(result.level)
+                message = (
+                    f"{result.status} at level {result.level}" if result.level else result.status
+                )
                 ElementTree.SubElement(test, kind, message=message).text = _printable(result.detail)
         for key, path in (
             ("tests", "testcase"),
@@ -121,6 +148,19 @@ class ConformanceReport:
             suite.set(key, str(len(suite.findall(path))))
         ElementTree.indent(suite)
         return bytes(ElementTree.tostring(suite, "utf-8", xml_declaration=True))
+
+
+def _wrapped(text: str) -> str:
+    """Indented, and with each long line continued below."""
+    fold = partial(
+        fill,
+        width=100,
+        initial_indent="  ",
+        subsequent_indent="      ",
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+    return "\n".join(map(fold, text.splitlines()))
 
 
 def _printable(text: str) -> str:

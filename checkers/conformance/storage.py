@@ -16,11 +16,13 @@ from consam.formats.pddl_writer import format_domain
 from consam.formats.text import Path as PathLike
 from consam.formats.text import Text, read_text
 from consam.formats.trajectories import format_trajectory, read_trajectory
+from consam.learning.settings import Settings
 from consam.reference.errors import AssumptionError, InputError, unknown
-from consam.reference.learning.settings import Settings
 
-FORMATS = (1, 2)
-"""Version 2 adds the key `clauses`. A case that does without it is written as version 1."""
+FORMATS = (1, 2, 3)
+_SINCE = {"clauses": 2, "universal": 3}
+"""The version that added each key. A case is written in the first version that can hold it."""
+
 BUNDLED = Path(__file__).parent / "cases"
 
 _KEYS: dict[str, tuple[type, object]] = {  # the type, and the default if there is one
@@ -31,6 +33,7 @@ _KEYS: dict[str, tuple[type, object]] = {  # the type, and the default if there 
     "k": (int, None),
     "disjunctive": (bool, False),
     "clauses": (int, 1),
+    "universal": (dict, {}),
     "expect": (str, "model"),
     "rerun": (str, ""),
     "real": (str, None),
@@ -64,8 +67,13 @@ def read_case(path: Path) -> Case:
     try:
         fields = _checked(tomllib.loads(text))
         real = read_domain(embedded(fields["real"]))
+        universal = {a.lower(): [t.lower() for t in ts] for a, ts in fields["universal"].items()}
         settings = Settings(
-            fields["n"], fields["k"], disjunctive=fields["disjunctive"], clauses=fields["clauses"]
+            fields["n"],
+            fields["k"],
+            universal,
+            disjunctive=fields["disjunctive"],
+            clauses=fields["clauses"],
         )
         check_settings(settings, real.signature)
         trajectories = []
@@ -91,15 +99,19 @@ def read_case(path: Path) -> Case:
 def _checked(given: dict[str, Any]) -> dict[str, Any]:
     if given.get("format") not in FORMATS:
         found = repr(given["format"]) if "format" in given else "a file with no 'format' key"
-        raise InputError(f"this release reads case formats 1 and 2, not {found}")
-    if given["format"] == 1 and "clauses" in given:
-        raise InputError("the key 'clauses' needs format = 2")
+        raise InputError(f"this release reads case formats 1 to 3, not {found}")
+    for key, version in _SINCE.items():
+        if key in given and given["format"] < version:
+            raise InputError(f"the key '{key}' needs format = {version}")
     for key in sorted(given.keys() - _KEYS.keys()):
         raise InputError(unknown("key", key, _KEYS))
     fields = {key: given.get(key, default) for key, (_, default) in _KEYS.items()}
     for key, (kind, _) in _KEYS.items():
         if type(fields[key]) is not kind:
             raise InputError(f"'{key}' must be given, as a {kind.__name__}")
+    for types in fields["universal"].values():
+        if not (isinstance(types, list) and all(isinstance(type_, str) for type_ in types)):
+            raise InputError("'universal' must give each action a list of types")
     if fields["expect"] not in EXPECTATIONS:
         raise InputError(unknown("expectation", fields["expect"], EXPECTATIONS))
     for run in fields["runs"] or [None]:
@@ -111,29 +123,32 @@ def _checked(given: dict[str, Any]) -> dict[str, Any]:
 def format_case(case: Case, rerun: str = "") -> str:
     settings = case.settings
     fields = {
-        "format": FORMATS[settings.clauses > 1],
         "point": case.point,
-        "tags": case.tags,
+        "tags": list(case.tags),
         "n": settings.n,
-    }
-    fields |= {
         "k": settings.k,
         "disjunctive": settings.disjunctive,
         "clauses": settings.clauses,
+        "universal": {action: sorted(types) for action, types in settings.universal.items()},
         "expect": case.expect,
+        "rerun": rerun,
     }
-    lines = [
-        f"{key} = {json.dumps(value, ensure_ascii=False)}"
-        for key, value in {**fields, "rerun": rerun}.items()
-        if value != _KEYS[key][1]
-    ]
+    stated = {key: value for key, value in fields.items() if value != _KEYS[key][1]}
+    version = max(_SINCE.get(key, 1) for key in stated)
+    lines = [f"{key} = {_value(value)}" for key, value in {"format": version, **stated}.items()]
     lines.append(f"real = {_block(format_domain(case.real))}")
     for run in case.trajectories:
         own = sorted(run.objects.items() - case.real.signature.constants.items())
         objects = json.dumps(" ".join(f"{o} - {type_}" for o, type_ in own), ensure_ascii=False)
-        lines += ["", "[[runs]]", *[f"objects = {objects}"] * bool(own)]
+        lines += ["", "[[runs]]", f"objects = {objects}"] if own else ["", "[[runs]]"]
         lines.append(f"steps = {_block(format_trajectory(run))}")
     return "\n".join(lines) + "\n"
+
+
+def _value(value: object) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{_value(k)} = {_value(v)}" for k, v in value.items()) + " }"
+    return json.dumps(value, ensure_ascii=False)
 
 
 def _block(text: str) -> str:

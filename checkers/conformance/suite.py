@@ -1,9 +1,7 @@
 """Choose cases, run them in parallel, and allow for known failures."""
 
 import re
-import threading
 from collections.abc import Collection, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 
@@ -11,6 +9,7 @@ from consam.checkers.conformance.case import Case
 from consam.checkers.conformance.levels import Examiner, Result
 from consam.formats.text import Path, name_of, read_text
 from consam.reference.errors import InputError, unknown
+from consam.system.bounded import side_by_side
 from consam.system.processes import Template
 from consam.system.progress import Progress, silent
 
@@ -72,11 +71,7 @@ def run_cases(
     if not isinstance(examiner.learner.program, Template):
         yield from map(examiner.examine, progress(cases, "conformance"))
         return
-    cancel, pool = threading.Event(), ThreadPoolExecutor(jobs)
-    try:
-        asked = [(case, pool.submit(examiner.ask, case, cancel)) for case in cases]
+    with side_by_side(jobs) as pool:
+        asked = [(case, pool.submit(examiner.ask, case)) for case in cases]
         for case, answers in progress(asked, "conformance"):
             yield examiner.judge(case, answers.result())
-    finally:
-        cancel.set()
-        pool.shutdown(cancel_futures=True)

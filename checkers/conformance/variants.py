@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from consam.checkers.comparison.renaming import Renaming
 from consam.checkers.conformance.case import Case
-from consam.checkers.safety.signatures import used_names
+from consam.checkers.pairing.alike import used_names
+from consam.checkers.pairing.renaming import Renaming
+from consam.learning.learner import learn
 from consam.reference.errors import AssumptionError
-from consam.reference.learning.lifted import learn
 from consam.reference.logic import Variable, fresh
 from consam.reference.model import Call, Domain, Trajectory
 
@@ -15,6 +15,7 @@ def with_types(case: Case) -> Case:
     """The same case for learners that need types and parameters.
 
     What was of type `object` gets a type, and an action with no parameter gets one that it ignores.
+    There are k further agents, or the data could not show that those do no harm.
     """
     old = case.real.signature
     names = {
@@ -24,7 +25,8 @@ def with_types(case: Case) -> Case:
         *(o for run in case.trajectories for o in run.objects),
     }
     root, agent = fresh("thing", names), fresh("agent", names)
-    someone, extra = fresh(f"{agent}1", names), (Variable("?agent", agent),)
+    agents = [fresh(f"{agent}{i + 1}", names) for i in range(case.settings.k + 1)]
+    someone, extra = agents[0], (Variable("?agent", agent),)
     uses_object = "object" in used_types(case)
     rename = Renaming({"object": root} if uses_object else {})
     bare = {name for name, parameters in old.actions.items() if not parameters}
@@ -43,14 +45,20 @@ def with_types(case: Case) -> Case:
     }
 
     def typed(run: Trajectory) -> Trajectory:
-        objects = {o: rename.type(t) for o, t in run.objects.items()} | (
-            {someone: agent} if bare else {}
-        )
+        objects = {o: rename.type(t) for o, t in run.objects.items()}
+        objects |= dict.fromkeys(agents if bare else (), agent)
         steps = (s._replace(call=Call(s.call.action, s.call.args or (someone,))) for s in run.steps)
-        return Trajectory(objects, run.init, tuple(steps))
+        failures = (
+            f._replace(call=Call(f.call.action, f.call.args or (someone,))) for f in run.failures
+        )
+        return Trajectory(objects, run.init, tuple(steps), tuple(failures))
 
+    universal = {a: [*map(rename.type, types)] for a, types in case.settings.universal.items()}
     return replace(
-        case, real=Domain(signature, actions), trajectories=tuple(map(typed, case.trajectories))
+        case,
+        settings=replace(case.settings, universal=universal),
+        real=Domain(signature, actions),
+        trajectories=tuple(map(typed, case.trajectories)),
     )
 
 
@@ -69,7 +77,7 @@ def without_offending_steps(case: Case) -> tuple[Trajectory, ...]:
     """As many of the steps as still fit the assumptions. A run is cut where one is left out."""
     kept: list[Trajectory] = []
     for run in case.trajectories:
-        piece = replace(run, steps=())
+        piece = replace(run, steps=(), failures=())
         for step in run.steps:
             longer = replace(piece, steps=(*piece.steps, step))
             try:

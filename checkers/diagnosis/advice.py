@@ -2,17 +2,18 @@
 
 from collections.abc import Iterable, Iterator
 
-from consam.checkers.diagnosis.conflicts import diagnose
+from consam.checkers.diagnosis.conflicts import diagnose, diagnose_failure
+from consam.learning import paper
+from consam.learning.learner import Blameless, Learning, Unexplained, learn
+from consam.learning.refusals import TooManyAtoms, TooManyCandidates, Unnamed
+from consam.learning.settings import Settings
 from consam.reference.errors import (
     InputError,
     LimitError,
     UnnamedChangeError,
     unknown,
 )
-from consam.reference.learning.lifted import Learning, learn
-from consam.reference.learning.refusals import TooManyAtoms, TooManyCandidates, Unexplained, Unnamed
-from consam.reference.learning.settings import Settings
-from consam.reference.model import Signature, Trajectory
+from consam.reference.model import Domain, Signature, Trajectory
 
 
 def learn_or_explain(
@@ -24,6 +25,8 @@ def learn_or_explain(
         return learn(signature, trajectories, settings)
     except Unexplained as refusal:
         raise diagnose(refusal, trajectories) from None
+    except Blameless as refusal:
+        raise diagnose_failure(refusal, signature, trajectories, settings) from None
     except Unnamed as refusal:
         raise UnnamedChangeError(
             f"{refusal}; {_naming(refusal, settings)}", refusal.places
@@ -70,3 +73,23 @@ def _narrowing(refusal: TooManyCandidates, settings: Settings) -> Iterator[str]:
             yield "drop --disjunctive"
     if refusal.quantified:
         yield f"lower -k or name its types with --universal {refusal.action}=TYPE"
+
+
+def learn_by_the_paper(
+    signature: Signature, trajectories: Iterable[Trajectory], settings: Settings
+) -> tuple[Domain, Learning]:
+    """The reference's model; and the general learner's view of the data under the same promise.
+
+    That one goes first, since it says which steps conflict, and why.
+    """
+    check_settings(settings, signature)
+    paper.require_supported(signature, trajectories, settings)
+    try:
+        learning = learn_or_explain(signature, trajectories, paper.narrowed(signature, settings))
+    except UnnamedChangeError as error:
+        cause = str(error).rpartition("; ")[0]
+        advice = (
+            "the paper's inductive binding assumption needs one, so leave out --paper or raise -k"
+        )
+        raise UnnamedChangeError(f"{cause}; {advice}", error.places) from None
+    return paper.learn_as_printed(signature, trajectories, settings), learning

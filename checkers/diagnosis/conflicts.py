@@ -1,23 +1,26 @@
 """Tell the user why the data fit no domain, and what would."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
+from consam.learning.candidates import CandidateSet
+from consam.learning.fitting import check_limits, fit
+from consam.learning.learner import Blameless, Unexplained, learn
+from consam.learning.projection import Evidence, Witness
+from consam.learning.rules import Triplet, VersionSpace
+from consam.learning.scopes import Scope
+from consam.learning.settings import Settings
 from consam.reference.errors import (
     AssumptionError,
+    InputError,
     LimitError,
     NondeterminismError,
     UnexplainedChangeError,
+    UnexplainedFailureError,
 )
-from consam.reference.learning.candidates import CandidateSet
-from consam.reference.learning.fitting import check_limits, fit
-from consam.reference.learning.projection import Evidence, Witness
-from consam.reference.learning.refusals import Unexplained
-from consam.reference.learning.rules import Triplet, VersionSpace
-from consam.reference.learning.scopes import Scope
-from consam.reference.learning.settings import Settings
 from consam.reference.logic import Literal
-from consam.reference.model import Step, Trajectory
+from consam.reference.model import Failure, Signature, Step, Trajectory
 
 NEARBY = 3
 """How far above the given n to look for one that fits."""
@@ -58,6 +61,49 @@ def diagnose(refusal: Unexplained, trajectories: Iterable[Trajectory]) -> Assump
     return UnexplainedChangeError("\n".join(lines), [w.place for _, w in conflict], smallest)
 
 
+def diagnose_failure(
+    refusal: Blameless, signature: Signature, trajectories: Iterable[Trajectory], settings: Settings
+) -> AssumptionError:
+    """The error for a failed step that no possible precondition explains."""
+    failure = refusal.failure
+    for step in (step for run in trajectories for step in run.steps):
+        if (step.before, step.call) == (failure.state, failure.call) and _same_objects(
+            trajectories, step, failure
+        ):
+            lines = [
+                f"{step.call} has two different outcomes from one state:",
+                f"  {step.place}: it succeeds",
+                f"  {failure.place}: it fails",
+            ]
+            return NondeterminismError("\n".join(lines), [step.place, failure.place])
+    advice = (
+        "No nearby --clauses or -k fits. The action may need an object that it does not name, "
+        "or depend on hidden state."
+    )
+    for options, looser in _looser_preconditions(settings):
+        with suppress(AssumptionError, InputError):
+            learn(signature, trajectories, looser)
+            advice = f"A looser promise fits these trajectories: try {options}."
+            break
+    return UnexplainedFailureError(f"{refusal}.\n{advice}", refusal.places)
+
+
+def _same_objects(trajectories: Iterable[Trajectory], step: Step, failure: Failure) -> bool:
+    worlds = [run.objects for run in trajectories if step in run.steps or failure in run.failures]
+    return all(objects == worlds[0] for objects in worlds)
+
+
+def _looser_preconditions(settings: Settings) -> Iterator[tuple[str, Settings]]:
+    """Nearby promises that allow more preconditions, each with its options."""
+    quantified = replace(settings, k=settings.k + 1, universal={})
+    more_variables = f"-k {quantified.k}" + (" without --universal" if settings.universal else "")
+    for size in range(settings.clauses + 1, settings.clauses + NEARBY):
+        yield f"--clauses {size}", replace(settings, clauses=size)
+    yield more_variables, quantified
+    size = settings.clauses + 1
+    yield f"--clauses {size} {more_variables}", replace(quantified, clauses=size)
+
+
 def _failed_step(refusal: Unexplained, trajectories: Iterable[Trajectory]) -> Step | None:
     """A step that changes nothing, if the action's other steps fit without those."""
     action, settings = refusal.action, refusal.evidence.settings
@@ -65,14 +111,16 @@ def _failed_step(refusal: Unexplained, trajectories: Iterable[Trajectory]) -> St
     for trajectory in trajectories:
         steps = [step for step in trajectory.steps if step.call.action == action]
         idle = idle or next((step for step in steps if step.before == step.after), None)
-        rest.add(replace(trajectory, steps=tuple(s for s in steps if s.before != s.after)))
+        changing = tuple(step for step in steps if step.before != step.after)
+        rest.add(replace(trajectory, steps=changing, failures=()))
     return idle if _smallest_n(rest, settings, 1) is not None else None
 
 
 def _may_have_failed(step: Step) -> str:
     return (
         f"{step.place}: {step.call} changes nothing, and may have failed. Some tools export a "
-        "failed action as such a step. Remove those steps: a model learned from one is unsafe."
+        "failed action as such a step. Remove those steps, or mark them with "
+        "(:transition_status (failure)): a model learned from one is unsafe."
     )
 
 
@@ -144,8 +192,8 @@ def _smallest_n(evidence: Evidence, settings: Settings, tries: int) -> int | Non
         except LimitError:
             return None
         if not any(
-            fit(evidence, case.action, scope, trial).unexplained()
-            for case, vocabulary in evidence.cases.items()
+            fit(evidence, pattern.action, scope, trial).unexplained()
+            for pattern, vocabulary in evidence.observed.items()
             for scope in vocabulary.scopes.values()
         ):
             return n

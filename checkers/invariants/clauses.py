@@ -7,8 +7,7 @@ from collections.abc import Collection, Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from consam.checkers.assumptions.shapes import is_constant_in_a_case, is_type_test
-from consam.checkers.safety.pair import type_test
+from consam.learning.shapes import is_constant_in_a_pattern, is_type_test
 from consam.reference.logic import (
     And,
     Exists,
@@ -25,6 +24,7 @@ from consam.reference.logic import (
     fresh,
     literals_in,
     substitute,
+    type_test,
 )
 from consam.reference.model import Action, Parameters
 
@@ -32,7 +32,7 @@ _MOST_CLAUSES = 200
 """A disjunction that would multiply out to more stays whole."""
 
 
-class Clause(NamedTuple):
+class QuantifiedClause(NamedTuple):
     variables: Parameters
     parts: tuple[Formula, ...]
 
@@ -51,10 +51,10 @@ class Clause(NamedTuple):
 
 
 class Branch(NamedTuple):
-    """A case of a learned action: its tests of equality and type, and what it requires."""
+    """A pattern of a learned action: its tests of equality and type, and what it requires."""
 
     tests: tuple[Formula, ...]
-    clauses: list[Clause]
+    clauses: list[QuantifiedClause]
 
 
 def count_literals(formula: Formula) -> int:
@@ -62,18 +62,18 @@ def count_literals(formula: Formula) -> int:
 
 
 def branches(action: Action) -> list[Branch]:
-    """One for each case, if the precondition is a choice of cases; otherwise just one."""
+    """One for each pattern, if the precondition is a choice of patterns; otherwise just one."""
     taken = dict(action.parameters)
     options = [conjuncts(without_aliases(option)) for option in disjuncts(action.precondition)]
-    if not all(any(map(is_constant_in_a_case, parts)) for parts in options):
+    if not all(any(map(is_constant_in_a_pattern, parts)) for parts in options):
         options = [conjuncts(without_aliases(action.precondition))]
     return [
         Branch(
-            tuple(filter(is_constant_in_a_case, parts)),
+            tuple(filter(is_constant_in_a_pattern, parts)),
             [
                 c
                 for part in parts
-                if not is_constant_in_a_case(part)
+                if not is_constant_in_a_pattern(part)
                 for c in as_clauses(part, taken)
             ],
         )
@@ -81,9 +81,11 @@ def branches(action: Action) -> list[Branch]:
     ]
 
 
-def some_case_applies(action: Action, cases: Iterable[Branch]) -> list[Clause]:
-    """The clauses that say that the call passes the tests of one of these cases."""
-    return as_clauses(disjoin(conjoin(case.tests) for case in cases), dict(action.parameters))
+def some_branch_applies(action: Action, patterns: Iterable[Branch]) -> list[QuantifiedClause]:
+    """The clauses that say that the call passes the tests of one of these patterns."""
+    return as_clauses(
+        disjoin(conjoin(pattern.tests) for pattern in patterns), dict(action.parameters)
+    )
 
 
 def without_aliases(formula: Formula) -> Formula:
@@ -114,7 +116,7 @@ def tied(variables: Parameters, formula: Formula) -> tuple[dict[str, str], Formu
     return ties, conjoin(rest)
 
 
-def as_clauses(formula: Formula, taken: Collection[str]) -> list[Clause]:
+def as_clauses(formula: Formula, taken: Collection[str]) -> list[QuantifiedClause]:
     match formula:
         case And(parts):
             return [clause for part in parts for clause in as_clauses(part, taken)]
@@ -124,20 +126,20 @@ def as_clauses(formula: Formula, taken: Collection[str]) -> list[Clause]:
                 names[name] = fresh(name, {*taken, *names.values()})
             own = tuple(Variable(names[name], type_) for name, type_ in variables)
             inner = as_clauses(substitute(body, names), {*taken, *names.values()})
-            return [Clause(own + clause.variables, clause.parts) for clause in inner]
+            return [QuantifiedClause(own + clause.variables, clause.parts) for clause in inner]
         case Or(parts):
             if (found := _multiplied(parts, taken)) is not None:
                 return found
-    return [Clause((), disjuncts(formula))]
+    return [QuantifiedClause((), disjuncts(formula))]
 
 
-def _multiplied(parts: Iterable[Formula], taken: Collection[str]) -> list[Clause] | None:
-    found = [Clause((), ())]
+def _multiplied(parts: Iterable[Formula], taken: Collection[str]) -> list[QuantifiedClause] | None:
+    found = [QuantifiedClause((), ())]
     for part in parts:
         bound = {*taken, *(variable.name for clause in found for variable in clause.variables)}
         factor = as_clauses(part, bound)
         joined = [
-            Clause(a.variables + b.variables, tuple(dict.fromkeys(a.parts + b.parts)))
+            QuantifiedClause(a.variables + b.variables, tuple(dict.fromkeys(a.parts + b.parts)))
             for a in found
             for b in factor
         ]
@@ -149,7 +151,7 @@ def _multiplied(parts: Iterable[Formula], taken: Collection[str]) -> list[Clause
     return found
 
 
-def _needed(clauses: list[Clause]) -> Iterator[Clause]:
+def _needed(clauses: list[QuantifiedClause]) -> Iterator[QuantifiedClause]:
     """Those that are no tautology, and extend no other."""
     kept: list[tuple[Parameters, set[Formula]]] = []
     for clause in sorted(clauses, key=lambda clause: len(clause.parts)):

@@ -19,7 +19,7 @@ def find_invariants(
     Each holds in the samples, by the simulator, and together they survive every action, by Z3.
     The guesses come from the preconditions of the `hints`, or else of the domain.
     """
-    guessing = deadline.share(0.5)
+    guessing = deadline.half()
     guesses = short_patterns(domain.signature, samples, guessing.share(0.4))
     for source in hints or [domain]:
         guesses += from_preconditions(source, samples, guessing)

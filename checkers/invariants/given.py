@@ -3,33 +3,42 @@
 from collections.abc import Iterator, Sequence
 
 from consam.checkers.invariants.samples import breach
-from consam.checkers.reachability.grounding import Facts
-from consam.checkers.smt.encoding import Encoder
+from consam.checkers.pairing.pair import Pair
 from consam.checkers.smt.solver import Solver
 from consam.formats.invariants import Invariant
 from consam.reference.errors import InputError
 from consam.reference.logic import Forall, predicates_in
 from consam.reference.model import Call, Domain, Objects, Problem, Signature, State
 from consam.reference.semantics import World
+from consam.simulation.grounding import Facts
 from consam.system.deadline import Deadline
 
 _MOST_OBJECTS = 12
+_FOR_ONE_SIZE = 0.3
+"""Of the time left: a hard size must not starve the larger ones."""
 
 
-def require_possible(given: Sequence[Invariant], domain: Domain, deadline: Deadline) -> None:
-    """From formulas that no state meets, anything could be proved. So a state must be shown."""
+def require_possible(given: Sequence[Invariant], pair: Pair, deadline: Deadline) -> None:
+    """From formulas that no state meets, anything could be proved. So a state must be shown.
+
+    It is sought in the pair that is proved, with its constants and its conditions.
+    """
     for size in (0, None, *range(1, _MOST_OBJECTS + 1)) if given else ():
-        encoder = Encoder(domain.signature, domain.actions.values(), size)
+        encoder = pair.encoder if size is None else pair.encoder.finite(size)
         solver = Solver(encoder.declarations())
-        switches = solver.switches([encoder.formula(formula, {}) for formula, _ in given])
-        answer = solver.check(deadline.share(0.3), switches)
+        solver.add(*(encoder.formula(fact, {}) for fact in pair.facts))
+        switches = solver.switches([encoder.formula(formula, {}) for formula in pair.given])
+        answer = solver.check(deadline.share(_FOR_ONE_SIZE), switches)
         if answer and size is not None:
             return
         if answer is False and size is None:
             core = solver.core()
             places = [place for (_, place), s in zip(given, switches, strict=True) if s in core]
             lines = ", ".join(str(place.line) for place in places)
-            raise InputError(f"no state meets the formulas on line(s) {lines}", *places[0])
+            cause = f"the formulas on lines {lines}" if places[1:] else "this formula"
+            if pair.conditions:
+                cause += f", given that {' and '.join(c.sentence for c in pair.conditions)}"
+            raise InputError(f"no state meets {cause}", *places[0])
     if given and not deadline.passed:
         cause = f"no state of up to {_MOST_OBJECTS} objects was found that meets these formulas"
         raise InputError(cause, *given[0].place)

@@ -3,16 +3,21 @@
 from collections.abc import Iterator, Sequence
 from itertools import combinations, islice
 
-from consam.checkers.invariants.clauses import Branch, Clause, branches, some_case_applies
+from consam.checkers.invariants.clauses import (
+    Branch,
+    QuantifiedClause,
+    branches,
+    some_branch_applies,
+)
 from consam.checkers.invariants.samples import Samples
 from consam.reference.logic import (
     Atom,
     Formula,
     Literal,
     Variable,
-    conjoin,
     disjoin,
     forall,
+    free_in_any,
     free_variables,
     fresh,
     negate,
@@ -30,18 +35,20 @@ def from_preconditions(domain: Domain, samples: Samples, deadline: Deadline) -> 
     """Each clause holds everywhere: alone, or given a few of its action's literals."""
     found: dict[Formula, None] = {}
     for action in domain.actions.values():
-        cases = branches(action)
-        tests = some_case_applies(action, cases)
-        for case in cases:
-            for clause in (*case.clauses, *tests):
+        patterns = branches(action)
+        tests = some_branch_applies(action, patterns)
+        for pattern in patterns:
+            for clause in (*pattern.clauses, *tests):
                 if deadline.passed:
                     return list(found)
-                found |= dict.fromkeys(_readings(action, case, clause, samples))
+                found |= dict.fromkeys(_readings(action, pattern, clause, samples))
     return list(found)
 
 
-def _readings(action: Action, case: Branch, clause: Clause, samples: Samples) -> list[Formula]:
-    literals = [c.literal for c in case.clauses if c.literal and c != clause]
+def _readings(
+    action: Action, pattern: Branch, clause: QuantifiedClause, samples: Samples
+) -> list[Formula]:
+    literals = [c.literal for c in pattern.clauses if c.literal and c != clause]
     own = free_variables(clause.formula)
     positive = [literal for literal in literals if literal.positive]
     tiers: list[Sequence[Sequence[Literal]]] = [
@@ -55,7 +62,7 @@ def _readings(action: Action, case: Branch, clause: Clause, samples: Samples) ->
     for tier in tiers:
         found: list[Formula] = []
         for premises in (premises for premises in tier if _connected(own, premises)):
-            found += islice(filter(samples.meet, _variants(action, case, clause, premises)), 1)
+            found += islice(filter(samples.meet, _variants(action, pattern, clause, premises)), 1)
             if len(found) == _MOST_READINGS:
                 break
         if found:
@@ -74,22 +81,22 @@ def _connected(own: set[str], premises: Sequence[Literal]) -> bool:
 
 
 def _variants(
-    action: Action, case: Branch, clause: Clause, premises: Sequence[Literal]
+    action: Action, pattern: Branch, clause: QuantifiedClause, premises: Sequence[Literal]
 ) -> Iterator[Formula]:
-    """Without the case's tests on the variables concerned, and with them."""
-    used = free_variables(conjoin([clause.formula, *premises]))
+    """Without the pattern's tests on the variables concerned, and with them."""
+    used = free_in_any([clause.formula, *premises])
     variables = (*(p for p in action.parameters if p.name in used), *clause.variables)
     parts = [*map(negate, premises), *clause.parts]
     # A learner says "every other object", which seldom matters to a fact about all of them.
     if (plain := [part for part in parts if not _is_equality(part)]) and plain != parts:
-        named = free_variables(disjoin(plain))
+        named = free_in_any(plain)
         yield _closed(tuple(v for v in variables if v.name in named), plain)
     if (fewer := _without_idle(parts)) and fewer not in (plain, parts):
-        named = free_variables(disjoin(fewer))
+        named = free_in_any(fewer)
         yield _closed(tuple(v for v in variables if v.name in named), fewer)
     yield _closed(variables, parts)
-    tests = [negate(test) for test in case.tests if free_variables(test) <= used]
-    if tests and set(case.tests).isdisjoint(clause.parts):
+    tests = [negate(test) for test in pattern.tests if free_variables(test) <= used]
+    if tests and set(pattern.tests).isdisjoint(clause.parts):
         yield _closed(variables, [*parts, *tests])
 
 
@@ -99,7 +106,7 @@ def _is_equality(part: Formula) -> bool:
 
 def _without_idle(parts: Sequence[Formula]) -> list[Formula]:
     """Less the equalities with a variable that no other part has."""
-    named = free_variables(disjoin(part for part in parts if not _is_equality(part)))
+    named = free_in_any(part for part in parts if not _is_equality(part))
     return [part for part in parts if free_variables(part) <= named]
 
 

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 from itertools import islice, takewhile
 
-from consam.checkers.reachability.grounding import Facts, Query, walk
 from consam.reference.logic import Forall, Formula, negate
 from consam.reference.model import Domain, Problem, Signature, Step, Trajectory
 from consam.reference.semantics import World
+from consam.simulation.grounding import Facts, Query, walk
 from consam.system.deadline import Deadline
 
 _LATER_STATES = 24

@@ -3,11 +3,11 @@
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from consam.checkers.reachability.grounding import Facts, Grounder
+from consam.checkers.pairing.pair import Pair
 from consam.checkers.safety.counterexample import Counterexample, replay
-from consam.checkers.safety.pair import Pair
 from consam.reference.model import Call, Problem, State
 from consam.reference.semantics import World
+from consam.simulation.grounding import Facts, Grounder
 from consam.system.deadline import Deadline
 
 MAX_STATES = 500_000
@@ -75,7 +75,7 @@ class Explorer:
     def _trials(self, start: int, state: State) -> Iterator[Counterexample | None]:
         world = self.worlds[start]
         for call in self.grounder.calls(Facts(world, state), self.suspects):
-            yield replay(world, self.pair.learned, self.pair.real, state, call)
+            yield replay(world, self.pair.learned, self.pair.real, state, call, self.pair.given)
         yield None
 
     def shortened(self, bad: BadPlan, deadline: Deadline) -> BadPlan:
@@ -91,7 +91,9 @@ class Explorer:
     def _first_fault(self, start: int, calls: Sequence[Call]) -> BadPlan | None:
         world, learned = self.worlds[start], self.pair.learned
         for i, step in enumerate(world.run(learned, calls, self.starts[start].init), 1):
-            if wrong := replay(world, learned, self.pair.real, step.before, step.call):
+            if wrong := replay(
+                world, learned, self.pair.real, step.before, step.call, self.pair.given
+            ):
                 return BadPlan(start, tuple(calls[:i]), wrong, shortest=False)
         return None
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from consam.checkers.invariants.discovery import find_invariants
 from consam.checkers.invariants.samples import from_walks
-from consam.checkers.safety.pair import Pair
+from consam.checkers.pairing.pair import Pair
 from consam.checkers.safety.prover import can_fail
 from consam.reference.logic import (
     Atom,
@@ -21,6 +21,9 @@ from consam.reference.logic import (
 )
 from consam.reference.model import Domain, Problem
 from consam.system.deadline import Deadline
+
+_FOR_WALKS, _FOR_INVARIANTS = 0.05, 0.7
+"""Shares of the time left. The rest goes to the proofs that use the invariants."""
 
 
 class InvariantProof(NamedTuple):
@@ -53,23 +56,37 @@ def prove_unreachable(
     pair: Pair, starts: Sequence[Problem], suspects: Sequence[str], deadline: Deadline
 ) -> InvariantProof:
     """As many of the suspects as can be cleared. The starts meet the given formulas."""
-    pair, agreed = replace(pair, given=()), agreeing(pair)
-    samples = from_walks(pair.learned, starts, deadline.share(0.05), pair.real)
+    agreed = agreeing(pair)
+    samples = from_walks(pair.learned, starts, deadline.share(_FOR_WALKS), pair.real)
     hints = [pair.learned, pair.real]
-    known = tuple(find_invariants(agreed, samples, deadline.share(0.7), hints).proved)
+    known = find_invariants(agreed, samples, deadline.share(_FOR_INVARIANTS), hints).proved
+    return cleared(pair, starts, suspects, known, deadline)
+
+
+def cleared(
+    pair: Pair,
+    starts: Sequence[Problem],
+    suspects: Sequence[str],
+    known: Sequence[Formula],
+    deadline: Deadline,
+) -> InvariantProof:
+    """The suspects that are safe wherever the known invariants hold."""
     lifted = tuple(
-        name for name in suspects if can_fail(pair, name, deadline.share(0.5), known) is False
+        name for name in suspects if can_fail(pair, name, deadline.half(), known) is False
     )
 
     def with_facts(name: str) -> bool:
         for start in starts:
             named, facts = with_static_facts(pair, start)
-            if can_fail(named, name, deadline.share(0.5), (*known, *facts)) is not False:
+            if can_fail(named, name, deadline.half(), (*known, *facts)) is not False:
                 return False
         return True
 
     return InvariantProof(
-        known, starts, lifted, tuple(n for n in suspects if n not in lifted and with_facts(n))
+        tuple(known),
+        starts,
+        lifted,
+        tuple(n for n in suspects if n not in lifted and with_facts(n)),
     )
 
 
@@ -87,4 +104,4 @@ def with_static_facts(pair: Pair, start: Problem) -> tuple[Pair, list[Formula]]:
         listed = (conjoin(map(equal, dict(places), atom.args)) for atom in true)
         only = disjoin([Literal(Atom(predicate, tuple(dict(places))), False), *listed])
         facts += [*map(Literal, true), forall(places, only)]
-    return Pair(learned, real), facts
+    return Pair(learned, real, pair.given), facts

@@ -5,15 +5,19 @@ from dataclasses import dataclass, replace
 from itertools import product, takewhile
 from typing import Any, Literal
 
+from consam.checkers.pairing.pair import Pair
 from consam.checkers.reachability.exploring import BadPlan, Explorer
-from consam.checkers.reachability.grounding import walk
 from consam.checkers.reachability.induction import InvariantProof, prove_unreachable
 from consam.checkers.safety.counterexample import Counterexample
-from consam.checkers.safety.pair import Pair
 from consam.checkers.safety.verdicts import SafetyReport, Verdict
+from consam.reference.errors import counted
 from consam.reference.logic import Formula
 from consam.reference.model import Call, Problem
+from consam.simulation.grounding import walk
 from consam.system.deadline import Deadline
+
+_FOR_A_LOOK, _FOR_A_PROOF, _FOR_AN_EXTRA = 0.1, 0.6, 0.3
+"""Shares of the time left. Most bad plans are short, so a brief search comes before the proof."""
 
 
 @dataclass(frozen=True)
@@ -61,15 +65,14 @@ class ProblemReport:
                 [f"{plan} {where}:", *steps, *self.counterexample.describe(other, one)[-2:]]
             )
         if not self.safe:
-            return f"no plan of up to {self.depth} step(s) {wrong}"
+            return f"no plan of up to {counted(self.depth, 'step')} {wrong}"
         if self.method == "invariants":
-            facts = " and the unchanging facts" * bool(self.proof and self.proof.by_static_facts)
-            return (
-                f"Z3 proved {len(self.invariants)} invariant(s){facts} that rule out every "
-                f"counterexample"
-            )
+            grounds = counted(len(self.invariants), "invariant")
+            if self.proof and self.proof.by_static_facts:
+                grounds += " and the unchanging facts"
+            return f"Z3 ruled out every counterexample by {grounds}"
         if self.method == "exhausted":
-            return f"all {self.states} reachable state(s) were checked"
+            return f"every reachable state was checked, {self.states:,} in all"
         return "as from every other"
 
     def own_json(self) -> dict[str, Any]:
@@ -83,6 +86,8 @@ class ProblemReport:
             "depth": self.depth,
             "states": self.states,
         }
+
+    __repr__ = __str__
 
     def as_json(self) -> dict[str, Any]:
         general = self.general.as_json()
@@ -101,37 +106,43 @@ def checking_from(
     deadline: Deadline,
     observed: Sequence[Sequence[Call]] = (),
 ) -> Iterator[ProblemReport]:
-    """The report so far, again and again. `observed` has a plan to look along, for each start."""
+    """Yield ever better reports. `observed` has a plan to look along, for each start."""
     if general.safe:
         yield ProblemReport(general, "safe", "all states")
         return
-    # One action that breaks a given invariant voids the proofs of the others, which assume it.
-    suspects = [
-        v.name for v in general.verdicts if not v.missing and (v.verdict != "safe" or pair.given)
-    ]
-    explorer = Explorer(pair, starts, suspects)
-    explorer.resume(Deadline(min(1, deadline.left / 10)))
+    suspects = [verdict.name for verdict in general.verdicts if verdict.verdict != "safe"]
+    explorer = _first_look(pair, starts, suspects, deadline)
     yield _report(general, explorer)
     if explorer.found or explorer.exhausted:
         return
-    deep = _probe(explorer, observed, Deadline(min(3, deadline.left / 10)))
+    deep = _probe(explorer, observed, deadline.share(_FOR_A_LOOK).at_most(3))
     if not deep:
-        proof = prove_unreachable(pair, starts, suspects, deadline.share(0.6))
+        proof = prove_unreachable(pair, starts, suspects, deadline.share(_FOR_A_PROOF))
         explorer.suspects = set(suspects) - {*proof.by_invariants, *proof.by_static_facts}
         if not explorer.suspects:
             yield ProblemReport(general, "safe", "invariants", proof=proof)
             return
-        deep = _probe(explorer, observed, deadline.share(0.3), seed=1000)
-    deep = deep and explorer.shortened(deep, deadline.share(0.2))
+        deep = _probe(explorer, observed, deadline.share(_FOR_AN_EXTRA), seed=1000)
+    deep = deep and explorer.shortened(deep, deadline.share(_FOR_AN_EXTRA))
     yield _report(general, explorer, deep)
-    patience = deadline.share(0.3) if deep else deadline
-    while (
-        not explorer.finished
-        and not patience.passed
-        and not (deep and len(deep.calls) <= explorer.depth + 1)
-    ):
-        explorer.resume(Deadline(min(1, patience.left)))
+    patience = deadline.share(_FOR_AN_EXTRA) if deep else deadline
+    while not explorer.finished and not patience.passed:
+        if deep and len(deep.calls) <= explorer.depth + 1:
+            return
+        explorer.resume(patience.at_most(1))
         yield _report(general, explorer, deep)
+
+
+def _first_look(
+    pair: Pair, starts: Sequence[Problem], suspects: Sequence[str], deadline: Deadline
+) -> Explorer:
+    """A disagreement says more than a broken invariant, so one is sought behind that too."""
+    explorer = Explorer(pair, starts, suspects)
+    explorer.resume(deadline.share(_FOR_A_LOOK).at_most(1))
+    if explorer.found and explorer.found.counterexample.broken:
+        beyond = _first_look(pair.given_only(()), starts, list(pair.learned.actions), deadline)
+        return beyond if beyond.found else explorer
+    return explorer
 
 
 def _probe(
@@ -142,7 +153,7 @@ def _probe(
     order = sorted(range(len(starts)), key=lambda i: len(starts[i].init))
 
     def plans() -> Iterator[tuple[int, Iterable[Call]]]:
-        early = deadline.share(0.5)
+        early = deadline.half()
         yield from ((i, observed[i]) for i in order if observed and not early.passed)
         for number, i in product(range(20), order):
             steps = walk(domain, explorer.worlds[i], starts[i].init, 60, seed + number, among=200)

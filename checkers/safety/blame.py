@@ -32,7 +32,8 @@ def why_false(world: World, formula: Formula, state: State, binding: Binding) ->
     """Facts of the state. Equalities and types are named only if no other fact is to blame."""
     found = list(dict.fromkeys(_false_parts(world, formula, state, binding)))
     shown = [part for part in found if predicates_in(part)] or found
-    return ", ".join(map(_fact, shown[:_SHOWN])) + ", ..." * (len(shown) > _SHOWN)
+    facts = ", ".join(map(_fact, shown[:_SHOWN]))
+    return f"{facts}, ..." if shown[_SHOWN:] else facts
 
 
 def _fact(false: Formula) -> str:
@@ -41,6 +42,8 @@ def _fact(false: Formula) -> str:
             return f"{atom} is {'false' if positive else 'true'}"
         case Exists((v,), Literal(("=", (one, two)), True)) if one == v.name != two:
             return f"{two} is no {v.type}"
+        case Exists(variables, _):
+            return f"no object will do for {', '.join(map(str, variables))}"
     return f"{str(false)[:80]} is false"
 
 

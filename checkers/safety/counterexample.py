@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from consam.checkers.pairing.pair import DERIVED, applied
 from consam.checkers.safety.blame import why_false, why_forbidden
-from consam.checkers.safety.pair import DERIVED, applied
 from consam.reference.logic import Atom, Formula, Literal, conjoin, negate
 from consam.reference.model import Call, Domain, Objects, Problem, State
 from consam.reference.semantics import World

@@ -1,14 +1,13 @@
 """Search growing finite universes for the smallest counterexample."""
 
 from collections import Counter
-from collections.abc import Sequence
 from itertools import compress, product
 
+from consam.checkers.pairing.pair import Pair
 from consam.checkers.safety.counterexample import Counterexample, replay
-from consam.checkers.safety.pair import Pair
 from consam.checkers.safety.query import SafetyQuery, safety_query
 from consam.checkers.smt.solver import Solver, any_of, apply
-from consam.reference.logic import Atom, fresh, predicates_in
+from consam.reference.logic import Atom, fresh
 from consam.reference.model import Call
 from consam.reference.semantics import World
 from consam.system.deadline import Deadline
@@ -22,8 +21,6 @@ def smallest_counterexample(
     Sizes do not count the constants. With `distinct`, no two arguments are one object.
     """
     cleared = None
-    mentioned = pair.learned.actions[action].predicates() | pair.real.actions[action].predicates()
-    mentioned |= predicates_in(*pair.given)
     for size in sizes:
         query = safety_query(pair, action, size)
         solver = Solver(query.declarations)
@@ -33,7 +30,7 @@ def smallest_counterexample(
         if answer is False:
             cleared = size
             continue
-        found = answer and _read_model(solver, query, sorted(mentioned), deadline)
+        found = answer and _read_model(solver, query, deadline)
         if not found:
             break
         objects, state, args = found
@@ -45,14 +42,14 @@ def smallest_counterexample(
 
 
 def _read_model(
-    solver: Solver, query: SafetyQuery, predicates: Sequence[str], deadline: Deadline
+    solver: Solver, query: SafetyQuery, deadline: Deadline
 ) -> tuple[dict[str, str], frozenset[Atom], tuple[str, ...]] | None:
-    """The atoms of other predicates do not matter, and are left false."""
+    """The atoms of predicates that the query lacks do not matter, and are left false."""
     encoder = query.encoder
     everything = encoder.pool(encoder.signature.below("object"))
     atoms = [
         Atom(predicate, args)
-        for predicate in predicates
+        for predicate in encoder.predicates
         for args in product(*map(encoder.pool, encoder.places[predicate]))
     ]
     typings = list(product(encoder.extras or (), encoder.types))
@@ -69,7 +66,7 @@ def _read_model(
     while fewest < sum(values[0]):
         limit = min((fewest + sum(values[0])) // 2, 2 * fewest + 4)
         with solver.assuming(solver.at_most(flags[0], limit)):
-            if solver.satisfiable(deadline.share(0.5)):
+            if solver.satisfiable(deadline.half()):
                 values = [solver.values(group) for group in flags]
             else:
                 fewest = limit + 1
@@ -79,7 +76,9 @@ def _read_model(
     count: Counter[str] = Counter()
     for extra, type_ in compress(typings, values[1]):
         count[type_] += 1
-        names[extra] = fresh(f"{type_}{count[type_]}", names.values())
+        names[extra] = fresh(
+            f"{type_}{count[type_]}", {*names.values(), *encoder.signature.constants}
+        )
         objects[names[extra]] = type_
     state = frozenset(atom.bind(names) for atom in compress(atoms, values[0]))
     return objects, state, tuple(names[symbol] for _, symbol in compress(arguments, values[2]))

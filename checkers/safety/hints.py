@@ -2,19 +2,13 @@
 
 from collections.abc import Iterator
 
-from consam.checkers.safety.pair import Pair
+from consam.checkers.pairing.pair import Pair
 from consam.checkers.safety.verdicts import SafetyReport
 from consam.reference.logic import literals_in
-from consam.reference.model import Action, Domain
+from consam.reference.model import Action
 
 
-def hints(learned: Domain, pair: Pair, report: SafetyReport) -> Iterator[str]:
-    """`learned` is as it was read."""
-    if extra := sorted(learned.signature.constants.keys() - pair.signature.constants.keys()):
-        yield (
-            f"Only the model declares {' '.join(extra)}: the verdict is for problems that "
-            f"have those objects too."
-        )
+def hints(pair: Pair, report: SafetyReport) -> Iterator[str]:
     refuted = (action.name for action in report.actions if action.counterexample)
     if names := [
         n for n in refuted if _looks_reordered(pair.learned.actions[n], pair.real.actions[n])

@@ -1,15 +1,16 @@
 """Decide Equation 1 with Z3, for every number of objects."""
 
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
+from consam.checkers.pairing.pair import DERIVED, Pair
 from consam.checkers.safety.finite import smallest_counterexample
-from consam.checkers.safety.pair import DERIVED, Pair
 from consam.checkers.safety.query import safety_query
 from consam.checkers.safety.verdicts import ActionVerdict, SafetyReport
 from consam.checkers.smt.solver import Solver
-from consam.reference.logic import Formula
+from consam.reference.logic import Formula, predicates_in
 from consam.reference.model import Domain
 from consam.system.bounded import bounded
 from consam.system.deadline import Deadline
@@ -18,6 +19,12 @@ from consam.system.progress import Progress, silent
 MAX_BLIND_SIZE = 8
 """The largest universe searched when Z3 has not said that a counterexample exists."""
 MAX_SIZE = 64
+
+_LEAST_SHARE = 0.1
+"""Of the time left, for one action's turn. Most take next to none, however many there are."""
+
+_WORTH_A_TURN = 0.5
+"""Seconds."""
 
 
 def prove_safe(
@@ -29,22 +36,49 @@ def prove_safe(
 def prove_within(pair: Pair, timeout: float) -> SafetyReport:
     """As `prove_safe`, but back in time whatever Z3 does."""
     deadline, nothing = Deadline(timeout), SafetyReport((), stopped="the work was stopped")
-    return bounded(lambda: proving(pair, deadline), deadline, nothing)[0]
+    return bounded(partial(proving, pair, deadline), deadline, nothing)[0]
 
 
 def proving(pair: Pair, deadline: Deadline, progress: Progress = silent) -> Iterator[SafetyReport]:
-    """The report so far, again and again. An action that was not reached is undecided."""
-    verdicts = {name: ActionVerdict(name, "undecided") for name in pair.real.actions}
-    verdicts |= {
-        n: ActionVerdict(n, "safe", missing=True) for n in verdicts if n not in pair.learned.actions
+    """Yield a fuller report after each action. One that was not reached is undecided."""
+    verdicts = {
+        name: ActionVerdict(name, "undecided")
+        if name in pair.learned.actions
+        else ActionVerdict(name, "safe", missing=True)
+        for name in pair.real.actions
     }
-    names = [name for name in verdicts if name in pair.learned.actions]
-    yield SafetyReport.of(verdicts.values(), len(pair.given))
-    for position, name in enumerate(progress(names, "proving"), 1):
-        share = deadline.share(1 if position == len(names) else 0.5)
+    yield SafetyReport.of(verdicts.values(), pair)
+    for name, share in in_turns(
+        list(pair.learned.actions),
+        lambda name: verdicts[name].verdict == "undecided",
+        deadline,
+        progress,
+    ):
         for verdict in _verdicts(pair, name, share):
             verdicts[name] = verdict
-            yield SafetyReport.of(verdicts.values(), len(pair.given))
+            yield SafetyReport.of(verdicts.values(), pair)
+
+
+def in_turns(
+    names: list[str],
+    is_undecided: Callable[[str], bool],
+    deadline: Deadline,
+    progress: Progress = silent,
+) -> Iterator[tuple[str, Deadline]]:
+    """Each action with its share of the time; then again, for those that used theirs in vain."""
+    while names and not deadline.passed:
+        starved: list[str] = []
+        for name in progress(names, "proving"):
+            share = (
+                deadline
+                if name == names[-1] and not starved
+                else deadline.share(max(1 / len(names), _LEAST_SHARE))
+            )
+            allowed = share.left
+            yield name, share
+            if is_undecided(name) and share is not deadline and share.left < allowed / 2:
+                starved.append(name)
+        names = starved if deadline.left > _WORTH_A_TURN else []
 
 
 def prove_action(pair: Pair, name: str, deadline: Deadline) -> ActionVerdict:
@@ -54,7 +88,19 @@ def prove_action(pair: Pair, name: str, deadline: Deadline) -> ActionVerdict:
 def can_fail(
     pair: Pair, name: str, deadline: Deadline, known: Sequence[Formula] = ()
 ) -> bool | None:
-    """False is a proof that the action is safe. True is no witness yet, and None is no answer."""
+    """False is a proof that the action is safe. True is no witness yet, and None is no answer.
+
+    The formulas that share a predicate with the action are often enough, and are tried first.
+    """
+    touched = pair.learned.actions[name].predicates() | pair.real.actions[name].predicates()
+    near = tuple(f for f in pair.given if not touched.isdisjoint(predicates_in(f)))
+    is_worth_a_try = len(near) < len(pair.given) / 2
+    if is_worth_a_try and _can_fail(pair.given_only(near), name, deadline.half(), known) is False:
+        return False
+    return _can_fail(pair, name, deadline, known)
+
+
+def _can_fail(pair: Pair, name: str, deadline: Deadline, known: Sequence[Formula]) -> bool | None:
     query = safety_query(pair, name, known=known)
     solver = Solver(query.declarations)
     solver.add(query.permitted)
@@ -64,14 +110,12 @@ def can_fail(
 
 def _verdicts(pair: Pair, name: str, deadline: Deadline) -> Iterator[ActionVerdict]:
     """The verdict, and then perhaps the same one, better told."""
-    answer = can_fail(pair, name, deadline.share(0.5))
+    answer = can_fail(pair, name, deadline.half())
     if answer is False:
         yield (verdict := ActionVerdict(name, "safe"))
         if not name.startswith(DERIVED):
             query = safety_query(pair, name)
-            possible = Solver(query.declarations).satisfiable(
-                Deadline(min(deadline.left, 2)), query.permitted
-            )
+            possible = Solver(query.declarations).satisfiable(deadline.at_most(2), query.permitted)
             yield replace(verdict, vacuous=possible is False)
         return
     sizes = range((MAX_SIZE if answer else MAX_BLIND_SIZE) + 1)
@@ -83,6 +127,6 @@ def _verdicts(pair: Pair, name: str, deadline: Deadline) -> Iterator[ActionVerdi
     # A plain fault looks like a quirk when it is shown on a repeated argument.
     if repeats := len(found.call.args) - len(set(found.call.args)):
         size = len(found.objects) - len(pair.signature.constants)
-        sizes, brief = range(size, size + repeats + 2), Deadline(min(deadline.left / 2, 5))
+        sizes, brief = range(size, size + repeats + 2), deadline.half().at_most(5)
         if plainer := smallest_counterexample(pair, name, brief, sizes, distinct=True)[0]:
             yield ActionVerdict(name, "unsafe", counterexample=plainer)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from consam.checkers.safety.pair import Pair
+from consam.checkers.pairing.pair import Pair
 from consam.checkers.smt.encoding import Encoder, by_position
 from consam.checkers.smt.solver import all_of
 from consam.reference.logic import Formula, predicates_in
@@ -20,17 +20,14 @@ class SafetyQuery:
     failures: list[str]
 
 
-def encoder_for(pair: Pair, size: int | None = None) -> Encoder:
-    actions = [*pair.learned.actions.values(), *pair.real.actions.values()]
-    return Encoder(pair.signature, actions, size)
-
-
 def safety_query(
     pair: Pair, action: str, size: int | None = None, known: Sequence[Formula] = ()
 ) -> SafetyQuery:
     """`known` are assumed as the given formulas are. But to show that they last is the caller's."""
-    encoder = encoder_for(pair, size)
     learned, real = pair.learned.actions[action], pair.real.actions[action]
+    premises = [*pair.facts, *pair.given, *known]
+    encoder = pair.encoder.about([learned, real], premises)
+    encoder = encoder if size is None else encoder.finite(size)
     ours, theirs = by_position(learned.parameters), by_position(real.parameters)
     touched = sorted({effect.result.atom.predicate for effect in learned.effects + real.effects})
     witness = encoder.witnesses(touched)
@@ -47,6 +44,6 @@ def safety_query(
         failures.append(f"(xor {' '.join(sides)})")
     at_risk = (formula for formula in pair.given if not predicates_in(formula).isdisjoint(touched))
     failures += [f"(not {encoder.formula(formula, {}, 'learned')})" for formula in at_risk]
-    assumed = [encoder.formula(formula, {}) for formula in (*pair.given, *known)]
+    assumed = [encoder.formula(formula, {}) for formula in premises]
     permitted = all_of([*assumed, encoder.permits(learned, ours)])
     return SafetyQuery(encoder, declarations, list(ours.values()), permitted, failures)

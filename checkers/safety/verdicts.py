@@ -1,15 +1,32 @@
 """What the prover found, for people and for programs."""
 
 from collections import Counter
-from collections.abc import Collection
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
 from typing import Any, Literal
 
-from consam.checkers.certification.report import Certification
+from consam.checkers.pairing.pair import DERIVED, GOAL, Pair
 from consam.checkers.safety.counterexample import Counterexample
-from consam.checkers.safety.pair import DERIVED
+from consam.checkers.safety.opinions import Certification
+from consam.reference.errors import counted
 
 Verdict = Literal["safe", "unsafe", "undecided"]
+
+
+def readable(name: str) -> str:
+    """What a report calls an action, or the stand-in for a derived predicate."""
+    return "the goal" if name == DERIVED + GOAL else name.replace(DERIVED, "derived predicate ")
+
+
+def listed_conditions(conditions: Sequence[str]) -> list[str]:
+    return [f"Condition: {condition}." for condition in conditions]
+
+
+def on_conditions(conditions: Sequence[str]) -> str:
+    """The words that tie a good verdict to the conditions above it."""
+    if not conditions:
+        return ""
+    return ", on the conditions above" if conditions[1:] else ", on the condition above"
 
 
 @dataclass(frozen=True)
@@ -25,17 +42,17 @@ class ActionVerdict:
     """When undecided: no counterexample has this many objects or fewer, constants aside."""
 
     def __str__(self) -> str:
-        if self.name.startswith(DERIVED):
-            return str(replace(self, name=f"derived predicate {self.name.removeprefix(DERIVED)}"))
-        if self.counterexample:
-            headline = f"{self.name}: UNSAFE, {self.counterexample.reason}"
-            return "\n".join([headline, *self.counterexample.describe()])
+        name = readable(self.name)
+        if found := self.counterexample:
+            return "\n".join([f"{name}: UNSAFE, {found.reason}", *found.describe()])
         if self.verdict == "undecided":
-            reached = f"; no counterexample up to {self.bound} object(s)" * (self.bound is not None)
-            return f"{self.name}: UNDECIDED, Z3 gave up or ran out of time{reached}"
+            line = f"{name}: UNDECIDED, Z3 gave up or ran out of time"
+            if self.bound is not None:
+                line += f"; no counterexample up to {counted(self.bound, 'object')}"
+            return line
         if self.missing:
-            return f"{self.name}: safe, not in the learned model"
-        return f"{self.name}: safe" + ", but vacuous: it can never apply" * self.vacuous
+            return f"{name}: safe, not in the learned model"
+        return f"{name}: safe, but vacuous: it can never apply" if self.vacuous else f"{name}: safe"
 
     def as_json(self) -> dict[str, Any]:
         return {
@@ -60,12 +77,15 @@ class SafetyReport:
     hints: tuple[str, ...] = ()
     certificates: Certification | None = None
 
+    conditions: tuple[str, ...] = ()
+    """What the verdict assumes of a problem."""
+
     @staticmethod
-    def of(verdicts: Collection[ActionVerdict], given: int) -> "SafetyReport":
+    def of(verdicts: Collection[ActionVerdict], pair: Pair) -> "SafetyReport":
         actions = tuple(v for v in verdicts if not v.name.startswith(DERIVED))
-        return SafetyReport(
-            actions, tuple(v for v in verdicts if v.name.startswith(DERIVED)), given
-        )
+        definitions = tuple(v for v in verdicts if v.name.startswith(DERIVED))
+        conditions = tuple(map(str, pair.conditions))
+        return SafetyReport(actions, definitions, len(pair.given), conditions=conditions)
 
     @property
     def verdicts(self) -> tuple[ActionVerdict, ...]:
@@ -93,18 +113,30 @@ class SafetyReport:
     def __str__(self) -> str:
         if self.stopped:
             return f"UNDECIDED: {self.stopped}"
+        lines = [*map(str, self.verdicts), *self.hints]
+        if self.certificates:
+            lines.append(str(self.certificates))
+        return "\n".join([*lines, *listed_conditions(self.conditions), self._last_line()])
+
+    def _last_line(self) -> str:
         count = Counter("missing" if v.missing else v.verdict for v in self.verdicts)
-        headline = "SAFE for every number of objects" if self.safe else self.verdict.upper()
-        if self.safe and count["missing"] == len(self.actions):
-            headline = "SAFE only because the model has no actions"
-        elif self.safe and self.given:
-            headline += f", from every state that meets the {self.given} given invariant(s)"
         counts = (
             f"{count['safe']} proved, {count['unsafe']} refuted, {count['undecided']} undecided"
         )
-        counts += f", {count['missing']} not in the model" * bool(count["missing"])
-        extras = [*self.hints, *([str(self.certificates)] if self.certificates else [])]
-        return "\n".join([*map(str, self.verdicts), *extras, f"{headline}: {counts}"])
+        if count["missing"]:
+            counts += f", {count['missing']} not in the model"
+        if not self.safe:
+            return f"{self.verdict.upper()}: {counts}"
+        if count["missing"] == len(self.actions):
+            return f"SAFE only because the model has no actions: {counts}"
+        headline = "SAFE for every number of objects"
+        if self.given:
+            headline += (
+                f", from every state that meets the {counted(self.given, 'given invariant')}"
+            )
+        return f"{headline}{on_conditions(self.conditions)}: {counts}"
+
+    __repr__ = __str__
 
     def as_json(self) -> dict[str, Any]:
         return {
@@ -112,6 +144,7 @@ class SafetyReport:
             "actions": [action.as_json() for action in self.actions],
             "definitions": [definition.as_json() for definition in self.definitions],
             "given": self.given,
+            "conditions": list(self.conditions),
             "hints": list(self.hints),
             "certificates": self.certificates and self.certificates.as_json(),
         }

@@ -5,11 +5,12 @@ either a declared type or none; an element of no type is no object, and no quant
 A state is a family of predicates with one name. Users' names never reach Z3.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from copy import copy
 from itertools import product
 
 from consam.checkers.smt.solver import all_of, any_of, apply
-from consam.reference.logic import And, Atom, Exists, Forall, Formula, Literal, Or
+from consam.reference.logic import And, Atom, Exists, Forall, Formula, Literal, Or, subformulas
 from consam.reference.model import Action, Effect, Parameters, Signature
 
 Symbols = Mapping[str, str]
@@ -17,17 +18,44 @@ Symbols = Mapping[str, str]
 
 
 class Encoder:
-    """With `size`, there are exactly that many objects besides the constants."""
-
-    def __init__(
-        self, signature: Signature, actions: Iterable[Action] = (), size: int | None = None
-    ) -> None:
+    def __init__(self, signature: Signature, actions: Iterable[Action] = ()) -> None:
         self.signature = signature
-        self.types = {name: f"t{i}" for i, name in enumerate(sorted(signature.below("object")))}
-        self.constants = {name: f"c{i}" for i, name in enumerate(sorted(signature.constants))}
-        self.predicates = {name: f"p{i}" for i, name in enumerate(sorted(signature.predicates))}
-        self.extras = None if size is None else [f"o{i}" for i in range(size)]
         self.places = self._places(actions)
+        self.extras: list[str] | None = None
+        """In a finite universe, the objects besides the constants."""
+        self._name_symbols(signature.below("object"), signature.predicates)
+
+    def about(self, actions: Iterable[Action] = (), formulas: Iterable[Formula] = ()) -> "Encoder":
+        """An encoder that declares only the predicates, types and constants that these touch."""
+        actions = list(actions)
+        formulas = [*formulas, *(formula for action in actions for formula in action.formulas())]
+        variables = [v for a in actions for v in a.parameters]
+        variables += [v for a in actions for effect in a.effects for v in effect.variables]
+        predicates, types = set[str](), set[str]()
+        for part in (part for formula in formulas for part in subformulas(formula)):
+            if isinstance(part, Literal):
+                predicates.add(part.atom.predicate)
+                types.update(self.signature.constants[t] for t in part.atom.args if t[0] != "?")
+            elif isinstance(part, Forall | Exists):
+                variables += part.variables
+        predicates.discard("=")
+        types.update(*map(self.signature.below, {variable.type for variable in variables}))
+        types.update(*(place for predicate in predicates for place in self.places[predicate]))
+        narrow = copy(self)
+        narrow._name_symbols(types, predicates)
+        return narrow
+
+    def finite(self, size: int) -> "Encoder":
+        """One for a universe with exactly that many objects besides the constants."""
+        sized = copy(self)
+        sized.extras = [f"o{i}" for i in range(size)]
+        return sized
+
+    def _name_symbols(self, types: Collection[str], predicates: Iterable[str]) -> None:
+        constants = (name for name, type_ in self.signature.constants.items() if type_ in types)
+        self.types = {name: f"t{i}" for i, name in enumerate(sorted(types))}
+        self.constants = {name: f"c{i}" for i, name in enumerate(sorted(constants))}
+        self.predicates = {name: f"p{i}" for i, name in enumerate(sorted(predicates))}
 
     def _places(self, actions: Iterable[Action]) -> dict[str, list[frozenset[str]]]:
         """The types that a true atom may have in each place: declared, or added by an effect."""
@@ -172,7 +200,8 @@ class Encoder:
 
     def is_of(self, symbol: str, types: Iterable[str]) -> str:
         """The element is declared at exactly one of these types."""
-        return any_of(f"(= (type {symbol}) {self.types[type_]})" for type_ in sorted(types))
+        declared = self.types.keys() & types
+        return any_of(f"(= (type {symbol}) {self.types[type_]})" for type_ in sorted(declared))
 
     def _term(self, term: str, symbols: Symbols) -> str:
         return symbols[term] if term.startswith("?") else self.constants[term]

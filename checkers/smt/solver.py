@@ -2,11 +2,15 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import z3
 
 from consam.system.deadline import Deadline
+
+_context = ContextVar[Any]("z3")
+"""Z3's context is slow to make, and shapes its answers. So each job, and each thread, has one."""
 
 
 def all_of(parts: Iterable[str]) -> str:
@@ -29,7 +33,9 @@ def apply(function: str, args: Sequence[str]) -> str:
 class Solver:
     def __init__(self, declarations: str, effort: int = 0) -> None:
         """With `effort`, Z3 gives up on a question after that much work, on every machine alike."""
-        self._context = z3.Context()
+        if _context.get(None) is None:
+            _context.set(z3.Context())
+        self._context = _context.get()
         self._z3 = z3.Solver(ctx=self._context)
         self._z3.set(ctrl_c=False, rlimit=effort)  # Z3 would take Ctrl-C for a time-out
         if effort:  # such questions come with many invariants, on which E-matching drowns

@@ -1,16 +1,19 @@
 """Assertions for test suites. Undecided is a failure: only a proof passes."""
 
+from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 
 from consam._api import inputs
 from consam._api.audit import audit
+from consam._api.explore import explore
 from consam._api.inputs import Listing, Trajectories
 from consam._api.verify import verify
-from consam.checkers.comparison.comparing import comparing_as_named
+from consam.checkers.comparison.proof import comparing_as_named
 from consam.checkers.comparison.report import Comparison
-from consam.checkers.safety.pair import Pair
+from consam.checkers.pairing.alike import MismatchError
+from consam.checkers.pairing.pair import Pair
 from consam.checkers.safety.prover import prove_within
-from consam.checkers.safety.signatures import MismatchError
 from consam.formats.pddl_reader import read_domain
 from consam.formats.text import Path, Source, load
 from consam.reference.errors import InputError
@@ -83,10 +86,49 @@ def assert_equivalent(first: Source, second: Source, *, timeout: float = 60) -> 
             raise InputError(f"{error}; `consam.compare` can match the two") from None
         for found in report.counterexamples:
             compared, _ = bounded(
-                lambda: comparing_as_named(*texts, deadline), deadline, Comparison()
+                partial(comparing_as_named, *texts, deadline), deadline, Comparison()
             )
             edits = [f"  fix      {edit}" for edit in compared.edits]
             lines = [f"the models differ on {found.call.action}", *found.describe(*names), *edits]
             raise AssertionError("\n".join(lines))
         if not report:
             raise AssertionError(f"the models are not proved equivalent\n{report}")
+
+
+def assert_matches(
+    model: Source,
+    simulator: object,
+    problems: Source | Iterable[Source],
+    *,
+    n: int,
+    k: int = 1,
+    universal: Listing | None = None,
+    disjunctive: bool = False,
+    antecedents: Listing | None = None,
+    clauses: int = 1,
+    domain: Source | None = None,
+    steps: int | None = None,
+    timeout: float = 300,
+    record: Path | None = None,
+) -> None:
+    """Fail, with a plan, unless `model` is proved to equal the simulator wherever that can go.
+
+    `domain` declares the simulator's actions and predicates, if it has any that the model lacks.
+    """
+    report = explore(
+        model if domain is None else domain,
+        problems,
+        simulator,
+        n=n,
+        k=k,
+        universal=universal,
+        disjunctive=disjunctive,
+        antecedents=antecedents,
+        clauses=clauses,
+        model=model,
+        steps=steps,
+        timeout=timeout,
+        record=record,
+    )
+    if not report:
+        raise AssertionError(f"the model is not proved to match the simulator\n{report}")

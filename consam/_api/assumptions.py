@@ -1,6 +1,7 @@
 """`consam assumptions`."""
 
 from collections.abc import Iterable, Iterator
+from functools import partial
 
 from consam._api import inputs
 from consam.checkers.assumptions.survey import (
@@ -29,9 +30,11 @@ def assumptions(domains: Source | Iterable[Source], *, timeout: float = 60) -> A
 def _survey(source: Source, timeout: float) -> DomainAssumptions:
     file, deadline = name_of(source), Deadline(timeout)
 
-    def work() -> Iterator[DomainAssumptions]:
-        domain = read_domain(source)
-        yield unsurveyed(domain.signature.name, file, "the work was stopped")
-        yield survey(domain, file, deadline.left)
-
+    work = partial(_surveying, source, file, deadline)
     return bounded(work, deadline, unsurveyed(file, file, "the work was stopped"))[0]
+
+
+def _surveying(source: Source, file: str, deadline: Deadline) -> Iterator[DomainAssumptions]:
+    domain = read_domain(source)
+    yield unsurveyed(domain.signature.name, file, "the work was stopped")
+    yield survey(domain, file, deadline.left)

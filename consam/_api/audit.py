@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 from consam._api import inputs
-from consam._api.evidence import Files, certifying, plan_files, witness_files
+from consam._api.evidence import BEFORE_CERTIFYING, Files, certifying, plan_files, witness_files
 from consam._api.inputs import Listing, Names, Trajectories
 from consam.checkers.audit.justified import Audit
 from consam.checkers.audit.report import AuditReport, Experiment
@@ -12,13 +14,19 @@ from consam.checkers.certification import scripts
 from consam.checkers.invariants.given import require_met, require_possible
 from consam.checkers.reachability.search import ProblemReport
 from consam.checkers.safety.verdicts import SafetyReport
+from consam.formats.invariants import formulas_of
 from consam.formats.output import check_folders, stem, write_into
 from consam.formats.pddl_reader import read_domain
 from consam.formats.pddl_writer import format_domain
 from consam.formats.text import Path, Source, load
+from consam.learning.settings import Settings
+from consam.reference.errors import counted
 from consam.system.bounded import bounded
 from consam.system.deadline import Deadline
 from consam.system.notices import warn
+
+_FOR_ALL_STATES = 0.3
+"""Of the time, where the question is about the reachable states, and this only narrows it."""
 
 
 def audit(
@@ -52,27 +60,8 @@ def audit(
     settings = inputs.settings(n, k, universal, disjunctive, antecedents, clauses)
     check_folders(counterexample, certificate)
 
-    def work() -> Iterator[tuple[AuditReport, Files, Files] | None]:
-        model = read_domain(text := load(learned))
-        invariants = inputs.invariants(given, text)
-        require_possible(invariants, model, deadline)
-        exact = settings.quantifies or reachable
-        corpus = data.corpus(model.signature, progress, exact_types=exact, foreign_actions=True)
-        job = Audit(model, corpus, settings, [formula for formula, _ in invariants])
-        for start, _ in job.starts.values() if reachable else ():
-            require_met(invariants, model.signature, start.objects, start.init, start.name)
-        assumed = [
-            *data.assumptions,
-            *[f"the first state meets the {len(invariants)} given invariant(s)"] * bool(invariants),
-        ]
-        for report in _auditing(job, reachable, deadline.share(0.6 if certificate else 1)):
-            report = replace(
-                report, warnings=data.warnings, assumptions=(*report.assumptions, *assumed)
-            )
-            yield report, (files := _witnesses(job, report) if counterexample else {}), {}
-        for opinions, queries in certifying(_queries(job, report), deadline) if certificate else ():
-            yield replace(report, certificates=opinions), files, queries
-
+    wanted = _Wanted(reachable, counterexample is not None, certificate is not None, progress)
+    work = partial(_auditing, learned, data, settings, given, wanted, deadline)
     outcome, stopped = bounded(work, deadline, None)
     pending = Experiment(ProblemReport(SafetyReport(()))) if reachable else None
     report, witnesses, certificates = outcome or (AuditReport(stopped=stopped), {}, {})
@@ -83,8 +72,45 @@ def audit(
     return replace(report, reachable=report.reachable or pending)
 
 
-def _auditing(job: Audit, reachable: bool, deadline: Deadline) -> Iterator[AuditReport]:
-    for report in job.in_all_states(deadline.share(0.3 if reachable else 1)):
+class _Wanted(NamedTuple):
+    reachable: bool
+    witnesses: bool
+    certificates: bool
+    progress: bool
+
+
+def _auditing(
+    learned: Source,
+    data: inputs.Data,
+    settings: Settings,
+    given: Source | None,
+    wanted: _Wanted,
+    deadline: Deadline,
+) -> Iterator[tuple[AuditReport, Files, Files] | None]:
+    model = read_domain(text := load(learned))
+    invariants = inputs.invariants(given, text)
+    exact = settings.quantifies or wanted.reachable
+    corpus = data.corpus(model.signature, wanted.progress, exact_types=exact, foreign_actions=True)
+    job = Audit(model, corpus, settings, formulas_of(invariants))
+    require_possible(invariants, job.pair, deadline)
+    for start, _ in job.starts.values() if wanted.reachable else ():
+        require_met(invariants, model.signature, start.objects, start.init, start.name)
+    assumed = data.assumptions
+    if invariants:
+        assumed.append(f"the first state meets the {counted(len(invariants), 'given invariant')}")
+    own = deadline.share(BEFORE_CERTIFYING) if wanted.certificates else deadline
+    for report in _reports(job, wanted.reachable, own):
+        report = replace(
+            report, warnings=data.warnings, assumptions=(*report.assumptions, *assumed)
+        )
+        yield report, (files := _witnesses(job, report) if wanted.witnesses else {}), {}
+    if wanted.certificates:
+        for opinions, queries in certifying(_queries(job, report), deadline):
+            yield replace(report, certificates=opinions), files, queries
+
+
+def _reports(job: Audit, reachable: bool, deadline: Deadline) -> Iterator[AuditReport]:
+    for report in job.in_all_states(deadline.share(_FOR_ALL_STATES) if reachable else deadline):
         yield report
     for experiment in job.in_reachable_states(deadline) if reachable else ():
         yield replace(report, reachable=experiment)

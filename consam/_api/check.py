@@ -6,8 +6,8 @@ from dataclasses import replace
 from functools import partial
 
 from consam._api import inputs
-from consam.checkers.soundness.files import Checker
-from consam.checkers.soundness.report import CheckReport
+from consam.checkers.lint.files import Checker
+from consam.checkers.lint.report import CheckReport
 from consam.formats.corpus import trajectories_in
 from consam.formats.text import Source
 from consam.system.bounded import TIME, bounded

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from consam._api import inputs
@@ -59,6 +60,8 @@ class CompactModel(Text):
         kept = f"the model keeps {self.count} invariant(s)"
         return "\n".join([*lines, f"PROVED: {kept}, and where they hold the two are equal"])
 
+    __repr__ = __str__
+
     def as_json(self) -> dict[str, Any]:
         keys = "name", "literals_before", "literals_after"
         return {
@@ -88,12 +91,7 @@ def compact(
     read = [*inputs.paths(model), *data.files]
     check_outputs([output, invariants], read)
 
-    def work() -> Iterator[tuple[CompactModel, tuple[Note, ...]] | None]:
-        full = read_domain(model)
-        corpus = data.corpus(full.signature, progress, exact_types=True, foreign_actions=True)
-        if found := compact_model(full, from_trajectories(full.signature, corpus), deadline):
-            yield _written(full, found), data.warnings
-
+    work = partial(_compacting, model, data, progress, deadline)
     outcome, stopped = bounded(work, deadline, None)
     if outcome is None:
         return CompactModel("", stopped=stopped or "Z3 did not confirm a compact model in time")
@@ -125,3 +123,12 @@ def _written(full: Domain, found: Compacted) -> CompactModel:
         len(found.invariants),
         tuple(sizes),
     )
+
+
+def _compacting(
+    model: Source, data: inputs.Data, progress: bool, deadline: Deadline
+) -> Iterator[tuple[CompactModel, tuple[Note, ...]] | None]:
+    full = read_domain(model)
+    corpus = data.corpus(full.signature, progress, exact_types=True, foreign_actions=True)
+    if found := compact_model(full, from_trajectories(full.signature, corpus), deadline):
+        yield _written(full, found), data.warnings

@@ -1,20 +1,21 @@
 """`consam compare`."""
 
 import os
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 
 from consam._api import inputs
 from consam._api.evidence import Files, plan_files, witness_files
-from consam.checkers.comparison.comparing import Comparer
+from consam.checkers.comparison.proof import Comparer
 from consam.checkers.comparison.report import Comparison
-from consam.checkers.invariants.given import require_met, require_possible
+from consam.checkers.comparison.search.pins import Pins, format_mapping, read_mapping
+from consam.checkers.invariants.given import require_met
 from consam.checkers.reachability.search import ProblemReport, checking_from
 from consam.checkers.safety.verdicts import SafetyReport
 from consam.formats.invariants import read_invariants
 from consam.formats.output import check_folders, check_outputs, write_file, write_into
-from consam.formats.pddl_reader import inspect_domain, read_problem
-from consam.formats.text import Path, Source, Text, load
+from consam.formats.pddl_reader import inspect_domain, sound_problem
+from consam.formats.text import Path, Source, load
 from consam.reference.model import Problem
 from consam.system.bounded import bounded
 from consam.system.deadline import Deadline
@@ -22,12 +23,17 @@ from consam.system.deadline import Deadline
 _SIDES = ("", ".other")
 """The suffix of a witness's files, for each direction."""
 
+_BEFORE_REPAIRING = 0.8
+"""Of the time left, where the repaired model must be proved afterwards."""
+
 
 def compare(
     model: Source,
     other: Source,
     *,
     exact: bool = False,
+    mapping: Source | None = None,
+    save_mapping: Path | None = None,
     given: Source | None = None,
     problem: Source | None = None,
     repair: Path | None = None,
@@ -36,78 +42,108 @@ def compare(
 ) -> Comparison:
     """Prove `model` equivalent to `other`, or stricter, looser or different; and say what mends it.
 
-    Names and orders are matched by structure, unless `exact`. `given` and `problem` are in the
-    words of `other`. `repair` gets the mended model, and `counterexample` is a folder.
+    Words are paired by their names and their uses, unless `exact`. `mapping` is a file that fixes
+    some pairs, and `save_mapping` gets all of them. `given` and `problem` are in the words of
+    `other`. `repair` gets the mended model, and `counterexample` is a folder.
     """
     deadline = Deadline(inputs.seconds(timeout))
     model, other = inputs.source(model), inputs.source(other)
-    problem, given = inputs.optional(problem), inputs.optional(given)
-    read = inputs.paths(model, other, problem, given)
-    check_outputs([repair], read)
+    mapping, problem, given = map(inputs.optional, (mapping, problem, given))
+    read = inputs.paths(model, other, mapping, problem, given)
+    check_outputs([repair, save_mapping], read)
     check_folders(counterexample)
-
-    def work() -> Iterator[tuple[Comparison, Files, str | None]]:
-        job, task = _prepare(
-            load(model), load(other), load(problem) if problem else None, given, deadline
-        )
-        own = deadline.share(0.5 if task else 1)
-        renaming, repaired = job.choose(exact, own.share(0.4)), None
-        for report in job.compare(renaming, own.share(0.8)):
-            yield report, (files := _witnesses(job, report)), None
-        if repair is not None:
-            repaired, why_not = job.repair(own)
-            done = f"The repaired model is proved equivalent, and written to {os.fspath(repair)}."
-            report = replace(
-                report, repair=f"No repair is written: {why_not}." if why_not else done
-            )
-            yield report, files, repaired
-        for sides in _from_problem(job, task, deadline) if task else ():
-            for side, suffix in zip(sides, _SIDES, strict=True):
-                if task and side.counterexample:
-                    files |= plan_files(
-                        side.counterexample, side.plan, task.init, job.pairs[0].signature, suffix
-                    )
-            yield replace(report, reachable=sides), files, repaired
-
-    (report, files, repaired), stopped = bounded(work, deadline, (Comparison(), Files(), None))
-    write_into(counterexample, files, read)
-    if repair is not None and repaired is not None:
-        write_file(repair, repaired, read)
+    target = None if repair is None else os.fspath(repair)
+    request = _Request(model, other, mapping, problem, given, exact, target, deadline)
+    outcome, stopped = bounded(request.comparing, deadline, _Outcome())
+    write_into(counterexample, outcome.witnesses, read)
+    for path, text in ((repair, outcome.repaired), (save_mapping, outcome.mapping)):
+        if path is not None and text is not None:
+            write_file(path, text, read)
+    report = replace(outcome.report, stopped=stopped)
     if repair is not None and not report.repair:
         report = replace(report, repair="No repair is written.")
     if problem is not None and not report.reachable:
         report = replace(report, reachable=(ProblemReport(SafetyReport(())),) * 2)
-    return replace(report, stopped=stopped)
+    return report
 
 
-def _prepare(
-    model: Text, other: Text, problem: Text | None, given: Source | None, deadline: Deadline
-) -> tuple[Comparer, Problem | None]:
-    ours, theirs = inspect_domain(model, problem), inspect_domain(other, problem)
-    invariants, task = [] if given is None else read_invariants(given, theirs.declared), None
-    require_possible(invariants, theirs.domain, deadline)
-    if problem:
+@dataclass(frozen=True)
+class _Outcome:
+    report: Comparison = field(default_factory=lambda: Comparison(stopped="it has not begun"))
+    mapping: str | None = None
+    witnesses: Files = field(default_factory=dict)
+    repaired: str | None = None
+
+
+@dataclass(frozen=True)
+class _Request:
+    model: Source
+    other: Source
+    mapping: Source | None
+    problem: Source | None
+    given: Source | None
+    exact: bool
+    repair: str | None
+    deadline: Deadline
+
+    def comparing(self) -> Iterator[_Outcome]:
+        job = self._read()
+        signatures = job.model.domain.signature, job.other.domain.signature
+        pins = Pins() if self.mapping is None else read_mapping(load(self.mapping), *signatures)
+        own = self.deadline.half() if job.problem else self.deadline
+        renaming = job.choose(pins, self.exact, own.half())
+        mapping = format_mapping(renaming, *signatures)
+        for report in job.compare(renaming, own.share(_BEFORE_REPAIRING) if self.repair else own):
+            yield (outcome := _Outcome(report, mapping, _witnesses(job, report)))
+        if self.repair is not None:
+            repaired, remarks = job.repair(own)
+            report = replace(report, repair=self._about_repair(repaired is not None, remarks))
+            yield (outcome := replace(outcome, report=report, repaired=repaired))
+        if job.problem:
+            yield from _from_problem(job, job.problem.problem, outcome, self.deadline)
+
+    def _read(self) -> Comparer:
+        model, other = load(self.model), load(self.other)
+        problem = None if self.problem is None else load(self.problem)
+        ours, theirs = inspect_domain(model, problem), inspect_domain(other, problem)
+        invariants = [] if self.given is None else read_invariants(self.given, theirs.declared)
+        if not problem:
+            return Comparer(model, ours, theirs, invariants)
         ours.faults.refuse()  # with an action left out, nothing can be said of what is reachable
         theirs.faults.refuse()
-        task = read_problem(problem, other)
-        require_met(invariants, theirs.domain.signature, task.objects, task.init, problem.name)
-    return Comparer(model, ours, theirs, [formula for formula, _ in invariants]), task
+        task = sound_problem(problem, other)
+        start = task.problem
+        require_met(invariants, theirs.domain.signature, start.objects, start.init, problem.name)
+        return Comparer(model, ours, theirs, invariants, task)
+
+    def _about_repair(self, done: bool, remarks: Sequence[str]) -> str:
+        if not done:
+            return f"No repair is written: {remarks[0]}."
+        line = f"The repaired model is proved equivalent, and written to {self.repair}."
+        return "\n".join([line, *(f"  provided that {condition}" for condition in remarks)])
 
 
 def _witnesses(job: Comparer, report: Comparison) -> Files:
     files: Files = {}
     for side, suffix in enumerate(_SIDES):
         found = filter(None, (part.witnesses[side] for part in report.parts))
-        files |= witness_files(found, job.pairs[0].signature, suffix)
+        files |= witness_files(found, job.pairing.for_files, suffix)
     return files
 
 
 def _from_problem(
-    job: Comparer, task: Problem, deadline: Deadline
-) -> Iterator[tuple[ProblemReport, ProblemReport]]:
-    task = replace(task, objects={**task.objects, **job.pairs[0].signature.constants})
+    job: Comparer, task: Problem, outcome: _Outcome, deadline: Deadline
+) -> Iterator[_Outcome]:
+    pairing, files = job.pairing, dict(outcome.witnesses)
     sides = [ProblemReport(general) for general in job.safety]
-    for i, share in enumerate((0.5, 1)):
-        for report in checking_from(job.pairs[i], [task], job.safety[i], deadline.share(share)):
-            sides[i] = report
-            yield sides[0], sides[1]
+    for i, pair in enumerate((pairing.forward, pairing.backward)):
+        for side in checking_from(pair, [task], job.safety[i], deadline if i else deadline.half()):
+            sides[i] = side
+            if side.counterexample:
+                files |= plan_files(
+                    side.counterexample, side.plan, task.init, pairing.for_files, _SIDES[i]
+                )
+            if all(sides):
+                pairing.require_readable()
+            report = replace(outcome.report, reachable=(sides[0], sides[1]))
+            yield replace(outcome, report=report, witnesses=files)

@@ -11,7 +11,7 @@ from tabulate import tabulate
 
 from consam._api import inputs
 from consam._api.inputs import Names
-from consam.checkers.conformance.case import Case
+from consam.checkers.conformance.case import PAPER, Case
 from consam.checkers.conformance.generated import random_cases, shrink
 from consam.checkers.conformance.keeping import keep_failure, rerun_command
 from consam.checkers.conformance.learners import Function, Learner, check_dialect
@@ -92,7 +92,8 @@ def conform(
         if (folder := keep_failure(case, result, examiner.learner, keep))
     }
     rejections = {case.name for case in chosen if case.expect == "rejection"}
-    report = ConformanceReport(results, tuple(saved), kept, level, rejections)
+    in_paper = {case.name for case in chosen if PAPER in case.tags}
+    report = ConformanceReport(results, tuple(saved), kept, level, rejections, in_paper)
     if junit is not None:
         write_file(junit, report.as_junit(), read)
     return report
@@ -108,6 +109,8 @@ class CaseList(tuple[CaseSummary, ...]):
     def __str__(self) -> str:
         rows = [(name, " ".join(tags), point) for name, tags, point in self]
         return tabulate(rows, CaseSummary._fields, maxcolwidths=[None, 24, 50])
+
+    __repr__ = __str__
 
     def as_json(self) -> dict[str, Any]:
         return {"cases": [case._asdict() for case in self]}

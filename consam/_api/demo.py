@@ -54,6 +54,8 @@ class Demo:
             for title, parts in sections.items()
         )
 
+    __repr__ = __str__
+
     def as_json(self) -> dict[str, Any]:
         return {
             "model": self.model.as_json(),
@@ -71,7 +73,7 @@ def demo(*, export: PathLike | None = None) -> Demo:
     """
     real, problem = EXAMPLES / "clinic.pddl", EXAMPLES / "monday.pddl"
     if export is not None:
-        copies = {Path(export, f.name): f.read_bytes() for f in sorted(EXAMPLES.glob("*.pddl"))}
+        copies = {Path(export, f.name): f.read_bytes() for f in sorted(EXAMPLES.glob("*.*"))}
         write_new_files(copies.items())
     walks = [(trace(real, problem, walk=_STEPS, seed=seed), problem) for seed in range(_WALKS)]
     model = learn(real, walks, n=1)

@@ -3,25 +3,26 @@
 import os
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 
 from consam._api import inputs
 from consam._api.inputs import Listing
 from consam.checkers.assumptions.survey import needed_settings, survey
 from consam.checkers.conformance.learners import Learner
 from consam.checkers.diagnosis.advice import check_settings
+from consam.evaluation.cluster import dask_cluster
 from consam.evaluation.datasets import Dataset, read_datasets
-from consam.evaluation.executors import dask_cluster, local_processes
-from consam.evaluation.experiment import Experiment
+from consam.evaluation.experiment import CrossValidation
 from consam.evaluation.jobs import Planning
 from consam.evaluation.reports import EvaluationReport
 from consam.evaluation.runner import Runner
 from consam.evaluation.store import open_store
 from consam.formats.output import check_outputs, write_file
 from consam.formats.text import Path
+from consam.learning.settings import Settings
 from consam.planning.planners import Planner
 from consam.reference.errors import InputError
-from consam.reference.learning.settings import Settings
-from consam.system.bounded import bounded
+from consam.system.bounded import bounded_call, side_by_side
 from consam.system.deadline import Deadline
 from consam.system.figures import require_matplotlib
 from consam.system.processes import split_command
@@ -80,10 +81,10 @@ def evaluate(
 
     given = inputs.settings(0, 0, universal, disjunctive, antecedents, 1)
     settings = {data.name: _settings(data, given, n, k, clauses) for data in datasets}
-    experiment = Experiment(
+    experiment = CrossValidation(
         settings, planning, learner, dialect, counts, folds, max_tests, seed, compact
     )
-    pool = local_processes(workers) if scheduler is None else dask_cluster(scheduler)
+    pool = side_by_side(workers) if scheduler is None else dask_cluster(scheduler)
     with open_store(os.fspath(store)) as results, pool as executor:
         report = experiment.run(datasets, Runner(executor, results, progress_bar(progress)))
     if csv is not None:
@@ -105,7 +106,7 @@ def _settings(
 ) -> Settings:
     if n is None:
         deadline = Deadline(60)
-        found, stopped = bounded(lambda: [survey(data.real, "", deadline.left)], deadline, None)
+        found, stopped = bounded_call(partial(survey, data.real, "", deadline.left), deadline, None)
         if found is None:
             raise InputError(
                 f"cannot work out what the domain needs, as {stopped}; give -n", data.domain.name

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from consam.checkers.certification.report import Certification
 from consam.checkers.certification.scripts import Script
 from consam.checkers.certification.second_solver import certify
 from consam.checkers.safety.counterexample import Counterexample
+from consam.checkers.safety.opinions import Certification
 from consam.formats.output import stem
 from consam.formats.pddl_writer import format_problem
 from consam.formats.plans import format_plan
@@ -13,6 +13,9 @@ from consam.reference.model import Call, Signature, State
 from consam.system.deadline import Deadline
 
 Files = dict[str, str]
+
+BEFORE_CERTIFYING = 0.6
+"""The share of the time for Z3, where cvc5 is to decide the same queries afterwards."""
 
 
 def witness_files(found: Iterable[Counterexample], signature: Signature, suffix: str = "") -> Files:
@@ -36,7 +39,7 @@ def plan_files(
 def certifying(
     scripts: Iterable[Script], deadline: Deadline
 ) -> Iterator[tuple[Certification, Files]]:
-    """The opinions and the files so far, again and again."""
+    """Yield the opinions and all files so far after each query, for a caller short of time."""
     files: Files = {}
     for opinions, new in certify(list(scripts), deadline):
         files |= new

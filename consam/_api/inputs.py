@@ -9,10 +9,10 @@ from consam.formats.corpus import Corpus, Run, find_runs
 from consam.formats.faults import Note
 from consam.formats.invariants import Invariant, read_invariants
 from consam.formats.pddl_reader import inspect_domain
-from consam.formats.text import Path, Source, Text, is_pddl_object
+from consam.formats.text import Path, Source, Text, is_pddl_object, load
 from consam.formats.trajectories import TrajectoryReader
+from consam.learning.settings import Settings
 from consam.reference.errors import InputError
-from consam.reference.learning.settings import Settings
 from consam.reference.model import Signature
 from consam.system.progress import progress_bar
 
@@ -25,8 +25,16 @@ Listing = Mapping[str, Names]
 
 
 def source(value: Source) -> Source:
-    """A string that holds parenthesised text, and names no file, is the text itself."""
-    if not isinstance(value, str) or os.path.exists(value):
+    """A plain path or text, which a worker can be sent.
+
+    A string that holds parenthesised text, and names no file, is the text itself.
+    """
+    if not isinstance(value, str | os.PathLike):
+        text = load(value)
+        return Text(text.content, text.name)
+    if not isinstance(value, str):
+        return os.fspath(value)
+    if os.path.exists(value):
         return value
     if "\n" in value and "(" in value:
         return Text(value)

@@ -6,14 +6,16 @@ from typing import Any, NamedTuple
 
 from consam._api import inputs
 from consam._api.inputs import Listing, Trajectories
-from consam.checkers.diagnosis.advice import learn_or_explain
+from consam.checkers.diagnosis.advice import learn_by_the_paper, learn_or_explain
 from consam.formats.faults import Note
 from consam.formats.output import check_output, write_file
 from consam.formats.pddl_reader import read_signature
-from consam.formats.pddl_writer import format_domain
+from consam.formats.pddl_writer import format_model
 from consam.formats.text import Path, Source, Text
-from consam.reference.learning.build import SafeAction
-from consam.reference.learning.simplify import clauses_of
+from consam.learning.build import SafeAction
+from consam.learning.paper import assumptions as assumptions_of_the_paper
+from consam.learning.simplify import clauses_of
+from consam.reference.errors import counted
 from consam.reference.logic import Literal
 from consam.system.notices import warn
 
@@ -30,7 +32,8 @@ class ActionSummary(NamedTuple):
 
     def __str__(self) -> str:
         return (
-            f"{self.name}: {self.steps} step(s) seen, {len(self.settled)} effect(s) settled, "
+            f"{self.name}: {counted(self.steps, 'step')} seen, "
+            f"{counted(len(self.settled), 'effect')} settled, "
             f"{len(self.ambiguous)} still ambiguous, {self.unseen} unseen but not ruled out"
         )
 
@@ -49,8 +52,12 @@ class LearnedModel(Text):
         return self.content
 
     def __str__(self) -> str:
-        left_out = [f"never observed, so left out: {', '.join(self.unobserved)}"]
-        return "\n".join([*map(str, self.actions), *(left_out if self.unobserved else ())])
+        lines = list(map(str, self.actions))
+        if self.unobserved:
+            lines.append(f"never observed, so left out: {', '.join(self.unobserved)}")
+        return "\n".join(lines)
+
+    __repr__ = __str__
 
     def as_json(self) -> dict[str, Any]:
         return {
@@ -72,6 +79,7 @@ def learn(
     disjunctive: bool = False,
     antecedents: Listing | None = None,
     clauses: int = 1,
+    paper: bool = False,
     ignore_fluents: inputs.Names = (),
     problems: Path | None = None,
     output: Path | None = None,
@@ -79,6 +87,7 @@ def learn(
 ) -> LearnedModel:
     """Learn a safe model from trajectories. Only the declarations of `domain` are used.
 
+    `paper` runs the reference, which is the paper's algorithms and no more.
     Raises `AssumptionError` if no domain within the assumptions explains the trajectories.
     """
     domain, data = inputs.source(domain), inputs.Data(trajectories, problems, ignore_fluents)
@@ -87,18 +96,18 @@ def learn(
         check_output(output, read)
     settings = inputs.settings(n, k, universal, disjunctive, antecedents, clauses)
     signature = read_signature(domain)
+    corpus = data.corpus(signature, progress, exact_types=settings.quantifies)
     try:
-        learning = learn_or_explain(
-            signature, data.corpus(signature, progress, exact_types=settings.quantifies), settings
-        )
+        if paper:
+            learned, learning = learn_by_the_paper(signature, list(corpus), settings)
+            promise = assumptions_of_the_paper(signature, settings)
+        else:
+            learning = learn_or_explain(signature, corpus, settings)
+            learned, promise = learning.domain, settings.assumptions()
     finally:
         warn(data.warnings)
-    assumptions = (*settings.assumptions(), *data.assumptions)
-    header = [
-        "Learned by consam with Conditional-SAM. It is safe for any real domain in which",
-        *(f"  - {assumption}" for assumption in assumptions),
-        "The data cannot always show that one of these is false.",
-    ]
+    assumptions = (*promise, *data.assumptions)
+    method = "the paper's Algorithms 3 and 4" if paper else "Conditional-SAM"
     summaries = (
         _summarise(
             name,
@@ -108,7 +117,7 @@ def learn(
         for name in learning.domain.actions
     )
     model = LearnedModel(
-        format_domain(learning.domain, header),
+        format_model(learned, assumptions, method),
         "<learned model>",
         tuple(summaries),
         tuple(name for name in signature.actions if name not in learning.parts),

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 from consam._api import inputs
 from consam.checkers.invariants.given import require_kept, require_met
@@ -15,7 +16,7 @@ from consam.planning.lazy import PlanReport, cut_short, plan_directly, plan_lazi
 from consam.planning.planners import Planner
 from consam.planning.specialise import specialise
 from consam.reference.model import Domain, Problem
-from consam.system.bounded import bounded
+from consam.system.bounded import bounded, bounded_call
 from consam.system.deadline import Deadline
 
 
@@ -42,18 +43,9 @@ def plan(
     read = inputs.paths(learned, problem, given)
     check_outputs([export, output], read)
 
-    def work() -> Iterator[tuple[PlanReport | None, str]]:
-        text = load(learned)
-        domain, task = read_task(text, task_text := load(problem))
-        invariants = inputs.invariants(given, text, task_text)
-        require_met(invariants, domain.signature, task.objects, task.init, name_of(problem))
-        special = "" if export is None else _exported(domain, task, deadline.share(0.5))
-        yield None, special
-        method = plan_directly if direct else plan_lazily
-        report = method(domain, task, Planner.of(planner, memory), deadline.left)
-        require_kept(invariants, domain, task, report.calls)
-        yield report, special
-
+    work = partial(
+        _planning, learned, problem, given, planner, memory, direct, export is not None, deadline
+    )
     (report, special), stopped = bounded(work, deadline, (None, ""))
     if report is None:
         report = cut_short(stopped)
@@ -66,11 +58,33 @@ def plan(
 
 def _exported(domain: Domain, task: Problem, deadline: Deadline) -> str:
     whole = domain, 0, count_guards(domain)
-    (special, removed, kept), _ = bounded(
-        lambda: [specialise(domain, task, deadline)], deadline, whole
+    (special, removed, kept), _ = bounded_call(
+        partial(specialise, domain, task, deadline), deadline, whole
     )
     header = [
         f"Safe ONLY from the initial state of problem {task.name}.",
         f"{removed} guard(s) provably hold in every reachable state and are gone; {kept} stay.",
     ]
     return format_domain(special, header)
+
+
+def _planning(
+    learned: Source,
+    problem: Source,
+    given: Source | None,
+    planner: str | None,
+    memory: int,
+    direct: bool,
+    export: bool,
+    deadline: Deadline,
+) -> Iterator[tuple[PlanReport | None, str]]:
+    text = load(learned)
+    domain, task = read_task(text, task_text := load(problem))
+    invariants = inputs.invariants(given, text, task_text)
+    require_met(invariants, domain.signature, task.objects, task.init, name_of(problem))
+    special = _exported(domain, task, deadline.half()) if export else ""
+    yield None, special
+    method = plan_directly if direct else plan_lazily
+    report = method(domain, task, Planner.of(planner, memory), deadline.left)
+    require_kept(invariants, domain, task, report.calls)
+    yield report, special

@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Iterable
+from functools import partial
 
 from consam.formats.output import check_folders, write_file, write_new_files
 from consam.formats.text import Path
@@ -10,7 +11,7 @@ from consam.proofs.catalogue import MODULES, ProofReport, check_claims
 from consam.proofs.claims.lower_bound import EXAMPLE
 from consam.proofs.support.plots import PLOTS
 from consam.reference.errors import InputError
-from consam.system.bounded import bounded
+from consam.system.bounded import bounded_call
 from consam.system.deadline import Deadline
 from consam.system.figures import require_matplotlib
 from consam.system.progress import progress_bar
@@ -34,8 +35,8 @@ def prove(
         if PLOTS.keys().isdisjoint(names):
             raise InputError(f"only {' and '.join(PLOTS)} have curves to plot")
     check_folders(plot, export)
-    report, stopped = bounded(
-        lambda: [check_claims(names, thorough, progress_bar(progress))], Deadline(math.inf), None
+    report, stopped = bounded_call(
+        partial(check_claims, names, thorough, progress_bar(progress)), Deadline(math.inf), None
     )
     if report is None:
         raise MemoryError(stopped)

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from consam._api import inputs
-from consam.checkers.reachability import grounding
 from consam.formats.faults import Note
 from consam.formats.output import check_output, write_file
 from consam.formats.pddl_reader import read_task
@@ -16,6 +16,7 @@ from consam.formats.trajectories import format_trajectory
 from consam.reference.errors import InputError, NoPlanError
 from consam.reference.model import Call, Domain, Problem, Trajectory
 from consam.reference.semantics import World
+from consam.simulation import grounding
 from consam.system.bounded import MEMORY, bounded
 from consam.system.deadline import Deadline
 from consam.system.notices import warn
@@ -31,6 +32,8 @@ class Trace(Text):
 
     def __str__(self) -> str:
         return f"{self.steps} step(s); the goal is {'' if self.goal_reached else 'not '}reached"
+
+    __repr__ = __str__
 
     def as_json(self) -> dict[str, Any]:
         warnings = [warning._asdict() for warning in self.warnings]
@@ -67,18 +70,7 @@ def trace(
         timeout = 60
     deadline = Deadline(math.inf if timeout is None else inputs.seconds(timeout))
 
-    def work() -> Iterator[Trace | None]:
-        model, task = read_task(domain, problem)
-        world, notes = World(model.signature, task.objects), list[Note]()
-        if walk is not None:
-            steps = tuple(grounding.walk(model, world, task.init, walk, seed))
-        elif plan is not None:
-            steps = follow_plan(plan, model, task, notes)
-        else:
-            steps = tuple(world.run(model, _find_plan(model, task, planner, deadline), task.init))
-        text = format_trajectory(Trajectory(task.objects, task.init, steps))
-        yield Trace(text, "<trajectory>", len(steps), world.reaches_goal(task, steps), tuple(notes))
-
+    work = partial(_tracing, domain, problem, plan, walk, seed, planner, deadline)
     found, stopped = (next(work()), "") if timeout is None else bounded(work, deadline, None)
     if found is None:
         raise NoPlanError(
@@ -100,3 +92,24 @@ def _find_plan(
     if not report.solved:
         raise NoPlanError(f"no plan to trace: {report}", report.status)
     return report.calls
+
+
+def _tracing(
+    domain: Source,
+    problem: Source,
+    plan: Source | None,
+    walk: int | None,
+    seed: int,
+    planner: str | None,
+    deadline: Deadline,
+) -> Iterator[Trace | None]:
+    model, task = read_task(domain, problem)
+    world, notes = World(model.signature, task.objects), list[Note]()
+    if walk is not None:
+        steps = tuple(grounding.walk(model, world, task.init, walk, seed))
+    elif plan is not None:
+        steps = follow_plan(plan, model, task, notes)
+    else:
+        steps = tuple(world.run(model, _find_plan(model, task, planner, deadline), task.init))
+    text = format_trajectory(Trajectory(task.objects, task.init, steps))
+    yield Trace(text, "<trajectory>", len(steps), world.reaches_goal(task, steps), tuple(notes))

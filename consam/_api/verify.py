@@ -6,18 +6,19 @@ from functools import partial
 from typing import NamedTuple, overload
 
 from consam._api import inputs
-from consam._api.evidence import Files, certifying, plan_files, witness_files
+from consam._api.evidence import BEFORE_CERTIFYING, Files, certifying, plan_files, witness_files
 from consam.checkers.certification import scripts
 from consam.checkers.invariants.given import require_met, require_possible
+from consam.checkers.pairing.alike import MismatchError
+from consam.checkers.pairing.pair import Pairing
 from consam.checkers.reachability.search import ProblemReport, checking_from
 from consam.checkers.safety.hints import hints
-from consam.checkers.safety.pair import Pair
 from consam.checkers.safety.prover import proving
-from consam.checkers.safety.signatures import MismatchError
 from consam.checkers.safety.verdicts import SafetyReport
+from consam.formats.invariants import formulas_of
 from consam.formats.output import check_folders, write_into
-from consam.formats.pddl_reader import read_domain, read_problem
-from consam.formats.text import Path, Source, load, name_of
+from consam.formats.pddl_reader import read_domain, sound_problem
+from consam.formats.text import Path, Source, Text, load
 from consam.reference.errors import InputError
 from consam.system.bounded import bounded
 from consam.system.deadline import Deadline
@@ -101,29 +102,24 @@ def _verifying(
     deadline: Deadline,
     progress: bool,
 ) -> Iterator[_Outcome | None]:
-    learned, real, problem = load(learned), load(real), problem and load(problem)
-    ours, theirs = read_domain(learned, problem), read_domain(real, problem)
-    task = None if problem is None else read_problem(problem, real)
-    invariants = inputs.invariants(given, real, problem)
-    try:
-        pair = Pair.of(ours, theirs, [formula for formula, _ in invariants])
-    except MismatchError as error:
-        cause = (
-            f"cannot be verified against {real.name}: {error}; `consam compare` can match the two"
+    pairing = _paired(
+        load(learned), load(real), load(problem) if problem else None, given, deadline
+    )
+    pair, task = pairing.forward, pairing.problem.problem if pairing.problem else None
+    own = deadline.share(BEFORE_CERTIFYING) if certify else deadline
+    for general in proving(pair, own.half() if task else own, progress_bar(progress)):
+        yield (
+            outcome := _Outcome(
+                general, None, witness_files(general.counterexamples, pairing.for_files), {}
+            )
         )
-        raise InputError(cause, learned.name) from None
-    require_possible(invariants, pair.real, deadline)
-    if task and problem:
-        require_met(invariants, pair.signature, task.objects, task.init, name_of(problem))
-    own = deadline.share(0.6 if certify else 1)
-    for general in proving(pair, own.share(0.5 if task else 1), progress_bar(progress)):
-        files = witness_files(general.counterexamples, pair.signature)
-        yield (outcome := _Outcome(general, None, files, {}))
-    general = replace(general, hints=tuple(hints(ours, pair, general)))
+    general = replace(general, hints=tuple(hints(pair, general)))
     yield (outcome := outcome._replace(general=general))
     for local in checking_from(pair, [task], general, own) if task else ():
-        if task and local.counterexample:
-            files = plan_files(local.counterexample, local.plan, task.init, pair.signature)
+        if local.safe:
+            pairing.require_readable()
+        elif task and local.counterexample:
+            files = plan_files(local.counterexample, local.plan, task.init, pairing.for_files)
             outcome = outcome._replace(witnesses=outcome.witnesses | files)
         yield (outcome := outcome._replace(local=local))
     if certify:
@@ -134,3 +130,24 @@ def _verifying(
             yield outcome._replace(
                 general=replace(general, certificates=opinions), certificates=files
             )
+
+
+def _paired(
+    learned: Text, real: Text, problem: Text | None, given: Source | None, deadline: Deadline
+) -> Pairing:
+    ours, theirs = read_domain(learned, problem), read_domain(real, problem)
+    task = sound_problem(problem, real) if problem else None
+    invariants = inputs.invariants(given, real, problem)
+    try:
+        pairing = Pairing.as_named(ours, theirs, formulas_of(invariants), task)
+    except MismatchError as error:
+        cause = (
+            f"cannot be verified against {real.name}: {error}; `consam compare` can match the two"
+        )
+        raise InputError(cause, learned.name) from None
+    require_possible(invariants, pairing.forward, deadline)
+    if task:
+        require_met(
+            invariants, theirs.signature, task.problem.objects, task.problem.init, task.faults.file
+        )
+    return pairing

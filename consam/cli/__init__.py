@@ -15,10 +15,11 @@ from consam.reference.errors import (
     InputError,
     NoPlanError,
 )
+from consam.system import workers
 from consam.system.memory import is_out_of_memory
 from consam.system.notices import warnings_on_stderr
 
-DONE, REFUTED, BAD_INPUT, UNDECIDED, BUG = 0, 1, 2, 3, 70
+DONE, REFUTED, BAD_INPUT, UNDECIDED, BUG, BROKEN_PIPE = 0, 1, 2, 3, 70, 141
 
 _STATUS = {
     "unsafe": REFUTED,
@@ -32,32 +33,42 @@ _STATUS = {
     "faulty": BAD_INPUT,
     "failed": BAD_INPUT,
     "undecided": UNDECIDED,
+    "incomplete": UNDECIDED,
     "timed out": UNDECIDED,
     "out of memory": UNDECIDED,
 }
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if argv is None:  # the process is ours, and no caller's
+        workers.may_fork = True
+        if hasattr(signal, "SIGCHLD"):
+            signal.signal(signal.SIGCHLD, signal.SIG_DFL)
     with usable_streams():
         return _run(*parse(argv))
 
 
 def _run(function: str, as_json: bool, options: dict[str, Any]) -> int:
     # Unwinding kills child processes and removes temporary files.
-    signals = [s for s in (signal.SIGTERM, signal.SIGHUP) if signal.getsignal(s) == signal.SIG_DFL]
+    endings = (getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name))
+    signals = [number for number in endings if signal.getsignal(number) == signal.SIG_DFL]
     for number in signals:
         signal.signal(number, lambda number, _: sys.exit(128 + number))
     try:
         with warnings_on_stderr():
             result = getattr(consam, function)(**options)
-        _report(result, as_json, product_wanted=options.get("output", "") is None)
+        _report(
+            result,
+            as_json,
+            product_wanted=options.get("output", "") is None and not options.get("model"),
+        )
         sys.stdout.flush()
         return _STATUS.get(getattr(result, "verdict", getattr(result, "status", "")), DONE)
     except ConsamError as error:
         return _fail(error, as_json)
     except BrokenPipeError:
         discard(sys.stdout)
-        return 128 + signal.SIGPIPE
+        return BROKEN_PIPE
     except KeyboardInterrupt:
         print("consam: interrupted", file=sys.stderr)
         return 128 + signal.SIGINT

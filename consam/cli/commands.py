@@ -29,7 +29,29 @@ def _learn(p: argparse.ArgumentParser) -> None:
     p.add_argument("domain", metavar="DOMAIN", help="only its declarations are used")
     options.data(p)
     options.promise(p)
+    p.add_argument(
+        "--paper", action="store_true", help="run the paper's algorithms, with no extension"
+    )
     p.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
+
+
+def _explore(p: argparse.ArgumentParser) -> None:
+    p.add_argument("domain", metavar="DOMAIN", help="only its declarations are used")
+    p.add_argument("problems", metavar="PROBLEM", nargs="+", help="the starts to explore from")
+    p.add_argument(
+        "--simulator", metavar="COMMAND", required=True, help="it will be sent steps that may fail"
+    )
+    options.hypotheses(p)
+    p.add_argument("--model", metavar="MODEL", help="stop at the first step that refutes this")
+    p.add_argument("--steps", type=int, metavar="N", help="the most to try (default: no limit)")
+    options.timeout(p, default=300)
+    p.add_argument(
+        "--record", metavar="DIR", help="keep the trajectories here, and go on from them"
+    )
+    p.add_argument(
+        "-o", "--output", metavar="FILE", help="for the safe model (default: standard output)"
+    )
+    p.set_defaults(progress=True)
 
 
 def _compact(p: argparse.ArgumentParser) -> None:
@@ -63,6 +85,8 @@ def _compare(p: argparse.ArgumentParser) -> None:
     p.add_argument("model", metavar="MODEL")
     p.add_argument("other", metavar="OTHER")
     p.add_argument("--exact", action="store_true", help="allow no renaming and no reordering")
+    p.add_argument("--mapping", metavar="FILE", help="fix the pairs of words that this lists")
+    p.add_argument("--save-mapping", metavar="FILE", help="write the pairs here, to be edited")
     p.add_argument("--repair", metavar="FILE", help="write MODEL with the edits applied")
     options.from_problem(p)
 
@@ -189,6 +213,7 @@ GROUPS = {
     "learn a model, and use it": {
         "trace": ("record the trajectory of a plan or a random walk", _trace),
         "learn": ("learn a safe model from trajectories", _learn),
+        "explore": ("learn or audit a model by acting in a simulator", _explore),
         "compact": ("state a model's invariants once, and shorten its actions", _compact),
         "plan": ("find a plan that a learned model accepts", _plan),
     },

@@ -8,15 +8,15 @@ from consam.evaluation.jobs import LearnJob, PlanJob, Planning, Result
 from consam.evaluation.reports import DomainStatistics, EvaluationReport, statistics
 from consam.evaluation.runner import Label, Runner
 from consam.formats.text import Text
+from consam.learning.settings import Settings
 from consam.planning.lazy import PlanReport
 from consam.reference.errors import InputError
-from consam.reference.learning.settings import Settings
 
 _NO_MODEL = PlanReport("failed", rounds=0, detail="no model was learned").as_json()
 
 
 @dataclass(frozen=True)
-class Experiment:
+class CrossValidation:
     settings: Mapping[str, Settings]
     """For each dataset."""
     planning: Planning

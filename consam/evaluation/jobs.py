@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from consam.checkers.compaction.compact import compact_model
@@ -11,8 +12,7 @@ from consam.checkers.conformance.learners import Answer, Learner
 from consam.checkers.diagnosis.advice import learn_or_explain
 from consam.checkers.invariants.given import breaches
 from consam.checkers.invariants.samples import Samples, from_trajectories
-from consam.checkers.reachability.grounding import Facts
-from consam.checkers.safety.pair import Pair
+from consam.checkers.pairing.pair import Pair
 from consam.checkers.safety.prover import prove_within
 from consam.evaluation.datasets import Task
 from consam.evaluation.metrics import METRICS, measure
@@ -21,14 +21,15 @@ from consam.formats.pddl_reader import inspect_domain, read_domain, read_problem
 from consam.formats.pddl_writer import format_domain
 from consam.formats.plans import follow_plan
 from consam.formats.text import Text
+from consam.learning.settings import Settings
 from consam.planning.lazy import PlanReport, cut_short, plan_directly, plan_lazily
 from consam.planning.planners import Planner, solves
 from consam.reference.errors import AssumptionError, InputError, LimitError
-from consam.reference.learning.settings import Settings
 from consam.reference.logic import Formula
 from consam.reference.model import Domain, Trajectory
 from consam.reference.semantics import World
-from consam.system.bounded import bounded
+from consam.simulation.grounding import Facts
+from consam.system.bounded import bounded_call
 from consam.system.deadline import Deadline
 from consam.system.memory import memory_cap
 
@@ -56,7 +57,7 @@ class PlanJob:
 
     def run(self) -> Result:
         deadline = Deadline(self.planning.timeout)
-        result, stopped = bounded(lambda: [self._plan(deadline)], deadline, None)
+        result, stopped = bounded_call(partial(self._plan, deadline), deadline, None)
         result = result or cut_short(stopped).as_json()
         capped = (memory_cap() or math.inf) < self.planning.memory * 2**20
         if result["status"] == "out of memory" and (stopped or capped):
@@ -100,7 +101,7 @@ class LearnJob:
 
     def run(self) -> Result:
         blank = dict.fromkeys(METRICS) | {"verdict": "no model", "pddl": None, "seconds": 0.0}
-        result, stopped = bounded(lambda: [self._examine(blank)], Deadline(math.inf), None)
+        result, stopped = bounded_call(partial(self._examine, blank), Deadline(math.inf), None)
         return result or blank | {"detail": stopped, "retry": True}
 
     def _examine(self, blank: Result) -> Result:

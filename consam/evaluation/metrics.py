@@ -5,9 +5,9 @@ from collections.abc import Iterable, Set
 from dataclasses import dataclass
 from statistics import fmean
 
-from consam.checkers.reachability.grounding import Grounder
 from consam.reference.model import Domain, Trajectory
 from consam.reference.semantics import World
+from consam.simulation.grounding import Grounder
 
 METRICS = (
     "precondition_precision",

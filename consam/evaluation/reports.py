@@ -14,7 +14,7 @@ from tabulate import tabulate
 from consam.evaluation.datasets import Dataset
 from consam.evaluation.jobs import Result
 from consam.evaluation.metrics import METRICS, mean
-from consam.reference.learning.settings import Settings
+from consam.learning.settings import Settings
 from consam.system.figures import Panel, draw
 
 _OUTCOMES = {
@@ -127,6 +127,8 @@ class EvaluationReport:
                 f"\nINCOMPLETE: {self.crashed} job(s) crashed; run the same command to retry them"
             )
         return "\n\n".join([*parts, summary])
+
+    __repr__ = __str__
 
     def as_json(self) -> dict[str, Any]:
         return {

@@ -1,7 +1,7 @@
 """What a domain or a problem declares."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from graphlib import CycleError, TopologicalSorter
@@ -14,7 +14,7 @@ from consam.formats.sexpr import Group, Node, Word, fault, free_terms, group
 from consam.formats.typed_lists import typed_list, variables
 from consam.reference.errors import InputError
 from consam.reference.logic import Variable, fresh
-from consam.reference.model import Objects, Parameters, Signature, members
+from consam.reference.model import Hierarchy, Objects, Parameters, Signature, members
 
 _CONNECTIVES = {"and", "or", "not", "imply", "forall", "exists", "when"}
 
@@ -63,7 +63,7 @@ def declare_domain(name: str, sections: Sections, faults: Faults) -> Declaration
 
 def _declare_action(
     section: Group,
-    types: Collection[str],
+    types: Hierarchy,
     faults: Faults,
     sources: dict[str, ActionSource],
     actions: dict[str, Parameters],
@@ -107,7 +107,7 @@ def used_objects(sections: Sections) -> set[str]:
 def declare_objects(
     sections: Sections,
     keyword: str,
-    types: Collection[str],
+    types: Hierarchy,
     constants: Objects,
     faults: Faults,
     doubtful: dict[str, InputError],
@@ -179,7 +179,7 @@ def _types_used(form: Group) -> Iterator[str]:
 
 def _skeletons(
     nodes: Sequence[Node],
-    types: Collection[str],
+    types: Hierarchy,
     kind: str,
     faults: Faults,
     doubtful: dict[str, InputError],

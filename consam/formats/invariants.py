@@ -3,7 +3,6 @@
 Users keep these, so every version must stay readable. A file that names no version is of version 1.
 """
 
-import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -11,13 +10,12 @@ from consam.formats import sexpr
 from consam.formats.bodies import BodyReader, Names
 from consam.formats.declarations import Declarations
 from consam.formats.pddl_writer import comment, format_formula
-from consam.formats.text import Source, clean, load, position, reading
-from consam.reference.errors import InputError, Place
+from consam.formats.text import Source, clean, load, reading, require_format
+from consam.reference.errors import Place
 from consam.reference.logic import Formula
 from consam.reference.model import Signature
 
 FORMAT = 1
-_VERSION = re.compile(r"(?im)^\W*; *consam invariants, format (\S+)")
 
 
 class Invariant(NamedTuple):
@@ -25,12 +23,16 @@ class Invariant(NamedTuple):
     place: Place = Place()
 
 
+def formulas_of(invariants: Sequence[Invariant]) -> tuple[Formula, ...]:
+    return tuple(formula for formula, _ in invariants)
+
+
 def read_invariants(source: Source, domain: Declarations) -> list[Invariant]:
     source = load(source)
-    if (version := _VERSION.search(source.content)) and version[1] != str(FORMAT):
-        cause = f"this release reads invariants format {FORMAT}, not {version[1]}"
-        raise InputError(cause, source.name, position(source.content, version.start())[0])
-    if version and not clean(source.content, pddl=False).strip():
+    if (
+        require_format(source, "invariants", FORMAT)
+        and not clean(source.content, pddl=False).strip()
+    ):
         return []
     with reading(source) as (text, faults):
         reader = BodyReader.for_other_file(

@@ -4,7 +4,7 @@ import os
 from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 
-from consam.formats.text import Path
+from consam.formats.text import Path, descriptor_of
 from consam.reference.errors import InputError
 
 
@@ -23,21 +23,8 @@ def check_output(path: Path, inputs: Iterable[Path | None]) -> None:
         for other in inputs:
             if other is not None and os.path.exists(other) and os.path.samefile(path, other):
                 raise InputError("the output would overwrite an input", os.fspath(path))
-    if _descriptor(path) is None and (os.path.isfile(path) or not os.path.exists(path)):
+    if descriptor_of(path) is None and (os.path.isfile(path) or not os.path.exists(path)):
         _check_room(os.path.dirname(os.path.realpath(path)), path)
-
-
-def _descriptor(path: Path) -> int | None:
-    """The open file of ours that a name like /dev/stdout stands for."""
-    name = os.fspath(path)
-    for _ in range(16):
-        folder, last = os.path.split(os.path.abspath(name))
-        if os.path.realpath(folder) == os.path.realpath("/dev/fd") and last.isdecimal():
-            return int(last)
-        if not os.path.islink(name):
-            break
-        name = os.path.join(folder, os.readlink(name))
-    return None
 
 
 def check_folders(*paths: Path | None) -> None:
@@ -75,7 +62,7 @@ def write_file(path: Path, content: str | bytes, inputs: Iterable[Path | None] =
     check_output(path, inputs)
     data = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
     try:
-        if (descriptor := _descriptor(path)) is not None:
+        if (descriptor := descriptor_of(path)) is not None:
             with open(descriptor, "wb", closefd=False) as stream:  # it may be a log, to add to
                 stream.write(data)
         elif os.path.exists(path) and not os.path.isfile(path):

@@ -2,13 +2,14 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from consam.formats.bodies import BodyReader, Names
 from consam.formats.declarations import Declarations, declare_domain, declare_objects, used_objects
 from consam.formats.faults import Faults
 from consam.formats.ground import GroundReader
 from consam.formats.outline import entries, one_form, outline
-from consam.formats.sexpr import Group, fault
+from consam.formats.sexpr import Group, fault, heads
 from consam.formats.text import Source, load, reading
 from consam.reference.errors import InputError
 from consam.reference.logic import TRUE, Formula
@@ -23,6 +24,8 @@ class DomainReading:
     """With only the actions that have no fault."""
     declared: Declarations
     faults: Faults
+    draft: Domain
+    """With the faulty actions too, less their faulty parts. It is fit only to guess from."""
 
     def body_reader(self) -> BodyReader:
         """For reading parts of the file again."""
@@ -34,6 +37,17 @@ class ProblemReading:
     problem: Problem
     declared: Declarations
     faults: Faults
+
+    @cached_property
+    def own_objects(self) -> Objects:
+        """Those under `:objects`, which a domain has whatever its constants."""
+        sections, types = self.declared.sections, self.declared.signature.types
+        return declare_objects(sections, ":objects", types, {}, Faults(""), {})
+
+    @cached_property
+    def goal_predicates(self) -> set[str]:
+        """As the text has them, before derived ones are expanded."""
+        return {head for goal in self.declared.sections[":goal"] for head in heads(goal)}
 
 
 def read_signature(source: Source) -> Signature:
@@ -66,17 +80,17 @@ def inspect_domain(source: Source, problem: Source | None = None) -> DomainReadi
         if problem is not None:
             _borrow_constants(declared, problem)
         reader = BodyReader(declared, declared.signature.constants, faults)
-        declared.signature, actions = _with_definitions(reader), {}
+        declared.signature, drafts = _with_definitions(reader), {}
         for name, found in declared.actions.items():
             before, faults.part = len(faults.met), found.section.line
             parameters, names = Names().declare(declared.signature.actions[name])
             precondition = reader.condition(found.fields.get(":precondition", Group()), names)
             effects = reader.effects(found.fields.get(":effect", Group()), names)
-            action = Action(name, parameters, precondition, tuple(effects))
+            drafts[name] = Action(name, parameters, precondition, tuple(effects))
             found.faults += faults.met[before:]
-            if not found.faults:
-                actions[name] = action
-    return DomainReading(Domain(declared.signature, actions), declared, faults)
+    draft = Domain(declared.signature, drafts)
+    sound = {name: action for name, action in drafts.items() if not declared.actions[name].faults}
+    return DomainReading(replace(draft, actions=sound), declared, faults, draft)
 
 
 def _borrow_constants(declared: Declarations, problem: Source) -> None:
@@ -101,11 +115,15 @@ def read_objects(source: Source, signature: Signature) -> Objects:
 
 def read_problem(source: Source, domain: Source) -> Problem:
     """Read a problem. It takes the domain's file, since a goal may use derived predicates."""
+    return sound_problem(source, domain).problem
+
+
+def sound_problem(source: Source, domain: Source) -> ProblemReading:
     with reading(domain, pddl=True) as (text, faults):
         declared = declare_domain(*outline(text, "domain", faults), faults)
     found = inspect_problem(source, declared)
     found.faults.refuse()
-    return found.problem
+    return found
 
 
 def read_task(domain: Source, problem: Source) -> tuple[Domain, Problem]:

@@ -19,6 +19,8 @@ from consam.reference.logic import (
 from consam.reference.model import Action, Domain, Effect, Objects, Parameters, Problem, Signature
 
 WIDTH = 100
+UNOBSERVED = "Never observed, so left out:"
+"""Starts the comment that lists the actions that a learned model lacks."""
 
 Tree = str | list["Tree"]
 """Text, or a parenthesised list whose first item stays on the opening line."""
@@ -55,6 +57,20 @@ def format_domain(domain: Domain, header: Sequence[str] = ()) -> str:
     lines += [f"  {_layout(section, 2)}" for section in sections]
     lines += [_action(action, signature) for action in domain.actions.values()]
     return "\n".join(lines) + ")\n"
+
+
+def format_model(
+    domain: Domain, assumptions: Iterable[str], method: str = "Conditional-SAM"
+) -> str:
+    """A learned domain, under a comment that says what its safety rests on."""
+    header = [
+        f"Learned by consam with {method}. It is safe for any real domain in which",
+        *(f"  - {assumption}" for assumption in assumptions),
+        "The data cannot always show that one of these is false.",
+    ]
+    if unobserved := [name for name in domain.signature.actions if name not in domain.actions]:
+        header.append(f"{UNOBSERVED} {' '.join(unobserved)}")
+    return format_domain(domain, header)
 
 
 def comment(texts: Iterable[str]) -> list[str]:

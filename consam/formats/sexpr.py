@@ -140,3 +140,11 @@ def free_terms(node: Node) -> set[str]:
     if node.head in ("forall", "exists") and len(node) > 1 and isinstance(node[1], Group):
         return set().union(*map(free_terms, node[2:])) - {w for w in node[1] if isinstance(w, Word)}
     return set().union(*map(free_terms, node[bool(node.head) :]))
+
+
+def heads(form: Group) -> Iterator[str]:
+    """The first word of the form, and of each form inside it."""
+    yield form.head
+    for part in form:
+        if isinstance(part, Group):
+            yield from heads(part)

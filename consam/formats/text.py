@@ -14,6 +14,7 @@ from consam.formats import pddl_library
 from consam.formats.faults import Faults, FaultyFileError
 from consam.formats.fences import blank, unfenced
 from consam.reference.errors import InputError, LimitError
+from consam.system.serving import callers_file, in_worker
 
 MAX_FILE_BYTES = 256 * 2**20
 
@@ -104,7 +105,8 @@ def reading(
 def read_text(path: Path) -> str:
     """The text of a file, unzipped and decoded, without its byte-order mark."""
     try:
-        with open(path, "rb") as file:
+        descriptor = descriptor_of(path) if in_worker() else None
+        with open((descriptor is not None and callers_file(descriptor)) or path, "rb") as file:
             zipped = file.peek(2)[:2] == b"\x1f\x8b"
             stream, data = gzip.GzipFile(fileobj=file) if zipped else file, bytearray()
             while block := stream.read(2**20):
@@ -165,3 +167,25 @@ def _blank_comment(comment: re.Match[str]) -> str:
 def position(text: str, offset: int) -> tuple[int, int]:
     """The line and the column."""
     return text.count("\n", 0, offset) + 1, offset - text.rfind("\n", 0, offset)
+
+
+def descriptor_of(path: Path) -> int | None:
+    """The open file of ours that a name like /dev/stdout stands for."""
+    name = os.fspath(path)
+    for _ in range(16):
+        folder, last = os.path.split(os.path.abspath(name))
+        if os.path.realpath(folder) == os.path.realpath("/dev/fd") and last.isdecimal():
+            return int(last)
+        if not os.path.islink(name):
+            break
+        name = os.path.join(folder, os.readlink(name))
+    return None
+
+
+def require_format(text: Text, kind: str, known: int) -> bool:
+    """Refuse a file whose comment names another version of its format. Does it name one?"""
+    version = re.search(rf"(?im)^\W*; *consam {kind}, format (\S+)", text.content)
+    if version and version[1] != str(known):
+        cause = f"this release reads {kind} format {known}, not {version[1]}"
+        raise InputError(cause, text.name, position(text.content, version.start(1))[0])
+    return bool(version)

@@ -12,7 +12,7 @@ from consam.formats.faults import Faults
 from consam.formats.sexpr import Group, Node, Word, fault, misshapen, show, word_at
 from consam.reference.errors import unknown
 from consam.reference.logic import Variable
-from consam.reference.model import Parameters, either
+from consam.reference.model import Hierarchy, Parameters, Signature, either
 
 Undeclared = Callable[[], Collection[str]]
 """The names that the standard's reading leaves in use and undeclared. It is seldom needed."""
@@ -20,7 +20,7 @@ Undeclared = Callable[[], Collection[str]]
 
 def typed_list(
     nodes: Sequence[Node],
-    types: Collection[str] | None,
+    types: Hierarchy | None,
     faults: Faults,
     undeclared: Undeclared = set,
 ) -> list[tuple[Word, str | None]]:
@@ -68,7 +68,7 @@ def _split_dashes(nodes: Sequence[Node], undeclared: Undeclared) -> Iterator[Nod
             yield node
 
 
-def _type(node: Node, types: Collection[str] | None, faults: Faults) -> str | None:
+def _type(node: Node, types: Hierarchy | None, faults: Faults) -> str | None:
     is_union = isinstance(node, Group) and node.head == "either" and len(node) > 1
     before, names = len(faults.met), []
     for member in node[1:] if is_union and isinstance(node, Group) else [node]:
@@ -77,11 +77,15 @@ def _type(node: Node, types: Collection[str] | None, faults: Faults) -> str | No
             if types is not None and name != "object" and name not in types:
                 cause = unknown("type", name, types, "declare it under :types")
                 faults.add(fault(member, cause))
-    return either(names) if len(faults.met) == before else None
+    if len(faults.met) > before:
+        return None
+    if types is None or not is_union:
+        return either(names)
+    return Signature("", types, {}, {}, {}).union(names)  # so that one set has one spelling
 
 
 def variables(
-    nodes: Sequence[Node], types: Collection[str], faults: Faults, undeclared: Undeclared = set
+    nodes: Sequence[Node], types: Hierarchy, faults: Faults, undeclared: Undeclared = set
 ) -> Parameters:
     """One with a faulty type gets the type `object`, which clashes with no other."""
     found: list[Variable] = []
@@ -97,9 +101,7 @@ def variables(
     return tuple(found)
 
 
-def _split_glued(
-    nodes: Sequence[Node], types: Collection[str], undeclared: Undeclared
-) -> list[Node]:
+def _split_glued(nodes: Sequence[Node], types: Hierarchy, undeclared: Undeclared) -> list[Node]:
     """Read `?x-block` as `?x - block` if the body uses `?x`, and nothing else declares that."""
     if not all(isinstance(node, Word) and node.startswith("?") for node in nodes):
         return list(nodes)

@@ -2,7 +2,6 @@
 
 import importlib.util
 import os
-import signal
 import sys
 from typing import Literal
 
@@ -22,11 +21,12 @@ SEARCHES = (
 )
 """Searches that get stuck on different problems, to be tried in turn."""
 
+_SIGKILL, _SIGXCPU = 9, 24
 EXIT_CODES: dict[int, Status] = {
     **dict.fromkeys((10, 11), "unsolvable"),
     # Its driver passes on the death of a search by signal N as the status 256 - N.
-    **dict.fromkeys((20, 22, 24, -signal.SIGKILL, 256 - signal.SIGKILL), "out of memory"),
-    **dict.fromkeys((21, 23, -signal.SIGXCPU, 256 - signal.SIGXCPU), "timed out"),
+    **dict.fromkeys((20, 22, 24, -_SIGKILL, 256 - _SIGKILL), "out of memory"),
+    **dict.fromkeys((21, 23, -_SIGXCPU, 256 - _SIGXCPU), "timed out"),
 }
 NO_PLAN_FOUND = 12
 """A search ran dry that cannot prove a task unsolvable, as with the heuristic `cea`."""

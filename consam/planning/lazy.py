@@ -45,6 +45,8 @@ class PlanReport:
             return f"{format_plan(self.calls)}; solved: {len(self.calls)} step(s), {effort}"
         return f"{self.status}: {self.detail or effort}"
 
+    __repr__ = __str__
+
     def as_json(self) -> dict[str, Any]:
         return {
             "status": self.status,

@@ -18,3 +18,10 @@ class Deadline:
     def share(self, fraction: float) -> "Deadline":
         """An earlier deadline, that leaves the rest of the time for later work."""
         return Deadline(self.left * fraction)
+
+    def half(self) -> "Deadline":
+        """For one try of several: however long it takes, the others get as much again."""
+        return Deadline(self.left / 2)
+
+    def at_most(self, seconds: float) -> "Deadline":
+        return Deadline(min(self.left, seconds))

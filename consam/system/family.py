@@ -12,9 +12,8 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
 
-_MARK = "CONSAM_RUN"
+MARK = "CONSAM_RUN"
 _WAIT = 'read -r leader; read -r _; [ -z "$leader" ] || kill -s KILL -- "-$leader"; exec "$@"'
 _lifelines: set[int] = set()
 
@@ -25,67 +24,75 @@ def _drop_lifelines() -> None:
         os.close(_lifelines.pop())
 
 
-os.register_at_fork(after_in_child=_drop_lifelines)
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_drop_lifelines)
 
 
-@dataclass
 class Family:
-    mark: str
-    scratch: str
-    """A folder that goes when the family does."""
-    lifeline: int
-    leader: int = 0
+    def __init__(self) -> None:
+        from consam.reference.errors import ConsamError  # this file also runs with no package
+
+        if not hasattr(os, "fork"):
+            raise ConsamError("this command needs Linux or a system like it; on Windows, use WSL")
+        self.mark, self.leader = os.urandom(8).hex(), 0
+        self.scratch = tempfile.mkdtemp(prefix="consam-")
+        """A folder that goes when the family does."""
+        waiting, self._lifeline = os.pipe()
+        _lifelines.add(self._lifeline)
+        sweep = [sys.executable, "-P", os.path.abspath(__file__), self.mark, self.scratch]
+        self._guard = subprocess.Popen(
+            ["/bin/sh", "-c", _WAIT, "consam", *sweep],
+            env={**os.environ, MARK: ""},  # an outer family must not kill it before it has swept
+            stdin=waiting,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            start_new_session=True,
+        )
+        os.close(waiting)
 
     @property
     def environment(self) -> dict[str, str]:
         """What a member must have in its environment."""
-        return {_MARK: f"{os.environ.get(_MARK, '')} {self.mark}"}
+        return {MARK: f"{os.environ.get(MARK, '')} {self.mark}"}
 
     def led_by(self, pid: int) -> None:
         """This process and its group are members, whatever their environment."""
         self.leader = pid
         with suppress(OSError):
-            os.write(self.lifeline, b"%d\n" % pid)
+            os.write(self._lifeline, b"%d\n" % pid)
+
+    def end(self, search: bool = True) -> None:
+        """Kill the leader's group; and with `search`, the members that have left it."""
+        if self.leader:
+            for kill in (os.killpg, os.kill):
+                with suppress(OSError):
+                    kill(self.leader, signal.SIGKILL)
+            if search:
+                _kill_marked(self.mark)
+        shutil.rmtree(self.scratch, ignore_errors=True)
+        self._guard.kill()
+        self._guard.wait()
+        _lifelines.discard(self._lifeline)
+        os.close(self._lifeline)
 
 
 @contextmanager
 def family() -> Iterator[Family]:
     """On leaving, every member is killed."""
-    waiting, lifeline = os.pipe()
-    _lifelines.add(lifeline)
-    members = Family(os.urandom(8).hex(), tempfile.mkdtemp(prefix="consam-"), lifeline)
-    sweep = [sys.executable, "-P", os.path.abspath(__file__), members.mark, members.scratch]
-    quiet = subprocess.DEVNULL
-    guard = subprocess.Popen(
-        ["/bin/sh", "-c", _WAIT, "consam", *sweep],
-        env={**os.environ, _MARK: ""},  # an outer family must not kill it before it has done this
-        stdin=waiting,
-        stdout=quiet,
-        stderr=quiet,
-        start_new_session=True,
-    )
-    os.close(waiting)
+    members = Family()
     try:
         yield members
     finally:
-        if members.leader:
-            with suppress(OSError):
-                os.killpg(members.leader, signal.SIGKILL)
-        _sweep(members.mark, members.scratch)
-        guard.kill()
-        guard.wait()
-        _lifelines.discard(lifeline)
-        os.close(lifeline)
+        members.end()
 
 
-def _sweep(mark: str, scratch: str) -> None:
+def _kill_marked(mark: str) -> None:
     killed: set[int] = set()
     while found := set(_marked(mark)) - killed:  # one may have forked while we looked
         killed |= found
         for pid in found:
             with suppress(OSError):
                 os.kill(pid, signal.SIGKILL)
-    shutil.rmtree(scratch, ignore_errors=True)
 
 
 def _marked(mark: str) -> Iterator[int]:
@@ -93,9 +100,10 @@ def _marked(mark: str) -> Iterator[int]:
 
     for pid in psutil.pids():
         with suppress(psutil.Error, OSError):
-            if mark in psutil.Process(pid).environ().get(_MARK, "").split():
+            if mark in psutil.Process(pid).environ().get(MARK, "").split():
                 yield pid
 
 
 if __name__ == "__main__":
-    _sweep(*sys.argv[1:])
+    _kill_marked(sys.argv[1])
+    shutil.rmtree(sys.argv[2], ignore_errors=True)

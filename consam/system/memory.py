@@ -1,7 +1,6 @@
 """The many ways in which a lack of memory shows."""
 
 import errno
-import resource
 
 from consam.reference.errors import ConsamError
 
@@ -17,6 +16,10 @@ _SIGNS_UNDER_A_CAP = ("libz3", "can't start new thread")
 
 def memory_cap() -> int | None:
     """In bytes, as `ulimit -v` sets it."""
+    try:
+        import resource
+    except ImportError:  # as on Windows
+        return None
     cap = resource.getrlimit(resource.RLIMIT_AS)[0]
     return None if cap == resource.RLIM_INFINITY else cap
 
@@ -24,5 +27,5 @@ def memory_cap() -> int | None:
 def is_out_of_memory(error: Exception) -> bool:
     if isinstance(error, MemoryError) or getattr(error, "errno", None) == errno.ENOMEM:
         return True
-    signs = _SIGNS + _SIGNS_UNDER_A_CAP * bool(memory_cap())
+    signs = _SIGNS + _SIGNS_UNDER_A_CAP if memory_cap() else _SIGNS
     return not isinstance(error, ConsamError) and any(sign in str(error).lower() for sign in signs)

@@ -6,16 +6,18 @@ import shlex
 import shutil
 import subprocess
 import tempfile
-import threading
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 from typing import Literal
 
 from consam.reference.errors import InputError, unknown
+from consam.system.bounded import bounded_call
 from consam.system.deadline import Deadline
 from consam.system.family import family
+from consam.system.serving import in_worker
 
 MAX_OUTPUT_BYTES = 16 * 2**20
 
@@ -35,18 +37,25 @@ def split_command(command: str) -> list[str]:
         raise InputError(f"cannot read the command: {error}") from None
 
 
+def quoted(word: str) -> str:
+    """For a shell, in whichever quotes leave it readable."""
+    return f'"{word}"' if "'" in word and not re.search(r'["$`\\!]', word) else shlex.quote(word)
+
+
 @dataclass(frozen=True)
 class Template:
     """A command line with `{placeholders}`. Values go in as they are, and are never split."""
 
     words: tuple[str, ...]
+    text: str
+    """As the user wrote it."""
 
     @staticmethod
     def parse(command: str, allowed: Sequence[str], required: Sequence[str] = ()) -> "Template":
         words = split_command(command)
         if not words or not shutil.which(words[0]):
             raise InputError(f"cannot find the program '{words[0] if words else ''}'")
-        template = Template(tuple(words))
+        template = Template(tuple(words), command)
         for name in sorted(template.placeholders - set(allowed)):
             raise InputError(f"the command has an {unknown('placeholder', name, allowed)}")
         for name in sorted(set(required) - template.placeholders):
@@ -77,6 +86,10 @@ class Finished:
 
     @property
     def last_words(self) -> str:
+        return " | ".join(self.last_lines)[:400]
+
+    @property
+    def last_lines(self) -> list[str]:
         """What it said about its failure. A program often says more after that."""
         errors, output = (
             [line.strip() for line in text.splitlines() if line.strip()]
@@ -84,9 +97,8 @@ class Finished:
         )
         lines = [line for line in errors or output if not _PARTING.match(line)]
         telling = [i for i, line in enumerate(lines) if _TROUBLE.search(line)]
-        start = -1 if self.crashed else telling[-1] if telling else -3
-        text = " | ".join(lines[start:][:4])[:400]
-        return "".join(c if c.isprintable() else " " for c in text)
+        start = -1 if self.crashed else telling[-1] if telling else -5
+        return ["".join(c if c.isprintable() else " " for c in x[:400]) for x in lines[start:][:5]]
 
     @property
     def crashed(self) -> bool:
@@ -101,9 +113,11 @@ def run(
     cwd: str | None = None,
     env: Mapping[str, str] | None = None,
     watch: str | None = None,
-    cancel: threading.Event | None = None,
 ) -> Finished:
     """Run a program to its end or the deadline. The file `watch` counts as its output."""
+    if not in_worker():  # the caller's program may ignore or reap children, and lose their status
+        again = partial(run, argv, deadline, cwd=cwd, env=env, watch=watch)
+        return bounded_call(again, deadline, Finished("timed out", -1, "", ""))[0]
     with tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as err:
 
         def flooded() -> bool:
@@ -128,7 +142,7 @@ def run(
             reaper.callback(process.wait)
             members.led_by(process.pid)
             while process.poll() is None:
-                if deadline.passed or flooded() or (cancel and cancel.is_set()):
+                if deadline.passed or flooded():
                     break
                 with suppress(subprocess.TimeoutExpired):
                     process.wait(0.02)

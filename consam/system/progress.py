@@ -3,8 +3,9 @@
 import sys
 import threading
 import time
-from collections.abc import Iterable, Iterator, Sequence
-from typing import Protocol, TypeVar
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, Protocol, TypeVar
 
 T = TypeVar("T")
 
@@ -18,18 +19,37 @@ def silent(items: Sequence[T], label: str, /) -> Iterable[T]:
 
 
 def progress_bar(wanted: bool) -> Progress:
-    return _late_bar if wanted else silent
+    """A bar is for a person at a terminal, and stays out of a log."""
+    return _late_bar if wanted and sys.stderr is not None and sys.stderr.isatty() else silent
 
 
 def _late_bar(items: Sequence[T], label: str, /) -> Iterator[T]:
     """A bar on stderr, once the work proves long. Quick work never pays for importing it."""
-    terminal, start = sys.stderr.isatty(), time.monotonic()
+    start = time.monotonic()
     for done, item in enumerate(items):
-        if time.monotonic() - start > (1 if terminal else 5):
-            from tqdm import tqdm
-
-            tqdm.set_lock(threading.RLock())  # its own is a semaphore, which a kill would leak
-            pace = 0.2 if terminal else 15
-            yield from tqdm(items[done:], label, len(items), False, initial=done, mininterval=pace)
+        if time.monotonic() - start > 1:
+            yield from open_bar(label, iterable=items[done:], total=len(items), initial=done)
             return
         yield item
+
+
+def open_bar(label: str, **options: Any) -> Any:
+    from tqdm import tqdm
+
+    tqdm.set_lock(threading.RLock())  # its own is a semaphore, which a kill would leak
+    return tqdm(desc=label, leave=False, mininterval=0.2, **options)
+
+
+@contextmanager
+def step_counter(wanted: bool) -> Iterator[Callable[[int], None]]:
+    """For work of unknown length. Call it after each step, with the number of open doubts."""
+    if progress_bar(wanted) is silent:
+        yield lambda _: None
+        return
+    with open_bar("exploring", unit=" steps", delay=1) as bar:
+
+        def on_step(doubts: int) -> None:
+            bar.set_postfix_str(f"{doubts:,} open", refresh=False)
+            bar.update()
+
+        yield on_step

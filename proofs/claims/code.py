@@ -1,12 +1,17 @@
-"""The code is what was proved: it equals a plain transcription of Algorithms 1-2, and is safe."""
+"""The code is what was proved: Algorithms 1 and 2 are safe, and the general learner equals them."""
 
 from collections.abc import Sequence
 
 from consam.proofs.support.claim import Claim
-from consam.proofs.support.naive import Naive
-from consam.proofs.support.tables import Learner, reference_learner
+from consam.proofs.support.tables import (
+    TableLearner,
+    general_learner,
+    reference_learner,
+    without_line_13,
+    without_line_15,
+)
 from consam.proofs.support.tiny_models import (
-    Experiment,
+    Observations,
     agreement,
     count_explanations,
     learned,
@@ -16,31 +21,31 @@ from consam.proofs.support.tiny_models import (
 )
 
 
-def equals_the_transcription(learner: Learner, experiments: Sequence[Experiment]) -> bool:
+def equals_the_reference(learner: TableLearner, data_sets: Sequence[Observations]) -> bool:
     """Both reject the same data, or permit the same states with the same outcomes."""
-    return all(learned(learner, e) == learned(Naive(), e) for e in experiments)
+    return all(learned(learner, e) == learned(reference_learner, e) for e in data_sets)
 
 
-def is_safe(learner: Learner, experiments: Sequence[Experiment]) -> bool:
+def is_safe(learner: TableLearner, data_sets: Sequence[Observations]) -> bool:
     """For every real action that explains the data, it reproduces them and meets Equation 1."""
     return all(
         (model := learned(learner, e)) and within(e.data, model) and within(model, agreed)
-        for e in experiments
+        for e in data_sets
         if (agreed := agreement(e, strict=True))
     )
 
 
 def check(thorough: bool) -> list[Claim]:
-    experiments, extent = sweep(thorough)
+    data_sets, extent = sweep(thorough)
     two = on_two_fluents()
-    three = experiments[len(two) :]
-    confirmed = all(
-        test(reference_learner, experiments) for test in (equals_the_transcription, is_safe)
+    three = data_sets[len(two) :]
+    confirmed = is_safe(reference_learner, data_sets) and equals_the_reference(
+        general_learner, data_sets
     )
     controls = {
-        "equality, without line 13": not equals_the_transcription(Naive(line_13=False), two),
-        "safety, without line 13": not is_safe(Naive(line_13=False), experiments),
-        "safety, without line 15": not is_safe(Naive(line_15=False), experiments),
+        "equality, without line 13": not equals_the_reference(without_line_13, two),
+        "safety, without line 13": not is_safe(without_line_13, data_sets),
+        "safety, without line 15": not is_safe(without_line_15, data_sets),
     }
     counts = {
         "data sets on 2 fluents": len(two),
@@ -48,6 +53,6 @@ def check(thorough: bool) -> list[Claim]:
         "data sets on 3 fluents": len(three),
         "pairs of a real action and a data set on 3 fluents": sum(map(count_explanations, three)),
     }
-    statement = "The learner equals a plain transcription of Algorithms 1 and 2, and is safe."
+    statement = "Algorithms 1 and 2, as coded, are safe; and the general learner equals them."
     extent += f" ({len(two):,} and {len(three):,} data sets)"
     return [Claim("code", statement, "exhaustive", extent, confirmed, controls, counts)]

@@ -10,16 +10,17 @@ from itertools import product
 from random import Random
 
 from consam.checkers.conformance.generation.wide import wide_domain
-from consam.checkers.reachability.grounding import walk
 from consam.formats.pddl_reader import read_domain
 from consam.formats.text import Text
+from consam.learning.learner import learn, lift
+from consam.learning.settings import Settings
 from consam.proofs.support.any_domain import Promise, Question, question
 from consam.proofs.support.claim import Claim
 from consam.proofs.support.solvers import is_unsatisfiable, z3_says
-from consam.reference.learning.lifted import learn, lift
-from consam.reference.learning.settings import Settings
+from consam.reference.errors import counted
 from consam.reference.model import Action, Signature, Trajectory
 from consam.reference.semantics import World
+from consam.simulation.grounding import walk
 
 OBJECTS, STEPS = 3, 4
 SIGNATURES = {
@@ -37,7 +38,7 @@ SIGNATURES = {
     ),
     "a relation": "(:types s) (:predicates (p ?a ?b - s)) (:action a :parameters (?x - s))",
 }
-Learner = Callable[[Signature, Sequence[Trajectory], Settings], Action]
+ActionLearner = Callable[[Signature, Sequence[Trajectory], Settings], Action]
 
 
 def signature_of(declarations: str) -> Signature:
@@ -80,7 +81,7 @@ def draw_data(chance: Random, signature: Signature, settings: Settings) -> list[
 
 
 def ask(
-    learner: Learner, signature: Signature, data: Sequence[Trajectory], settings: Settings
+    learner: ActionLearner, signature: Signature, data: Sequence[Trajectory], settings: Settings
 ) -> Question:
     s = settings
     promise = Promise(
@@ -89,17 +90,17 @@ def ask(
     return question(signature, promise, data, learner(signature, data, settings), OBJECTS)
 
 
-def reference(signature: Signature, data: Sequence[Trajectory], settings: Settings) -> Action:
+def general(signature: Signature, data: Sequence[Trajectory], settings: Settings) -> Action:
     return learn(signature, data, settings).domain.actions["a"]
 
 
 def _drops_idle_scopes(
     signature: Signature, data: Sequence[Trajectory], settings: Settings
 ) -> Action:
-    cases = learn(signature, data, settings).parts["a"]
+    parts = learn(signature, data, settings).parts["a"]
     kept = {
         c: {s: a for s, a in scopes.items() if s.result_atoms or not s.variables}
-        for c, scopes in cases.items()
+        for c, scopes in parts.items()
     }
     return lift("a", signature, kept)
 
@@ -112,16 +113,16 @@ class _BlindToTypes(Settings):
 def _ignores_argument_types(
     signature: Signature, data: Sequence[Trajectory], settings: Settings
 ) -> Action:
-    return reference(signature, data, _BlindToTypes(**vars(settings)))
+    return general(signature, data, _BlindToTypes(**vars(settings)))
 
 
 def _ignores_clauses(
     signature: Signature, data: Sequence[Trajectory], settings: Settings
 ) -> Action:
-    return reference(signature, data, replace(settings, clauses=1))
+    return general(signature, data, replace(settings, clauses=1))
 
 
-CONTROLS: dict[str, tuple[Learner, str, Settings]] = {
+CONTROLS: dict[str, tuple[ActionLearner, str, Settings]] = {
     "no scope for a type that no predicate takes": (
         _drops_idle_scopes,
         "a type in no predicate",
@@ -137,7 +138,7 @@ CONTROLS: dict[str, tuple[Learner, str, Settings]] = {
 }
 
 
-def is_refuted(learner: Learner, name: str, settings: Settings) -> bool:
+def is_refuted(learner: ActionLearner, name: str, settings: Settings) -> bool:
     signature = signature_of(SIGNATURES[name])
     data_sets = (draw_data(Random(seed), signature, settings) for seed in range(100))
     return any(
@@ -152,7 +153,7 @@ def check(thorough: bool) -> list[Claim]:
         options = list(promises(signature))
         for (i, settings), seed in product(enumerate(options), range(rounds)):
             data = draw_data(Random(f"{name}-{i}-{seed}"), signature, settings)
-            explained, unsafe = ask(reference, signature, data, settings)
+            explained, unsafe = ask(general, signature, data, settings)
             queries += 1
             # Were the data explained by no domain, the second query would be empty.
             if z3_says(explained) != "sat" or not is_unsatisfiable(unsafe):
@@ -160,12 +161,12 @@ def check(thorough: bool) -> list[Claim]:
     return [
         Claim(
             "lifted-safety",
-            "No real domain that is within the promise and replays the data disagrees "
-            "with the lifted model.",
+            "On the data sets tried, no real domain that is within the promise and replays the "
+            "data disagrees with the general learner's model.",
             "proved",
-            f"for up to {OBJECTS} objects, on {len(SIGNATURES)} signatures by "
-            f"{len(options)} promises by "
-            f"{rounds} seeded data set(s) of up to {STEPS} steps",
+            f"for all real domains with up to {OBJECTS} objects, but on just "
+            f"{counted(rounds, 'seeded data set')} of up to {STEPS} steps for each of "
+            f"{len(SIGNATURES) * len(options)} settings",
             not failures,
             {name: is_refuted(*control) for name, control in CONTROLS.items()},
             {"queries": queries, "failures": failures},

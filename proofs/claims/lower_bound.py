@@ -13,16 +13,16 @@ from math import ceil
 from random import Random
 from typing import Any
 
-from consam.checkers.audit.steps import replay_steps
 from consam.checkers.safety.prover import prove_safe
+from consam.learning.paper import learn_as_printed
+from consam.learning.settings import Settings
 from consam.proofs.support.bounds import failure_rate_bound, lower_bound, upper_bound
 from consam.proofs.support.claim import Claim
-from consam.proofs.support.grounded import States, fresh_space, literals_of
+from consam.proofs.support.grounded import States, fresh_knowledge, observe
 from consam.proofs.support.hard_domain import Goal, HardDomain
-from consam.reference.learning.lifted import learn
-from consam.reference.learning.settings import Settings
 from consam.reference.logic import Literal, conjoin
 from consam.reference.semantics import World
+from consam.simulation.replay import replay_steps
 
 DELTA, CONFIDENCE = 0.05, 0.95
 MOST_GOALS_LEARNED = 200
@@ -40,7 +40,7 @@ def adversary_wins(hard: HardDomain, seen: Sequence[Goal], goal: Goal) -> bool:
 
 
 def learner_solves_just(hard: HardDomain, seen: Sequence[Goal]) -> bool:
-    model = learn(hard.real.signature, [*map(hard.trajectory, seen)], Settings(hard.n, 0)).domain
+    model = learn_as_printed(hard.real.signature, map(hard.trajectory, seen), Settings(hard.n, 0))
     solved = {goal for goal in hard.goals if replay_steps(model, [hard.trajectory(goal)]).exact}
     return solved == set(seen)
 
@@ -90,11 +90,9 @@ class Learning:
 
     def _solved(self, goals: Sequence[int]) -> float:
         hard = self.hard
-        spaces = [fresh_space(hard.fluents, hard.n) for _ in range(hard.actions)]
+        spaces = [fresh_knowledge(hard.fluents, hard.n) for _ in range(hard.actions)]
         for i in goals:
-            spaces[hard.goals[i].action].observe(
-                *(literals_of(state, hard.fluents) for state in self.steps[i])
-            )
+            observe(spaces[hard.goals[i].action], *self.steps[i])
         return sum(map(States.permitted, self.starts, spaces)) / len(hard.goals)
 
 
@@ -122,7 +120,9 @@ def measure(x: float, hard: HardDomain, epsilon: float, trials: int) -> dict[str
 
 def check(thorough: bool) -> list[Claim]:
     trials, chance = 300 if thorough else 60, Random(0)
-    domains = [EXAMPLE, HardDomain(3, 4, 1), HardDomain(2, 4, 3)] + [HardDomain(2, 6, 2)] * thorough
+    domains = [EXAMPLE, HardDomain(3, 4, 1), HardDomain(2, 4, 3)]
+    if thorough:
+        domains.append(HardDomain(2, 6, 2))
     samples = {hard: chance.sample(hard.goals, len(hard.goals) // 2) for hard in domains}
     unseen = [
         (hard, s, goal) for hard, s in samples.items() for goal in hard.goals if goal not in s

@@ -12,13 +12,13 @@ maximal, since the learner does not use an add's antecedent to rule out a delete
 from collections.abc import Sequence
 
 from consam.proofs.support.claim import Claim
-from consam.proofs.support.tables import Learner, Table, Triplets, reference_learner
-from consam.proofs.support.tiny_models import Experiment, agreement, learned, sweep
+from consam.proofs.support.tables import Table, TableLearner, Triplets, reference_learner
+from consam.proofs.support.tiny_models import Observations, agreement, learned, sweep
 
 
-def is_maximal(learner: Learner, experiments: Sequence[Experiment]) -> bool:
+def is_maximal(learner: TableLearner, data_sets: Sequence[Observations]) -> bool:
     """It forbids a state exactly where some explanation does, or two explanations disagree."""
-    pairs = ((learned(learner, e), agreement(e, strict=False)) for e in experiments)
+    pairs = ((learned(learner, e), agreement(e, strict=False)) for e in data_sets)
     return all(model and model.permitted == agreed.permitted for model, agreed in pairs if agreed)
 
 
@@ -27,11 +27,11 @@ def _by_rote(triplets: Triplets, fluents: int, n: int) -> Table | None:
 
 
 def check(thorough: bool) -> list[Claim]:
-    experiments, extent = sweep(thorough)
+    data_sets, extent = sweep(thorough)
     short = sum(
         (agreed := agreement(e, strict=True)) is not None
         and agreed != learned(reference_learner, e)
-        for e in experiments
+        for e in data_sets
     )
     return [
         Claim(
@@ -40,10 +40,10 @@ def check(thorough: bool) -> list[Claim]:
             "disagree; among actions with no conflict in an observed state.",
             "exhaustive",
             extent,
-            is_maximal(reference_learner, experiments),
-            {"a learner that permits only what it saw": not is_maximal(_by_rote, experiments)},
+            is_maximal(reference_learner, data_sets),
+            {"a learner that permits only what it saw": not is_maximal(_by_rote, data_sets)},
             {
-                "data sets": len(experiments),
+                "data sets": len(data_sets),
                 "data sets on which it is not maximal among conflict-free actions": short,
             },
         )

@@ -8,10 +8,9 @@ from collections.abc import Sequence
 from itertools import combinations
 
 from consam.proofs.support.claim import Claim
-from consam.proofs.support.naive import Naive
-from consam.proofs.support.tables import Learner, Table, reference_learner
+from consam.proofs.support.tables import Table, TableLearner, reference_learner, without_line_15
 from consam.proofs.support.tiny_models import (
-    Experiment,
+    Observations,
     agreement,
     learned,
     on_two_fluents,
@@ -20,14 +19,14 @@ from consam.proofs.support.tiny_models import (
 )
 
 
-def is_monotone(learner: Learner, experiments: Sequence[Experiment]) -> bool:
+def is_monotone(learner: TableLearner, data_sets: Sequence[Observations]) -> bool:
     """Leaving out any one triplet gives a model within the full one."""
-    for experiment in experiments:
-        if (full := learned(learner, experiment)) is None:
+    for data_set in data_sets:
+        if (full := learned(learner, data_set)) is None:
             continue
-        (n, data), conflict_free = experiment, agreement(experiment, strict=True) is not None
+        (n, data), conflict_free = data_set, agreement(data_set, strict=True) is not None
         for fewer in combinations(data.pairs(), data.permitted.bit_count() - 1):
-            less = learned(learner, Experiment(n, Table.of(len(data.after), fewer)))
+            less = learned(learner, Observations(n, Table.of(len(data.after), fewer)))
             if less is None or less.permitted & ~full.permitted:
                 return False
             if conflict_free and not within(less, full):
@@ -36,15 +35,15 @@ def is_monotone(learner: Learner, experiments: Sequence[Experiment]) -> bool:
 
 
 def check(thorough: bool) -> list[Claim]:
-    experiments, extent = sweep(False) if thorough else (on_two_fluents(), "on 2 fluents")
+    data_sets, extent = sweep(False) if thorough else (on_two_fluents(), "on 2 fluents")
     return [
         Claim(
             "monotonicity",
             "More data never permits less, and within the assumptions changes no outcome.",
             "exhaustive",
             extent,
-            is_monotone(reference_learner, experiments),
-            {"without the guard of line 15": not is_monotone(Naive(line_15=False), experiments)},
-            {"data sets": len(experiments)},
+            is_monotone(reference_learner, data_sets),
+            {"without the guard of line 15": not is_monotone(without_line_15, data_sets)},
+            {"data sets": len(data_sets)},
         )
     ]

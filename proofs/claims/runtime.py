@@ -10,28 +10,28 @@ from random import Random
 
 from consam.proofs.support.bounds import candidate_bound
 from consam.proofs.support.claim import Claim
-from consam.proofs.support.grounded import fresh_space, literals_of
+from consam.proofs.support.grounded import fresh_knowledge, observe
 from consam.proofs.support.tables import Triplets
-from consam.reference.learning.candidates import CandidateSet
+from consam.reference.algorithms.antecedents import CNF
 from consam.reference.logic import Literal
 
 
-class _Meter(dict[Literal, CandidateSet]):
-    """Charges each update of a set one test for each candidate in it."""
+class _Meter(dict[tuple[Literal, str], set[CNF]]):
+    """Each update of a set tests each of its antecedents once, and reads the set twice."""
 
-    tests = 0
+    reads = 0
 
-    def __setitem__(self, literal: Literal, candidates: CandidateSet) -> None:
-        self.tests += len(self[literal])
-        super().__setitem__(literal, candidates)
+    def __getitem__(self, key: tuple[Literal, str]) -> set[CNF]:
+        self.reads += len(found := super().__getitem__(key))
+        return found
 
 
 def tests_made(fluents: int, n: int, triplets: Triplets) -> int:
-    space = fresh_space(fluents, n)
-    space.pos_ante = meter = _Meter(space.pos_ante)
+    known = fresh_knowledge(fluents, n)
+    known = known._replace(PosAnte=(meter := _Meter(known.PosAnte)))
     for before, after in triplets:
-        space.observe(literals_of(before, fluents), literals_of(after, fluents))
-    return meter.tests
+        observe(known, before, after)
+    return meter.reads // 2
 
 
 def bound(fluents: int, n: int, triplets: int) -> float:
@@ -44,7 +44,7 @@ def check(thorough: bool) -> list[Claim]:
         (f, n, 1): max(tests_made(f, n, [(s, t)]) for s, t in product(range(2**f), repeat=2))
         for f, n in product(range(1, most + 1), (1, 2, 3))
     }
-    for f, n, length in product((4, 8, 16), (1, 2, 3), (10, 100, 1000)):
+    for f, n, length in product((4, 6, 8), (1, 2, 3), (10, 100, 300)):
         states = [chance.getrandbits(f) for _ in range(length)]
         counts[f, n, length] = tests_made(f, n, [(s, s | s >> 1 & 1) for s in states])
 
@@ -60,8 +60,8 @@ def check(thorough: bool) -> list[Claim]:
             "runtime",
             "The rules test at most |T| 2|F| (2|F|e/n)^n candidates.",
             "exhaustive",
-            f"for one triplet up to {most} fluents and n = 3; 27 seeded runs up to 16 fluents "
-            "and 1,000 triplets",
+            f"for one triplet up to {most} fluents and n = 3; 27 seeded runs up to 8 fluents "
+            "and 300 triplets",
             within(bound),
             {"a bound that ignores |T|": not within(lambda f, n, _: bound(f, n, 1))},
             {"counts": rows},

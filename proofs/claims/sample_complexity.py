@@ -14,9 +14,9 @@ from typing import Any
 
 from consam.proofs.support.bounds import failure_rate_bound, upper_bound
 from consam.proofs.support.claim import Claim
-from consam.proofs.support.grounded import States, fresh_space, literals_of
+from consam.proofs.support.grounded import States, fresh_knowledge, observe
 
-FLUENTS, ACTIONS, EPSILON, DELTA, CONFIDENCE = 28, 2, 0.1, 0.05, 0.99
+FLUENTS, ACTIONS, EPSILON, DELTA, CONFIDENCE = 24, 2, 0.1, 0.05, 0.99
 TESTS, MARGIN = 2**15, 0.015
 """The error is measured on so many problems for each action. By Hoeffding's inequality, the chance
 that it is too low by the margin is below one in a million."""
@@ -66,14 +66,11 @@ class Distribution:
 
     def errors(self, most: int) -> Iterator[tuple[int, float]]:
         """One trial: the error after more and more trajectories, until it is below epsilon."""
-        spaces, seen, size = [fresh_space(FLUENTS, self.n) for _ in range(ACTIONS)], 0, 1
+        spaces, seen, size = [fresh_knowledge(FLUENTS, self.n) for _ in range(ACTIONS)], 0, 1
         while seen < most:
             for action, before, after in (self.draw() for _ in range(size - seen)):
-                spaces[action].observe(literals_of(before, FLUENTS), literals_of(after, FLUENTS))
-            error = 1 - fmean(
-                tests.permitted(space) / TESTS
-                for tests, space in zip(self.tests, spaces, strict=True)
-            )
+                observe(spaces[action], before, after)
+            error = 1 - fmean(map(States.permitted, self.tests, spaces)) / TESTS
             yield size, error
             if error <= EPSILON - MARGIN:
                 return

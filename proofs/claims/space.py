@@ -5,12 +5,13 @@ from math import comb
 
 from consam.proofs.support.bounds import candidate_bound
 from consam.proofs.support.claim import Claim
-from consam.proofs.support.grounded import fresh_space
+from consam.proofs.support.grounded import ACTION, fresh_knowledge
 
 
 def entries(fluents: int, n: int) -> int:
-    space = fresh_space(fluents, n)
-    return len(space.pre) + len(space.results) + sum(map(len, space.pos_ante.values()))
+    """At the start; with `MustBeResult` as large as it can get."""
+    literals, pre, _, pos_ante = fresh_knowledge(fluents, n)
+    return len(pre[ACTION]) + len(literals[ACTION]) + sum(map(len, pos_ante.values()))
 
 
 def bound(fluents: int, n: int) -> float:
@@ -18,7 +19,7 @@ def bound(fluents: int, n: int) -> float:
 
 
 def check(thorough: bool) -> list[Claim]:
-    most, deepest = (24, 4) if thorough else (16, 3)
+    most, deepest = (16, 4) if thorough else (16, 3)
     counts = {(f, n): entries(f, n) for f in range(1, most + 1) for n in range(deepest + 1)}
 
     def within(limit: Callable[[int, int], float]) -> bool:

@@ -8,14 +8,14 @@ from consam.formats.text import Text
 from consam.proofs.claims.code import is_safe
 from consam.proofs.claims.safety import equation_1_is_proved, implies_equation_1
 from consam.proofs.support.claim import Claim
-from consam.proofs.support.naive import Naive
+from consam.proofs.support.edited import grounded_with
 from consam.proofs.support.symbolic import Real, refuted
-from consam.proofs.support.tables import Learner, reference_learner
+from consam.proofs.support.tables import TableLearner, on_tables, reference_learner
 from consam.proofs.support.tiny_models import on_two_fluents
 from consam.reference.model import Call, Domain
 from consam.reference.semantics import World
 
-AS_PRINTED = Naive(rejects_unexplained=False)
+AS_PRINTED = on_tables(grounded_with({"require_antecedents(known)  #": "#"}))
 
 
 def real_action(effects: str, fluents: str) -> Domain:
@@ -24,7 +24,9 @@ def real_action(effects: str, fluents: str) -> Domain:
     return read_domain(Text(f"(define (domain erratum) {body})"))
 
 
-def trial(effects: str, fluents: str, seen: list[str], probe: str) -> Callable[[Learner, int], str]:
+def trial(
+    effects: str, fluents: str, seen: list[str], probe: str
+) -> Callable[[TableLearner, int], str]:
     """What a learner does at `probe`, after steps from `seen`. A state lists its true fluents."""
     real = real_action(effects, fluents)
     world = World(real.signature, {})
@@ -36,7 +38,7 @@ def trial(effects: str, fluents: str, seen: list[str], probe: str) -> Callable[[
         before, then = (sum(1 << fluents.index(name) for name in state) for state in names)
         return before, then
 
-    def verdict(learner: Learner, n: int) -> str:
+    def verdict(learner: TableLearner, n: int) -> str:
         if (model := learner([*map(step, seen)], len(fluents), n)) is None:
             return "rejects the data"
         state, expected = step(probe)
@@ -90,7 +92,9 @@ def observed_literals() -> Claim:
         "(when (and (p) (q)) (not (u)))"
     )
     run = trial(effects, "pqru", ["u", "pu", "qu", "pru", "qru"], probe="pqu")
-    observed_only = Naive(all_literals=False)
+    observed_only = on_tables(
+        grounded_with({"T}, L, n,": "T}, {l for s, _, t in T for l in s | t}, n,"})
+    )
     return Claim(
         "erratum-observed-literals",
         "With L(T) read as the observed literals, the model can be unsafe. consam uses all.",

@@ -1,77 +1,78 @@
 """Counterexamples to the lifted algorithm as printed."""
 
-from dataclasses import replace
-
 from consam.checkers.safety.prover import prove_safe
 from consam.formats.pddl_reader import read_domain
 from consam.formats.text import Text
+from consam.learning.paper import require_supported
+from consam.learning.settings import Settings
 from consam.proofs.support.claim import Claim
-from consam.reference.learning.lifted import Learning, learn, lift
-from consam.reference.learning.settings import Settings
+from consam.proofs.support.edited import lifted_with
+from consam.reference.algorithms.algorithm_3 import conditional_sam
 from consam.reference.logic import Atom
-from consam.reference.model import Action, Call, Domain, Effect, Objects, Trajectory
+from consam.reference.model import Call, Domain, Objects, Trajectory
 from consam.reference.semantics import World
 
+AS_PRINTED = {
+    "erratum-effects-reset": {"L_u = {": "eff = []; L_u = {"},
+    "erratum-no-variable": {"for u in [(), *_uqvs(schema)]:": "for u in _uqvs(schema):"},
+    "erratum-repeated-arguments": {"pre_star = distinct(schema.parameters)": "pre_star = []"},
+}
+"""For each erratum, the edit that makes the reference read as the paper does."""
 
-def watch(
-    body: str, objects: Objects, true: list[Atom], args: tuple[str, ...], k: int
-) -> tuple[Domain, Learning]:
-    """A real domain, and what consam learns from one step of its action `a`."""
+
+def _erratum(
+    name: str, statement: str, body: str, objects: Objects, true: list[Atom], args: tuple[str, ...]
+) -> Claim:
+    """After one step of the action `a`, the reference is safe, and the printed line is not."""
     real, init = read_domain(Text(f"(define (domain erratum) {body})")), frozenset(true)
     steps = tuple(World(real.signature, objects).run(real, [Call("a", args)], init))
-    return real, learn(real.signature, [Trajectory(objects, init, steps)], Settings(0, k))
-
-
-def algorithm_4_as_printed(learning: Learning) -> Domain:
-    """Its loop visits only the quantified variables, and empties eff(a) for each."""
-    ((case, scopes),) = learning.parts["a"].items()
-    visited = [scope for scope in scopes if scope.variables]
-    parts = {s: scopes[s] if s is visited[-1] else replace(scopes[s], eff={}) for s in visited}
-    return replace(learning.domain, actions={"a": lift("a", case.signature, {case: parts})})
-
-
-def without_cases(learning: Learning) -> Domain:
-    """The lifted rules alone say nothing about which arguments may be equal."""
-    ((case, scopes),) = learning.parts["a"].items()
-    (safe,) = scopes.values()
-    effects = tuple(Effect(result, antecedent) for result, antecedent in safe.eff.items())
-    action = Action("a", case.parameters, safe.precondition, effects)
-    return replace(learning.domain, actions={"a": action})
-
-
-def _erratum(name: str, statement: str, real: Domain, printed: Domain, ours: Domain) -> Claim:
-    controls = {"as printed": prove_safe(printed, real).verdict == "unsafe"}
-    return Claim(name, statement, "example", "of one step", prove_safe(ours, real).safe, controls)
+    triplets, schemas = require_supported(
+        real.signature, [Trajectory(objects, init, steps)], Settings(0)
+    )
+    ours, printed = (
+        prove_safe(Domain(real.signature, algorithm(triplets, real.signature, schemas, 0)), real)
+        for algorithm in (conditional_sam, lifted_with(AS_PRINTED[name]))
+    )
+    return Claim(
+        name,
+        statement,
+        "example",
+        "of one step",
+        ours.safe,
+        {"as printed": printed.verdict == "unsafe"},
+    )
 
 
 def check(thorough: bool) -> list[Claim]:
     two_variables = """(:types s t) (:predicates (p ?x - s) (q ?x - t))
         (:action a :effect (and (forall (?x - s) (p ?x)) (forall (?y - t) (q ?y))))"""
-    no_variable = "(:predicates (p)) (:action a :precondition (p))"
+    no_variable = "(:predicates (p)) (:action a :parameters (?x) :precondition (p))"
     move = """(:predicates (at ?x)) (:action a :parameters (?from ?to)
         :precondition (at ?from) :effect (and (not (at ?from)) (at ?to)))"""
     places = {"here": "object", "there": "object"}
-    examples = [
-        (
+    return [
+        _erratum(
             "erratum-effects-reset",
             "Algorithm 4 empties eff(a) for each variable. consam empties it once.",
-            watch(two_variables, {"x": "s", "y": "t"}, [], (), k=1),
-            algorithm_4_as_printed,
+            two_variables,
+            {"x": "s", "y": "t"},
+            [],
+            (),
         ),
-        (
+        _erratum(
             "erratum-no-variable",
             "With no variable, Algorithm 4 gives no precondition. consam gives it one.",
-            watch(no_variable, {}, [Atom("p")], (), k=0),
-            algorithm_4_as_printed,
+            no_variable,
+            {"x": "object"},
+            [Atom("p")],
+            ("x",),
         ),
-        (
+        _erratum(
             "erratum-repeated-arguments",
             "The lifted model applies with repeated arguments never seen. consam forbids them.",
-            watch(move, places, [Atom("at", (place,)) for place in places], tuple(places), k=0),
-            without_cases,
+            move,
+            places,
+            [Atom("at", (place,)) for place in places],
+            tuple(places),
         ),
-    ]
-    return [
-        _erratum(name, statement, real, as_printed(learning), learning.domain)
-        for name, statement, (real, learning), as_printed in examples
     ]

@@ -1,6 +1,6 @@
 """The paper's bounds, as numbers."""
 
-from math import ceil, e, log
+from math import ceil, comb, e, exp, fsum, log, log1p
 
 from consam.reference.errors import InputError
 
@@ -37,6 +37,16 @@ def lower_bound(fluents: int, actions: int, n: int, epsilon: float) -> float:
 
 def failure_rate_bound(failures: int, trials: int, confidence: float) -> float:
     """The exact (Clopper-Pearson) upper bound on a probability."""
-    from scipy.stats import binomtest
 
-    return float(binomtest(failures, trials, alternative="less").proportion_ci(confidence).high)
+    def chance_of_so_few(rate: float) -> float:
+        terms = (
+            log(comb(trials, i)) + i * log(rate) + (trials - i) * log1p(-rate)
+            for i in range(failures + 1)
+        )
+        return fsum(map(exp, terms))
+
+    low, high = 0.0, 1.0
+    for _ in range(50):  # bisect: the chance falls as the rate rises
+        middle = (low + high) / 2
+        low, high = (middle, high) if chance_of_so_few(middle) > 1 - confidence else (low, middle)
+    return high

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-Kind = Literal["proved", "exhaustive", "sampled", "example"]
+Kind = Literal["proved", "exhaustive", "sampled", "example", "note"]
 
 
 @dataclass(frozen=True)

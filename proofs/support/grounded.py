@@ -7,10 +7,11 @@ from collections.abc import Sequence
 from functools import cache, reduce
 from operator import and_, or_
 
-from consam.reference.learning.build import build_safe_action
-from consam.reference.learning.candidates import Candidates
-from consam.reference.learning.rules import Literals, VersionSpace
-from consam.reference.logic import And, Atom, Formula, Literal, Or
+from consam.reference.algorithms.algorithm_1 import apply_rules, initialize
+from consam.reference.algorithms.algorithm_2 import Knowledge, build_action_model
+from consam.reference.logic import And, Atom, Formula, Literal, Literals, Or
+
+ACTION = "a"
 
 
 @cache
@@ -22,16 +23,18 @@ def literals_of(state: int, fluents: int) -> Literals:
     return frozenset(signs[state >> f & 1] for f, signs in enumerate(_signs(fluents)))
 
 
-@cache
-def _candidates(fluents: int, n: int) -> tuple[Literals, Candidates]:
-    literals = frozenset(literal for signs in _signs(fluents) for literal in signs)
-    return literals, Candidates(literals, n)
+def all_literals(fluents: int) -> Literals:
+    return frozenset(literal for signs in _signs(fluents) for literal in signs)
 
 
-def fresh_space(fluents: int, n: int) -> VersionSpace:
-    """Before any triplet, when `pre` and `pos_ante` are at their largest."""
-    literals, candidates = _candidates(fluents, n)
-    return VersionSpace(literals, literals, candidates)
+def fresh_knowledge(fluents: int, n: int) -> Knowledge:
+    """Of one action, before any triplet, when `pre` and `PosAnte` are at their largest."""
+    return initialize([ACTION], all_literals(fluents), n)
+
+
+def observe(known: Knowledge, before: int, after: int) -> None:
+    fluents = len(known.L[ACTION]) // 2
+    apply_rules(known, [(literals_of(before, fluents), ACTION, literals_of(after, fluents))])
 
 
 class States:
@@ -51,9 +54,9 @@ class States:
             len(states),
         )
 
-    def permitted(self, space: VersionSpace) -> int:
+    def permitted(self, known: Knowledge) -> int:
         """In how many of them the learned action applies."""
-        return self._column(build_safe_action(space).precondition).bit_count()
+        return self._column(build_action_model(known)[ACTION].precondition).bit_count()
 
     def _column(self, formula: Formula) -> int:
         match formula:

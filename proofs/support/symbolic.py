@@ -68,7 +68,9 @@ class Real:
         return all_literals(lambda *m: Implies(self.pre(*m), state(*m)))
 
     def fires(self, state: Predicate) -> Predicate:
-        causes = [self.antecedent] + [self.second_antecedent] * (not self.one_antecedent)
+        causes = (
+            [self.antecedent] if self.one_antecedent else [self.antecedent, self.second_antecedent]
+        )
         return lambda *m: And(self.is_result(*m), Or([satisfied(c(*m), state) for c in causes]))
 
     def behaves(self, state: Predicate) -> Term:

@@ -1,17 +1,20 @@
-"""Actions on a few fluents as truth tables, and the real learner run on them.
+"""Actions on a few fluents as truth tables, and the two learners run on them.
 
 A state is a number whose bit f is fluent f. A set of states is a number with a bit for each.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
 
+from consam.learning.learner import learn
+from consam.learning.settings import Settings
+from consam.proofs.support.edited import Algorithm, grounded_with
+from consam.proofs.support.grounded import ACTION, all_literals, literals_of
+from consam.reference.algorithms.algorithm_1 import conditional_sam
 from consam.reference.errors import UnexplainedChangeError
-from consam.reference.learning.lifted import learn
-from consam.reference.learning.settings import Settings
 from consam.reference.logic import Atom
-from consam.reference.model import Call, Signature, State, Step, Trajectory
+from consam.reference.model import Action, Call, Domain, Signature, State, Step, Trajectory
 from consam.reference.semantics import World
 
 States = int
@@ -39,25 +42,51 @@ class Table(NamedTuple):
         ]
 
 
-Learner = Callable[[Triplets, int, int], Table | None]
+TableLearner = Callable[[Triplets, int, int], Table | None]
 """From triplets, the number of fluents and n, to an action; or None, to reject the data."""
 
 
-def reference_learner(triplets: Triplets, fluents: int, n: int) -> Table | None:
+def on_tables(algorithm: Algorithm) -> TableLearner:
+    """From Algorithm 1, or a variant of it."""
+
+    def learner(triplets: Triplets, fluents: int, n: int) -> Table | None:
+        seen = [(literals_of(s, fluents), ACTION, literals_of(t, fluents)) for s, t in triplets]
+        try:
+            return _table(algorithm(seen, all_literals(fluents), n), fluents)
+        except UnexplainedChangeError:
+            return None
+
+    return learner
+
+
+reference_learner = on_tables(conditional_sam)
+without_line_13 = on_tables(grounded_with({"if len(PA) != 1:": "if False:"}))
+without_line_15 = on_tables(
+    grounded_with({"pre_star.append(disjoin([l, formula(NotAnte)]))": "pass"})
+)
+
+
+def general_learner(triplets: Triplets, fluents: int, n: int) -> Table | None:
     """The code behind `consam learn`, with its projection and simplification."""
     world, states = _setting(fluents)
-    steps = tuple(Step(states[s], Call("a"), states[t]) for s, t in triplets)
+    steps = tuple(Step(states[s], Call(ACTION), states[t]) for s, t in triplets)
     try:
-        domain = learn(world.signature, [Trajectory({}, states[0], steps)], Settings(n, 0)).domain
+        learning = learn(world.signature, [Trajectory({}, states[0], steps)], Settings(n, 0))
     except UnexplainedChangeError:
         return None
-    outcomes = enumerate(world.outcome(domain, Call("a"), state) for state in states)
+    return _table(learning.domain.actions, fluents)
+
+
+def _table(actions: Mapping[str, Action], fluents: int) -> Table:
+    world, states = _setting(fluents)
+    domain = Domain(world.signature, actions)
+    outcomes = enumerate(world.outcome(domain, Call(ACTION), state) for state in states)
     return Table.of(fluents, ((s, states.index(t)) for s, t in outcomes if t is not None))
 
 
 @cache
 def _setting(fluents: int) -> tuple[World, list[State]]:
     atoms = [Atom(f"f{f}") for f in range(fluents)]
-    signature = Signature("tiny", {}, {}, {atom.predicate: () for atom in atoms}, {"a": ()})
+    signature = Signature("tiny", {}, {}, {atom.predicate: () for atom in atoms}, {ACTION: ()})
     states = [frozenset(a for f, a in enumerate(atoms) if s >> f & 1) for s in range(2**fluents)]
     return World(signature, {}), states

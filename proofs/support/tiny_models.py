@@ -12,10 +12,10 @@ from itertools import permutations, product
 from math import prod
 from typing import NamedTuple
 
-from consam.proofs.support.tables import Learner, States, Table
+from consam.proofs.support.tables import States, Table, TableLearner
 
 
-class Experiment(NamedTuple):
+class Observations(NamedTuple):
     n: int
     data: Table
 
@@ -63,13 +63,13 @@ def _by_observation(
 
 
 def explanations(
-    experiment: Experiment, *, strict: bool
+    data_set: Observations, *, strict: bool
 ) -> Iterator[tuple[States, list[list[States]]]]:
     """Each precondition that fits the data, with each fluent's options.
 
     `strict` actions have no conflict wherever they apply; the others, none in the observed states.
     """
-    n, (observed, seen) = experiment
+    n, (observed, seen) = data_set
     fluents = len(seen)
     for pre in (pre for pre in conjunctions(fluents, fluents) if not observed & ~pre):
         options = [
@@ -80,14 +80,14 @@ def explanations(
             yield pre, options
 
 
-def count_explanations(experiment: Experiment) -> int:
-    return sum(prod(map(len, options)) for _, options in explanations(experiment, strict=True))
+def count_explanations(data_set: Observations) -> int:
+    return sum(prod(map(len, options)) for _, options in explanations(data_set, strict=True))
 
 
-def agreement(experiment: Experiment, *, strict: bool) -> Table | None:
+def agreement(data_set: Observations, *, strict: bool) -> Table | None:
     """The states that every explanation permits, with one outcome. None if there is none."""
     agreed, first = -1, None
-    for pre, options in explanations(experiment, strict=strict):
+    for pre, options in explanations(data_set, strict=strict):
         first = first or [columns[0] for columns in options]
         agreed &= pre
         for one, columns in zip(first, options, strict=True):
@@ -103,20 +103,20 @@ def within(part: Table, whole: Table) -> bool:
 
 
 @cache
-def learned(learner: Learner, experiment: Experiment) -> Table | None:
-    return learner(experiment.data.pairs(), len(experiment.data.after), experiment.n)
+def learned(learner: TableLearner, data_set: Observations) -> Table | None:
+    return learner(data_set.data.pairs(), len(data_set.data.after), data_set.n)
 
 
 @cache
-def on_two_fluents() -> list[Experiment]:
+def on_two_fluents() -> list[Observations]:
     """Every set of observations for every n, whether or not some action explains it."""
     maps = product((None, 0, 1, 2, 3), repeat=4)
     tables = [Table.of(2, ((s, t) for s, t in enumerate(m) if t is not None)) for m in maps]
-    return [Experiment(n, data) for n in range(3) for data in tables if data.permitted]
+    return [Observations(n, data) for n in range(3) for data in tables if data.permitted]
 
 
 @cache
-def on_three_fluents(n: int, changing: int) -> list[Experiment]:
+def on_three_fluents(n: int, changing: int) -> list[Observations]:
     """Every set of observations of an action in which up to `changing` fluents change.
 
     One stands for all that differ only by renaming fluents and swapping true with false.
@@ -133,12 +133,12 @@ def on_three_fluents(n: int, changing: int) -> list[Experiment]:
             if sum(a != b for a, b in zip(after, unchanged, strict=True)) <= changing:
                 data = Table(observed, after)
                 if all(symmetry.apply(data) >= data for symmetry in stabiliser):
-                    found.append(Experiment(n, data))
+                    found.append(Observations(n, data))
     return found
 
 
-def sweep(thorough: bool) -> tuple[list[Experiment], str]:
-    """The experiments of the exhaustive claims, and their extent in words."""
+def sweep(thorough: bool) -> tuple[list[Observations], str]:
+    """The data sets of the exhaustive claims, and their extent in words."""
     changing = {0: 3, 1: 3, 2: 2 if thorough else 1, 3: 1}
     three = [e for n, most in changing.items() for e in on_three_fluents(n, most)]
     extent = (

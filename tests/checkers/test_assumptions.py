@@ -1,13 +1,13 @@
 import pytest
 
 from consam.checkers.assumptions.survey import needed_settings, survey
-from consam.checkers.audit.steps import replay_steps
 from consam.checkers.conformance.generation.domains import random_domain
 from consam.checkers.conformance.generation.steps import random_trajectories
 from consam.checkers.safety.prover import prove_safe
 from consam.formats.pddl_writer import format_domain
-from consam.reference.learning.lifted import learn
-from consam.reference.learning.settings import Settings
+from consam.learning.learner import learn
+from consam.learning.settings import Settings
+from consam.simulation.replay import replay_steps
 from tests.support import model, sampled
 from tests.support.wild import wild_domain
 

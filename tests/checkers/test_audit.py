@@ -9,16 +9,16 @@ from pddl.parser.domain import DomainParser
 
 import consam
 from consam.checkers.assumptions.survey import survey
-from consam.checkers.audit.steps import replay_steps
 from consam.checkers.conformance.generation.domains import random_domain
 from consam.checkers.conformance.generation.steps import random_trajectories
 from consam.checkers.safety.counterexample import replay
 from consam.checkers.safety.prover import prove_safe
 from consam.formats.pddl_reader import read_domain
 from consam.formats.pddl_writer import format_domain
-from consam.reference.learning.lifted import learn
-from consam.reference.learning.settings import Settings
+from consam.learning.learner import learn
+from consam.learning.settings import Settings
 from consam.reference.semantics import World
+from consam.simulation.replay import replay_steps
 from tests.support import action, audit_model, each_language, model, observe, sampled
 from tests.support.wild import Wild
 

@@ -9,7 +9,7 @@ import z3
 import consam
 from consam.checkers.certification import second_solver
 from consam.checkers.certification.scripts import for_all_states
-from consam.checkers.safety.pair import Pair
+from consam.checkers.pairing.pair import Pair
 from consam.checkers.safety.prover import prove_safe
 from consam.reference.model import Domain
 from tests.checkers.test_reachability import LEARNED, problem, real
@@ -61,13 +61,13 @@ def test_the_obligations_of_invariants_are_certified(tmp_path):
     ("second", "status", "said"),
     [("sat", 70, "the solvers disagree"), ("unknown", 0, "cvc5 gave up")],
 )
-def test_a_second_solver_that_differs_or_gives_up(cli, tmp_path, monkeypatch, second, status, said):
-    monkeypatch.setattr(second_solver, "ask", lambda *_: second_solver.Answer(second))
+def test_a_second_solver_that_differs_or_gives_up(cli, tmp_path, patch, second, status, said):
+    patch(second_solver, "ask", lambda *_: second_solver.Answer(second))
     result = cli("verify", action("(p)"), action("(p)"), "--certificate", tmp_path)
     assert result[0] == status and said in result[1] + result[2]
 
 
-def test_without_cvc5_the_report_claims_one_solver(tmp_path, monkeypatch):
-    monkeypatch.setattr(second_solver, "has_cvc5", lambda: False)
+def test_without_cvc5_the_report_claims_one_solver(tmp_path, patch):
+    patch(second_solver, "has_cvc5", lambda: False)
     assert "only Z3" in str(consam.verify(action("(p)"), action("(p)"), certificate=tmp_path))
     assert [file.name for file in tmp_path.iterdir()] == ["a.smt2"]

@@ -11,14 +11,14 @@ from consam.checkers.compaction import compact
 from consam.checkers.conformance.generation.domains import random_domain
 from consam.checkers.conformance.generation.steps import random_trajectories
 from consam.checkers.invariants.samples import from_trajectories
-from consam.checkers.reachability.grounding import walk
 from consam.formats.pddl_reader import read_domain
 from consam.formats.pddl_writer import format_domain
-from consam.reference.learning.lifted import learn
-from consam.reference.learning.settings import Settings
+from consam.learning.learner import learn
+from consam.learning.settings import Settings
 from consam.reference.logic import TRUE
 from consam.reference.model import Call
 from consam.reference.semantics import World
+from consam.simulation.grounding import walk
 from consam.system.deadline import Deadline
 from tests.support import model, pddl, sampled
 from tests.support.programs import CONSAM
@@ -92,8 +92,8 @@ def test_a_time_out_confirms_nothing(monkeypatch):
     assert not compact.is_confirmed(same, compact.Compacted(same, ()), Deadline(60))
 
 
-def test_a_wrong_proposal_is_never_written(tmp_path, monkeypatch):
-    monkeypatch.setattr(compact, "short_precondition", lambda _: TRUE)
+def test_a_wrong_proposal_is_never_written(tmp_path, patch):
+    patch(compact, "short_precondition", lambda _: TRUE)
     run = [(consam.trace(FERRY, RIVER, walk=5), RIVER)]
     result = consam.compact(FERRY, run, output=tmp_path / "c", invariants=tmp_path / "i")
     assert result.verdict == "undecided" and not list(tmp_path.iterdir())

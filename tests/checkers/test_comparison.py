@@ -13,7 +13,7 @@ from consam.checkers.conformance.generation.domains import random_domain
 from consam.checkers.safety.prover import prove_safe
 from consam.formats.pddl_writer import format_domain
 from consam.formats.splicing import Splicer
-from consam.reference.learning.settings import Settings
+from consam.learning.settings import Settings
 from tests.formats.samples import DOMAIN
 from tests.support import action, pddl, sampled
 
@@ -108,8 +108,8 @@ def test_a_repair_keeps_comments_and_layout_and_never_the_inputs_place(tmp_path)
         consam.compare(model, DOMAIN, repair=model)
 
 
-def test_a_repair_that_is_not_proved_is_not_written(tmp_path, monkeypatch):
-    monkeypatch.setattr(Splicer, "applied", lambda self, *_: self.content)
+def test_a_repair_that_is_not_proved_is_not_written(tmp_path, patch):
+    patch(Splicer, "applied", lambda self, *_: self.content)
     report = consam.compare(action("(p)"), action("(p)", "(q)"), repair=tmp_path / "r.pddl")
     assert "not proved equivalent" in report.repair and not list(tmp_path.iterdir())
 

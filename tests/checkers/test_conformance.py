@@ -12,13 +12,13 @@ import pytest
 
 import consam
 from consam.checkers.assumptions.survey import survey
-from consam.checkers.audit.steps import replay_steps
 from consam.checkers.conformance.faults import first_fault
 from consam.checkers.conformance.learners import Answer, Learner
 from consam.checkers.conformance.levels import Examiner
 from consam.checkers.conformance.storage import BUNDLED, format_case, read_case, read_cases
 from consam.checkers.conformance.variants import used_types, with_types, without_offending_steps
 from consam.formats.pddl_writer import format_domain
+from consam.simulation.replay import replay_steps
 from consam.system.deadline import Deadline
 from tests.support.broken_learners import MISTAKES, sound
 from tests.support.programs import CONSAM, HANG, eventually, running, script

@@ -11,7 +11,7 @@ from consam.checkers.conformance.generation.steps import random_trajectories
 from consam.formats.pddl_reader import read_task
 from consam.formats.pddl_writer import format_domain, format_problem
 from consam.formats.trajectories import format_trajectory
-from consam.reference.learning.settings import Settings
+from consam.learning.settings import Settings
 from consam.reference.logic import TRUE
 from consam.reference.model import Problem
 from consam.reference.semantics import World

@@ -55,7 +55,7 @@ def test_from_a_problem_no_proof_rests_on_an_invariant_that_breaks():
 @pytest.mark.parametrize(
     ("given", "cause"),
     [
-        ("(at capital)\n(not (at capital))", r"no state meets the formulas on line\(s\) 1, 2"),
+        ("(at capital)\n(not (at capital))", r"no state meets the formulas on lines 1, 2"),
         (
             "(forall (?a - town) (and (not (road ?a ?a)) (exists (?b - town) (road ?a ?b))))"
             "(forall (?a ?b ?c - town) (imply (and (road ?a ?b) (road ?b ?c)) (road ?a ?c)))",

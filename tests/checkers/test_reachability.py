@@ -11,15 +11,15 @@ from consam.checkers.conformance.generation.steps import random_trajectory
 from consam.checkers.invariants.discovery import find_invariants
 from consam.checkers.invariants.houdini import Invariants
 from consam.checkers.invariants.samples import Samples
+from consam.checkers.pairing.pair import Pair
 from consam.checkers.reachability.exploring import Explorer
-from consam.checkers.reachability.grounding import Facts, walk
 from consam.checkers.reachability.induction import prove_unreachable
-from consam.checkers.safety.pair import Pair
 from consam.checkers.smt.solver import Solver
 from consam.formats.pddl_reader import read_domain, read_problem
 from consam.reference.logic import Atom, Literal
 from consam.reference.model import Domain, Problem
 from consam.reference.semantics import World
+from consam.simulation.grounding import Facts, walk
 from consam.system.deadline import Deadline
 from tests.support import call, model, pddl, sampled
 from tests.support.wild import wild_domain

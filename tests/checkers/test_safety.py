@@ -1,7 +1,7 @@
 import pytest
 
+from consam.checkers.pairing.pair import Pair
 from consam.checkers.safety.counterexample import replay
-from consam.checkers.safety.pair import Pair
 from consam.checkers.safety.prover import prove_safe, prove_within
 from consam.checkers.smt.solver import Solver
 from consam.reference.errors import InputError

@@ -55,15 +55,11 @@ def test_fast_downwards_own_console_is_read(tmp_path):
     assert consam.trace(DOMAIN, PROBLEM, Text(log)).goal_reached
 
 
-def test_failed_steps_are_left_out_and_counted():
+def test_a_failed_step_is_never_learned_from_as_a_success():
     failure = "(operator: (drive lorry quarry quarry)) (:transition_status (failure))"
     state = "(:state (at lorry base) (dusty quarry))"
-    model = learn(
-        TRAJECTORY_FORMS["status"].replace("(operator:", f"{failure} {state} (operator:", 1)
-    )
-    assert (
-        model.pddl == learn(TRAJECTORY).pddl and "1 step(s) are marked" in model.warnings[0].cause
-    )
+    marked = TRAJECTORY_FORMS["status"].replace("(operator:", f"{failure} {state} (operator:", 1)
+    assert learn(marked).pddl == learn(TRAJECTORY).pddl
 
 
 def test_an_unmarked_failure_is_suspected_before_a_larger_n():

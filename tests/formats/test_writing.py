@@ -13,9 +13,9 @@ from consam.formats.output import write_file
 from consam.formats.pddl_reader import read_domain
 from consam.formats.pddl_writer import format_domain
 from consam.formats.text import Text
+from consam.learning.learner import learn
+from consam.learning.settings import Settings
 from consam.reference.errors import InputError
-from consam.reference.learning.lifted import learn
-from consam.reference.learning.settings import Settings
 from tests.support import domain, sampled
 from tests.support.wild import wild_domain
 

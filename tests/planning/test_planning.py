@@ -13,16 +13,16 @@ import consam
 from consam.checkers.compaction.effects import shorten_antecedents
 from consam.checkers.conformance.generation.domains import random_domain
 from consam.checkers.conformance.generation.steps import random_trajectories
-from consam.checkers.reachability.grounding import Grounder, walk
 from consam.checkers.safety.prover import prove_safe
+from consam.learning.learner import learn
+from consam.learning.settings import Settings
 from consam.planning import fast_downward
 from consam.planning.anchors import anchor_guards
 from consam.planning.guards import guards_of, with_guards
 from consam.planning.specialise import specialise
-from consam.reference.learning.lifted import learn
-from consam.reference.learning.settings import Settings
 from consam.reference.model import Problem
 from consam.reference.semantics import World
+from consam.simulation.grounding import Grounder, walk
 from consam.system.deadline import Deadline
 from tests.support import model, pddl, sampled
 from tests.support.programs import CONSAM, HANG, eventually, running, script

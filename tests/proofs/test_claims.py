@@ -5,10 +5,12 @@ import pytest
 import consam
 from consam.proofs.catalogue import MODULES, ProofReport
 from consam.proofs.claims.monotonicity import is_monotone
+from consam.proofs.support.bounds import failure_rate_bound
 from consam.proofs.support.claim import Claim
+from consam.proofs.support.edited import grounded_with
 from consam.proofs.support.tables import Table, reference_learner
 from consam.proofs.support.tiny_models import (
-    Experiment,
+    Observations,
     conjunctions,
     count_explanations,
     effects,
@@ -23,7 +25,7 @@ ALONE = [name for name in MODULES if name not in (*SWEEPING, "lower-bound")]  # 
 @pytest.mark.parametrize("names", [SWEEPING, *([name] for name in ALONE)], ids="+".join)
 def test_the_claims_hold_and_reject_their_controls(names):
     claims = consam.prove(names).claims
-    assert claims and all(claim.controls for claim in claims)
+    assert claims and all(claim.controls for claim in claims if claim.kind != "note")
     assert [claim.as_json() for claim in claims if not claim.holds] == []
 
 
@@ -45,7 +47,7 @@ def test_data_that_force_a_conflict_may_change_an_outcome_and_still_permit_no_le
     triplets = [(0, 6), (1, 7), (3, 6), (4, 7)]
     less, more = (dict(reference_learner(t, 3, 1).pairs()) for t in (triplets[1:], triplets))
     assert (less[7], more[7]) == (6, 7)
-    assert is_monotone(reference_learner, [Experiment(1, Table.of(3, triplets))])
+    assert is_monotone(reference_learner, [Observations(1, Table.of(3, triplets))])
 
 
 def test_symmetry_leaves_one_of_each_class():
@@ -79,3 +81,18 @@ def test_the_sample_bound(cli):
     assert cli(*options, "0.1")[:2] == (0, "3780\n")
     assert json.loads(cli(*options, "0.1", "--json")[1]) == {"trajectories": 3780}
     assert cli(*options, "1.5")[0] == 2
+
+
+@pytest.mark.parametrize("trials", [1, 7, 90, 400])
+@pytest.mark.parametrize("confidence", [0.95, 0.99])
+def test_the_binomial_bound_is_scipys(trials, confidence):
+    from scipy.stats import binomtest
+
+    for failures in {0, 1, trials // 2, trials}:
+        exact = binomtest(failures, trials, alternative="less").proportion_ci(confidence).high
+        assert failure_rate_bound(failures, trials, confidence) == pytest.approx(exact, abs=1e-9)
+
+
+def test_an_edit_that_the_reference_has_no_place_for_is_an_error():
+    with pytest.raises(LookupError):
+        grounded_with({"no such line": ""})

@@ -1,9 +1,9 @@
 import pytest
 
 from consam.checkers.conformance.generation.steps import random_trajectory
-from consam.checkers.reachability.grounding import Grounder, walk
 from consam.reference.model import Call
 from consam.reference.semantics import World
+from consam.simulation.grounding import Grounder, walk
 from tests.support import model, outcome, sampled, state
 from tests.support.wild import wild_domain
 

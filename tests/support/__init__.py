@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from consam.checkers.audit.justified import Audit
 from consam.formats.pddl_reader import read_domain
 from consam.formats.text import Text
-from consam.reference.learning.settings import Settings
+from consam.learning.settings import Settings
 from consam.reference.logic import Atom
 from consam.reference.model import Call, Trajectory
 from consam.reference.semantics import World

@@ -6,11 +6,11 @@ from types import CodeType
 from typing import NamedTuple
 
 import consam
-from consam.reference.learning import (
+from consam.learning import (
     build,
     confine,
     fitting,
-    lifted,
+    learner,
     projection,
     rules,
     scopes,
@@ -32,16 +32,20 @@ class Mistake(NamedTuple):
     level: str
 
     def learn(self, *args, disjunctive=False, clauses=1):
-        """The edit holds only while learning, so the examiner has the true reference."""
+        """The edit holds only while learning, so the examiner has the true reference.
+
+        The learner's check of itself is off meanwhile, so that a case must catch the mistake.
+        """
         source = textwrap.dedent(inspect.getsource(self.function))
         assert source.count(self.right) == 1
         module = compile(source.replace(self.right, self.wrong), "<mistake>", "exec")
         original = self.function.__code__
         (self.function.__code__,) = (c for c in module.co_consts if isinstance(c, CodeType))
+        check, learner.replay_samples = learner.replay_samples, lambda *_: None
         try:
             return sound(*args, disjunctive=disjunctive, clauses=clauses)
         finally:
-            self.function.__code__ = original
+            self.function.__code__, learner.replay_samples = original, check
 
 
 _OBSERVE, _BUILD = rules.VersionSpace.observe, build.build_safe_action
@@ -142,27 +146,31 @@ MISTAKES = {
         "reproduces",
     ),
     "unseen equality patterns are permitted": Mistake(
-        confine.only_in_case, "[pattern(case), ", "[", "repeated-arguments-unseen", "safe"
+        confine.only_in_pattern,
+        "pattern_test(vocabulary),",
+        "",
+        "repeated-arguments-unseen",
+        "safe",
     ),
     "a universal effect reaches the arguments too": Mistake(
         confine.confined_effect,
-        ", _are_others(case, scope)]",
-        "]",
+        "_are_others(vocabulary, scope),",
+        "",
         "two-equal-variables",
         "reproduces",
     ),
     "no universal preconditions": Mistake(
-        lifted.lift,
-        "pre_star.append(",
-        "scope.variables or pre_star.append(",
+        learner.lift,
+        "required.append(",
+        "scope.variables or required.append(",
         "universal-precondition",
         "safe",
     ),
     "the effects are reset for each variable": Mistake(
-        lifted.lift, "eff += [", "eff = [", "variables-of-two-types", "reproduces"
+        learner.lift, "eff += [", "eff = [", "variables-of-two-types", "reproduces"
     ),
     "an argument's subtype is ignored": Mistake(
-        scopes.CaseFinder.case_of,
+        scopes.PatternFinder.pattern_of,
         'objects[arg] if matters else ""',
         '""',
         "subtype-argument-unseen",
@@ -183,9 +191,9 @@ MISTAKES = {
         "safe",
     ),
     "no scope for a type that no predicate takes": Mistake(
-        lifted.learn,
-        "in case.scopes.values()",
-        "in case.scopes.values() if scope.result_atoms or not scope.variables",
+        learner.learn,
+        "in spaces.items()",
+        "in spaces.items() if scope.result_atoms or not scope.variables",
         "variable-in-no-literal",
         "safe",
     ),

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from consam.checkers.conformance.generation.domains import Drawer, random_signature
-from consam.reference.learning.settings import Settings
+from consam.learning.settings import Settings
 from consam.reference.logic import TRUE, Variable, conjoin, disjoin, equal, exists, forall
 from consam.reference.model import Action, Domain, Effect
 

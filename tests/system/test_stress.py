@@ -5,7 +5,9 @@ import os
 import shlex
 import signal
 import subprocess
+import threading
 import time
+from functools import partial
 from itertools import combinations
 from pathlib import Path
 
@@ -13,7 +15,7 @@ import psutil
 import pytest
 
 import consam
-from consam.system.bounded import MEMORY, TIME, bounded
+from consam.system.bounded import MEMORY, TIME, bounded, bounded_call, side_by_side
 from consam.system.deadline import Deadline
 from tests.support import action
 from tests.support.programs import CONSAM, HANG, eventually, running, script
@@ -31,37 +33,49 @@ def pigeons(count):
     )
 
 
+def answer_and_hang():
+    yield "so far"
+    time.sleep(3600)
+
+
 def test_work_that_never_looks_at_the_clock_is_stopped_with_its_answer_so_far():
-    def work():
-        yield "so far"
-        time.sleep(3600)
-
-    assert bounded(work, Deadline(0.5), None) == ("so far", TIME)
+    bounded_call(partial(pigeons, 1), Deadline(60), None)  # the next worker has loaded this module
+    assert bounded(answer_and_hang, Deadline(0.3), None, grace=0) == ("so far", TIME)
 
 
-def test_work_inside_work_is_stopped_too():
-    def inner():
-        os.write(report, b"%d " % os.getpid())
-        time.sleep(3600)
+def note_and_hang(path):
+    Path(path).write_text(str(os.getpid()))
+    time.sleep(3600)
 
-    pids, report = os.pipe()
-    for _ in range(3):
-        bounded(lambda: [bounded(inner, Deadline(3600), None)], Deadline(0.5), None, grace=0)
-    os.close(report)
-    with open(pids) as pipe:
-        assert pipe.read()  # it returns only once every process that holds the pipe has ended
+
+def hang_inside(path):
+    threading.Thread(
+        target=bounded_call, args=(partial(note_and_hang, path), Deadline(3600), None)
+    ).start()
+    eventually(lambda: path.exists() and path.read_text())
+    os.kill(os.getpid(), signal.SIGSTOP)
+
+
+def test_work_inside_work_is_stopped_too(tmp_path):
+    with side_by_side(1) as pool:
+        pool.submit(
+            bounded_call, partial(hang_inside, note := tmp_path / "pid"), Deadline(3600), None
+        )
+        assert eventually(lambda: note.exists() and note.read_text())
+        inner = psutil.Process(int(note.read_text()))
+    assert eventually(lambda: not inner.is_running() or inner.status() == psutil.STATUS_ZOMBIE)
 
 
 @pytest.mark.parametrize(
-    "death", [lambda: bytearray(2**60), lambda: os._exit(101), lambda: os.kill(os.getpid(), 9)]
+    "death", [partial(bytearray, 2**60), partial(os._exit, 101), partial(signal.raise_signal, 9)]
 )
 def test_work_that_exhausts_the_memory_is_survived(death):
-    assert bounded(lambda: [death()], Deadline(60), None) == (None, MEMORY)
+    assert bounded_call(death, Deadline(60), None) == (None, MEMORY)
 
 
 def test_another_death_is_a_bug_and_no_verdict():
     with pytest.raises(RuntimeError, match="status 5"):
-        bounded(lambda: [os._exit(5)], Deadline(60), None)
+        bounded_call(partial(os._exit, 5), Deadline(60), None)
 
 
 def test_z3_out_of_time_is_undecided_and_never_safe():

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import product
 from random import Random
 
-from consam.reference.learning.settings import Settings
+from consam.learning.settings import Settings
 from consam.reference.logic import (
     TRUE,
     Atom,

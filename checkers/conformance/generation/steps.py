@@ -2,10 +2,10 @@
 
 from random import Random
 
-from consam.checkers.reachability.grounding import walk
 from consam.reference.logic import fresh
 from consam.reference.model import Domain, Trajectory
 from consam.reference.semantics import World
+from consam.simulation.grounding import walk
 
 _LONGEST = 3
 

@@ -9,8 +9,7 @@ from itertools import product
 from random import Random
 
 from consam.checkers.conformance.generation.domains import Drawer, random_signature
-from consam.checkers.safety.pair import type_test
-from consam.reference.learning.settings import Settings
+from consam.learning.settings import Settings
 from consam.reference.logic import (
     TRUE,
     Atom,
@@ -22,6 +21,7 @@ from consam.reference.logic import (
     forall,
     fresh,
     negate,
+    type_test,
 )
 from consam.reference.model import Domain, Parameters, Signature
 

@@ -13,7 +13,7 @@ from consam.formats.trajectories.entries import Entry, cut
 from consam.formats.trajectories.states import EntryReader
 from consam.reference.errors import InputError, Place
 from consam.reference.logic import Atom
-from consam.reference.model import Call, Objects, Signature, State, Step, Trajectory
+from consam.reference.model import Call, Failure, Objects, Signature, State, Step, Trajectory
 
 
 @dataclass
@@ -28,8 +28,6 @@ class TrajectoryReader:
     doubtful: Collection[str] = ()
     partial: dict[str, Note] = field(default_factory=dict)
     """For each file with a state that looks partial, the first."""
-    failed: set[tuple[str, int, int]] = field(default_factory=set)
-    """The places of the steps that are marked as failures, and were left out."""
 
     def read(self, source: Source, objects: Objects | None) -> list[Trajectory]:
         """Without `objects`, those that the file declares; or their types are inferred."""
@@ -41,12 +39,6 @@ class TrajectoryReader:
         notes = list(self.partial.values())[:1]
         if others := len(self.partial) - 1 if notes else 0:
             notes[0] = notes[0]._replace(cause=f"{notes[0].cause}; so too in {others} more file(s)")
-        if self.failed:
-            cause = (
-                f"{len(self.failed)} step(s) are marked as failures, from this one on, and "
-                f"are left out"
-            )
-            notes.append(Note(*min(self.failed), cause))
         return notes
 
     def _one(
@@ -56,7 +48,7 @@ class TrajectoryReader:
             objects = self._objects(entries.pop(0), objects, faults)
         ground = GroundReader(self.signature, objects, self.doubtful)
         reader = EntryReader(ground, faults, self.ignored_fluents)
-        states, steps = self._steps(entries, reader, faults)
+        states, steps, failures = self._steps(entries, reader, faults)
         objects = ground.objects(self.exact_types and not faults.met)
         if not faults.met and (gap := reader.unlisted(objects, dialect.open_world)):
             entry, atom = gap
@@ -73,7 +65,9 @@ class TrajectoryReader:
             self.partial.setdefault(
                 faults.file, Note.of(entry.fault(cause))._replace(file=faults.file)
             )
-        return Trajectory(objects, states[0] if states else frozenset(), tuple(steps))
+        return Trajectory(
+            objects, states[0] if states else frozenset(), tuple(steps), tuple(failures)
+        )
 
     def _objects(self, entry: Entry, known: Objects | None, faults: Faults) -> Objects:
         sections = defaultdict(list, {":objects": [entry.parsed()]})
@@ -82,9 +76,10 @@ class TrajectoryReader:
 
     def _steps(
         self, entries: list[Entry], reader: EntryReader, faults: Faults
-    ) -> tuple[list[State], list[Step]]:
+    ) -> tuple[list[State], list[Step], list[Failure]]:
         states: list[State] = []
         steps: list[Step] = []
+        failures: list[Failure] = []
         action: Entry | None = None
         call: Call | None = None
         for entry in entries:
@@ -102,8 +97,9 @@ class TrajectoryReader:
             elif entry.keyword == "objects":
                 faults.add(entry.fault(":objects must come first"))
             elif entry.keyword == "transition_status":
-                if not self._succeeded(entry, action, faults) and action:
-                    self.failed.add((faults.file, action.line, action.column))
+                if not self._succeeded(entry, action, faults) and action and call and states:
+                    place = Place(faults.file, action.line)
+                    failures.append(Failure(states[-1], call, place, len(steps)))
                     call = None
             else:
                 if action or not states:
@@ -114,7 +110,7 @@ class TrajectoryReader:
             faults.add(action.fault("no state follows the last action; is the file truncated?"))
         elif not states:
             raise InputError("the trajectory has no state", "", 1, 1)
-        return states, steps
+        return states, steps, failures
 
     def _call(self, entry: Entry, reader: EntryReader, faults: Faults) -> Call | None:
         try:
@@ -169,7 +165,12 @@ def format_trajectory(
         )
 
     opening, action = _WRITTEN[dialect]
+    events = [
+        (f.position, f.call, " (:transition_status (failure))", f.state)
+        for f in trajectory.failures
+    ]
+    events += [(i, step.call, "", step.after) for i, step in enumerate(trajectory.steps)]
     lines = [f"({opening} {listed(trajectory.init)})"]
-    for step in trajectory.steps:
-        lines += [f"({action} {step.call})", f"(:state {listed(step.after)})"]
+    for _, call, status, after in sorted(events, key=lambda event: event[0]):
+        lines += [f"({action} {call}){status}", f"(:state {listed(after)})"]
     return "\n".join(lines) + "\n)\n"

@@ -1,0 +1,197 @@
+"""How many steps does `explore` take, and what are its models worth?
+
+    python benchmarks/exploring.py amlgym [NAME...]   the smallest problem of each AMLGym domain
+    python benchmarks/exploring.py solving [NAME...]  its learning problems, then its test problems
+    python benchmarks/exploring.py small FOLDER...    benchmarks cut down, and a planted fault
+
+The first two need the package amlgym; with olam too, the first also runs OLAM. A folder holds
+domain.pddl and pairs NAME.pddl and NAME.plan. The black box is the real domain, in our simulator.
+"""
+
+import argparse
+import importlib.util
+import sys
+import time
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import chdir, redirect_stdout
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from statistics import median_high
+from tempfile import TemporaryDirectory
+
+from tabulate import tabulate
+
+import consam
+from consam.formats.pddl_reader import read_domain, read_task
+from consam.formats.pddl_writer import format_domain, format_problem
+from consam.formats.plans import read_plan
+from consam.formats.text import Source
+from consam.planning.planners import solves
+from consam.reference.model import Call, Domain, Problem, Step
+from consam.reference.semantics import World
+from consam.simulation.grounding import Grounder, walk
+from consam.system import workers
+from consam.system.bounded import bounded_call
+from consam.system.deadline import Deadline
+
+Row = dict[str, object]
+WALK, SEEDS, ENOUGH_STEPS = 20, 5, 30
+
+
+class Box:
+    """A domain, hidden behind `reset` and `step`."""
+
+    def __init__(self, domain: Source) -> None:
+        self.source, self.tasks = domain, dict[str, tuple[Domain, Problem]]()
+
+    def reset(self, problem: str) -> list[str]:
+        if problem not in self.tasks:
+            self.tasks[problem] = read_task(self.source, problem)
+        self.domain, task = self.tasks[problem]
+        self.world, self.state = World(self.domain.signature, task.objects), task.init
+        return list(map(str, self.state))
+
+    def step(self, call: str) -> list[str] | None:
+        name, *args = call[1:-1].split()
+        if (after := self.world.outcome(self.domain, Call(name, tuple(args)), self.state)) is None:
+            return None
+        self.state = after
+        return list(map(str, after))
+
+
+def explored(
+    domain: Path, problems: list[Source], n: int, k: int, timeout: float
+) -> tuple[Row, consam.Text]:
+    start = time.monotonic()
+    result = consam.explore(domain, problems, Box(domain), n=n, k=k, timeout=timeout)
+    counts = {key: getattr(result, key) for key in ("verdict", "steps", "failed", "resets")}
+    by = "invariants" if "invariant" in result.proof else result.proof.split(" ")[1:2]
+    return counts | {"seconds": round(time.monotonic() - start, 1), "proof": "".join(by)}, result
+
+
+def olam_steps(domain: Path, problem: str) -> int:
+    from olam.OLAM import OLAM
+    from unified_planning.io import PDDLReader
+    from unified_planning.shortcuts import SequentialSimulator
+
+    from consam.formats.pddl_writer import format_signature
+
+    simulator = SequentialSimulator(PDDLReader().parse_problem(str(domain), problem))
+    with TemporaryDirectory() as folder, chdir(folder), redirect_stdout(sys.stderr):
+        Path("empty.pddl").write_text(format_signature(read_domain(domain).signature))
+        return len(OLAM(domain_path="empty.pddl").run(simulator, max_steps=10_000)[1].actions)
+
+
+def on_amlgym(name: str, timeout: float) -> Row:
+    from amlgym import benchmarks
+
+    domain = Path(benchmarks.get_domain_path(name))
+    problem = min(
+        benchmarks.get_problems_path(name, "learning"), key=lambda p: Path(p).stat().st_size
+    )
+    row, _ = explored(domain, [problem], 0, 0, timeout)
+    if importlib.util.find_spec("olam"):
+        workers.stop_idle_workers()
+        try:
+            row["OLAM"] = bounded_call(
+                partial(olam_steps, domain, problem), Deadline(timeout), "time-out"
+            )[0]
+        except Exception as error:
+            row["OLAM"] = type(error).__name__
+    return row
+
+
+def solving(name: str, timeout: float) -> Row:
+    from amlgym import benchmarks
+
+    domain, tests = Path(benchmarks.get_domain_path(name)), benchmarks.get_problems_path(name)
+    row, model = explored(domain, benchmarks.get_problems_path(name, "learning"), 0, 0, timeout)
+    plans = ((read_task(domain, p), consam.plan(model, p, timeout=timeout / 2)) for p in tests)
+    solved = sum(plan.solved and solves(*task, plan.calls) for task, plan in plans)
+    return row | {"safe": consam.verify(model, domain).verdict, "solved": solved, "of": len(tests)}
+
+
+def cut_down(folder: Path, most: int) -> tuple[Domain, Problem]:
+    """The smallest problem, with so many objects of each type: those that its plan names first."""
+    plan = min(folder.glob("*.plan"), key=lambda p: (p.with_suffix(".pddl").stat().st_size, p))
+    real, task = read_task(folder / "domain.pddl", plan.with_suffix(".pddl"))
+    named = (a for step in read_plan(plan, real.signature, task.objects) for a in step.call.args)
+    kept, count = dict(real.signature.constants), Counter[str]()
+    for name in dict.fromkeys([*named, *task.objects]):
+        count[task.objects[name]] += name not in kept
+        if count[task.objects[name]] <= most:
+            kept[name] = task.objects[name]
+    return real, Problem(task.name, kept, frozenset(a for a in task.init if {*a.args} <= {*kept}))
+
+
+def every_step(real: Domain, task: Problem) -> Iterator[Step]:
+    world, grounder = World(real.signature, task.objects), Grounder(real)
+    states, seen = [task.init], {task.init}
+    for state in states:  # the list grows as it is read
+        for call in grounder.applicable(world, state):
+            (step,) = world.run(real, [call], state)
+            yield step
+            if step.after not in seen:
+                seen.add(step.after)
+                states.append(step.after)
+
+
+def small(name: str, timeout: float) -> Row:
+    """The fault is the lack of that effect which the fewest reachable steps show."""
+    domain = Path(name, "domain.pddl")
+    sizes = (cut_down(Path(name), most) for most in range(2, 10))
+    real, task = next(pair for pair in sizes if len([*every_step(*pair)]) >= ENOUGH_STEPS)
+    world, steps = World(real.signature, task.objects), list(every_step(real, task))
+
+    def shows(model: Domain, step: Step) -> bool:
+        return world.outcome(model, step.call, step.before) != step.after
+
+    def by_walks(model: Domain, seed: int) -> int:
+        walks = (walk(real, world, task.init, WALK, seed * 1000 + i) for i in range(1000))
+        return next(i for i, s in enumerate((s for w in walks for s in w), 1) if shows(model, s))
+
+    models = [
+        replace(
+            real,
+            actions={
+                **real.actions,
+                a.name: replace(a, effects=a.effects[:i] + a.effects[i + 1 :]),
+            },
+        )
+        for a in real.actions.values()
+        for i in range(len(a.effects))
+    ]
+    shown = [sum(shows(model, step) for step in steps) for model in models]
+    faulty = models[shown.index(min(filter(None, shown)))]
+    n, problem = consam.assumptions(domain).domains[0].n, format_problem(task, real.signature)
+    audit = consam.explore(
+        domain, problem, Box(domain), n=n, model=format_domain(faulty), timeout=timeout
+    )
+    return explored(domain, [problem], n, 1, timeout)[0] | {
+        "to refute": audit.steps if audit.verdict == "refuted" else audit.verdict,
+        "by walks": median_high(by_walks(faulty, seed) for seed in range(SEEDS)),
+    }
+
+
+def main() -> None:
+    workers.may_fork = True  # a worker that was started clean would not know this script
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    measures = {"amlgym": on_amlgym, "solving": solving, "small": small}
+    parser.add_argument("measure", choices=measures)
+    parser.add_argument("names", nargs="*")
+    parser.add_argument("--timeout", type=float, default=120)
+    options, rows = parser.parse_args(), []
+    for name in options.names or sorted(
+        importlib.import_module("amlgym.benchmarks").get_domain_names()
+    ):
+        rows.append({"domain": Path(name).name, **measures[options.measure](name, options.timeout)})
+        print(*rows[-1].values(), file=sys.stderr)
+    print(tabulate(rows, "keys", "github"))
+
+
+if __name__ == "__main__":
+    main()

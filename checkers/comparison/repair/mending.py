@@ -1,0 +1,258 @@
+"""The fewest changes that make one action equal to its partner. Z3 confirms that each is needed."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import chain, permutations, product
+
+from consam.checkers.compaction.oracle import Oracle
+from consam.checkers.pairing.pair import Pair, Pairing
+from consam.checkers.pairing.parameters import counterpart
+from consam.checkers.safety.prover import can_fail
+from consam.formats.layout import Layout, Leaf, When, WrittenConjunct
+from consam.reference.logic import (
+    Formula,
+    Variable,
+    conjoin,
+    conjuncts,
+    free_in_any,
+    substitute,
+)
+from consam.reference.model import Action, Effect
+from consam.system.deadline import Deadline
+
+
+@dataclass
+class Conjunction:
+    """Changes to a precondition, or to the condition of a `when`."""
+
+    dropped: list[WrittenConjunct] = field(default_factory=list)
+    added: list[Formula] = field(default_factory=list)
+
+
+@dataclass
+class Mend:
+    """In the model's words."""
+
+    action: Action
+    """As it will be."""
+    precondition: Conjunction
+    conditions: list[tuple[When, list[Leaf], Conjunction]]
+    dropped: list[Leaf]
+    added: list[Effect]
+
+
+class Mender:
+    def __init__(
+        self, pairing: Pairing, original: Action, wanted: Action, layout: Layout, deadline: Deadline
+    ) -> None:
+        """`wanted` is the partner in the model's words, all of which the pairing can translate."""
+        self.pair, self.forward = pairing.forward, pairing.ours
+        self.original, self.wanted, self.layout, self.deadline = original, wanted, layout, deadline
+        self.target = pairing.other_actions[pairing.words.actions[original.name].name]
+        self.spare = dict(original.parameters).keys() - dict(wanted.parameters).keys()
+        """The parameters that have no partner. They go, with all that uses them."""
+        self.oracle = Oracle(self.pair.encoder, self.target, self.pair.given, deadline)
+
+    def _uses_spare(self, *formulas: Formula) -> bool:
+        return not self.spare.isdisjoint(free_in_any(formulas))
+
+    def mend(self) -> Mend | None:
+        """None if the changes are not proved to be enough."""
+        precondition = self._precondition()
+        kept = [
+            c.formula
+            for c in self.layout.conjuncts
+            if not any(c is d for d in precondition.dropped)
+        ]
+        dropped, added = self._effects()
+        effects = [
+            leaf.effect for leaf in self.layout.leaves if not any(leaf is d for d in dropped)
+        ] + added
+        conditions = list(self._conditions(dropped, added, effects))
+        action = Action(
+            self.original.name, (), conjoin([*kept, *precondition.added]), tuple(effects)
+        )
+        proved = self._with_parameters(action)
+        return Mend(proved, precondition, conditions, dropped, added) if proved else None
+
+    def _follows(self, conclusion: Formula, premises: Sequence[Formula]) -> bool:
+        return conclusion in premises or self.oracle.follows(conclusion, premises)
+
+    def _precondition(self) -> Conjunction:
+        """Drop what the partner does not imply. Then add just enough of the partner's."""
+        required, common = conjuncts(self.target.precondition), self.forward.formula
+        dropped = [
+            c
+            for c in self.layout.conjuncts
+            if self._uses_spare(c.formula) or not self._follows(common(c.formula), required)
+        ]
+        kept = [
+            common(c.formula) for c in self.layout.conjuncts if not any(c is d for d in dropped)
+        ]
+        added = list(dict.fromkeys(conjuncts(self.wanted.precondition)))
+        for part in added[::-1]:
+            if self._follows(common(part), [*kept, *(common(p) for p in added if p != part)]):
+                added.remove(part)
+        return Conjunction(dropped, added)
+
+    def _is_right(self, predicate: str, effects: Sequence[Effect]) -> bool:
+        if any(self._uses_spare(effect.result, effect.antecedent) for effect in effects):
+            return False
+        name = self.forward.words.predicates[predicate].name
+        common = [self.forward.effect(effect) for effect in effects]
+        return self.oracle.same_outcome(
+            name, self.target.effects, common, conjuncts(self.target.precondition)
+        )
+
+    def _effects(self) -> tuple[list[Leaf], list[Effect]]:
+        """For each predicate: swap all of its effects for the partner's, and undo what can be."""
+        dropped, added = [], []
+        everything = [*(leaf.effect for leaf in self.layout.leaves), *self.wanted.effects]
+        for predicate in dict.fromkeys(effect.result.atom.predicate for effect in everything):
+            own = [
+                leaf
+                for leaf in self.layout.leaves
+                if leaf.effect.result.atom.predicate == predicate
+            ]
+            theirs = [
+                effect
+                for effect in self.wanted.effects
+                if effect.result.atom.predicate == predicate
+            ]
+            out, new = self._swap(
+                predicate, [leaf.effect for leaf in own], list(dict.fromkeys(theirs))
+            )
+            dropped += [own[i] for i in sorted(out)]
+            added += new
+        return dropped, added
+
+    def _swap(
+        self, predicate: str, own: list[Effect], theirs: list[Effect]
+    ) -> tuple[set[int], list[Effect]]:
+        if self._is_right(predicate, own):
+            return set(), []
+        out = {
+            i for i, effect in enumerate(own) if not any(_same(effect, other) for other in theirs)
+        }
+        new = [other for other in theirs if not any(_same(effect, other) for effect in own)]
+        while True:
+            undoings = chain(
+                ((out - {i}, new) for i in sorted(out)),
+                ((out, [e for e in new if e is not other]) for other in new),
+                (
+                    (out - {i}, [e for e in new if e is not other])
+                    for i, other in product(sorted(out), new)
+                ),
+            )
+            for fewer, less in undoings:
+                if self._is_right(
+                    predicate, [*(e for i, e in enumerate(own) if i not in fewer), *less]
+                ):
+                    out, new = fewer, less
+                    break
+            else:
+                return out, new
+
+    def _conditions(
+        self, dropped: list[Leaf], added: list[Effect], effects: list[Effect]
+    ) -> Iterator[tuple[When, list[Leaf], Conjunction]]:
+        """Where all results of a `when` need one new condition, change that, and the lists."""
+        for when in {id(leaf.whens[0]): leaf.whens[0] for leaf in dropped if leaf.whens}.values():
+            leaves = [leaf for leaf in self.layout.leaves if leaf.whens and leaf.whens[0] is when]
+            if not (found := _common_condition(leaves, dropped, added)):
+                continue
+            wanted, replaced = found
+            for leaf, effect in zip(leaves, replaced, strict=True):
+                dropped[:] = [other for other in dropped if other is not leaf]
+                added.remove(effect)
+                effects.remove(effect)
+            change = self._least_change(when, leaves, wanted, effects)
+            effects += _under(when, leaves, change)
+            yield when, leaves, change
+
+    def _least_change(
+        self, when: When, leaves: list[Leaf], wanted: Sequence[Formula], rest: list[Effect]
+    ) -> Conjunction:
+        own = [part.formula for part in when.conjuncts]
+        change = Conjunction(
+            [c for c in when.conjuncts if c.formula not in wanted],
+            [f for f in wanted if f not in own],
+        )
+        predicates = dict.fromkeys(leaf.effect.result.atom.predicate for leaf in leaves)
+        for part in (*change.dropped, *change.added):
+            less = Conjunction(
+                [c for c in change.dropped if c is not part],
+                [f for f in change.added if f is not part],
+            )
+            if all(self._is_right(p, [*rest, *_under(when, leaves, less)]) for p in predicates):
+                change = less
+        return change
+
+    def _with_parameters(self, action: Action) -> Action | None:
+        """The partner's parameters, in the model's order; but the model's types where those do."""
+        own, theirs = dict(self.original.parameters), dict(self.wanted.parameters)
+
+        def typed(types: Mapping[str, str]) -> Action:
+            return replace(action, parameters=tuple(Variable(*pair) for pair in types.items()))
+
+        types = {name: theirs[name] for name in own | theirs if name in theirs}
+        if not self._equals_partner(typed(types)):
+            return None
+        for name in (name for name in theirs if own.get(name, theirs[name]) != theirs[name]):
+            if self._equals_partner(typed(types | {name: own[name]})):
+                types[name] = own[name]
+        return typed(types)
+
+    def _equals_partner(self, action: Action) -> bool:
+        name, real = self.target.name, self.pair.real
+        ours = replace(self.forward.action(action), name=name)
+        for one, two in ((ours, self.target), (self.target, ours)):
+            first, second = (
+                replace(real, actions={**real.actions, name: a})
+                for a in (one, counterpart(one, two))
+            )
+            if can_fail(Pair(first, second), name, self.deadline, self.pair.given) is not False:
+                return False
+        return True
+
+
+def _under(when: When, leaves: Sequence[Leaf], change: Conjunction) -> list[Effect]:
+    kept = [part.formula for part in when.conjuncts if not any(part is d for d in change.dropped)]
+    return [replace(leaf.effect, antecedent=conjoin([*kept, *change.added])) for leaf in leaves]
+
+
+def _common_condition(
+    leaves: Sequence[Leaf], dropped: Sequence[Leaf], added: Sequence[Effect]
+) -> tuple[tuple[Formula, ...], list[Effect]] | None:
+    """The one antecedent that the added effects give all of these results, and those effects."""
+    if not all(leaf.is_plain and any(leaf is d for d in dropped) for leaf in leaves):
+        return None
+    options = [
+        {frozenset(conjuncts(a)): (a, e) for e in added for a in antecedents_for(leaf.effect, e)}
+        for leaf in leaves
+    ]
+    for key, (antecedent, _) in options[0].items():
+        if all(key in other for other in options):
+            effects = [other[key][1] for other in options]
+            return (conjuncts(antecedent), effects) if len(set(effects)) == len(effects) else None
+    return None
+
+
+def antecedents_for(own: Effect, other: Effect) -> Iterator[Formula]:
+    """The other's antecedent in this one's variables, if the two have the same result."""
+    if len(own.variables) == len(other.variables) <= 4:
+        for variables in permutations(own.variables):
+            binding = {
+                theirs.name: ours.name
+                for theirs, ours in zip(other.variables, variables, strict=True)
+            }
+            typed = [v.type for v in variables] == [v.type for v in other.variables]
+            if typed and other.result.bind(binding) == own.result:
+                yield substitute(other.antecedent, binding)
+
+
+def _same(own: Effect, other: Effect) -> bool:
+    parts = set(conjuncts(own.antecedent))
+    return own == other or any(
+        set(conjuncts(found)) == parts for found in antecedents_for(own, other)
+    )

@@ -1,0 +1,126 @@
+"""A domain as a graph that keeps its structure, and forgets its names and orders."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+
+from consam.reference.logic import And, Formula, Literal, Or, conjuncts
+from consam.reference.model import Domain, Parameters, members
+
+Key = tuple[str, str, int]
+"""What a node stands for: a kind, a name, and for a "place" or a "parameter" its position."""
+
+_DEPTH = 12
+
+
+class Graph:
+    def __init__(self, domain: Domain, labels: dict[str, int]) -> None:
+        """`labels` numbers the labels, alike for each graph that shares it."""
+        self._numbers = labels
+        self.labels: list[int] = []
+        self.neighbours: list[list[int]] = []
+        self.keys: dict[Key, int] = {}
+        signature = domain.signature
+        for type_, parents in signature.types.items():
+            for parent in parents:
+                below = self._node("subtype", self._named("type", type_))
+                self._node("supertype", below, self._named("type", parent))
+        for name, places in signature.predicates.items():
+            self._declare(
+                "place",
+                name,
+                places,
+                self._named("predicate", name, label=f"predicate/{len(places)}"),
+            )
+        self._constants = signature.constants
+        for name, action in domain.actions.items():
+            owner = self._named("action", name)
+            terms = self._declare("parameter", name, action.parameters, owner)
+            for part in conjuncts(action.precondition):
+                self._formula(part, "precondition", owner, terms)
+            for effect in action.effects:
+                inner = terms | self._bind(effect.variables)
+                result = self._formula(effect.result, "result", owner, inner)
+                for part in conjuncts(effect.antecedent):
+                    self._formula(part, "antecedent", result, inner)
+
+    def _node(self, label: str, *linked: int) -> int:
+        self.labels.append(self._numbers.setdefault(label, len(self._numbers)))
+        self.neighbours.append(list(linked))
+        for other in linked:
+            self.neighbours[other].append(len(self.labels) - 1)
+        return len(self.labels) - 1
+
+    def _named(self, kind: str, name: str, *linked: int, position: int = 0, label: str = "") -> int:
+        if (kind, name, position) not in self.keys:
+            self.keys[kind, name, position] = self._node(label or kind, *linked)
+        return self.keys[kind, name, position]
+
+    def _types(self, type_: str) -> list[int]:
+        return [self._named("type", member) for member in members(type_)]
+
+    def _declare(self, kind: str, name: str, variables: Parameters, owner: int) -> dict[str, int]:
+        return {
+            v.name: self._named(kind, name, owner, *self._types(v.type), position=i)
+            for i, v in enumerate(variables)
+        }
+
+    def _bind(self, variables: Parameters) -> dict[str, int]:
+        return {name: self._node("variable", *self._types(type_)) for name, type_ in variables}
+
+    def _formula(self, formula: Formula, role: str, owner: int, terms: Mapping[str, int]) -> int:
+        if isinstance(formula, Literal):
+            (predicate, args), positive = formula
+            label = f"{role}/{positive}/{'=' if predicate == '=' else len(args)}"
+            node = self._node(
+                label, owner, *[self._named("predicate", predicate)] if predicate != "=" else []
+            )
+            for i, arg in enumerate(args):
+                term = (
+                    terms[arg]
+                    if arg in terms
+                    else self._named("constant", arg, *self._types(self._constants[arg]))
+                )
+                place = [self.keys["place", predicate, i]] if predicate != "=" else []
+                self._node(f"in {label}", node, term, *place)
+            return node
+        node = self._node(f"{role}/{type(formula).__name__}", owner)
+        if isinstance(formula, And | Or):
+            for part in formula.parts:
+                self._formula(part, role, node, terms)
+        else:
+            self._formula(formula.body, role, node, {**terms, **self._bind(formula.variables)})
+        return node
+
+    def parts(self, marked: Iterable[Key]) -> dict[Key, int]:
+        """A number for each piece that the graph falls into without the marked keys."""
+        part = {self.keys[key]: -1 for key in marked if key in self.keys}
+        for start in self.keys.values():
+            todo = [start]
+            for node in todo:  # the list grows as it is read
+                if node not in part:
+                    part[node] = start
+                    todo += self.neighbours[node]
+        return {key: part[node] for key, node in self.keys.items()}
+
+    def surroundings(self, marks: Mapping[Key, int]) -> dict[Key, Counter[int]]:
+        """For each unmarked key, a bag of the colours near it, after each round of refinement.
+
+        A marked node keeps its mark as its colour, so a difference does not spread past it.
+        """
+        fixed = {
+            self.keys[key]: hash((-1, mark)) for key, mark in marks.items() if key in self.keys
+        }
+        colours = [fixed.get(node) or hash((label,)) for node, label in enumerate(self.labels)]
+        bags = {key: Counter[int]() for key in self.keys if key not in marks}
+        for depth in range(_DEPTH):
+            colour = colours.__getitem__
+            for key, bag in bags.items():
+                node = self.keys[key]
+                bag.update([c + depth for c in map(colour, (node, *self.neighbours[node]))])
+            colours = [
+                hash((own, sum(map(colour, near))))
+                for own, near in zip(colours, self.neighbours, strict=True)
+            ]
+            for node, mark in fixed.items():
+                colours[node] = mark
+        return bags

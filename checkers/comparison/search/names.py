@@ -1,0 +1,68 @@
+"""Pair the words of two domains by their spelling."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Collection, Hashable
+from functools import lru_cache
+from itertools import product
+
+_NEGATIONS = {"not", "no", "non", "un"}
+
+
+@lru_cache(maxsize=4096)
+def stems(name: str) -> tuple[str, ...]:
+    """Its parts, each less an ending such as -s, -ed or -ing."""
+    parts = re.findall(r"[^\W_]+", name)
+    bare = (re.sub(r"(?<=\w{3})(ing|ed|es|e|(?<!s)s)$", "", part) for part in parts)
+    return tuple(re.sub(r"(?<=\w\w)([a-z])\1$", r"\1", part) for part in bare)
+
+
+def overlap(one: str, other: str) -> float:
+    """The share of their parts that both have. It is none if only one is a negation."""
+    ours, theirs = set(stems(one)), set(stems(other))
+    return 0 if (ours ^ theirs) & _NEGATIONS else len(ours & theirs) / (len(ours | theirs) or 1)
+
+
+def paired_by_spelling(
+    ours: Collection[str], theirs: Collection[str], verbs: bool
+) -> dict[str, str]:
+    """Words that differ only in separators, order or an ending; then words that say more or less.
+
+    With `verbs`, it is enough that two names start alike. A word with two such partners gets none.
+    """
+    pairs: dict[str, str] = {}
+    keys: list[Callable[[str], Hashable]] = [
+        lambda name: re.sub(r"[\W_]", "", name),
+        stems,
+        lambda name: stems(re.sub(r"[\W_]", "", name)),
+        lambda name: tuple(sorted(stems(name))),
+    ]
+    for key in [*keys, None]:
+        taken = set(pairs.values())
+        left, right = [a for a in ours if a not in pairs], [b for b in theirs if b not in taken]
+        pairs |= _with_equal(key, left, right) if key else _closest(left, right, verbs)
+    return pairs
+
+
+def _with_equal(
+    key: Callable[[str], Hashable], ours: list[str], theirs: list[str]
+) -> dict[str, str]:
+    groups: dict[Hashable, tuple[list[str], list[str]]] = defaultdict(lambda: ([], []))
+    for side, names in enumerate((ours, theirs)):
+        for name in names:
+            groups[key(name)][side].append(name)
+    return {left[0]: right[0] for left, right in groups.values() if len(left) == len(right) == 1}
+
+
+def _closest(ours: list[str], theirs: list[str], verbs: bool) -> dict[str, str]:
+    scores = {
+        (a, b): overlap(a, b)
+        for a, b in product(ours, theirs)
+        if not set(stems(a)).isdisjoint(stems(b))
+    }
+    return {
+        a: b
+        for (a, b), score in scores.items()
+        if (score >= 1 / 3 and stems(a)[0] == stems(b)[0] if verbs else score >= 1 / 2)
+        and all(s < score for (x, y), s in scores.items() if (x == a) != (y == b))
+    }

@@ -1,0 +1,152 @@
+"""Mappings as people read and write them: a line for each pair, as in the report.
+
+Users keep these files, so every version must stay readable. One that names no version is of
+version 1.
+"""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from consam.checkers.pairing.renaming import Partner, Renaming, in_order
+from consam.formats.pddl_writer import comment
+from consam.formats.text import Text, clean, require_format
+from consam.reference.errors import InputError, counted, unknown
+from consam.reference.logic import Atom
+from consam.reference.model import Signature
+
+FORMAT = 1
+KINDS = ("type", "constant", "predicate", "action")
+_WORD = r"\([^()]+\)|[^\s()]+"
+_LINE = re.compile(rf"(\S+)\s+({_WORD})\s*(?:is\s*({_WORD})|has\s+no\s+partner)")
+_HEADER = """\
+consam mapping, format 1
+Each line pairs a word of the model with one of the other domain. Variables show the order of the
+places, and `_` is one that the model lacks. Leave out the parentheses to have the order searched
+for. A word that is not listed is searched for too, unless a line says that it has no partner."""
+
+
+def words(holder: Signature | Renaming, kind: str) -> Mapping[str, Any]:
+    """What a signature declares, or a renaming pairs, of one kind."""
+    table: Mapping[str, Any] = getattr(holder, f"{kind}s")
+    return table
+
+
+def partner_names(renaming: Renaming, kind: str) -> dict[str, str]:
+    return {name: getattr(to, "name", to) for name, to in words(renaming, kind).items()}
+
+
+@dataclass
+class Pins:
+    """The pairs that a search may not change."""
+
+    names: dict[str, dict[str, str | None]] = field(default_factory=lambda: {k: {} for k in KINDS})
+    """For each kind. None is for a word that is to have no partner."""
+    orders: dict[tuple[str, str], tuple[int | None, ...]] = field(default_factory=dict)
+
+    def free(self, kind: str, ours: Signature, theirs: Signature) -> tuple[list[str], list[str]]:
+        taken = set(self.names[kind].values())
+        left = [name for name in words(ours, kind) if name not in self.names[kind]]
+        return left, [name for name in words(theirs, kind) if name not in taken]
+
+    def renaming(self, ours: Signature, theirs: Signature) -> Renaming:
+        """Places stay in order, unless theirs is pinned."""
+        pairs = {k: {a: b for a, b in self.names[k].items() if b} for k in KINDS}
+        predicates, actions = (
+            {
+                a: Partner(
+                    b,
+                    self.orders.get((kind, a))
+                    or in_order(words(ours, kind)[a], words(theirs, kind)[b]),
+                )
+                for a, b in pairs[kind].items()
+            }
+            for kind in KINDS[2:]
+        )
+        return Renaming(pairs["type"], pairs["constant"], predicates, actions)
+
+
+class Change(NamedTuple):
+    """One line of a printed mapping."""
+
+    kind: str
+    model: str
+    other: str
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.model} is {self.other}"
+
+
+def lines_of(renaming: Renaming, ours: Signature, theirs: Signature) -> Iterator[Change]:
+    for kind in KINDS[:2]:
+        yield from (Change(kind, a, b) for a, b in sorted(words(renaming, kind).items()))
+    for kind in KINDS[2:]:
+        for name, (partner, order) in sorted(words(renaming, kind).items()):
+            places = tuple(variable.name for variable in words(ours, kind)[name])
+            count = len(words(theirs, kind)[partner])
+            moved = tuple(places[order.index(i)] if i in order else "_" for i in range(count))
+            yield Change(kind, str(Atom(name, places)), str(Atom(partner, moved)))
+
+
+def format_mapping(renaming: Renaming, ours: Signature, theirs: Signature) -> str:
+    lone = [
+        f"{k} {name} has no partner"
+        for k in KINDS
+        for name in words(ours, k)
+        if name not in words(renaming, k)
+    ]
+    lines = [*comment([_HEADER]), *map(str, lines_of(renaming, ours, theirs)), *comment(lone)]
+    return "\n".join(lines) + "\n"
+
+
+def read_mapping(text: Text, ours: Signature, theirs: Signature) -> Pins:
+    require_format(text, "mapping", FORMAT)
+    pins = Pins()
+    for number, line in enumerate(clean(text.content, pddl=False).split("\n"), 1):
+        try:
+            if line.strip():
+                _pin(pins, line.strip(), ours, theirs)
+        except InputError as error:
+            raise InputError(error.cause, text.name, number) from None
+    return pins
+
+
+def _pin(pins: Pins, line: str, ours: Signature, theirs: Signature) -> None:
+    if not (found := _LINE.fullmatch(line)) or not all(w.strip("() ") for w in found.groups("x")):
+        raise InputError("expected a line such as: predicate (ill ?p) is (has-flu ?p)")
+    if (kind := found[1]) not in KINDS:
+        raise InputError(unknown("kind of word", kind, KINDS, f"use one of {', '.join(KINDS)}"))
+    (name, *places), (partner, *moved) = (
+        w.strip("()").split() or [""] for w in found.groups("")[1:]
+    )
+    for word, side, signature, listed in (
+        (name, "model", ours, pins.names[kind]),
+        (partner, "other domain", theirs, pins.names[kind].values()),
+    ):
+        is_root = (kind, word) == ("type", "object") and not signature.types
+        if word and word not in words(signature, kind) and not is_root:
+            raise InputError(f"in the {side}, {unknown(kind, word, words(signature, kind))}")
+        if word in listed:
+            raise InputError(f"the {side}'s {kind} '{word}' is listed twice")
+    pins.names[kind][name] = partner or None
+    if not partner or kind in KINDS[:2]:
+        return
+    counts = len(words(ours, kind)[name]), len(words(theirs, kind)[partner])
+    if kind == "predicate" and counts[0] != counts[1]:
+        raise InputError(
+            f"'{name}' takes {counted(counts[0], 'argument')}, and '{partner}' {counts[1]}"
+        )
+    if places or moved:
+        shared = [place for place in moved if place != "_"]
+        once = len(set(places)) == len(places) and len(set(shared) & set(places)) == len(shared)
+        if (
+            (len(places), len(moved)) != counts
+            or not once
+            or (kind == "predicate" and shared != moved)
+        ):
+            raise InputError(
+                f"give '{name}' {counted(counts[0], 'different variable')}, and fill the "
+                f"{counted(counts[1], 'place')} of '{partner}' with those, each at most once"
+            )
+        pins.orders[kind, name] = tuple(moved.index(p) if p in shared else None for p in places)

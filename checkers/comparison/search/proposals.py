@@ -1,0 +1,109 @@
+"""The mappings that are worth the prover's time."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from copy import deepcopy
+from dataclasses import replace
+
+from consam.checkers.comparison.search.climbing import Climber
+from consam.checkers.comparison.search.matching import match
+from consam.checkers.comparison.search.names import paired_by_spelling
+from consam.checkers.comparison.search.pins import KINDS, Pins, partner_names, words
+from consam.checkers.comparison.search.scoring import Scorer
+from consam.checkers.pairing.alike import used_names
+from consam.checkers.pairing.renaming import Renaming
+from consam.reference.errors import InputError
+from consam.reference.model import Domain, Signature
+from consam.system.deadline import Deadline
+
+_SEEDS = 4
+
+
+def with_names(pins: Pins, ours: Signature, theirs: Signature, *, loosely: bool) -> Pins:
+    """Also pin each name that both use; and `loosely`, those that are spelt alike."""
+    pins = deepcopy(pins)
+    for kind in KINDS:
+        groups: dict[int, tuple[set[str], set[str]]] = defaultdict(lambda: (set(), set()))
+        for side, (names, signature) in enumerate(
+            zip(pins.free(kind, ours, theirs), (ours, theirs), strict=True)
+        ):
+            for name in names:
+                groups[len(words(signature, kind)[name]) if kind == "predicate" else 0][side].add(
+                    name
+                )
+        for left, right in groups.values():
+            pins.names[kind] |= {name: name for name in sorted(left & right)}
+            if loosely:
+                pins.names[kind] |= paired_by_spelling(
+                    sorted(left - right), sorted(right - left), verbs=kind == "action"
+                )
+    return pins
+
+
+def proposals(model: Domain, other: Domain, pins: Pins, deadline: Deadline) -> Iterator[Renaming]:
+    """The likeliest first. It follows the names; later ones may go against their spelling."""
+    sole = _one_type_against_none(model, other, pins)
+    if sole:
+        model, other = (_untyped(domain) for domain in (model, other))
+        pins = replace(pins, names=pins.names | {"type": {}})
+    scorer = Scorer(model, other)
+    spelt, same = (with_names(pins, scorer.ours, scorer.theirs, loosely=x) for x in (True, False))
+    for fixed in [spelt] if spelt == same else [spelt, same]:
+        for found in _searched(model, other, scorer, fixed, deadline.half()):
+            yield replace(found, types=sole or found.types)
+
+
+def _searched(
+    model: Domain, other: Domain, scorer: Scorer, pins: Pins, deadline: Deadline
+) -> list[Renaming]:
+    climber, found = Climber(scorer, pins), []
+    if pins.names["action"]:
+        found.append(
+            climber.climb(pins.renaming(scorer.ours, scorer.theirs), deadline.share(1 / _SEEDS))
+        )
+    for seed in range(_SEEDS):
+        start = match(model, other, pins, deadline, seed)
+        found.append(climber.climb(start, deadline.half().at_most(2)))
+        if deadline.passed or not scorer.troubled(found[-1]):
+            break
+    found.sort(key=lambda r: (scorer.score(r), len(r.types) + len(r.constants)), reverse=True)
+    return [_settled(scorer, found[0], pins, deadline), *found]
+
+
+def _settled(scorer: Scorer, best: Renaming, pins: Pins, deadline: Deadline) -> Renaming:
+    """Without its weak pairs, and with its places ordered anew to suit those that stay."""
+    if (pruned := scorer.pruned(best, pins)) == best:
+        return best
+    names = {k: dict.fromkeys(words(scorer.ours, k)) | partner_names(pruned, k) for k in KINDS}
+    climber = Climber(scorer, fixed := replace(pins, names=names))
+    starts = fixed.renaming(scorer.ours, scorer.theirs), pruned
+    return scorer.pruned(max((climber.climb(s, deadline) for s in starts), key=scorer.score), fixed)
+
+
+def _one_type_against_none(model: Domain, other: Domain, pins: Pins) -> dict[str, str]:
+    ours, theirs = (used_names(domain)[1] or {"object"} for domain in (model, other))
+    untyped = not (model.signature.types and other.signature.types)
+    found = (
+        {min(ours): min(theirs)}
+        if untyped and len(ours) == len(theirs) == 1 and ours != theirs
+        else {}
+    )
+    for pair in pins.names["type"].items():
+        if "object" in pair and pair[1] and pair not in found.items():
+            raise InputError(
+                "the mapping may pair `object` only with the one type that a domain uses"
+            )
+    return found if all(pins.names["type"].get(a, b) == b for a, b in found.items()) else {}
+
+
+def _untyped(domain: Domain) -> Domain:
+    signature = domain.signature
+    erase = Renaming(dict.fromkeys(signature.types, "object"))
+    bare = replace(
+        signature,
+        types={},
+        constants=dict.fromkeys(signature.constants, "object"),
+        predicates={name: erase.variables(places) for name, places in signature.predicates.items()},
+        actions={name: erase.variables(places) for name, places in signature.actions.items()},
+    )
+    return Domain(bare, {name: erase.action(action) for name, action in domain.actions.items()})

@@ -1,0 +1,59 @@
+"""Faults and warnings, as a compiler prints them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from consam.formats.faults import Note
+
+_WIDTH = 100
+
+
+@dataclass(frozen=True)
+class CheckReport:
+    faults: tuple[Note, ...] = ()
+    warnings: tuple[Note, ...] = ()
+    lines: Mapping[tuple[str, int], str] = field(default_factory=dict, repr=False)
+    """The source lines that those are about."""
+    stopped: str = ""
+    """Why the work was cut short, if it was."""
+    read: bool = True
+    """Every file was read to its end."""
+
+    @property
+    def verdict(self) -> str:
+        return "faulty" if self.faults else "sound" if self.read else "undecided"
+
+    def __bool__(self) -> bool:
+        return self.verdict == "sound"
+
+    def __str__(self) -> str:
+        shown = [
+            self._show(n, label)
+            for label, notes in (("", self.faults), ("warning: ", self.warnings))
+            for n in notes
+        ]
+        more = f"; {self.stopped}, so there may be more" * bool(self.stopped)
+        return "\n".join(
+            [*shown, f"{len(self.faults)} fault(s), {len(self.warnings)} warning(s){more}"]
+        )
+
+    def _show(self, note: Note, label: str) -> str:
+        file, line, column, cause = note
+        headline = f"{file}:{line}:{column}: {label}{cause}" if line else f"{file}: {label}{cause}"
+        if not (source := self.lines.get((file, line))):
+            return headline
+        skipped = max(0, column - _WIDTH // 2) if len(source) > _WIDTH else 0
+        text = "".join(c if c.isprintable() else " " for c in source[skipped : skipped + _WIDTH])
+        return (
+            f"{headline}\n{line:>5} | {text.rstrip()}\n{'':>5} | {'^':>{max(column - skipped, 1)}}"
+        )
+
+    __repr__ = __str__
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "verdict": self.verdict,
+            "faults": [note._asdict() for note in self.faults],
+            "warnings": [note._asdict() for note in self.warnings],
+        }

@@ -1,0 +1,111 @@
+"""What is legal and almost surely wrong. Each warning is true: it is read off, or proved."""
+
+from collections.abc import Iterator, Sequence
+
+from consam.checkers.compaction.oracle import Oracle
+from consam.checkers.smt.encoding import Encoder
+from consam.formats.faults import Note
+from consam.formats.layout import Layout
+from consam.formats.outline import entries
+from consam.formats.pddl_reader import DomainReading, ProblemReading
+from consam.formats.sexpr import Group, Node, Word, free_terms, heads
+from consam.reference.logic import FALSE, Formula, Literal, conjuncts, forall, literals_in, negate
+from consam.reference.model import Domain
+from consam.reference.semantics import World
+from consam.system.deadline import Deadline
+
+
+def _note(reading: DomainReading | ProblemReading, node: Node, cause: str) -> Note:
+    return Note(reading.faults.file, node.line, node.column, cause)
+
+
+def unused(reading: DomainReading) -> Iterator[Note]:
+    for name, action in reading.domain.actions.items():
+        fields = reading.declared.actions[name].fields
+        # A parameter that only sets the cost is in use, so the text decides.
+        used = set().union(
+            *(free_terms(node) for key, node in fields.items() if key != ":parameters")
+        )
+        for parameter in (p.name for p in action.parameters if p.name not in used):
+            listed = fields[":parameters"]
+            word = next(
+                (w for w in listed if isinstance(w, Word) and w.startswith(parameter)), listed
+            )
+            word = next((w for w in listed if isinstance(w, Word) and w == parameter), word)
+            yield _note(reading, word, f"{name} never uses its parameter {parameter}")
+    sections = reading.declared.sections
+    used = {head for form in (*sections[":action"], *sections[":derived"]) for head in heads(form)}
+    for node in entries(sections, ":predicates"):
+        if isinstance(node, Group) and node.head and node.head not in used:
+            yield _note(reading, node, f"no action uses the predicate '{node.head}'")
+
+
+def idle(reading: DomainReading, given: Sequence[Formula], deadline: Deadline) -> Iterator[Note]:
+    """Actions and effects that do nothing. A warning that rests on the given formulas says so."""
+    encoder = Encoder(reading.domain.signature, reading.domain.actions.values())
+    for name, action in reading.domain.actions.items():
+        oracle = Oracle(encoder.about([action], given), action, given, deadline)
+        for node, cause in _idle_parts(oracle, Layout(reading, name)):
+            if oracle.used:
+                cause += f", assuming the given {' and '.join(sorted(map(str, oracle.used)))[:200]}"
+            yield _note(reading, node, cause)
+
+
+def _idle_parts(oracle: Oracle, layout: Layout) -> Iterator[tuple[Group, str]]:
+    action, premises = oracle.action, [oracle.action.precondition]
+    if oracle.follows(FALSE, premises):
+        yield layout.section, f"{action.name} can never apply: no state meets its precondition"
+        return
+    for leaf in layout.leaves:
+        oracle.used.clear()
+        effect, predicate = leaf.effect, leaf.effect.result.atom.predicate
+        adds = [e for e in action.effects if e.result.positive and not effect.result.positive]
+        others = [e for e in action.effects if e != effect]
+        if oracle.follows(forall(effect.variables, negate(effect.antecedent)), premises):
+            cause = "can never fire: its condition never holds where the action applies"
+        elif not oracle.same_outcome(predicate, [*adds, effect], adds, premises):
+            continue
+        elif not effect.result.positive:
+            cause = "never changes anything: the atom is false already, or the action adds it too"
+        elif oracle.same_outcome(predicate, action.effects, others, premises):
+            cause = "never changes anything: the atom is true already"
+        else:
+            continue  # it overrides a delete
+        yield leaf.node, f"the effect {effect.result} of {action.name} {cause}"
+
+
+def hopeless(task: ProblemReading, domain: Domain) -> Iterator[Note]:
+    """Parts of the goal that are false at the start, and that no effect could make true."""
+    problem, world = task.problem, World(domain.signature, task.problem.objects)
+    results = {
+        (e.result.atom.predicate, e.result.positive)
+        for a in domain.actions.values()
+        for e in a.effects
+    }
+    reported: set[tuple[str, bool]] = set()
+    for part in conjuncts(problem.goal):
+        needs = {(literal.atom.predicate, literal.positive) for literal in literals_in(part)}
+        if (
+            needs.isdisjoint(results)
+            and not needs <= reported
+            and not world.holds(part, problem.init, {})
+        ):
+            reported |= needs
+            wanted = " or ".join(
+                f"'{p}' {str(true).lower()}" for p, true in sorted(needs) if p != "="
+            )
+            cause = f"the goal needs {str(part)[:80]}, which is false at the start"
+            goal = task.declared.sections[":goal"][0]
+            yield _note(
+                task,
+                _find(goal, part) or goal,
+                cause + f", and no action makes {wanted}" * bool(wanted),
+            )
+
+
+def _find(form: Group, wanted: Formula) -> Group | None:
+    if isinstance(wanted, Literal) and form == [wanted.atom.predicate, *wanted.atom.args]:
+        return form
+    return next(
+        filter(None, (_find(part, wanted) for part in form if isinstance(part, Group))), None
+    )

@@ -1,0 +1,1 @@
+"""Two domains side by side, each meaning what it means alone. Start at pair.py."""

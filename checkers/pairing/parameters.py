@@ -1,0 +1,91 @@
+"""Give two paired actions one list of parameters, so that a call means something to both."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+from consam.reference.logic import (
+    Atom,
+    Formula,
+    Literal,
+    Variable,
+    conjoin,
+    disjoin,
+    equal,
+    exists,
+    forall,
+    free_in_any,
+    fresh,
+    iff,
+    negate,
+    substitute,
+)
+from consam.reference.model import Action, Effect
+
+
+def named_as(other: Action, own: Action, order: Sequence[int | None]) -> Action:
+    """The other action, in which each parameter that has a partner bears the partner's name."""
+    taken = list(dict(own.parameters))
+    names = {i: name for i, name in zip(order, taken, strict=True) if i is not None}
+    for i, (name, _) in enumerate(other.parameters):
+        if i not in names:
+            taken.append(names.setdefault(i, fresh(name, taken)))
+    return _with_names(other, [names[i] for i in sorted(names)], taken)
+
+
+def _with_names(action: Action, names: Sequence[str], taken: Collection[str]) -> Action:
+    binding = dict(zip(dict(action.parameters), names, strict=True))
+
+    def effect(old: Effect) -> Effect:
+        inner = dict(binding)
+        for name, _ in old.variables:
+            inner[name] = fresh(name, {*inner.values(), *taken})
+        variables = tuple(Variable(inner[name], type_) for name, type_ in old.variables)
+        return Effect(old.result.bind(inner), substitute(old.antecedent, inner), variables)
+
+    parameters = tuple(Variable(binding[name], type_) for name, type_ in action.parameters)
+    precondition = substitute(action.precondition, binding)
+    return Action(action.name, parameters, precondition, tuple(map(effect, action.effects)))
+
+
+def in_order_of(own: Action, other: Action) -> Action:
+    """With the parameters that both have first, in the other's order."""
+    position = {name: i for i, (name, _) in enumerate(other.parameters)}
+    ordered = sorted(own.parameters, key=lambda p: position.get(p.name, len(position)))
+    return replace(own, parameters=tuple(ordered))
+
+
+def counterpart(own: Action, other: Action) -> Action:
+    """The other action, as an answer to a call of this one. Parameters are paired by name.
+
+    It ignores an argument that it has no place for. If it needs further ones, it permits the call
+    where some choice of them does the same. So it forbids the call where their type is empty.
+    """
+    types = dict(other.parameters)
+    parameters = tuple(Variable(name, types.get(name, type_)) for name, type_ in own.parameters)
+    further = tuple(p for p in other.parameters if p.name not in dict(own.parameters))
+    in_effects = free_in_any(f for e in other.effects for f in (e.result, e.antecedent))
+    if in_effects.isdisjoint(dict(further)):
+        return Action(own.name, parameters, exists(further, other.precondition), other.effects)
+    does_the_same = conjoin([other.precondition, _same_outcome(own.effects, other.effects)])
+    return Action(own.name, parameters, exists(further, does_the_same), own.effects)
+
+
+def _same_outcome(one: Sequence[Effect], two: Sequence[Effect]) -> Formula:
+    arities = {e.result.atom.predicate: len(e.result.atom.args) for e in (*one, *two)}
+    parts = []
+    for predicate, arity in arities.items():
+        places = tuple(Variable(f"?:{i}") for i in range(arity))  # no PDDL name has a colon
+        atom = Atom(predicate, tuple(dict(places)))
+        parts.append(forall(places, iff(_true_after(atom, one), _true_after(atom, two))))
+    return conjoin(parts)
+
+
+def _true_after(atom: Atom, effects: Sequence[Effect]) -> Formula:
+    def fires(positive: bool) -> Formula:
+        return disjoin(
+            exists(e.variables, conjoin([*map(equal, e.result.atom.args, atom.args), e.antecedent]))
+            for e in effects
+            if (e.result.atom.predicate, e.result.positive) == (atom.predicate, positive)
+        )
+
+    return disjoin([fires(True), conjoin([Literal(atom), negate(fires(False))])])

@@ -1,0 +1,118 @@
+"""A correspondence between the names and places of two domains."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeVar
+
+from consam.reference.logic import Atom, Formula, Literal, Variable, fresh, rewrite
+from consam.reference.model import Action, Effect, Parameters, Signature, either, members
+
+T = TypeVar("T")
+
+
+class Partner(NamedTuple):
+    name: str
+    order: tuple[int | None, ...]
+    """For each place, its position in the partner. A parameter may have none."""
+
+
+@dataclass(frozen=True)
+class Renaming:
+    """From the words of one domain to those of another. What is not listed has no partner."""
+
+    types: Mapping[str, str] = field(default_factory=dict)
+    constants: Mapping[str, str] = field(default_factory=dict)
+    predicates: Mapping[str, Partner] = field(default_factory=dict)
+    actions: Mapping[str, Partner] = field(default_factory=dict)
+
+    def type(self, type_: str) -> str:
+        return either([m for name in members(type_) for m in members(self.types.get(name, name))])
+
+    def variable(self, variable: Variable) -> Variable:
+        return Variable(variable.name, self.type(variable.type))
+
+    def variables(self, variables: Parameters) -> Parameters:
+        return tuple(map(self.variable, variables))
+
+    def literal(self, literal: Literal) -> Literal:
+        predicate, args = literal.atom.bind(self.constants)
+        if partner := self.predicates.get(predicate):
+            predicate, args = partner.name, reordered(args, partner)
+        return Literal(Atom(predicate, args), literal.positive)
+
+    def formula(self, formula: Formula) -> Formula:
+        return rewrite(formula, self.literal, self.variable)
+
+    def effect(self, effect: Effect) -> Effect:
+        return Effect(
+            self.literal(effect.result),
+            self.formula(effect.antecedent),
+            self.variables(effect.variables),
+        )
+
+    def action(self, action: Action) -> Action:
+        """Its name and the order of its parameters stay."""
+        effects = tuple(map(self.effect, action.effects))
+        return Action(
+            action.name,
+            self.variables(action.parameters),
+            self.formula(action.precondition),
+            effects,
+        )
+
+    def inverse(self) -> Renaming:
+        """Of the actions, only the names."""
+        return Renaming(
+            {b: a for a, b in self.types.items()},
+            {b: a for a, b in self.constants.items()},
+            {
+                p.name: Partner(a, reordered(range(len(p.order)), p))
+                for a, p in self.predicates.items()
+            },
+            {p.name: Partner(a, ()) for a, p in self.actions.items()},
+        )
+
+    def total(self, own: Signature, other: Signature, suffix: str) -> Renaming:
+        """A word with no partner stays as it is; or gets the suffix, if the other has it too."""
+
+        def unpaired(
+            names: Collection[str], paired: Collection[str], taken: Collection[str]
+        ) -> dict[str, str]:
+            lone = (name for name in names if name not in paired)
+            return {n: fresh(n + suffix, {*taken, *names}) if n in taken else n for n in lone}
+
+        predicates = unpaired(own.predicates, self.predicates, {*other.predicates, *other.derived})
+        actions = unpaired(own.actions, self.actions, other.actions)
+        return Renaming(
+            unpaired(own.types, self.types, other.types) | dict(self.types),
+            unpaired(own.constants, self.constants, other.constants) | dict(self.constants),
+            {a: Partner(b, tuple(range(len(own.predicates[a])))) for a, b in predicates.items()}
+            | dict(self.predicates),
+            {a: Partner(b, ()) for a, b in actions.items()} | dict(self.actions),
+        )
+
+
+def reordered(items: Sequence[T], partner: Partner) -> tuple[T, ...]:
+    """A predicate's places, in its partner's order."""
+    return tuple(items[partner.order.index(i)] for i in range(len(items)))
+
+
+def in_order(own: Parameters, other: Parameters) -> tuple[int | None, ...]:
+    return tuple(i if i < len(other) else None for i in range(len(own)))
+
+
+def by_name(ours: Signature, theirs: Signature) -> Renaming:
+    """Each name that both use, with as many places, stands for itself."""
+
+    def shared(one: Mapping[str, Parameters], two: Mapping[str, Parameters]) -> dict[str, Partner]:
+        alike = (name for name in one if name in two and len(one[name]) == len(two[name]))
+        return {name: Partner(name, in_order(one[name], two[name])) for name in alike}
+
+    return Renaming(
+        {name: name for name in ours.types if name in theirs.types},
+        {name: name for name in ours.constants if name in theirs.constants},
+        shared(ours.predicates, theirs.predicates),
+        shared(ours.actions, theirs.actions),
+    )

@@ -1,0 +1,222 @@
+"""`consam explore`."""
+
+import os
+import tempfile
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from functools import partial
+
+from consam._api import inputs
+from consam._api.inputs import Listing
+from consam.checkers.comparison.repair.edits import Edit
+from consam.checkers.diagnosis.advice import check_settings, learn_or_explain
+from consam.checkers.pairing.alike import MismatchError, require_alike
+from consam.exploration.logbook import (
+    Difference,
+    Logbook,
+    OutOfStepsError,
+    RefutedError,
+    first_difference,
+)
+from consam.exploration.loop import Progress, exploring
+from consam.exploration.patching import suggested_edits
+from consam.exploration.report import ActionDoubts, Exploration
+from consam.exploration.simulators import SilenceError, SimulatorError, opened
+from consam.formats.output import check_folders, check_output, write_file
+from consam.formats.pddl_reader import read_domain, read_problem, read_signature
+from consam.formats.pddl_writer import format_model
+from consam.formats.text import Path, Source, Text, load
+from consam.learning.settings import Settings
+from consam.reference.errors import AssumptionError, DisagreementError, InputError, counted
+from consam.reference.model import Domain, Signature, Trajectory
+from consam.system.bounded import TIME, bounded, bounded_call
+from consam.system.deadline import Deadline
+from consam.system.processes import split_command
+from consam.system.progress import step_counter
+
+
+def explore(
+    domain: Source,
+    problems: Source | Iterable[Source],
+    simulator: object,
+    *,
+    n: int,
+    k: int = 1,
+    universal: Listing | None = None,
+    disjunctive: bool = False,
+    antecedents: Listing | None = None,
+    clauses: int = 1,
+    model: Source | None = None,
+    steps: int | None = None,
+    timeout: float = 300,
+    record: Path | None = None,
+    output: Path | None = None,
+    progress: bool = False,
+) -> Exploration:
+    """Act in a simulator until its model is exact, or until it refutes `model`. Steps may fail.
+
+    `simulator` is a command, an object with `reset(path)` and `step(call)`, or unified-planning's
+    `SequentialSimulator`. `record` is a folder of trajectories, to add to and to go on from.
+    Raises `AssumptionError` if the simulator breaks the promise.
+    """
+    deadline = Deadline(inputs.seconds(timeout))
+    settings = inputs.settings(n, k, universal, disjunctive, antecedents, clauses)
+    listed: list[Source] = inputs.listed(problems)
+    if not listed or (steps is not None and steps < 0):
+        raise InputError("exploring takes 1 or more problems, and 0 or more steps")
+    domain, model, listed = (
+        inputs.source(domain),
+        inputs.optional(model),
+        [*map(inputs.source, listed)],
+    )
+    declarations, texts = load(domain), [load(problem) for problem in listed]
+    signature = read_signature(declarations)
+    check_settings(settings, signature)
+    tasks = [replace(read_problem(text, declarations), name=text.name) for text in texts]
+    suspect_text = None if model is None else load(model)
+    suspect = _suspect(suspect_text, signature) if suspect_text else None
+    earlier, recorded = _recorded(record, signature)
+    named = split_command(simulator) if isinstance(simulator, str) else []
+    read = [*inputs.paths(domain, model, *listed), *recorded, *named]
+    if output is not None:
+        check_output(output, read)
+    check_folders(record)
+
+    with (
+        _as_files(listed, texts) as paths,
+        opened(simulator, paths, deadline) as box,
+        step_counter(progress) as on_step,
+    ):
+        folder = None if record is None else os.fspath(record)
+        log = Logbook(box, signature, tasks, paths, suspect, steps, folder, on_step)
+        work = partial(exploring, signature, settings, tasks, earlier, suspect, deadline)
+        reached, stopped, difference, trouble = _run(work, log, earlier, deadline)
+    runs = [*earlier, *log.trajectories]
+    try:
+        learned = learn_or_explain(signature, runs, settings).domain
+    except AssumptionError:
+        if not difference:
+            raise
+        learned = Domain(signature, {})  # the step refutes the model, whatever the promise
+    if reached.conflict:
+        raise DisagreementError("the explorer and the learner disagree on whether the steps fit")
+    result = Exploration(
+        format_model(learned, settings.assumptions()),
+        "<explored model>",
+        tuple(_actions(signature, runs, reached)),
+        log.steps,
+        log.failed,
+        log.resets,
+        reached.proof,
+        "" if reached.proof or difference else stopped,
+        difference,
+        _edits(suspect_text, suspect, difference, runs, settings, deadline),
+        tuple(settings.assumptions()),
+        model is not None,
+    )
+    if output is not None and (learned.actions or not trouble):
+        write_file(output, result.pddl, read)
+        if trouble:
+            trouble.cause += f"\nThe safe model of the steps before that is in {os.fspath(output)}."
+    if trouble:
+        raise trouble
+    return result
+
+
+def _run(
+    work: "partial[Iterator[Progress]]",
+    log: Logbook,
+    earlier: Sequence[Trajectory],
+    deadline: Deadline,
+) -> tuple[Progress, str, Difference | None, SimulatorError | None]:
+    """How far it got; and why it stopped, the step that refutes the model, or what went wrong."""
+    for run in earlier if log.model else ():
+        places = [step.place for step in run.steps] + [failure.place for failure in run.failures]
+        if log.model and places and (found := first_difference(log.model, run, places[0].file)):
+            return Progress(), "", found, None
+    answers = [Progress()]
+    try:
+        reached, stopped = bounded(
+            work, deadline, answers[0], oblige=log.oblige, note=answers.append
+        )
+        return reached, stopped or (TIME if deadline.passed else "no proof was found"), None, None
+    except OutOfStepsError:
+        return answers[-1], f"the limit of {counted(log.steps, 'step')} was reached", None, None
+    except SilenceError:
+        return (
+            answers[-1],
+            f"{TIME}, with no answer from the simulator to {log.request}",
+            None,
+            None,
+        )
+    except RefutedError as refuted:
+        return Progress(), "", refuted.difference, None
+    except SimulatorError as error:
+        return answers[-1], "", None, error
+
+
+def _suspect(text: Text, signature: Signature) -> Domain:
+    """The model over the system's declarations, which must leave its meaning as it is."""
+    model = read_domain(text)
+    try:
+        require_alike(model, Domain(signature, {}).completed())
+        if model.signature.constants != signature.constants:
+            raise MismatchError("the two declare different constants")
+        for name, action in model.actions.items():
+            for own, declared in zip(action.parameters, signature.actions[name], strict=True):
+                if not signature.fits(own.type, declared.type):
+                    raise MismatchError(f"the parameter {own} of {name} is wider than {declared}")
+    except MismatchError as error:
+        raise InputError(
+            f"does not fit the declarations of the domain: {error}", text.name
+        ) from None
+    return Domain(signature, model.actions)
+
+
+def _recorded(folder: Path | None, signature: Signature) -> tuple[list[Trajectory], list[Path]]:
+    """The trajectories that an earlier run has left, and their files."""
+    walked = () if folder is None else os.walk(folder)
+    if folder is None or not any(".traj" in name for _, _, names in walked for name in names):
+        return [], []
+    data = inputs.Data(folder, None)
+    return list(data.corpus(signature, False, exact_types=True)), data.files
+
+
+@contextmanager
+def _as_files(sources: Sequence[Source], texts: Sequence[Text]) -> Iterator[list[str]]:
+    """A path for each problem. One that is in no plain file is written to a temporary one."""
+    with tempfile.TemporaryDirectory(prefix="consam-") as folder:
+        paths = []
+        for number, (source, text) in enumerate(zip(sources, texts, strict=True), 1):
+            if not (isinstance(source, str) and os.path.isfile(source)):
+                write_file(source := os.path.join(folder, f"problem-{number}.pddl"), text.content)
+            paths.append(os.path.abspath(source))
+        yield paths
+
+
+def _actions(
+    signature: Signature, runs: Sequence[Trajectory], reached: Progress
+) -> Iterator[ActionDoubts]:
+    succeeded = Counter(step.call.action for run in runs for step in run.steps)
+    failed = Counter(failure.call.action for run in runs for failure in run.failures)
+    for name in signature.actions:
+        count, example = reached.open.get(name, (0, None))
+        yield ActionDoubts(name, succeeded[name], failed[name], count, example and str(example))
+
+
+def _edits(
+    text: Text | None,
+    model: Domain | None,
+    found: Difference | None,
+    runs: Sequence[Trajectory],
+    settings: Settings,
+    deadline: Deadline,
+) -> tuple[Edit, ...]:
+    if text and model and found:
+        with suppress(AssumptionError):
+            return bounded_call(
+                partial(suggested_edits, text, model, found, runs, settings, deadline), deadline, ()
+            )[0]
+    return ()

@@ -1,0 +1,27 @@
+"""Run jobs on a Dask cluster."""
+
+import importlib.util
+from collections.abc import Iterator
+from concurrent.futures import CancelledError, Executor
+from contextlib import contextmanager
+
+from consam.reference.errors import ConsamError, InputError
+
+_RESUME = "the finished results are stored, so run the same command to resume"
+
+
+@contextmanager
+def dask_cluster(address: str) -> Iterator[Executor]:
+    if importlib.util.find_spec("distributed") is None:
+        raise InputError("--scheduler needs Dask: install the [cluster] extra")
+    from distributed import Client, KilledWorker
+
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError, RuntimeError) as error:
+        raise InputError(f"cannot reach the Dask scheduler at {address}: {error}") from None
+    with client:
+        try:
+            yield client.get_executor(pure=False)
+        except (KilledWorker, CancelledError, ImportError) as error:
+            raise ConsamError(f"the cluster lost a job ({error!r}); {_RESUME}") from None

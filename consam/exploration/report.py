@@ -1,0 +1,116 @@
+"""What exploring came to, for people and for programs."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from consam.checkers.comparison.repair.edits import Edit
+from consam.checkers.safety.counterexample import Counterexample
+from consam.exploration.logbook import Difference
+from consam.formats.text import Text
+from consam.reference.errors import counted
+
+
+class ActionDoubts(NamedTuple):
+    name: str
+    succeeded: int
+    failed: int
+    open: int
+    """How many different calls are known to be open. States not yet visited may have more."""
+    example: str | None
+
+    def __str__(self) -> str:
+        line = f"{self.name}: {counted(self.succeeded, 'step')} succeeded, {self.failed:,} failed"
+        return (
+            f"{line}; {counted(self.open, 'call')} open, such as {self.example}"
+            if self.open
+            else line
+        )
+
+
+@dataclass(frozen=True)
+class Exploration(Text):
+    """Its content is the safe model, so it can be passed wherever a domain file can."""
+
+    actions: tuple[ActionDoubts, ...] = ()
+    steps: int = 0
+    """Of this run, the failed ones included."""
+    failed: int = 0
+    resets: int = 0
+    proof: str = ""
+    """How it was shown that no reachable state has an open call, if it was."""
+    stopped: str = ""
+    difference: Difference | None = None
+    edits: tuple[Edit, ...] = ()
+    assumptions: tuple[str, ...] = ()
+    audited: bool = False
+
+    @property
+    def pddl(self) -> str:
+        return self.content
+
+    @property
+    def verdict(self) -> str:
+        return "refuted" if self.difference else "exact" if self.proof else "incomplete"
+
+    @property
+    def plan(self) -> list[str]:
+        return [str(call) for call in self.difference.plan] if self.difference else []
+
+    def __bool__(self) -> bool:
+        return self.verdict == "exact"
+
+    def __str__(self) -> str:
+        effort = f"{counted(self.steps, 'step')} ({self.failed:,} failed)"
+        effort += f" and {counted(self.resets, 'reset')}"
+        if self.difference:
+            return "\n".join([*self._refutation(self.difference), f"REFUTED after {effort}"])
+        lines = list(map(str, self.actions))
+        if self.proof:
+            which = "the given model" if self.audited else "the model"
+            lines.append(f"After {effort}, no reachable call is open: {self.proof}.")
+            lines.append(f"EXACT: under the promise, {which} is the system in each reachable state")
+        else:
+            lines.append(f"Stopped after {effort}: {self.stopped}.")
+            lines.append("INCOMPLETE: more calls may be open in states not yet visited")
+        return "\n".join(lines)
+
+    def _refutation(self, found: Difference) -> Iterator[str]:
+        call, system, model = found.plan[-1], found.system, found.model
+        where = f"at step {len(found.plan)} from {found.origin}"
+        yield f"{call.action}: the system and the model differ, {where}"
+        yield from (f"  {i}: {step}" for i, step in enumerate(found.plan, 1))
+        if system is None:
+            yield from ("  model    permits it", "  system   fails")
+        elif model is None:
+            yield from ("  model    forbids it", "  system   succeeds")
+        else:
+            yield from Counterexample({}, found.state, call, model, system).describe(
+                "system", "model"
+            )[-2:]
+        yield from (f"  fix      {edit}" for edit in self.edits)
+        if self.edits:
+            yield "The fix is a guess from the steps so far. Explore again to test it."
+
+    __repr__ = __str__
+
+    def as_json(self) -> dict[str, Any]:
+        found = self.difference
+        states = (
+            {"state": found.state, "system": found.system, "model": found.model} if found else {}
+        )
+        return {
+            "verdict": self.verdict,
+            "steps": self.steps,
+            "failed": self.failed,
+            "resets": self.resets,
+            "actions": [action._asdict() for action in self.actions],
+            "proof": self.proof or None,
+            "stopped": self.stopped or None,
+            "plan": self.plan if found else None,
+            "difference": {k: None if s is None else sorted(map(str, s)) for k, s in states.items()}
+            or None,
+            "edits": [edit.as_json() for edit in self.edits],
+            "assumptions": list(self.assumptions),
+            "pddl": self.pddl,
+        }

@@ -1,0 +1,176 @@
+"""The kinds of black box: a command that speaks the protocol, or a Python object."""
+
+import json
+import os
+import subprocess
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from typing import Any, Protocol
+
+from consam.reference.errors import InputError
+from consam.system.channel import is_readable
+from consam.system.deadline import Deadline
+from consam.system.family import family
+from consam.system.processes import MAX_OUTPUT_BYTES, Finished, Template
+
+PROTOCOL = 1
+"""In the simulator's environment, as CONSAM_PROTOCOL. Every version stays supported."""
+
+Answer = Iterable[str] | Mapping[str, Any] | None
+"""The true atoms, or None for a step that failed; or an answer as the protocol has it."""
+
+
+class Simulator(Protocol):
+    def reset(self, problem: str, /) -> Answer: ...
+
+    def step(self, call: str, /) -> Answer: ...
+
+
+class SimulatorError(InputError):
+    """The simulator crashed, or gave an answer that makes no sense."""
+
+
+class SilenceError(Exception):
+    """The simulator did not answer by the deadline."""
+
+
+@contextmanager
+def opened(simulator: object, problems: Sequence[str], deadline: Deadline) -> Iterator[Simulator]:
+    """`problems` are the paths that `reset` will be given."""
+    if isinstance(simulator, str):
+        with _running(Template.parse(simulator, ()).words, deadline) as process:
+            yield process
+    elif hasattr(simulator, "reset") and hasattr(simulator, "step"):
+        yield simulator
+    else:
+        engines = list(simulator) if isinstance(simulator, list | tuple) else [simulator]
+        if len(engines) != len(problems) or not all(
+            hasattr(e, "get_initial_state") for e in engines
+        ):
+            raise InputError(
+                "a simulator is a command, an object with `reset` and `step`, or for each problem "
+                "a SequentialSimulator of unified-planning"
+            )
+        yield _UnifiedPlanning(dict(zip(problems, engines, strict=True)))
+
+
+@contextmanager
+def _running(argv: Sequence[str], deadline: Deadline) -> Iterator["_Process"]:
+    process = None
+    try:
+        with family() as members, tempfile.TemporaryFile() as errors:
+            own = {"CONSAM_PROTOCOL": str(PROTOCOL), "PYTHONUNBUFFERED": "1"}
+            try:
+                process = subprocess.Popen(
+                    argv,
+                    bufsize=0,
+                    env=os.environ | own | members.environment,
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.PIPE,
+                    stderr=errors,
+                    start_new_session=True,
+                )
+            except OSError as error:
+                raise InputError(f"cannot run '{argv[0]}': {error.strerror}") from None
+            members.led_by(process.pid)
+            assert process.stdin and process.stdout
+            with process.stdout:
+                with process.stdin:
+                    yield _Process(
+                        process,
+                        process.stdin.fileno(),
+                        process.stdout.fileno(),
+                        errors.fileno(),
+                        deadline,
+                    )
+                with suppress(subprocess.TimeoutExpired):
+                    process.wait(0.3)  # the end of its input asks it to leave
+    finally:
+        if process:
+            process.wait()
+
+
+class _Process:
+    def __init__(
+        self,
+        process: "subprocess.Popen[bytes]",
+        stdin: int,
+        stdout: int,
+        stderr: int,
+        deadline: Deadline,
+    ) -> None:
+        self._process, self._deadline, self._data = process, deadline, b""
+        self._stdin, self._stdout, self._stderr = stdin, stdout, stderr
+        os.set_blocking(stdin, False)  # a simulator that never reads must not hold us
+
+    def reset(self, problem: str) -> Answer:
+        return self._ask({"reset": problem})
+
+    def step(self, call: str) -> Answer:
+        return self._ask({"step": call})
+
+    def _ask(self, request: dict[str, str]) -> Answer:
+        with suppress(BrokenPipeError, BlockingIOError):
+            os.write(self._stdin, json.dumps(request).encode() + b"\n")
+        while not (line := self._line().strip()):
+            pass
+        with suppress(ValueError, RecursionError):
+            if isinstance(answer := json.loads(line), dict):
+                return answer
+        raise SimulatorError(f"its answer is no JSON object: {line[:80]!r}; print logs to stderr")
+
+    def _line(self) -> str:
+        while b"\n" not in self._data:
+            if self._deadline.passed:
+                raise SilenceError
+            if len(self._data) > MAX_OUTPUT_BYTES:
+                raise SimulatorError(f"it wrote a line of over {MAX_OUTPUT_BYTES // 2**20} MiB")
+            if is_readable(self._stdout, min(self._deadline.left, 0.2)):
+                if not (block := os.read(self._stdout, 2**20)):
+                    raise self._ended()
+                self._data += block
+            elif self._process.poll() is not None:
+                raise self._ended()
+        line, _, self._data = self._data.partition(b"\n")
+        return line.decode(errors="replace")
+
+    def _ended(self) -> SimulatorError:
+        with suppress(subprocess.TimeoutExpired):
+            self._process.wait(0.5)
+        start = max(os.fstat(self._stderr).st_size - 2**16, 0)
+        said = Finished(
+            "exited", 0, "", os.pread(self._stderr, 2**16, start).decode(errors="replace")
+        )
+        status = f" with status {self._process.returncode}" if self._process.returncode else ""
+        return SimulatorError(f"it ended{status}: {said.last_words}".rstrip(": "))
+
+
+class _UnifiedPlanning:
+    """Read by its attributes, with no import. An engine knows one problem."""
+
+    def __init__(self, engines: Mapping[str, Any]) -> None:
+        self._engines = engines
+
+    def reset(self, problem: str) -> Answer:
+        self._engine = self._engines[problem]
+        task = self._engine._problem
+        self._actions = {action.name.lower(): action for action in task.actions}
+        self._objects = {item.name.lower(): item for item in task.all_objects}
+        self._fluents = {
+            f"({' '.join([fluent.fluent().name, *map(str, fluent.args)])})": fluent
+            for fluent in task.initial_values
+            if fluent.type.is_bool_type()
+        }
+        return self._enter(self._engine.get_initial_state())
+
+    def step(self, call: str) -> Answer:
+        name, *args = call[1:-1].split()
+        after = self._engine.apply(
+            self._state, self._actions[name], [self._objects[a] for a in args]
+        )
+        return None if after is None else self._enter(after)
+
+    def _enter(self, state: Any) -> list[str]:
+        self._state = state
+        return [text for text, fluent in self._fluents.items() if state.get_value(fluent).is_true()]

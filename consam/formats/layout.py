@@ -1,0 +1,88 @@
+"""Where the parts of an action stand in its file."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from consam.formats.bodies import Names
+from consam.formats.pddl_reader import DomainReading
+from consam.formats.sexpr import Group, Node
+from consam.reference.logic import Formula, conjoin
+from consam.reference.model import Effect, Parameters
+
+
+class WrittenConjunct(NamedTuple):
+    formula: Formula
+    node: Group
+    alone: bool
+    """It is in no `and`, so something must take its place."""
+
+
+class When(NamedTuple):
+    node: Group
+    conjuncts: list[WrittenConjunct]
+    variables: Parameters
+    """Those quantified around it."""
+
+
+class Leaf(NamedTuple):
+    effect: Effect
+    node: Group
+    removable: Group
+    """The largest form that holds this result and no other."""
+    alone: bool
+    """That form is in no `and`."""
+    is_outermost: bool
+    """That form is under no quantifier and no condition."""
+    whens: tuple[When, ...]
+    is_plain: bool
+    """It has at most one `when`, inside all of its quantifiers; and no variable shadows."""
+
+
+class Layout:
+    def __init__(self, reading: DomainReading, action: str) -> None:
+        source, self._reader = reading.declared.actions[action], reading.body_reader()
+        self.section = source.section
+        self.fields = {key: node for key, node in source.fields.items() if isinstance(node, Group)}
+        _, names = Names().declare(reading.domain.signature.actions[action])
+        precondition, effect = (self.fields.get(key) for key in (":precondition", ":effect"))
+        self.conjuncts = list(self._conjuncts(precondition, names, True)) if precondition else []
+        self._outermost = {id(effect)}
+        self.leaves = list(self._leaves(effect, names, (), (), effect, True)) if effect else []
+
+    def _conjuncts(self, node: Node, names: Names, alone: bool) -> Iterator[WrittenConjunct]:
+        if isinstance(node, Group) and node.head == "and":
+            for part in node[1:]:
+                yield from self._conjuncts(part, names, False)
+        elif isinstance(node, Group) and node:
+            yield WrittenConjunct(self._reader.condition(node, names), node, alone)
+
+    def _leaves(
+        self,
+        node: Node,
+        names: Names,
+        variables: Parameters,
+        whens: tuple[When, ...],
+        top: Group,
+        alone: bool,
+    ) -> Iterator[Leaf]:
+        if not isinstance(node, Group):
+            return
+        if node.head == "and":
+            for part in (part for part in node[1:] if isinstance(part, Group)):
+                self._outermost |= set() if variables or whens else {id(part)}
+                sole = len(node) == 2 and top is not node
+                yield from self._leaves(
+                    part, names, variables, whens, top if sole else part, alone and sole
+                )
+        elif node.head == "forall":
+            more, inner, body = self._reader.quantifier(node, names)
+            yield from self._leaves(body, inner, variables + more, whens, top, alone)
+        elif node.head == "when" and isinstance(node[1], Group):
+            when = When(node[1], list(self._conjuncts(node[1], names, True)), variables)
+            yield from self._leaves(node[2], names, variables, (*whens, when), top, alone)
+        else:
+            antecedent = conjoin(part.formula for when in whens for part in when.conjuncts)
+            renamed = any(name != meaning for name, meaning in names.meaning.items())
+            plain = not renamed and not whens[1:] and all(w.variables == variables for w in whens)
+            for effect in self._reader.effects(node, names, variables, antecedent):
+                yield Leaf(effect, node, top, alone, id(top) in self._outermost, whens, plain)

@@ -1,0 +1,132 @@
+"""Sets of candidate antecedents, held as one integer with a bit for each candidate.
+
+A candidate is a conjunction of clauses with at most n literals in all. In the paper's main
+setting every clause is one literal; with `disjunctive` a clause may have more.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Set
+from functools import reduce
+from itertools import combinations
+from math import comb
+from operator import and_, or_
+
+from consam.reference.logic import Formula, Literal, conjoin, disjoin
+
+Conjunct = tuple[Literal, ...]
+Candidate = tuple[Conjunct, ...]
+
+MAX_CANDIDATES = 2_000_000
+MAX_CANDIDATE_BITS = 2**33
+"""The most candidates times sets of them: 1 GiB."""
+
+
+def count_clauses(literals: int, n: int, disjunctive: bool) -> list[int]:
+    """How many clauses there are of one literal, of two, and so on. None is a tautology."""
+    longest = min(n, literals // 2) if disjunctive else 0
+    return [literals] + [comb(literals // 2, size) * 2**size for size in range(2, longest + 1)]
+
+
+def count_candidates(literals: int, n: int, disjunctive: bool = False) -> int:
+    """The size of `Candidates.all`, worked out without building it."""
+    clauses = list(enumerate(count_clauses(literals, n, disjunctive), 1))
+    n = min(n, sum(size * count for size, count in clauses))
+    ways = [1] + [0] * n  # by the number of literals
+    for size, count in clauses:
+        choices = [comb(count, taken) for taken in range(n // size + 1)]
+        ways = [
+            sum(ways[total - size * t] * choices[t] for t in range(total // size + 1))
+            for total in range(n + 1)
+        ]
+    return sum(ways)
+
+
+def as_formula(candidate: Iterable[Conjunct]) -> Formula:
+    return conjoin(map(disjoin, candidate))
+
+
+class Candidates:
+    """Every candidate over some literals, numbered with the fewest clauses first."""
+
+    def __init__(self, literals: Iterable[Literal], n: int, disjunctive: bool = False) -> None:
+        ordered = sorted(literals)
+        self.clauses: list[Conjunct] = [(literal,) for literal in ordered]
+        for size in range(2, min(n, len(ordered) // 2) + 1 if disjunctive else 0):
+            options = combinations(ordered, size)
+            self.clauses += [c for c in options if len({atom for atom, _ in c}) == size]
+        self.members = self._number(n)
+        marks = [bytearray(len(self.members) // 8 + 1) for _ in self.clauses]
+        for position, member in enumerate(self.members):
+            byte, bit = position >> 3, 1 << (position & 7)
+            for clause in member:
+                marks[clause][byte] |= bit
+        self.containing = [int.from_bytes(mark, "little") for mark in marks]
+        """For each clause, the candidates that have it."""
+        self._tests = list(zip(map(frozenset, self.clauses), self.containing, strict=True))
+        self.all = CandidateSet(self, (1 << len(self.members)) - 1)
+
+    def _number(self, n: int) -> list[tuple[int, ...]]:
+        sizes = [len(clause) for clause in self.clauses]
+        if max(sizes, default=1) == 1:
+            lengths = range(min(n, len(sizes)) + 1)
+            return [c for length in lengths for c in combinations(range(len(sizes)), length)]
+        up_to = {room: sum(size <= room for size in sizes) for room in range(n + 1)}
+        members: list[tuple[int, ...]] = [()]
+        for member in members:  # the list grows as it is read: a breadth-first search
+            room = n - sum(sizes[clause] for clause in member)
+            members += [(*member, c) for c in range(member[-1] + 1 if member else 0, up_to[room])]
+        return members
+
+    def satisfied_in(self, state: Set[Literal]) -> CandidateSet:
+        false = (having for clause, having in self._tests if clause.isdisjoint(state))
+        return CandidateSet(self, self.all.bits ^ reduce(or_, false, 0))
+
+
+class CandidateSet:
+    """An immutable set of candidates."""
+
+    __slots__ = ("bits", "space")
+
+    def __init__(self, space: Candidates, bits: int) -> None:
+        self.space, self.bits = space, bits
+
+    def __and__(self, other: CandidateSet) -> CandidateSet:
+        return CandidateSet(self.space, self.bits & other.bits)
+
+    def __sub__(self, other: CandidateSet) -> CandidateSet:
+        common = self.bits & other.bits
+        return CandidateSet(self.space, self.bits ^ common) if common else self
+
+    def __len__(self) -> int:
+        return self.bits.bit_count()
+
+    def __bool__(self) -> bool:
+        return self.bits != 0
+
+    def __iter__(self) -> Iterator[Candidate]:
+        digits = bin(self.bits)[:1:-1]
+        return (self._candidate(i) for i, digit in enumerate(digits) if digit == "1")
+
+    def disjoint_from(self, literals: Set[Literal]) -> CandidateSet:
+        """The candidates that have none of these literals as a conjunct."""
+        pairs = zip(self.space.clauses, self.space.containing, strict=True)
+        having = (bits for clause, bits in pairs if len(clause) == 1 and clause[0] in literals)
+        return self - CandidateSet(self.space, reduce(or_, having, 0))
+
+    def conjuncts(self) -> Candidate:
+        """The conjunction of all the candidates, with no clause twice."""
+        pairs = zip(self.space.clauses, self.space.containing, strict=True)
+        return tuple(clause for clause, having in pairs if having & self.bits)
+
+    def weakest(self) -> Iterator[Candidate]:
+        """The candidates that extend no other. If none of them holds, no candidate does."""
+        left = self.bits
+        while left:
+            first = (left ^ (left - 1)).bit_length() - 1
+            yield self._candidate(first)
+            having = (self.space.containing[clause] for clause in self.space.members[first])
+            left ^= reduce(and_, having, left)
+
+    def _candidate(self, position: int) -> Candidate:
+        return tuple(self.space.clauses[clause] for clause in self.space.members[position])

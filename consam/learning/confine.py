@@ -1,0 +1,101 @@
+"""The PDDL that confines what was learned in a pattern and a scope to that pattern and scope."""
+
+from collections.abc import Sequence
+
+from consam.learning.scopes import Scope, Vocabulary
+from consam.reference.logic import (
+    Formula,
+    Literal,
+    Variable,
+    conjoin,
+    disjoin,
+    equal,
+    exists,
+    forall,
+    negate,
+)
+from consam.reference.model import Effect
+
+
+def only_in_pattern(vocabulary: Vocabulary, formula: Formula) -> Formula:
+    """The call is of this pattern, and the formula holds."""
+    return conjoin(
+        [
+            pattern_test(vocabulary),
+            exists(tuple(vocabulary.aliases), conjoin([_ties(vocabulary), formula])),
+        ]
+    )
+
+
+def for_all_others(vocabulary: Vocabulary, scope: Scope, formula: Formula) -> Formula:
+    """The formula holds for every binding of the scope's variables."""
+    return forall(scope.variables, disjoin([negate(_are_others(vocabulary, scope)), formula]))
+
+
+def confined_effect(
+    vocabulary: Vocabulary,
+    scope: Scope,
+    result: Literal,
+    antecedent: Formula,
+    *,
+    only_pattern: bool,
+) -> Effect:
+    """An effect for every binding of the scope's variables, in this pattern and no other."""
+    tests = [
+        *([] if only_pattern else [pattern_test(vocabulary)]),
+        _ties(vocabulary),
+        _are_others(vocabulary, scope),
+    ]
+    return Effect(result, conjoin([*tests, antecedent]), (*vocabulary.aliases, *scope.variables))
+
+
+def pattern_test(vocabulary: Vocabulary) -> Formula:
+    """With the ties of the aliases, this holds of exactly the calls of the pattern."""
+    tests: list[Formula] = []
+    earlier: list[Variable] = []
+    for parameter, term, own in zip(
+        vocabulary.parameters, vocabulary.pattern.terms, vocabulary.pattern.types, strict=True
+    ):
+        if term == parameter.name:
+            typed = Variable(term, own or parameter.type)
+            tests += _differs(vocabulary, typed, earlier)
+            earlier.append(typed)
+        else:
+            tests.append(equal(parameter.name, term))
+        if own and term.startswith("?"):
+            tests += _of_no_subtype(vocabulary, Variable(parameter.name, own))
+    return conjoin(tests)
+
+
+def _ties(vocabulary: Vocabulary) -> Formula:
+    return conjoin(equal(alias.name, parameter) for alias, parameter in vocabulary.aliases.items())
+
+
+def _are_others(vocabulary: Vocabulary, scope: Scope) -> Formula:
+    """A pattern with variables knows each term's own type, and only terms of one type can meet."""
+    earlier = dict(vocabulary.types)
+    tests: list[Formula] = []
+    for variable in scope.variables:
+        tests += [
+            ~equal(variable.name, term) for term, own in earlier.items() if own == variable.type
+        ]
+        tests += _of_no_subtype(vocabulary, variable)
+        earlier[variable.name] = variable.type
+    return conjoin(tests)
+
+
+def _differs(
+    vocabulary: Vocabulary, variable: Variable, earlier: Sequence[Variable]
+) -> list[Formula]:
+    signature = vocabulary.signature
+    others = [name for name, type_ in earlier if signature.overlap(type_, variable.type)]
+    others += sorted(c for c, t in signature.constants.items() if signature.fits(t, variable.type))
+    return [~equal(variable.name, other) for other in others]
+
+
+def _of_no_subtype(vocabulary: Vocabulary, variable: Variable) -> list[Formula]:
+    witness = vocabulary.fresh("?same", variable.name)
+    return [
+        forall((Variable(witness, subtype),), ~equal(witness, variable.name))
+        for subtype in vocabulary.signature.children(variable.type)
+    ]

@@ -1,0 +1,59 @@
+"""Choose a scope's candidates, within the limits, and run the rules on its triplets."""
+
+from collections.abc import Sequence
+
+from consam.learning.candidates import (
+    MAX_CANDIDATE_BITS,
+    MAX_CANDIDATES,
+    Candidates,
+    count_candidates,
+    count_clauses,
+)
+from consam.learning.projection import Evidence
+from consam.learning.refusals import TooManyCandidates
+from consam.learning.rules import VersionSpace, apply_rules
+from consam.learning.scopes import Scope
+from consam.learning.settings import Settings
+from consam.reference.logic import Atom, Literal
+
+
+def fit(evidence: Evidence, action: str, scope: Scope, settings: Settings) -> VersionSpace:
+    in_antecedents, in_clauses = _material(evidence, action, scope, settings)
+    candidates = Candidates(in_antecedents, settings.n, settings.disjunctive)
+    failures = Candidates(in_clauses, settings.clauses)
+    space = VersionSpace(scope.literals, scope.results, candidates, failures)
+    return apply_rules(space, evidence.triplets(scope))
+
+
+def check_limits(evidence: Evidence, settings: Settings) -> None:
+    """Refuse before any set of candidates is allocated."""
+    for pattern, vocabulary in sorted(evidence.observed.items()):
+        for scope in vocabulary.scopes.values():
+            _material(evidence, pattern.action, scope, settings)
+
+
+def _material(
+    evidence: Evidence, action: str, scope: Scope, settings: Settings
+) -> tuple[list[Literal], list[Literal]]:
+    """The literals to build antecedents and clauses from, if those would be within the limits.
+
+    An atom with one value in every triplet is fixed by the precondition, and is left out.
+    """
+
+    def literals(atoms: Sequence[Atom], kind: str, size: int, disjunctive: bool) -> list[Literal]:
+        # Counting is quadratic in the size, and 64 literals are past the limit already.
+        counted = 2 * len(atoms), min(size, 64), disjunctive
+        sets = 2 * len(scope.result_atoms) + sum(count_clauses(*counted))
+        limit = min(MAX_CANDIDATES, MAX_CANDIDATE_BITS // max(sets, 1))
+        if (count := count_candidates(*counted)) > limit:
+            shown = f"{'over ' * (size > 64)}{count:,}"
+            raise TooManyCandidates(action, kind, shown, limit, bool(scope.variables))
+        return [Literal(atom, sign) for atom in atoms for sign in (False, True)]
+
+    varying = evidence.varying(scope)
+    allowed = settings.antecedents.get(action, evidence.signature.predicates)
+    listed = [atom for atom in varying if atom.predicate in allowed]
+    return (
+        literals(listed, "antecedents", settings.n, settings.disjunctive),
+        literals(varying if settings.clauses > 1 else [], "clauses", settings.clauses, False),
+    )

@@ -1,0 +1,148 @@
+"""Run the paper's own algorithms, on a task that is within the paper's assumptions."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from math import prod
+
+from consam.learning.candidates import count_candidates
+from consam.learning.settings import Settings, listed
+from consam.reference.algorithms.algorithm_3 import Triplet, conditional_sam
+from consam.reference.algorithms.binding import GroundedAction, Schema, bindings
+from consam.reference.errors import AmbiguousBindingError, InputError, LimitError, counted
+from consam.reference.logic import Variable, fresh
+from consam.reference.model import Domain, Signature, Trajectory
+from consam.reference.semantics import World
+
+MAX_ENTRIES, MAX_TESTS = 3_000_000, 1_000_000_000
+"""The most antecedents in all sets of one action, and the most tests of one against a state."""
+
+_WITHOUT = "without --paper, the general learner takes this"
+
+
+def learn_as_printed(
+    signature: Signature, trajectories: Iterable[Trajectory], settings: Settings
+) -> Domain:
+    """Actions that were never observed are left out."""
+    triplets, schemas = require_supported(signature, trajectories, settings)
+    return Domain(
+        signature, conditional_sam(triplets, signature, schemas, settings.n, settings.disjunctive)
+    )
+
+
+def require_supported(
+    signature: Signature, trajectories: Iterable[Trajectory], settings: Settings
+) -> tuple[list[Triplet], dict[str, Schema]]:
+    """The task as Algorithm 3 takes it. What the paper does not cover is refused by name."""
+    for cause in (*lacking_options(settings), *unsupported_declarations(signature)):
+        raise InputError(f"--paper: {cause}; {_WITHOUT}")
+    every = {action: schema(action, signature, settings) for action in signature.actions}
+    triplets = list(triplets_of(signature, trajectories, every))
+    observed = {name for _, name, _, _ in triplets}
+    schemas = {name: found for name, found in every.items() if name in observed}
+    _check_size(signature, schemas, triplets, settings)
+    return triplets, schemas
+
+
+def narrowed(signature: Signature, settings: Settings) -> Settings:
+    """The promise under which the general learner quantifies over the paper's UQVs."""
+    return replace(
+        settings, universal={a: uqv_types(a, signature, settings) for a in signature.actions}
+    )
+
+
+def lacking_options(settings: Settings) -> Iterator[str]:
+    if settings.clauses > 1:
+        yield "the paper has no --clauses"
+    if settings.antecedents:
+        yield "the paper has no --antecedents"
+
+
+def unsupported_declarations(signature: Signature) -> Iterator[str]:
+    for type_, parents in signature.types.items():
+        if parents != ("object",):
+            yield f"the paper has no type hierarchy, and {type_} is a kind of {parents[0]}"
+    for name, places in (*signature.predicates.items(), *signature.actions.items()):
+        for place in (place for place in places if len(signature.below(place.type)) > 1):
+            yield f"the paper has no type hierarchy, and {name} takes any {place.type}"
+    for constant in signature.constants:
+        yield f"the paper's literals name no constants, and the domain declares {constant}"
+
+
+def uqv_types(action: str, signature: Signature, settings: Settings) -> list[str]:
+    """Those listed; or else each that no parameter has, since two names for one object clash."""
+    if action in settings.universal:
+        return sorted(set(settings.universal[action]))
+    taken = {parameter.type for parameter in signature.actions[action]}
+    return sorted({*(signature.types or ["object"])} - taken) if settings.k else []
+
+
+def schema(action: str, signature: Signature, settings: Settings) -> Schema:
+    parameters, uqvs = signature.actions[action], list[Variable]()
+    for type_ in uqv_types(action, signature, settings):
+        if type_ in (p.type for p in parameters) or len(signature.below(type_)) > 1:
+            raise InputError(
+                f"--paper: a variable of {action} over {type_} would name the same objects as "
+                f"another term, against the inductive binding assumption; {_WITHOUT}"
+            )
+        name = "?other" if type_ == "object" else f"?{type_}"
+        uqvs.append(Variable(fresh(name, dict((*parameters, *uqvs))), type_))
+    return Schema(parameters, tuple(uqvs), settings.variable_count(action))
+
+
+def triplets_of(
+    signature: Signature, trajectories: Iterable[Trajectory], schemas: dict[str, Schema]
+) -> Iterator[Triplet]:
+    for trajectory in trajectories:
+        world = World(signature, trajectory.objects)
+        for before, call, after, place in trajectory.steps:
+            if len(set(call.args)) < len(call.args):
+                cause = "repeats an argument, against the paper's inductive binding assumption"
+                raise AmbiguousBindingError(f"{place}: {call} {cause}; {_WITHOUT}", [place])
+            action = schemas[call.action]
+            binding = dict(zip(dict(action.parameters), call.args, strict=True))
+            yield before, call.action, GroundedAction(action, binding, world), after
+
+
+def _check_size(
+    signature: Signature, schemas: dict[str, Schema], triplets: list[Triplet], settings: Settings
+) -> None:
+    tests, steps = 0, Counter((a, a_G.world) for _, a, a_G, _ in triplets)
+    for name, action in schemas.items():
+        groups = Counter(map(action.uqvs_in, bindings(signature, action)))
+        entries = {}
+        for uqvs, results in groups.items():
+            usable = sum(count for other, count in groups.items() if {*other} <= {*uqvs})
+            entries[uqvs] = results * count_candidates(
+                usable, min(settings.n, 64), settings.disjunctive
+            )
+        tests += sum(
+            count * size * prod(len(world.of_type(u.type)) for u in uqvs)
+            for (a, world), count in steps.items()
+            for uqvs, size in entries.items()
+            if a == name
+        )
+        if (total := sum(entries.values())) > MAX_ENTRIES or tests > MAX_TESTS:
+            raise LimitError(
+                f"--paper: too large for plain sets, with {total:,} antecedents for {name} and "
+                f"{counted(len(triplets), 'step')}; lower -n, or use fewer steps; {_WITHOUT}"
+            )
+
+
+def assumptions(signature: Signature, settings: Settings) -> list[str]:
+    """The paper's, in words."""
+    shape = "a CNF formula" if settings.disjunctive else "a conjunction"
+    return [
+        "states are fully observed and free of noise (Assumption 1)",
+        "each result has at most one effect in an action (Assumption 2)",
+        f"an antecedent is {shape} of at most n = {counted(settings.n, 'literal')} (Assumption 3)",
+        "one parameter-bound literal names each grounded one (the inductive binding assumption)",
+        "preconditions are conjunctions of literals, and each variable is in its literal or result",
+        f"a literal lies under at most k = {counted(settings.k, 'quantified variable')}",
+        *(
+            f"{action} quantifies only over: {listed(uqv_types(action, signature, settings))}"
+            for action in signature.actions
+            if settings.variable_count(action)
+        ),
+        "no action adds and deletes one atom at once, which the paper leaves unsaid",
+    ]

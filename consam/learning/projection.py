@@ -1,0 +1,110 @@
+"""A lifted step becomes grounded triplets.
+
+Each scope of the step's pattern gets one triplet for each binding of its variables. A
+parameter-bound literal is true in the triplet if its grounding is true in the step.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from consam.learning.refusals import Unnamed
+from consam.learning.rules import Triplet
+from consam.learning.scopes import Pattern, PatternFinder, Scope, Vocabulary
+from consam.learning.settings import Settings
+from consam.learning.truth_tables import Row, TruthTables
+from consam.reference.errors import Place
+from consam.reference.logic import Atom, Binding
+from consam.reference.model import Call, Failure, Objects, Signature, Step, Trajectory
+
+
+class Witness(NamedTuple):
+    """The first step that gave a triplet, and the objects of the scope's variables."""
+
+    place: Place
+    call: Call
+    others: tuple[str, ...]
+
+
+class Evidence:
+    """The distinct triplets of every scope. Equal triplets count once, so this stays small."""
+
+    def __init__(self, signature: Signature, settings: Settings) -> None:
+        self.signature, self.settings = signature, settings
+        self.finder = PatternFinder(signature, settings)
+        self.observed: dict[Pattern, Vocabulary] = {}
+        """The patterns of the steps that succeeded."""
+        self.rows: dict[Scope, dict[tuple[Row, Row], Witness]] = defaultdict(dict)
+        self.steps: Counter[str] = Counter()
+        self.failures: dict[tuple[Pattern, frozenset[tuple[Scope, Row]]], Failure] = {}
+        """The first failure with each set of rows."""
+        self.samples: dict[tuple[Scope, bool], tuple[Objects, Step]] = {}
+        """For each scope, a small step that changes something in it, and one that does not."""
+        self._vocabularies: dict[Pattern, Vocabulary] = {}
+
+    def add(self, trajectory: Trajectory) -> None:
+        tables = TruthTables({**self.signature.constants, **trajectory.objects})
+        for step in trajectory.steps:
+            self._add_step(step, tables)
+        for failure in trajectory.failures:
+            self._add_failure(failure, tables)
+
+    def vocabulary(self, pattern: Pattern) -> Vocabulary:
+        if pattern not in self._vocabularies:
+            self._vocabularies[pattern] = Vocabulary(pattern, self.signature, self.settings)
+        return self._vocabularies[pattern]
+
+    def triplets(self, scope: Scope) -> Iterator[Triplet]:
+        for before, after in self.rows[scope]:
+            literals = scope.true_in(before)
+            yield Triplet(literals, literals if after == before else scope.true_in(after))
+
+    def varying(self, scope: Scope) -> list[Atom]:
+        """The atoms that are true before some triplet and false before another."""
+        columns = zip(*(before for before, _ in self.rows[scope]), strict=True)
+        return [a for a, column in zip(scope.atoms, columns, strict=False) if len(set(column)) > 1]
+
+    def _add_step(self, step: Step, tables: TruthTables) -> None:
+        pattern = self.finder.pattern_of(step.call, tables.objects)
+        vocabulary = self.observed[pattern] = self.vocabulary(pattern)
+        self.steps[pattern.action] += 1
+        binding, changed = vocabulary.binding(step.call), step.before ^ step.after
+        self._require_names(vocabulary, binding, step, changed, tables.objects)
+        taken = {*step.call.args, *self.signature.constants}
+        for scope, others, rows in tables.project(vocabulary, binding, step, changed):
+            if rows not in self.rows[scope] and taken.isdisjoint(others):
+                self.rows[scope][rows] = Witness(step.place, step.call, others)
+                key, sample = (scope, rows[0] == rows[1]), (tables.objects, step)
+                if len(tables.objects) < len(self.samples.setdefault(key, sample)[0]):
+                    self.samples[key] = sample
+
+    def _add_failure(self, failure: Failure, tables: TruthTables) -> None:
+        pattern = self.finder.pattern_of(failure.call, tables.objects)
+        vocabulary = self.vocabulary(pattern)
+        idle = Step(failure.state, failure.call, failure.state)
+        taken = {*failure.call.args, *self.signature.constants}
+        projected = tables.project(vocabulary, vocabulary.binding(idle.call), idle, frozenset())
+        rows = ((scope, row) for scope, others, (row, _) in projected if taken.isdisjoint(others))
+        self.failures.setdefault((pattern, frozenset(rows)), failure)
+
+    def _require_names(
+        self,
+        vocabulary: Vocabulary,
+        binding: Binding,
+        step: Step,
+        changed: Iterable[Atom],
+        objects: Objects,
+    ) -> None:
+        """Some literal of the action must name each change."""
+        if unnamed := [atom for atom in changed if vocabulary.name(atom, binding, objects) is None]:
+            atom, named = min(unnamed), {*step.call.args, *self.signature.constants}
+            raise Unnamed(step, atom, {o: objects[o] for o in atom.args if o not in named})
+
+
+def project(
+    signature: Signature, trajectories: Iterable[Trajectory], settings: Settings
+) -> Evidence:
+    evidence = Evidence(signature, settings)
+    for trajectory in trajectories:
+        evidence.add(trajectory)
+    return evidence

@@ -1,0 +1,65 @@
+"""The four inductive rules (Definition 2), for one grounded action."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from consam.learning.candidates import Candidates
+from consam.reference.logic import Literal, Literals
+
+NO_CLAUSES = Candidates((), 0)
+
+
+class Triplet(NamedTuple):
+    """The states on either side of one execution of the action."""
+
+    before: Literals
+    after: Literals
+
+
+class VersionSpace:
+    """What may still be true of one action. `results` are the literals that it may affect.
+
+    `failures` are the candidate conditions under which it does not apply: negated clauses of its
+    precondition. The paper has none. The empty one stays until the action is seen at all.
+    """
+
+    def __init__(
+        self,
+        literals: Literals,
+        results: Literals,
+        candidates: Candidates,
+        failures: Candidates = NO_CLAUSES,
+    ) -> None:
+        self.literals, self.results, self.candidates = literals, results, candidates
+        self.pre = literals
+        self.pos_fail = failures.all
+        self.must_be_result: set[Literal] = set()
+        self.pos_ante = dict.fromkeys(results, candidates.all)
+
+    def observe(self, before: Literals, after: Literals) -> None:
+        """Apply the four inductive rules to one action triplet."""
+        satisfied = self.candidates.satisfied_in(before)
+        self.pre &= before  # Rule 1, not a precondition
+        self.pos_fail -= self.pos_fail.space.satisfied_in(before)  # Rule 1, for clauses
+        for literal in self.results - after:
+            self.pos_ante[literal] -= satisfied  # Rule 2, not a result
+        for literal in (after - before) & self.results:
+            self.must_be_result.add(literal)  # Rule 3, must be an effect
+            self.pos_ante[literal] &= satisfied  # Rule 4, not an antecedent
+
+    def may_forbid(self, state: Literals) -> bool:
+        """Is some possible precondition false in this state?"""
+        return not self.pre <= state or bool(
+            self.pos_fail & self.pos_fail.space.satisfied_in(state)
+        )
+
+    def unexplained(self) -> list[Literal]:
+        """The results that were seen and have no possible antecedent left."""
+        return sorted(literal for literal in self.must_be_result if not self.pos_ante[literal])
+
+
+def apply_rules(space: VersionSpace, triplets: Iterable[Triplet]) -> VersionSpace:
+    """Algorithm 1, from its loop up to its call of Algorithm 2."""
+    for before, after in triplets:
+        space.observe(before, after)
+    return space

@@ -1,0 +1,167 @@
+"""The parameter-bound literals of an action, arranged so that no two name one grounded literal.
+
+A *pattern* fixes which arguments of a call are one object, and which are constants. A *scope* adds
+quantified variables, which stand for distinct objects that are neither arguments nor constants.
+Within a scope the action is, in effect, a grounded one.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations_with_replacement, product
+from math import comb, prod
+from operator import getitem
+from typing import NamedTuple
+
+from consam.learning.refusals import TooManyAtoms
+from consam.learning.settings import Settings
+from consam.reference.logic import Atom, Binding, Literal, Literals, Variable, fresh
+from consam.reference.model import Call, Objects, Parameters, Signature
+
+MAX_ATOMS = 200_000
+"""The most parameter-bound atoms in one pattern, over all of its scopes."""
+
+
+class Pattern(NamedTuple):
+    action: str
+    terms: tuple[str, ...]
+    """For each parameter, the constant or the first parameter that has the same object."""
+    types: tuple[str, ...]
+    """For each parameter, its object's own type if that matters, and otherwise nothing."""
+
+
+class PatternFinder:
+    """Sorts calls into patterns."""
+
+    def __init__(self, signature: Signature, settings: Settings) -> None:
+        self.signature = signature
+        # An argument's own type decides which quantifiers reach it, and which atoms can hold of it.
+        self.type_matters = {
+            action: [settings.tells_types(action) and len(signature.below(p.type)) > 1 for p in ps]
+            for action, ps in signature.actions.items()
+        }
+
+    def pattern_of(self, call: Call, objects: Objects) -> Pattern:
+        action, args = call
+        constants, parameters = self.signature.constants, self.signature.actions[action]
+        terms = [arg if arg in constants else parameters[args.index(arg)].name for arg in args]
+        pairs = zip(args, self.type_matters[action], strict=True)
+        types = [objects[arg] if matters else "" for arg, matters in pairs]
+        return Pattern(action, tuple(terms), tuple(types))
+
+
+@dataclass(frozen=True, eq=False)
+class Scope:
+    variables: Parameters
+    """Each ranges over the objects declared at exactly its type."""
+    atoms: tuple[Atom, ...]
+    result_atoms: frozenset[Atom]
+    """The atoms that use every variable. Any other belongs to a smaller scope."""
+
+    @cached_property
+    def literals(self) -> Literals:
+        return frozenset(Literal(a, sign) for a in self.atoms for sign in (False, True))
+
+    @cached_property
+    def results(self) -> Literals:
+        return frozenset(Literal(a, sign) for a in self.result_atoms for sign in (False, True))
+
+    @cached_property
+    def _signs(self) -> list[tuple[Literal, Literal]]:
+        return [(Literal(atom, False), Literal(atom, True)) for atom in self.atoms]
+
+    def true_in(self, row: bytes) -> Literals:
+        """The literals that hold where each atom has the truth value in its place of the row."""
+        return frozenset(map(getitem, self._signs, row))
+
+    def tuples(self, objects: Objects) -> list[tuple[str, ...]]:
+        """The distinct objects that the variables may stand for, arguments not yet left out."""
+        pools = [[o for o, type_ in objects.items() if type_ == v.type] for v in self.variables]
+        return [choice for choice in product(*pools) if len(set(choice)) == len(choice)]
+
+
+class Vocabulary:
+    """The terms and scopes of one pattern."""
+
+    def __init__(self, pattern: Pattern, signature: Signature, settings: Settings) -> None:
+        self.pattern, self.signature = pattern, signature
+        self.parameters = signature.actions[pattern.action]
+        self.positions: dict[str, int] = {}
+        """The terms that stand for arguments, with the place of each in a call."""
+        self.types = dict(signature.constants)
+        """Every term but the quantified variables, with its type."""
+        self.aliases: dict[Variable, str] = {}
+        """Variables that equal a parameter and have a narrower type, so as to fit more places."""
+        for position, parameter in enumerate(self.parameters):
+            if pattern.terms[position] == parameter.name:
+                self._add_argument(position, parameter)
+        self.scopes = {tuple(v.type for v in s.variables): s for s in self._scopes(settings)}
+        """By the types of their variables. The first has none."""
+
+    def _add_argument(self, position: int, parameter: Variable) -> None:
+        name, type_ = parameter
+        for term, other, own in zip(
+            self.pattern.terms, self.parameters, self.pattern.types, strict=True
+        ):
+            if term == parameter.name:
+                type_ = self.signature.common(type_, own or other.type)
+        if type_ != parameter.type:
+            name = self.fresh(f"{name}-as-{'member' if '(' in type_ else type_}")
+            self.aliases[Variable(name, type_)] = parameter.name
+        self.positions[name], self.types[name] = position, type_
+
+    def fresh(self, name: str, *also_taken: str) -> str:
+        return fresh(name, {*dict(self.parameters), *self.types, *also_taken})
+
+    def _scopes(self, settings: Settings) -> Iterator[Scope]:
+        """A scope with no atom counts too: a precondition may forbid its objects."""
+        types = settings.variable_types(self.pattern.action, self.signature)
+        k = settings.variable_count(self.pattern.action) if types else 0
+        atoms = comb(len(types) + k, k) * max(k, 1)
+        for size in range(k + 1):
+            for chosen in combinations_with_replacement(types, size):
+                names: list[str] = []
+                for type_ in chosen:
+                    names.append(self.fresh(f"?{'other' if type_ == 'object' else type_}", *names))
+                variables = tuple(map(Variable, names, chosen))
+                options = self._options(variables)
+                atoms += sum(prod(map(len, places)) for places in options.values())
+                if atoms > MAX_ATOMS:
+                    raise TooManyAtoms(
+                        f"{self.pattern.action} can name over {MAX_ATOMS:,} atoms, the limit"
+                    )
+                yield _scope(variables, options)
+
+    def _options(self, variables: Parameters) -> dict[str, list[list[str]]]:
+        """For each place of each predicate, the terms that fit."""
+        terms = sorted({**self.types, **dict(variables)}.items())
+        return {
+            predicate: [[t for t, own in terms if self.signature.fits(own, p.type)] for p in places]
+            for predicate, places in sorted(self.signature.predicates.items())
+        }
+
+    def binding(self, call: Call) -> dict[str, str]:
+        return {term: call.args[position] for term, position in self.positions.items()}
+
+    def name(self, atom: Atom, binding: Binding, objects: Objects) -> Atom | None:
+        """The one result atom that grounds to this atom, if there is one."""
+        terms = {object_: term for term, object_ in binding.items()}
+        unnamed = (o for o in atom.args if o not in terms and o not in self.signature.constants)
+        others = sorted(dict.fromkeys(unnamed), key=objects.__getitem__)
+        scope = self.scopes.get(tuple(objects[other] for other in others))
+        if scope is None:
+            return None
+        terms.update(zip(others, dict(scope.variables), strict=True))
+        return named if (named := atom.bind(terms)) in scope.result_atoms else None
+
+
+def _scope(variables: Parameters, options: Mapping[str, list[list[str]]]) -> Scope:
+    types = dict(variables)
+    atoms = [Atom(p, args) for p, places in options.items() for args in product(*places)]
+
+    def is_result(atom: Atom) -> bool:
+        # Variables of one type must come in order, or two atoms would name one grounded atom.
+        used = dict.fromkeys(term for term in atom.args if term in types)
+        return sorted(used, key=types.__getitem__) == list(types)
+
+    return Scope(variables, tuple(atoms), frozenset(filter(is_result, atoms)))

@@ -1,0 +1,70 @@
+"""What the user promises about the real domain."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+
+from consam.reference.errors import counted
+from consam.reference.model import Signature
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The class of domains for which a learned model is safe."""
+
+    n: int
+    """The most literals in an antecedent. Equalities are free."""
+    k: int = 1
+    """The most quantified variables around a literal."""
+    universal: Mapping[str, Collection[str]] = field(default_factory=dict)
+    """For some actions, the only types that they quantify over, even with k = 0."""
+    disjunctive: bool = False
+    """Antecedents are CNF formulas, not only conjunctions."""
+    antecedents: Mapping[str, Collection[str]] = field(default_factory=dict)
+    """For some actions, the only predicates that their antecedents use."""
+    clauses: int = 1
+    """The most literals in a clause of a precondition. Equalities are free."""
+
+    @property
+    def quantifies(self) -> bool:
+        return self.k > 0 or any(self.universal.values())
+
+    def tells_types(self, action: str) -> bool:
+        """May the action treat an argument differently by the argument's own type?"""
+        return self.k > 0 or bool(self.universal.get(action))
+
+    def variable_count(self, action: str) -> int:
+        return max(self.k, 1) if action in self.universal else self.k
+
+    def variable_types(self, action: str, signature: Signature) -> list[str]:
+        """The types at which the objects that the action quantifies over may be declared."""
+        named = self.universal.get(action, ["object"] if self.k else [])
+        return sorted({exact for type_ in named for exact in signature.below(type_)})
+
+    def assumptions(self) -> list[str]:
+        """The promise, in words."""
+        shape = "a CNF formula" if self.disjunctive else "a conjunction"
+        parts = "literals" if self.clauses == 1 else f"clauses of at most {self.clauses} literals"
+        promises = [
+            "states are fully observed, actions are deterministic, and any failed step is marked",
+            f"preconditions are conjunctions of {parts}, universally quantified or not",
+            f"each result has one antecedent, {shape} of at most n = {counted(self.n, 'literal')}",
+            f"a literal lies under at most k = {counted(self.k, 'quantified variable')}; "
+            "those of an effect appear in its result",
+        ]
+        for action, types in sorted(self.universal.items()):
+            promises.append(f"{action} quantifies only over: {listed(types)}")
+        for action, used in sorted(self.antecedents.items()):
+            promises.append(f"the antecedents of {action} use only: {listed(used)}")
+        if self.k == 0:
+            promises.append(
+                "an action that quantifies over nothing tests no type, and its terms fit their "
+                "places"
+            )
+        return [
+            *promises,
+            "no action adds and deletes one atom at once, or adds one that is ill-typed",
+        ]
+
+
+def listed(names: Collection[str]) -> str:
+    return ", ".join(sorted(set(names))) or "nothing"

@@ -1,0 +1,99 @@
+"""The worker's side of `bounded`: take a job, run it as the caller would, and send its answers."""
+
+import contextvars
+import os
+import pickle
+import signal
+import socket
+import tempfile
+import time
+from collections.abc import Callable, Iterable
+from importlib import import_module
+from typing import Any, NoReturn
+
+from consam.reference.errors import ConsamError
+from consam.system.channel import Channel
+from consam.system.family import MARK
+from consam.system.memory import is_out_of_memory
+
+OUT_OF_MEMORY = 101
+"""The status with which Z3 exits when an allocation fails. A worker does likewise."""
+
+_LARGE_BYTES, _PAUSE_SECONDS = 10_000, 0.1
+"""Of large answers that come less than a pause apart, only the last is worth sending."""
+
+_channel: Channel | None = None
+
+
+def in_worker() -> bool:
+    return _channel is not None
+
+
+def ask_caller(request: object) -> Any:
+    """What the caller's `oblige` makes of the request."""
+    assert _channel, "only bounded work has a caller"
+    _channel.send(("request", request))
+    return _channel.receive()
+
+
+def callers_file(descriptor: int) -> str | None:
+    """A path to what the caller has open under this number, where the system offers one."""
+    path = f"/proc/{os.getppid()}/fd/{descriptor}"
+    return path if in_worker() and os.path.exists(path) else None
+
+
+def serve(descriptor: int, scratch: str, first_module: str) -> NoReturn:
+    global _channel
+    status = 1
+    try:
+        signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+        tempfile.tempdir, mark = scratch, os.environ[MARK]
+        _channel = Channel(socket.socket(fileno=descriptor))
+        import_module(first_module)
+        _channel.send(("ready", None))
+        while len(job := _channel.receive()) == 3:
+            work, directory, environment = job
+            os.chdir(directory or scratch)
+            if os.environ != (environment := environment | {MARK: mark}):
+                os.environ.clear()
+                os.environ.update(environment)
+            contextvars.Context().run(_run, work, _channel)
+            os.chdir(scratch)
+    except Exception as error:
+        if is_out_of_memory(error):
+            status = OUT_OF_MEMORY
+        elif _channel:
+            _channel.send(("broken", _portable(error)))
+    finally:
+        os._exit(status)
+
+
+def _run(work: Callable[[], Iterable[object]], channel: Channel) -> None:
+    unsent, next_send = list[object](), 0.0
+    try:
+        for answer in work():
+            unsent = [answer]
+            if (
+                time.monotonic() >= next_send
+                and channel.send(("answer", unsent.pop())) > _LARGE_BYTES
+            ):
+                next_send = time.monotonic() + _PAUSE_SECONDS
+        for answer in unsent:
+            channel.send(("answer", answer))
+        channel.send(("end", None))
+    except Exception as error:
+        if is_out_of_memory(error):
+            raise
+        channel.send(("end", _portable(error)))
+
+
+def _portable(error: Exception) -> Exception:
+    if not isinstance(error, ConsamError | OSError):
+        import traceback
+
+        error.add_note("".join(traceback.format_exception(error)))
+    try:
+        pickle.loads(pickle.dumps(error))
+    except Exception:
+        return RuntimeError("\n".join([repr(error), *getattr(error, "__notes__", ())]))
+    return error

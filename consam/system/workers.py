@@ -1,0 +1,145 @@
+"""The processes that do bounded work. Each is started clean, and used again while it behaves.
+
+A fork would inherit the locks, pipes and memory of the caller's other threads. Only the command
+line forks: it has no threads then, and so spares itself a second start of Python.
+"""
+
+import atexit
+import os
+import signal
+import socket
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from consam.system import serving
+from consam.system.channel import Channel, is_readable
+from consam.system.deadline import Deadline
+from consam.system.family import Family
+from consam.system.memory import memory_cap
+
+may_fork = False
+"""The command line sets this, when the process is its own."""
+
+_MOST_IDLE = 16
+_RETIRING_SECONDS = 10
+"""After a job this long a worker goes, so that its memory is given back."""
+
+_STARTING_SECONDS = 0.7
+"""So much of a worker's start does not count against the work's time."""
+
+_SERVE = (
+    "import sys; _, fd, scratch, module, *sys.path = sys.argv; "
+    "from consam.system.serving import serve; serve(int(fd), scratch, module)"
+)
+_idle: list["Worker"] = []
+
+
+class Worker:
+    def __init__(self, module: str) -> None:
+        """`module` is loaded at once, since the first job will need it."""
+        self.family, self.idle = Family(), False
+        ours, theirs = socket.socketpair()
+        self.channel, self._process = Channel(ours), None
+        with theirs:
+            if _can_fork():
+                self.pid = self._fork(theirs.fileno(), module)
+            else:
+                self._process = self._spawn(theirs.fileno(), module)
+                self.pid = self._process.pid
+        self.family.led_by(self.pid)
+
+    def _spawn(self, descriptor: int, module: str) -> "subprocess.Popen[bytes]":
+        path = [os.path.abspath(entry) for entry in sys.path if os.path.exists(entry or ".")]
+        return subprocess.Popen(
+            [sys.executable, "-c", _SERVE, str(descriptor), self.family.scratch, module, *path],
+            env=os.environ | self.family.environment,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            stderr=None if os.isatty(2) else subprocess.DEVNULL,  # for a progress bar
+            pass_fds=[descriptor],
+            start_new_session=True,
+        )
+
+    def _fork(self, descriptor: int, module: str) -> int:
+        environment = self.family.environment
+        if (pid := os.fork()) == 0:
+            os.setsid()
+            os.environ.update(environment)
+            self.channel.socket.close()
+            serving.serve(descriptor, self.family.scratch, module)
+        return pid
+
+    def require_death_by_memory(self) -> None:
+        """The kernel kills, and C++ aborts or crashes, when an allocation fails.
+
+        A status of 0 means that the caller's program has reaped the worker, and the cause is lost.
+        """
+        causes = [0, serving.OUT_OF_MEMORY, 127, -signal.SIGKILL, -signal.SIGABRT]
+        if memory_cap():
+            causes += [1, -signal.SIGSEGV]
+        if (status := self._reap()) not in causes:
+            raise RuntimeError(f"the working process ended with status {status}")
+
+    def stop(self) -> None:
+        """An idle worker has cleared up after its programs, so nothing need be searched for."""
+        self.family.end(search=not self.idle)
+        self.channel.socket.close()
+        self._reap()
+
+    def _reap(self) -> int:
+        if self._process:
+            return self._process.wait()
+        with suppress(ChildProcessError):
+            return os.waitstatus_to_exitcode(os.waitpid(self.pid, 0)[1])
+        return 0
+
+
+@contextmanager
+def worker(work: object, deadline: Deadline) -> Iterator[Worker]:
+    """One for this work alone. Unless it is marked idle by the end, it is killed."""
+    started, found = time.monotonic(), _take_idle()
+    process = found or Worker(_module_of(work))
+    process.idle = False
+    try:
+        if not found:
+            is_readable(process.channel.socket.fileno(), _STARTING_SECONDS)
+            deadline.end += min(time.monotonic() - started, _STARTING_SECONDS)
+        yield process
+    finally:
+        quick = time.monotonic() - started < _RETIRING_SECONDS
+        if process.idle and quick and len(_idle) < _MOST_IDLE:
+            _idle.append(process)
+        else:
+            process.stop()
+
+
+def _can_fork() -> bool:
+    return may_fork and threading.active_count() == 1 and not serving.in_worker()
+
+
+def _module_of(work: object) -> str:
+    """That of the innermost function of a `partial`."""
+    inner = next(filter(callable, getattr(work, "args", ())[:1]), None)
+    return _module_of(inner) if inner else str(getattr(work, "func", work).__module__)
+
+
+def _take_idle() -> Worker | None:
+    with suppress(IndexError):
+        while is_readable((process := _idle.pop()).channel.socket.fileno(), 0):
+            process.stop()  # something has killed it
+        return process
+    return None
+
+
+@atexit.register
+def stop_idle_workers() -> None:
+    while process := _take_idle():
+        process.stop()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_idle.clear)  # they stay the parent's

@@ -1,0 +1,76 @@
+"""The corners of the guarantee: idle types, loose atoms, narrowed promises, and clauses."""
+
+import pytest
+
+import consam
+from consam.checkers.conformance.generation.steps import random_trajectories
+from consam.checkers.conformance.generation.wide import wide_domain, wide_promise, wide_signature
+from consam.checkers.safety.prover import prove_safe
+from consam.formats.pddl_reader import read_domain
+from consam.formats.pddl_writer import format_domain
+from consam.formats.text import Text
+from consam.learning.learner import learn
+from consam.learning.settings import Settings
+from consam.simulation.replay import replay_steps
+from tests.support import action, audit_model, model, observe, outcome, sampled
+
+
+def learned(real, data, *args, **settings):
+    return read_domain(
+        Text(format_domain(learn(real.signature, data, Settings(*args, **settings)).domain))
+    )
+
+
+@sampled(120)
+def test_models_are_safe_in_the_corners(chance):
+    signature = wide_signature(chance)
+    settings = wide_promise(chance, signature)
+    real = read_domain(Text(format_domain(wide_domain(chance, signature, settings))))
+    data = random_trajectories(chance, real, chance.choice([1, 3, 10]))
+    result = read_domain(Text(format_domain(learn(real.signature, data, settings).domain)))
+    assert (report := prove_safe(result, real)).safe, f"{settings}\n{report}\n{format_domain(real)}"
+    assert replay_steps(result, data).exact
+
+
+@pytest.mark.parametrize("variable", ["?c - cat", "?o"])
+def test_a_type_that_no_predicate_takes_still_has_a_scope(variable):
+    kinds = "(:types cat door) (:predicates (shut) (ajar ?d - door))"
+    real = model("(and)", f"(forall ({variable}) (shut))", "", kinds)
+    result = learned(real, observe(real, "", "shut"), 0, 1)
+    assert outcome(result, "") is not None and outcome(result, "", objects={"tom": "cat"}) is None
+    assert prove_safe(result, real).safe
+
+
+def test_a_universal_atom_is_false_of_a_type_that_it_does_not_take():
+    kinds = "(:types cup plate - dish) (:predicates (dry ?c - cup))"
+    real = model("(and)", "(forall (?d - dish) (dry ?d))", "", kinds)
+    result = learned(real, observe(real, "(dry c)", objects={"c": "cup"}), 0, 1)
+    assert outcome(result, "", objects={"p": "plate"}) is None and prove_safe(result, real).safe
+
+
+@pytest.mark.parametrize(("k", "listed"), [(1, ["tap"]), (0, ["tap"]), (1, [])])
+def test_an_arguments_own_type_counts_whatever_is_listed(k, listed):
+    kinds = "(:types cup plate - dish tap) (:predicates (full ?c - cup) (wet))"
+    real = model("(when (full ?d) (wet))", "(and)", "?d - dish", kinds)
+    objects = {"c": "cup", "p": "plate"}
+    data = observe(real, "", "(full c)", calling="a p", objects=objects)
+    result = learned(real, data, 1, k, universal={"a": listed})
+    assert outcome(result, "(full c)", "a c", objects) is None and prove_safe(result, real).safe
+
+
+def test_the_name_of_a_variable_never_matters():
+    kinds = "(:types cat) (:predicates (shut))"
+    texts = [action("(and)", f"(forall ({v} - cat) (shut))", "?x", kinds) for v in ("?x", "?y")]
+    assert [d.options for d in consam.assumptions(texts).domains] == ["-n 0 -k 1"] * 2
+
+
+def test_an_implication_needs_clauses_and_the_data_do_not_show_it():
+    kinds = "(:predicates (aboard ?p) (tied ?p))"
+    real = model("(and)", "(forall (?p) (imply (aboard ?p) (tied ?p)))", "", kinds)
+    objects = dict.fromkeys("abc", "object")
+    data = observe(real, "(aboard a) (tied a) (tied b)", objects=objects)
+    assert not prove_safe(learned(real, data, 0, 1), real).safe
+    result = learned(real, data, 0, 1, clauses=2)
+    assert prove_safe(result, real).safe and prove_safe(real, result).safe
+    assert audit_model(real, data, Settings(0, 1, clauses=2)).justified
+    assert not audit_model(learned(real, data, 0, 1), data, Settings(0, 1, clauses=2)).justified

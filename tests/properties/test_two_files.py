@@ -1,0 +1,101 @@
+"""From two PDDL texts to the verdict of `verify` or `compare`, against plain enumeration."""
+
+import tempfile
+from pathlib import Path
+
+import pytest
+from hypothesis import event, given
+from hypothesis import strategies as st
+
+import consam
+from tests.properties.texts import examples, invariants, pairs, problems
+from tests.properties.truth import Both, faults_anywhere
+from tests.support import action
+
+SAFE_FOR = {"equivalent": (True, True), "stricter": (True, False), "looser": (False, True)}
+
+
+def report_of(command, model, other, **options):
+    """A refusal assures nothing, and is None. A crash is a failure."""
+    try:
+        report = command(str(model), str(other), timeout=20, **options).as_json()
+    except consam.InputError:
+        event("refused")
+        return None
+    event(report["verdict"] + (", on conditions" if report.get("conditions") else ""))
+    return report
+
+
+def holds_everywhere(model, other, report, safe_for, given=None):
+    faults = faults_anywhere(model, other, report, given)
+    assert faults, "no state meets the invariant"
+    assert not any(claimed and fault for claimed, fault in zip(safe_for, faults, strict=True))
+
+
+def solves(domain, folder, name):
+    try:
+        return consam.trace(
+            str(domain), Path(folder, f"{name}.pddl"), Path(folder, f"{name}.plan")
+        ).goal_reached
+    except consam.InputError as error:
+        assert error.file.endswith(".plan"), error
+        return False
+
+
+@examples(60)
+@given(pairs(), st.data())
+def test_verify(pair, data):
+    invariant = data.draw(st.none() | invariants(pair[1]))
+    with tempfile.TemporaryDirectory() as folder:
+        report = report_of(consam.verify, *pair, given=invariant, counterexample=folder)
+        if report and report["verdict"] == "safe":
+            holds_everywhere(*pair, report, (True, False), invariant)
+        for found in report["actions"] if report else ():
+            if (
+                found["counterexample"]
+                and not invariant
+                and not any("no goal" in c for c in report.get("conditions", []))
+            ):
+                assert [solves(side, folder, found["name"]) for side in pair] == [True, False]
+
+
+@examples(40)
+@given(pairs(renamed=True), st.data())
+def test_compare(pair, data):
+    invariant = data.draw(st.none() | invariants(pair[1]))
+    report = report_of(consam.compare, *pair, given=invariant)
+    if report and report["verdict"] in SAFE_FOR:
+        holds_everywhere(*pair, report, SAFE_FOR[report["verdict"]], invariant)
+
+
+@examples(40)
+@given(pairs(renamed=True), st.sampled_from([consam.verify, consam.compare]), st.data())
+def test_from_a_problem(pair, command, data):
+    problem, invariant = data.draw(problems(pair[1])), data.draw(st.none() | invariants(pair[1]))
+    if not (report := report_of(command, *pair, problem=problem, given=invariant)):
+        return
+    sides = [report["problem"]] if command is consam.verify else report["problem"].values()
+    try:
+        both = Both(*pair, problem, report.get("mapping", {}), invariant)
+    except consam.InputError:
+        assert report["verdict"] not in ("safe", "equivalent"), "the model cannot read the problem"
+        return
+    assert [side["verdict"] for side in sides] == [
+        "unsafe" if both.goes_wrong(side) else "safe" for side in range(len(sides))
+    ]
+
+
+@examples(30)
+@given(pairs(renamed=True))
+def test_repair(pair):
+    with tempfile.TemporaryDirectory() as folder:
+        report_of(consam.compare, *pair, repair=(path := Path(folder, "repaired.pddl")))
+        if path.exists():
+            report = report_of(consam.compare, repaired := path.read_text(), pair[1])
+            assert report["verdict"] == "equivalent"
+            holds_everywhere(repaired, pair[1], report, (True, True))
+
+
+def test_the_truth_refutes_a_false_assurance():
+    with pytest.raises(AssertionError):
+        holds_everywhere(action("(p)"), action("(p)", "(q)"), {}, (True, False))
