@@ -13,10 +13,11 @@ import importlib.util
 import sys
 import time
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import chdir, redirect_stdout
 from dataclasses import replace
 from functools import partial
+from importlib import resources
 from pathlib import Path
 from statistics import median_high
 from tempfile import TemporaryDirectory
@@ -62,7 +63,7 @@ class Box:
 
 
 def explored(
-    domain: Path, problems: list[Source], n: int, k: int, timeout: float
+    domain: Path, problems: Sequence[Source], n: int, k: int, timeout: float
 ) -> tuple[Row, consam.Text]:
     start = time.monotonic()
     result = consam.explore(domain, problems, Box(domain), n=n, k=k, timeout=timeout)
@@ -84,13 +85,24 @@ def olam_steps(domain: Path, problem: str) -> int:
         return len(OLAM(domain_path="empty.pddl").run(simulator, max_steps=10_000)[1].actions)
 
 
+def amlgym_domains() -> list[str]:
+    """Those that come with problems to learn from."""
+    folder = resources.files("amlgym.benchmarks.problems.learning")
+    return sorted(entry.name for entry in folder.iterdir() if entry.name[0].isalpha())
+
+
+def problems_of(name: str, kind: str) -> list[str]:
+    """The package has an empty file among them."""
+    from amlgym import benchmarks
+
+    return [p for p in benchmarks.get_problems_path(name, kind) if Path(p).stat().st_size]
+
+
 def on_amlgym(name: str, timeout: float) -> Row:
     from amlgym import benchmarks
 
     domain = Path(benchmarks.get_domain_path(name))
-    problem = min(
-        benchmarks.get_problems_path(name, "learning"), key=lambda p: Path(p).stat().st_size
-    )
+    problem = min(problems_of(name, "learning"), key=lambda p: Path(p).stat().st_size)
     row, _ = explored(domain, [problem], 0, 0, timeout)
     if importlib.util.find_spec("olam"):
         workers.stop_idle_workers()
@@ -106,8 +118,8 @@ def on_amlgym(name: str, timeout: float) -> Row:
 def solving(name: str, timeout: float) -> Row:
     from amlgym import benchmarks
 
-    domain, tests = Path(benchmarks.get_domain_path(name)), benchmarks.get_problems_path(name)
-    row, model = explored(domain, benchmarks.get_problems_path(name, "learning"), 0, 0, timeout)
+    domain, tests = Path(benchmarks.get_domain_path(name)), problems_of(name, "solving")
+    row, model = explored(domain, problems_of(name, "learning"), 0, 0, timeout)
     plans = ((read_task(domain, p), consam.plan(model, p, timeout=timeout / 2)) for p in tests)
     solved = sum(plan.solved and solves(*task, plan.calls) for task, plan in plans)
     return row | {"safe": consam.verify(model, domain).verdict, "solved": solved, "of": len(tests)}
@@ -185,9 +197,7 @@ def main() -> None:
     parser.add_argument("names", nargs="*")
     parser.add_argument("--timeout", type=float, default=120)
     options, rows = parser.parse_args(), []
-    for name in options.names or sorted(
-        importlib.import_module("amlgym.benchmarks").get_domain_names()
-    ):
+    for name in options.names or amlgym_domains():
         rows.append({"domain": Path(name).name, **measures[options.measure](name, options.timeout)})
         print(*rows[-1].values(), file=sys.stderr)
     print(tabulate(rows, "keys", "github"))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -53,6 +53,8 @@ class Signature:
     """Cost functions. They are kept for output and have no meaning here."""
     derived: Mapping[str, Definition | None] = field(default_factory=dict)
     """Formulas have these expanded, so they matter for goals alone. None is past our reading."""
+    loose: frozenset[str] = field(default=frozenset(), compare=False)
+    """The predicates of which some effect may add an ill-typed atom. A state may have those."""
     _below: dict[str, frozenset[str]] = field(
         default_factory=dict, init=False, repr=False, compare=False
     )
@@ -128,6 +130,18 @@ class Domain:
 
     signature: Signature
     actions: Mapping[str, Action]
+
+    def loose_adds(self) -> Iterator[tuple[Action, Effect, Variable, Variable]]:
+        """Each variable of an add that may not fit its place, with that place."""
+        for action in self.actions.values():
+            for effect in (effect for effect in action.effects if effect.result.positive):
+                types, (predicate, terms) = (
+                    dict(action.parameters + effect.variables),
+                    effect.result.atom,
+                )
+                for term, place in zip(terms, self.signature.predicates[predicate], strict=True):
+                    if term in types and not self.signature.fits(types[term], place.type):
+                        yield action, effect, Variable(term, types[term]), place
 
     def changing_predicates(self) -> set[str]:
         return {e.result.atom.predicate for a in self.actions.values() for e in a.effects}

@@ -53,7 +53,7 @@ class Comparer:
             return plain
         if exact:
             return replace(plain, types=next(options).types)
-        tried = [] if self._pairing(self.model.domain, plain).conditions else [plain]
+        tried = [] if lone_words(plain, self.model.draft, self.other.draft) else [plain]
         if tried and self._makes_equal(plain, deadline.half()):
             return plain
         likeliest = next(options)

@@ -15,6 +15,11 @@ from consam.reference.errors import (
 )
 from consam.reference.model import Domain, Signature, Trajectory
 
+_RISK = (
+    ".\nEach of these is a narrower promise. If the real domain does not keep it, the model may be "
+    "unsafe: `consam verify` tells. To stay safe, leave that action's steps out instead."
+)
+
 
 def learn_or_explain(
     signature: Signature, trajectories: Iterable[Trajectory], settings: Settings
@@ -29,12 +34,16 @@ def learn_or_explain(
         raise diagnose_failure(refusal, signature, trajectories, settings) from None
     except Unnamed as refusal:
         raise UnnamedChangeError(
-            f"{refusal}; {_naming(refusal, settings)}", refusal.places
+            f"{refusal}; {_naming(refusal, signature, settings)}", refusal.places
         ) from None
     except TooManyAtoms as refusal:
-        raise LimitError(f"{refusal}; lower -k, or name its types with --universal") from None
+        raise LimitError(
+            f"{refusal}; lower -k, or name its types with --universal{_RISK}"
+        ) from None
     except TooManyCandidates as refusal:
-        raise LimitError(f"{refusal}; {', or '.join(_narrowing(refusal, settings))}") from None
+        raise LimitError(
+            f"{refusal}; {', or '.join(_narrowing(refusal, settings))}{_RISK}"
+        ) from None
 
 
 def check_settings(settings: Settings, signature: Signature) -> None:
@@ -55,7 +64,13 @@ def check_settings(settings: Settings, signature: Signature) -> None:
                     raise InputError(f"{option}: {unknown(kind, name, known)}")
 
 
-def _naming(refusal: Unnamed, settings: Settings) -> str:
+def _naming(refusal: Unnamed, signature: Signature, settings: Settings) -> str:
+    if (
+        refusal.atom.predicate in signature.loose
+        and settings.k
+        and len(refusal.others) <= settings.k
+    ):
+        return "the atom may be ill-typed, which the promise rules out: see `consam check`"
     if len(refusal.others) > settings.variable_count(refusal.action):
         return f"that takes -k {len(refusal.others)}"
     if not refusal.others:

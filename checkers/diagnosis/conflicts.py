@@ -18,6 +18,7 @@ from consam.reference.errors import (
     NondeterminismError,
     UnexplainedChangeError,
     UnexplainedFailureError,
+    counted,
 )
 from consam.reference.logic import Literal
 from consam.reference.model import Failure, Signature, Step, Trajectory
@@ -40,8 +41,8 @@ def diagnose(refusal: Unexplained, trajectories: Iterable[Trajectory]) -> Assump
     suspect = _failed_step(refusal, trajectories)
     lines = [
         *([_may_have_failed(suspect)] if suspect else []),
-        f"{action}: no antecedent of at most {settings.n} literal(s) tells when {result} results."
-        " These steps conflict:",
+        f"{action}: no antecedent of at most {counted(settings.n, 'literal')} tells when "
+        f"{result} results. These steps conflict:",
         *(_describe(scope, result, t, w, t.before - shared) for t, w in conflict[:_SHOWN]),
         *[f"  and {len(conflict) - _SHOWN} more"] * (len(conflict) > _SHOWN),
     ]

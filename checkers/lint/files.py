@@ -22,6 +22,8 @@ from consam.reference.errors import InputError
 from consam.reference.semantics import World
 from consam.system.deadline import Deadline
 
+_SECONDS_FOR_GOALS = 10
+
 
 class Checker:
     """A plan or a trajectory goes with the problem of its own name, or else the last one given."""
@@ -33,11 +35,12 @@ class Checker:
         self.texts: dict[str, Text] = {}
         self.problems: dict[str, ProblemReading | None] = {}
         self.given: list[Invariant] = []
+        self._hopeful: list[ProblemReading] = []
 
     def check(
         self, domain: Source, files: Sequence[Source], given: Source | None
     ) -> Iterator[CheckReport]:
-        """The report so far, again and again."""
+        """Yield a fuller report after each file, so that a caller out of time keeps the last."""
         source = self._load(domain)
         texts = [text for text in map(self._load, files) if text]
         problems = [text for text in texts if _kind(text) == "problem"]
@@ -49,7 +52,7 @@ class Checker:
             return
         self.domain = reading
         self.faults += reading.faults.listed
-        self.warnings += warnings.unused(reading)
+        self.warnings += [*warnings.unused(reading), *warnings.loose(reading)]
         yield self._report(read=False)
         if given is not None and (text := self._load(given)):
             with self._collecting():
@@ -68,6 +71,10 @@ class Checker:
         for note in warnings.idle(reading, formulas_of(self.given), self.deadline):
             self.warnings.append(note)
             yield self._report()
+        patience = self.deadline.half().at_most(_SECONDS_FOR_GOALS)
+        for task in self._hopeful:
+            self.warnings += warnings.out_of_reach(task, reading.domain, patience)
+        yield self._report()
 
     def _file(self, text: Text, problem: Text | None) -> None:
         kind = _kind(text)
@@ -87,8 +94,11 @@ class Checker:
             with self._collecting():
                 task = self.problems[text.name] = inspect_problem(text, self.domain.declared)
                 self.faults += task.faults.listed
+                self.warnings += warnings.other_domain(task)
                 if self._sound(task):
-                    self.warnings += warnings.hopeless(task, self.domain.domain)
+                    hopeless = list(warnings.hopeless(task, self.domain.domain))
+                    self.warnings += hopeless
+                    self._hopeful += [] if hopeless else [task]
                     init = (task.declared.sections[":init"] or task.declared.sections["define"])[0]
                     found = breaches(
                         self.given, task.declared.signature, task.problem.objects, task.problem.init

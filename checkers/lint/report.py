@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from consam.formats.faults import Note
+from consam.reference.errors import counted
 
 _WIDTH = 100
 
@@ -33,10 +34,10 @@ class CheckReport:
             for label, notes in (("", self.faults), ("warning: ", self.warnings))
             for n in notes
         ]
-        more = f"; {self.stopped}, so there may be more" * bool(self.stopped)
-        return "\n".join(
-            [*shown, f"{len(self.faults)} fault(s), {len(self.warnings)} warning(s){more}"]
-        )
+        summary = f"{counted(len(self.faults), 'fault')}, {counted(len(self.warnings), 'warning')}"
+        if self.stopped:
+            summary += f"; {self.stopped}, so there may be more"
+        return "\n".join([*shown, summary])
 
     def _show(self, note: Note, label: str) -> str:
         file, line, column, cause = note

@@ -3,12 +3,13 @@
 from collections.abc import Iterator, Sequence
 
 from consam.checkers.compaction.oracle import Oracle
+from consam.checkers.lint.relaxation import unreachable_goals
 from consam.checkers.smt.encoding import Encoder
 from consam.formats.faults import Note
 from consam.formats.layout import Layout
 from consam.formats.outline import entries
 from consam.formats.pddl_reader import DomainReading, ProblemReading
-from consam.formats.sexpr import Group, Node, Word, free_terms, heads
+from consam.formats.sexpr import ANY_OBJECT, Group, Node, Word, free_terms, heads
 from consam.reference.logic import FALSE, Formula, Literal, conjuncts, forall, literals_in, negate
 from consam.reference.model import Domain
 from consam.reference.semantics import World
@@ -36,8 +37,26 @@ def unused(reading: DomainReading) -> Iterator[Note]:
     sections = reading.declared.sections
     used = {head for form in (*sections[":action"], *sections[":derived"]) for head in heads(form)}
     for node in entries(sections, ":predicates"):
-        if isinstance(node, Group) and node.head and node.head not in used:
+        if isinstance(node, Group) and node.head and node.head not in {*used, ANY_OBJECT}:
             yield _note(reading, node, f"no action uses the predicate '{node.head}'")
+
+
+def loose(reading: DomainReading) -> Iterator[Note]:
+    for action, effect, (name, type_), place in reading.domain.loose_adds():
+        what = "has no type" if type_ == "object" else f"may be any {type_}"
+        cause = (
+            f"{name} {what}, so {action.name} may add {effect.result} where it is no {place.type}"
+        )
+        leaves = Layout(reading, action.name).leaves
+        node = next((leaf.node for leaf in leaves if leaf.effect == effect), leaves[0].node)
+        yield _note(reading, node, cause)
+
+
+def other_domain(task: ProblemReading) -> Iterator[Note]:
+    ours = task.declared.signature.name
+    for name in entries(task.declared.sections, ":domain"):
+        if isinstance(name, Word) and name != ours:
+            yield _note(task, name, f"the problem is for the domain '{name}', and this is '{ours}'")
 
 
 def idle(reading: DomainReading, given: Sequence[Formula], deadline: Deadline) -> Iterator[Note]:
@@ -99,8 +118,18 @@ def hopeless(task: ProblemReading, domain: Domain) -> Iterator[Note]:
             yield _note(
                 task,
                 _find(goal, part) or goal,
-                cause + f", and no action makes {wanted}" * bool(wanted),
+                f"{cause}, and no action makes {wanted}" if wanted else cause,
             )
+
+
+def out_of_reach(task: ProblemReading, domain: Domain, deadline: Deadline) -> Iterator[Note]:
+    """The first part of the goal that stays false even if no action deletes anything."""
+    for part in unreachable_goals(domain, task.problem, deadline)[:1]:
+        goal = task.declared.sections[":goal"][0]
+        cause = (
+            f"the goal needs {str(part)[:80]}, which is out of reach even if deletes are ignored"
+        )
+        yield _note(task, _find(goal, part) or goal, cause)
 
 
 def _find(form: Group, wanted: Formula) -> Group | None:

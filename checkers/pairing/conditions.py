@@ -4,10 +4,12 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from consam.checkers.pairing.alike import used_names
+from consam.checkers.pairing.renaming import reordered
 from consam.checkers.pairing.sides import Side
 from consam.formats.pddl_reader import ProblemReading
 from consam.reference.logic import (
     TRUE,
+    Atom,
     Formula,
     Variable,
     conjoin,
@@ -17,7 +19,8 @@ from consam.reference.logic import (
     literals_in,
     type_test,
 )
-from consam.reference.model import Domain, Signature
+from consam.reference.model import Domain, Problem, Signature, State
+from consam.reference.semantics import World
 
 
 class Condition(NamedTuple):
@@ -120,12 +123,36 @@ def unreadable(model: Party, other: Party, problem: ProblemReading) -> Iterator[
         if not condition.met:
             yield f"it breaks the condition that {condition.sentence}"
     atoms = [*problem.problem.init, *(lit.atom for lit in literals_in(problem.problem.goal))]
+    declared = {partner.name for partner in model.side.words.predicates.values()} | {"="}
+    for name in sorted({atom.predicate for atom in atoms} - declared):
+        yield f"it uses the predicate {name}, which only the {other.name} declares"
     named = {term for atom in atoms for term in atom.args}
     for name in sorted((named & other.constants) - model.side.constants.keys()):
         yield f"it names {name}, a constant of the {other.name} only; declare it under :objects too"
+    for atom in _ill_typed(model, problem.problem):
+        yield f"{atom} does not fit the {model.name}'s types"
     for name in sorted(model.constants & problem.own_objects.keys()):
         if problem.own_objects[name] not in (
             "object",
             model.side.words.type(model.side.constants[name]),
         ):
             yield f"it declares the {model.name}'s constant {name} with another type"
+
+
+def _ill_typed(model: Party, problem: Problem) -> Iterator[Atom]:
+    """The atoms of the initial state that the model's declarations shut out."""
+    side, world = model.side, World(model.side.common, problem.objects)
+    tests = {}
+    for name, places in side.own.predicates.items():
+        variables, own = side.variables(places)
+        tests[side.words.predicates[name].name] = (
+            reordered(variables, side.words.predicates[name]),
+            own,
+        )
+    for atom in sorted(atom for atom in problem.init if atom.predicate in tests):
+        variables, own = tests[atom.predicate]
+        typed = all(map(world.has_type, atom.args, (variable.type for variable in variables)))
+        if not typed or not world.holds(
+            own, State(), dict(zip(dict(variables), atom.args, strict=True))
+        ):
+            yield atom

@@ -36,4 +36,4 @@ def check(
         )
     work = partial(checker.check, inputs.source(domain), sources, inputs.optional(given))
     report, stopped = bounded(work, deadline, CheckReport(read=False))
-    return replace(report, stopped=stopped or TIME * deadline.passed)
+    return replace(report, stopped=stopped or (TIME if deadline.passed else ""))

@@ -15,7 +15,7 @@ from consam.checkers.invariants.samples import Samples, from_trajectories
 from consam.checkers.pairing.pair import Pair
 from consam.checkers.safety.prover import prove_within
 from consam.evaluation.datasets import Task
-from consam.evaluation.metrics import METRICS, measure
+from consam.evaluation.metrics import METRICS, PAPER_METRICS, measure
 from consam.formats.invariants import format_invariants, read_invariants
 from consam.formats.pddl_reader import inspect_domain, read_domain, read_problem
 from consam.formats.pddl_writer import format_domain
@@ -100,7 +100,11 @@ class LearnJob:
     compact: bool = False
 
     def run(self) -> Result:
-        blank = dict.fromkeys(METRICS) | {"verdict": "no model", "pddl": None, "seconds": 0.0}
+        blank = dict.fromkeys(METRICS + PAPER_METRICS) | {
+            "verdict": "no model",
+            "pddl": None,
+            "seconds": 0.0,
+        }
         result, stopped = bounded_call(partial(self._examine, blank), Deadline(math.inf), None)
         return result or blank | {"detail": stopped, "retry": True}
 

@@ -16,6 +16,7 @@ METRICS = (
     "effect_recall",
     "step_recall",
 )
+PAPER_METRICS = ("paper_precision", "paper_recall")
 
 
 @dataclass
@@ -35,10 +36,12 @@ def measure(learned: Domain, real: Domain, runs: Iterable[Trajectory]) -> dict[s
 
     Preconditions are compared by the calls that they permit. Effects are compared by the atoms
     that they change, wherever both models permit the call. Step recall is the share of the
-    trajectories' own steps that the learned model permits.
+    trajectories' own steps that the learned model permits. The paper's two compare the states in
+    which an action has some call that is permitted.
     """
     calls: dict[str, _Tally] = defaultdict(_Tally)
     changes: dict[str, _Tally] = defaultdict(_Tally)
+    states: dict[str, _Tally] = defaultdict(_Tally)
     queries = [Grounder(model.completed()).queries for model in (learned, real)]
     permitted: list[bool] = []
     for run in runs:
@@ -48,14 +51,17 @@ def measure(learned: Domain, real: Domain, runs: Iterable[Trajectory]) -> dict[s
             for name in real.actions:
                 ours, theirs = (set(query[name].answers(world, state)) for query in queries)
                 calls[name].add(ours, theirs)
+                states[name].add({state} if ours else set(), {state} if theirs else set())
                 for args in ours & theirs:
                     after = [world.successor(m.actions[name], args, state) for m in (learned, real)]
                     changes[name].add(after[0] ^ state, after[1] ^ state)
     values: list[float | None] = []
-    for tallies in (calls.values(), changes.values()):
+    for tallies in (calls.values(), changes.values(), states.values()):
         values.append(mean(t.both / t.learned for t in tallies if t.learned))
         values.append(mean(t.both / t.real for t in tallies if t.real))
-    return dict(zip(METRICS, [*values, mean(permitted)], strict=True))
+    return dict(
+        zip(METRICS + PAPER_METRICS, [*values[:4], mean(permitted), *values[4:]], strict=True)
+    )
 
 
 def mean(values: Iterable[float | None]) -> float | None:

@@ -13,8 +13,9 @@ from tabulate import tabulate
 
 from consam.evaluation.datasets import Dataset
 from consam.evaluation.jobs import Result
-from consam.evaluation.metrics import METRICS, mean
+from consam.evaluation.metrics import METRICS, PAPER_METRICS, mean
 from consam.learning.settings import Settings
+from consam.reference.errors import counted
 from consam.system.figures import Panel, draw
 
 _OUTCOMES = {
@@ -26,7 +27,17 @@ _OUTCOMES = {
 }
 _STATISTICS = ("domain", "|A|", "|F|", "#UE", "n", "k", "|T|", "|t|", "sd")
 _COLUMNS = ("domain", "|T|", "tests", "%solved", "%TO", "%NS", "%failed", "%invalid")
-_COLUMNS_OF_MODELS = ("P pre", "R pre", "P eff", "R eff", "R step", "models", "safe")
+_COLUMNS_OF_MODELS = (
+    "P pre",
+    "R pre",
+    "P eff",
+    "R eff",
+    "R step",
+    "models",
+    "safe",
+    "P paper",
+    "R paper",
+)
 _SHOWN = 10
 
 
@@ -96,6 +107,8 @@ class EvaluationReport:
             **{metric: mean(model[metric] for model in models) for metric in METRICS},
             "models": len(models),
             "models_safe": sum(model["verdict"] == "safe" for model in models),
+            # A result that an earlier release stored has neither.
+            **{metric: mean(model.get(metric) for model in models) for metric in PAPER_METRICS},
         }
 
     def __str__(self) -> str:
@@ -117,14 +130,17 @@ class EvaluationReport:
             ],
         )
         for lines in filter(None, notes):
-            more = [f"and {len(lines) - _SHOWN} more; see --json"] * (len(lines) > _SHOWN)
+            more = [f"and {len(lines) - _SHOWN} more; see --json"] if lines[_SHOWN:] else []
             parts.append("\n".join(lines[:_SHOWN] + more))
-        summary = f"{self.jobs['run']} job(s) run, {self.jobs['reused']} taken from the store"
+        summary = (
+            f"{counted(self.jobs['run'], 'job')} run, {self.jobs['reused']} taken from the store"
+        )
         if changed := self.jobs["changed"]:
             summary += f"; {changed} ran again because their inputs or settings changed"
         if self.crashed:
             summary += (
-                f"\nINCOMPLETE: {self.crashed} job(s) crashed; run the same command to retry them"
+                f"\nINCOMPLETE: {counted(self.crashed, 'job')} crashed; "
+                "run the same command to try again"
             )
         return "\n\n".join([*parts, summary])
 
@@ -146,7 +162,7 @@ class EvaluationReport:
         writer.writeheader()
         for row in self.rows:  # a spreadsheet would run a name that starts like a formula
             risky = row["domain"].lstrip().startswith(("=", "+", "-", "@"))
-            writer.writerow(row | {"domain": "'" * risky + row["domain"]})
+            writer.writerow(row | {"domain": f"'{row['domain']}" if risky else row["domain"]})
         return text.getvalue()
 
     def as_png(self) -> bytes:

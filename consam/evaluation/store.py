@@ -86,7 +86,10 @@ def _fingerprint(job: Job, describe: Callable[[str | None], list[str]]) -> str:
         parts += [s.n, s.k, s.universal, s.disjunctive, s.antecedents]
         parts += [job.learner and [describe(job.learner), job.dialect, float(job.timeout)]]
         # A later option counts only where it is used, so that earlier results keep their keys.
-        parts += [{"clauses": s.clauses}] * (s.clauses != 1) + ["compact"] * job.compact
+        if s.clauses != 1:
+            parts.append({"clauses": s.clauses})
+        if job.compact:
+            parts.append("compact")
     text = json.dumps([job.domain.content, *parts], sort_keys=True)
     return hashlib.sha256(text.encode()).hexdigest()
 

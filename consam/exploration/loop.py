@@ -25,7 +25,7 @@ from consam.system.deadline import Deadline
 from consam.system.serving import ask_caller
 
 _NEARBY, _FURTHER = 60, 2000
-"""States to look at around the current one; and from the starts, before settling for a poor lead."""
+"""States to look at around the current one; and from the starts, before taking a poor lead."""
 
 _FIRST_WIDTH, _LAST_WIDTH, _SAMPLE = 2000, 500_000, 100
 """The pieces that a pattern's calls may take, at first and at most; else so many are drawn."""

@@ -19,7 +19,7 @@ from consam.reference.errors import InputError, LimitError
 FIELDS = (":parameters", ":precondition", ":effect")
 _SECTIONS = {
     *(":requirements", ":types", ":constants", ":predicates", ":functions", ":action", ":derived"),
-    *(":domain", ":objects", ":init", ":goal", ":metric", ":durative-action", ":constraints"),
+    *(":domain", ":objects", ":init", ":goal", ":metric", ":durative-action"),
 }
 _KEYWORDS = re.compile(rf"(?:{'|'.join(sorted(_SECTIONS.union(FIELDS)))})(?![^\s()?:])")
 _OPERANDS = {"not": 1, "when": 2, "imply": 2, "forall": 2, "exists": 2}

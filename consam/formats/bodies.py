@@ -2,15 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
+from graphlib import CycleError, TopologicalSorter
 from itertools import groupby, islice
 
 from consam.formats import sexpr, typed_lists
 from consam.formats.declarations import Declarations
 from consam.formats.faults import Faults, KnockOnError
-from consam.formats.sexpr import MAX_NESTING, Group, Node, fault, group, misshapen, operands
-from consam.reference.errors import LimitError, unknown
+from consam.formats.sexpr import COSTS, MAX_NESTING, Group, Node, fault, group, misshapen, operands
+from consam.reference.errors import LimitError, counted, unknown
 from consam.reference.logic import (
     TRUE,
     Atom,
@@ -70,6 +72,8 @@ class BodyReader:
         self.signature, self.doubtful = declared.signature, declared.doubtful
         self.objects, self.faults, self.expanded = objects, faults, 0
         self.where_objects_go = "declare it under :constants, or make it a parameter"
+        self.bound_elsewhere: dict[str, Group] = {}
+        """The quantifier that last declared each variable."""
         self.rules: dict[str, list[tuple[Parameters, Node]]] = defaultdict(list)
         for rule in declared.sections[":derived"]:
             with faults.caught():
@@ -88,6 +92,19 @@ class BodyReader:
         reader = BodyReader(domain, objects, Faults(""))
         reader.faults, reader.where_objects_go = faults, where_objects_go
         return reader
+
+    def check_expansion(self) -> None:
+        """Count the conditions that the derived predicates expand to, before any is expanded."""
+        uses = {
+            name: [h for _, b in rules if isinstance(b, Group) for h in sexpr.heads(b)]
+            for name, rules in self.rules.items()
+        }
+        sizes: dict[str, int] = {}
+        with suppress(CycleError):  # expanding says which predicate is recursive
+            for name in TopologicalSorter(uses).static_order():
+                sizes[name] = 1 + sum(sizes[head] for head in uses.get(name, ()))
+                if sizes[name] > MAX_EXPANSION and name in self.rules:
+                    raise _past_the_limit(name, self.rules[name][0][1])
 
     def definition(self, predicate: str) -> Definition | None:
         """A derived predicate over its basic ones. Recursion is a fault, used or not."""
@@ -155,8 +172,11 @@ class BodyReader:
                 condition, body = self._operands(form, 2)
                 both = conjoin([antecedent, self.condition(condition, names)])
                 yield from self.effects(body, names, variables, both)
-            elif form.head in _ASSIGNMENTS and _has_groups(form):
-                if group(operands(form, 2)[0], "a function").head != "total-cost":
+            elif form.head in _ASSIGNMENTS and (
+                _has_groups(form) or form.head not in self.signature.predicates
+            ):
+                function = operands(form, 2)[0]
+                if (function.head if isinstance(function, Group) else function) not in COSTS:
                     raise fault(form, "numeric effects are not supported, except on total-cost")
             else:
                 yield Effect(self._result(form, names), antecedent, variables)
@@ -203,6 +223,7 @@ class BodyReader:
         found = typed_lists.variables(
             group(declared, "variables"), self.signature.types, self.faults, undeclared
         )
+        self.bound_elsewhere |= dict.fromkeys(dict(found), form)
         return *names.declare(found), body
 
     def atom(self, form: Group, names: Names) -> Atom:
@@ -211,6 +232,11 @@ class BodyReader:
             raise fault(form, f"derived predicate '{form.head}' cannot be set directly")
         if form.head in self.doubtful and form.head in known:
             raise KnockOnError(self.doubtful[form.head])
+        if form.head == "if" and _has_groups(form):
+            raise fault(
+                form,
+                "PDDL has no 'if'; write (when ...), or in a condition (imply ...)",
+            )
         if form.head not in known:
             raise fault(
                 form, unknown("predicate", form.head, known, "declare it under :predicates")
@@ -227,7 +253,8 @@ class BodyReader:
         if len(nodes) != len(places):
             wanted = f"({' '.join([form.head, *map(str, places)])})"
             cause = (
-                f"'{form.head}' takes {len(places)} argument(s), not {len(nodes)}; it is {wanted}"
+                f"'{form.head}' takes {counted(len(places), 'argument')}, "
+                f"not {len(nodes)}; it is {wanted}"
             )
             raise misshapen(form, cause) if _has_groups(form) else fault(form, cause)
         args = []
@@ -245,6 +272,11 @@ class BodyReader:
 
     def _term(self, node: Node, names: Names) -> str:
         term = sexpr.word(node, "a variable or an object")
+        if term not in names.meaning and (binder := self.bound_elsewhere.get(term)):
+            where = f"the '{binder.head}' on line {binder.line}"
+            raise fault(
+                node, f"variable '{term}' is known only inside {where}; make it a parameter"
+            )
         if term.startswith("?") and term not in names.meaning:
             raise fault(
                 node,
@@ -286,11 +318,14 @@ class BodyReader:
     def _count_expansion(self, form: Group, names: Names) -> Names:
         self.expanded += 1
         if self.expanded > MAX_EXPANSION or names.depth > MAX_NESTING:
-            limits = f"{MAX_EXPANSION:,} conditions or {MAX_NESTING} levels"
-            raise LimitError(
-                f"derived predicates expand past the limit of {limits}", line=form.line
-            )
+            raise _past_the_limit(names.expanding[0], form)
         return replace(names, depth=names.depth + 1)
+
+
+def _past_the_limit(predicate: str, node: Node) -> LimitError:
+    limits = f"{MAX_EXPANSION:,} conditions or {MAX_NESTING} levels"
+    cause = f"derived predicates expand past the limit of {limits}, at '{predicate}'"
+    return LimitError(cause, "", node.line, node.column)
 
 
 def _forms(form: Group) -> Iterator[Node]:

@@ -10,7 +10,7 @@ from itertools import groupby, islice, pairwise
 from consam.formats import sexpr
 from consam.formats.faults import Faults
 from consam.formats.outline import Sections, action_fields, entries
-from consam.formats.sexpr import Group, Node, Word, fault, free_terms, group
+from consam.formats.sexpr import ANY_OBJECT, Group, Node, Word, fault, free_terms, group
 from consam.formats.typed_lists import typed_list, variables
 from consam.reference.errors import InputError
 from consam.reference.logic import Variable, fresh
@@ -42,6 +42,9 @@ def declare_domain(name: str, sections: Sections, faults: Faults) -> Declaration
     heads = (s[1] for s in sections[":derived"] if len(s) > 1)
     derived = dict.fromkeys(head.head for head in heads if isinstance(head, Group))
     predicates = _skeletons(entries(sections, ":predicates"), types, "predicate", faults, doubtful)
+    bodies = (*sections[":action"], *sections[":derived"])
+    if ANY_OBJECT in predicates and not any(ANY_OBJECT in sexpr.heads(body) for body in bodies):
+        del predicates[ANY_OBJECT]
     functions = [node for node in entries(sections, ":functions") if isinstance(node, Group)]
     sources: dict[str, ActionSource] = {}
     actions: dict[str, Parameters] = {}

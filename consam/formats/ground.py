@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 from consam.formats import sexpr
 from consam.formats.faults import Faults
-from consam.formats.sexpr import Group, Node, fault, group
-from consam.reference.errors import InputError, unknown
+from consam.formats.sexpr import COSTS, Group, Node, fault, group
+from consam.reference.errors import InputError, counted, unknown
 from consam.reference.logic import Atom
 from consam.reference.model import Call, Objects, Parameters, Signature, State, either
+
+_UNCERTAIN = ("unknown", "oneof", "or", "probabilistic")
 
 
 class Listing(NamedTuple):
@@ -27,6 +29,8 @@ class GroundReader:
     ) -> None:
         self.signature, self.doubtful = signature, doubtful
         self.inferring = objects is None
+        self.loose: Collection[str] = ()
+        """The predicates whose atoms may be ill-typed."""
         self.declared = signature.constants if objects is None else objects
         self.possible: dict[str, frozenset[str]] = {}
         self.first_line: dict[str, int] = {}
@@ -43,6 +47,11 @@ class GroundReader:
                     name, *args = words_of(form[1])
                     numbers[Atom(name, tuple(args))] = str(form[2])
                     continue
+                if form.head == "=" and len(form) == 3 and form[1] in COSTS:
+                    continue
+                if form.head in _UNCERTAIN and any(isinstance(part, Group) for part in form):
+                    cause = f"uncertain states are not supported: '({form.head} ...)'"
+                    raise fault(form, f"{cause}; list just the atoms that are true")
                 if form.head == "at" and len(form) == 3 and isinstance(form[2], Group):
                     raise fault(form, "timed initial literals are not supported")
                 true = form.head != "not"
@@ -100,7 +109,8 @@ class GroundReader:
         if len(args) != len(known[name]):
             wanted = f"({' '.join([name, *map(str, known[name])])})"
             cause = (
-                f"'{name}' takes {len(known[name])} argument(s), not {len(args)}; it is {wanted}"
+                f"'{name}' takes {counted(len(known[name]), 'argument')}, "
+                f"not {len(args)}; it is {wanted}"
             )
             raise InputError(cause, "", line, column)
         for arg, (_, wanted) in zip(args, known[name], strict=True):
@@ -111,6 +121,7 @@ class GroundReader:
                 type_ != wanted
                 and not self.signature.fits(type_, wanted)
                 and arg not in self.doubtful
+                and not (kind == "predicate" and name in self.loose)
             ):
                 cause = f"'{name}' wants type {wanted}, but {arg} is {type_}"
                 raise InputError(f"{cause}; check the order of the arguments", "", line, column)

@@ -132,6 +132,18 @@ def action_fields(section: Group, faults: Faults) -> tuple[str, dict[str, Node]]
             runs.append((sexpr.word_at(":", node.line, node.column), [node]))
     fields: dict[str, Node] = {}
     for key, values in (run for run in runs if run[0] != ":" or not run[1]):
+        if key == ":vars":
+            faults.add(
+                fault(
+                    key,
+                    "PDDL 1.2's :vars is not supported; move them to :parameters",
+                )
+            )
+            listed = [fields.get(":parameters", key), *values]
+            fields[":parameters"] = group_at(
+                key, *(w for v in listed if isinstance(v, list) for w in v)
+            )
+            continue
         if not (keyword := _keyword(key, key, "keyword", FIELDS, faults)):
             continue
         if keyword in fields:

@@ -51,16 +51,16 @@ class ProblemReading:
 
 
 def read_signature(source: Source) -> Signature:
-    """A domain's declarations. Its actions need no bodies."""
-    with reading(source, pddl=True) as (text, faults):
+    """A domain's declarations. Its actions need no bodies, and a fault in one does not count."""
+    with reading(source := load(source), pddl=True) as (text, faults):
         declared = declare_domain(*outline(text, "domain", faults), faults)
     with suppress(InputError):
-        reader = BodyReader(declared, declared.signature.constants, Faults(faults.file))
-        return _with_definitions(reader)
+        return inspect_domain(source).domain.signature
     return declared.signature
 
 
 def _with_definitions(reader: BodyReader) -> Signature:
+    reader.check_expansion()
     return replace(
         reader.signature, derived={p: reader.definition(p) for p in reader.signature.derived}
     )
@@ -83,11 +83,15 @@ def inspect_domain(source: Source, problem: Source | None = None) -> DomainReadi
         declared.signature, drafts = _with_definitions(reader), {}
         for name, found in declared.actions.items():
             before, faults.part = len(faults.met), found.section.line
+            reader.bound_elsewhere.clear()
             parameters, names = Names().declare(declared.signature.actions[name])
             precondition = reader.condition(found.fields.get(":precondition", Group()), names)
             effects = reader.effects(found.fields.get(":effect", Group()), names)
             drafts[name] = Action(name, parameters, precondition, tuple(effects))
             found.faults += faults.met[before:]
+    adds = Domain(declared.signature, drafts).loose_adds()
+    loose = frozenset(effect.result.atom.predicate for _, effect, _, _ in adds)
+    declared.signature = replace(declared.signature, loose=loose)
     draft = Domain(declared.signature, drafts)
     sound = {name: action for name, action in drafts.items() if not declared.actions[name].faults}
     return DomainReading(replace(draft, actions=sound), declared, faults, draft)

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from consam.formats.sexpr import ANY_OBJECT, COSTS
 from consam.reference.logic import (
     TRUE,
     And,
@@ -22,6 +23,11 @@ WIDTH = 100
 UNOBSERVED = "Never observed, so left out:"
 """Starts the comment that lists the actions that a learned model lacks."""
 
+_ABOUT_ANY_OBJECT = f"""\
+A variable with no type ranges over all objects. In a learned model it guards against objects that
+are declared with no type: the data had none, so the model is safe only where there are none.
+Nothing uses {ANY_OBJECT}. Some tools know the type `object` only from such a declaration."""
+
 Tree = str | list["Tree"]
 """Text, or a parenthesised list whose first item stays on the opening line."""
 
@@ -37,11 +43,14 @@ def format_domain(domain: Domain, header: Sequence[str] = ()) -> str:
     if signature.constants:
         sections.append([":constants", *_typed_names(signature.constants.items(), signature)])
     derived = {name: found for name, found in signature.derived.items() if found}
-    if signature.predicates or derived:
+    if signature.predicates or derived or needs_any_object(domain):
         predicates = [
             *signature.predicates.items(),
             *((p, d.parameters) for p, d in derived.items()),
         ]
+        if needs_any_object(domain):
+            predicates.append((ANY_OBJECT, (Variable("?x"),)))
+            header = [*header, _ABOUT_ANY_OBJECT]
         sections.append([":predicates", *(_skeleton(*p, signature) for p in predicates)])
     if signature.functions:
         functions = signature.functions.items()
@@ -57,6 +66,18 @@ def format_domain(domain: Domain, header: Sequence[str] = ()) -> str:
     lines += [f"  {_layout(section, 2)}" for section in sections]
     lines += [_action(action, signature) for action in domain.actions.values()]
     return "\n".join(lines) + ")\n"
+
+
+def needs_any_object(domain: Domain) -> bool:
+    """unified-planning knows the type `object` only if some declaration has it."""
+    signature, actions = domain.signature, domain.actions.values()
+    declared = [*signature.predicates.values(), *(action.parameters for action in actions)]
+    if "object" in {*signature.constants.values(), *(v.type for vs in declared for v in vs)}:
+        return False
+    parts = (part for action in actions for f in action.formulas() for part in subformulas(f))
+    quantified = [part.variables for part in parts if isinstance(part, Forall | Exists)]
+    quantified += [effect.variables for action in actions for effect in action.effects]
+    return any(variable.type == "object" for variables in quantified for variable in variables)
 
 
 def format_model(
@@ -110,7 +131,7 @@ def _quantified(variables: Parameters, signature: Signature) -> str:
 
 def format_problem(problem: Problem, signature: Signature) -> str:
     own: Objects = {o: t for o, t in problem.objects.items() if o not in signature.constants}
-    cost = ["(= (total-cost) 0)"] if "total-cost" in signature.functions else []
+    cost = [f"(= ({name}) 0)" for name in COSTS if name in signature.functions]
     sections: list[Tree] = [
         f"(:domain {signature.name})",
         [":objects", *_typed_names(own.items(), signature)],
@@ -163,8 +184,7 @@ def _effects(effects: Iterable[Effect], signature: Signature) -> list[Tree]:
 
 def _action(action: Action, signature: Signature) -> str:
     effects = _effects(action.effects, signature)
-    if "total-cost" in signature.functions:
-        effects.append("(increase (total-cost) 1)")
+    effects += [f"(increase ({name}) 1)" for name in COSTS if name in signature.functions]
     return (
         f"\n  (:action {action.name}"
         f"\n    :parameters ({format_variables(action.parameters, signature)})"
@@ -202,7 +222,9 @@ def _typed_names(pairs: Iterable[tuple[str, str]], signature: Signature) -> list
     by_type: dict[str, list[str]] = defaultdict(list)
     for name, type_ in sorted(pairs):
         by_type[type_].append(name)
-    return [" ".join(names) + f" - {t}" * bool(signature.types) for t, names in by_type.items()]
+    return [
+        " ".join(names) + (f" - {t}" if signature.types else "") for t, names in by_type.items()
+    ]
 
 
 def _layout(tree: Tree, indent: int, used: int = 0) -> str:

@@ -6,9 +6,15 @@ import re
 from collections.abc import Iterable, Iterator
 
 from consam.formats.faults import ShapeError
-from consam.reference.errors import InputError, LimitError
+from consam.reference.errors import InputError, LimitError, counted
 
 MAX_NESTING = 100
+ANY_OBJECT = "consam-any-object"
+"""A predicate that we declare for other tools' sake. Where nothing uses it, it is not read."""
+
+COSTS = ("total-cost", "total_cost")
+"""The names of the cost function. unified-planning has written the second."""
+
 
 TOKEN = re.compile(r"\? *[^\s()?:]+|:?[^\s()?:]+|[()?:]")
 
@@ -129,7 +135,9 @@ def name(node: Node, what: str) -> str:
 def operands(node: Group, count: int) -> list[Node]:
     if len(node) != count + 1:
         fix = "join the rest with (and ...), or move a ')'" if len(node) > count else "add the rest"
-        raise misshapen(node, f"'{node.head}' takes {count} part(s), found {len(node) - 1}; {fix}")
+        raise misshapen(
+            node, f"'{node.head}' takes {counted(count, 'part')}, found {len(node) - 1}; {fix}"
+        )
     return node[1:]
 
 

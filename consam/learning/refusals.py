@@ -9,7 +9,7 @@ class Unnamed(UnnamedChangeError):
     """`others` are the atom's objects that are neither arguments nor constants."""
 
     def __init__(self, step: Step, atom: Atom, others: Objects) -> None:
-        self.action, self.others = step.call.action, others
+        self.action, self.atom, self.others = step.call.action, atom, others
         cause = f"{step.call} changes {atom}, which no literal of {self.action} can name"
         super().__init__(f"{step.place}: {cause}", [step.place])
 

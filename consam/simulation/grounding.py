@@ -1,18 +1,27 @@
 """Find the applicable actions of a state by joining its atoms, and walk at random."""
 
+from __future__ import annotations
+
 import random
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
+from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
 from consam.reference.logic import (
     Atom,
+    Binding,
+    Forall,
     Formula,
     Literal,
+    conjoin,
     conjuncts,
+    disjoin,
     disjuncts,
     free_variables,
+    negate,
+    predicates_in,
 )
 from consam.reference.model import Action, Call, Domain, Parameters, State, Step
 from consam.reference.semantics import World
@@ -35,6 +44,8 @@ class Facts:
     def __init__(self, world: World, state: State) -> None:
         self.world, self.state = world, state
         self._rows: dict[str, list[Row]] = defaultdict(list)
+        self.breaches: dict[tuple[Query, Row], list[Row]] = {}
+        """For a clause of a universal test, and its free variables' objects: where it is false."""
         self._indexes: dict[object, dict[Row, list[Row]]] = {}
         for predicate, args in state:
             self._rows[predicate].append(args)
@@ -61,14 +72,18 @@ class Query:
         self.branches = [
             [(p, free_variables(p)) for p in conjuncts(branch)] for branch in disjuncts(formula)
         ]
+        parts = (part for branch in self.branches for part, _ in branch)
+        self._universals = {
+            id(p): _Universal(p) for p in parts if isinstance(p, Forall) and predicates_in(p)
+        }
 
     def answers(self, world: World, state: State) -> Iterator[Row]:
         return self.over(Facts(world, state))
 
-    def over(self, facts: Facts) -> Iterator[Row]:
+    def over(self, facts: Facts, outer: Binding | None = None) -> Iterator[Row]:
         """Each satisfying tuple of objects. One may come more than once."""
         for parts in self.branches:
-            binding: dict[str, str] = {}
+            binding = dict(outer or {})
             stages = list(self._stages(facts, parts))
             stack = [self._run(stages[0], facts, binding)]
             while stack:
@@ -123,10 +138,44 @@ class Query:
                     break
             else:
                 for test in tests:
-                    if not world.holds(test, state, binding):
+                    universal = self._universals.get(id(test))
+                    if not (
+                        universal.holds(facts, binding)
+                        if universal
+                        else world.holds(test, state, binding)
+                    ):
                         break
                 else:
                     yield True
+
+
+class _Universal:
+    """A test of all objects but a few. Most of its clauses are the same for many calls."""
+
+    def __init__(self, test: Forall) -> None:
+        self._names = list(dict(test.variables))
+        self._exempt = disjoin(part for part in disjuncts(test.body) if not predicates_in(part))
+        groups: dict[Row, list[Formula]] = defaultdict(list)
+        for clause in conjuncts(disjoin(filter(predicates_in, disjuncts(test.body)))):
+            groups[tuple(sorted(free_variables(clause) - {*self._names}))].append(clause)
+        self._groups = [
+            (free, test.variables, negate(conjoin(groups[free])))
+            for free in sorted(groups, key=len)
+        ]
+
+    @cached_property
+    def _queries(self) -> list[tuple[Row, Query]]:
+        return [(free, Query(variables, false)) for free, variables, false in self._groups]
+
+    def holds(self, facts: Facts, binding: Binding) -> bool:
+        for free, query in self._queries:
+            if (key := (query, tuple([binding[name] for name in free]))) not in facts.breaches:
+                facts.breaches[key] = list(query.over(facts, binding))
+            for objects in facts.breaches[key]:
+                inner = {**binding, **dict(zip(self._names, objects, strict=True))}
+                if not facts.world.holds(self._exempt, facts.state, inner):
+                    return False
+        return True
 
 
 class Grounder:

@@ -14,8 +14,13 @@ from consam.checkers.pairing.renaming import Partner, Renaming, reordered
 from consam.formats.layout import Layout
 from consam.formats.outline import entries
 from consam.formats.pddl_reader import DomainReading, inspect_domain
-from consam.formats.pddl_writer import format_action, format_variables, requirements
-from consam.formats.sexpr import Group
+from consam.formats.pddl_writer import (
+    format_action,
+    format_variables,
+    needs_any_object,
+    requirements,
+)
+from consam.formats.sexpr import ANY_OBJECT, Group
 from consam.formats.splicing import Splicer
 from consam.formats.text import Text
 from consam.reference.logic import Exists, Forall, Variable, literals_in, subformulas
@@ -197,6 +202,9 @@ class Repair:
                 for p in sorted(predicates - {*self.ours.predicates, *self.taken_over})
             ],
         }
+        whole = Domain(self.words, {**self.reading.domain.actions, **self.changed})
+        if needs_any_object(whole) and not needs_any_object(self.reading.domain):
+            new[":predicates"].append(f"({ANY_OBJECT} ?x)")
         for keyword, texts in new.items():
             if texts:
                 place = self._extend(keyword, texts)
@@ -240,9 +248,18 @@ class Repair:
                         places = wider.setdefault(predicate, list(self.ours.predicates[predicate]))
                         places[i] = Variable(
                             place.name,
-                            self.words.union([places[i].type, types[terms[i]]]),
+                            self._above(places[i].type, types[terms[i]]),
                         )
         return dict(wider)
+
+    def _above(self, one: str, other: str) -> str:
+        """The narrowest declared type that covers both. Not every tool reads `either`."""
+        covering = (
+            t
+            for t in (*self.ours.types, "object")
+            if all(self.words.fits(x, t) for x in (one, other))
+        )
+        return min(covering, key=lambda type_: len(self.words.below(type_)))
 
     def _redeclare(self, wider: Mapping[str, Sequence[Variable]]) -> Iterator[Edit]:
         for node in entries(self.sections, ":predicates"):

@@ -10,7 +10,7 @@ from consam.formats.faults import Faults, Note
 from consam.formats.fences import blocks
 from consam.formats.ground import GroundReader
 from consam.formats.outline import kinds_defined
-from consam.formats.plans.scanning import Entry, scan
+from consam.formats.plans.scanning import DIALECTS, Entry, scan
 from consam.formats.text import Source, Text, load, name_of, position, reading, tidy
 from consam.reference.errors import InputError
 from consam.reference.logic import conjuncts, substitute
@@ -18,6 +18,10 @@ from consam.reference.model import Call, Domain, Objects, Problem, Signature, St
 from consam.reference.semantics import World, bind
 
 _COLOUR = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
+_NO_PLAN = re.compile(
+    r"(?m)^[^()\n]*(?:no plan will solve it|problem (?:proven )?unsolvable|no solution|"
+    r"stopped without finding a solution|plan not found|provably unsolvable)"
+)
 _BETWEEN_PLANS = re.compile(
     r"(?i) *; *(?:cost = \d+ \(\w+ cost\)|plan found with metric|version lpg)"
 )
@@ -53,6 +57,11 @@ def read_plan(
             raise InputError(
                 f"expected a plan, found {found}; are the arguments swapped?", "", *place
             )
+        if (failure := _NO_PLAN.search(text)) and not any(
+            re.search(d.opening, text, re.M) for d in DIALECTS
+        ):
+            cause = "this is the log of a planner that found no plan"
+            raise InputError(cause, "", *position(text, failure.start()))
         _check_markdown(source.content, text, signature.actions, faults)
         *earlier, last = _parted(scan(text, signature.actions, faults), lines)
         reader, plan = GroundReader(signature, objects, doubtful), []

@@ -19,7 +19,7 @@ from consam.formats.plans import (
     unified_planning,
 )
 from consam.formats.plans.dialect import Dialect
-from consam.reference.errors import InputError
+from consam.reference.errors import InputError, counted
 
 DIALECTS = (
     standard.DIALECT,
@@ -83,7 +83,7 @@ class _Scan:
             plan.pop()
         count = closing and closing.groupdict().get("count")
         if count and count != str(len(plan)) and len(self.errors) == before:
-            self._fault(end, f"the log counts {count} step(s), but lists {len(plan)}")
+            self._fault(end, f"the log counts {counted(int(count), 'step')}, but lists {len(plan)}")
         self.plans.append(plan)
         self._chatter(end, stop)
 

@@ -11,7 +11,7 @@ from consam.formats.text import Source, name_of, reading
 from consam.formats.trajectories.dialects import Dialect
 from consam.formats.trajectories.entries import Entry, cut
 from consam.formats.trajectories.states import EntryReader
-from consam.reference.errors import InputError, Place
+from consam.reference.errors import InputError, Place, counted
 from consam.reference.logic import Atom
 from consam.reference.model import Call, Failure, Objects, Signature, State, Step, Trajectory
 
@@ -38,7 +38,9 @@ class TrajectoryReader:
     def notes(self) -> list[Note]:
         notes = list(self.partial.values())[:1]
         if others := len(self.partial) - 1 if notes else 0:
-            notes[0] = notes[0]._replace(cause=f"{notes[0].cause}; so too in {others} more file(s)")
+            notes[0] = notes[0]._replace(
+                cause=f"{notes[0].cause}; so too in {counted(others, 'more file')}"
+            )
         return notes
 
     def _one(
@@ -47,6 +49,8 @@ class TrajectoryReader:
         if entries[0].keyword == "objects":
             objects = self._objects(entries.pop(0), objects, faults)
         ground = GroundReader(self.signature, objects, self.doubtful)
+        if objects is not None:
+            ground.loose = self.signature.loose
         reader = EntryReader(ground, faults, self.ignored_fluents)
         states, steps, failures = self._steps(entries, reader, faults)
         objects = ground.objects(self.exact_types and not faults.met)

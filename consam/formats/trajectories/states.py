@@ -59,7 +59,7 @@ class EntryReader(dict[str, Atom]):
         for fluent, value in numbers.items() if self.ignored is not None else ():
             name = fluent.predicate
             if _number(self.numbers.setdefault(fluent, value)) != _number(value) and name not in (
-                "total-cost",
+                *sexpr.COSTS,
                 *(self.ignored or ()),
             ):
                 cause = (
