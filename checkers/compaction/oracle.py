@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 
-from consam.checkers.invariants.houdini import EFFORT
 from consam.checkers.smt.encoding import Encoder, by_position
 from consam.checkers.smt.solver import Solver
 from consam.reference.logic import Formula
@@ -18,9 +17,9 @@ class Oracle:
     ) -> None:
         self.encoder, self.action, self.deadline = encoder, action, deadline
         self.symbols = by_position(action.parameters)
-        self.witness = encoder.witnesses(encoder.places)
+        self.witness = encoder.witnesses(encoder.predicates)
         objects = encoder.declare_objects([*self.symbols.values(), *self.witness])
-        self.solver = Solver(encoder.declarations() + objects, EFFORT)
+        self.solver = Solver.for_quick_proofs(encoder.declarations() + objects, len(invariants))
         self.solver.add(*(encoder.has_type(self.symbols[name], t) for name, t in action.parameters))
         self._switches: dict[Formula, str] = {}
         switches = self.solver.switches([encoder.formula(formula, {}) for formula in invariants])

@@ -6,13 +6,14 @@ from consam.checkers.compaction.oracle import Oracle
 from consam.checkers.compaction.widening import wider_variables
 from consam.checkers.invariants.clauses import QuantifiedClause, branches, some_branch_applies
 from consam.learning.shapes import is_constant_in_a_pattern
-from consam.reference.logic import Formula, conjoin, free_in_any, negate
+from consam.reference.logic import Formula, conjoin, disjuncts, free_in_any, negate
 
 
 def short_precondition(oracle: Oracle) -> Formula:
     whole = oracle.action.precondition
     clauses = _without_redundant(oracle, _merged_patterns(oracle))
-    if not all(oracle.follows(clause.formula, [whole]) for clause in clauses):
+    is_a_choice = len(disjuncts(whole)) > 1
+    if is_a_choice and not all(oracle.follows(clause.formula, [whole]) for clause in clauses):
         return whole  # its patterns overlap
     for i, clause in enumerate(clauses):
         clauses[i] = _strongest(oracle, clause, [other.formula for other in clauses])
@@ -24,6 +25,7 @@ def _merged_patterns(oracle: Oracle) -> list[QuantifiedClause]:
     """What all patterns require is said once. The rest stays confined to its pattern."""
     action, patterns = oracle.action, branches(oracle.action)
     found = some_branch_applies(action, patterns)
+    required = [set(pattern.clauses) for pattern in patterns]
     everywhere: dict[QuantifiedClause, bool] = {}
     for tests, clauses in patterns:
         units = [*tests, *(clause.literal for clause in clauses if clause.literal)]
@@ -31,9 +33,9 @@ def _merged_patterns(oracle: Oracle) -> list[QuantifiedClause]:
             if clause.literal is None and oracle.follows(clause.formula, units):
                 continue  # most do, and this is far quicker to show than the test below
             if clause not in everywhere:
-                everywhere[clause] = all(
-                    clause in pattern.clauses for pattern in patterns
-                ) or oracle.follows(clause.formula, [action.precondition])
+                everywhere[clause] = all(clause in other for other in required) or oracle.follows(
+                    clause.formula, [action.precondition]
+                )
             confined = clause._replace(parts=(*map(negate, tests), *clause.parts))
             found.append(clause if everywhere[clause] else confined)
     return list(dict.fromkeys(found))
@@ -50,7 +52,9 @@ def _without_redundant(
         if literal is None:
             return 0, -clause.size, -len(clause.variables)
         plain = literal.atom.predicate != "="
-        return 1, literal.positive, literal in consumed, not plain, len(set(literal.atom.args))
+        terms = literal.atom.args
+        in_order = list(terms) == [name for name, _ in oracle.action.parameters if name in terms]
+        return 1, literal.positive, literal in consumed, not plain, len(set(terms)), in_order
 
     kept = {clause: clause.formula for clause in clauses}
     for clause in sorted(kept, key=worth):

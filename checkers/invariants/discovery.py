@@ -20,8 +20,13 @@ def find_invariants(
     The guesses come from the preconditions of the `hints`, or else of the domain.
     """
     guessing = deadline.half()
-    guesses = short_patterns(domain.signature, samples, guessing.share(0.4))
+    for_patterns = guessing.half()
+    guesses = short_patterns(domain.signature, samples, for_patterns)
+    cut_short = for_patterns.passed
     for source in hints or [domain]:
         guesses += from_preconditions(source, samples, guessing)
     actions = [action for model in (domain, *hints) for action in model.actions.values()]
-    return Invariants(domain, guesses, deadline, Encoder(domain.signature, actions))
+    cut_short |= guessing.passed
+    found = Invariants(domain, guesses, deadline, Encoder(domain.signature, actions))
+    found.cut_short |= cut_short
+    return found

@@ -38,17 +38,22 @@ def from_preconditions(domain: Domain, samples: Samples, deadline: Deadline) -> 
         patterns = branches(action)
         tests = some_branch_applies(action, patterns)
         for pattern in patterns:
+            units = [literal for clause in pattern.clauses if (literal := clause.literal)]
             for clause in (*pattern.clauses, *tests):
                 if deadline.passed:
                     return list(found)
-                found |= dict.fromkeys(_readings(action, pattern, clause, samples))
+                found |= dict.fromkeys(_readings(action, pattern, units, clause, samples))
     return list(found)
 
 
 def _readings(
-    action: Action, pattern: Branch, clause: QuantifiedClause, samples: Samples
+    action: Action,
+    pattern: Branch,
+    units: list[Literal],
+    clause: QuantifiedClause,
+    samples: Samples,
 ) -> list[Formula]:
-    literals = [c.literal for c in pattern.clauses if c.literal and c != clause]
+    literals = [literal for literal in units if (literal,) != clause.parts]
     own = free_variables(clause.formula)
     positive = [literal for literal in literals if literal.positive]
     tiers: list[Sequence[Sequence[Literal]]] = [

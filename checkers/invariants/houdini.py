@@ -1,17 +1,13 @@
 """Prove invariants with Z3: drop guesses until the rest are inductive together (Houdini)."""
 
-from collections import deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from consam.checkers.invariants.clauses import count_literals
 from consam.checkers.smt.encoding import Encoder, by_position
 from consam.checkers.smt.solver import Solver, all_of
-from consam.reference.logic import Forall, Formula, predicates_in
+from consam.reference.logic import Forall, Formula, Literal, literals_in
 from consam.reference.model import Action, Domain
 from consam.system.deadline import Deadline
-
-EFFORT = 3_000_000
-"""The work that Z3 may spend on one small question. Unlike time, no machine changes it."""
 
 
 class Invariants:
@@ -26,21 +22,40 @@ class Invariants:
     ) -> None:
         self._guesses = list(dict.fromkeys(guesses))
         encoder = encoder or Encoder(domain.signature, domain.actions.values())
-        steps = [_Step(encoder, action, self._guesses) for action in domain.actions.values()]
+        self._mentions = [set(map(_signed, literals_in(g))) for g in self._guesses]
         self._alive = set(range(len(self._guesses)))
-        self._leans_on: dict[tuple[_Step, int], set[int]] = {}
-        todo = deque((step, i) for step in steps for i in step.at_risk)
-        while todo:
-            step, i = todo.popleft()
-            if i not in self._alive:
-                continue
-            if (support := step.support(i, self._alive, deadline)) is not None:
-                self._leans_on[step, i] = support
-                continue
-            self._alive.remove(i)
-            for proof in [proof for proof, used in self._leans_on.items() if i in used]:
-                del self._leans_on[proof]
-                todo.append(proof)
+        self._leans_on: dict[tuple[str, int], set[int]] = {}
+        """For an action and a guess, the guesses by which it was shown to survive that action."""
+        while due := [action for action in domain.actions.values() if self._unproved(action)]:
+            for action in due:
+                self._put_to_the_test(action, encoder, deadline)
+        self.cut_short = deadline.passed
+
+    def _unproved(self, action: Action) -> list[int]:
+        """A guess can only be broken by an effect that makes one of its literals false."""
+        falsified = {_signed(~effect.result) for effect in action.effects}
+        return [
+            i
+            for i in sorted(self._alive)
+            if falsified & self._mentions[i] and (action.name, i) not in self._leans_on
+        ]
+
+    def _put_to_the_test(self, action: Action, encoder: Encoder, deadline: Deadline) -> None:
+        """One action at a time, so that Z3 never holds the guesses more than once."""
+        if deadline.passed:
+            self._alive.difference_update(self._unproved(action))
+        else:
+            step = _Step(encoder, action, {i: self._guesses[i] for i in sorted(self._alive)})
+            for i in self._unproved(action):
+                if (support := step.support(i, self._alive, deadline)) is None:
+                    self._alive.remove(i)
+                else:
+                    self._leans_on[action.name, i] = support
+        self._leans_on = {
+            (name, i): used
+            for (name, i), used in self._leans_on.items()
+            if i in self._alive and used <= self._alive
+        }
 
     @property
     def proved(self) -> list[Formula]:
@@ -57,35 +72,38 @@ class Invariants:
         return [self._guesses[i] for i in sorted(found)]
 
 
+def _signed(literal: Literal) -> tuple[str, bool]:
+    return literal.atom.predicate, literal.positive
+
+
 class _Step:
     """Asks whether one action can lead from a state where the guesses hold to one where not."""
 
-    def __init__(self, encoder: Encoder, action: Action, guesses: Sequence[Formula]) -> None:
+    def __init__(self, encoder: Encoder, action: Action, guesses: Mapping[int, Formula]) -> None:
         symbols = by_position(action.parameters)
-        widest = max((len(g.variables) for g in guesses if isinstance(g, Forall)), default=0)
-        self.encoder, self.guesses = encoder, guesses
-        self.solver = Solver(
-            encoder.declarations()
-            + encoder.declare_objects([*symbols.values(), *(f"w{i}" for i in range(widest))])
-            + encoder.define_successor("next", action, symbols),
-            EFFORT,
+        self.sizes = {
+            i: len(g.variables) if isinstance(g, Forall) else 0 for i, g in guesses.items()
+        }
+        witnesses = (f"w{i}" for i in range(max(self.sizes.values(), default=0)))
+        self.encoder, self.guesses = encoder.about([action], guesses.values()), guesses
+        self.solver = Solver.for_quick_proofs(
+            self.encoder.declarations()
+            + self.encoder.declare_objects([*symbols.values(), *witnesses])
+            + self.encoder.define_successor("next", action, symbols),
+            len(guesses),
         )
-        self.solver.add(encoder.permits(action, symbols))
-        touched = {effect.result.atom.predicate for effect in action.effects}
-        self.at_risk = [
-            i for i, g in enumerate(guesses) if not touched.isdisjoint(predicates_in(g))
-        ]
-        self.switches = self.solver.switches(
-            [encoder.formula(g, {}) for g in guesses if self.at_risk]
-        )
-        self.position = {switch: i for i, switch in enumerate(self.switches)}
+        self.solver.add(self.encoder.permits(action, symbols))
+        switches = self.solver.switches([self.encoder.formula(g, {}) for g in guesses.values()])
+        self.switches = dict(zip(guesses, switches, strict=True))
+        self.position = dict(zip(switches, guesses, strict=True))
 
     def support(self, i: int, alive: set[int], deadline: Deadline) -> set[int] | None:
         """The guesses by which Z3 proves that this one survives. None if there is no proof."""
         if deadline.passed:
             return None
+        no_larger = [j for j in sorted(alive) if self.sizes[j] <= self.sizes[i]]
         with self.solver.assuming(_breach(self.encoder, self.guesses[i])):
-            for assumed in ([i], sorted(alive)):
+            for assumed in dict.fromkeys([(i,), tuple(no_larger), tuple(sorted(alive))]):
                 if self.solver.check(deadline, [self.switches[j] for j in assumed]) is False:
                     return {self.position[switch] for switch in self.solver.core()}
         return None
@@ -100,7 +118,8 @@ def _breach(encoder: Encoder, guess: Formula) -> str:
 
 def independent(formulas: Sequence[Formula], encoder: Encoder, deadline: Deadline) -> list[Formula]:
     """As much said with fewer: each goes if it follows from shorter ones that stay."""
-    solver, kept = Solver(encoder.declarations(), EFFORT), []
+    encoder = encoder.about([], formulas)
+    solver, kept = Solver.for_quick_proofs(encoder.declarations(), len(formulas)), []
     for formula in sorted(formulas, key=count_literals):
         text = encoder.formula(formula, {})
         if solver.satisfiable(deadline, f"(not {text})") is not False:

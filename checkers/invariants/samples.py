@@ -4,13 +4,14 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 from itertools import islice, takewhile
 
-from consam.reference.logic import Forall, Formula, negate
-from consam.reference.model import Domain, Problem, Signature, Step, Trajectory
+from consam.reference.logic import Forall, Formula, negate, predicates_in
+from consam.reference.model import Domain, Problem, Signature, State, Step, Trajectory
 from consam.reference.semantics import World
 from consam.simulation.grounding import Facts, Query, walk
 from consam.system.deadline import Deadline
 
-_LATER_STATES = 24
+_LEAST_STATES, _PER_RUN, _MOST_ATOMS = 24, 64, 15_000
+"""Of the later states: many if they are small, and a few in any case."""
 
 
 def breach(invariant: Formula) -> Query:
@@ -26,29 +27,36 @@ class Samples:
     def __init__(self, starts: Iterable[Facts], later: Iterable[Facts] = ()) -> None:
         self.states = sorted([*starts, *later], key=lambda facts: len(facts.state))
         self._known: dict[Formula, bool] = {}
+        self._distinct: dict[frozenset[str], list[Facts]] = {}
 
     def meet(self, *guesses: Formula) -> bool:
         return all(map(self._meet, guesses))
 
     def _meet(self, guess: Formula) -> bool:
         if guess not in self._known:
-            query = breach(guess)
-            false = (i for i, s in enumerate(self.states) if next(query.over(s), None) is not None)
+            query, states = breach(guess), self._that_differ_in(frozenset(predicates_in(guess)))
+            false = (i for i, s in enumerate(states) if next(query.over(s), None) is not None)
             if (position := next(false, None)) is not None:  # it may well refute the next one too
-                self.states.insert(position // 4, self.states.pop(position))
+                states.insert(position // 4, states.pop(position))
             self._known[guess] = position is None
         return self._known[guess]
 
+    def _that_differ_in(self, predicates: frozenset[str]) -> list[Facts]:
+        if predicates not in self._distinct:
+            views = {(id(s.world), *map(s.extension, predicates)): s for s in self.states}
+            self._distinct[predicates] = list(views.values())
+        return self._distinct[predicates]
+
 
 def from_trajectories(signature: Signature, trajectories: Iterable[Trajectory]) -> Samples:
-    starts, later = [], []
+    starts, later = [], list[tuple[World, State]]()
     for run in trajectories:
         world = World(signature, run.objects)
         starts.append(Facts(world, run.init))
-        spread = run.steps[::-1][:: len(run.steps) // 3 + 1]
-        later += [Facts(world, step.after) for step in spread]
-    later.sort(key=lambda facts: (len(facts.state), sorted(facts.state)))
-    return Samples(starts, later[:: len(later) // _LATER_STATES + 1])
+        later += [(world, step.after) for step in run.steps[:: -(len(run.steps) // _PER_RUN + 1)]]
+    atoms = sum(len(state) for _, state in later)
+    wanted = max(_LEAST_STATES, len(later) * _MOST_ATOMS // (atoms + 1))
+    return Samples(starts, (Facts(*pair) for pair in later[:: len(later) // wanted + 1]))
 
 
 def from_walks(

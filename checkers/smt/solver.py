@@ -13,6 +13,12 @@ _context = ContextVar[Any]("z3")
 """Z3's context is slow to make, and shapes its answers. So each job, and each thread, has one."""
 
 
+_EFFORT = 3_000_000
+"""The work that Z3 may spend on one small question. Unlike time, no machine changes it."""
+
+_FEW_INVARIANTS = 8
+
+
 def all_of(parts: Iterable[str]) -> str:
     return _joined("and", list(parts), "true")
 
@@ -31,17 +37,25 @@ def apply(function: str, args: Sequence[str]) -> str:
 
 
 class Solver:
-    def __init__(self, declarations: str, effort: int = 0) -> None:
-        """With `effort`, Z3 gives up on a question after that much work, on every machine alike."""
+    def __init__(self, declarations: str) -> None:
         if _context.get(None) is None:
             _context.set(z3.Context())
         self._context = _context.get()
         self._z3 = z3.Solver(ctx=self._context)
-        self._z3.set(ctrl_c=False, rlimit=effort)  # Z3 would take Ctrl-C for a time-out
-        if effort:  # such questions come with many invariants, on which E-matching drowns
-            self._z3.set("smt.ematching", False)
+        self._z3.set(ctrl_c=False)  # Z3 would take Ctrl-C for a time-out
         self._flags: dict[str, Any] = {}
         self.declare(declarations)
+
+    @staticmethod
+    def for_quick_proofs(declarations: str, invariants: int) -> "Solver":
+        """For many small questions, where "no proof" is as good as "false".
+
+        To build a model of many invariants is most of Z3's work, so then it only matches terms.
+        """
+        solver = Solver(declarations)
+        solver._z3.set(rlimit=_EFFORT)
+        solver._z3.set("smt.mbqi", invariants <= _FEW_INVARIANTS)
+        return solver
 
     def declare(self, commands: str) -> None:
         self._z3.from_string(commands)

@@ -14,15 +14,16 @@ from consam.formats.faults import Note
 from consam.formats.invariants import format_invariants
 from consam.formats.output import check_outputs, write_file
 from consam.formats.pddl_reader import read_domain
-from consam.formats.pddl_writer import format_domain
-from consam.formats.text import Path, Source, Text
+from consam.formats.pddl_writer import UNOBSERVED, format_domain, unobserved_in
+from consam.formats.text import Path, Source, Text, load
+from consam.reference.errors import counted
 from consam.reference.model import Domain
 from consam.system.bounded import bounded
 from consam.system.deadline import Deadline
 from consam.system.notices import warn
 
 _HEADER = """\
-Compacted by consam. It equals the full model in every state that meets its {} invariant(s),
+Compacted by consam. It equals the full model in every state that meets its {},
 which are in a file of their own, and it keeps them true. So it is as safe as the full model
 from every initial state that meets them, with any objects. From others, nothing is promised."""
 
@@ -38,6 +39,12 @@ class CompactModel(Text):
     """Each action, with the literals of its precondition before and after."""
     stopped: str = ""
     """Why there is no model, if there is none."""
+    cut_short: tuple[str, ...] = ()
+    """The actions that a longer time limit might make shorter."""
+
+    @property
+    def complete(self) -> bool:
+        return not self.stopped and not self.cut_short
 
     @property
     def pddl(self) -> str:
@@ -54,11 +61,16 @@ class CompactModel(Text):
         if self.stopped:
             return f"UNDECIDED: {self.stopped}, and nothing is written"
         lines = [
-            f"{name}: {before} literal(s) in the precondition, now {after}"
+            f"{name}: {counted(before, 'literal')} in the precondition, now {after}"
+            + (" (cut short)" if name in self.cut_short else "")
             for name, before, after in self.literals
         ]
-        kept = f"the model keeps {self.count} invariant(s)"
-        return "\n".join([*lines, f"PROVED: {kept}, and where they hold the two are equal"])
+        kept = f"the model keeps {counted(self.count, 'invariant')}"
+        lines.append(f"PROVED: {kept}, and where they hold the two are equal")
+        if self.cut_short:
+            some = f"{len(self.cut_short)} of {counted(len(self.literals), 'action')}"
+            lines.append(f"CUT SHORT: time ran out for {some}; a longer --timeout may gain more")
+        return "\n".join(lines)
 
     __repr__ = __str__
 
@@ -66,7 +78,11 @@ class CompactModel(Text):
         keys = "name", "literals_before", "literals_after"
         return {
             "verdict": self.verdict,
-            "actions": [dict(zip(keys, row, strict=True)) for row in self.literals],
+            "complete": self.complete,
+            "actions": [
+                {**dict(zip(keys, row, strict=True)), "complete": row[0] not in self.cut_short}
+                for row in self.literals
+            ],
             "invariants": self.invariants.content,
             "pddl": self.pddl,
         }
@@ -103,8 +119,10 @@ def compact(
     return result
 
 
-def _written(full: Domain, found: Compacted) -> CompactModel:
-    header = [_HEADER.format(len(found.invariants))]
+def _written(full: Domain, found: Compacted, unobserved: list[str]) -> CompactModel:
+    header = [_HEADER.format(counted(len(found.invariants), "invariant"))]
+    if unobserved:
+        header.append(f"{UNOBSERVED} {' '.join(unobserved)}")
     about = [
         f"The compact {full.signature.name} is safe from initial states that meet all of these."
     ]
@@ -122,13 +140,14 @@ def _written(full: Domain, found: Compacted) -> CompactModel:
         Text(format_invariants(found.invariants, full.signature, about), "<invariants>"),
         len(found.invariants),
         tuple(sizes),
+        cut_short=tuple(name for name in full.actions if name in found.cut_short),
     )
 
 
 def _compacting(
     model: Source, data: inputs.Data, progress: bool, deadline: Deadline
 ) -> Iterator[tuple[CompactModel, tuple[Note, ...]] | None]:
-    full = read_domain(model)
+    full = read_domain(text := load(model))
     corpus = data.corpus(full.signature, progress, exact_types=True, foreign_actions=True)
     if found := compact_model(full, from_trajectories(full.signature, corpus), deadline):
-        yield _written(full, found), data.warnings
+        yield _written(full, found, unobserved_in(text.content)), data.warnings

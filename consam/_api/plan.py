@@ -8,13 +8,14 @@ from consam._api import inputs
 from consam.checkers.invariants.given import require_kept, require_met
 from consam.formats.output import check_outputs, write_file
 from consam.formats.pddl_reader import read_task
-from consam.formats.pddl_writer import format_domain
+from consam.formats.pddl_writer import format_domain, unobserved_in
 from consam.formats.plans import format_plan
 from consam.formats.text import Path, Source, load, name_of
 from consam.planning.guards import count_guards
 from consam.planning.lazy import PlanReport, cut_short, plan_directly, plan_lazily
 from consam.planning.planners import Planner
 from consam.planning.specialise import specialise
+from consam.reference.errors import counted
 from consam.reference.model import Domain, Problem
 from consam.system.bounded import bounded, bounded_call
 from consam.system.deadline import Deadline
@@ -63,7 +64,7 @@ def _exported(domain: Domain, task: Problem, deadline: Deadline) -> str:
     )
     header = [
         f"Safe ONLY from the initial state of problem {task.name}.",
-        f"{removed} guard(s) provably hold in every reachable state and are gone; {kept} stay.",
+        f"Removed, as true in every reachable state: {counted(removed, 'guard')}. Kept: {kept}.",
     ]
     return format_domain(special, header)
 
@@ -87,4 +88,7 @@ def _planning(
     method = plan_directly if direct else plan_lazily
     report = method(domain, task, Planner.of(planner, memory), deadline.left)
     require_kept(invariants, domain, task, report.calls)
+    if report.status == "unsolvable" and (unobserved := unobserved_in(text.content)):
+        lacks = f"the model lacks what was never observed: {', '.join(unobserved)}"
+        report = replace(report, detail=lacks)
     yield report, special

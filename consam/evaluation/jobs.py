@@ -120,7 +120,8 @@ class LearnJob:
             model = read_domain(Text(text, "the learner's output"))
             if self.compact:
                 samples = from_trajectories(real.signature, train)
-                model, given = compact_model(model, samples, Deadline(5 * limit)) or (model, ())
+                if short := compact_model(model, samples, Deadline(5 * limit)):
+                    model, given, _ = short
                 text = format_domain(model)
                 result["invariants"] = format_invariants(given, model.signature, [])
             report = prove_within(Pair.of(model, real, given), limit)

@@ -1,5 +1,6 @@
 """Write domains and problems as tidy PDDL."""
 
+import re
 import textwrap
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -236,3 +237,9 @@ def _layout(tree: Tree, indent: int, used: int = 0) -> str:
     if indent + used + len(flat) <= WIDTH and "\n" not in flat:
         return flat
     return "(" + f"\n{' ' * (indent + 2)}".join(items) + ")"
+
+
+def unobserved_in(model: str) -> list[str]:
+    """The actions that a learned model's comment says were left out."""
+    found = re.search(f"^; {UNOBSERVED} (.*)", model, re.MULTILINE)
+    return found[1].split() if found else []

@@ -11,6 +11,7 @@ from consam.planning.anchors import anchor_guards
 from consam.planning.fast_downward import SEARCHES
 from consam.planning.guards import Guard, count_guards, guards_of, keep_only, with_guards
 from consam.planning.planners import Planner, Status, solves
+from consam.reference.errors import counted
 from consam.reference.model import Action, Call, Domain, Problem
 from consam.reference.semantics import World
 from consam.system.bounded import MEMORY
@@ -40,9 +41,11 @@ class PlanReport:
         return self.solved
 
     def __str__(self) -> str:
-        effort = f"{self.rounds} round(s), {self.seconds:.1f} s"
+        effort = f"{counted(self.rounds, 'round')}, {self.seconds:.1f} s"
         if self.solved:
-            return f"{format_plan(self.calls)}; solved: {len(self.calls)} step(s), {effort}"
+            return (
+                f"{format_plan(self.calls)}; solved: {counted(len(self.calls), 'step')}, {effort}"
+            )
         return f"{self.status}: {self.detail or effort}"
 
     __repr__ = __str__

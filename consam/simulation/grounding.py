@@ -47,6 +47,7 @@ class Facts:
         self.breaches: dict[tuple[Query, Row], list[Row]] = {}
         """For a clause of a universal test, and its free variables' objects: where it is false."""
         self._indexes: dict[object, dict[Row, list[Row]]] = {}
+        self._extensions: dict[str, frozenset[Row]] = {}
         for predicate, args in state:
             self._rows[predicate].append(args)
 
@@ -57,6 +58,11 @@ class Facts:
             for args in sorted(self._rows[predicate]):
                 index.setdefault(tuple([args[i] for i in known]), []).append(args)
         return index
+
+    def extension(self, predicate: str) -> frozenset[Row]:
+        if predicate not in self._extensions:
+            self._extensions[predicate] = frozenset(self._rows[predicate])
+        return self._extensions[predicate]
 
     def spread(self, predicate: str, known: tuple[int, ...]) -> float:
         """How many atoms match, on average."""

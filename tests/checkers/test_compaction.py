@@ -51,7 +51,7 @@ def test_the_two_are_equal_where_the_invariants_hold(chance):
     real = random_domain(chance, Settings(1, 1), hierarchy=chance.random() < 0.3)
     runs = random_trajectories(chance, real, chance.choice([1, 3, 8]))
     full = chance.choice([real, learn(real.signature, runs, Settings(1, 1)).domain])
-    short, invariants = compact.compact_model(
+    short, invariants, _ = compact.compact_model(
         full, from_trajectories(real.signature, runs), Deadline(60)
     )
     short = read_domain(consam.Text(format_domain(short)))
