@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint mutants clean
+.PHONY: demo test properties lint mutants clean
 
 demo: $(VENV)/.has-core
 	@$(BIN)/consam demo
@@ -12,6 +12,10 @@ demo: $(VENV)/.has-core
 test: $(VENV)/.has-test
 	@$(BIN)/python -m compileall -q consam reference checkers proofs
 	$(BIN)/pytest -n auto -q
+
+# From generated PDDL text to the verdict, against brute force. About an hour on one core.
+properties: $(VENV)/.has-test
+	CONSAM_TEXTS=5000 $(BIN)/pytest -n auto -q tests/properties
 
 lint: $(VENV)/.has-test $(VENV)/.has-lint
 	$(BIN)/ruff check .

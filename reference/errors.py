@@ -89,5 +89,7 @@ def unknown(kind: str, name: str, known: Iterable[str], otherwise: str = "") -> 
 
     nearest = get_close_matches(name[:100], sorted(known), n=1, cutoff=0.5)
     hints = [f"did you mean '{near}'?" for near in nearest]
-    hints += [f"If not, {otherwise}" if nearest else otherwise] * bool(otherwise)
-    return f"unknown {kind} '{name[:100]}'" + f"; {' '.join(hints)}" * bool(hints)
+    if otherwise:
+        hints.append(f"If not, {otherwise}" if nearest else otherwise)
+    cause = f"unknown {kind} '{name[:100]}'"
+    return f"{cause}; {' '.join(hints)}" if hints else cause

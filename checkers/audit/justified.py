@@ -43,7 +43,7 @@ class Audit:
         self._replayed: set[Action] = set()
 
     def in_all_states(self, deadline: Deadline) -> Iterator[AuditReport]:
-        """The report so far, again and again. An action is refused only once it has a rival."""
+        """Yield a fuller report after each action. One is refused only once it has a rival."""
         observed = replay_steps(self.model, self.trajectories)
         report = AuditReport(observed=observed, assumptions=tuple(self.settings.assumptions()))
         for general in proving(self.pair, deadline):
@@ -101,7 +101,7 @@ class Audit:
         """One within the promise if any that is tried will do."""
         world, second_best = World(self.model.signature, found.objects), None
         # The last resort is for data that force an add and a delete to meet. The add then wins.
-        last_resort = [Rival(self.pair.real, past_promise=True)] * (found.real is not None)
+        last_resort = [] if found.real is None else [Rival(self.pair.real, past_promise=True)]
         for rival in chain(self._rivals.against(found), last_resort):
             if rival.past_promise and second_best:
                 continue

@@ -8,6 +8,7 @@ from consam.checkers.reachability.search import ProblemReport
 from consam.checkers.safety.opinions import Certification
 from consam.checkers.safety.verdicts import ActionVerdict
 from consam.formats.faults import Note
+from consam.reference.errors import counted
 from consam.reference.model import Domain
 from consam.simulation.replay import Replay
 
@@ -19,7 +20,6 @@ _WORDS: dict[str, Verdict] = {
     "unsafe": "unjustified",
     "undecided": "undecided",
 }
-_HEADLINES = {"justified": "JUSTIFIED", "unjustified": "NOT JUSTIFIED", "undecided": "UNDECIDED"}
 _PAST_PROMISE = (
     "  This rival goes past the promise: it needs n + 1 literals to keep an add and a delete\n"
     "  apart, or lets them meet. The model may be safe for every domain within the promise."
@@ -75,48 +75,54 @@ class AuditReport:
     def __str__(self) -> str:
         if self.stopped:
             return f"UNDECIDED: {self.stopped}"
-        lines = [line for action in self.actions for line in self._action(action)]
-        for what, steps in (
-            ("forbids", self.observed.forbidden),
-            ("gets wrong", self.observed.wrong),
-        ):
+        lines = self._observed_steps()
+        if self.reachable and not self.observed.wrong:
+            lines += self._reachable(self.reachable)
+        else:
+            lines += [line for action in self.actions for line in self._action(action)]
+        if self.certificates:
+            lines.append(str(self.certificates))
+        return "\n".join([*lines, *self._answer()])
+
+    def _observed_steps(self) -> list[str]:
+        lines, observed = [], self.observed
+        for what, steps in (("gets wrong", observed.wrong), ("forbids", observed.forbidden)):
             if steps:
-                lines.append(
-                    f"The model {what} {len(steps)} of {self.observed.steps} observed steps:"
-                )
-                lines += [f"  {step}" for step in steps[:_SHOWN]]
-        lines += [str(self.certificates)] if self.certificates else []
-        lines += self._reachable(self.reachable) if self.reachable else []
+                share = f"{len(steps)} of {counted(observed.steps, 'observed step')}"
+                lines += [f"The model {what} {share}:", *(f"  {step}" for step in steps[:_SHOWN])]
+        return lines
+
+    def _answer(self) -> list[str]:
+        if self.observed.wrong:
+            return ["NOT JUSTIFIED by the data, which contradict the model"]
         if not self.justified:
-            return "\n".join(
-                [*lines, _HEADLINES[self.verdict] + " by the data" * (self.verdict != "undecided")]
-            )
-        where = ", from the trajectories' initial states," * bool(self.reachable)
-        lines.append(
-            f"JUSTIFIED: safe{where} for every domain that explains the data, provided that"
-        )
-        return "\n".join([*lines, *(f"  - {assumption}" for assumption in self.assumptions)])
+            return ["UNDECIDED" if self.verdict == "undecided" else "NOT JUSTIFIED by the data"]
+        where = ", from the trajectories' initial states," if self.reachable else ""
+        return [
+            "Assumed of the real domain:",
+            *(f"  - {assumption}" for assumption in self.assumptions),
+            f"JUSTIFIED: safe{where} for every such domain that explains the data",
+        ]
 
     def _action(self, action: ActionVerdict) -> list[str]:
         if not (found := action.counterexample):
             return [str(action).replace(": safe", ": justified", 1)]
         why = found.reason if found.broken else f"a rival explains the data, and {found.reason}"
-        caveat = [_PAST_PROMISE] * (action.name in self.past_promise)
+        caveat = [_PAST_PROMISE] if action.name in self.past_promise else []
         return [f"{action.name}: NOT JUSTIFIED, {why}", *found.describe("rival"), *caveat]
 
     def _reachable(self, experiment: Experiment) -> list[str]:
         report = experiment.report
-        lines = [
-            f"In all states: {_HEADLINES[self.all_states]}",
-            f"In the reachable states: {_HEADLINES[_WORDS[report.verdict]]}, "
-            + report.grounds("rival", wrong="is in doubt"),
-        ]
+        lines = [f"In the reachable states, {report.grounds('rival', wrong='is in doubt')}"]
         if report.counterexample:
-            lines += [_PAST_PROMISE] * experiment.past_promise
+            if experiment.past_promise:
+                lines.append(_PAST_PROMISE)
             lines.append(
                 f"Run it from the initial state of {experiment.trajectory}: each step before the "
                 "last is justified. Then add what happens to the trajectories."
             )
+        elif doubts := [action.name for action in self.actions if action.verdict != "safe"]:
+            lines.append(f"Without --reachable, the data leave doubts about {', '.join(doubts)}.")
         return lines
 
     __repr__ = __str__

@@ -36,7 +36,7 @@ def certify(
     opinions = [Opinions(f"{script.name}.smt2", script.z3, unasked) for script in scripts]
     yield Certification(tuple(opinions)), {f"{s.name}.smt2": s.text for s in scripts}
     for i, script in enumerate(scripts if unasked else ()):
-        share = deadline.share(1 if i == len(scripts) - 1 else 0.5)
+        share = deadline if i == len(scripts) - 1 else deadline.half()
         verdict, proof = decide(script.text, script.z3, share, script.name)
         files = {f"{script.name}.proof": proof} if proof else {}
         trusted = len(re.findall(r":rule trust\b", proof))
@@ -50,7 +50,7 @@ def decide(text: str, z3: str, deadline: Deadline, name: str) -> Answer:
     """Z3's answer only orders the strategies: each can give either answer."""
     answer = Answer()
     for last, options in enumerate(_STRATEGIES[:: -1 if z3 == "sat" else 1]):
-        share = deadline.share(1 if last else 0.5)
+        share = deadline if last else deadline.half()
         answer, _ = bounded(partial(_answers, text, options), share, Answer(), grace=0)
         if answer.verdict != "unknown":
             break

@@ -9,8 +9,8 @@ from dataclasses import replace
 
 from consam.checkers.compaction.oracle import Oracle
 from consam.checkers.compaction.widening import wider_variables
-from consam.checkers.invariants.clauses import tied
 from consam.checkers.smt.encoding import Encoder
+from consam.learning.shapes import tied
 from consam.reference.logic import (
     Formula,
     Literal,

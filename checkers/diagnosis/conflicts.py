@@ -44,8 +44,9 @@ def diagnose(refusal: Unexplained, trajectories: Iterable[Trajectory]) -> Assump
         f"{action}: no antecedent of at most {counted(settings.n, 'literal')} tells when "
         f"{result} results. These steps conflict:",
         *(_describe(scope, result, t, w, t.before - shared) for t, w in conflict[:_SHOWN]),
-        *[f"  and {len(conflict) - _SHOWN} more"] * (len(conflict) > _SHOWN),
     ]
+    if len(conflict) > _SHOWN:
+        lines.append(f"  and {len(conflict) - _SHOWN} more")
     smallest = _smallest_n(evidence, replace(settings, n=settings.n + 1), NEARBY)
     if smallest is not None:
         fits = f"smallest n that fits these trajectories is {smallest}: try -n {smallest}."
@@ -181,8 +182,9 @@ def _describe(
     bound = "".join(f", {variable.name} = {other}" for variable, other in pairs)
     outcome = "it results" if result in triplet.after else "it does not hold afterwards"
     true = sorted(str(literal) for literal in special if literal.positive)
-    context = f"; true before, unlike in some of the others: {' '.join(true[:_SHOWN])}" * bool(true)
-    return f"  {witness.place}: {witness.call}{bound}: {outcome}{context}"
+    if true:
+        outcome += f"; true before, unlike in some of the others: {' '.join(true[:_SHOWN])}"
+    return f"  {witness.place}: {witness.call}{bound}: {outcome}"
 
 
 def _smallest_n(evidence: Evidence, settings: Settings, tries: int) -> int | None:

@@ -7,24 +7,21 @@ from collections.abc import Collection, Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from consam.learning.shapes import is_constant_in_a_pattern, is_type_test
+from consam.learning.shapes import is_type_test, patterns_in
 from consam.reference.logic import (
     And,
-    Exists,
     Forall,
     Formula,
     Literal,
     Or,
     Variable,
     conjoin,
-    conjuncts,
     disjoin,
     disjuncts,
     forall,
     fresh,
     literals_in,
     substitute,
-    type_test,
 )
 from consam.reference.model import Action, Parameters
 
@@ -64,20 +61,9 @@ def count_literals(formula: Formula) -> int:
 def branches(action: Action) -> list[Branch]:
     """One for each pattern, if the precondition is a choice of patterns; otherwise just one."""
     taken = dict(action.parameters)
-    options = [conjuncts(without_aliases(option)) for option in disjuncts(action.precondition)]
-    if not all(any(map(is_constant_in_a_pattern, parts)) for parts in options):
-        options = [conjuncts(without_aliases(action.precondition))]
     return [
-        Branch(
-            tuple(filter(is_constant_in_a_pattern, parts)),
-            [
-                c
-                for part in parts
-                if not is_constant_in_a_pattern(part)
-                for c in as_clauses(part, taken)
-            ],
-        )
-        for parts in options
+        Branch(tests, [clause for part in required for clause in as_clauses(part, taken)])
+        for tests, required in patterns_in(action.precondition)
     ]
 
 
@@ -86,34 +72,6 @@ def some_branch_applies(action: Action, patterns: Iterable[Branch]) -> list[Quan
     return as_clauses(
         disjoin(conjoin(pattern.tests) for pattern in patterns), dict(action.parameters)
     )
-
-
-def without_aliases(formula: Formula) -> Formula:
-    """Turn `(exists (?v - t) (and (= ?v ?x) ...))` into a test of the type of `?x`."""
-    if isinstance(formula, And):
-        return conjoin(map(without_aliases, formula.parts))
-    if not isinstance(formula, Exists):
-        return formula
-    ties, rest = tied(formula.variables, formula.body)
-    if len(ties) < len(formula.variables):
-        return formula
-    return conjoin(
-        [*(type_test(ties[name], t) for name, t in formula.variables), substitute(rest, ties)]
-    )
-
-
-def tied(variables: Parameters, formula: Formula) -> tuple[dict[str, str], Formula]:
-    """The variables that a conjunct equates with an outer term, and the other conjuncts."""
-    names, ties, rest = dict(variables), dict[str, str](), []
-    for part in conjuncts(formula):
-        match part:
-            case Literal(("=", (one, two)), True) if (
-                one in names and one not in ties and two not in names
-            ):
-                ties[one] = two
-            case _:
-                rest.append(part)
-    return ties, conjoin(rest)
 
 
 def as_clauses(formula: Formula, taken: Collection[str]) -> list[QuantifiedClause]:

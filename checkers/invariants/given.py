@@ -53,7 +53,8 @@ def breaches(
         if (found := next(breach(formula).over(facts), None)) is not None:
             names = dict(formula.variables) if isinstance(formula, Forall) else {}
             pairs = ", ".join(f"{name} = {o}" for name, o in zip(names, found, strict=True))
-            yield f"breaks the invariant at {place}, {formula}" + f", with {pairs}" * bool(pairs)
+            cause = f"breaks the invariant at {place}, {formula}"
+            yield f"{cause}, with {pairs}" if pairs else cause
 
 
 def require_met(

@@ -50,7 +50,15 @@ class ProblemReport:
         return self.safe
 
     def __str__(self) -> str:
-        return f"{self.general}\nFrom this initial state: {self.verdict.upper()}, {self.grounds()}"
+        general, answer = self.general, f"From this initial state: {self.verdict.upper()}"
+        if general.safe or general.stopped:
+            return f"{general}\n{answer}, {self.grounds()}"
+        lines = [*general.hints, *([str(general.certificates)] if general.certificates else [])]
+        if self.counterexample:
+            return "\n".join([f"In the learned model, {self.grounds()}", *lines, answer])
+        doubts = ", ".join(v.name for v in general.verdicts if v.verdict != "safe")
+        lines.append(f"Without --problem, the verdict is {general.verdict} ({doubts}).")
+        return "\n".join([*lines, f"{answer}, {self.grounds()}"])
 
     def grounds(self, other: str = "real", one: str = "learned", wrong: str = "goes wrong") -> str:
         if self.counterexample:

@@ -24,8 +24,9 @@ def smallest_counterexample(
     for size in sizes:
         query = safety_query(pair, action, size)
         solver = Solver(query.declarations)
-        solver.add(query.permitted, *[apply("distinct", query.arguments)] * distinct)
-        solver.add(any_of(query.failures))
+        solver.add(query.permitted, any_of(query.failures))
+        if distinct:
+            solver.add(apply("distinct", query.arguments))
         answer = solver.satisfiable(deadline)
         if answer is False:
             cleared = size

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from consam.reference.errors import counted
+
 
 class Opinions(NamedTuple):
     """Each answer is "unsat", "sat" or "unknown"."""
@@ -22,14 +24,14 @@ class Certification:
     queries: tuple[Opinions, ...]
 
     def __str__(self) -> str:
-        lines = [f"{len(self.queries)} certificate(s) written"]
+        lines = [f"{counted(len(self.queries), 'certificate')} written"]
         if any(query.cvc5 is None for query in self.queries):
             return f"{lines[0]}; only Z3 decided them. Install the [certify] extra for cvc5 too"
         agreed = [q for q in self.queries if q.z3 == q.cvc5 != "unknown"]
-        proofs = sum(bool(query.proof) for query in self.queries)
-        lines[0] += f"; Z3 and cvc5 agree on {len(agreed)}, and cvc5 checked its {proofs} proof(s)"
+        proofs = counted(sum(bool(query.proof) for query in self.queries), "proof")
+        lines[0] += f"; Z3 and cvc5 agree on {len(agreed)}, and cvc5 checked its {proofs}"
         if trusted := sum(query.trusted_steps for query in self.queries):
-            lines[0] += f", in which it trusts {trusted} step(s)"
+            lines[0] += f", in which it trusts {counted(trusted, 'step')}"
         for query in (query for query in self.queries if query not in agreed):
             z3, cvc5 = (
                 "gave up" if a == "unknown" else f"says {a}" for a in (query.z3, query.cvc5)

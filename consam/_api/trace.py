@@ -13,7 +13,7 @@ from consam.formats.pddl_reader import read_task
 from consam.formats.plans import follow_plan
 from consam.formats.text import Path, Source, Text
 from consam.formats.trajectories import format_trajectory
-from consam.reference.errors import InputError, NoPlanError
+from consam.reference.errors import InputError, NoPlanError, counted
 from consam.reference.model import Call, Domain, Problem, Trajectory
 from consam.reference.semantics import World
 from consam.simulation import grounding
@@ -31,7 +31,8 @@ class Trace(Text):
     warnings: tuple[Note, ...] = ()
 
     def __str__(self) -> str:
-        return f"{self.steps} step(s); the goal is {'' if self.goal_reached else 'not '}reached"
+        goal = "reached" if self.goal_reached else "not reached"
+        return f"{counted(self.steps, 'step')}; the goal is {goal}"
 
     __repr__ = __str__
 

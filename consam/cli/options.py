@@ -17,7 +17,7 @@ class _Listing(argparse.Action):
 
 
 def hypotheses(p: argparse.ArgumentParser, real_is_known: bool = False) -> None:
-    needed = " (default: what the domain needs)" * real_is_known
+    needed = " (default: what the domain needs)" if real_is_known else ""
     p.add_argument(
         "-n",
         type=int,

@@ -46,7 +46,9 @@ def trajectories_in(path: str, notes: list[Note]) -> list[str]:
                 found.append(os.path.join(folder, name))
             elif not plain.endswith((".pddl", ".plan")):
                 others.append(os.path.relpath(os.path.join(folder, name), path))
-    shown = ", ".join(sorted(others)[:10]) + f" and {len(others) - 10} more" * (len(others) > 10)
+    shown = ", ".join(sorted(others)[:10])
+    if len(others) > 10:
+        shown += f" and {len(others) - 10} more"
     passed = f"passed over {shown}; to read one, name it" if others else ""
     if not found:
         cause = "the folder holds no *.trajectory, *.traj or *_traj file"

@@ -41,6 +41,8 @@ class Evidence:
         self.samples: dict[tuple[Scope, bool], tuple[Objects, Step]] = {}
         """For each scope, a small step that changes something in it, and one that does not."""
         self._vocabularies: dict[Pattern, Vocabulary] = {}
+        self._constants = {name: name for name in signature.constants}
+        self._nameable: set[tuple[object, ...]] = set()
 
     def add(self, trajectory: Trajectory) -> None:
         tables = TruthTables({**self.signature.constants, **trajectory.objects})
@@ -96,9 +98,18 @@ class Evidence:
         objects: Objects,
     ) -> None:
         """Some literal of the action must name each change."""
-        if unnamed := [atom for atom in changed if vocabulary.name(atom, binding, objects) is None]:
-            atom, named = min(unnamed), {*step.call.args, *self.signature.constants}
-            raise Unnamed(step, atom, {o: objects[o] for o in atom.args if o not in named})
+        named = {**self._constants, **{object_: term for term, object_ in binding.items()}}
+        for atom in sorted(changed):
+            predicate, args = atom
+            shape = (
+                vocabulary,
+                predicate,
+                *[named.get(o) or (objects[o], args.index(o)) for o in args],
+            )
+            if shape not in self._nameable:
+                if vocabulary.name(atom, binding, objects) is None:
+                    raise Unnamed(step, atom, {o: objects[o] for o in args if o not in named})
+                self._nameable.add(shape)
 
 
 def project(

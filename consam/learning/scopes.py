@@ -67,6 +67,10 @@ class Scope:
         return frozenset(Literal(a, sign) for a in self.result_atoms for sign in (False, True))
 
     @cached_property
+    def term_lists(self) -> list[tuple[str, ...]]:
+        return [atom.args for atom in self.atoms]
+
+    @cached_property
     def _signs(self) -> list[tuple[Literal, Literal]]:
         return [(Literal(atom, False), Literal(atom, True)) for atom in self.atoms]
 
@@ -97,6 +101,7 @@ class Vocabulary:
                 self._add_argument(position, parameter)
         self.scopes = {tuple(v.type for v in s.variables): s for s in self._scopes(settings)}
         """By the types of their variables. The first has none."""
+        self.term_lists = {terms for scope in self.scopes.values() for terms in scope.term_lists}
 
     def _add_argument(self, position: int, parameter: Variable) -> None:
         name, type_ = parameter

@@ -8,7 +8,19 @@ from collections.abc import Iterator
 from math import prod
 from typing import NamedTuple
 
-from consam.reference.logic import And, Exists, Forall, Formula, Literal, Or
+from consam.reference.logic import (
+    And,
+    Exists,
+    Forall,
+    Formula,
+    Literal,
+    Or,
+    conjoin,
+    conjuncts,
+    disjuncts,
+    substitute,
+    type_test,
+)
 from consam.reference.model import Parameters
 
 
@@ -27,6 +39,51 @@ def is_constant_in_a_pattern(formula: Formula) -> bool:
         case And(parts) | Or(parts):
             return all(map(is_constant_in_a_pattern, parts))
     return is_type_test(formula)
+
+
+def without_aliases(formula: Formula) -> Formula:
+    """Turn `(exists (?v - t) (and (= ?v ?x) ...))` into a test of the type of `?x`."""
+    if isinstance(formula, And):
+        return conjoin(map(without_aliases, formula.parts))
+    if not isinstance(formula, Exists):
+        return formula
+    ties, rest = tied(formula.variables, formula.body)
+    if len(ties) < len(formula.variables):
+        return formula
+    return conjoin(
+        [*(type_test(ties[name], t) for name, t in formula.variables), substitute(rest, ties)]
+    )
+
+
+def tied(variables: Parameters, formula: Formula) -> tuple[dict[str, str], Formula]:
+    """The variables that a conjunct equates with an outer term, and the other conjuncts."""
+    names, ties, rest = dict(variables), dict[str, str](), []
+    for part in conjuncts(formula):
+        match part:
+            case Literal(("=", (one, two)), True) if (
+                one in names and one not in ties and two not in names
+            ):
+                ties[one] = two
+            case _:
+                rest.append(part)
+    return ties, conjoin(rest)
+
+
+def patterns_in(precondition: Formula) -> Iterator[tuple[tuple[Formula, ...], list[Formula]]]:
+    """Each pattern's tests, and what else it requires. Any other precondition is one pattern."""
+    options = [conjuncts(without_aliases(option)) for option in disjuncts(precondition)]
+    if not all(any(map(is_constant_in_a_pattern, parts)) for parts in options):
+        options = [conjuncts(without_aliases(precondition))]
+    for parts in options:
+        tests = tuple(filter(is_constant_in_a_pattern, parts))
+        yield tests, [part for part in parts if part not in tests]
+
+
+def is_frame(disjunction: Or, quantified: bool) -> bool:
+    """Is it a choice of pattern, or the exceptions around a quantifier's body?"""
+    if quantified:
+        return sum(isinstance(part, And) for part in disjunction.parts) == 1
+    return all(isinstance(part, And | Exists) for part in disjunction.parts)
 
 
 def parts_of(formula: Formula, bound: Parameters = ()) -> Iterator[tuple[Formula, Parameters]]:

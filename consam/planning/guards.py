@@ -7,6 +7,7 @@ alone are no guards. Leaving guards out only ever permits more, whoever wrote th
 from collections.abc import Callable, Collection
 from dataclasses import replace
 
+from consam.learning.shapes import is_frame
 from consam.reference.logic import (
     TRUE,
     And,
@@ -66,7 +67,7 @@ def _prune(
             return forall(variables, _prune(body, keep, path, True))
         case Exists(variables, body) if not quantified:
             return exists(variables, _prune(body, keep, path))
-        case Or(parts) if _is_frame(parts, quantified):
+        case Or(parts) if is_frame(formula, quantified):
             return disjoin(
                 [
                     p if isinstance(p, Literal) else _prune(p, keep, (*path, i), quantified)
@@ -76,10 +77,3 @@ def _prune(
         case Literal() if not quantified:
             return formula
     return formula if keep(path) else TRUE
-
-
-def _is_frame(parts: tuple[Formula, ...], quantified: bool) -> bool:
-    """Is this disjunction a choice of case, or the exceptions around a quantifier's body?"""
-    if quantified:
-        return sum(isinstance(part, And) for part in parts) == 1
-    return all(isinstance(part, And | Exists) for part in parts)

@@ -17,6 +17,12 @@ from consam.reference.semantics import World
 from consam.system.bounded import MEMORY
 from consam.system.deadline import Deadline
 
+_FOR_SHORTENING = 0.1
+"""Of the time. Short antecedents only help the planner, which needs the rest."""
+
+_FOR_A_SEARCH = 0.4
+"""Of the time left. A search that takes longer has likely got stuck, and another is tried."""
+
 
 @dataclass(frozen=True)
 class PlanReport:
@@ -80,7 +86,7 @@ def plan_lazily(domain: Domain, problem: Problem, planner: Planner, timeout: flo
     start, deadline = time.monotonic(), Deadline(timeout)
     if solves(domain, problem, ()):
         return PlanReport("solved", rounds=0)
-    short = shorten_antecedents(domain, deadline.share(0.1))
+    short = shorten_antecedents(domain, deadline.share(_FOR_SHORTENING))
     kept: set[Guard] = set()
     rounds = stalls = 0
     while True:
@@ -88,7 +94,9 @@ def plan_lazily(domain: Domain, problem: Problem, planner: Planner, timeout: flo
         relaxed = anchor_guards(with_guards(short, kept))
         last = planner.command is not None or stalls == len(SEARCHES) - 1
         search = SEARCHES[stalls]
-        attempt = planner.solve(relaxed, problem, deadline.share(1 if last else 0.4), search)
+        attempt = planner.solve(
+            relaxed, problem, deadline if last else deadline.share(_FOR_A_SEARCH), search
+        )
         if attempt.status in ("timed out", "out of memory") and not last and not deadline.passed:
             stalls += 1
         elif attempt.status == "solved" and not solves(domain, problem, attempt.plan):

@@ -47,7 +47,7 @@ class Distribution:
 
     def _bits(self, action: int, fluent: int, count: int) -> int:
         bits = (1 << count) - 1
-        for _ in range(self.halvings[fluent] * (fluent != self.required[action])):
+        for _ in range(0 if fluent == self.required[action] else self.halvings[fluent]):
             bits &= self.chance.getrandbits(count)
         return bits
 

@@ -4,16 +4,16 @@ import json
 from dataclasses import replace
 
 import consam
-from benchmarks.experiments import Laboratory
 from consam._api.demo import EXAMPLES
 from consam.checkers.conformance.generation.domains import random_domain
 from consam.checkers.conformance.generation.steps import random_trajectories
 from consam.formats.pddl_reader import read_task
 from consam.formats.pddl_writer import format_domain, format_problem
 from consam.formats.trajectories import format_trajectory
+from consam.learning.learner import learn
 from consam.learning.settings import Settings
 from consam.reference.logic import TRUE
-from consam.reference.model import Problem
+from consam.reference.model import Call, Problem, Trajectory
 from consam.reference.semantics import World
 from tests.support import action, pddl, sampled
 
@@ -52,21 +52,52 @@ def test_the_verdict_agrees_with_enumeration(chance):
     real = random_domain(chance, Settings(1, 1))
     run = random_trajectories(chance, real, 1)[0]
     if len(World(real.signature, run.objects).atoms()) <= 10:
-        lab = Laboratory(real, Problem("p", run.objects, run.init), Settings(1, 1))
-        data = [(format_trajectory(run), format_problem(lab.task, real.signature))]
+        task = format_problem(Problem("p", run.objects, run.init), real.signature)
+        data = [(format_trajectory(run), task)]
         report = consam.audit(format_domain(real), data, n=1, reachable=True)
-        whole = not lab.every_step or lab.share_justified([run]) == 1
+        whole = permits_every_reachable_step(
+            learn(real.signature, [run], Settings(1, 1)).domain, real, run
+        )
         assert report.verdict == ("justified" if whole else "unjustified")
+
+
+def permits_every_reachable_step(model, real, start):
+    world, states = World(real.signature, start.objects), [start.init]
+    calls = [Call(n, args) for n, a in real.actions.items() for args in world.tuples(a.parameters)]
+    for state in states:
+        for call in calls:
+            if (after := world.outcome(real, call, state)) is not None:
+                if world.outcome(model, call, state) != after:
+                    return False
+                if after not in states:
+                    states.append(after)
+    return True
+
+
+def run_the_experiments(model, real, task):
+    world, runs = World(real.signature, task.objects), [Trajectory(task.objects, task.init, ())]
+    while True:
+        data = [(format_trajectory(run), format_problem(task, real.signature)) for run in runs]
+        report = consam.audit(format_domain(model), data, n=1, reachable=True)
+        if report.observed.wrong or report.verdict != "unjustified":
+            return "contradicted" if report.observed.wrong else report.verdict, runs
+        plan = report.reachable.report.plan
+        runs.append(replace(runs[0], steps=tuple(world.run(real, plan, task.init))))
+        assert len(runs[-1].steps) >= len(plan) - 1
+        if len(runs[-1].steps) < len(plan):
+            return "contradicted", runs
 
 
 def test_the_loop_justifies_the_real_domain_and_contradicts_a_faulty_one():
     ward = "(:objects a b - patient w - ward) (:init (has-flu a) (has-flu b) (rare-blood b))"
-    task = read_task(
+    real, task = read_task(
         EXAMPLES / "clinic.pddl", consam.Text(f"(define (problem p) {ward} (:goal (and)))")
     )
-    lab = Laboratory(*task, Settings(1))
-    end, runs = lab.close_the_loop(lab.real)
-    assert end == "justified" and lab.share_justified(runs) == 1 > lab.share_justified(runs[:-1])
-    assert lab.close_the_loop(lab.subtlest_fault())[0] == "contradicted"
-    eager = replace(lab.real.actions["treat"], precondition=TRUE)
-    assert lab.close_the_loop(replace(lab.real, actions={"treat": eager}))[0] == "contradicted"
+    end, runs = run_the_experiments(real, real, task)
+    last, before = (learn(real.signature, r, Settings(1)).domain for r in (runs, runs[:-1]))
+    assert end == "justified" and permits_every_reachable_step(last, real, runs[0])
+    assert not permits_every_reachable_step(before, real, runs[0])
+    treat = real.actions["treat"]
+    for faulty in (replace(treat, precondition=TRUE), replace(treat, effects=treat.effects[:-1])):
+        model = replace(real, actions={**real.actions, "treat": faulty})
+        assert run_the_experiments(model, real, task)[0] == "contradicted"
