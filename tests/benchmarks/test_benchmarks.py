@@ -15,7 +15,11 @@ def only_row(script, *argv):
 
 def test_the_learning_benchmark_reports_a_ratio(clinic):
     Path("monday.plan").write_text("(treat p1)\n(treat p2)\n")
-    assert float(only_row("learning.py", clinic, "--repeats", "1")["learn/tokenise"]) > 0
+    row = only_row("learning.py", clinic, "--repeats", "1")
+    learn, tokenise, ratio = (
+        float(row[key]) for key in ("learn s", "tokenise s", "learn/tokenise")
+    )
+    assert (learn - 0.005) / (tokenise + 0.005) <= ratio + 0.005 and learn >= tokenise
 
 
 def test_the_survey_learns_from_walks(clinic):

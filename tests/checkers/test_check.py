@@ -98,3 +98,47 @@ def test_warnings_leave_the_status_alone(cli, effect, precondition, parameters, 
 def test_a_goal_that_nothing_makes_true():
     for goal, count in (("(dusty base)", 1), ("(dusty quarry)", 0)):
         assert len(consam.check(DOMAIN, PROBLEM.replace("(dirty lorry)", goal)).warnings) == count
+
+
+def task(init="", goal="(and)", domain="d"):
+    return f"(define (problem t) (:domain {domain}) (:init {init}) (:goal {goal}))"
+
+
+@pytest.mark.parametrize(
+    ("problem", "warning"),
+    [
+        (task("", "(p)"), "out of reach"),
+        (task("(q)", "(p)", "other"), "other"),
+        (task("(q)", "(p)"), None),
+    ],
+    ids=["goal", "another domain", "fine"],
+)
+def test_a_problem_is_warned_of(problem, warning):
+    report = consam.check(action("(and (p) (not (q)))", "(q)"), [consam.Text(problem)])
+    found = [w.cause for w in report.warnings if "never used" not in w.cause]
+    assert not report.faults and (
+        any(warning in cause for cause in found) if warning else not found
+    )
+
+
+@pytest.mark.parametrize(
+    ("declarations", "effect"),
+    [
+        ("(:requirements :strips :constraints) (:predicates (p))", "(p)"),
+        ("(:predicates (p)) (:functions (total-cost))", "(and (p) (increase total-cost 1))"),
+        ("(:predicates (p)) (:functions (total_cost))", "(and (p) (increase (total_cost) 1))"),
+    ],
+)
+def test_a_legal_file_is_accepted(declarations, effect):
+    assert not consam.check(action(effect, declarations=declarations)).faults
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (action("(if (p) (q))"), "when"),
+        (action("(p)").replace(":precondition", ":vars (?x) :precondition"), ":parameters"),
+    ],
+)
+def test_another_dialect_is_named(text, cause):
+    assert cause in consam.check(text).faults[0].cause

@@ -20,7 +20,7 @@ from consam.reference.model import Call
 from consam.reference.semantics import World
 from consam.simulation.grounding import walk
 from consam.system.deadline import Deadline
-from tests.support import model, pddl, sampled
+from tests.support import action, model, pddl, sampled
 from tests.support.programs import CONSAM
 
 FERRY = pddl("""(:predicates (bank ?b) (goat ?g) (boat-at ?b) (on ?g ?b) (aboard ?g) (empty))
@@ -59,8 +59,8 @@ def test_the_two_are_equal_where_the_invariants_hold(chance):
         world = World(real.signature, run.objects)
         for state in (run.init, *(step.after for step in walk(full, world, run.init, 5, 0))):
             assert all(world.holds(invariant, state, {}) for invariant in invariants)
-            for action in full.actions.values():
-                for call in (Call(action.name, args) for args in world.tuples(action.parameters)):
+            for one in full.actions.values():
+                for call in (Call(one.name, args) for args in world.tuples(one.parameters)):
                     assert world.outcome(short, call, state) == world.outcome(full, call, state)
 
 
@@ -99,3 +99,26 @@ def test_a_wrong_proposal_is_never_written(tmp_path, patch):
     assert result.verdict == "undecided" and not list(tmp_path.iterdir())
     consam.plan(FERRY, RIVER, export=tmp_path / "special.pddl")
     assert consam.verify(tmp_path / "special.pddl", FERRY)
+
+
+def test_of_two_mirrored_literals_the_natural_one_stays():
+    roads = action(
+        "(and (at ?to) (not (at ?from)))",
+        "(and (at ?from) (road ?from ?to))",
+        "?from ?to",
+        "(:predicates (at ?x) (road ?x ?y))",
+    )
+    task = "(define (problem p) (:objects u v) (:init (at u) (road u v) (road v u)) (:goal (and)))"
+    runs = [(consam.trace(roads, task, walk=4), task)]
+    short = consam.compact(consam.learn(roads, runs, n=0, k=0), runs)
+    assert "(road ?from ?to)" in short.pddl and "(road ?to ?from)" not in short.pddl
+    assert short.as_json()["complete"] and "cut short" not in str(short).lower()
+
+
+def test_a_search_that_runs_out_of_time_says_so(patch):
+    runs = [(consam.trace(FERRY, RIVER, walk=5), RIVER)]
+    patch(compact, "_FOR_PROPOSALS", 0)
+    result = consam.compact(consam.learn(FERRY, runs, n=0), runs)
+    found = result.as_json()
+    assert found["verdict"] == "equivalent" and not found["complete"]
+    assert not any(one["complete"] for one in found["actions"]) and "CUT SHORT" in str(result)

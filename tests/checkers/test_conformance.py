@@ -20,6 +20,7 @@ from consam.checkers.conformance.variants import used_types, with_types, without
 from consam.formats.pddl_writer import format_domain
 from consam.simulation.replay import replay_steps
 from consam.system.deadline import Deadline
+from tests.support import transcription
 from tests.support.broken_learners import MISTAKES, sound
 from tests.support.programs import CONSAM, HANG, eventually, running, script
 
@@ -115,7 +116,8 @@ consam.learn(sys.argv[2], sys.argv[3:], n=0, k=0, output=sys.argv[1])
     learner = script(tmp_path, program, "{output} {domain} {trajectories}")
     limit = 3 if code == HANG else 60
     bad, good = consam.conform(learner, only="rule-3-*", level="safe", timeout=limit).results
-    assert (bad.level, good.status) == ("readable", "passed") and trouble in bad.detail
+    assert bad.level == ("accepts" if "rejected" in trouble else "readable")
+    assert good.status == "passed" and trouble in bad.detail
     assert eventually(lambda: not running(tmp_path))
 
 
@@ -188,7 +190,7 @@ def test_a_case_of_format_1_opens_whole():
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("format = 1", "format = 3", "reads case formats 1 and 2, not 3"),
+        ("format = 1", "format = 4", "not 4"),
         ("format = 1", "format = 1\nclauses = 2", "needs format = 2"),
         ("point", "piont", "did you mean 'point'"),
         ("n = 2", "n = ", r"bad\.toml:5: not TOML"),
@@ -292,3 +294,16 @@ def test_the_fix_for_an_action_that_no_step_shows_is_to_leave_it_out():
     guess = replace(case.real, actions={**case.real.actions, **case.reference.actions})
     fault = first_fault(case, Answer(format_domain(guess)), "justified", Deadline(60))
     assert fault.level == "justified" and "fix      leave out close" in fault.detail
+
+
+def test_a_case_of_format_3_opens_whole():
+    case = read_case(path := FROZEN.with_name("case-format-3.toml"))
+    assert case.point == "Kept as it is." and case.settings.universal
+    assert consam.conform(sound, cases=path)
+
+
+@pytest.mark.parametrize("typed", [False, True])
+def test_an_independent_transcription_passes_the_papers_cases(typed):
+    report = consam.conform(transcription.learn, tags="paper", typed=typed)
+    assert len(report.results) >= 30 and report, str(report)
+    assert {result.status for result in report.results} == {"passed"}

@@ -1,6 +1,7 @@
 """The wheel has one top-level name, and works beside a user's own modules."""
 
 import os
+import shutil
 import subprocess
 import sys
 import zipfile
@@ -41,3 +42,15 @@ def test_the_wheel_from_the_clone_and_from_the_sdist(tmp_path):
         [sys.executable, "-c", code], cwd=tmp_path, env=env, text=True
     ).split()
     assert home.startswith(str(site)) and verdict == "safe"
+
+
+def test_a_checkout_without_symbolic_links_builds_the_same_wheel(tmp_path):
+    plain = tmp_path / "plain"
+    shutil.copytree(ROOT, plain, symlinks=True, ignore=shutil.ignore_patterns(".*", "tests"))
+    for link in [path for path in (plain / "consam").iterdir() if path.is_symlink()]:
+        target = os.readlink(link)
+        link.unlink()
+        link.write_text(target)
+    wheels = (build("wheel", source, tmp_path / n) for source, n in ((ROOT, "a"), (plain, "b")))
+    linked, unlinked = (sorted(zipfile.ZipFile(wheel).namelist()) for wheel in wheels)
+    assert linked == unlinked and "consam/reference/model.py" in linked

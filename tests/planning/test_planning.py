@@ -233,3 +233,11 @@ def test_a_specialised_domain_permits_the_same_calls_where_its_problem_can_go(ch
     world = World(full.signature, run.objects)
     for state in [run.init, *(step.after for step in walk(special, world, run.init, 10, 1))]:
         assert Grounder(special).applicable(world, state) == Grounder(full).applicable(world, state)
+
+
+def test_unsolvable_names_what_was_never_observed(clinic):
+    run = consam.trace("clinic.pddl", "monday.pddl", consam.Text("(treat p1)"))
+    model = consam.learn("clinic.pddl", [(run, "monday.pddl")], n=1)
+    for domain in (model, consam.compact(model, [(run, "monday.pddl")])):
+        report = consam.plan(domain, "monday.pddl")
+        assert report.status == "unsolvable" and "never observed: admit, discharge" in str(report)

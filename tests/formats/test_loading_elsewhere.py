@@ -1,0 +1,41 @@
+"""What consam writes loads in other tools, wherever the domain that it came from does."""
+
+import consam
+from consam.checkers.conformance.generation.domains import random_domain
+from consam.checkers.conformance.generation.steps import random_trajectories
+from consam.formats.pddl_writer import format_domain, format_problem
+from consam.formats.trajectories import format_trajectory
+from consam.learning.settings import Settings
+from consam.reference.model import Problem
+from tests.support import sampled
+from tests.support.other_tools import refusals
+
+
+def written_from(real, runs, folder, **settings):
+    """A learned model, its compact form, and that form repaired."""
+    files = [folder / f"{name}.pddl" for name in ("learned", "compact", "repaired")]
+    consam.learn(real, runs, output=files[0], **settings)
+    consam.compact(files[0], runs, output=files[1])
+    consam.compare(files[1], real, repair=files[2])
+    return files
+
+
+@sampled(4)
+def test_generated_domains(tmp_path_factory, chance):
+    folder = tmp_path_factory.mktemp("tools")
+    real = random_domain(chance, Settings(1, 1), hierarchy=chance.random() < 0.5)
+    runs = random_trajectories(chance, real, 2)
+    tasks = [format_problem(Problem("p", r.objects, r.init), real.signature) for r in runs]
+    (domain := folder / "real.pddl").write_text(format_domain(real))
+    (problem := folder / "p.pddl").write_text(tasks[0])
+    data = list(zip(map(format_trajectory, runs), tasks, strict=True))
+    for file in written_from(domain, data, folder, n=1):
+        assert refusals(file, problem).keys() <= refusals(domain, problem).keys()
+
+
+def test_the_clinic_and_a_file_that_no_tool_reads(clinic):
+    for file in written_from("clinic.pddl", "runs", clinic, n=1):
+        assert refusals(file, "monday.pddl") == {}
+    assert "objects of no type" in (clinic / "learned.pddl").read_text()
+    (clinic / "bad.pddl").write_text("(define (domain clinic) (:predicates")
+    assert len(refusals("bad.pddl", "monday.pddl")) == 3
