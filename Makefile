@@ -13,9 +13,11 @@ test: $(VENV)/.has-test
 	@$(BIN)/python -m compileall -q consam reference checkers proofs
 	$(BIN)/pytest -n auto -q
 
-# From generated PDDL text to the verdict, against brute force. About an hour on one core.
+# From generated PDDL text to the verdict, against brute force; and every claim in full.
+# About an hour on one core.
 properties: $(VENV)/.has-test
 	CONSAM_TEXTS=5000 $(BIN)/pytest -n auto -q tests/properties
+	$(BIN)/consam prove
 
 lint: $(VENV)/.has-test $(VENV)/.has-lint
 	$(BIN)/ruff check .
@@ -25,7 +27,7 @@ lint: $(VENV)/.has-test $(VENV)/.has-lint
 
 mutants: $(VENV)/.has-test $(VENV)/.has-mutants
 	$(BIN)/python benchmarks/mutants.py verdicts
-	$(BIN)/python benchmarks/mutants.py learner --sample 1000
+	$(BIN)/python benchmarks/mutants.py learner
 
 clean:
 	rm -rf .venv dist .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache

@@ -35,11 +35,11 @@ REJECTED, CRASHED = "rejected", "crashed"
 
 
 def cases() -> Iterator[Case]:
-    """A case cannot state --universal or --antecedents, so the generated ones do without."""
+    """A case cannot state --antecedents, so the generated ones do without."""
     yield from read_cases([BUNDLED])
     for seed in range(GENERATED):
         signature = wide_signature(chance := Random(seed))
-        settings = replace(wide_promise(chance, signature), universal={}, antecedents={})
+        settings = replace(wide_promise(chance, signature), antecedents={})
         real = wide_domain(chance, signature, settings)
         runs = random_trajectories(chance, real, chance.choice([1, 3, 10]))
         yield Case(f"random-{seed}", "", ("random",), settings, real, tuple(runs))

@@ -1,7 +1,7 @@
 """Plant faults that nobody here chose, with cosmic-ray, and count those that are caught.
 
     python benchmarks/mutants.py verdicts    the code that a verdict rests on, against its tests
-    python benchmarks/mutants.py learner     reference/learning, against the conformance cases alone
+    python benchmarks/mutants.py learner     consam/learning, against the conformance cases alone
 
 A seeded sample is drawn, with at most one mutant for each place and kind of operator.
 Annotations are left alone. The work is done in copies of the project.
@@ -37,8 +37,11 @@ VERDICTS = {
     "consam/formats/bodies.py consam/formats/typed_lists.py": (
         "formats/test_reading formats/test_meaning checkers/test_check"
     ),
-    "checkers/smt/*.py checkers/safety/query.py checkers/safety/prover.py "
-    "checkers/safety/pair.py checkers.pairing.alike.py": (
+    "checkers/pairing/*.py": (
+        "checkers/test_pairing checkers/test_safety checkers/test_comparison "
+        "properties/test_two_files"
+    ),
+    "checkers/smt/*.py checkers/safety/query.py checkers/safety/prover.py": (
         "checkers/test_safety checkers/test_given checkers/test_certificates "
         "checkers/test_reachability"
     ),
@@ -47,14 +50,28 @@ VERDICTS = {
     "checkers/invariants/given.py checkers/compaction/compact.py": (
         "checkers/test_given checkers/test_compaction"
     ),
-    "checkers/assumptions/findings.py checkers/assumptions/shapes.py "
+    "checkers/assumptions/findings.py consam/learning/shapes.py "
     "checkers/assumptions/meetings.py": "checkers/test_assumptions",
-    "checkers/audit/justified.py checkers/audit/steps.py": (
+    "checkers/audit/justified.py consam/simulation/replay.py": (
         "checkers/test_audit checkers/test_experiments"
     ),
 }
 """Source files, and the tests that are about them."""
-LEARNER = "reference/learning/*.py"
+LEARNER = " ".join(
+    f"consam/learning/{name}.py"
+    for name in (
+        "build",
+        "candidates",
+        "confine",
+        "fitting",
+        "learner",
+        "projection",
+        "rules",
+        "scopes",
+        "simplify",
+        "truth_tables",
+    )
+)
 
 
 class Mutant(NamedTuple):

@@ -1,13 +1,14 @@
 """Find the guards of a precondition, and leave some out.
 
-A guard is a disjunction, or a literal under a `forall`. Plain literals and tests of equality
-alone are no guards. Leaving guards out only ever permits more, whoever wrote the domain.
+A guard is a disjunction, a literal under a `forall`, or a limit on which objects exist. Plain
+literals, and tests of equality and type, are no guards.
+Leaving guards out only ever permits more, whoever wrote the domain.
 """
 
 from collections.abc import Callable, Collection
 from dataclasses import replace
 
-from consam.learning.shapes import is_frame
+from consam.learning.shapes import is_constant_in_a_pattern, is_frame
 from consam.reference.logic import (
     TRUE,
     And,
@@ -20,7 +21,7 @@ from consam.reference.logic import (
     disjoin,
     exists,
     forall,
-    literals_in,
+    predicates_in,
 )
 from consam.reference.model import Action, Domain
 
@@ -58,8 +59,10 @@ def _prune(
     path: tuple[int, ...] = (),
     quantified: bool = False,
 ) -> Formula:
-    if all(literal.atom.predicate == "=" for literal in literals_in(formula)):
+    if is_constant_in_a_pattern(formula):
         return formula
+    if isinstance(formula, Forall) and not predicates_in(formula):
+        return formula if keep(path) else TRUE
     match formula:
         case And(parts):
             return conjoin([_prune(p, keep, (*path, i), quantified) for i, p in enumerate(parts)])

@@ -1,7 +1,7 @@
 """Plan without the guards, replay with them, put back those that the plan broke, and repeat."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,9 +10,10 @@ from consam.formats.plans import format_plan
 from consam.planning.anchors import anchor_guards
 from consam.planning.fast_downward import SEARCHES
 from consam.planning.guards import Guard, count_guards, guards_of, keep_only, with_guards
+from consam.planning.narrow import search_if_narrow
 from consam.planning.planners import Planner, Status, solves
 from consam.reference.errors import counted
-from consam.reference.model import Action, Call, Domain, Problem
+from consam.reference.model import Action, Call, Domain, Problem, State
 from consam.reference.semantics import World
 from consam.system.bounded import MEMORY
 from consam.system.deadline import Deadline
@@ -22,6 +23,9 @@ _FOR_SHORTENING = 0.1
 
 _FOR_A_SEARCH = 0.4
 """Of the time left. A search that takes longer has likely got stuck, and another is tried."""
+
+
+_STALLED = "timed out", "out of memory"
 
 
 @dataclass(frozen=True)
@@ -97,7 +101,9 @@ def plan_lazily(domain: Domain, problem: Problem, planner: Planner, timeout: flo
         attempt = planner.solve(
             relaxed, problem, deadline if last else deadline.share(_FOR_A_SEARCH), search
         )
-        if attempt.status in ("timed out", "out of memory") and not last and not deadline.passed:
+        if attempt.status in _STALLED and not stalls and not last:
+            attempt = search_if_narrow(short, problem, deadline) or attempt
+        if attempt.status in _STALLED and not last and not deadline.passed:
             stalls += 1
         elif attempt.status == "solved" and not solves(domain, problem, attempt.plan):
             kept |= _broken(short, relaxed, problem, attempt.plan, kept)
@@ -113,13 +119,20 @@ def _broken(
 ) -> set[Guard]:
     """The guards that the plan breaks. Where no single one is to blame, all of the action's."""
     world, broken = World(domain.signature, problem.objects), set()
-    alone: dict[str, dict[Guard, Action]] = {}
     for state, (name, args), _, _ in world.run(relaxed, plan, problem.init):
         if not world.permits(action := domain.actions[name], args, state):
-            if name not in alone:
-                alone[name] = {
-                    g: keep_only(action, {g}) for g in guards_of(action) if g not in kept
-                }
-            blamed = {g for g, part in alone[name].items() if not world.permits(part, args, state)}
-            broken |= blamed or set(alone[name])
+            left_out = [guard for guard in guards_of(action) if guard not in kept]
+            broken |= {*_false_among(left_out, action, world, args, state)} or {*left_out}
     return broken
+
+
+def _false_among(
+    guards: list[Guard], action: Action, world: World, args: tuple[str, ...], state: State
+) -> Iterator[Guard]:
+    """By halving, since an action may have thousands of which few are false."""
+    if guards and not world.permits(keep_only(action, set(guards)), args, state):
+        if middle := len(guards) // 2:
+            for half in (guards[:middle], guards[middle:]):
+                yield from _false_among(half, action, world, args, state)
+        else:
+            yield guards[0]

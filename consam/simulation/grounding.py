@@ -5,8 +5,9 @@ from __future__ import annotations
 import random
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
+from copy import copy
 from functools import cached_property
-from itertools import islice
+from itertools import islice, tee
 from typing import NamedTuple
 
 from consam.reference.logic import (
@@ -44,7 +45,7 @@ class Facts:
     def __init__(self, world: World, state: State) -> None:
         self.world, self.state = world, state
         self._rows: dict[str, list[Row]] = defaultdict(list)
-        self.breaches: dict[tuple[Query, Row], list[Row]] = {}
+        self.breaches: dict[tuple[Query, Row], Iterator[Row]] = {}
         """For a clause of a universal test, and its free variables' objects: where it is false."""
         self._indexes: dict[object, dict[Row, list[Row]]] = {}
         self._extensions: dict[str, frozenset[Row]] = {}
@@ -88,9 +89,8 @@ class Query:
 
     def over(self, facts: Facts, outer: Binding | None = None) -> Iterator[Row]:
         """Each satisfying tuple of objects. One may come more than once."""
-        for parts in self.branches:
+        for stages in self._plans(facts):
             binding = dict(outer or {})
-            stages = list(self._stages(facts, parts))
             stack = [self._run(stages[0], facts, binding)]
             while stack:
                 if not next(stack[-1], False):
@@ -99,6 +99,9 @@ class Query:
                     stack.append(self._run(stages[len(stack)], facts, binding))
                 else:
                     yield tuple(map(binding.__getitem__, self.types))
+
+    def _plans(self, facts: Facts) -> Iterable[list[_Stage]]:
+        return (list(self._stages(facts, parts)) for parts in self.branches)
 
     def _stages(self, facts: Facts, parts: list[tuple[Formula, set[str]]]) -> Iterator[_Stage]:
         """Bind by the most selective atom, and test each conjunct as soon as it is bound."""
@@ -155,6 +158,17 @@ class Query:
                     yield True
 
 
+class _PlannedOnce(Query):
+    """For thousands of small branches, where to choose an order costs more than to join."""
+
+    _kept: list[list[_Stage]] | None = None
+
+    def _plans(self, facts: Facts) -> Iterable[list[_Stage]]:
+        if self._kept is None:
+            self._kept = list(super()._plans(facts))
+        return self._kept
+
+
 class _Universal:
     """A test of all objects but a few. Most of its clauses are the same for many calls."""
 
@@ -171,13 +185,13 @@ class _Universal:
 
     @cached_property
     def _queries(self) -> list[tuple[Row, Query]]:
-        return [(free, Query(variables, false)) for free, variables, false in self._groups]
+        return [(free, _PlannedOnce(variables, false)) for free, variables, false in self._groups]
 
     def holds(self, facts: Facts, binding: Binding) -> bool:
         for free, query in self._queries:
             if (key := (query, tuple([binding[name] for name in free]))) not in facts.breaches:
-                facts.breaches[key] = list(query.over(facts, binding))
-            for objects in facts.breaches[key]:
+                facts.breaches[key] = tee(query.over(facts, dict(binding)), 1)[0]
+            for objects in copy(facts.breaches[key]):  # found as needed, and only once
                 inner = {**binding, **dict(zip(self._names, objects, strict=True))}
                 if not facts.world.holds(self._exempt, facts.state, inner):
                     return False

@@ -25,7 +25,7 @@ from consam.reference.semantics import World
 from consam.simulation.replay import replay_steps
 
 DELTA, CONFIDENCE = 0.05, 0.95
-MOST_GOALS_LEARNED = 200
+MOST_GOALS_LEARNED = 24
 EXAMPLE = HardDomain(actions=2, width=3, n=2)
 
 

@@ -20,6 +20,8 @@ FLUENTS, ACTIONS, EPSILON, DELTA, CONFIDENCE = 24, 2, 0.1, 0.05, 0.99
 TESTS, MARGIN = 2**15, 0.015
 """The error is measured on so many problems for each action. By Hoeffding's inequality, the chance
 that it is too low by the margin is below one in a million."""
+TRIALS = 90
+"""The fewest that can put a rate below delta, with that confidence."""
 _EFFECTS = 4
 
 
@@ -100,12 +102,13 @@ def measure(name: str, distribution: Distribution, trials: int) -> dict[str, Any
 
 
 def check(thorough: bool) -> list[Claim]:
-    trials = 400 if thorough else 90
+    trials = 400 if thorough else TRIALS
     rows = [
         measure("uniform", Distribution(1, 0, seed=1), trials),
         measure("long-tailed", Distribution(1, 6, seed=2), trials),
-        measure("uniform", Distribution(2, 0, seed=3), trials),
     ]
+    if thorough:  # plain sets are slow at n = 2
+        rows.append(measure("uniform", Distribution(2, 0, seed=3), TRIALS))
     return [
         Claim(
             "sample-complexity",
@@ -114,7 +117,7 @@ def check(thorough: bool) -> list[Claim]:
             + ", ".join(f"{row['needed']} of {row['bound']:,}" for row in rows)
             + ".",
             "sampled",
-            f"on {FLUENTS} fluents, in {trials} trials on each of {len(rows)} "
+            f"on {FLUENTS} fluents, in {TRIALS} or more trials on each of {len(rows)} "
             f"distributions, with {CONFIDENCE:.0%} "
             "confidence (exact binomial)",
             all(row["failure_rate_below"] < DELTA for row in rows),

@@ -115,7 +115,7 @@ def task(init="", goal="(and)", domain="d"):
 )
 def test_a_problem_is_warned_of(problem, warning):
     report = consam.check(action("(and (p) (not (q)))", "(q)"), [consam.Text(problem)])
-    found = [w.cause for w in report.warnings if "never used" not in w.cause]
+    found = [w.cause for w in report.warnings if "no action uses" not in w.cause]
     assert not report.faults and (
         any(warning in cause for cause in found) if warning else not found
     )

@@ -175,7 +175,8 @@ def test_a_saved_case_holds_the_command_that_reruns_it(cli):
 def test_exported_cases_are_the_same_cases_and_plain_files(cli):
     assert cli("conform", "--export", "out")[0] == 0
     assert list(map(format_case, read_cases(["out"]))) == list(map(format_case, CASES))
-    learned = consam.learn("out/universal-result/domain.pddl", "out/universal-result", n=0)
+    folder = "out/universal-result"
+    learned = consam.learn(f"{folder}/domain.pddl", folder, n=0, universal={"switch": ["room"]})
     consam.assert_equivalent(learned, "out/universal-result/expected.pddl")
 
 

@@ -48,7 +48,7 @@ def test_mine(consam_case):
 """)
     result = pytester.runpytest_subprocess("--strict-markers")
     result.assert_outcomes(passed=2, failed=1, skipped=1)
-    result.stdout.fnmatch_lines(["*test_mine[[]toggle[]]*", "toggle failed at level 'readable'"])
+    result.stdout.fnmatch_lines(["*test_mine[[]toggle[]]*", "toggle failed at level 'accepts'"])
 
 
 def test_a_command_and_known_failures(pytester):

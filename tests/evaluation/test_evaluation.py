@@ -105,6 +105,8 @@ def test_precision_and_recall_worked_by_hand():
         "effect_precision": 1,
         "effect_recall": 1 / 2,
         "step_recall": 2 / 3,
+        "paper_precision": 1 / 2,
+        "paper_recall": 1 / 4,
     }
 
 
@@ -112,7 +114,7 @@ def test_the_table_the_files_and_a_second_run(cli, folder):
     folder = folder.rename("=1+1")
     argv = "evaluate", folder, "--folds", "2", "--sizes", "1,all", "--csv", "t.csv", "--plot", "."
     status, out, _ = cli(*argv)
-    assert status == 0 and "18 job(s) run, 0 taken" in out
+    assert status == 0 and "18 jobs run, 0 taken" in out
     rows = list(csv.DictReader(Path("t.csv").read_text().splitlines()))
     assert [(r["domain"], r["trajectories"]) for r in rows] == [("'=1+1", "1"), ("'=1+1", "3")]
     assert (rows[1]["solved_percent"], rows[1]["models_safe"]) == ("100.0", "2")

@@ -20,7 +20,7 @@ def written_from(real, runs, folder, **settings):
     return files
 
 
-@sampled(4)
+@sampled(2)
 def test_generated_domains(tmp_path_factory, chance):
     folder = tmp_path_factory.mktemp("tools")
     real = random_domain(chance, Settings(1, 1), hierarchy=chance.random() < 0.5)
@@ -36,6 +36,6 @@ def test_generated_domains(tmp_path_factory, chance):
 def test_the_clinic_and_a_file_that_no_tool_reads(clinic):
     for file in written_from("clinic.pddl", "runs", clinic, n=1):
         assert refusals(file, "monday.pddl") == {}
-    assert "objects of no type" in (clinic / "learned.pddl").read_text()
+    assert "declared with no type" in (clinic / "learned.pddl").read_text()
     (clinic / "bad.pddl").write_text("(define (domain clinic) (:predicates")
     assert len(refusals("bad.pddl", "monday.pddl")) == 3

@@ -154,7 +154,7 @@ def test_derived_predicates_expand_without_capturing_variables():
         (DOMAIN, "?v)))))\n", "?v))))))\n", 10, "closes nothing"),
         (DOMAIN, "(when (dusty", "(when (dusti", 10, "predicate 'dusti'; did you mean 'dusty'"),
         (DOMAIN, "(dirty ?v)))", "(dirty ?w)))", 10, "unknown variable '?w'"),
-        (DOMAIN, "(dirty ?v)))", "(dirty ?v ?to)))", 10, "takes 1 argument(s), not 2"),
+        (DOMAIN, "(dirty ?v)))", "(dirty ?v ?to)))", 10, "takes 1 argument, not 2"),
         (DOMAIN, "(dirty ?v)))", "(dirty ?to)))", 10, "wants type vehicle"),
         (DOMAIN, "?to - place", "?to - plaice", 8, "did you mean 'place'"),
         (DOMAIN, ":precondition", ":preconditions", 9, "did you mean ':precondition'"),

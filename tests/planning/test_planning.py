@@ -14,17 +14,20 @@ from consam.checkers.compaction.effects import shorten_antecedents
 from consam.checkers.conformance.generation.domains import random_domain
 from consam.checkers.conformance.generation.steps import random_trajectories
 from consam.checkers.safety.prover import prove_safe
+from consam.formats.pddl_reader import read_task
 from consam.learning.learner import learn
 from consam.learning.settings import Settings
 from consam.planning import fast_downward
 from consam.planning.anchors import anchor_guards
 from consam.planning.guards import guards_of, with_guards
+from consam.planning.lazy import plan_lazily
+from consam.planning.planners import Attempt, Planner
 from consam.planning.specialise import specialise
 from consam.reference.model import Problem
 from consam.reference.semantics import World
 from consam.simulation.grounding import Grounder, walk
 from consam.system.deadline import Deadline
-from tests.support import model, pddl, sampled
+from tests.support import action, model, pddl, sampled
 from tests.support.programs import CONSAM, HANG, eventually, running, script
 from tests.support.wild import wild_domain
 
@@ -194,7 +197,7 @@ def test_export_drops_the_invariant_guard_and_keeps_the_other(tmp_path):
 def test_trace_finds_a_plan_when_given_none(cli, clinic):
     assert cli("trace", "clinic.pddl", "monday.pddl", "-o", "t.trajectory")[:2] == (
         0,
-        "4 step(s); the goal is reached\n",
+        "4 steps; the goal is reached\n",
     )
     assert cli("trace", DOORS, doors("(broken a)"), "-o", "no.trajectory")[0] == 1
     assert not Path("no.trajectory").exists()
@@ -241,3 +244,12 @@ def test_unsolvable_names_what_was_never_observed(clinic):
     for domain in (model, consam.compact(model, [(run, "monday.pddl")])):
         report = consam.plan(domain, "monday.pddl")
         assert report.status == "unsolvable" and "never observed: admit, discharge" in str(report)
+
+
+@pytest.mark.parametrize(("goal", "status"), [("(and (p) (q))", "solved"), ("(r)", "unsolvable")])
+def test_a_model_with_few_states_is_searched_when_the_planner_stalls(monkeypatch, goal, status):
+    monkeypatch.setattr(Planner, "solve", lambda *_: Attempt("timed out"))
+    task = consam.Text(f"(define (problem t) (:domain d) (:init) (:goal {goal}))")
+    task = read_task(consam.Text(action("(and (p) (when (p) (q)))")), task)
+    report = plan_lazily(*task, Planner(), 60)
+    assert (report.status, len(report.calls)) == (status, 2 if status == "solved" else 0)

@@ -4,6 +4,7 @@ import pytest
 
 import consam
 from consam.proofs.catalogue import MODULES, ProofReport
+from consam.proofs.claims import lifted_safety
 from consam.proofs.claims.monotonicity import is_monotone
 from consam.proofs.support.bounds import failure_rate_bound
 from consam.proofs.support.claim import Claim
@@ -23,7 +24,9 @@ ALONE = [name for name in MODULES if name not in (*SWEEPING, "lower-bound")]  # 
 
 
 @pytest.mark.parametrize("names", [SWEEPING, *([name] for name in ALONE)], ids="+".join)
-def test_the_claims_hold_and_reject_their_controls(names):
+def test_the_claims_hold_and_reject_their_controls(names, patch):
+    every = lifted_safety.promises  # `make properties` tries them all
+    patch(lifted_safety, "promises", lambda signature: list(every(signature))[::11])
     claims = consam.prove(names).claims
     assert claims and all(claim.controls for claim in claims if claim.kind != "note")
     assert [claim.as_json() for claim in claims if not claim.holds] == []

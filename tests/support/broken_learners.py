@@ -1,4 +1,4 @@
-"""Learners that each differ from the reference by one realistic mistake."""
+"""Learners that each differ from ours by one realistic mistake."""
 
 import inspect
 import textwrap
@@ -18,8 +18,9 @@ from consam.learning import (
 )
 
 
-def sound(domain, trajectories, n, k, disjunctive=False, clauses=1):
-    return consam.learn(domain, trajectories, n=n, k=k, disjunctive=disjunctive, clauses=clauses)
+def sound(domain, trajectories, n, k, disjunctive=False, clauses=1, universal=None):
+    options = {"disjunctive": disjunctive, "clauses": clauses, "universal": universal}
+    return consam.learn(domain, trajectories, n=n, k=k, **options)
 
 
 class Mistake(NamedTuple):
@@ -31,7 +32,7 @@ class Mistake(NamedTuple):
     case: str
     level: str
 
-    def learn(self, *args, disjunctive=False, clauses=1):
+    def learn(self, *args, disjunctive=False, clauses=1, universal=None):
         """The edit holds only while learning, so the examiner has the true reference.
 
         The learner's check of itself is off meanwhile, so that a case must catch the mistake.
@@ -43,7 +44,7 @@ class Mistake(NamedTuple):
         (self.function.__code__,) = (c for c in module.co_consts if isinstance(c, CodeType))
         check, learner.replay_samples = learner.replay_samples, lambda *_: None
         try:
-            return sound(*args, disjunctive=disjunctive, clauses=clauses)
+            return sound(*args, disjunctive=disjunctive, clauses=clauses, universal=universal)
         finally:
             self.function.__code__, learner.replay_samples = original, check
 
@@ -119,8 +120,8 @@ MISTAKES = {
     ),
     "a change with no name is skipped": Mistake(
         projection.Evidence._require_names,
-        "if unnamed :=",
-        "if False and",
+        "if shape not in self._nameable:",
+        "if False:",
         "reject-change-to-another-object",
         "rejects",
     ),
@@ -191,7 +192,7 @@ MISTAKES = {
         "safe",
     ),
     "no scope for a type that no predicate takes": Mistake(
-        learner.learn,
+        learner.model_from,
         "in spaces.items()",
         "in spaces.items() if scope.result_atoms or not scope.variables",
         "variable-in-no-literal",

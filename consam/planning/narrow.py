@@ -1,0 +1,33 @@
+"""Search the full model in the simulator. One learned from little data may reach few states."""
+
+from heapq import heappop, heappush
+
+from consam.planning.planners import Attempt
+from consam.reference.logic import conjuncts
+from consam.reference.model import Call, Domain, Problem, State
+from consam.reference.semantics import World
+from consam.simulation.grounding import Facts, Grounder
+from consam.system.deadline import Deadline
+
+MAX_FRONTIER = 300
+"""With more states than this waiting, the task is one for a planner."""
+
+
+def search_if_narrow(domain: Domain, problem: Problem, deadline: Deadline) -> Attempt | None:
+    """Greedily, by the goals unmet. "Unsolvable" means that every state was visited."""
+    world, grounder = World(domain.signature, problem.objects), Grounder(domain)
+    waiting: list[tuple[int, int, State, tuple[Call, ...]]] = [(0, 0, problem.init, ())]
+    seen = {problem.init}
+    while waiting:
+        _, _, state, plan = heappop(waiting)
+        for call in grounder.calls(Facts(world, state)):
+            after = world.successor(domain.actions[call.action], call.args, state)
+            if after not in seen:
+                seen.add(after)
+                unmet = sum(not world.holds(goal, after, {}) for goal in conjuncts(problem.goal))
+                if not unmet:
+                    return Attempt("solved", (*plan, call))
+                heappush(waiting, (unmet, len(seen), after, (*plan, call)))
+            if deadline.passed or len(waiting) > MAX_FRONTIER:
+                return None
+    return Attempt("unsolvable")
