@@ -1,5 +1,6 @@
 """The manual's examples run as printed, and its links and names lead somewhere."""
 
+import ast
 import doctest
 import os
 import re
@@ -74,12 +75,29 @@ def test_links_lead_somewhere_and_the_readme_lists_every_page():
     assert all(f"docs/{page.name}" in README.read_text() for page in MANUAL)
 
 
-def test_the_map_of_the_paper_names_real_code():
+def test_the_map_of_the_paper_names_definitions():
     rows = re.findall(r"`([\w/]+\.py)`: (.*) \|", (ROOT / "docs/paper-to-code.md").read_text())
-    assert rows
+    assert len(rows) > 20
     for path, names in rows:
         file = ROOT / path if (ROOT / path).exists() else ROOT / "reference" / path
-        assert [name for name in names.split("`")[1::2] if name not in file.read_text()] == []
+        nodes = ast.walk(ast.parse(file.read_text()))
+        defined = {node.name for node in nodes if isinstance(node, ast.FunctionDef | ast.ClassDef)}
+        assert set(names.split("`")[1::2]) <= defined, path
+
+
+@pytest.mark.parametrize(("number", "last"), [(1, 16), (2, 16), (3, 21), (4, 19)])
+def test_each_printed_line_of_an_algorithm_is_marked_once(number, last):
+    """Lines 1 and 2 are its input and output."""
+    source = (ROOT / f"reference/algorithms/algorithm_{number}.py").read_text()
+    marked = sorted(int(line) for line in re.findall(r"# line (\d+)", source))
+    assert marked == list(range(3, last + 1))
+
+
+def test_each_departure_of_the_reference_is_an_erratum():
+    sources = "".join(path.read_text() for path in ROOT.glob("reference/algorithms/*.py"))
+    listed = re.findall(r"(?m)^\| `([\w-]+)`", (ROOT / "docs/errata.md").read_text())
+    marked = set(re.findall(r"erratum ([a-z-]+)", sources))
+    assert len(marked) == 5 and marked <= set(listed)
 
 
 def test_the_counts_of_cases_and_broken_learners_are_current():

@@ -33,7 +33,7 @@ _FIRST_WIDTH, _LAST_WIDTH, _SAMPLE = 2000, 500_000, 100
 _FIRST_SECONDS = 2
 """For visiting states, before invariants are tried. Each later turn of either is twice as long."""
 
-_PER_STEP, _UNSEEN, _POOR, _HOPELESS = 0.2, 3, 6, 1000
+_PREDICTED, _UNSEEN, _PER_STEP, _POOR, _ALL_FALSE, _HOPELESS = -100, -5, 0.2, 6, 10, 1000
 """Costs of a lead, in units of one false possible precondition."""
 
 
@@ -145,18 +145,14 @@ class Explorer:
         node, move, doubt = lead
         steps = node.depth + needs_reset
         if self.model and self._is_predicted(self.model, lead):
-            return _PER_STEP * steps - math.log(1 + doubt.effects) - 100
+            return _PREDICTED + _PER_STEP * steps - math.log(1 + doubt.effects)
         if doubt.unpromising:
             return _HOPELESS + _PER_STEP * steps
         if move.doubts.spaces:
             return doubt.false.bit_count() + _PER_STEP * steps
         atoms = move.doubts.atoms
-        return (
-            _UNSEEN
-            + 10 * (doubt.false & atoms).bit_count() / (atoms.bit_count() or 1)
-            - 8
-            + _PER_STEP * steps
-        )
+        share_false = (doubt.false & atoms).bit_count() / (atoms.bit_count() or 1)
+        return _UNSEEN + _ALL_FALSE * share_false + _PER_STEP * steps
 
     def _is_predicted(self, model: Domain, lead: Lead) -> bool:
         node, move, _ = lead
