@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 from consam.checkers.comparison.repair.edits import Edit
@@ -57,7 +58,7 @@ class Comparer:
         if tried and self._makes_equal(plain, deadline.half()):
             return plain
         likeliest = next(options)
-        for renaming in (likeliest, *options, plain):
+        for renaming in chain([likeliest], options, [plain]):
             if renaming not in tried and self._makes_equal(renaming, deadline.half()):
                 return renaming
             tried.append(renaming)

@@ -91,9 +91,12 @@ class Both:
         return self.theirs.world.holds(self.given, state, {})
 
     def states(self):
-        """Those that both could read as an initial state."""
+        """Those that both could read as an initial state, with those that an invariant needs."""
         ours = self.mapping.state(self.ours.world.atoms(), self.mapping.words)
-        atoms = [a for a in self.theirs.world.atoms() if a in ours or a.predicate == "d"]
+        shared = {self.mapping.words.get(p, p) for p in self.ours.domain.signature.predicates}
+        named = set(re.findall(r"\((\w+)", str(self.given)))
+        own = {"d"} | named - shared
+        atoms = [a for a in self.theirs.world.atoms() if a in ours or a.predicate in own]
         return filter(self.meets, all_states(atoms))
 
     def steps(self, state):

@@ -4,7 +4,7 @@ The pairs that look most alike are fixed, a few at a time, and each makes its ne
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import product
 from random import Random
@@ -108,19 +108,28 @@ def _surest(groups: list[list[_Scored]]) -> dict[Key, Key]:
 def _boldest(
     groups: list[list[_Scored]], ours: Mapping[Key, int], theirs: Mapping[Key, int]
 ) -> dict[Key, Key]:
-    """One of the best pairs; and a twin of it in each part of the graph that it cannot affect."""
-    best = [max(group, key=lambda pair: pair[0]) for group in groups]
-    if any(left[0][0] != "parameter" for _, left, _ in best):
-        best = [max(best, key=lambda pair: (pair[0], pair[1][0][0] != "parameter"))]
+    """One of the best pairs; and a perfect one in each part of the graph that it cannot affect."""
+    ranked = [sorted(group, key=lambda pair: -pair[0]) for group in groups]
+    if any(group[0][1][0][0] != "parameter" for group in ranked):
+        ranked = [max(ranked, key=lambda group: (group[0][0], group[0][1][0][0] != "parameter"))]
     found: dict[Key, Key] = {}
-    for score, left, right in best:  # a choice of parameters in one action binds no other
-        one_each = (
-            {parts[key]: key for key in reversed(keys)}
-            for keys, parts in ((left, ours), (right, theirs))
-        )
-        pairs = list(zip(*(sorted(keys.values()) for keys in one_each), strict=False))
-        found |= pairs if score == 1 else pairs[:1]
+    for group in ranked:  # a choice of parameters in one action binds no other
+        used = set[int](), set[int]()
+        found[group[0][1][0]] = group[0][2][0]
+        for _, left, right in (pair for pair in group if pair[0] == 1):
+            for a, b in zip(
+                _one_each(left, ours, used[0]), _one_each(right, theirs, used[1]), strict=False
+            ):
+                found[a] = b
+                used[0].add(ours[a])
+                used[1].add(theirs[b])
     return found
+
+
+def _one_each(keys: Iterable[Key], parts: Mapping[Key, int], used: set[int]) -> list[Key]:
+    return sorted(
+        {parts[key]: key for key in sorted(keys)[::-1] if parts[key] not in used}.values()
+    )
 
 
 def _unrivalled(group: list[_Scored]) -> Iterator[_Scored]:
