@@ -67,7 +67,7 @@ def test_a_wrong_example_is_noticed(example, tmp_path):
 
 def test_links_lead_somewhere_and_the_readme_lists_every_page():
     for page in [README, *MANUAL]:
-        for target, heading in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", page.read_text()):
+        for target, heading in re.findall(r"\]\((?!https:)([^)#]+)#?([^)]*)\)", page.read_text()):
             file = page.parent / target
             assert file.exists(), f"{page.name}: {target}"
             titles = re.findall(r"(?m)^#+ (.*)", file.read_text().lower()) if heading else [""]

@@ -115,16 +115,13 @@ class Comparer:
         for common, name in names.items():
             partner = common if name in renaming.actions else None
             found = faults(self.model, name) + faults(self.other, partner)
-            yield (
-                common,
-                ActionComparison(name, partner, None if partner else "model", faults=found),
-            )
+            only_in = None if partner else "model"
+            yield common, ActionComparison(name, partner, only_in, faults=found)
         for name in (name for name in self.other.draft.actions if name not in names):
             yield name, ActionComparison(name, None, "other", faults=faults(self.other, name))
-        for name in (
-            name for name in self.pairing.forward.real.actions if name.startswith(DERIVED)
-        ):
-            yield name, ActionComparison(name, name.removeprefix(DERIVED))
+        for name in self.pairing.forward.real.actions:
+            if name.startswith(DERIVED):
+                yield name, ActionComparison(name, name.removeprefix(DERIVED))
 
     def _prove(
         self, parts: dict[str, ActionComparison], deadline: Deadline
@@ -132,9 +129,7 @@ class Comparer:
         pairs = self.pairing.forward, self.pairing.backward
         names = [name for name, part in parts.items() if not part.faults]
         verdicts = [{name: ActionVerdict(name, "undecided") for name in names} for _ in pairs]
-        for name, share in in_turns(
-            names, lambda name: parts[name].verdict == "undecided", deadline
-        ):
+        for name, share in in_turns(names, lambda a: parts[a].verdict == "undecided", deadline):
             for pair, known, time in zip(pairs, verdicts, (share.half(), share), strict=True):
                 if name not in pair.learned.actions or self._equal_under is self.pairing.renaming:
                     known[name] = ActionVerdict(name, "safe")
@@ -182,9 +177,8 @@ class Comparer:
         reading = inspect_domain(Text(content, "the repaired model"))
         if reading.faults.met:
             return None, [f"the edits would leave a fault: {reading.faults.listed[0].cause}"]
-        pairing = self._pairing(
-            reading.domain, self.repaired.renaming_for(reading.domain.signature)
-        )
+        renaming = self.repaired.renaming_for(reading.domain.signature)
+        pairing = self._pairing(reading.domain, renaming)
         if not self._is_equal(pairing, deadline):
             return None, ["it was not proved equivalent"]
         return content, [str(condition) for condition in pairing.conditions]

@@ -35,6 +35,7 @@ _WORDING = {
     "drop": "it has an extra {part}",
     "replace": "it has a wrong {part}",
 }
+_SIDES = "model", "other"
 _SHOWN = 12
 _FEW = 3
 """Up to so many fixes about words with no partner are shown. More would only translate."""
@@ -43,6 +44,10 @@ _FEW = 3
 def relation(forward: str, backward: str) -> str:
     """From whether the model is safe for the other, and the other for the model."""
     return _RELATIONS.get((forward, backward), "undecided")
+
+
+def _worst(verdicts: set[str]) -> str:
+    return next((verdict for verdict in ("unsafe", "undecided") if verdict in verdicts), "safe")
 
 
 class LoneWord(NamedTuple):
@@ -60,9 +65,8 @@ def lone_words(renaming: Renaming, model: Domain, other: Domain) -> tuple[LoneWo
         predicates, types, constants = used_names(own)
         for kind, used in zip(KINDS, (types, constants, predicates), strict=False):
             pairs = partner_names(renaming, kind)
-            lone = words(own.signature, kind).keys() - (
-                pairs if side == "model" else pairs.values()
-            )
+            paired = pairs.keys() if side == "model" else pairs.values()
+            lone = words(own.signature, kind).keys() - paired
             found += [LoneWord(side, kind, name, name in used) for name in sorted(lone)]
         lone = own.signature.derived.keys() - rival.signature.derived.keys()
         found += [LoneWord(side, "derived predicate", name, False) for name in sorted(lone)]
@@ -105,9 +109,8 @@ class ActionComparison:
             return
         verdict = self.verdict if self.verdict == "equivalent" else self.verdict.upper()
         whole = len(edits) == len(self.edits)
-        yield ", ".join(
-            [f"{name}: {verdict}", *(self._reasons() if whole else ["it is put in other words"])]
-        )
+        reasons = self._reasons() if whole else ["it is put in other words"]
+        yield ", ".join([f"{name}: {verdict}", *reasons])
         yield from (f"  fix      {edit}" for edit in edits[:_SHOWN])
         if edits[_SHOWN:]:
             yield f"  and {len(edits) - _SHOWN} more; see --json"
@@ -184,20 +187,14 @@ class Comparison:
         """A fault may hide anything, so a faulty file is at best shown to be different."""
         doubt = {"undecided"} if self.faults or (self.stopped and not self.parts) else set()
         judged = [part for part in self.parts if not (self.faults and part.only_in)]
-        sides = (
-            {getattr(part, side) for part in judged} | doubt for side in ("forward", "backward")
-        )
-        return relation(
-            *(next((v for v in ("unsafe", "undecided") if v in found), "safe") for found in sides)
-        )
+        forward, backward = {p.forward for p in judged}, {p.backward for p in judged}
+        return relation(_worst(forward | doubt), _worst(backward | doubt))
 
     @property
     def verdict(self) -> str:
-        return (
-            relation(*(side.verdict for side in self.reachable))
-            if self.reachable
-            else self.all_states
-        )
+        if self.reachable:
+            return relation(*(side.verdict for side in self.reachable))
+        return self.all_states
 
     def __bool__(self) -> bool:
         return self.verdict == "equivalent"
@@ -216,12 +213,8 @@ class Comparison:
         if not self.reachable:
             return "\n".join([*lines, f"{self._headline(self.verdict)}: {counts or 'no actions'}"])
         lines.append(f"In all states: {self.all_states.upper()}, {counts or 'no actions'}")
-        for report, (one, other) in zip(
-            self.reachable, permutations(("model", "other")), strict=True
-        ):
-            lines.append(
-                f"The {one} for the {other}: {report.verdict}, {report.grounds(other, one)}"
-            )
+        for side, (one, other) in zip(self.reachable, permutations(_SIDES), strict=True):
+            lines.append(f"The {one} for the {other}: {side.verdict}, {side.grounds(other, one)}")
         return "\n".join([*lines, f"From this initial state: {self._headline(self.verdict)}"])
 
     def _words(self) -> Iterator[str]:
@@ -254,11 +247,8 @@ class Comparison:
     def _headline(self, verdict: str) -> str:
         headline, equivalent = verdict.upper(), verdict == "equivalent"
         if self.mapping:
-            headline += (
-                " under the mapping above"
-                if equivalent
-                else " under the closest mapping found, above"
-            )
+            which = "mapping above" if equivalent else "closest mapping found, above"
+            headline += f" under the {which}"
         if self.given:
             headline += f", given {counted(self.given, 'invariant')}"
         return headline + on_conditions(self.conditions) if equivalent else headline
@@ -283,7 +273,5 @@ class Comparison:
         }
         if not self.reachable:
             return found
-        sides = dict(
-            zip(("model", "other"), (side.own_json() for side in self.reachable), strict=True)
-        )
+        sides = {name: side.own_json() for name, side in zip(_SIDES, self.reachable, strict=True)}
         return {**found, "all_states": self.all_states, "problem": sides}

@@ -37,9 +37,7 @@ class Edit(NamedTuple):
         where = places.get(self.part, f"the {self.part}")
         if self.kind == "replace":
             return f"replace {self.old} with {self.new} in {where}"
-        return (
-            f"add {self.new} to {where}" if self.kind == "add" else f"drop {self.old} from {where}"
-        )
+        return f"add {self.new} to {where}" if self.new else f"drop {self.old} from {where}"
 
     def __str__(self) -> str:
         return f"{self.file}:{self.line}: {self.text}"
@@ -60,15 +58,12 @@ class Editor:
 
     def edit(self, node: Group, part: str, old: str = "", new: str = "", of: str = "") -> Edit:
         kind = "replace" if old and new else "drop" if old else "add"
-        return Edit(
-            self.file, node.line, kind, part, " ".join(old.split()), " ".join(new.split()), of
-        )
+        old, new = " ".join(old.split()), " ".join(new.split())
+        return Edit(self.file, node.line, kind, part, old, new, of)
 
     def replace(self, node: Group, text: str) -> None:
-        if self.splicer:
-            self.splices.append(
-                self.splicer.replace(node, text) if text else self.splicer.remove(node)
-            )
+        if splicer := self.splicer:
+            self.splices.append(splicer.replace(node, text) if text else splicer.remove(node))
 
     def append(self, node: Group, *texts: str) -> None:
         if self.splicer:
@@ -76,9 +71,8 @@ class Editor:
 
     def of_action(self, original: Action, layout: Layout, mend: Mend) -> Iterator[Edit]:
         yield from self._parameters(original, layout, mend.action)
-        yield from self._conjunction(
-            layout, layout.fields.get(":precondition"), mend.precondition, "precondition"
-        )
+        node = layout.fields.get(":precondition")
+        yield from self._conjunction(layout, node, mend.precondition, "precondition")
         for when, leaves, change in mend.conditions:
             results = " ".join(str(leaf.effect.result) for leaf in leaves)
             yield from self._conjunction(layout, when.node, change, "condition", results)
@@ -90,9 +84,7 @@ class Editor:
         node, own = layout.fields.get(":parameters"), {p.name: p for p in original.parameters}
         wanted = {p.name: p for p in mended.parameters}
         for name in (name for name in own | wanted if own.get(name) != wanted.get(name)):
-            old, new = (
-                self._variables([side[name]]) if name in side else "" for side in (own, wanted)
-            )
+            old, new = (self._variables([s[name]]) if name in s else "" for s in (own, wanted))
             yield self.edit(layout.section if node is None else node, "parameter", old, new)
         if node is None:
             self.append(layout.section, f":parameters ({self._variables(mended.parameters)})")
@@ -131,10 +123,9 @@ class Editor:
             text = self._effect(new) if new else ""
             condition = new and next(antecedents_for(leaf.effect, new), None)
             if condition and leaf.is_plain and not leaf.whens:
-                yield self.edit(
-                    leaf.node, "condition", "", self.formula(condition), str(leaf.effect.result)
-                )
-                wrapped = f"(when {self.formula(condition)} {leaf.effect.result})"
+                test, result = self.formula(condition), str(leaf.effect.result)
+                yield self.edit(leaf.node, "condition", "", test, result)
+                wrapped = f"(when {test} {result})"
                 changed.append((leaf.node, leaf.node is node, wrapped))
                 continue
             yield self.edit(leaf.node, "effect", self._effect(leaf.effect), text)
@@ -144,14 +135,11 @@ class Editor:
                 moved.append(text)
         groups: dict[object, list[Effect]] = {}
         for effect in added:  # results that share a condition are added together
-            groups.setdefault(
-                (effect.variables, effect.antecedent) if effect.antecedent != TRUE else effect, []
-            ).append(effect)
+            key = (effect.variables, effect.antecedent) if effect.antecedent != TRUE else effect
+            groups.setdefault(key, []).append(effect)
         texts = [self._effect(*group) for group in groups.values()]
-        yield from (
-            self.edit(layout.section if node is None else node, "effect", "", text)
-            for text in texts
-        )
+        place = layout.section if node is None else node
+        yield from (self.edit(place, "effect", "", text) for text in texts)
         self._rewrite(layout, node, ":effect", changed, [*moved, *texts])
 
     def _rewrite(
@@ -166,9 +154,8 @@ class Editor:
         for part, alone, text in changed:
             if part is node:
                 parts = [text, *added] if text else list(added)
-                self.replace(
-                    part, parts[0] if len(parts) == 1 else f"({' '.join(['and', *parts])})"
-                )
+                joined = f"({' '.join(['and', *parts])})"
+                self.replace(part, parts[0] if len(parts) == 1 else joined)
                 return
             self.replace(part, text or ("(and)" if alone else ""))
         if not added:
@@ -192,8 +179,6 @@ class Editor:
 def _akin(old: Formula, new: Formula) -> bool:
     """Is one plainly a slip for the other?"""
     if isinstance(old, Literal) and isinstance(new, Literal):
-        return old.atom == new.atom or (old.atom.predicate, old.positive) == (
-            new.atom.predicate,
-            new.positive,
-        )
+        same_kind = old.atom.predicate == new.atom.predicate and old.positive == new.positive
+        return same_kind or old.atom == new.atom
     return type(old) is type(new) and not predicates_in(old).isdisjoint(predicates_in(new))

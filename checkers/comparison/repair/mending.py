@@ -3,22 +3,18 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain, permutations, product
+from typing import TypeVar
 
 from consam.checkers.compaction.oracle import Oracle
 from consam.checkers.pairing.pair import Pair, Pairing
 from consam.checkers.pairing.parameters import counterpart
 from consam.checkers.safety.prover import can_fail
 from consam.formats.layout import Layout, Leaf, When, WrittenConjunct
-from consam.reference.logic import (
-    Formula,
-    Variable,
-    conjoin,
-    conjuncts,
-    free_in_any,
-    substitute,
-)
+from consam.reference.logic import Formula, Variable, conjoin, conjuncts, free_in_any, substitute
 from consam.reference.model import Action, Effect
 from consam.system.deadline import Deadline
+
+T = TypeVar("T")
 
 
 @dataclass
@@ -59,20 +55,12 @@ class Mender:
     def mend(self) -> Mend | None:
         """None if the changes are not proved to be enough."""
         precondition = self._precondition()
-        kept = [
-            c.formula
-            for c in self.layout.conjuncts
-            if not any(c is d for d in precondition.dropped)
-        ]
+        kept = [c.formula for c in _without(self.layout.conjuncts, *precondition.dropped)]
         dropped, added = self._effects()
-        effects = [
-            leaf.effect for leaf in self.layout.leaves if not any(leaf is d for d in dropped)
-        ] + added
+        effects = [leaf.effect for leaf in _without(self.layout.leaves, *dropped)] + added
         conditions = list(self._conditions(dropped, added, effects))
-        action = Action(
-            self.original.name, (), conjoin([*kept, *precondition.added]), tuple(effects)
-        )
-        proved = self._with_parameters(action)
+        required = conjoin([*kept, *precondition.added])
+        proved = self._with_parameters(Action(self.original.name, (), required, tuple(effects)))
         return Mend(proved, precondition, conditions, dropped, added) if proved else None
 
     def _follows(self, conclusion: Formula, premises: Sequence[Formula]) -> bool:
@@ -86,9 +74,7 @@ class Mender:
             for c in self.layout.conjuncts
             if self._uses_spare(c.formula) or not self._follows(common(c.formula), required)
         ]
-        kept = [
-            common(c.formula) for c in self.layout.conjuncts if not any(c is d for d in dropped)
-        ]
+        kept = [common(c.formula) for c in _without(self.layout.conjuncts, *dropped)]
         added = list(dict.fromkeys(conjuncts(self.wanted.precondition)))
         for part in added[::-1]:
             if self._follows(common(part), [*kept, *(common(p) for p in added if p != part)]):
@@ -106,22 +92,12 @@ class Mender:
 
     def _effects(self) -> tuple[list[Leaf], list[Effect]]:
         """For each predicate: swap all of its effects for the partner's, and undo what can be."""
-        dropped, added = [], []
-        everything = [*(leaf.effect for leaf in self.layout.leaves), *self.wanted.effects]
-        for predicate in dict.fromkeys(effect.result.atom.predicate for effect in everything):
-            own = [
-                leaf
-                for leaf in self.layout.leaves
-                if leaf.effect.result.atom.predicate == predicate
-            ]
-            theirs = [
-                effect
-                for effect in self.wanted.effects
-                if effect.result.atom.predicate == predicate
-            ]
-            out, new = self._swap(
-                predicate, [leaf.effect for leaf in own], list(dict.fromkeys(theirs))
-            )
+        dropped, added, leaves = [], [], self.layout.leaves
+        everything = [*(leaf.effect for leaf in leaves), *self.wanted.effects]
+        for predicate in dict.fromkeys(map(_predicate, everything)):
+            own = [leaf for leaf in leaves if _predicate(leaf.effect) == predicate]
+            theirs = [e for e in dict.fromkeys(self.wanted.effects) if _predicate(e) == predicate]
+            out, new = self._swap(predicate, [leaf.effect for leaf in own], theirs)
             dropped += [own[i] for i in sorted(out)]
             added += new
         return dropped, added
@@ -131,23 +107,17 @@ class Mender:
     ) -> tuple[set[int], list[Effect]]:
         if self._is_right(predicate, own):
             return set(), []
-        out = {
-            i for i, effect in enumerate(own) if not any(_same(effect, other) for other in theirs)
-        }
+        out = {i for i, mine in enumerate(own) if not any(_same(mine, other) for other in theirs)}
         new = [other for other in theirs if not any(_same(effect, other) for effect in own)]
         while True:
             undoings = chain(
                 ((out - {i}, new) for i in sorted(out)),
-                ((out, [e for e in new if e is not other]) for other in new),
-                (
-                    (out - {i}, [e for e in new if e is not other])
-                    for i, other in product(sorted(out), new)
-                ),
+                ((out, _without(new, other)) for other in new),
+                ((out - {i}, _without(new, other)) for i, other in product(sorted(out), new)),
             )
             for fewer, less in undoings:
-                if self._is_right(
-                    predicate, [*(e for i, e in enumerate(own) if i not in fewer), *less]
-                ):
+                kept = [effect for i, effect in enumerate(own) if i not in fewer]
+                if self._is_right(predicate, kept + less):
                     out, new = fewer, less
                     break
             else:
@@ -162,8 +132,8 @@ class Mender:
             if not (found := _common_condition(leaves, dropped, added)):
                 continue
             wanted, replaced = found
-            for leaf, effect in zip(leaves, replaced, strict=True):
-                dropped[:] = [other for other in dropped if other is not leaf]
+            dropped[:] = _without(dropped, *leaves)
+            for effect in replaced:
                 added.remove(effect)
                 effects.remove(effect)
             change = self._least_change(when, leaves, wanted, effects)
@@ -174,16 +144,11 @@ class Mender:
         self, when: When, leaves: list[Leaf], wanted: Sequence[Formula], rest: list[Effect]
     ) -> Conjunction:
         own = [part.formula for part in when.conjuncts]
-        change = Conjunction(
-            [c for c in when.conjuncts if c.formula not in wanted],
-            [f for f in wanted if f not in own],
-        )
-        predicates = dict.fromkeys(leaf.effect.result.atom.predicate for leaf in leaves)
+        unwanted = [c for c in when.conjuncts if c.formula not in wanted]
+        change = Conjunction(unwanted, [f for f in wanted if f not in own])
+        predicates = dict.fromkeys(_predicate(leaf.effect) for leaf in leaves)
         for part in (*change.dropped, *change.added):
-            less = Conjunction(
-                [c for c in change.dropped if c is not part],
-                [f for f in change.added if f is not part],
-            )
+            less = Conjunction(_without(change.dropped, part), _without(change.added, part))
             if all(self._is_right(p, [*rest, *_under(when, leaves, less)]) for p in predicates):
                 change = less
         return change
@@ -216,8 +181,17 @@ class Mender:
         return True
 
 
+def _without(parts: Sequence[T], *removed: object) -> list[T]:
+    """By identity, since a file may say the same thing twice."""
+    return [part for part in parts if not any(part is other for other in removed)]
+
+
+def _predicate(effect: Effect) -> str:
+    return effect.result.atom.predicate
+
+
 def _under(when: When, leaves: Sequence[Leaf], change: Conjunction) -> list[Effect]:
-    kept = [part.formula for part in when.conjuncts if not any(part is d for d in change.dropped)]
+    kept = [part.formula for part in _without(when.conjuncts, *change.dropped)]
     return [replace(leaf.effect, antecedent=conjoin([*kept, *change.added])) for leaf in leaves]
 
 
@@ -225,7 +199,7 @@ def _common_condition(
     leaves: Sequence[Leaf], dropped: Sequence[Leaf], added: Sequence[Effect]
 ) -> tuple[tuple[Formula, ...], list[Effect]] | None:
     """The one antecedent that the added effects give all of these results, and those effects."""
-    if not all(leaf.is_plain and any(leaf is d for d in dropped) for leaf in leaves):
+    if _without(leaves, *dropped) or not all(leaf.is_plain for leaf in leaves):
         return None
     options = [
         {frozenset(conjuncts(a)): (a, e) for e in added for a in antecedents_for(leaf.effect, e)}
@@ -242,10 +216,7 @@ def antecedents_for(own: Effect, other: Effect) -> Iterator[Formula]:
     """The other's antecedent in this one's variables, if the two have the same result."""
     if len(own.variables) == len(other.variables) <= 4:
         for variables in permutations(own.variables):
-            binding = {
-                theirs.name: ours.name
-                for theirs, ours in zip(other.variables, variables, strict=True)
-            }
+            binding = {a.name: b.name for a, b in zip(other.variables, variables, strict=True)}
             typed = [v.type for v in variables] == [v.type for v in other.variables]
             if typed and other.result.bind(binding) == own.result:
                 yield substitute(other.antecedent, binding)
@@ -253,6 +224,4 @@ def antecedents_for(own: Effect, other: Effect) -> Iterator[Formula]:
 
 def _same(own: Effect, other: Effect) -> bool:
     parts = set(conjuncts(own.antecedent))
-    return own == other or any(
-        set(conjuncts(found)) == parts for found in antecedents_for(own, other)
-    )
+    return own == other or any(set(conjuncts(a)) == parts for a in antecedents_for(own, other))

@@ -44,25 +44,7 @@ class Repair:
         self.sections, self.ours = reading.declared.sections, reading.domain.signature
         self.back = back = renaming.inverse().total(other.signature, self.ours, "-of-other")
         """From all of the other's words to the model's."""
-        types, constants, predicates = (
-            other.signature.types,
-            other.signature.constants,
-            other.signature.predicates,
-        )
-        self.lent = Signature(
-            "",
-            {
-                back.type(t): tuple(map(back.type, above))
-                for t, above in types.items()
-                if back.type(t) != "object"
-            },
-            {back.constants[c]: back.type(t) for c, t in constants.items()},
-            {
-                back.predicates[p].name: reordered(back.variables(places), back.predicates[p])
-                for p, places in predicates.items()
-            },
-            {},
-        )
+        self.lent = _declarations(other.signature, back)
         """The other's declarations, in the model's words."""
         self.words = replace(
             self.ours,
@@ -78,9 +60,8 @@ class Repair:
         }
         """The other's predicates that replace one of the same name, with other places."""
         splicer = None if reading.faults.met else Splicer(content)
-        self.editor = Editor(
-            reading.faults.file, self.words, splicer, Renaming(predicates=self.taken_over)
-        )
+        spelling = Renaming(predicates=self.taken_over)
+        self.editor = Editor(reading.faults.file, self.words, splicer, spelling)
         self.changed: dict[str, Action] = {}
 
     @cached_property
@@ -93,16 +74,14 @@ class Repair:
     def _partner(self, name: str) -> Action:
         """In the model's words, and with its names for the parameters."""
         partner, order = self.renaming.actions[name]
-        return self.back.action(
-            named_as(self.other.actions[partner], self.reading.domain.actions[name], order)
-        )
+        own = self.reading.domain.actions[name]
+        return self.back.action(named_as(self.other.actions[partner], own, order))
 
     def mend(self, name: str, deadline: Deadline) -> list[Edit] | None:
         """For an action that has a partner. None if no edits were proved to be enough."""
         action, layout = self.reading.domain.actions[name], Layout(self.reading, name)
-        if not (
-            mend := Mender(self._pairing, action, self._partner(name), layout, deadline).mend()
-        ):
+        mend = Mender(self._pairing, action, self._partner(name), layout, deadline).mend()
+        if not mend:
             return None
         self.changed[name] = mend.action
         return list(self.editor.of_action(action, layout, mend))
@@ -124,65 +103,40 @@ class Repair:
     def add(self, partner: str) -> Edit:
         name = self.back.actions[partner].name
         self.changed[name] = replace(self.back.action(self.other.actions[partner]), name=name)
-        self.editor.append(
-            self._definition,
-            format_action(self.editor.spelling.action(self.changed[name]), self.words),
-        )
-        return self.editor.edit(self._definition, "action", new=name)._replace(
-            line=self._definition.end[0]
-        )
+        text = format_action(self.editor.spelling.action(self.changed[name]), self.words)
+        self.editor.append(whole := self._definition, text)
+        return self.editor.edit(whole, "action", new=name)._replace(line=whole.end[0])
 
     def redefine(self, predicate: str) -> Iterator[Edit]:
-        if predicate in self.ours.derived and (
-            found := self.other.signature.derived.get(predicate)
-        ):
-            back = self.back
+        found = self.other.signature.derived.get(predicate)
+        if found and predicate in self.ours.derived:
+            places, body = self.back.variables(found.parameters), self.back.formula(found.formula)
+            self.changed[DERIVED + predicate] = Action(predicate, places, body)
             rules = [r for r in self.sections[":derived"] if getattr(r[1], "head", "") == predicate]
-            action = Action(
-                predicate, back.variables(found.parameters), back.formula(found.formula)
-            )
-            self.changed[DERIVED + predicate] = action
-            text = (
-                f"(:derived {self._skeleton(predicate, action.parameters)} "
-                f"{self.editor.formula(action.precondition)})"
-            )
-            for rule in rules:
-                self.editor.replace(rule, text if rule is rules[0] else "")
-            yield self.editor.edit(rules[0], "declaration", f"the definition of {predicate}", text)
+            text = f"(:derived {self._skeleton(predicate, places)} {self.editor.formula(body)})"
+            yield self._rewrite(rules, f"the definition of {predicate}", text)
 
     def retype(self) -> Iterator[Edit]:
         """Take over the other's hierarchy of types, and the types of its constants."""
-        for keyword, own, theirs in (
-            (":types", self.ours.types, self.lent.types),
-            (
-                ":constants",
-                {c: (t,) for c, t in self.ours.constants.items()},
-                {c: (t,) for c, t in self.lent.constants.items()},
-            ),
-        ):
-            if any(own[name] != theirs.get(name, own[name]) for name in own):
-                pairs = (
-                    {**own, **theirs}
-                    if keyword == ":types"
-                    else {n: theirs.get(n, own[n]) for n in own}
-                )
-                text = (
-                    f"({keyword} "
-                    f"{' '.join(f'{n} - {t}' for n, above in pairs.items() for t in above)})"
-                )
-                for section in self.sections[keyword]:
-                    self.editor.replace(
-                        section, text if section is self.sections[keyword][0] else ""
-                    )
-                yield self.editor.edit(
-                    self.sections[keyword][0], "declaration", f"({keyword} ...)", text
-                )
+        constants = {c: self.lent.constants.get(c, t) for c, t in self.ours.constants.items()}
+        if any(above != self.lent.types.get(t, above) for t, above in self.ours.types.items()):
+            types = {**self.ours.types, **self.lent.types}
+            text = " ".join(f"{t} - {parent}" for t, above in types.items() for parent in above)
+            yield self._rewrite(self.sections[":types"], "(:types ...)", f"(:types {text})")
+        if constants != self.ours.constants:
+            text = f"(:constants {' '.join(f'{c} - {t}' for c, t in constants.items())})"
+            yield self._rewrite(self.sections[":constants"], "(:constants ...)", text)
+
+    def _rewrite(self, sections: Sequence[Group], old: str, text: str) -> Edit:
+        """The text takes the place of the first, and the others go."""
+        for section in sections:
+            self.editor.replace(section, text if section is sections[0] else "")
+        return self.editor.edit(sections[0], "declaration", old, text)
 
     def declare(self) -> Iterator[Edit]:
         """What the changed actions need, and the model lacks. To be called last."""
-        predicates, types, constants = used_names(
-            Domain(replace(self.words, derived={}), self.changed)
-        )
+        changed = Domain(replace(self.words, derived={}), self.changed)
+        predicates, types, constants = used_names(changed)
         absent = self.other.signature.constants.keys() - self.judged.ours.constants.keys()
         constants |= {self.back.constants[c] for c in absent}
         types |= {self.words.constants[c] for c in constants}
@@ -209,15 +163,12 @@ class Repair:
             if texts:
                 place = self._extend(keyword, texts)
                 yield from (self.editor.edit(place, "declaration", new=text) for text in texts)
-        replaced = {
-            self.taken_over[p].name: self.lent.predicates[p]
-            for p in predicates & self.taken_over.keys()
-        }
+        taken = predicates & self.taken_over.keys()
+        replaced = {self.taken_over[p].name: self.lent.predicates[p] for p in taken}
         yield from self._redeclare(self._widened() | replaced)
         listed = {str(word) for section in self.sections[":requirements"] for word in section}
-        mended = Domain(
-            replace(self.words, types=self.ours.types or dict.fromkeys(types, ())), self.changed
-        )
+        typed = replace(self.words, types=self.ours.types or dict.fromkeys(types, ()))
+        mended = Domain(typed, self.changed)
         if listed and ":adl" not in listed:
             had = {*listed, *requirements(self.reading.domain)}
             missing = [r for r in requirements(mended) if r not in had]
@@ -227,50 +178,32 @@ class Repair:
         """The predicates whose declared types shut out an argument that they now get."""
         wider: dict[str, list[Variable]] = {}
         for action in self.changed.values():
-            quantified = (
-                p.variables
-                for f in action.formulas()
-                for p in subformulas(f)
-                if isinstance(p, Forall | Exists)
-            )
-            types = dict(
-                chain(
-                    self.words.constants.items(),
-                    *quantified,
-                    *(e.variables for e in action.effects),
-                    action.parameters,
-                )
-            )
+            parts = (part for formula in action.formulas() for part in subformulas(formula))
+            scopes = [part.variables for part in parts if isinstance(part, Forall | Exists)]
+            scopes += [effect.variables for effect in action.effects]
+            types = dict(chain(self.words.constants.items(), *scopes, action.parameters))
             for (predicate, terms), _ in (p for f in action.formulas() for p in literals_in(f)):
                 for i, place in enumerate(self.ours.predicates.get(predicate, ())):
                     agree = self.words.overlap if terms[i][0] == "?" else self.words.fits
                     if not agree(types[terms[i]], place.type):
                         places = wider.setdefault(predicate, list(self.ours.predicates[predicate]))
-                        places[i] = Variable(
-                            place.name,
-                            self._above(places[i].type, types[terms[i]]),
+                        places[i] = place._replace(
+                            type=self._above(places[i].type, types[terms[i]])
                         )
         return dict(wider)
 
     def _above(self, one: str, other: str) -> str:
         """The narrowest declared type that covers both. Not every tool reads `either`."""
-        covering = (
-            t
-            for t in (*self.ours.types, "object")
-            if all(self.words.fits(x, t) for x in (one, other))
-        )
+        fits = self.words.fits
+        covering = (t for t in (*self.ours.types, "object") if fits(one, t) and fits(other, t))
         return min(covering, key=lambda type_: len(self.words.below(type_)))
 
     def _redeclare(self, wider: Mapping[str, Sequence[Variable]]) -> Iterator[Edit]:
         for node in entries(self.sections, ":predicates"):
             if isinstance(node, Group) and node.head in wider:
                 self.editor.replace(node, text := self._skeleton(node.head, wider[node.head]))
-                yield self.editor.edit(
-                    node,
-                    "declaration",
-                    self._skeleton(node.head, self.ours.predicates[node.head]),
-                    text,
-                )
+                old = self._skeleton(node.head, self.ours.predicates[node.head])
+                yield self.editor.edit(node, "declaration", old, text)
 
     def _extend(self, keyword: str, texts: Sequence[str]) -> Group:
         """Names with no type at the end of a list would take that of a name added after them."""
@@ -285,13 +218,8 @@ class Repair:
                 self.editor.append(self._definition, text)
             return self._definition
         section = self.sections[keyword][-1]
-        untyped = (
-            keyword != ":predicates"
-            and self.words.types
-            and len(section) > 1
-            and section[-2] != "-"
-        )
-        if untyped:
+        ends_untyped = len(section) > 1 and section[-2] != "-"
+        if ends_untyped and keyword != ":predicates" and self.words.types:
             self.editor.append(section, "- object")
         self.editor.append(section, *texts)
         return section
@@ -312,27 +240,29 @@ class Repair:
         forward, actions = self.back.inverse(), {}
         for name, (partner, _) in forward.actions.items():
             if name in self.changed:
-                wanted = (
-                    self._partner(name) if name in self.renaming.actions else self.changed[name]
-                )
+                paired = name in self.renaming.actions
+                wanted = self._partner(name) if paired else self.changed[name]
                 position = {place: i for i, (place, _) in enumerate(wanted.parameters)}
-                actions[name] = Partner(
-                    partner, tuple(position.get(p.name) for p in repaired.actions[name])
-                )
+                order = tuple(position.get(place) for place, _ in repaired.actions[name])
+                actions[name] = Partner(partner, order)
             elif name in self.renaming.actions:
                 actions[name] = self.renaming.actions[name]
-        spelt = {
-            self.editor.spelling.predicates.get(a, Partner(a, ())).name: p
-            for a, p in forward.predicates.items()
-        }
-        return Renaming(
-            {a: b for a, b in forward.types.items() if a in repaired.types}
-            | dict(self.renaming.types),
-            {a: b for a, b in forward.constants.items() if a in repaired.constants},
-            {
-                a: p
-                for a, p in spelt.items()
-                if a in repaired.predicates and len(p.order) == len(repaired.predicates[a])
-            },
-            actions,
-        )
+        predicates = {}
+        for name, found in forward.predicates.items():
+            spelt = self.taken_over[name].name if name in self.taken_over else name
+            if spelt in repaired.predicates and len(found.order) == len(repaired.predicates[spelt]):
+                predicates[spelt] = found
+        types = {a: b for a, b in forward.types.items() if a in repaired.types}
+        constants = {a: b for a, b in forward.constants.items() if a in repaired.constants}
+        return Renaming(types | dict(self.renaming.types), constants, predicates, actions)
+
+
+def _declarations(theirs: Signature, back: Renaming) -> Signature:
+    types = {back.type(t): tuple(map(back.type, above)) for t, above in theirs.types.items()}
+    types.pop("object", None)
+    constants = {back.constants[c]: back.type(t) for c, t in theirs.constants.items()}
+    predicates = {
+        back.predicates[p].name: reordered(back.variables(places), back.predicates[p])
+        for p, places in theirs.predicates.items()
+    }
+    return Signature("", types, constants, predicates, {})

@@ -32,17 +32,13 @@ class Climber:
         for table in ("predicates", "actions"):
             for name, partner in getattr(pinned, table).items():
                 if getattr(renaming, table)[name] != partner:
-                    plain = replace(
-                        renaming, **{table: {**getattr(renaming, table), name: partner}}
-                    )
-                    renaming = max(plain, renaming, key=self.scorer.score)
+                    plain = {table: {**getattr(renaming, table), name: partner}}
+                    renaming = max(replace(renaming, **plain), renaming, key=self.scorer.score)
         return renaming
 
     def _best_order(self, renaming: Renaming, name: str) -> Renaming:
         while (partner := renaming.actions.get(name)) and ("action", name) not in self.pins.orders:
-            spare = (
-                i for i in range(len(self.theirs.actions[partner.name])) if i not in partner.order
-            )
+            spare = sorted({*range(len(self.theirs.actions[partner.name]))} - {*partner.order})
             orders = (order[: len(partner.order)] for order in _nearby((*partner.order, *spare)))
             options = (
                 replace(renaming, actions={**renaming.actions, name: Partner(partner.name, o)})
@@ -71,24 +67,22 @@ class Climber:
                     for a in {name, *holders} & actions.keys():
                         order = in_order(self.ours.actions[a], self.theirs.actions[actions[a].name])
                         actions[a] = Partner(actions[a].name, order)
-                    yield reduce(
-                        self._best_order, [name, *holders], replace(renaming, actions=actions)
-                    )
+                    move = replace(renaming, actions=actions)
+                    yield reduce(self._best_order, [name, *holders], move)
 
     def _predicate_moves(self, renaming: Renaming, name: str) -> Iterator[Renaming]:
         arity, current = len(self.ours.predicates[name]), renaming.predicates.get(name)
         if name not in self.pins.names["predicate"]:
             _, targets = self.pins.free("predicate", self.ours, self.theirs)
+        elif current and ("predicate", name) not in self.pins.orders:
+            targets = [current.name]
         else:
-            targets = (
-                [current.name] if current and ("predicate", name) not in self.pins.orders else []
-            )
+            return
         for target in (p for p in targets if len(self.theirs.predicates[p]) == arity):
             start = current.order if current and current.name == target else tuple(range(arity))
             for order in (start, *_nearby(start)):
-                yield replace(
-                    renaming, predicates=_swapped(renaming.predicates, name, Partner(target, order))
-                )
+                swapped = _swapped(renaming.predicates, name, Partner(target, order))
+                yield replace(renaming, predicates=swapped)
 
 
 def _nearby(order: tuple[int | None, ...]) -> Iterator[tuple[int | None, ...]]:
@@ -101,8 +95,6 @@ def _nearby(order: tuple[int | None, ...]) -> Iterator[tuple[int | None, ...]]:
 
 def _swapped(table: Mapping[str, Partner], name: str, partner: Partner) -> dict[str, Partner]:
     """Whoever had that partner gets this name's old one."""
-    holders = [
-        other for other, held in table.items() if held.name == partner.name and other != name
-    ]
+    holders = [a for a, held in table.items() if held.name == partner.name and a != name]
     rest = {other: held for other, held in table.items() if other not in holders}
     return rest | {other: table[name] for other in holders if name in table} | {name: partner}

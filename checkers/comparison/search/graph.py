@@ -25,12 +25,8 @@ class Graph:
                 below = self._node("subtype", self._named("type", type_))
                 self._node("supertype", below, self._named("type", parent))
         for name, places in signature.predicates.items():
-            self._declare(
-                "place",
-                name,
-                places,
-                self._named("predicate", name, label=f"predicate/{len(places)}"),
-            )
+            owner = self._named("predicate", name, label=f"predicate/{len(places)}")
+            self._declare("place", name, places, owner)
         self._constants = signature.constants
         for name, action in domain.actions.items():
             owner = self._named("action", name)
@@ -55,6 +51,9 @@ class Graph:
             self.keys[kind, name, position] = self._node(label or kind, *linked)
         return self.keys[kind, name, position]
 
+    def _constant(self, name: str) -> int:
+        return self._named("constant", name, *self._types(self._constants[name]))
+
     def _types(self, type_: str) -> list[int]:
         return [self._named("type", member) for member in members(type_)]
 
@@ -71,15 +70,10 @@ class Graph:
         if isinstance(formula, Literal):
             (predicate, args), positive = formula
             label = f"{role}/{positive}/{'=' if predicate == '=' else len(args)}"
-            node = self._node(
-                label, owner, *[self._named("predicate", predicate)] if predicate != "=" else []
-            )
+            named = [self._named("predicate", predicate)] if predicate != "=" else []
+            node = self._node(label, owner, *named)
             for i, arg in enumerate(args):
-                term = (
-                    terms[arg]
-                    if arg in terms
-                    else self._named("constant", arg, *self._types(self._constants[arg]))
-                )
+                term = terms[arg] if arg in terms else self._constant(arg)
                 place = [self.keys["place", predicate, i]] if predicate != "=" else []
                 self._node(f"in {label}", node, term, *place)
             return node
@@ -107,9 +101,7 @@ class Graph:
 
         A marked node keeps its mark as its colour, so a difference does not spread past it.
         """
-        fixed = {
-            self.keys[key]: hash((-1, mark)) for key, mark in marks.items() if key in self.keys
-        }
+        fixed = {self.keys[k]: hash((-1, mark)) for k, mark in marks.items() if k in self.keys}
         colours = [fixed.get(node) or hash((label,)) for node, label in enumerate(self.labels)]
         bags = {key: Counter[int]() for key in self.keys if key not in marks}
         for depth in range(_DEPTH):

@@ -15,7 +15,7 @@ from consam.checkers.pairing.renaming import Partner, Renaming
 from consam.reference.model import Domain, Parameters, Signature
 from consam.system.deadline import Deadline
 
-_NEARLY = 0.8
+_NEARLY, _NOISE = 0.8, 0.2
 _PARTS = {"place": "predicate", "parameter": "action"}
 _Scored = tuple[float, tuple[Key, ...], tuple[Key, ...]]
 """How alike some twins of the model are to some twins of the other."""
@@ -26,7 +26,7 @@ def match(model: Domain, other: Domain, pins: Pins, deadline: Deadline, seed: in
     labels: dict[str, int] = {}
     ours, theirs, chance = Graph(model, labels), Graph(other, labels), Random(seed)
     pairs: dict[Key, Key] = {("type", "object", 0): ("type", "object", 0)}
-    barred: set[Key] = set()
+    barred, noise = set[Key](), _NOISE if seed else 0
     for kind, names in pins.names.items():
         pairs |= {(kind, a, 0): (kind, b, 0) for a, b in names.items() if b}
         barred |= {(kind, a, 0) for a, b in names.items() if not b}
@@ -36,11 +36,7 @@ def match(model: Domain, other: Domain, pins: Pins, deadline: Deadline, seed: in
         groups = _groups(model.signature, other.signature, mine.keys() - barred, yours, pairs)
         scored = [
             [
-                (
-                    _likeness(mine[a[0]], yours[b[0]]) * (1 + chance.random() / 5 if seed else 1),
-                    a,
-                    b,
-                )
+                (_likeness(mine[a[0]], yours[b[0]]) * (1 + noise * chance.random()), a, b)
                 for a, b in product(_twins(left, mine), _twins(right, yours))
             ]
             for left, right in groups
@@ -48,20 +44,16 @@ def match(model: Domain, other: Domain, pins: Pins, deadline: Deadline, seed: in
         ]
         if not scored:
             break
-        pairs |= _surest(scored) or _boldest(
-            scored, ours.parts(pairs), theirs.parts(pairs.values())
-        )
+        sure = _surest(scored)
+        pairs |= sure or _boldest(scored, ours.parts(pairs), theirs.parts(pairs.values()))
     found = _renaming(pairs, model.signature, other.signature, barred)
     pinned = pins.renaming(model.signature, other.signature)
-    return replace(
-        found,
-        constants={a: b for a, b in found.constants.items() if b not in pinned.constants.values()}
-        | dict(pinned.constants),
-        predicates=dict(found.predicates)
-        | {a: pinned.predicates[a] for kind, a in pins.orders if kind == "predicate"},
-        actions=dict(found.actions)
-        | {a: pinned.actions[a] for kind, a in pins.orders if kind == "action"},
+    free = {a: b for a, b in found.constants.items() if b not in pinned.constants.values()}
+    predicates, actions = (
+        {**words(found, k), **{a: words(pinned, k)[a] for kind, a in pins.orders if kind == k}}
+        for k in _PARTS.values()
     )
+    return Renaming(found.types, {**free, **pinned.constants}, predicates, actions)
 
 
 def _twins(keys: list[Key], bags: Mapping[Key, Counter[int]]) -> list[tuple[Key, ...]]:
@@ -117,9 +109,8 @@ def _boldest(
         used = set[int](), set[int]()
         found[group[0][1][0]] = group[0][2][0]
         for _, left, right in (pair for pair in group if pair[0] == 1):
-            for a, b in zip(
-                _one_each(left, ours, used[0]), _one_each(right, theirs, used[1]), strict=False
-            ):
+            sides = _one_each(left, ours, used[0]), _one_each(right, theirs, used[1])
+            for a, b in zip(*sides, strict=False):
                 found[a] = b
                 used[0].add(ours[a])
                 used[1].add(theirs[b])
@@ -127,9 +118,8 @@ def _boldest(
 
 
 def _one_each(keys: Iterable[Key], parts: Mapping[Key, int], used: set[int]) -> list[Key]:
-    return sorted(
-        {parts[key]: key for key in sorted(keys)[::-1] if parts[key] not in used}.values()
-    )
+    first = {parts[key]: key for key in sorted(keys, reverse=True) if parts[key] not in used}
+    return sorted(first.values())
 
 
 def _unrivalled(group: list[_Scored]) -> Iterator[_Scored]:
@@ -173,11 +163,8 @@ def _renaming(
     }
     spare = [c for c in theirs.constants if c not in constants.values()]
     for name, type_ in ours.constants.items():
-        if (
-            name not in constants
-            and ("constant", name, 0) not in barred
-            and (alike := [c for c in spare if theirs.constants[c] == found.type(type_)])
-        ):
+        alike = [c for c in spare if theirs.constants[c] == found.type(type_)]
+        if alike and name not in constants and ("constant", name, 0) not in barred:
             constants[name] = alike[0]
             spare.remove(alike[0])
     return replace(found, constants=constants)

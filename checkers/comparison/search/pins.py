@@ -53,16 +53,13 @@ class Pins:
     def renaming(self, ours: Signature, theirs: Signature) -> Renaming:
         """Places stay in order, unless theirs is pinned."""
         pairs = {k: {a: b for a, b in self.names[k].items() if b} for k in KINDS}
+
+        def partner(kind: str, a: str, b: str) -> Partner:
+            plain = in_order(words(ours, kind)[a], words(theirs, kind)[b])
+            return Partner(b, self.orders.get((kind, a)) or plain)
+
         predicates, actions = (
-            {
-                a: Partner(
-                    b,
-                    self.orders.get((kind, a))
-                    or in_order(words(ours, kind)[a], words(theirs, kind)[b]),
-                )
-                for a, b in pairs[kind].items()
-            }
-            for kind in KINDS[2:]
+            {a: partner(k, a, b) for a, b in pairs[k].items()} for k in KINDS[2:]
         )
         return Renaming(pairs["type"], pairs["constant"], predicates, actions)
 
@@ -90,12 +87,8 @@ def lines_of(renaming: Renaming, ours: Signature, theirs: Signature) -> Iterator
 
 
 def format_mapping(renaming: Renaming, ours: Signature, theirs: Signature) -> str:
-    lone = [
-        f"{k} {name} has no partner"
-        for k in KINDS
-        for name in words(ours, k)
-        if name not in words(renaming, k)
-    ]
+    unpaired = ((k, a) for k in KINDS for a in words(ours, k) if a not in words(renaming, k))
+    lone = [f"{kind} {name} has no partner" for kind, name in unpaired]
     lines = [*comment([_HEADER]), *map(str, lines_of(renaming, ours, theirs)), *comment(lone)]
     return "\n".join(lines) + "\n"
 
@@ -117,9 +110,8 @@ def _pin(pins: Pins, line: str, ours: Signature, theirs: Signature) -> None:
         raise InputError("expected a line such as: predicate (ill ?p) is (has-flu ?p)")
     if (kind := found[1]) not in KINDS:
         raise InputError(unknown("kind of word", kind, KINDS, f"use one of {', '.join(KINDS)}"))
-    (name, *places), (partner, *moved) = (
-        w.strip("()").split() or [""] for w in found.groups("")[1:]
-    )
+    sides = (word.strip("()").split() or [""] for word in found.groups("")[1:])
+    (name, *places), (partner, *moved) = sides
     for word, side, signature, listed in (
         (name, "model", ours, pins.names[kind]),
         (partner, "other domain", theirs, pins.names[kind].values()),
@@ -134,17 +126,13 @@ def _pin(pins: Pins, line: str, ours: Signature, theirs: Signature) -> None:
         return
     counts = len(words(ours, kind)[name]), len(words(theirs, kind)[partner])
     if kind == "predicate" and counts[0] != counts[1]:
-        raise InputError(
-            f"'{name}' takes {counted(counts[0], 'argument')}, and '{partner}' {counts[1]}"
-        )
+        takes = counted(counts[0], "argument")
+        raise InputError(f"'{name}' takes {takes}, and '{partner}' {counts[1]}")
     if places or moved:
         shared = [place for place in moved if place != "_"]
         once = len(set(places)) == len(places) and len(set(shared) & set(places)) == len(shared)
-        if (
-            (len(places), len(moved)) != counts
-            or not once
-            or (kind == "predicate" and shared != moved)
-        ):
+        filled = kind == "action" or shared == moved
+        if (len(places), len(moved)) != counts or not once or not filled:
             raise InputError(
                 f"give '{name}' {counted(counts[0], 'different variable')}, and fill the "
                 f"{counted(counts[1], 'place')} of '{partner}' with those, each at most once"

@@ -24,19 +24,16 @@ def with_names(pins: Pins, ours: Signature, theirs: Signature, *, loosely: bool)
     pins = deepcopy(pins)
     for kind in KINDS:
         groups: dict[int, tuple[set[str], set[str]]] = defaultdict(lambda: (set(), set()))
-        for side, (names, signature) in enumerate(
-            zip(pins.free(kind, ours, theirs), (ours, theirs), strict=True)
-        ):
-            for name in names:
-                groups[len(words(signature, kind)[name]) if kind == "predicate" else 0][side].add(
-                    name
-                )
+        free = pins.free(kind, ours, theirs)
+        for side, signature in enumerate((ours, theirs)):
+            for name in free[side]:
+                arity = len(signature.predicates[name]) if kind == "predicate" else 0
+                groups[arity][side].add(name)
         for left, right in groups.values():
             pins.names[kind] |= {name: name for name in sorted(left & right)}
             if loosely:
-                pins.names[kind] |= paired_by_spelling(
-                    sorted(left - right), sorted(right - left), verbs=kind == "action"
-                )
+                rest = sorted(left - right), sorted(right - left)
+                pins.names[kind] |= paired_by_spelling(*rest, verbs=kind == "action")
     return pins
 
 
@@ -58,9 +55,8 @@ def _searched(
 ) -> list[Renaming]:
     climber, found = Climber(scorer, pins), []
     if pins.names["action"]:
-        found.append(
-            climber.climb(pins.renaming(scorer.ours, scorer.theirs), deadline.share(1 / _SEEDS))
-        )
+        start = pins.renaming(scorer.ours, scorer.theirs)
+        found.append(climber.climb(start, deadline.share(1 / _SEEDS)))
     for seed in range(_SEEDS):
         start = match(model, other, pins, deadline, seed)
         found.append(climber.climb(start, deadline.half().at_most(2)))
@@ -83,11 +79,8 @@ def _settled(scorer: Scorer, best: Renaming, pins: Pins, deadline: Deadline) -> 
 def _one_type_against_none(model: Domain, other: Domain, pins: Pins) -> dict[str, str]:
     ours, theirs = (used_names(domain)[1] or {"object"} for domain in (model, other))
     untyped = not (model.signature.types and other.signature.types)
-    found = (
-        {min(ours): min(theirs)}
-        if untyped and len(ours) == len(theirs) == 1 and ours != theirs
-        else {}
-    )
+    one_each = len(ours) == len(theirs) == 1 and ours != theirs
+    found = {min(ours): min(theirs)} if untyped and one_each else {}
     for pair in pins.names["type"].items():
         if "object" in pair and pair[1] and pair not in found.items():
             raise InputError(

@@ -20,10 +20,7 @@ Use = tuple[str, bool, str, tuple[int | str, ...]]
 def _uses(action: Action) -> Counter[Use]:
     position = {name: i for i, (name, _) in enumerate(action.parameters)}
     roles = [("precondition", action.precondition)]
-    roles += [
-        ("antecedent", antecedent)
-        for antecedent in dict.fromkeys(e.antecedent for e in action.effects)
-    ]
+    roles += dict.fromkeys(("antecedent", effect.antecedent) for effect in action.effects)
     roles += [("result", effect.result) for effect in action.effects]
     return Counter(
         _tidy((role, positive, p, tuple(position.get(t, "?" if t[0] == "?" else t) for t in terms)))
@@ -64,7 +61,7 @@ class Scorer:
             return self.action_score(renaming, name) >= 2 * most + len(partner.order)
 
         return [
-            a for a in self.mine if a not in renaming.actions or not whole(a, renaming.actions[a])
+            a for a in self.mine if not (a in renaming.actions and whole(a, renaming.actions[a]))
         ]
 
     def pruned(self, renaming: Renaming, pins: Pins) -> Renaming:
@@ -76,13 +73,9 @@ class Scorer:
         }
         renaming = replace(renaming, actions=actions)
         renaming = replace(renaming, predicates=self._supported_predicates(renaming, pins))
-        actions = {
-            name: partner
-            if ("action", name) in pins.orders
-            else self._supported_places(renaming, name)
-            for name, partner in actions.items()
-        }
-        renaming = replace(renaming, actions=actions)
+        free = (name for name in actions if ("action", name) not in pins.orders)
+        places = {name: self._supported_places(renaming, name) for name in free}
+        renaming = replace(renaming, actions=actions | places)
         return replace(renaming, types=self._supported_types(renaming, pins))
 
     def _is_like(self, renaming: Renaming, name: str) -> bool:
@@ -142,26 +135,21 @@ class Scorer:
         return Partner(partner.name, tuple(order))
 
     def _clash(self, renaming: Renaming, own: Variable, other: Variable) -> bool:
-        return (
-            not self.theirs.overlap(renaming.type(own.type), other.type) and other.type != "object"
-        )
+        overlaps = self.theirs.overlap(renaming.type(own.type), other.type)
+        return not overlaps and other.type != "object"
 
     def _supported_types(self, renaming: Renaming, pins: Pins) -> dict[str, str]:
         places = self._places(renaming, "predicates") + self._places(renaming, "actions")
         seen = {(a, b) for x, y in places for a in members(x.type) for b in members(y.type)}
         placed = {a for a, _ in seen}, {b for _, b in seen}
         ours, theirs = self._used[0][1], self._used[1][1]
-        return {
-            a: b
-            for a, b in renaming.types.items()
-            if a in pins.names["type"]
-            or (a, b) in seen
-            or (
-                a not in placed[0] & ours
-                and b not in placed[1] & theirs
-                and (a in ours) == (b in theirs)
-            )
-        }
+
+        def is_supported(a: str, b: str) -> bool:
+            unplaced = a not in placed[0] & ours and b not in placed[1] & theirs
+            return (a, b) in seen or (unplaced and (a in ours) == (b in theirs))
+
+        pinned = pins.names["type"]
+        return {a: b for a, b in renaming.types.items() if a in pinned or is_supported(a, b)}
 
     def _places(self, renaming: Renaming, table: str) -> list[tuple[Variable, Variable]]:
         """The paired places of the predicates, or of the actions."""
