@@ -101,7 +101,7 @@ class ConformanceReport:
         counts = Counter(result.status for result in self.results)
         summary = ", ".join(f"{count} {status}" for status, count in sorted(counts.items()))
         headline = "DOES NOT CONFORM" if self.verdict == "refuted" else self.verdict.upper()
-        titles = {"paper": "Within the paper's assumptions", "extensions": "Beyond them"}
+        titles = {"paper": "Within the paper's assumptions", "extensions": "Our extensions"}
         shares = [
             f"{titles[name]}: {g['passed']} of {g['run']} passed"
             for name, g in self.groups.items()
