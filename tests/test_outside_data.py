@@ -13,6 +13,7 @@ from consam.learning.settings import Settings
 from consam.reference.model import Trajectory
 from consam.reference.semantics import World
 from consam.simulation.replay import replay_steps
+from tests.support.other_tools import refusals
 
 BENCHMARKS = {
     "satellite": 1,
@@ -140,3 +141,30 @@ def test_verdicts_on_peer_models(data, learner, compared, audited):
     )
     assert consam.compare(model, folder / "domain.pddl").verdict == compared
     assert consam.audit(model, folder, n=0, k=0, reachable=True).verdict == audited
+
+
+@pytest.mark.parametrize(
+    ("model", "pairs"),
+    [
+        ("logistics/1141dc", {"load_truck": "load-truck", "unload_airplane": "unload-airplane"}),
+        ("logistics/847a80", {"move_airplane": "fly-airplane", "move_truck": "drive-truck"}),
+        ("blocksworld/a0bfc7", {"pick_up_block_from_block": "unstack"}),
+        ("blocksworld/1497ce", {"stack": "stack", "check_clear": None}),
+        ("tyreworld/277a1c", {"fetch_tool": "fetch", "remove_tire": "remove-wheel"}),
+    ],
+)
+def test_freely_named_actions_get_the_partners_that_a_person_would_choose(data, model, pairs):
+    file = data / "llm" / "l2p" / f"{model}.pddl"
+    report = consam.compare(file, file.with_name("real.pddl"))
+    assert pairs.items() <= {a.name: a.partner for a in report.actions}.items()
+
+
+def test_amlgym_models_load_wherever_their_domains_do(data, tmp_path):
+    domains = sorted(data.glob("amlgym/*/domain.pddl"))
+    for domain in domains:
+        folder, problem = domain.parent, min(domain.parent.glob("*_prob.pddl"))
+        full, short = (tmp_path / f"{folder.name}-{kind}.pddl" for kind in ("full", "short"))
+        consam.compact(consam.learn(domain, folder, n=0, output=full), folder, output=short)
+        for model in (full, short):
+            assert refusals(model, problem).keys() <= refusals(domain, problem).keys(), model
+    assert len(domains) == 14
