@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from consam.checkers.pairing.alike import used_names
 from consam.checkers.pairing.renaming import reordered
-from consam.checkers.pairing.sides import Side
+from consam.checkers.pairing.sides import Side, members_in
 from consam.formats.pddl_reader import ProblemReading
 from consam.reference.logic import (
     TRUE,
@@ -57,6 +57,7 @@ def conditions(model: Party, other: Party, problem: ProblemReading | None) -> It
         yield from _types(one, two, problem)
         yield from _derived(one, two, problem)
     yield from _one_type(model.side, problem)
+    yield from _places(model, other, problem)
 
 
 def _constants(one: Party, two: Party, problem: ProblemReading | None) -> Iterator[Condition]:
@@ -104,6 +105,31 @@ def _one_type(model: Side, problem: ProblemReading | None) -> Iterator[Condition
             )
         elif theirs == "object":
             yield Condition(f"every object of a problem has the model's type {ours}")
+
+
+def _places(model: Party, other: Party, problem: ProblemReading | None) -> Iterator[Condition]:
+    """The proof covers the atoms that only one side declares, but the other could not read them."""
+    words, declared = model.side.words, other.side.own.predicates
+    if "object" in {*words.types, *words.types.values()}:  # then every object has the one type
+        return
+    shared = {"object"} | (model.types & other.types)
+
+    def kinds(side: Side, place: Variable) -> set[str]:
+        return members_in(side.merged, side.own, side.words, place.type) & shared
+
+    narrower: dict[str, set[str]] = {model.name: set(), other.name: set()}
+    for name, places in model.side.own.predicates.items():
+        partner = words.predicates[name]
+        for a, b in zip(reordered(places, partner), declared.get(partner.name, ()), strict=False):
+            if kinds(other.side, b) - kinds(model.side, a):
+                narrower[model.name].add(partner.name)
+            if kinds(model.side, a) - kinds(other.side, b):
+                narrower[other.name].add(partner.name)
+    for name, predicates in narrower.items():
+        if listed := " or ".join(sorted(predicates)):
+            broken = problem and name == model.name and any(_ill_typed(model, problem.problem))
+            sentence = f"each initial atom of {listed} fits the types that the {name} gives it"
+            yield Condition(sentence, not broken)
 
 
 def _derived(one: Party, two: Party, problem: ProblemReading | None) -> Iterator[Condition]:

@@ -41,6 +41,20 @@ def test_a_parameter_of_a_type_that_may_be_empty_is_not_for_free(tmp_path):
     assert consam.trace(tmp_path / "r.pddl", problem(), consam.Text("(a)")).steps == 1
 
 
+def test_a_predicate_with_narrower_places_is_a_condition():
+    wide, narrow = (
+        action("(done)", declarations=f"(:types lamp) (:predicates (lit ?l - {type_}) (done))")
+        for type_ in ("object", "lamp")
+    )
+    sentence = "each initial atom of lit fits the types that the {} gives it"
+    assert consam.compare(narrow, wide).conditions == (sentence.format("model"),)
+    assert consam.compare(wide, narrow).conditions == (sentence.format("other"),)
+    assert consam.compare(narrow, narrow).conditions == ()
+    assert consam.compare(narrow, wide, problem=problem("hall - lamp", "(lit hall)"))
+    with pytest.raises(consam.InputError, match="does not fit the model's types"):
+        consam.compare(narrow, wide, problem=problem("sun", "(lit sun)"))
+
+
 def test_an_invariant_is_judged_in_the_pair_that_is_proved():
     on, off = (
         lamps("(and)", name, effect=effect)

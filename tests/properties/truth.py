@@ -91,12 +91,16 @@ class Both:
         return self.theirs.world.holds(self.given, state, {})
 
     def states(self):
-        """Those that both could read as an initial state, with those that an invariant needs."""
-        ours = self.mapping.state(self.ours.world.atoms(), self.mapping.words)
+        """Over the predicates and objects that both have, with those that an invariant needs."""
+        objects = {self.mapping.words.get(o, o) for o in self.ours.world.objects}
         shared = {self.mapping.words.get(p, p) for p in self.ours.domain.signature.predicates}
         named = set(re.findall(r"\((\w+)", str(self.given)))
         own = {"d"} | named - shared
-        atoms = [a for a in self.theirs.world.atoms() if a in ours or a.predicate in own]
+        atoms = [
+            a
+            for a in self.theirs.world.atoms()
+            if (a.predicate in shared and {*a.args} <= objects) or a.predicate in own
+        ]
         return filter(self.meets, all_states(atoms))
 
     def steps(self, state):
