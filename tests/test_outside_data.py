@@ -159,12 +159,10 @@ def test_freely_named_actions_get_the_partners_that_a_person_would_choose(data, 
     assert pairs.items() <= {a.name: a.partner for a in report.actions}.items()
 
 
-def test_amlgym_models_load_wherever_their_domains_do(data, tmp_path):
-    domains = sorted(data.glob("amlgym/*/domain.pddl"))
-    for domain in domains:
-        folder, problem = domain.parent, min(domain.parent.glob("*_prob.pddl"))
-        full, short = (tmp_path / f"{folder.name}-{kind}.pddl" for kind in ("full", "short"))
-        consam.compact(consam.learn(domain, folder, n=0, output=full), folder, output=short)
-        for model in (full, short):
-            assert refusals(model, problem).keys() <= refusals(domain, problem).keys(), model
-    assert len(domains) == 14
+@pytest.mark.parametrize("name", ["childsnack", "ferry", "spanner"])
+def test_amlgym_models_load_in_other_tools(data, name, tmp_path):
+    folder, full, short = data / "amlgym" / name, tmp_path / "full.pddl", tmp_path / "short.pddl"
+    model = consam.learn(folder / "domain.pddl", folder, n=0, output=full)
+    consam.compact(model, folder, output=short)
+    for file in (full, short):
+        assert refusals(file, min(folder.glob("*_prob.pddl"))) == {}

@@ -23,10 +23,11 @@ def require_possible(given: Sequence[Invariant], pair: Pair, deadline: Deadline)
 
     It is sought in the pair that is proved, with its constants and its conditions.
     """
+    facts = [*pair.facts, *(c.unassumed for c in pair.conditions if c.met)]
     for size in (0, None, *range(1, _MOST_OBJECTS + 1)) if given else ():
         encoder = pair.encoder if size is None else pair.encoder.finite(size)
         solver = Solver(encoder.declarations())
-        solver.add(*(encoder.formula(fact, {}) for fact in pair.facts))
+        solver.add(*(encoder.formula(fact, {}) for fact in facts))
         switches = solver.switches([encoder.formula(formula, {}) for formula in pair.given])
         answer = solver.check(deadline.share(_FOR_ONE_SIZE), switches)
         if answer and size is not None:

@@ -29,6 +29,8 @@ class Condition(NamedTuple):
     """By the problem, if one is given."""
     formula: Formula = TRUE
     """What the prover may assume on the strength of it."""
+    unassumed: Formula = TRUE
+    """What else it says. To assume that too would hide the actions that need such objects."""
 
     def __str__(self) -> str:
         return self.sentence if self.met else f"{self.sentence} (not so in the problem given)"
@@ -78,6 +80,7 @@ def _types(one: Party, two: Party, problem: ProblemReading | None) -> Iterator[C
             f"no problem has an object of type {' or '.join(lone)}, which only the {one.name} has",
             not problem or set(problem.own_objects.values()).isdisjoint(lone),
             _only_constants(one.side.common, [type_ for type_ in lone if type_ not in used]),
+            _only_constants(one.side.common, [type_ for type_ in lone if type_ in used]),
         )
 
 

@@ -64,6 +64,14 @@ def test_an_invariant_is_judged_in_the_pair_that_is_proved():
     assert consam.compare(on, off, given=consam.Text(one_lamp)).verdict == "different"
 
 
+def test_an_invariant_must_be_possible_under_the_printed_conditions():
+    untyped = action("(done)", declarations="(:predicates (lit ?l) (on ?l) (done))")
+    declarations = "(:types lamp) (:predicates (lit ?l - lamp) (on ?l) (done))"
+    typed = action("(done)", "(exists (?l - lamp) (on ?l))", "?x", declarations)
+    with pytest.raises(consam.InputError, match="given that no problem has an object of type lamp"):
+        consam.compare(untyped, typed, given=consam.Text("(exists (?l - lamp) (lit ?l))"))
+
+
 def test_a_predicate_that_is_derived_on_one_side_is_never_taken_for_the_same():
     derived = "(:predicates (p) (q) (r)) (:derived (r) (p))"
     try:

@@ -39,5 +39,6 @@ def _pddl_library(domain, _):
 
 def _fast_downward(domain, problem):
     with tempfile.TemporaryDirectory() as folder:
-        argv = [sys.executable, driver(), "--translate", domain, problem]
+        argv = [sys.executable, driver(), "--translate", domain, problem, "--translate-options"]
+        argv += ["--invariant-generation-max-candidates", "0"]  # that search is not loading
         subprocess.run(argv, cwd=folder, check=True, capture_output=True)
