@@ -68,8 +68,8 @@ def explored(
     start = time.monotonic()
     result = consam.explore(domain, problems, Box(domain), n=n, k=k, timeout=timeout)
     counts = {key: getattr(result, key) for key in ("verdict", "steps", "failed", "resets")}
-    by = "invariants" if "invariant" in result.proof else result.proof.split(" ")[1:2]
-    return counts | {"seconds": round(time.monotonic() - start, 1), "proof": "".join(by)}, result
+    by = "invariants" if "invariant" in result.proof else result.proof and "visiting"
+    return counts | {"seconds": round(time.monotonic() - start, 1), "proof by": by}, result
 
 
 def olam_steps(domain: Path, problem: str) -> int:

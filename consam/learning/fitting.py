@@ -16,6 +16,9 @@ from consam.learning.scopes import Scope
 from consam.learning.settings import Settings
 from consam.reference.logic import Atom, Literal
 
+_LONGEST_COUNTED = 64
+"""Counting is quadratic in the size, and so many literals are past the limit already."""
+
 
 def fit(evidence: Evidence, action: str, scope: Scope, settings: Settings) -> VersionSpace:
     in_antecedents, in_clauses = _material(evidence, action, scope, settings)
@@ -41,12 +44,11 @@ def _material(
     """
 
     def literals(atoms: Sequence[Atom], kind: str, size: int, disjunctive: bool) -> list[Literal]:
-        # Counting is quadratic in the size, and 64 literals are past the limit already.
-        counted = 2 * len(atoms), min(size, 64), disjunctive
+        counted = 2 * len(atoms), min(size, _LONGEST_COUNTED), disjunctive
         sets = 2 * len(scope.result_atoms) + sum(count_clauses(*counted))
         limit = min(MAX_CANDIDATES, MAX_CANDIDATE_BITS // max(sets, 1))
         if (count := count_candidates(*counted)) > limit:
-            shown = f"{'over ' * (size > 64)}{count:,}"
+            shown = f"over {count:,}" if size > _LONGEST_COUNTED else f"{count:,}"
             raise TooManyCandidates(action, kind, shown, limit, bool(scope.variables))
         return [Literal(atom, sign) for atom in atoms for sign in (False, True)]
 
