@@ -75,10 +75,11 @@ def explored(
 def olam_steps(domain: Path, problem: str) -> int:
     from olam.OLAM import OLAM
     from unified_planning.io import PDDLReader
-    from unified_planning.shortcuts import SequentialSimulator
+    from unified_planning.shortcuts import SequentialSimulator, get_environment
 
     from consam.formats.pddl_writer import format_signature
 
+    get_environment().credits_stream = None
     simulator = SequentialSimulator(PDDLReader().parse_problem(str(domain), problem))
     with TemporaryDirectory() as folder, chdir(folder), redirect_stdout(sys.stderr):
         Path("empty.pddl").write_text(format_signature(read_domain(domain).signature))

@@ -8,12 +8,13 @@ import z3
 
 import consam
 from consam.checkers.certification import second_solver
-from consam.checkers.certification.scripts import for_all_states
+from consam.checkers.certification.scripts import _initial, for_all_states
 from consam.checkers.pairing.pair import Pair
 from consam.checkers.safety.prover import prove_safe
-from consam.reference.model import Domain
+from consam.reference.logic import Atom, Literal
+from consam.reference.model import Domain, Problem
 from tests.checkers.test_reachability import LEARNED, problem, real
-from tests.support import action, sampled
+from tests.support import action, model, sampled, state
 from tests.support.wild import wild_domain
 
 
@@ -55,6 +56,13 @@ def test_the_obligations_of_invariants_are_certified(tmp_path):
     assert report.method == "invariants" and opinions["check.smt2"] == ("sat", "sat")
     for name in ("start-1.meets", "light.keeps", "dim.keeps", "check.under"):
         assert opinions[f"{name}-invariants.smt2"] == ("unsat", "unsat")
+
+
+@pytest.mark.parametrize(("init", "expected"), [("p", "sat"), ("q", "unsat")])
+def test_a_start_that_breaks_an_invariant_gets_no_certificate(init, expected, tmp_path):
+    pair, never = Pair.of(model("(q)", "(p)"), model("(q)", "(p)")), Literal(Atom("p"), False)
+    (tmp_path / "s.smt2").write_text(_initial(pair, Problem("p", {}, state(init)), [never]))
+    assert answer(tmp_path / "s.smt2") == expected
 
 
 @pytest.mark.parametrize(

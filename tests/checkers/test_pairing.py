@@ -11,8 +11,8 @@ from tests.support import action, pddl
 LAMPS = "(:types lamp) {} (:predicates (lit ?l - lamp) (done))"
 
 
-def problem(objects="", init=""):
-    return f"(define (problem p) (:domain d) (:objects {objects}) (:init {init}) (:goal (and)))"
+def problem(objects="", init="", goal="(and)"):
+    return f"(define (problem p) (:domain d) (:objects {objects}) (:init {init}) (:goal {goal}))"
 
 
 def lamps(precondition, constants="", parameters="", effect="(done)"):
@@ -120,3 +120,36 @@ def test_a_learner_that_loses_an_effect_returns_no_model(cli, monkeypatch, tmp_p
     monkeypatch.setattr(learner, "simplify_effects", lambda _: {})
     argv = "learn", action("(r)"), WORKED.format("(p)"), "-n", "0", "-o", tmp_path / "m.pddl"
     assert cli(*argv)[0] == 70 and not (tmp_path / "m.pddl").exists()
+
+
+def test_a_predicate_that_one_side_derives_is_a_condition_on_goals():
+    plain = action("(p)", declarations="(:predicates (p))")
+    deriving = action("(p)", declarations="(:predicates (p) (r)) (:derived (r) (p))")
+    (condition,) = consam.verify(plain, deriving).conditions
+    assert condition.startswith("no goal uses the derived predicate r")
+    assert consam.verify(plain, deriving, problem=problem(goal="(p)"))
+    with pytest.raises(consam.InputError, match="breaks the condition that no goal uses"):
+        consam.verify(plain, deriving, problem=problem(goal="(r)"))
+
+
+def test_one_type_stands_for_none_only_if_each_object_has_it():
+    untyped = action("(lit ?l)", "(and)", "?l", "(:predicates (lit ?l) (done))")
+    typed = lamps("(and)", parameters="?l - lamp", effect="(lit ?l)")
+    assert consam.compare(untyped, typed, problem=problem("hall - lamp"))
+    report = consam.compare(untyped, typed, problem=problem("hall - lamp sun"))
+    assert report.verdict == "looser" and "not so in the problem given" in report.conditions[0]
+
+
+def test_a_goal_that_quantifies_over_a_constant_of_one_side_means_two_things():
+    task = problem("hall - lamp", "(lit hall)", ALL_LIT)
+    assert not consam.verify(lamps("(and)"), lamps("(and)", "porch"), problem=task)
+    assert not consam.compare(lamps("(and)", "porch"), lamps("(and)"), problem=task)
+
+
+def test_a_further_parameter_must_give_the_same_outcome_on_each_predicate():
+    task = problem("hall - lamp")
+    for effect, verdict in (("(done)", "equivalent"), ("(and (lit ?l) (done))", "different")):
+        needy = lamps("(and)", parameters="?l - lamp", effect=effect)
+        assert consam.compare(lamps("(and)"), needy, problem=task).verdict == verdict
+    deleting, adding = action("(and (not (p)) (q))"), action("(and (p) (q))", parameters="?x")
+    assert consam.compare(deleting, adding, problem=problem("o"), exact=True).verdict == "different"

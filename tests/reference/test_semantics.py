@@ -66,3 +66,24 @@ def test_a_walk_does_not_enumerate_tuples():
     world = World(real.signature, {f"o{i}": "object" for i in range(200)})  # 200**8 tuples
     init = state(" ".join(f"(next o{i} o{i + 1})" for i in range(199)))
     assert len(list(walk(real, world, init, 3, seed=1))) == 3
+
+
+def test_a_run_ends_before_the_first_step_that_is_not_permitted():
+    once = model("(p)", "(not (p))")
+    (step,) = World(once.signature, {}).run(once, [Call("a", ())] * 2, state(""))
+    assert step.after == state("p")
+
+
+def test_an_equality_that_leaves_out_its_variable_is_no_test_of_a_type():
+    for condition, expected in (
+        ("(exists (?v - car) (= ?x ?y))", True),
+        ("(exists (?v - car) (= ?v ?y))", False),
+    ):
+        tested = model("(done)", condition, "?x ?y", TYPED)
+        assert (outcome(tested, "", "a v v", OBJECTS) is not None) == expected
+
+
+def test_an_add_whose_variable_is_wider_than_its_place_is_loose():
+    declarations = "(:types car) (:predicates (fast ?c - car))"
+    for parameters, count in (("?x", 1), ("?x - car", 0)):
+        assert len([*model("(fast ?x)", "(and)", parameters, declarations).loose_adds()]) == count
