@@ -151,5 +151,8 @@ def test_a_further_parameter_must_give_the_same_outcome_on_each_predicate():
     for effect, verdict in (("(done)", "equivalent"), ("(and (lit ?l) (done))", "different")):
         needy = lamps("(and)", parameters="?l - lamp", effect=effect)
         assert consam.compare(lamps("(and)"), needy, problem=task).verdict == verdict
-    deleting, adding = action("(and (not (p)) (q))"), action("(and (p) (q))", parameters="?x")
-    assert consam.compare(deleting, adding, problem=problem("o"), exact=True).verdict == "different"
+    words = "(:predicates (on ?x) (p) (q))"
+    less = action("(q)", declarations=words)
+    more = action("(and (p) (q) (when (on ?x) (on ?x)))", "(and)", "?x", words)
+    report = consam.compare(less, more, problem=problem("o"), exact=True)
+    assert [side.verdict for side in report.reachable] == ["unsafe", "unsafe"]
