@@ -13,13 +13,18 @@ Status = Literal["solved", "unsolvable", "timed out", "out of memory", "failed"]
 LAZY_GREEDY = "let(f,ff(),let(c,cea(),lazy_greedy([f,c],preferred=[f,c])))"
 """The paper's search, with the FF and context-enhanced additive heuristics."""
 
-SEARCHES = (
+_RANDOMISED = (
     "let(c,cea(),lazy(alt([single(c),single(c,pref_only=true),type_based([c,g()])]),"
-    "preferred=[c],randomize_successors=true))",
-    "let(f,ff(),lazy_greedy([f],preferred=[f]))",
+    "preferred=[c],randomize_successors=true{}))"
+)
+COMPLETE = "let(f,ff(),lazy_greedy([f],preferred=[f]))"
+SEARCHES = (
+    _RANDOMISED.format(""),
+    _RANDOMISED.format(",random_seed=1"),
+    COMPLETE,
     "let(f,ff(),let(c,cea(),lazy_greedy([f,c],preferred=[f,c],randomize_successors=true)))",
 )
-"""Searches that get stuck on different problems, to be tried in turn."""
+"""Searches that get stuck on different problems, to be tried in turn. A new seed may do."""
 
 _SIGKILL, _SIGXCPU = 9, 24
 EXIT_CODES: dict[int, Status] = {
@@ -30,7 +35,6 @@ EXIT_CODES: dict[int, Status] = {
 }
 NO_PLAN_FOUND = 12
 """A search ran dry that cannot prove a task unsolvable, as with the heuristic `cea`."""
-COMPLETE = SEARCHES[1]
 
 
 def command(search: str, memory: int) -> list[str]:

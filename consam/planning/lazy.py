@@ -21,7 +21,7 @@ from consam.system.deadline import Deadline
 _FOR_SHORTENING = 0.1
 """Of the time. Short antecedents only help the planner, which needs the rest."""
 
-_FOR_A_SEARCH = 0.4
+_FOR_A_SEARCH = 0.3
 """Of the time left. A search that takes longer has likely got stuck, and another is tried."""
 
 
