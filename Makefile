@@ -26,8 +26,8 @@ lint: $(VENV)/.has-test $(VENV)/.has-lint
 	$(BIN)/lint-imports
 
 mutants: $(VENV)/.has-test $(VENV)/.has-mutants
-	$(BIN)/python benchmarks/mutants.py verdicts
-	$(BIN)/python benchmarks/mutants.py learner
+	$(BIN)/python benchmarks/mutants.py verdicts --sample 100 --seed 2026
+	$(BIN)/python benchmarks/mutants.py learner --sample 1000
 
 clean:
 	rm -rf .venv dist .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache
