@@ -124,9 +124,10 @@ def _places(model: Party, other: Party, problem: ProblemReading | None) -> Itera
     for name, places in model.side.own.predicates.items():
         partner = words.predicates[name]
         for a, b in zip(reordered(places, partner), declared.get(partner.name, ()), strict=False):
-            if kinds(other.side, b) - kinds(model.side, a):
+            ours, theirs = kinds(model.side, a), kinds(other.side, b)
+            if theirs - ours:
                 narrower[model.name].add(partner.name)
-            if kinds(model.side, a) - kinds(other.side, b):
+            if ours - theirs:
                 narrower[other.name].add(partner.name)
     for name, predicates in narrower.items():
         if listed := " or ".join(sorted(predicates)):
