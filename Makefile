@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test properties lint mutants clean
+.PHONY: demo test properties lint mutants mutants-reference clean
 
 demo: $(VENV)/.has-core
 	@$(BIN)/consam demo
@@ -28,6 +28,10 @@ lint: $(VENV)/.has-test $(VENV)/.has-lint
 mutants: $(VENV)/.has-test $(VENV)/.has-mutants
 	$(BIN)/python benchmarks/mutants.py verdicts --sample 100 --seed 2026
 	$(BIN)/python benchmarks/mutants.py learner --sample 1000
+
+# Fails if a mutant of reference/algorithms changes a model and loses no claim.
+mutants-reference: $(VENV)/.has-test $(VENV)/.has-mutants
+	$(BIN)/python benchmarks/mutants.py reference
 
 clean:
 	rm -rf .venv dist .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache

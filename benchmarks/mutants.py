@@ -2,9 +2,11 @@
 
     python benchmarks/mutants.py verdicts    the code that a verdict rests on, against its tests
     python benchmarks/mutants.py learner     consam/learning, against the conformance cases alone
+    python benchmarks/mutants.py reference   reference/algorithms, against `consam prove`
 
-A seeded sample is drawn, with at most one mutant for each place and kind of operator.
-Annotations are left alone. The work is done in copies of the project.
+For `reference`, every mutant is tried. Otherwise a seeded sample is drawn, with at most one mutant
+for each place and kind of operator. Annotations are left alone. The work is done in copies of the
+project.
 """
 
 import argparse
@@ -16,8 +18,8 @@ import shutil
 import sys
 import tempfile
 from collections import Counter
-from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from pathlib import Path
 from random import Random
 from typing import Any, NamedTuple
@@ -95,7 +97,8 @@ def files_of(patterns: str) -> list[Path]:
     return [f.relative_to(ROOT) for pattern in patterns.split() for f in sorted(ROOT.glob(pattern))]
 
 
-def mutants_of(file: Path, chance: Random) -> Iterator[Mutant]:
+def mutants_of(file: Path) -> list[list[Mutant]]:
+    """Grouped by their place and their kind of operator."""
     source = (ROOT / file).read_text()
     fields = (
         getattr(n, key, None)
@@ -113,7 +116,7 @@ def mutants_of(file: Path, chance: Random) -> Iterator[Mutant]:
             if not any(first <= start < last for first, last in hints):
                 mutant = Mutant(file, start[0], name, occurrence)
                 places.setdefault((start, name.partition("_")[0]), []).append(mutant)
-    return (chance.choice(options) for options in places.values())
+    return list(places.values())
 
 
 def python(folder: Path, seconds: float, *args: str) -> tuple[int | None, str]:
@@ -140,21 +143,45 @@ def against_cases(file: Path, folder: Path) -> str:
     return outcome.strip() if status == 0 else "not judged"
 
 
+def against_claims(file: Path, folder: Path) -> str:
+    script = "benchmarks/reference_answers.py"
+    status, digest = python(folder, 30, script, "models")
+    if status != 0:
+        return "fails to run"
+    if digest == _true_models():
+        return "same meaning"
+    return python(folder, 600, script, "claims")[1].strip() or "not judged"
+
+
+@cache
+def _true_models() -> str:
+    return python(ROOT, 60, "benchmarks/reference_answers.py", "models")[1]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
-    parser.add_argument("target", choices=["verdicts", "learner"])
+    parser.add_argument("target", choices=["verdicts", "learner", "reference"])
     parser.add_argument("--sample", type=int, default=200)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--only", nargs="+", type=int, help="these numbers of the sample")
     parser.add_argument("-j", "--jobs", type=int, default=os.cpu_count() or 1)
     options = parser.parse_args()
     verdicts, chance = options.target == "verdicts", Random(options.seed)
-    trial: Callable[[Path, Path], str] = against_tests if verdicts else against_cases
-    files = files_of(" ".join(VERDICTS) if verdicts else LEARNER)
-    everything = [mutant for file in files for mutant in mutants_of(file, chance)]
-    sample = dict(enumerate(chance.sample(everything, min(options.sample, len(everything)))))
+    patterns, trial = {
+        "verdicts": (" ".join(VERDICTS), against_tests),
+        "learner": (LEARNER, against_cases),
+        "reference": ("reference/algorithms/[a-z]*.py", against_claims),
+    }[options.target]
+    files = files_of(patterns)
+    groups = [group for file in files for group in mutants_of(file)]
+    if options.target == "reference":
+        chosen = everything = [mutant for group in groups for mutant in group]
+    else:
+        everything = [chance.choice(group) for group in groups]
+        chosen = chance.sample(everything, min(options.sample, len(everything)))
+    sample = dict(enumerate(chosen))
     with tempfile.TemporaryDirectory() as work, ThreadPoolExecutor(options.jobs) as pool:
         free = queue.SimpleQueue[Path]()
         for job in range(options.jobs):
@@ -172,11 +199,13 @@ def main() -> None:
             shutil.copy(ROOT / mutant.file, folder / mutant.file)
             free.put(folder)
             print(f"{number:3} {outcome:13} {mutant}", flush=True)
-            return outcome
+            return outcome.partition(" by ")[0]
 
         counts = Counter(pool.map(attempt, options.only or sample))
     print(f"\nOf {len(everything)} mutants, {counts.total()} were tried: {dict(counts)}")
     print(f"Caught: {counts['caught'] / (counts['caught'] + counts['survived'] or 1):.1%}")
+    if options.target == "reference" and counts["survived"] + counts["not judged"]:
+        sys.exit(1)
 
 
 if __name__ == "__main__":

@@ -1,32 +1,26 @@
 """All the claims by name, and the report on some of them."""
 
+import traceback
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from importlib import import_module
+from pathlib import PurePath
 from typing import Any
 
 from tabulate import tabulate
 
 from consam.proofs.support.claim import Claim
 from consam.proofs.support.solvers import second_opinions
-from consam.reference.errors import InputError, counted, unknown
+from consam.reference.errors import DisagreementError, InputError, counted, unknown
 from consam.system.progress import Progress, silent
 
-MODULES = {
-    "rules": ["claims.rules"],
-    "safety": ["claims.safety"],
-    "lifted-safety": ["claims.lifted_safety"],
-    "code": ["claims.code"],
-    "two-learners": ["claims.two_learners"],
-    "failures": ["claims.failures"],
-    "maximality": ["claims.maximality"],
-    "monotonicity": ["claims.monotonicity"],
-    "order": ["claims.order"],
-    "space": ["claims.space"],
-    "runtime": ["claims.runtime"],
-    "sample-complexity": ["claims.sample_complexity"],
-    "lower-bound": ["claims.lower_bound"],
-    "errata": ["errata.grounded", "errata.lifted", "errata.arithmetic"],
+_NAMES = (
+    "rules safety sample-bound translation code lifted-reference two-learners paper-cases "
+    "lifted-safety failures explorer maximality monotonicity order space runtime "
+    "sample-complexity lower-bound growth"
+)
+MODULES = {name: [f"claims.{name.replace('-', '_')}"] for name in _NAMES.split()} | {
+    "errata": ["errata.grounded", "errata.lifted", "errata.arithmetic"]
 }
 
 
@@ -44,13 +38,17 @@ class ProofReport:
         return self.verdict == "holds"
 
     def __str__(self) -> str:
-        rows = [(c.name, "yes" if c.holds else "NO", c.statement, c.method) for c in self.claims]
+        rows = [
+            (c.name, "yes" if c.holds else "NO", c.statement, f"{c.method}. Code: {c.code}.")
+            for c in self.claims
+        ]
         headers = "claim", "holds", "statement", "method"
+        faults = "".join(f"{c.name}: {why}\n" for c in self.claims for why in c.why_not())
         held = sum(claim.holds for claim in self.claims)
         controls = [rejected for claim in self.claims for rejected in claim.controls.values()]
         return (
-            f"{tabulate(rows, headers, maxcolwidths=[None, None, 46, 32])}\n"
-            f"{held} of {len(rows)} hold; "
+            f"{tabulate(rows, headers, maxcolwidths=[None, None, 40, 36])}\n"
+            f"{faults}{held} of {len(rows)} hold; "
             f"{sum(controls)} of {len(controls)} negative controls were "
             f"rejected{self._second_solver()}"
         )
@@ -90,5 +88,19 @@ def _claims(names: list[str], thorough: bool, progress: Progress = silent) -> tu
     for name in progress(names, "proving"):
         claims += [singles[name]] if name in singles else []
         for module in MODULES.get(name, ()):
-            claims += import_module(f"consam.proofs.{module}").check(thorough)
+            claims += _checked(name, module, thorough)
     return tuple(claims)
+
+
+def _checked(name: str, module: str, thorough: bool) -> list[Claim]:
+    """Code that raises under a claim's check has lost that claim."""
+    try:
+        return list(import_module(f"consam.proofs.{module}").check(thorough))
+    except (MemoryError, DisagreementError):
+        raise
+    except Exception as error:
+        last = traceback.extract_tb(error.__traceback__)[-1]
+        place = getattr(error, "place", f"{PurePath(last.filename).name}:{last.lineno}")
+        fault = f"{place}: {type(error).__name__}: {error}"
+        statement = "The check could not be finished."
+        return [Claim(name, statement, "note", "on an error", "see below", False, fault=fault)]

@@ -1,6 +1,6 @@
 """Decide whether a model is safe for every domain that explains the trajectories.
 
-Every such domain does what the reference learner's model does, wherever that permits a step. So a
+Every such domain does what the general learner's model does, wherever that permits a step. So a
 model that Z3 proves safe for that one is justified. Where it is not, a rival shows why.
 """
 

@@ -28,8 +28,8 @@ class Case:
     """The learner under test is told which types each action quantifies over, if the case says."""
 
     @cached_property
-    def reference(self) -> Domain:
-        """What consam learns when told as much as the learner. That is the least to permit."""
+    def expected(self) -> Domain:
+        """The general learner's model, when told as much as the learner: the least to permit."""
         told = self.settings if self.tells_universal else replace(self.settings, universal={})
         return learn_or_explain(self.real.signature, self.trajectories, told).domain
 

@@ -137,7 +137,7 @@ def _justified(case: Case, model: Domain, deadline: Deadline) -> Fault | None:
 
 
 def _permissive(case: Case, model: Domain, deadline: Deadline) -> Fault | None:
-    verdicts = prove_safe(case.reference, model.completed(), deadline.left).actions
+    verdicts = prove_safe(case.expected, model.completed(), deadline.left).actions
     return _first(case, "permissive", verdicts, "expected", "learned")
 
 
@@ -180,7 +180,7 @@ def _refuted(
 
 def _edits(case: Case, model: str, fault: Fault, deadline: Deadline) -> list[str]:
     """Those that make the faulty action equal to the expected one, but for what is waived."""
-    if fault.action and fault.action not in case.reference.actions:
+    if fault.action and fault.action not in case.expected.actions:
         return [f"  fix      leave out {fault.action}: no step shows it"]
     signature, given = case.real.signature, _waiver(case)
     expected = learn(signature, case.trajectories, case.promise).domain.completed()

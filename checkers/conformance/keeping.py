@@ -54,7 +54,7 @@ def _files(
         **{os.path.join("input", name): text for name, text in given.items()},
         **result.files,
         **({} if answer.model is None else {"learned.pddl": answer.model}),
-        **({} if case.expect == "rejection" else {"expected.pddl": format_domain(case.reference)}),
+        **({} if case.expect == "rejection" else {"expected.pddl": format_domain(case.expected)}),
         f"{case.name}.toml": format_case(case, rerun),
         "real.pddl": format_domain(case.real),
         "stdout.txt": answer.stdout,

@@ -84,7 +84,7 @@ def read_case(path: Path) -> Case:
         tags, expect = tuple(map(str, fields["tags"])), fields["expect"]
         case = Case(path.stem, fields["point"], tags, settings, real, tuple(trajectories), expect)
         if expect != "rejection":
-            _ = case.reference
+            _ = case.expected
         return case
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         line = re.search(r"line (\d+)", str(error))
@@ -160,6 +160,6 @@ def exported_files(case: Case, dialect: str) -> dict[str, str]:
     files, _ = learner_files(case.real.signature, case.trajectories, dialect)
     files["real.pddl"] = format_domain(case.real)
     if case.expect != "rejection":
-        files["expected.pddl"] = format_domain(case.reference)
+        files["expected.pddl"] = format_domain(case.expected)
     unpacked = {os.path.join(case.name, name): text for name, text in files.items()}
     return {f"{case.name}.toml": format_case(case), **unpacked}

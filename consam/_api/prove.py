@@ -44,6 +44,6 @@ def prove(
         files = EXAMPLE.files().items()
         write_new_files([(os.path.join(export, name), text.encode()) for name, text in files])
     for claim in report.claims:
-        if plot is not None and claim.name in PLOTS:
+        if plot is not None and claim.name in PLOTS and claim.details:
             write_file(os.path.join(plot, f"{claim.name}.png"), PLOTS[claim.name](claim.details))
     return report

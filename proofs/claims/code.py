@@ -1,14 +1,15 @@
-"""The code is what was proved: Algorithms 1 and 2 are safe, and the general learner equals them."""
+"""When run, Algorithms 1 and 2 are safe on all small data, and the general learner equals them."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from consam.proofs.support.claim import Claim
+from consam.proofs.support.edited import WITHOUT_LINE_13, WITHOUT_LINE_15, edited
 from consam.proofs.support.tables import (
     TableLearner,
     general_learner,
     reference_learner,
-    without_line_13,
-    without_line_15,
+    variant,
 )
 from consam.proofs.support.tiny_models import (
     Observations,
@@ -42,10 +43,13 @@ def check(thorough: bool) -> list[Claim]:
     confirmed = is_safe(reference_learner, data_sets) and equals_the_reference(
         general_learner, data_sets
     )
+    unguarded = edited({"if len(possible) > 1:": "if False:"}, "learning", "build", "learner")
     controls = {
-        "equality, without line 13": not equals_the_reference(without_line_13, two),
-        "safety, without line 13": not is_safe(without_line_13, data_sets),
-        "safety, without line 15": not is_safe(without_line_15, data_sets),
+        "equality, without line 13 in the general learner": not equals_the_reference(
+            partial(general_learner, learn=unguarded.learn), two
+        ),
+        "safety, without line 13": not is_safe(variant(WITHOUT_LINE_13), data_sets),
+        "safety, without line 15": not is_safe(variant(WITHOUT_LINE_15), data_sets),
     }
     counts = {
         "data sets on 2 fluents": len(two),
@@ -55,4 +59,5 @@ def check(thorough: bool) -> list[Claim]:
     }
     statement = "Algorithms 1 and 2, as coded, are safe; and the general learner equals them."
     extent += f" ({len(two):,} and {len(three):,} data sets)"
-    return [Claim("code", statement, "exhaustive", extent, confirmed, controls, counts)]
+    ran = "Algorithms 1 and 2, and the general learner"
+    return [Claim("code", statement, "exhaustive", extent, ran, confirmed, controls, counts)]

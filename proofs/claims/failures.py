@@ -9,7 +9,8 @@ import z3
 from z3 import And, ForAll, Implies, Not
 
 from consam.proofs.support.claim import Claim
-from consam.proofs.support.symbolic import BOOL, Predicate, Term, proved, refuted
+from consam.proofs.support.solvers import proved, refuted
+from consam.proofs.translation.terms import BOOL, Term
 
 _CONDITION = z3.DeclareSort("Condition")
 _c = z3.Const("c", _CONDITION)
@@ -20,7 +21,7 @@ real, possible, at_failure, at_success, now = (
 """The first two are sets of conditions. The others say which conditions hold in three states."""
 
 
-def applies(holds: Predicate) -> Term:
+def applies(holds: Term) -> Term:
     return ForAll([_c], Implies(real(_c), holds(_c)))
 
 
@@ -46,6 +47,7 @@ def check(thorough: bool) -> list[Claim]:
             "are false again.",
             "proved",
             "for all sizes",
+            "none: this is a lemma, which `explorer` holds the code to",
             proved(forbids()),
             {
                 "where just one is false again": refuted(forbids(all_again=False)),

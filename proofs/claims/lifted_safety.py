@@ -163,10 +163,11 @@ def check(thorough: bool) -> list[Claim]:
             "lifted-safety",
             "On the data sets tried, no real domain that is within the promise and replays the "
             "data disagrees with the general learner's model.",
-            "proved",
-            f"for all real domains with up to {OBJECTS} objects, but on just "
-            f"{counted(rounds, 'seeded data set')} of up to {STEPS} steps for each of "
-            f"{len(SIGNATURES) * len(options)} settings",
+            "sampled",
+            f"on {counted(rounds, 'seeded data set')} of up to {STEPS} steps for each of "
+            f"{queries // rounds} settings; on each, for all real domains with up to {OBJECTS} "
+            "objects",
+            "the general learner",
             not failures,
             {name: is_refuted(*control) for name, control in CONTROLS.items()},
             {"queries": queries, "failures": failures},

@@ -12,7 +12,7 @@ maximal, since the learner does not use an add's antecedent to rule out a delete
 from collections.abc import Sequence
 
 from consam.proofs.support.claim import Claim
-from consam.proofs.support.tables import Table, TableLearner, Triplets, reference_learner
+from consam.proofs.support.tables import TableLearner, reference_learner, variant
 from consam.proofs.support.tiny_models import Observations, agreement, learned, sweep
 
 
@@ -22,12 +22,9 @@ def is_maximal(learner: TableLearner, data_sets: Sequence[Observations]) -> bool
     return all(model and model.permitted == agreed.permitted for model, agreed in pairs if agreed)
 
 
-def _by_rote(triplets: Triplets, fluents: int, n: int) -> Table | None:
-    return reference_learner(triplets, fluents, n) and Table.of(fluents, triplets)
-
-
 def check(thorough: bool) -> list[Claim]:
     data_sets, extent = sweep(thorough)
+    cautious = variant({"formula(NotAnte), formula(Ante)": "formula(NotAnte)"})
     short = sum(
         (agreed := agreement(e, strict=True)) is not None
         and agreed != learned(reference_learner, e)
@@ -40,8 +37,9 @@ def check(thorough: bool) -> list[Claim]:
             "disagree; among actions with no conflict in an observed state.",
             "exhaustive",
             extent,
+            "Algorithms 1 and 2",
             is_maximal(reference_learner, data_sets),
-            {"a learner that permits only what it saw": not is_maximal(_by_rote, data_sets)},
+            {"with line 13 as strict as line 15": not is_maximal(cautious, data_sets)},
             {
                 "data sets": len(data_sets),
                 "data sets on which it is not maximal among conflict-free actions": short,

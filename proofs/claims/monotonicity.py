@@ -1,14 +1,15 @@
 """More data never permits less.
 
-The outcomes stay the same too, unless the further data break the assumptions: they may leave an
-add and a delete no antecedents but ones that meet, and then the add wins.
+The outcomes stay the same too, unless the further data break the assumptions: they may force
+an action to add and delete the same atom, and then the add wins.
 """
 
 from collections.abc import Sequence
 from itertools import combinations
 
 from consam.proofs.support.claim import Claim
-from consam.proofs.support.tables import Table, TableLearner, reference_learner, without_line_15
+from consam.proofs.support.edited import WITHOUT_LINE_15
+from consam.proofs.support.tables import Table, TableLearner, reference_learner, variant
 from consam.proofs.support.tiny_models import (
     Observations,
     agreement,
@@ -42,8 +43,9 @@ def check(thorough: bool) -> list[Claim]:
             "More data never permits less, and within the assumptions changes no outcome.",
             "exhaustive",
             extent,
+            "Algorithms 1 and 2",
             is_monotone(reference_learner, data_sets),
-            {"without the guard of line 15": not is_monotone(without_line_15, data_sets)},
+            {"without the guard of line 15": not is_monotone(variant(WITHOUT_LINE_15), data_sets)},
             {"data sets": len(data_sets)},
         )
     ]

@@ -1,51 +1,73 @@
-"""Each of the four inductive rules is sound (Definition 2)."""
+"""Each of the four inductive rules is sound (Definition 2), as `apply_rules` has it.
+
+Whatever one round of its loop takes out of a set, or puts in, is right for the real action.
+"""
+
+from functools import partial
 
 from z3 import And, Implies, Not
 
+from consam.proofs.claims.safety import raises_only_on_unexplained_data
 from consam.proofs.support.claim import Claim
-from consam.proofs.support.symbolic import (
-    Real,
-    Term,
-    all_candidates,
-    all_literals,
-    any_state,
-    part_of,
-    proved,
-    refuted,
-    satisfied,
-)
+from consam.proofs.support.edited import RULE_2_INVERTED
+from consam.proofs.support.real import Real, antecedent, is_result, requires
+from consam.proofs.support.solvers import refuted
+from consam.proofs.support.source_proofs import installed, is_lost, source_claim
+from consam.proofs.translation import terms
+from consam.proofs.translation.algorithms import ANY_SETS, NEXT, Translation
+from consam.proofs.translation.terms import LITERAL, Term, every, true_in
+
+_REAL = Real()
 
 
-def soundness(rule: int, real: Real) -> Term:
-    """What the rule concludes from a triplet is true of the real action."""
-    before, after = any_state("before"), any_state("after")
-    fires = real.fires(before)
+def soundness(code: Translation, real: Real = _REAL) -> dict[str, Term]:
+    old, new, a = ANY_SETS, code.stepped, terms.action_of(NEXT)
 
-    def new(*m: Term) -> Term:
-        return And(after(*m), Not(before(*m)))
+    def keeps_preconditions(l: Term) -> Term:
+        return Implies(And(requires(a, l), old.pre(a, l)), new.pre(a, l))
 
-    def no_false_part(*m: Term) -> Term:
-        whole = real.antecedent(*m)
-        return all_candidates(lambda c: Implies(part_of(c, whole), satisfied(c, before)))
+    def adds_only_results(l: Term) -> Term:
+        return Implies(And(new.MustBeResult(a, l), Not(old.MustBeResult(a, l))), is_result(a, l))
+
+    def keeps_the_antecedent(holds_afterwards: bool, l: Term) -> Term:
+        """Rule 2 is about the literals that are false afterwards, and Rule 4 about the others."""
+        is_covered = true_in(terms.after(NEXT), l) == holds_afterwards
+        was_there = And(is_result(a, l), old.PosAnte(l, a, antecedent(a, l)))
+        return Implies(And(is_covered, was_there), new.PosAnte(l, a, antecedent(a, l)))
 
     conclusions = {
-        1: lambda *m: Implies(Not(before(*m)), Not(real.pre(*m))),
-        2: lambda *m: Implies(Not(after(*m)), Not(fires(*m))),
-        3: lambda *m: Implies(new(*m), fires(*m)),
-        4: lambda *m: Implies(new(*m), no_false_part(*m)),
+        "rule 1": every(LITERAL, keeps_preconditions),
+        "rule 2": every(LITERAL, partial(keeps_the_antecedent, False)),
+        "rule 3": every(LITERAL, adds_only_results),
+        "rule 4": every(LITERAL, partial(keeps_the_antecedent, True)),
     }
-    return Implies(real.leads(before, after), all_literals(conclusions[rule]))
+    is_observed = And(terms.in_data(NEXT), real.gives(NEXT))
+    return {
+        **{rule: Implies(is_observed, conclusion) for rule, conclusion in conclusions.items()},
+        **raises_only_on_unexplained_data(code),
+    }
+
+
+def _controls() -> dict[str, bool]:
+    def fails(rule: str, real: Real) -> bool:
+        return refuted(soundness(installed(), real)[rule])
+
+    edits = {
+        "line 8 on the next state": {"in L[a] - s:": "in L[a] - s_next:"},
+        "line 10 for all that holds afterwards": {"s_next - s:  # line 10": "s_next:"},
+        "line 13 inverted": RULE_2_INVERTED,
+        "line 15 inverted": {"if not holds(c, s)}": "if holds(c, s)}"},
+        "a helper that breaks its contract": {"not any(map(s.isdisjoint": "any(map(s.isdisjoint"},
+    }
+    return {
+        **{name: is_lost(soundness, edit) for name, edit in edits.items()},
+        "Rule 1 with noise": fails("rule 1", Real(no_noise=False)),
+        "Rule 2 with conflicting effects": fails("rule 2", Real(no_conflicts=False)),
+        "Rule 3 with noise": fails("rule 3", Real(no_noise=False)),
+        "Rule 4 without Assumption 2": fails("rule 4", Real(one_antecedent=False)),
+    }
 
 
 def check(thorough: bool) -> list[Claim]:
-    rules = {f"rule {rule}": proved(soundness(rule, Real())) for rule in (1, 2, 3, 4)}
-    controls = {
-        "Rule 1 with noise": refuted(soundness(1, Real(no_noise=False))),
-        "Rule 2 with conflicting effects": refuted(soundness(2, Real(no_conflicts=False))),
-        "Rule 3 with noise": refuted(soundness(3, Real(no_noise=False))),
-        "Rule 4 without Assumption 2": refuted(soundness(4, Real(one_antecedent=False))),
-    }
     statement = "Each of the four rules is sound, given no conflicting effects."
-    return [
-        Claim("rules", statement, "proved", "for all sizes", all(rules.values()), controls, rules)
-    ]
+    return [source_claim("rules", statement, soundness, _controls)]

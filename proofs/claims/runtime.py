@@ -62,6 +62,7 @@ def check(thorough: bool) -> list[Claim]:
             "exhaustive",
             f"for one triplet up to {most} fluents and n = 3; 27 seeded runs up to 8 fluents "
             "and 300 triplets",
+            "`apply_rules` of Algorithm 1",
             within(bound),
             {"a bound that ignores |T|": not within(lambda f, n, _: bound(f, n, 1))},
             {"counts": rows},

@@ -1,125 +1,150 @@
 """The learned model is safe (the safety theorem), by induction on the triplets."""
 
 import z3
-from z3 import And, Implies, Not, Or
+from z3 import And, Implies, Not
 
 from consam.proofs.support.claim import Claim
-from consam.proofs.support.symbolic import (
-    ANY_SPACE,
-    BOOL,
-    CANDIDATE,
-    FLUENT,
-    SIGNS,
-    START,
-    Built,
+from consam.proofs.support.edited import EFFECTS_ALWAYS_FIRE, WITHOUT_LINE_13, WITHOUT_LINE_15
+from consam.proofs.support.real import (
     Real,
-    Space,
-    Term,
-    all_candidates,
-    all_literals,
-    any_state,
-    contains,
-    part_of,
-    proved,
-    refuted,
-    satisfied,
-    successor,
+    agree,
+    antecedent,
+    holds_afterwards,
+    is_result,
+    requires,
 )
+from consam.proofs.support.solvers import refuted
+from consam.proofs.support.source_proofs import installed, is_lost, source_claim
+from consam.proofs.translation import terms
+from consam.proofs.translation.algorithms import ANY_SETS, NEXT, Sets, Translation
+from consam.proofs.translation.contracts import lacks_all
+from consam.proofs.translation.terms import ACTION, CANDIDATE, LITERAL, NOW, Term, every
+
+A = z3.Const("a", ACTION)
+"""Any action."""
+_REAL = Real()
+_short = z3.Function("short", LITERAL, CANDIDATE)
+"""The real antecedent of a result, less its conjuncts that are in `pre`."""
 
 
-def invariant(space: Space, real: Real, shortened: bool = True) -> Term:
-    """The real precondition is within `pre`, must-be results are real, and the real antecedent
-    is in `pos_ante`. So is that antecedent `shortened` by literals of `pre`, for line 6.
+def is_observed(action: Term) -> Term:
+    return terms.some(terms.TRIPLET, lambda t: And(terms.in_data(t), terms.action_of(t) == action))
+
+
+def invariant(sets: Sets, a: Term, shortened: bool = True) -> Term:
+    """The real precondition is within `pre`, each must-be result is real, and the real antecedent
+    is in `PosAnte`. So is each antecedent that agrees with it where `pre` holds: line 6 of
+    Algorithm 2 may drop the real one, and leave only such a `shortened` one.
     """
 
-    def stands_for(c: Term, whole: Term) -> Term:
-        rest = all_literals(
-            lambda *m: Implies(contains(whole, *m), Or(contains(c, *m), space.pre(*m)))
-        )
-        return And(part_of(c, whole), rest) if shortened else c == whole
+    def keeps_antecedents(l: Term) -> Term:
+        def stands_for_it(c: Term) -> Term:
+            return agree(c, antecedent(a, l), lambda m: sets.pre(a, m))
 
-    def kept(*m: Term) -> Term:
-        whole = real.antecedent(*m)
-        return all_candidates(lambda c: Implies(stands_for(c, whole), space.pos_ante(c, *m)))
+        stand_ins = every(CANDIDATE, lambda c: Implies(stands_for_it(c), sets.PosAnte(l, a, c)))
+        return And(sets.PosAnte(l, a, antecedent(a, l)), Implies(shortened, stand_ins))
 
-    return all_literals(
-        lambda *m: And(
-            Implies(real.pre(*m), space.pre(*m)),
-            Implies(space.must_be_result(*m), real.is_result(*m)),
-            Implies(real.is_result(*m), kept(*m)),
-        )
+    return every(
+        LITERAL,
+        lambda l: And(
+            Implies(requires(a, l), sets.pre(a, l)),
+            Implies(sets.MustBeResult(a, l), is_result(a, l)),
+            Implies(is_result(a, l), keeps_antecedents(l)),
+        ),
     )
 
 
-def survives_a_triplet(real: Real) -> Term:
-    before, after = any_state("before"), any_state("after")
-    given = And(invariant(ANY_SPACE, real), real.leads(before, after))
-    return Implies(given, invariant(ANY_SPACE.observe(before, after), real))
+def is_explained(a: Term) -> Term:
+    """Each result that was seen has an antecedent left."""
+
+    def has_an_antecedent(l: Term) -> Term:
+        return terms.some(CANDIDATE, lambda c: ANY_SETS.PosAnte(l, a, c))
+
+    return every(LITERAL, lambda l: Implies(ANY_SETS.MustBeResult(a, l), has_an_antecedent(l)))
 
 
-STATE = any_state("state")
-_short = z3.Function("short", FLUENT, BOOL, CANDIDATE)
-"""The real antecedent of a result, less the literals of `pre`."""
+def raises_only_on_unexplained_data(code: Translation) -> dict[str, Term]:
+    explained = every(ACTION, lambda a: Implies(is_observed(a), is_explained(a)))
+    return {"the code raises only on unexplained data": Implies(explained, Not(code.raises))}
 
 
-def implies_equation_1(
-    real: Real, *, line_13: bool = True, line_15: bool = True, shortened: bool = True
-) -> Term:
-    state = STATE
-    built = Built(ANY_SPACE, state, line_13, line_15)
-    ours, theirs = successor(state, built.fires), successor(state, real.fires(state))
-    # A candidate less some of its literals is a candidate, whatever n is.
-    closed = all_literals(
-        lambda *m: all_literals(
-            lambda *x: (
-                contains(_short(*m), *x)
-                == And(contains(real.antecedent(*m), *x), Not(ANY_SPACE.pre(*x)))
-            )
-        )
-    )
-    given = And(closed, invariant(ANY_SPACE, real, shortened), real.behaves(state), built.permits())
-    return Implies(given, And(real.permits(state), all_literals(lambda *m: ours(*m) == theirs(*m))))
+def induction(code: Translation, real: Real = _REAL) -> dict[str, Term]:
+    one_more = And(invariant(ANY_SETS, A), terms.in_data(NEXT), real.gives(NEXT))
+    return {
+        "the invariant holds at the start": Implies(is_observed(A), invariant(code.start, A)),
+        "it survives a triplet": Implies(one_more, invariant(code.stepped, A)),
+        "it explains the data": Implies(invariant(ANY_SETS, A), is_explained(A)),
+        **raises_only_on_unexplained_data(code),
+        "the model has just the observed actions": code.has_action(A) == is_observed(A),
+    }
 
 
-def equation_1_is_proved(real: Real) -> bool:
-    """Z3 needs no help. For cvc5, each lemma is proved by itself, and then their sum."""
-    (given, conclusion), built = implies_equation_1(real).children(), Built(ANY_SPACE, STATE)
-    fires = real.fires(STATE)
+def equation_1(code: Translation, shortened: bool = True) -> dict[str, Term]:
+    """The invariant implies Equation 1. In one query that is too hard, so it goes by lemmas."""
 
-    def stands_in(*m: Term) -> Term:
-        alike = satisfied(_short(*m), STATE) == satisfied(real.antecedent(*m), STATE)
-        return Implies(real.is_result(*m), And(built.possible(_short(*m), *m), alike))
+    def required(l: Term) -> Term:
+        return ANY_SETS.pre(A, l)
 
-    def misses_nothing(*m: Term) -> Term:
-        return Implies(And(fires(*m), Not(STATE(*m))), built.fires(*m))
+    def is_short(l: Term) -> Term:
+        """There is such a candidate for each n, by the contract of `antecedents`."""
+        return And(lacks_all(_short(l), required), agree(_short(l), antecedent(A, l), required))
 
-    def invents_nothing(*m: Term) -> Term:
-        return Implies(built.fires(*m), fires(*m))
+    def stands_in(l: Term) -> Term:
+        alike = terms.satisfied_in(NOW, _short(l)) == terms.satisfied_in(NOW, antecedent(A, l))
+        possible = And(ANY_SETS.PosAnte(l, A, _short(l)), lacks_all(_short(l), required))
+        return Implies(is_result(A, l), And(possible, alike))
 
-    f = z3.Const("any_fluent", FLUENT)
-    steps = [
-        Implies(given, all_literals(stands_in)),
-        *(Implies(And(given, stands_in(f, sign)), misses_nothing(f, sign)) for sign in SIGNS),
-        Implies(And(given, all_literals(stands_in)), all_literals(invents_nothing)),
-        Implies(And(given, *map(all_literals, (misses_nothing, invents_nothing))), conclusion),
-    ]
-    return all(map(proved, steps))
+    def misses_nothing(l: Term) -> Term:
+        return Implies(And(_REAL.fires(A, NOW, l), Not(terms.true_in(NOW, l))), code.fires(A, l))
+
+    def invents_nothing(l: Term) -> Term:
+        return Implies(code.fires(A, l), _REAL.fires(A, NOW, l))
+
+    def same_outcome(l: Term) -> Term:
+        return holds_afterwards(l, NOW, lambda m: code.fires(A, m)) == _REAL.outcome(A, NOW, l)
+
+    given = And(is_observed(A), invariant(ANY_SETS, A, shortened), code.permits(A))
+    pre_holds = every(LITERAL, lambda l: Implies(required(l), terms.true_in(NOW, l)))
+    stand_ins = every(LITERAL, stands_in)
+    exact = And(every(LITERAL, misses_nothing), every(LITERAL, invents_nothing))
+    return {
+        "the model requires pre": Implies(given, And(pre_holds, _REAL.permits(A, NOW))),
+        "line 6 leaves a stand-in for the real antecedent": Implies(
+            And(given, pre_holds, every(LITERAL, is_short)), stand_ins
+        ),
+        "the model misses no change": Implies(
+            And(given, pre_holds, stand_ins), every(LITERAL, misses_nothing)
+        ),
+        "it invents no effect": Implies(And(given, stand_ins), every(LITERAL, invents_nothing)),
+        "so the next states are equal": Implies(
+            And(terms.is_a_state(NOW), _REAL.permits(A, NOW), _REAL.behaves(A, NOW), exact),
+            every(LITERAL, same_outcome),
+        ),
+    }
+
+
+def theorem(code: Translation) -> dict[str, Term]:
+    return induction(code) | equation_1(code)
+
+
+def _controls() -> dict[str, bool]:
+    def fails(real: Real) -> bool:
+        return refuted(induction(installed(), real)["it survives a triplet"])
+
+    edits = {
+        "without the guard of line 13": WITHOUT_LINE_13,
+        "without the guard of line 15": WITHOUT_LINE_15,
+        "with effects that always fire": EFFECTS_ALWAYS_FIRE,
+        "with no precondition at the start": {"pre[a] = set(L)": "pre[a] = set()"},
+        "with an exception on entry": {"model = {}": "raise KeyError; model = {}"},
+    }
+    return {
+        **{name: is_lost(theorem, edit) for name, edit in edits.items()},
+        "without Assumption 2": fails(Real(one_antecedent=False)),
+        "with conflicting effects": fails(Real(no_conflicts=False)),
+    }
 
 
 def check(thorough: bool) -> list[Claim]:
-    real = Real()
-    steps = {
-        "the invariant holds at the start": proved(invariant(START, real)),
-        "it survives a triplet": proved(survives_a_triplet(real)),
-        "it implies Equation 1": equation_1_is_proved(real),
-    }
-    controls = {
-        "without Assumption 2": refuted(survives_a_triplet(Real(one_antecedent=False))),
-        "with conflicting effects": refuted(survives_a_triplet(Real(no_conflicts=False))),
-        "without the guard of line 13": refuted(implies_equation_1(real, line_13=False)),
-        "without the guard of line 15": refuted(implies_equation_1(real, line_15=False)),
-    }
     statement = "The grounded model is safe, for any fluents, any n and any number of steps."
-    return [
-        Claim("safety", statement, "proved", "for all sizes", all(steps.values()), controls, steps)
-    ]
+    return [source_claim("safety", statement, theorem, _controls)]

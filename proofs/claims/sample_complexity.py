@@ -1,93 +1,112 @@
 """With m trajectories, the model fails on more than epsilon of the problems at a rate below delta.
 
-A problem is a state of a random domain, and the state that one action makes of it. The model
-solves it if it permits that step. There are far more states than m, so a learner that only
-memorises cannot pass. A trial stops once its error is low enough, since more data never permits
-less.
+A problem is a state of a random domain, with a plan of several steps from it. The model solves it
+if it permits each step and predicts each state. A trial stops once its error is low enough, since
+more data never permits less. `lower-bound` tests the bound where it is tightest.
 """
 
 from collections.abc import Iterator
-from math import ceil, prod
+from math import ceil
 from random import Random
 from statistics import fmean
-from typing import Any
+from typing import Any, NamedTuple
 
 from consam.proofs.support.bounds import failure_rate_bound, upper_bound
 from consam.proofs.support.claim import Claim
-from consam.proofs.support.grounded import States, fresh_knowledge, observe
+from consam.proofs.support.edited import EFFECTS_ALWAYS_FIRE, Edits, edited
+from consam.proofs.support.grounded import Step, Steps, all_literals, as_triplets
+from consam.reference.algorithms import algorithm_1
 
-FLUENTS, ACTIONS, EPSILON, DELTA, CONFIDENCE = 24, 2, 0.1, 0.05, 0.99
-TESTS, MARGIN = 2**15, 0.015
-"""The error is measured on so many problems for each action. By Hoeffding's inequality, the chance
-that it is too low by the margin is below one in a million."""
-TRIALS = 90
+ACTIONS, EFFECTS, PLAN_LENGTH = ("a", "b"), 3, 3
+EPSILON, DELTA, CONFIDENCE = 0.1, 0.05, 0.95
+TESTS, MARGIN = 2**14, 0.02
+"""The error is measured on so many problems. By Hoeffding's inequality, the chance that it is too
+low by the margin is about two in a million."""
+TRIALS = 59
 """The fewest that can put a rate below delta, with that confidence."""
-_EFFECTS = 4
+_GIVE_UP = 1024
+"""A trial that needs more trajectories fails, though the bound would allow it more."""
+
+
+class Condition(NamedTuple):
+    mask: int
+    values: int
+
+    def holds(self, state: int) -> bool:
+        return state & self.mask == self.values
 
 
 class Distribution:
-    """Each action has one literal as its precondition. `rare` fluents are true with chance
-    1/2, 1/4, ...
+    """The first `rare` fluents are true at the start with chance 1/2, 1/4, and so on.
+
+    The last says whose turn it is: each action requires one of its values, and gives it the other.
     """
 
-    def __init__(self, n: int, rare: int, seed: int) -> None:
-        self.n, self.chance = n, Random(seed)
-        self.halvings = [f + 1 if f < rare else 1 for f in range(FLUENTS)]
-        self.required = self.chance.sample(range(rare, FLUENTS), ACTIONS)
-        self.effects = [
-            [self._effect(f) for f in self.chance.sample(range(FLUENTS), _EFFECTS)]
-            for _ in range(ACTIONS)
-        ]
-        self.tests = [
-            States([self._bits(a, f, TESTS) for f in range(FLUENTS)], TESTS) for a in range(ACTIONS)
-        ]
+    def __init__(self, fluents: int, n: int, rare: int, seed: int) -> None:
+        self.fluents, self.n, self.rare, self.chance = fluents, n, rare, Random(seed)
+        self.name = "long-tailed" if rare else "uniform"
+        self.effects = {
+            action: [
+                (fluent, self.chance.getrandbits(1), self._antecedent())
+                for fluent in self.chance.sample(range(fluents - 1), EFFECTS)
+            ]
+            for action in ACTIONS
+        }
+        plans = [self.draw() for _ in range(TESTS)]
+        self.tests = [Steps(steps, fluents) for steps in zip(*plans, strict=True)]
 
-    def _effect(self, fluent: int) -> tuple[int, int, int, int]:
-        """The fluent, its new value, and the antecedent as a mask and the values under it."""
-        mask = sum(1 << f for f in self.chance.sample(range(FLUENTS), self.n))
-        return fluent, self.chance.getrandbits(1), mask, self.chance.getrandbits(FLUENTS) & mask
+    def _antecedent(self) -> Condition:
+        mask = sum(1 << f for f in self.chance.sample(range(self.fluents), self.n))
+        return Condition(mask, self.chance.getrandbits(self.fluents) & mask)
 
-    def _bits(self, action: int, fluent: int, count: int) -> int:
-        bits = (1 << count) - 1
-        for _ in range(0 if fluent == self.required[action] else self.halvings[fluent]):
-            bits &= self.chance.getrandbits(count)
-        return bits
+    def draw(self) -> list[Step]:
+        state, steps = self.chance.getrandbits(self.fluents), []
+        for fluent in range(self.rare):
+            if self.chance.random() > 0.5**fluent:
+                state &= ~(1 << fluent)
+        for _ in range(PLAN_LENGTH):
+            action, after = ACTIONS[state >> self.fluents - 1], state
+            for fluent, value, antecedent in self.effects[action]:
+                if antecedent.holds(state):
+                    after = after & ~(1 << fluent) | value << fluent
+            after ^= 1 << self.fluents - 1
+            steps.append((state, action, after))
+            state = after
+        return steps
 
-    def draw(self) -> tuple[int, int, int]:
-        action = self.chance.randrange(ACTIONS)
-        after = before = sum(self._bits(action, f, 1) << f for f in range(FLUENTS))
-        for fluent, value, mask, wanted in self.effects[action]:
-            if before & mask == wanted:
-                after = after & ~(1 << fluent) | value << fluent
-        return action, before, after
-
-    @property
-    def heaviest_state(self) -> float:
-        """No state starts a larger share of the problems."""
-        return 2 * prod(1 - 0.5**halvings for halvings in self.halvings)
-
-    def errors(self, most: int) -> Iterator[tuple[int, float]]:
+    def errors(self, algorithm: Any, most: int) -> Iterator[tuple[int, float]]:
         """One trial: the error after more and more trajectories, until it is below epsilon."""
-        spaces, seen, size = [fresh_knowledge(FLUENTS, self.n) for _ in range(ACTIONS)], 0, 1
+        known = algorithm.initialize(ACTIONS, all_literals(self.fluents), self.n)
+        seen, size = 0, 1
         while seen < most:
-            for action, before, after in (self.draw() for _ in range(size - seen)):
-                observe(spaces[action], before, after)
-            error = 1 - fmean(map(States.permitted, self.tests, spaces)) / TESTS
-            yield size, error
+            steps = [step for _ in range(size - seen) for step in self.draw()]
+            algorithm.apply_rules(known, as_triplets(steps, self.fluents))
+            model, solved = algorithm.build_action_model(known), -1
+            for step in self.tests:
+                solved &= step.predicted_by(model)
+            yield size, (error := 1 - solved.bit_count() / TESTS)
             if error <= EPSILON - MARGIN:
                 return
-            seen, size = size, min(max(2 * size, 16 * self.n**2), most)
+            seen, size = size, min(max(2 * size, 16 * self.n), most)
+
+    def curves(self, algorithm: Any, most: int, trials: int) -> list[dict[int, float]]:
+        return [dict(self.errors(algorithm, min(most, _GIVE_UP))) for _ in range(trials)]
 
 
-def measure(name: str, distribution: Distribution, trials: int) -> dict[str, Any]:
-    m = upper_bound(FLUENTS, ACTIONS, distribution.n, EPSILON, DELTA)
-    curves = [dict(distribution.errors(m)) for _ in range(trials)]
-    failures = sum(curve[max(curve)] > EPSILON - MARGIN for curve in curves)
+def _has_failed(curve: dict[int, float]) -> bool:
+    return curve[max(curve)] > EPSILON - MARGIN
+
+
+def measure(distribution: Distribution, trials: int) -> dict[str, Any]:
+    m = upper_bound(distribution.fluents, len(ACTIONS), distribution.n, EPSILON, DELTA)
+    curves = distribution.curves(algorithm_1, m, trials)
+    failures = sum(map(_has_failed, curves))
     sizes = sorted(set.intersection(*map(set, curves)))
     return {
-        "distribution": name,
+        "distribution": distribution.name,
+        "fluents": distribution.fluents,
         "n": distribution.n,
-        "problems": ACTIONS * 2 ** (FLUENTS - 1),
+        "problems": 2**distribution.fluents,
         "bound": m,
         "needed": sorted(map(max, curves))[ceil((1 - DELTA) * trials) - 1],
         "failures": failures,
@@ -95,20 +114,24 @@ def measure(name: str, distribution: Distribution, trials: int) -> dict[str, Any
         "failure_rate_below_with_one_sample": failure_rate_bound(
             sum(curve[1] > EPSILON for curve in curves), trials, CONFIDENCE
         ),
-        # A memoriser solves only the problems that start where one of its m steps did.
-        "memoriser_error_above": 1 - m * distribution.heaviest_state,
+        # A memoriser solves only the problems that start where one of its m trajectories did.
+        "memoriser_error_above": max(0, 1 - m / 2 ** (distribution.fluents - distribution.rare)),
         "mean_error": [[size, fmean(curve[size] for curve in curves)] for size in sizes],
     }
 
 
+def _is_rejected(distribution: Distribution, edits: Edits, most: int) -> bool:
+    """One failure in `TRIALS` is too many."""
+    algorithm = edited(edits, "reference.algorithms", "algorithm_2", "algorithm_1")
+    return any(_has_failed(*distribution.curves(algorithm, most, 1)) for _ in range(TRIALS))
+
+
 def check(thorough: bool) -> list[Claim]:
     trials = 400 if thorough else TRIALS
-    rows = [
-        measure("uniform", Distribution(1, 0, seed=1), trials),
-        measure("long-tailed", Distribution(1, 6, seed=2), trials),
-    ]
-    if thorough:  # plain sets are slow at n = 2
-        rows.append(measure("uniform", Distribution(2, 0, seed=3), TRIALS))
+    sizes = [(24, 1, 0), (12, 1, 6), (7, 2, 0), (7, 2, 3)]
+    distributions = [Distribution(*size, seed) for seed, size in enumerate(sizes)]
+    rows = [measure(distribution, trials) for distribution in distributions]
+    small, needed = distributions[1], rows[1]["needed"]
     return [
         Claim(
             "sample-complexity",
@@ -117,15 +140,14 @@ def check(thorough: bool) -> list[Claim]:
             + ", ".join(f"{row['needed']} of {row['bound']:,}" for row in rows)
             + ".",
             "sampled",
-            f"on {FLUENTS} fluents, in {TRIALS} or more trials on each of {len(rows)} "
-            f"distributions, with {CONFIDENCE:.0%} "
-            "confidence (exact binomial)",
+            f"on {len(rows)} random domains with n = 1 and 2, and plans of {PLAN_LENGTH} steps; in "
+            f"{trials} trials each, with {CONFIDENCE:.0%} confidence (exact binomial)",
+            "Algorithms 1 and 2, and `sample-bound`",
             all(row["failure_rate_below"] < DELTA for row in rows),
             {
-                "m = 1": all(row["failure_rate_below_with_one_sample"] >= DELTA for row in rows),
-                "a learner that only memorises": all(
-                    row["memoriser_error_above"] > EPSILON for row in rows
-                ),
+                "half of what was enough": _is_rejected(small, {}, needed // 2),
+                "each effect negated": _is_rejected(small, {"Effect(l, ": "Effect(~l, "}, _GIVE_UP),
+                "effects that always fire": _is_rejected(small, EFFECTS_ALWAYS_FIRE, _GIVE_UP),
             },
             {"epsilon": EPSILON, "delta": DELTA, "distributions": rows},
         )

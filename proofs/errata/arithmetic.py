@@ -8,7 +8,8 @@ import z3
 
 from consam.proofs.claims.space import entries
 from consam.proofs.support.claim import Claim
-from consam.proofs.support.symbolic import Term, proved, refuted
+from consam.proofs.support.solvers import proved, refuted
+from consam.proofs.translation.terms import Term
 
 
 def outgrows(ratio: Callable[[int], float], sizes: tuple[int, ...]) -> bool:
@@ -37,6 +38,7 @@ def check(thorough: bool) -> list[Claim]:
             "(p - |A|)/3 >= p/3 is false. (p - |A|)/2 is meant, and holds.",
             "proved",
             "for all sizes",
+            "none",
             proved(a_third_of_the_fluents(2)),
             {"as printed": refuted(a_third_of_the_fluents(3))},
         ),
@@ -46,6 +48,7 @@ def check(thorough: bool) -> list[Claim]:
             "(|F|/3n)^n is right.",
             "exhaustive",
             "up to n = 30, with |F| = 6n",
+            "none",
             all(flag_sets(n) >= 2**n for n in range(1, 31)),
             {"as printed": outgrows(lambda n: (2 * n) ** n / flag_sets(n), tuple(range(1, 31)))},
         ),
@@ -54,6 +57,7 @@ def check(thorough: bool) -> list[Claim]:
             "Initialisation grows as |F|^(n+1), not as the theorem's |F|^n.",
             "example",
             "for n = 2 and 8 to 32 fluents",
+            "`initialize` of Algorithm 1",
             not outgrows(initialisation(3), (8, 16, 32)),
             {"as printed": outgrows(initialisation(2), (8, 16, 32))},
         ),
@@ -62,6 +66,7 @@ def check(thorough: bool) -> list[Claim]:
             "The space and runtime bounds keep (e/n)^n and drop 2^n. They hold for fixed n only.",
             "example",
             "for 12 fluents and n = 2 to 3",
+            "`initialize` of Algorithm 1",
             not outgrows(space(2), (2, 3)),
             {"as printed": outgrows(space(1), (2, 3))},
         ),
@@ -70,6 +75,7 @@ def check(thorough: bool) -> list[Claim]:
             "Briefcase is 16% solved in the table and 19% in the text. Only 16 fits its row.",
             "note",
             "on the printed figures; there is nothing to run",
+            "none",
             True,
         ),
     ]

@@ -6,16 +6,17 @@ from consam.checkers.assumptions.survey import survey
 from consam.formats.pddl_reader import read_domain
 from consam.formats.text import Text
 from consam.proofs.claims.code import is_safe
-from consam.proofs.claims.safety import equation_1_is_proved, implies_equation_1
+from consam.proofs.claims.safety import equation_1
 from consam.proofs.support.claim import Claim
-from consam.proofs.support.edited import grounded_with
-from consam.proofs.support.symbolic import Real, refuted
-from consam.proofs.support.tables import TableLearner, on_tables, reference_learner
+from consam.proofs.support.edited import WITHOUT_LINE_13
+from consam.proofs.support.solvers import refuted
+from consam.proofs.support.source_proofs import installed, is_lost, source_claim
+from consam.proofs.support.tables import TableLearner, reference_learner, variant
 from consam.proofs.support.tiny_models import on_two_fluents
 from consam.reference.model import Call, Domain
 from consam.reference.semantics import World
 
-AS_PRINTED = on_tables(grounded_with({"require_antecedents(known)  #": "#"}))
+AS_PRINTED = variant({"require_antecedents(known)  #": "#"})
 
 
 def real_action(effects: str, fluents: str) -> Domain:
@@ -54,6 +55,7 @@ def empty_pos_ante() -> Claim:
         "Algorithm 2 skips a result with no antecedent left, which is unsafe. consam stops.",
         "example",
         "on 3 fluents",
+        "Algorithms 1 and 2",
         run(AS_PRINTED, 1) == "wrong" and run(reference_learner, 1) == "rejects the data",
         {"with n large enough": run(AS_PRINTED, 2) != "wrong"},
     )
@@ -69,6 +71,7 @@ def add_beats_delete() -> Claim:
         "`assumptions` finds those that can.",
         "example",
         "on 2 fluents",
+        "Algorithms 1 and 2",
         run(AS_PRINTED, 1) == "wrong" and not survey(real_action(effects, "pq")).guaranteed,
         {"without the add": apart(AS_PRINTED, 1) != "wrong"},
     )
@@ -81,6 +84,7 @@ def small_n() -> Claim:
         "Too small an n can go unnoticed and give an unsafe model. consam has no default n.",
         "example",
         "on 2 fluents",
+        "Algorithms 1 and 2",
         run(AS_PRINTED, 0) == run(reference_learner, 0) == "wrong",
         {"with n large enough": run(reference_learner, 1) != "wrong"},
     )
@@ -92,39 +96,37 @@ def observed_literals() -> Claim:
         "(when (and (p) (q)) (not (u)))"
     )
     run = trial(effects, "pqru", ["u", "pu", "qu", "pru", "qru"], probe="pqu")
-    observed_only = on_tables(
-        grounded_with({"T}, L, n,": "T}, {l for s, _, t in T for l in s | t}, n,"})
-    )
+    observed_only = variant({"T}, L, n,": "T}, {l for s, _, t in T for l in s | t}, n,"})
     return Claim(
         "erratum-observed-literals",
         "With L(T) read as the observed literals, the model can be unsafe. consam uses all.",
         "example",
         "on 4 fluents; exhaustively, there is none on 2",
+        "Algorithms 1 and 2",
         run(observed_only, 2) == "wrong" and is_safe(observed_only, on_two_fluents()),
         {"with all literals": run(reference_learner, 2) != "wrong"},
     )
 
 
 def proof_gaps() -> list[Claim]:
-    whole = equation_1_is_proved(Real())
+    def without_short_antecedents() -> dict[str, bool]:
+        lemmas = equation_1(installed(), shortened=False).values()
+        return {"without that part": any(map(refuted, lemmas))}
+
     return [
-        Claim(
+        source_claim(
             "erratum-safety-proof",
             "The safety proof omits a result with several antecedents. The theorem needs line 13's "
             "guard for it, and holds with it.",
-            "proved",
-            "for all sizes",
-            whole,
-            {"without line 13": refuted(implies_equation_1(Real(), line_13=False))},
+            equation_1,
+            lambda: {"without line 13": is_lost(equation_1, WITHOUT_LINE_13)},
         ),
-        Claim(
+        source_claim(
             "erratum-line-6",
             "Line 6 can drop the real antecedent. The proof needs, and has, that its part outside "
             "pre is a candidate too.",
-            "proved",
-            "for all sizes",
-            whole,
-            {"without that part": refuted(implies_equation_1(Real(), shortened=False))},
+            equation_1,
+            without_short_antecedents,
         ),
     ]
 

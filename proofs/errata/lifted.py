@@ -38,6 +38,7 @@ def _erratum(
         statement,
         "example",
         "of one step",
+        "Algorithms 3 and 4",
         ours.safe,
         {"as printed": printed.verdict == "unsafe"},
     )

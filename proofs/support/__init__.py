@@ -1,1 +1,1 @@
-"""What the claims share: the algorithm in logic and over plain sets, tiny models, statistics."""
+"""What the claims share: the real action in logic, edited code, tiny models, statistics."""

@@ -24,6 +24,9 @@ class Promise(NamedTuple):
     antecedents: Collection[str] | None = None
     disjunctive: bool = False
     clauses: int = 1
+    paper: bool = False
+    """The paper's narrower class: no test of equality or type, at most one variable of a type,
+    and each variable of a precondition in its literal."""
 
 
 class _IsA(NamedTuple):
@@ -68,7 +71,7 @@ class AnyAction:
             self._effect(variables, literal)
             for variables in self._quantifiers()
             for literal in self._literals(variables, loose=False)  # 5: no ill-typed atom is added
-            if all(variable.name in literal.atom.args for variable in variables)  # 4
+            if _uses_all(literal, variables)  # 4
         ]
 
     def _quantifiers(self) -> Iterator[Parameters]:
@@ -81,8 +84,9 @@ class AnyAction:
                 for t in self.signature.below(top)
             }
         )
+        choose = combinations if self.promise.paper else combinations_with_replacement
         for size in range((k if listed is None else max(k, 1)) + 1):
-            for chosen in combinations_with_replacement(types, size):
+            for chosen in choose(types, size):
                 yield tuple(Variable(f"?{i}", type_) for i, type_ in enumerate(chosen))
 
     def _literals(self, variables: Parameters, loose: bool) -> list[Literal]:
@@ -97,6 +101,8 @@ class AnyAction:
 
     def _tests(self, variables: Parameters) -> _Selection:
         """Tests of equality and of types, which count for nothing."""
+        if self.promise.paper:
+            return {}
         terms = list(dict(self.parameters + variables))
         pairs = combinations([*terms, *self.signature.constants], 2)
         tests: list[Literal | _IsA] = [
@@ -114,9 +120,14 @@ class AnyAction:
 
     def _clause(self, variables: Parameters) -> _Clause:
         """2: at most so many literals."""
-        literals = self._select(self._literals(variables, self.typed))
+        literals = self._select(
+            literal
+            for literal in self._literals(variables, self.typed)
+            if _uses_all(literal, variables) or not self.promise.paper
+        )
         self.circuit.require(self.circuit.at_most(self.promise.clauses, list(literals.values())))
-        return _Clause(self.circuit.bit(), variables, literals | self._tests(variables))
+        present = some(literals.values()) if self.promise.paper else self.circuit.bit()
+        return _Clause(present, variables, literals | self._tests(variables))
 
     def _effect(self, variables: Parameters, result: Literal) -> _Effect:
         """3 and 6: at most n literals, of the predicates that are listed."""
@@ -161,6 +172,10 @@ class AnyAction:
             no(both(some(adds), some(fired.get(~r, ())))) for r, adds in fired.items() if r.positive
         )  # 5
         return fired, both(one_antecedent, apart)
+
+
+def _uses_all(literal: Literal, variables: Parameters) -> bool:
+    return all(variable.name in literal.atom.args for variable in variables)
 
 
 def _value(part: Literal | _IsA, scene: Scene, binding: Binding) -> str:

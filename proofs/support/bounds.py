@@ -50,3 +50,8 @@ def failure_rate_bound(failures: int, trials: int, confidence: float) -> float:
         middle = (low + high) / 2
         low, high = (middle, high) if chance_of_so_few(middle) > 1 - confidence else (low, middle)
     return high
+
+
+def lower_bound_for_confidence(epsilon: float, delta: float) -> float:
+    """The lower bound's other term. With fewer samples, none has a goal with chance delta."""
+    return log(delta) / log1p(-4 * epsilon)

@@ -1,38 +1,61 @@
-"""The reference with a line changed: as the paper prints it, or as a negative control.
+"""The code that ships, with a line changed: as the paper prints it, or as a negative control.
 
-The change is made to the source text, so that `reference` itself needs no switches.
+The change is made to a copy of the source text, so that the code itself needs no switches.
 """
 
+import builtins
+import hashlib
 import inspect
+import linecache
 from collections.abc import Callable, Mapping
+from importlib import import_module
 from types import ModuleType
 from typing import Any
 
-from consam.reference.algorithms import algorithm_1, algorithm_2, algorithm_3, algorithm_4
 from consam.reference.model import Action
 
 Algorithm = Callable[..., dict[str, Action]]
+Edits = Mapping[str, str]
+"""Each text to replace, with its replacement. It must occur just once."""
 
 
-def grounded_with(edits: Mapping[str, str]) -> Algorithm:
-    """Algorithms 1 and 2, with each text replaced. It must occur just once."""
-    return _edited(algorithm_1, algorithm_2, edits)
-
-
-def lifted_with(edits: Mapping[str, str]) -> Algorithm:
-    """The same for Algorithms 3 and 4."""
-    return _edited(algorithm_3, algorithm_4, edits)
-
-
-def _edited(rules: ModuleType, building: ModuleType, edits: Mapping[str, str]) -> Algorithm:
-    sources = [inspect.getsource(module) for module in (rules, building)]
+def edited(edits: Edits, package: str, *modules: str) -> Any:
+    """A copy of the last of these modules. Each imports the copies of those before it."""
+    originals = [import_module(f"consam.{package}.{name}") for name in modules]
+    sources = list(map(inspect.getsource, originals))
     for old, new in edits.items():
         if sum(source.count(old) for source in sources) != 1:
-            raise LookupError(f"the reference does not have {old!r} just once")
+            raise LookupError(f"{package} does not have {old!r} just once")
         sources = [source.replace(old, new) for source in sources]
-    spaces: list[dict[str, Any]] = [{"__name__": __name__}, {"__name__": __name__}]
-    for source, space in zip(sources, spaces, strict=True):
-        exec(source, space)
-    spaces[0]["build_action_model"] = spaces[1]["build_action_model"]
-    algorithm: Algorithm = spaces[0]["conditional_sam"]
+    copies: dict[str, ModuleType] = {}
+
+    def import_a_copy(name: str, *args: Any) -> ModuleType:
+        return copies.get(name) or builtins.__import__(name, *args)
+
+    for name, original, source in zip(modules, originals, sources, strict=True):
+        file = f"edited-{hashlib.sha256(source.encode()).hexdigest()[:8]}/{name}.py"
+        linecache.cache[file] = len(source), None, source.splitlines(keepends=True), file
+        copy = copies[original.__name__] = ModuleType(original.__name__)
+        vars(copy)["__builtins__"] = {**vars(builtins), "__import__": import_a_copy}
+        exec(compile(source, file, "exec"), vars(copy))
+    return copy
+
+
+def grounded_with(edits: Edits) -> Algorithm:
+    """Algorithms 1 and 2, and their helpers."""
+    modules = "antecedents", "algorithm_2", "algorithm_1"
+    algorithm: Algorithm = edited(edits, "reference.algorithms", *modules).conditional_sam
     return algorithm
+
+
+def lifted_with(edits: Edits) -> Algorithm:
+    """Algorithms 3 and 4."""
+    modules = "algorithm_4", "algorithm_3"
+    algorithm: Algorithm = edited(edits, "reference.algorithms", *modules).conditional_sam
+    return algorithm
+
+
+RULE_2_INVERTED = {"if holds(c, s)}": "if not holds(c, s)}"}
+WITHOUT_LINE_13 = {"if len(PA) != 1:": "if False:"}
+WITHOUT_LINE_15 = {"pre_star.append(disjoin([l, formula(NotAnte)]))": "pass"}
+EFFECTS_ALWAYS_FIRE = {"Effect(l, formula(Ante))": "Effect(l, conjoin([]))"}

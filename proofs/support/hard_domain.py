@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations, product
+from math import comb
 from typing import NamedTuple
 
 from consam.formats.pddl_writer import format_domain, format_problem
@@ -47,6 +48,10 @@ class HardDomain:
     @property
     def fluents(self) -> int:
         return self.actions + 2 * self.width
+
+    @property
+    def goal_count(self) -> int:
+        return self.actions * comb(self.width, self.n) * self.width
 
     @cached_property
     def goals(self) -> list[Goal]:

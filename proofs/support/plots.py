@@ -9,7 +9,7 @@ from consam.system.figures import Panel, draw
 def _sample_complexity(details: Mapping[str, Any]) -> bytes:
     panels = [
         Panel(
-            f"{row['distribution']}, n = {row['n']}",
+            f"{row['distribution']}, {row['fluents']} fluents, n = {row['n']}",
             "trajectories",
             "share of problems unsolved",
             {
@@ -21,7 +21,7 @@ def _sample_complexity(details: Mapping[str, Any]) -> bytes:
         )
         for row in details["distributions"]
     ]
-    return draw(panels, columns=3)
+    return draw(panels, columns=2)
 
 
 def _lower_bound(details: Mapping[str, Any]) -> bytes:
@@ -33,7 +33,7 @@ def _lower_bound(details: Mapping[str, Any]) -> bytes:
             "trajectories",
             {label: [(row["x"], row[key]) for row in rows] for key, label in labels.items()}
             | {
-                "needed, by running the learner": [
+                "confirmed by running the learner": [
                     (r["x"], r["needed"]) for r in rows if r["by"] == "learning"
                 ]
             },

@@ -1,8 +1,10 @@
 """Z3 decides the claims' queries. Where cvc5 is installed, it decides each proved one again."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import z3
 
@@ -44,3 +46,21 @@ def second_opinions() -> Iterator[Counter[str]]:
         yield tally
     finally:
         _tallies.pop()
+
+
+def proved(theorem: Any) -> bool:
+    """A small countermodel is sought first, since Z3 can search long for a large one."""
+    return not refuted(theorem) and is_unsatisfiable(_negation(theorem))
+
+
+def refuted(theorem: Any) -> bool:
+    """Z3 gives a model in which it is false. Fixing four of each sort keeps that quick."""
+    sorts = r"\(declare-sort (\w+) 0\)"
+    small = re.sub(sorts, r"(define-sort \1 () (_ BitVec 2))", _negation(theorem))
+    return z3_says(small) == "sat"
+
+
+def _negation(theorem: Any) -> str:
+    solver = z3.Solver()
+    solver.add(z3.Not(theorem))
+    return str(solver.to_smt2())

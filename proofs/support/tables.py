@@ -7,9 +7,10 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
 
-from consam.learning.learner import learn
+from consam.learning import learner
+from consam.learning.learner import Learning
 from consam.learning.settings import Settings
-from consam.proofs.support.edited import Algorithm, grounded_with
+from consam.proofs.support.edited import Algorithm, Edits, grounded_with
 from consam.proofs.support.grounded import ACTION, all_literals, literals_of
 from consam.reference.algorithms.algorithm_1 import conditional_sam
 from consam.reference.errors import UnexplainedChangeError
@@ -49,26 +50,28 @@ TableLearner = Callable[[Triplets, int, int], Table | None]
 def on_tables(algorithm: Algorithm) -> TableLearner:
     """From Algorithm 1, or a variant of it."""
 
-    def learner(triplets: Triplets, fluents: int, n: int) -> Table | None:
+    def on_a_table(triplets: Triplets, fluents: int, n: int) -> Table | None:
         seen = [(literals_of(s, fluents), ACTION, literals_of(t, fluents)) for s, t in triplets]
         try:
             return _table(algorithm(seen, all_literals(fluents), n), fluents)
         except UnexplainedChangeError:
             return None
 
-    return learner
+    return on_a_table
 
 
 reference_learner = on_tables(conditional_sam)
-without_line_13 = on_tables(grounded_with({"if len(PA) != 1:": "if False:"}))
-without_line_15 = on_tables(
-    grounded_with({"pre_star.append(disjoin([l, formula(NotAnte)]))": "pass"})
-)
 
 
-def general_learner(triplets: Triplets, fluents: int, n: int) -> Table | None:
+def variant(edits: Edits) -> TableLearner:
+    return on_tables(grounded_with(edits))
+
+
+def general_learner(
+    triplets: Triplets, fluents: int, n: int, learn: Callable[..., Learning] = learner.learn
+) -> Table | None:
     """The code behind `consam learn`, with its projection and simplification."""
-    world, states = _setting(fluents)
+    world, states = setting(fluents)
     steps = tuple(Step(states[s], Call(ACTION), states[t]) for s, t in triplets)
     try:
         learning = learn(world.signature, [Trajectory({}, states[0], steps)], Settings(n, 0))
@@ -78,14 +81,14 @@ def general_learner(triplets: Triplets, fluents: int, n: int) -> Table | None:
 
 
 def _table(actions: Mapping[str, Action], fluents: int) -> Table:
-    world, states = _setting(fluents)
+    world, states = setting(fluents)
     domain = Domain(world.signature, actions)
     outcomes = enumerate(world.outcome(domain, Call(ACTION), state) for state in states)
     return Table.of(fluents, ((s, states.index(t)) for s, t in outcomes if t is not None))
 
 
 @cache
-def _setting(fluents: int) -> tuple[World, list[State]]:
+def setting(fluents: int) -> tuple[World, list[State]]:
     atoms = [Atom(f"f{f}") for f in range(fluents)]
     signature = Signature("tiny", {}, {}, {atom.predicate: () for atom in atoms}, {ACTION: ()})
     states = [frozenset(a for f, a in enumerate(atoms) if s >> f & 1) for s in range(2**fluents)]

@@ -292,7 +292,7 @@ def test_a_kept_failure_has_all_that_is_needed_to_debug_it(cli, tmp_path):
 
 def test_the_fix_for_an_action_that_no_step_shows_is_to_leave_it_out():
     (case,) = (case for case in CASES if case.name == "unobserved-action")
-    guess = replace(case.real, actions={**case.real.actions, **case.reference.actions})
+    guess = replace(case.real, actions={**case.real.actions, **case.expected.actions})
     fault = first_fault(case, Answer(format_domain(guess)), "justified", Deadline(60))
     assert fault.level == "justified" and "fix      leave out close" in fault.detail
 

@@ -1,4 +1,6 @@
 import json
+import re
+from pathlib import Path
 
 import pytest
 
@@ -6,9 +8,10 @@ import consam
 from consam.proofs.catalogue import MODULES, ProofReport
 from consam.proofs.claims import lifted_safety
 from consam.proofs.claims.monotonicity import is_monotone
+from consam.proofs.support import grounded
 from consam.proofs.support.bounds import failure_rate_bound
 from consam.proofs.support.claim import Claim
-from consam.proofs.support.edited import grounded_with
+from consam.proofs.support.edited import RULE_2_INVERTED, WITHOUT_LINE_15, grounded_with
 from consam.proofs.support.tables import Table, reference_learner
 from consam.proofs.support.tiny_models import (
     Observations,
@@ -18,9 +21,13 @@ from consam.proofs.support.tiny_models import (
     on_three_fluents,
     on_two_fluents,
 )
+from consam.proofs.translation.algorithms import translate
+from consam.proofs.translation.values import UnknownCodeError
+from consam.reference.algorithms import algorithm_1
 
 SWEEPING = ["code", "maximality"]  # together, they share the learner's runs
-ALONE = [name for name in MODULES if name not in (*SWEEPING, "lower-bound")]  # that runs below
+BELOW = ["lower-bound", "paper-cases"]
+ALONE = [name for name in MODULES if name not in SWEEPING + BELOW]
 
 
 @pytest.mark.parametrize("names", [SWEEPING, *([name] for name in ALONE)], ids="+".join)
@@ -32,8 +39,70 @@ def test_the_claims_hold_and_reject_their_controls(names, patch):
     assert [claim.as_json() for claim in claims if not claim.holds] == []
 
 
+def faults_with(edits, patch, claim="safety"):
+    """Why a claim is lost, if the installed reference is this edited one."""
+    patch(algorithm_1, "conditional_sam", grounded_with(edits))
+    return consam.prove(claim).claims[0].fault
+
+
+@pytest.mark.parametrize(
+    ("edits", "claim", "fault"),
+    [
+        (RULE_2_INVERTED, "rules", "not proved: rule 2"),
+        (WITHOUT_LINE_15, "safety", "not proved: the model misses no change"),
+        (
+            {"Effect(l, ": "Effect(~l, "},
+            "safety",
+            "algorithm_2.py:41: the translator does not know",
+        ),
+        (
+            {"    known = initialize": "    raise OSError; known = initialize"},
+            "rules",
+            "raises only",
+        ),
+        ({"minimize(Ante), minimize(NotAnte)": "Ante, NotAnte"}, "safety", ""),  # it is still right
+        ({"conjunction(units) | {": "{"}, "safety", "minimize breaks its contract"),
+    ],
+)
+def test_an_edit_to_the_installed_source_is_what_is_proved(edits, claim, fault, patch):
+    found = faults_with(edits, patch, claim)
+    assert fault in found and bool(found) == bool(fault)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "what"),
+    [
+        ("set(every) for", "every for", "no new set"),  # all literals would share one set
+        ("pre[a] -= {l}", "pre[a] -= {m for m in pre[a] if m in s}", "rounds may affect"),
+        ("pre[a] -= {l}", "break", "statement `break`"),
+        ("pre[a] -= {l}", "pre[a].discard(l)", "method discard"),
+        ("(known, T)  #", "(known, T[1:])  #", "dictionary"),
+        ("antecedents(L, n, dis", "antecedents(L, disjunctive, dis", "other arguments"),
+        ("Ante = all_of(PA)  # line 8", "pass", "variable Ante"),
+        ("def apply_rules", "@(lambda f: f)\ndef apply_rules", "not plain"),
+    ],
+)
+def test_code_that_the_translator_does_not_know_is_refused_at_its_line(old, new, what):
+    with pytest.raises(UnknownCodeError, match=what) as refusal:
+        translate(grounded_with({old: new}))
+    assert re.fullmatch(r"algorithm_[12]\.py:\d+", refusal.value.place)
+
+
+def test_code_that_crashes_loses_its_claim(patch, cli):
+    patch(grounded, "initialize", lambda *_: 1 / 0)
+    status, out, _ = cli("prove", "space")
+    assert status == 1 and "ZeroDivisionError" in out
+
+
+def test_the_manual_names_the_paper_cases_that_ask_for_less():
+    (claim,) = consam.prove("paper-cases").claims
+    manual = (Path(__file__).parents[2] / "docs/claims.md").read_text()
+    assert claim.holds and claim.details["stricter"] == ["no-variable-at-all"]
+    assert all(f"`{name}`" in manual for name in claim.details["stricter if not told the types"])
+
+
 def test_a_claim_whose_control_passes_does_not_hold():
-    claim = Claim("x", "", "proved", "for all sizes", True, {"a wrong variant": False})
+    claim = Claim("x", "", "proved", "for all sizes", "none", True, {"a wrong variant": False})
     assert ProofReport((claim,)).verdict == "refuted"
 
 

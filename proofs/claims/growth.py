@@ -1,0 +1,115 @@
+"""On the hard domain, the need grows with the exponents that both theorems give it.
+
+An exponent is the slope of a least-squares line through the logarithms. Ten independent batches of
+trials each give one, and those give an interval. Each theorem's formula is fitted at the same
+sizes, and the whole interval must lie near both.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from math import log, sqrt
+from random import Random
+from statistics import fmean, linear_regression, stdev
+from typing import Any, NamedTuple
+
+from consam.proofs.support import bounds
+from consam.proofs.support.claim import Claim
+from consam.proofs.support.edited import edited
+from consam.proofs.support.hard_domain import HardDomain
+from consam.proofs.support.hard_samples import draws_needed, learner_needs_just_those, quantile
+from consam.reference.algorithms.algorithm_1 import conditional_sam
+
+BATCHES, STUDENT_T = 10, 2.262
+"""The second gives a 95% interval for the mean of so many."""
+TOLERANCE = 0.25
+
+
+class Point(NamedTuple):
+    x: float
+    hard: HardDomain
+    epsilon: float = 0.1
+    delta: float = 0.05
+
+    def needed(self, chance: Random) -> int:
+        trials = round((1 if self.hard.goal_count > 1 else 10) / self.delta)
+        counts = [draws_needed(self.hard, self.epsilon, chance) for _ in range(trials)]
+        return quantile(counts, self.delta)
+
+    def theorems(self, module: Any) -> tuple[float, float]:
+        """With just one goal, the terms that grow are those with delta."""
+        sizes = self.hard.fluents, self.hard.actions, self.hard.n, self.epsilon
+        upper = module.upper_bound(*sizes, self.delta)
+        if self.hard.goal_count > 1:
+            return module.lower_bound(*sizes), upper
+        lower = module.lower_bound_for_confidence(self.epsilon, self.delta)
+        return lower, upper - module.upper_bound(*sizes, 1 - 1e-9)
+
+
+SERIES = {
+    "|F|, n = 1": [Point(1 + 2 * w, HardDomain(1, w, 1)) for w in (10, 20, 40, 80)],
+    "|F|, n = 2": [Point(1 + 2 * w, HardDomain(1, w, 2)) for w in (9, 13, 19, 27)],
+    "|A|": [Point(a, HardDomain(a, 48 - a // 2, 1)) for a in (2, 4, 6)],
+    "1/epsilon": [Point(x, HardDomain(2, 6, 1), 1 / x) for x in (5, 20, 80, 320)],
+    "log(1/delta)": [Point(log(x), HardDomain(1, 1, 1), 0.01, 1 / x) for x in (5, 25, 125, 625)],
+}
+CONTROLS = {
+    "|F| to the power of 1/2 more": {"hypotheses = fluents *": "hypotheses = fluents**1.5 *"},
+    "|A| to the power of 1/2 less": {"return fluents * actions": "return fluents * actions**0.5"},
+    "1/epsilon to the power of 1/2 more": {"log(delta)) / epsilon": "log(delta)) / epsilon**1.5"},
+    "log(1/delta) to the power of 1/2 more": {"- log(delta))": "+ (-log(delta)) ** 1.5)"},
+}
+
+
+def exponent(points: Sequence[Point], size: Callable[[Point], float]) -> float:
+    return linear_regression([log(p.x) for p in points], [log(size(p)) for p in points]).slope
+
+
+def interval(points: Sequence[Point], chance: Random) -> tuple[float, float]:
+    slopes = [exponent(points, lambda point: point.needed(chance)) for _ in range(BATCHES)]
+    radius = STUDENT_T * stdev(slopes) / sqrt(BATCHES)
+    return fmean(slopes) - radius, fmean(slopes) + radius
+
+
+def exponents_of_the_theorems(points: Sequence[Point], module: Any) -> Iterator[float]:
+    yield exponent(points, lambda point: point.theorems(module)[0])
+    yield exponent(points, lambda point: point.theorems(module)[1])
+
+
+def check(thorough: bool) -> list[Claim]:
+    chance = Random(0)
+    fitted = {name: interval(points, chance) for name, points in SERIES.items()}
+
+    def matches(module: Any) -> bool:
+        return all(
+            abs(end - expected) <= TOLERANCE
+            for name, points in SERIES.items()
+            for expected in exponents_of_the_theorems(points, module)
+            for end in fitted[name]
+        )
+
+    most = 2000 if thorough else 400
+    small = {p.hard for points in SERIES.values() for p in points if p.hard.goal_count <= most}
+    is_as_counted = all(learner_needs_just_those(conditional_sam, h, Random(0)) for h in small)
+    listed = "; ".join(f"{name}: {low:.2f} to {high:.2f}" for name, (low, high) in fitted.items())
+    return [
+        Claim(
+            "growth",
+            f"On the hard domain, each exponent of the need is within {TOLERANCE} of both "
+            f"theorems'. {listed}.",
+            "sampled",
+            f"in {BATCHES} batches of trials, with 95% intervals",
+            f"both bounds; Algorithms 1 and 2 once at each size with up to {most} goals. The "
+            "trials count draws",
+            is_as_counted and matches(bounds),
+            {
+                name: not matches(edited(e, "proofs.support", "bounds"))
+                for name, e in CONTROLS.items()
+            },
+            {
+                name: {
+                    "interval": fitted[name],
+                    "theorems": list(exponents_of_the_theorems(points, bounds)),
+                }
+                for name, points in SERIES.items()
+            },
+        )
+    ]

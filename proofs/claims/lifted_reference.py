@@ -1,0 +1,50 @@
+"""Algorithms 3 and 4 are safe, and their model replays its data, with k = 0, 1 and 2.
+
+The translator does not reach them, so this is no proof for all sizes. For each sampled data set,
+one query covers every real action within the paper's assumptions, in a small universe.
+"""
+
+from consam.proofs.support.any_domain import Promise, question
+from consam.proofs.support.claim import Claim
+from consam.proofs.support.edited import Algorithm, lifted_with
+from consam.proofs.support.lessons import Lesson, lessons
+from consam.proofs.support.solvers import is_unsatisfiable, z3_says
+from consam.reference.algorithms.algorithm_3 import conditional_sam
+from consam.simulation.replay import replay_steps
+
+OBJECTS = 4
+CONTROLS = {
+    "sets of one variable only": {"range(1, a.k + 1)": "range(1, min(a.k, 1) + 1)"},
+    "without the guard of line 15": {"if len(PA) != 1:": "if False:"},
+    "without the guard of line 17": {"pre_u_star.append(disjoin([l, formula(NotAnte)]))": "pass"},
+    "Rule 1 if all groundings are false": {"if any(not is_in": "if all(not is_in"},
+}
+
+
+def is_safe_and_replays(algorithm: Algorithm, lesson: Lesson) -> bool:
+    model, (real, data, s) = lesson.by(algorithm), lesson
+    promise = Promise(s.n, s.k, lesson.quantified_types, None, s.disjunctive, paper=True)
+    explained, unsafe = question(real.signature, promise, data, model.actions["a"], OBJECTS)
+    # Were the data explained by no action, the second query would be empty.
+    is_safe = z3_says(explained) == "sat" and is_unsatisfiable(unsafe)
+    return is_safe and replay_steps(model, data).exact
+
+
+def check(thorough: bool) -> list[Claim]:
+    drawn = [x._replace(data=x.data[:3]) for x in lessons(300 if thorough else 40)]
+    confirmed = all(is_safe_and_replays(conditional_sam, lesson) for lesson in drawn)
+    wrong = {name: lifted_with(edits) for name, edits in CONTROLS.items() if confirmed}
+    return [
+        Claim(
+            "lifted-reference",
+            "Algorithms 3 and 4 replay their data, and no real action within the paper's "
+            "assumptions that does so too disagrees with their model.",
+            "sampled",
+            f"on {len(drawn)} seeded data sets, with n and k from 0 to 2; on each, for all real "
+            f"actions with up to {OBJECTS} objects",
+            "Algorithms 3 and 4",
+            confirmed,
+            {name: not all(is_safe_and_replays(a, x) for x in drawn) for name, a in wrong.items()},
+            {"data sets": len(drawn)},
+        )
+    ]

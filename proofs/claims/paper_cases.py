@@ -1,0 +1,48 @@
+"""`conform` holds a learner against the general learner's model. On the cases tagged `paper`, that
+model never permits more than the reference's. This also lists the cases where it permits less.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from consam.checkers.conformance.case import PAPER, Case
+from consam.checkers.conformance.storage import BUNDLED, read_cases
+from consam.checkers.safety.prover import prove_safe
+from consam.proofs.claims.two_learners import WITHOUT_LINE_17
+from consam.proofs.support.claim import Claim
+from consam.proofs.support.edited import Algorithm, lifted_with
+from consam.proofs.support.lessons import Lesson
+from consam.reference.algorithms.algorithm_3 import conditional_sam
+from consam.reference.model import Domain
+
+
+def _reference(case: Case, algorithm: Algorithm) -> Domain:
+    return Lesson(case.real, list(case.trajectories), case.settings).by(algorithm).completed()
+
+
+def _stricter(cases: Sequence[Case], algorithm: Algorithm) -> list[str]:
+    return [
+        c.name for c in cases if not prove_safe(_reference(c, algorithm), c.expected.completed())
+    ]
+
+
+def check(thorough: bool) -> list[Claim]:
+    told = [c for c in read_cases([BUNDLED]) if PAPER in c.tags and c.expect != "rejection"]
+    untold = [replace(c, tells_universal=False) for c in told]
+    stricter = _stricter(told, conditional_sam)
+    stricter_if_untold = _stricter(untold, conditional_sam)
+    is_within = all(prove_safe(c.expected, _reference(c, conditional_sam)) for c in told + untold)
+    return [
+        Claim(
+            "paper-cases",
+            f"On the {len(told)} `paper` cases with a model, `conform` asks for no more than the "
+            f"reference permits. It asks for less on {len(stricter)}, or on "
+            f"{len(stricter_if_untold)} of a learner that is not told the quantified types.",
+            "exhaustive",
+            "over the bundled cases; each relation is proved for all sizes",
+            "Algorithms 3 and 4, and the general learner",
+            is_within,
+            {"without line 17": _stricter(told, lifted_with(WITHOUT_LINE_17)) != stricter},
+            {"stricter": stricter, "stricter if not told the types": stricter_if_untold},
+        )
+    ]

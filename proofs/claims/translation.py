@@ -1,0 +1,163 @@
+"""The translator is right: on small data, its formulas say what Python does."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
+from typing import Any
+
+import z3
+
+from consam.proofs.support.claim import Claim
+from consam.proofs.support.edited import edited
+from consam.proofs.support.grounded import (
+    ACTION,
+    all_literals,
+    copied,
+    fresh_knowledge,
+    frozen,
+    literals_of,
+    observe,
+)
+from consam.proofs.support.source_proofs import installed
+from consam.proofs.support.tiny_models import Observations, on_two_fluents, sweep
+from consam.proofs.translation.algorithms import Sets, Translation
+from consam.reference.algorithms import algorithm_1
+from consam.reference.algorithms.algorithm_2 import Knowledge, build_action_model
+from consam.reference.errors import UnexplainedChangeError
+from consam.reference.model import Signature
+from consam.reference.semantics import World
+
+_CONNECTIVES: dict[str, Callable[..., str]] = {
+    "true": lambda: "True",
+    "false": lambda: "False",
+    "not": lambda x: f"(not {x})",
+    "and": lambda *parts: f"({' and '.join(parts)})",
+    "or": lambda *parts: f"({' or '.join(parts)})",
+    "=": lambda x, y: f"({x} == {y})",
+    "if": lambda test, x, y: f"({x} if {test} else {y})",
+}
+_WORLD = World(Signature("tiny", {}, {}, {}, {}), {})
+
+
+def _as_python(term: Any, bound: Sequence[str]) -> str:
+    """An expression that finds a formula's truth, in a universe whose sorts are listed."""
+    if z3.is_var(term):
+        return bound[-1 - int(z3.get_var_index(term))]
+    if z3.is_quantifier(term):
+        names = [f"v{len(bound) + i}" for i in range(term.num_vars())]
+        loops = " ".join(f"for {v} in {term.var_sort(i)}" for i, v in enumerate(names))
+        body = _as_python(term.body(), [*bound, *names])
+        return f"{'all' if term.is_forall() else 'any'}({body} {loops})"
+    name, args = term.decl().name(), [_as_python(part, bound) for part in term.children()]
+    if name in _CONNECTIVES:
+        return _CONNECTIVES[name](*args)
+    return f"{name}({', '.join(args)})" if args else name.replace("!", "_")
+
+
+class Evaluation:
+    """The formulas of a translation, evaluated on concrete sets."""
+
+    def __init__(self, code: Translation) -> None:
+        self.known = fresh_knowledge(0, 0)
+        self.universe: dict[str, Any] = {
+            "Action": [ACTION],
+            "true_in": lambda state, l: l in state,
+            "satisfied_in": cache(lambda state, c: all(clause & state for clause in c)),
+            "has_conjunct": lambda c, l: frozenset([l]) in c,
+            "in_data": lambda triplet: True,
+            "before": lambda triplet: triplet[0],
+            "action_of": lambda triplet: ACTION,
+            "after": lambda triplet: triplet[1],
+            "pre": lambda a, l: l in self.known.pre[a],
+            "MustBeResult": lambda a, l: l in self.known.MustBeResult[a],
+            "PosAnte": lambda l, a, c: c in self.known.PosAnte[l, a],
+        }
+        self.start = Sets(*(self._compiled(*relation) for relation in code.start))
+        self.stepped = Sets(*(self._compiled(*relation) for relation in code.stepped))
+        self.permits, self.fires = self._compiled(*code.permits), self._compiled(*code.fires)
+        self.raises = self._compiled((), code.raises)
+
+    def _compiled(self, places: Sequence[Any], formula: Any) -> Callable[..., bool]:
+        names = ", ".join(_as_python(place, []) for place in places)
+        function: Callable[..., bool] = eval(
+            f"lambda {names}: {_as_python(formula, [])}", self.universe
+        )
+        return function
+
+    def agrees(self, fluents: int, n: int, data_sets: Sequence[Observations]) -> Iterator[bool]:
+        first = fresh_knowledge(fluents, n)
+        states = [literals_of(state, fluents) for state in range(2**fluents)]
+        self.universe["Literal"] = all_literals(fluents)
+        self.universe["Candidate"] = next(iter(first.PosAnte.values()))
+        self.universe["Triplet"] = [(states[0], states[0])]
+        yield self._holds(self.start, first)
+        seen = set()
+        for data_set in data_sets:
+            self.known = first
+            for before, after in data_set.data.pairs():
+                observe(stepped := copied(self.known), before, after)
+                if (key := (frozen(self.known), before, after)) not in seen:
+                    seen.add(key)
+                    self.universe["next"] = states[before], states[after]
+                    yield self._holds(self.stepped, stepped)
+                self.known = stepped
+            yield self._builds_the_same(states)
+
+    def _holds(self, sets: Sets, known: Knowledge) -> bool:
+        return all(
+            sets.pre(ACTION, l) == (l in known.pre[ACTION])
+            and sets.MustBeResult(ACTION, l) == (l in known.MustBeResult[ACTION])
+            and known.PosAnte[l, ACTION]
+            == {c for c in self.universe["Candidate"] if sets.PosAnte(l, ACTION, c)}
+            for l in self.universe["Literal"]
+        )
+
+    def _builds_the_same(self, states: Sequence[Any]) -> bool:
+        try:
+            action = build_action_model(self.known)[ACTION]
+        except UnexplainedChangeError:
+            return bool(self.raises())
+        for state in states:
+            self.universe["now"] = state
+            atoms = frozenset(l.atom for l in state if l.positive)
+            fired = {e.result for e in action.effects if _WORLD.holds(e.antecedent, atoms, {})}
+            if fired != {l for l in self.universe["Literal"] if self.fires(ACTION, l)}:
+                return False
+            if self.permits(ACTION) != _WORLD.permits(action, (), atoms):
+                return False
+        return not self.raises()
+
+
+def agrees_with_python(code: Translation, data_sets: Sequence[Observations]) -> bool:
+    evaluation, sizes = Evaluation(code), {(len(e.data.after), e.n) for e in data_sets}
+    return all(
+        all(evaluation.agrees(*size, [e for e in data_sets if (len(e.data.after), e.n) == size]))
+        for size in sorted(sizes)
+    )
+
+
+def check(thorough: bool) -> list[Claim]:
+    data_sets, extent = sweep(False) if thorough else (on_two_fluents(), "on 2 fluents")
+    wrong = {
+        "set difference read as intersection": {
+            "z3.And(left, z3.Not(right))": "z3.And(left, right)"
+        },
+        "!= read as ==": {"ast.NotEq | ast.NotIn)": "ast.Eq | ast.NotIn)"},
+        "raise skipped": {"self.store.fail_if(YES)": "pass"},
+    }
+
+    def is_noticed(edits: dict[str, str]) -> bool:
+        translator = edited(edits, "proofs.translation", "interpreter", "algorithms")
+        return not agrees_with_python(translator.translate(algorithm_1.conditional_sam), data_sets)
+
+    return [
+        Claim(
+            "translation",
+            "The translated source has Python's sets after each step, and Python's model.",
+            "exhaustive",
+            f"{extent} ({len(data_sets):,} data sets)",
+            "the translator, and Algorithms 1 and 2",
+            agrees_with_python(installed(), data_sets),
+            {name: is_noticed(edits) for name, edits in wrong.items()},
+            {"data sets": len(data_sets)},
+        )
+    ]

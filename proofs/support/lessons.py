@@ -1,0 +1,104 @@
+"""Random domains within the paper's assumptions, with data, for Algorithms 3 and 4.
+
+The parameters are rooms, and the variables are balls and cats, so the binding assumption holds.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import combinations, product
+from random import Random
+from typing import NamedTuple
+
+from consam.checkers.conformance.generation.steps import random_trajectories
+from consam.learning.paper import require_supported, uqv_types
+from consam.learning.settings import Settings
+from consam.proofs.support.edited import Algorithm
+from consam.reference.logic import Atom, Literal, Variable, conjoin, disjoin, forall
+from consam.reference.model import Action, Domain, Effect, Parameters, Signature, Trajectory
+
+PROMISES = [
+    *(Settings(n, k) for n, k in product(range(3), repeat=2)),
+    Settings(2, 1, disjunctive=True),
+]
+_VARIABLES = Variable("?b", "ball"), Variable("?c", "cat")
+_PLACES = [(), ("room",), ("room", "room"), ("ball", "room"), ("cat",), ("ball",)]
+
+
+class Lesson(NamedTuple):
+    real: Domain
+    data: list[Trajectory]
+    settings: Settings
+
+    @property
+    def quantified_types(self) -> list[str]:
+        return uqv_types("a", self.real.signature, self.settings)
+
+    @property
+    def is_populated(self) -> bool:
+        return all(_is_populated(run, self.settings.k) for run in self.data)
+
+    def by(self, algorithm: Algorithm) -> Domain:
+        signature, settings = self.real.signature, self.settings
+        triplets, schemas = require_supported(signature, self.data, settings)
+        actions = algorithm(triplets, signature, schemas, settings.n, settings.disjunctive)
+        return Domain(signature, actions)
+
+
+def _is_populated(run: Trajectory, k: int) -> bool:
+    """It has k objects of each quantified type."""
+    return all([*run.objects.values()].count(variable.type) >= k for variable in _VARIABLES)
+
+
+def lessons(number: int) -> list[Lesson]:
+    """As many for each promise. At least half of them are populated."""
+    return [_lesson(seed) for seed in range(number)]
+
+
+def _lesson(seed: int) -> Lesson:
+    chance, settings = Random(seed), PROMISES[seed % len(PROMISES)]
+    needed = settings.k if seed // len(PROMISES) % 2 else 0
+    while True:
+        signature = _signature(chance)
+        real = Domain(signature, {"a": _action(chance, signature, settings)})
+        runs = (
+            replace(r, steps=tuple(s for s in r.steps if len({*s.call.args}) == len(s.call.args)))
+            for r in random_trajectories(chance, real, chance.choice([2, 6, 20]))
+        )
+        if data := [run for run in runs if run.steps and _is_populated(run, needed)]:
+            return Lesson(real, data, settings)
+
+
+def _signature(chance: Random) -> Signature:
+    shapes = [("ball", "cat"), *chance.sample(_PLACES, 2)]
+    predicates = {
+        name: tuple(Variable(f"?x{i}", type_) for i, type_ in enumerate(shape))
+        for name, shape in zip("pqr", shapes, strict=True)
+    }
+    parameters = (Variable("?here", "room"), Variable("?there", "room"))[: chance.randint(1, 2)]
+    types = dict.fromkeys(("ball", "cat", "room"), ("object",))
+    return Signature("d", types, {}, predicates, {"a": parameters})
+
+
+def _action(chance: Random, signature: Signature, settings: Settings) -> Action:
+    """At most one effect is on each atom, so none conflict."""
+    parameters, required, effects = signature.actions["a"], [], []
+
+    def atoms(variables: Parameters) -> Iterator[Atom]:
+        for predicate, places in signature.predicates.items():
+            terms = [[v.name for v in parameters + variables if v.type == p.type] for p in places]
+            yield from (Atom(predicate, args) for args in product(*terms))
+
+    def signed(atom: Atom) -> Literal:
+        return Literal(atom, chance.random() < 0.5)
+
+    for variables in (u for size in range(settings.k + 1) for u in combinations(_VARIABLES, size)):
+        usable = list(atoms(variables))
+        for atom in (a for a in usable if all(v.name in a.args for v in variables)):
+            if chance.random() < 0.15:
+                required.append(forall(variables, signed(atom)))
+            if chance.random() < 0.5:
+                size = min(chance.randint(0, settings.n), len(usable))
+                join = disjoin if settings.disjunctive and size else conjoin
+                antecedent = join(map(signed, chance.sample(usable, size)))
+                effects.append(Effect(signed(atom), antecedent, variables))
+    return Action("a", parameters, conjoin(required), tuple(effects))

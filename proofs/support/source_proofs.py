@@ -1,0 +1,47 @@
+"""Claims that are proved of the translated source of Algorithms 1 and 2."""
+
+from collections.abc import Callable, Mapping
+
+from consam.proofs.support.claim import Claim
+from consam.proofs.support.edited import Edits, grounded_with
+from consam.proofs.support.solvers import proved, refuted
+from consam.proofs.translation.algorithms import Translation, translate
+from consam.proofs.translation.terms import Term
+from consam.proofs.translation.values import UnknownCodeError
+from consam.reference.algorithms import algorithm_1
+
+Lemmas = Callable[[Translation], dict[str, Term]]
+
+
+def installed() -> Translation:
+    return translate(algorithm_1.conditional_sam)
+
+
+def is_lost(lemmas: Lemmas, edits: Edits) -> bool:
+    """With this edit to the source, Z3 has a countermodel to a lemma, or a contract is broken."""
+    code = translate(grounded_with(edits))
+    return any(map(refuted, lemmas(code).values())) or bool(code.broken_contracts())
+
+
+def source_claim(
+    name: str, statement: str, lemmas: Lemmas, controls: Callable[[], Mapping[str, bool]]
+) -> Claim:
+    """The controls are tried only on source that is proved, since they edit its text."""
+    try:
+        code = installed()
+        outcomes = {lemma: proved(theorem) for lemma, theorem in lemmas(code).items()}
+        faults = [f"not proved: {lemma}" for lemma, holds in outcomes.items() if not holds]
+        faults += [f"{helper} breaks its contract" for helper in code.broken_contracts()]
+    except UnknownCodeError as error:
+        outcomes, faults = {}, [f"{error.place}: the translator does not know {error}"]
+    return Claim(
+        name,
+        statement,
+        "proved",
+        "for all sizes, from the helpers' contracts, which are checked on 2 fluents",
+        "the source of Algorithms 1 and 2",
+        not faults,
+        {} if faults else controls(),
+        outcomes,
+        "; ".join(faults),
+    )

@@ -1,0 +1,229 @@
+"""The helpers of Algorithms 1 and 2. Each has a meaning in logic, and a check of its code.
+
+The proofs use the meaning. The check runs the very function that the algorithms call, on every
+input over two fluents, against a truth that is written out here.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache
+from itertools import combinations, product
+from typing import Any, NamedTuple
+
+import z3
+
+from consam.proofs.translation import terms, values
+from consam.proofs.translation.terms import CANDIDATE, LITERAL, NOW, YES, Term
+from consam.proofs.translation.values import (
+    Bag,
+    Cnf,
+    Conjunction,
+    Formula,
+    Given,
+    Relation,
+    Set,
+    as_bag,
+    is_term,
+    require,
+)
+from consam.reference import logic
+from consam.reference.logic import Atom, Clause, Literal, Literals
+from consam.reference.model import Action, Effect, Signature
+from consam.reference.semantics import World
+
+ALL_LITERALS = Set(LITERAL, lambda _: YES, frozen=True)
+N, DISJUNCTIVE = Given("n"), Given("disjunctive")
+
+# The meanings
+
+
+def _cnf(value: Any) -> Term:
+    if is_term(value, CANDIDATE):
+        return terms.satisfied_in(NOW, value)
+    require(isinstance(value, Cnf), "a CNF of such a value")
+    return value.truth
+
+
+def _formula(value: Any) -> Term:
+    if is_term(value, LITERAL):
+        return terms.true_in(NOW, value)
+    require(isinstance(value, Formula), "a formula of such a value")
+    return value.truth
+
+
+def _antecedents(literals: Any, n: Any, disjunctive: Any) -> Set:
+    as_given = literals is ALL_LITERALS and n is N and disjunctive is DISJUNCTIVE
+    require(as_given, "antecedents for other arguments than the caller's")
+    return Set(CANDIDATE, lambda _: YES)
+
+
+def _holds(candidate: Any, literals: Any) -> Term:
+    is_state = isinstance(literals, Set) and literals.state is not None
+    require(is_term(candidate, CANDIDATE) and is_state, "such a call of holds")
+    return terms.satisfied_in(literals.state, candidate)
+
+
+def _conjunction(literals: Any) -> Conjunction:
+    require(isinstance(literals, Set) and literals.sort == LITERAL, "such a conjunction")
+    return Conjunction(Set.of(LITERAL, literals.has))
+
+
+def _is_disjoint(candidate: Any, other: Any) -> Term:
+    require(is_term(candidate, CANDIDATE) and isinstance(other, Conjunction), "such an isdisjoint")
+    return lacks_all(candidate, other.literals.has)
+
+
+def lacks_all(candidate: Term, among: Callable[[Term], Term]) -> Term:
+    """No conjunct of the candidate is among these literals."""
+    return terms.every(
+        LITERAL, lambda l: z3.Not(z3.And(terms.has_conjunct(candidate, l), among(l)))
+    )
+
+
+def _effect(result: Any, antecedent: Any) -> values.Effect:
+    require(is_term(result, LITERAL), "such a result")
+    return values.Effect(result, _formula(antecedent))
+
+
+def _action(name: Any, parameters: Any, precondition: Any, effects: Any) -> values.Action:
+    def causes(effect: Any, literal: Term) -> Term:
+        require(isinstance(effect, values.Effect), "such an effect")
+        return z3.And(effect.result == literal, effect.fires)
+
+    is_grounded = type(parameters) is tuple and not parameters
+    require(is_term(name) and is_grounded and isinstance(effects, Bag), "such an action")
+    fires = Relation.over([LITERAL], lambda l: effects.some(lambda effect: causes(effect, l)))
+    return values.Action(name, _formula(precondition), fires)
+
+
+# The checks
+
+_ATOMS = Atom("p"), Atom("q")
+_LITERALS = [Literal(atom, sign) for atom in _ATOMS for sign in (True, False)]
+_SIMPLE: list[logic.Formula] = [logic.TRUE, logic.FALSE, *_LITERALS]
+_STATES = [frozenset(map(Literal, _ATOMS, signs)) for signs in product((True, False), repeat=2)]
+_WORLD = World(Signature("small", {}, {}, {"p": (), "q": ()}, {}), {})
+CNF = frozenset[Clause]
+
+
+def _subsets(items: Sequence[Any], most: int) -> Iterator[frozenset[Any]]:
+    return (frozenset(c) for size in range(most + 1) for c in combinations(items, size))
+
+
+@cache
+def _cnfs(clauses: int) -> list[CNF]:
+    """With up to so many clauses. Empty clauses and tautologies are among them."""
+    return list(_subsets(list(_subsets(_LITERALS, 4)), clauses))
+
+
+def _where(cnf: CNF) -> set[Literals]:
+    return {state for state in _STATES if all(clause & state for clause in cnf)}
+
+
+def _atoms(state: Literals) -> frozenset[Atom]:
+    return frozenset(literal.atom for literal in state if literal.positive)
+
+
+def _where_formula(formula: logic.Formula) -> set[Literals]:
+    return {state for state in _STATES if _WORLD.holds(formula, _atoms(state), {})}
+
+
+def _lists_of_formulas() -> Iterable[tuple[logic.Formula, ...]]:
+    pairs = list(combinations(_LITERALS, 2))
+    formulas = [*_SIMPLE, *map(logic.And, pairs), *map(logic.Or, pairs)]
+    return (parts for size in range(4) for parts in product(formulas, repeat=size))
+
+
+def _check_antecedents(antecedents: Any) -> bool:
+    """Just those within n. So one less some of its conjuncts is an antecedent too."""
+
+    def is_within(cnf: CNF, n: int, disjunctive: bool) -> bool:
+        fluents = [{literal.atom for literal in clause} for clause in cnf]
+        is_proper = all(0 < len(c) == len(f) for c, f in zip(cnf, fluents, strict=True))
+        longest = n if disjunctive else 1
+        return is_proper and sum(map(len, cnf)) <= n and all(len(c) <= longest for c in cnf)
+
+    return all(
+        antecedents(frozenset(_LITERALS), n, disjunctive)
+        == {cnf for cnf in _cnfs(3) if is_within(cnf, n, disjunctive)}
+        for n, disjunctive in product(range(4), (False, True))
+    )
+
+
+def _check_action(make: Any) -> bool:
+    """The simulator applies an action as the proofs assume: an add beats a delete."""
+    for required, *conditions in product(_SIMPLE, repeat=3):
+        effects = tuple(map(Effect, _LITERALS[:2], conditions))
+        action = make("a", (), required, effects)
+        for state in _STATES:
+            adds, deletes = (state in _where_formula(condition) for condition in conditions)
+            stays = _LITERALS[0] in state and not deletes
+            expected = _atoms(state) - {_ATOMS[0]} | ({_ATOMS[0]} if adds or stays else set())
+            applies = _WORLD.permits(action, (), _atoms(state))
+            if applies != (state in _where_formula(required)):
+                return False
+            if _WORLD.successor(action, (), _atoms(state)) != expected:
+                return False
+    return make is Action
+
+
+class Contract(NamedTuple):
+    arguments: int
+    meaning: Callable[..., Any]
+    check: Callable[[Any], bool]
+
+    def applied(self, args: Sequence[Any]) -> Any:
+        require(len(args) == self.arguments, "a call with another number of arguments")
+        return self.meaning(*args)
+
+
+CONTRACTS = {
+    "antecedents": Contract(3, _antecedents, _check_antecedents),
+    "holds": Contract(
+        2, _holds, lambda f: all(f(c, s) == (s in _where(c)) for c in _cnfs(3) for s in _STATES)
+    ),
+    "conjunction": Contract(
+        1,
+        _conjunction,
+        lambda f: all(f(ls) == {frozenset([l]) for l in ls} for ls in _subsets(_LITERALS, 4)),
+    ),
+    "isdisjoint": Contract(2, _is_disjoint, lambda f: f is frozenset.isdisjoint),
+    "negation": Contract(
+        1,
+        lambda c: Cnf(z3.Not(_cnf(c))),
+        lambda f: all(_where(f(c)) == set(_STATES) - _where(c) for c in _cnfs(3)),
+    ),
+    "all_of": Contract(
+        1,
+        lambda cs: Cnf(as_bag(cs).every(_cnf)),
+        lambda f: all(
+            _where(f(iter(cs))) == set(_STATES).intersection(*map(_where, cs))
+            for cs in _subsets(_cnfs(1), 3)
+        ),
+    ),
+    "minimize": Contract(
+        1, lambda c: Cnf(_cnf(c)), lambda f: all(_where(f(c)) == _where(c) for c in _cnfs(4))
+    ),
+    "formula": Contract(
+        1,
+        lambda c: Formula(_cnf(c)),
+        lambda f: all(_where_formula(f(c)) == _where(c) for c in _cnfs(3)),
+    ),
+    "conjoin": Contract(
+        1,
+        lambda parts: Formula(as_bag(parts).every(_formula)),
+        lambda f: all(
+            _where_formula(f(parts)) == set(_STATES).intersection(*map(_where_formula, parts))
+            for parts in _lists_of_formulas()
+        ),
+    ),
+    "disjoin": Contract(
+        1,
+        lambda parts: Formula(as_bag(parts).some(_formula)),
+        lambda f: all(
+            _where_formula(f(parts)) == set[Literals]().union(*map(_where_formula, parts))
+            for parts in _lists_of_formulas()
+        ),
+    ),
+    "Effect": Contract(2, _effect, lambda f: f is Effect),
+    "Action": Contract(4, _action, _check_action),
+}

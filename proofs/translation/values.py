@@ -1,0 +1,197 @@
+"""Python's values, as logic. A set is the condition for being a member of it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import z3
+
+from consam.proofs.translation import terms
+from consam.proofs.translation.terms import NO, YES, Term, for_some
+
+
+class UnknownCodeError(Exception):
+    """The code does something that the translator has no meaning for."""
+
+    place = ""
+
+
+class Relation(NamedTuple):
+    """A formula with places for arguments."""
+
+    places: tuple[Term, ...]
+    formula: Term
+
+    @staticmethod
+    def over(sorts: list[Any], body: Callable[..., Term]) -> Relation:
+        places = tuple(map(z3.FreshConst, sorts))
+        return Relation(places, body(*places))
+
+    def __call__(self, *args: Term) -> Term:
+        return z3.substitute(self.formula, *zip(self.places, args, strict=True))
+
+
+@dataclass(frozen=True)
+class Set:
+    sort: Any
+    has: Any
+    """From a term to the formula that it is a member."""
+    frozen: bool = False
+    shared: bool = False
+    """It is mutable, and something else may hold it too."""
+    state: Term | None = None
+    """The state whose literals these are, if they are a state's."""
+    only: Term | None = None
+    """The one member, if it is written as `{member}`."""
+
+    @staticmethod
+    def of(sort: Any, has: Callable[[Term], Term]) -> Set:
+        """A new set, which later changes to other sets do not touch."""
+        return Set(sort, Relation.over([sort], has))
+
+    @staticmethod
+    def of_state(state: Term) -> Set:
+        return Set(terms.LITERAL, lambda l: terms.true_in(state, l), frozen=True, state=state)
+
+    def is_not_empty(self) -> Term:
+        return terms.some(self.sort, self.has)
+
+    def has_just_one(self) -> Term:
+        def is_the_one(x: Term) -> Term:
+            return terms.every(self.sort, lambda y: self.has(y) == (x == y))
+
+        return terms.some(self.sort, is_the_one)
+
+
+class Items(NamedTuple):
+    """`item`, for each value of the variables that meets the condition."""
+
+    variables: tuple[Term, ...]
+    condition: Term
+    item: Any
+
+    def some(self, test: Callable[[Any], Term]) -> Term:
+        return for_some(self.variables, z3.And(self.condition, test(self.item)))
+
+
+@dataclass(eq=False)
+class Bag:
+    """A list, a tuple of unknown length or a generator. Nothing may depend on its order."""
+
+    groups: list[Items]
+    loops: int = 0
+    """How many loops were running when it was made."""
+    is_list: bool = False
+
+    def some(self, test: Callable[[Any], Term]) -> Term:
+        return z3.Or([NO, *(group.some(test) for group in self.groups)])
+
+    def every(self, test: Callable[[Any], Term]) -> Term:
+        return z3.Not(self.some(lambda item: z3.Not(test(item))))
+
+
+@dataclass(eq=False)
+class Table:
+    """A dictionary of sets or of actions. Each relation's first places are those of a key.
+
+    `keys` holds of the keys that are there. A set is kept as `members`, and an action as
+    `permits` and `fires`.
+    """
+
+    relations: dict[str, Relation] = field(default_factory=dict)
+
+    def store(self, name: str, key: tuple[Term, ...], value: Relation, condition: Term) -> None:
+        """Where the condition holds, the relation has this value at this key."""
+        old = self.relations.get(name, lambda *_: NO)
+
+        def new(*args: Term) -> Term:
+            is_the_key = [arg == part for arg, part in zip(args, key, strict=False)]
+            return z3.If(z3.And(condition, *is_the_key), value(*args[len(key) :]), old(*args))
+
+        self.relations[name] = Relation.over([t.sort() for t in (*key, *value.places)], new)
+
+
+class Record(NamedTuple):
+    """A named tuple."""
+
+    fields: dict[str, Any]
+
+
+class Given(NamedTuple):
+    """An argument that the code may only pass on."""
+
+    name: str
+
+
+class Size(NamedTuple):
+    of: Set
+
+
+class Cnf(NamedTuple):
+    truth: Term
+
+
+class Conjunction(NamedTuple):
+    literals: Set
+
+
+class Formula(NamedTuple):
+    truth: Term
+
+
+class Effect(NamedTuple):
+    result: Term
+    fires: Term
+
+
+class Action(NamedTuple):
+    name: Term
+    permits: Term
+    fires: Relation
+
+
+def is_term(value: Any, sort: Any = None) -> bool:
+    return bool(z3.is_expr(value)) and (sort is None or value.sort() == sort)
+
+
+def require(condition: object, what: str) -> None:
+    if not condition:
+        raise UnknownCodeError(what)
+
+
+def as_condition(value: Any) -> Term:
+    """Python's truth of a value."""
+    if isinstance(value, Set):
+        return value.is_not_empty()
+    require(is_term(value, terms.BOOL), "the truth of such a value")
+    return value
+
+
+def as_bag(value: Any) -> Bag:
+    """What iterating over a value gives."""
+    if isinstance(value, Table):
+        value = keys_of(value)
+    if isinstance(value, Set):
+        member = z3.FreshConst(value.sort)
+        return Bag([Items((member,), value.has(member), member)])
+    if type(value) is tuple:
+        return Bag([Items((), YES, item) for item in value])
+    require(isinstance(value, Bag), "iterating over such a value")
+    bag: Bag = value
+    return bag
+
+
+def keys_of(table: Table) -> Set:
+    keys = table.relations.get("keys")
+    if keys is None or len(keys.places) != 1:
+        raise UnknownCodeError("iterating over such a dictionary")
+    return Set(keys.places[0].sort(), keys)
+
+
+def as_set(group: Items) -> Set:
+    require(is_term(group.item), "a set of such values")
+    if len(group.variables) == 1 and z3.eq(group.item, group.variables[0]):
+        return Set(group.item.sort(), Relation(group.variables, group.condition))
+    return Set.of(group.item.sort(), lambda x: group.some(lambda item: item == x))
