@@ -5,7 +5,7 @@ Pytest loads this for every suite, so it imports nothing more until a test asks 
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pytest
 
@@ -13,6 +13,9 @@ if TYPE_CHECKING:
     from consam.checkers.conformance.case import Case
     from consam.checkers.conformance.learners import Function
     from consam.formats.text import Path
+
+_OPTIONS = "cases", "tags", "skip_tags", "only", "typed", "known_failures"
+_LISTED = ", ".join(_OPTIONS)
 
 
 class ConformanceCase:
@@ -49,11 +52,7 @@ class ConformanceCase:
 
 
 def pytest_configure(config: pytest.Config) -> None:
-    config.addinivalue_line(
-        "markers",
-        "consam(cases, tags, skip_tags, only, typed, known_failures): choose the cases of "
-        "consam_case",
-    )
+    config.addinivalue_line("markers", f"consam(*, {_LISTED}): choose the cases of consam_case")
 
 
 def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
@@ -62,18 +61,32 @@ def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
     from consam._api.conform import select
     from consam.checkers.conformance.suite import read_known_failures
 
-    marker = metafunc.definition.get_closest_marker("consam")
-    options = dict(marker.kwargs) if marker else {}
+    options = _options(metafunc)
     listing = options.pop("known_failures", None)
     _, available, selection = select(**options)
     known = read_known_failures(listing, available) if listing else set()
-    expected = pytest.mark.xfail(strict=True, reason="a known failure")
+    # Only a failed check is expected. Any other error, such as a missing learner, stays an error.
+    expected = pytest.mark.xfail(
+        strict=True, raises=pytest.fail.Exception, reason="a known failure"
+    )
     parameters = [
         pytest.param(case, id=case.name, marks=[expected] if case.name in known else [])
         for case in available
         if case in selection
     ]
+    if not parameters:
+        pytest.fail("no case is left with the options of the marker consam", pytrace=False)
     metafunc.parametrize("consam_case", parameters, indirect=True)
+
+
+def _options(metafunc: pytest.Metafunc) -> dict[str, Any]:
+    """Those of all markers on the test, its class and its module. The closest one wins."""
+    options: dict[str, Any] = {}
+    for marker in metafunc.definition.iter_markers("consam"):
+        if marker.args or not marker.kwargs.keys() <= {*_OPTIONS}:
+            pytest.fail(f"the marker consam takes only the keywords {_LISTED}", pytrace=False)
+        options = {**marker.kwargs, **options}
+    return options
 
 
 @pytest.fixture

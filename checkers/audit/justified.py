@@ -19,14 +19,17 @@ from consam.checkers.safety.prover import proving
 from consam.checkers.safety.verdicts import ActionVerdict, SafetyReport
 from consam.learning.settings import Settings
 from consam.reference.logic import Formula
-from consam.reference.model import Action, Call, Domain, Problem, Trajectory
+from consam.reference.model import Action, Call, Domain, Problem, Signature, Trajectory
 from consam.reference.semantics import World
 from consam.simulation.replay import replay_steps
 from consam.system.deadline import Deadline
 
 
 class Audit:
-    """`trajectories` is read several times. It may call actions that the model lacks."""
+    """`trajectories` is read several times. It may call actions that the model lacks.
+
+    `declared` is what the real domain is trusted to declare. The default is what the model does.
+    """
 
     def __init__(
         self,
@@ -34,28 +37,30 @@ class Audit:
         trajectories: Iterable[Trajectory],
         settings: Settings,
         given: Sequence[Formula] = (),
+        declared: Signature | None = None,
     ) -> None:
-        self.model, self.trajectories, self.settings = model, trajectories, settings
+        self.trajectories, self.settings = trajectories, settings
         self.known = _KnownSteps(model, trajectories)
-        self.learning = learn_or_explain(model.signature, self.known, settings)
+        self.learning = learn_or_explain(declared or model.signature, self.known, settings)
         self.pair = Pair.of(model, self.learning.domain.completed(), given)
+        self.model = self.pair.learned
         self.general = SafetyReport((), stopped="it has not begun")
         self._replayed: set[Action] = set()
 
     def in_all_states(self, deadline: Deadline) -> Iterator[AuditReport]:
         """Yield a fuller report after each action. One is refused only once it has a rival."""
-        observed = replay_steps(self.model, self.trajectories)
-        report = AuditReport(observed=observed, assumptions=tuple(self.settings.assumptions()))
+        observed = replay_steps(self.model, self.trajectories, self.settings.silent_failures)
+        report = AuditReport(observed=observed)
         for general in proving(self.pair, deadline):
             self.general = general
             actions = (
                 ActionVerdict(a.name, "undecided") if a.counterexample else a
-                for a in general.actions
+                for a in general.verdicts
             )
             yield (report := replace(report, actions=tuple(actions)))
-        for i, verdict in enumerate(self.general.actions):
+        for i, verdict in enumerate(self.general.verdicts):
             if found := verdict.counterexample:
-                if not found.broken:
+                if _needs_a_rival(found):
                     (rival, past), found = self._refute(found)
                     past_promise = report.past_promise | ({verdict.name} if past else set())
                     report = replace(
@@ -83,8 +88,8 @@ class Audit:
         starts, plans = zip(*self.starts.values(), strict=True)
         refuted: dict[Call, tuple[Counterexample, Rival, Counterexample]] = {}
         for report in checking_from(self.pair, starts, self.general, deadline, plans):
-            if not (found := report.counterexample):
-                yield Experiment(report)
+            if not (found := report.counterexample) or not _needs_a_rival(found):
+                yield Experiment(report, starts[report.start].name if found else "")
                 continue
             if found.call not in refuted or refuted[found.call][0] != found:
                 refuted[found.call] = found, *self._refute(found)
@@ -120,10 +125,15 @@ class Audit:
         """Rivals share most of their actions, and each is replayed once."""
         new = {name: a for name, a in rival.actions.items() if a not in self._replayed}
         steps = _KnownSteps(Domain(rival.signature, new), self.known)
-        if new and not replay_steps(rival, steps).exact:
+        if new and not replay_steps(rival, steps, self.settings.silent_failures).exact:
             return False
         self._replayed.update(new.values())
         return True
+
+
+def _needs_a_rival(found: Counterexample) -> bool:
+    """A broken invariant, or a derived predicate that differs, is a fault whatever the data."""
+    return not (found.broken or found.defined)
 
 
 @dataclass(frozen=True)

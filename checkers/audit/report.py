@@ -51,6 +51,7 @@ class AuditReport:
     certificates: Certification | None = None
     stopped: str = ""
     """Why the work was cut short before it had a list of actions."""
+    remarks: tuple[str, ...] = ()
 
     @property
     def all_states(self) -> Verdict:
@@ -82,7 +83,7 @@ class AuditReport:
             lines += [line for action in self.actions for line in self._action(action)]
         if self.certificates:
             lines.append(str(self.certificates))
-        return "\n".join([*lines, *self._answer()])
+        return "\n".join([*lines, *self.remarks, *self._answer()])
 
     def _observed_steps(self) -> list[str]:
         lines, observed = [], self.observed
@@ -142,6 +143,7 @@ class AuditReport:
             "forbidden_steps": self.observed.forbidden,
             "wrong_steps": self.observed.wrong,
             "assumptions": list(self.assumptions),
+            "hints": list(self.remarks),
             "warnings": [warning._asdict() for warning in self.warnings],
             "certificates": self.certificates and self.certificates.as_json(),
         }

@@ -1,7 +1,7 @@
 """The prover's queries as SMT-LIB files that stand alone."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from consam.checkers.pairing.pair import Pair
@@ -11,8 +11,12 @@ from consam.checkers.safety.verdicts import ActionVerdict
 from consam.checkers.smt.encoding import Encoder
 from consam.checkers.smt.solver import all_of, any_of
 from consam.formats.output import stem
+from consam.formats.pddl_writer import comment
 from consam.reference.logic import Formula
 from consam.reference.model import Problem
+
+OPENING = "Unsatisfiable just when"
+"""The first words of each file."""
 
 _ANSWERS = {"safe": "unsat", "unsafe": "sat", "undecided": "unknown"}
 
@@ -24,14 +28,20 @@ class Script(NamedTuple):
     z3: str
 
 
-def for_all_states(pair: Pair, verdicts: Sequence[ActionVerdict], other: str) -> Iterator[Script]:
+def for_all_states(
+    pair: Pair, verdicts: Iterable[ActionVerdict], other: str, assumptions: Sequence[str] = ()
+) -> Iterator[Script]:
+    """Each script lists the pair's conditions, and the `assumptions` that its use rests on."""
+    premises = [f"condition: {condition}" for condition in pair.conditions]
+    premises += [f"taken on trust: {assumption}" for assumption in assumptions]
     for verdict in (verdict for verdict in verdicts if not verdict.missing):
         claim = f"{verdict.name} is safe for {other}"
         if pair.given:
             claim += ", in the states that meet the given invariants, and keeps those"
-        yield Script(
-            stem(verdict.name), _safety(pair, verdict.name, claim), _ANSWERS[verdict.verdict]
-        )
+        if pair.conditions:
+            claim += ", on the conditions below"
+        text = _safety(pair, verdict.name, claim, premises=premises)
+        yield Script(stem(verdict.name), text, _ANSWERS[verdict.verdict])
 
 
 def for_invariants(pair: Pair, proof: "InvariantProof", other: str) -> Iterator[Script]:
@@ -62,10 +72,13 @@ def for_invariants(pair: Pair, proof: "InvariantProof", other: str) -> Iterator[
             yield Script(f"{stem(name)}.from-start-{number}", text, "unsat")
 
 
-def _safety(pair: Pair, action: str, claim: str, known: Sequence[Formula] = ()) -> str:
+def _safety(
+    pair: Pair, action: str, claim: str, known: Sequence[Formula] = (), premises: Sequence[str] = ()
+) -> str:
     query = safety_query(pair, action, known=known)
     parameters = dict(zip(query.arguments, pair.learned.actions[action].parameters, strict=True))
     legend = [
+        *premises,
         *(f"{symbol}  the argument {parameter}" for symbol, parameter in parameters.items()),
         "w0, w1, ...  the arguments of an atom on which the next states may differ",
         "now-pN, learned-pN, real-pN  pN before the action, after the model's, and after "
@@ -95,10 +108,10 @@ def _script(
         for kind, table in kinds.items()
         for name, symbol in table.items()
     ]
-    comments = [f"Unsatisfiable just when {claim}.", "", *names, *legend]
+    comments = [f"{OPENING} {claim}.", "", *names, *legend]
     return "\n".join(
         [
-            *(f"; {line}".rstrip() for line in comments),
+            *comment(comments),
             "(set-info :smt-lib-version 2.6)",
             "(set-logic UF)",
             re.sub(r"(?<=\))(?=\((?:declare|define|assert)\b)", "\n", declarations),

@@ -11,8 +11,9 @@ from consam.checkers.comparison.report import ActionComparison, Comparison, lone
 from consam.checkers.comparison.search.pins import Pins, lines_of
 from consam.checkers.comparison.search.proposals import proposals, with_names
 from consam.checkers.invariants.given import require_possible
-from consam.checkers.pairing.pair import DERIVED, Pairing
+from consam.checkers.pairing.pair import DERIVED, GOAL, Pairing
 from consam.checkers.pairing.renaming import Renaming
+from consam.checkers.safety.premises import with_fewest_conditions
 from consam.checkers.safety.prover import can_fail, in_turns, prove_action
 from consam.checkers.safety.verdicts import ActionVerdict, SafetyReport
 from consam.formats.faults import Note
@@ -49,7 +50,10 @@ class Comparer:
         """A mapping that is proved to make the two equal; or else the likeliest."""
         ours, theirs = self.model.domain.signature, self.other.domain.signature
         plain = with_names(pins, ours, theirs, loosely=False).renaming(ours, theirs)
-        options = proposals(self.model.draft, self.other.draft, pins, deadline)
+        if self._keeping_objects(plain) != plain:
+            raise InputError("the mapping renames an object that the problem declares")
+        found = proposals(self.model.draft, self.other.draft, pins, deadline)
+        options = map(self._keeping_objects, found)
         if exact and "object" not in {*plain.types, *plain.types.values()}:
             return plain
         if exact:
@@ -63,6 +67,13 @@ class Comparer:
                 return renaming
             tried.append(renaming)
         return likeliest
+
+    def _keeping_objects(self, renaming: Renaming) -> Renaming:
+        """The objects of a problem are the same on both sides, and so are never renamed."""
+        objects = self.problem.own_objects if self.problem else {}
+        pairs = renaming.constants.items()
+        kept = {a: b for a, b in pairs if a == b or (a not in objects and b not in objects)}
+        return replace(renaming, constants=kept)
 
     def _pairing(self, model: Domain, renaming: Renaming) -> Pairing:
         return Pairing(model, self.other.domain, renaming, formulas_of(self.given), self.problem)
@@ -98,6 +109,8 @@ class Comparer:
             conditions=tuple(map(str, self.pairing.conditions)),
         )
         yield from self._prove(parts, deadline.share(_FOR_PROOFS))
+        lightest = with_fewest_conditions(self.pairing, self.safety, deadline.half())
+        yield self._update(conditions=tuple(map(str, lightest.conditions)))
         yield from self._mend(parts, renaming, deadline)
 
     def _update(self, **changed: Any) -> Comparison:
@@ -149,7 +162,7 @@ class Comparer:
             outer = list(first.retype()) if retype else []
             if retype and not outer:
                 return
-            for name in (name for name in differing if name.startswith(DERIVED)):
+            for name in (n for n in differing if n.startswith(DERIVED) and n != DERIVED + GOAL):
                 edits = tuple(first.redefine(name.removeprefix(DERIVED)))
                 parts[name] = replace(parts[name], edits=edits)
             outer += first.declare() if first.changed else []
@@ -181,7 +194,8 @@ class Comparer:
         pairing = self._pairing(reading.domain, renaming)
         if not self._is_equal(pairing, deadline):
             return None, ["it was not proved equivalent"]
-        return content, [str(condition) for condition in pairing.conditions]
+        lightest = with_fewest_conditions(pairing, [SafetyReport(())] * 2, deadline)
+        return content, [str(condition) for condition in lightest.conditions]
 
 
 def _edits(repair: Repair, part: ActionComparison, deadline: Deadline) -> Sequence[Edit] | None:

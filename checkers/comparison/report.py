@@ -161,6 +161,7 @@ class Comparison:
     stopped: str = ""
     conditions: tuple[str, ...] = ()
     """What the verdict assumes of a problem."""
+    remarks: tuple[str, ...] = ()
 
     @property
     def unpaired(self) -> tuple[str, ...]:
@@ -200,7 +201,7 @@ class Comparison:
         return self.verdict == "equivalent"
 
     def __str__(self) -> str:
-        lines = [*self._words(), *self._findings()]
+        lines = [*self._words(), *self._findings(), *self.remarks]
         if self.stopped:
             lines.append(f"The work was stopped: {self.stopped}.")
         if self.repair:
@@ -251,7 +252,8 @@ class Comparison:
             headline += f" under the {which}"
         if self.given:
             headline += f", given {counted(self.given, 'invariant')}"
-        return headline + on_conditions(self.conditions) if equivalent else headline
+        says_safe = verdict in ("equivalent", "stricter", "looser")
+        return headline + on_conditions(self.conditions) if says_safe else headline
 
     __repr__ = __str__
 
@@ -270,6 +272,7 @@ class Comparison:
             "declarations": [edit.as_json() for edit in self.declarations],
             "faults": [fault._asdict() for fault in self.faults],
             "repair": self.repair,
+            "hints": list(self.remarks),
         }
         if not self.reachable:
             return found

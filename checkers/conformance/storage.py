@@ -117,6 +117,9 @@ def _checked(given: dict[str, Any]) -> dict[str, Any]:
     for run in fields["runs"] or [None]:
         if not (isinstance(run, dict) and isinstance(run.get("steps"), str)):
             raise InputError("there must be [[runs]], each with its steps as a string")
+        for key in sorted(run.keys() - {"objects", "steps"}):
+            advice = "move it above the first [[runs]]" if key in _KEYS else ""
+            raise InputError(f"in [[runs]], {unknown('key', key, ['objects', 'steps'], advice)}")
     return fields
 
 

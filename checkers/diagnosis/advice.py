@@ -10,10 +10,12 @@ from consam.learning.settings import Settings
 from consam.reference.errors import (
     InputError,
     LimitError,
+    UnexplainedFailureError,
     UnnamedChangeError,
     unknown,
 )
 from consam.reference.model import Domain, Signature, Trajectory
+from consam.reference.semantics import World
 
 _RISK = (
     ".\nEach of these is a narrower promise. If the real domain does not keep it, the model may be "
@@ -107,4 +109,11 @@ def learn_by_the_paper(
             "the paper's inductive binding assumption needs one, so leave out --paper or raise -k"
         )
         raise UnnamedChangeError(f"{cause}; {advice}", error.places) from None
-    return paper.learn_as_printed(signature, trajectories, settings), learning
+    model = paper.learn_as_printed(signature, trajectories, settings)
+    for run in trajectories:
+        world = World(signature, run.objects)
+        for state, call, place, _ in run.failures:
+            if world.outcome(model, call, state) is not None:
+                cause = f"{call} failed, though every precondition that the paper allows held"
+                raise UnexplainedFailureError(f"{place}: {cause}; leave out --paper", [place])
+    return model, learning

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
+from consam.formats.trajectories.scrutiny import may_have_failed
 from consam.learning.candidates import CandidateSet
 from consam.learning.fitting import check_limits, fit
 from consam.learning.learner import Blameless, Unexplained, learn
@@ -38,7 +39,7 @@ def diagnose(refusal: Unexplained, trajectories: Iterable[Trajectory]) -> Assump
     seen = list(zip(evidence.triplets(scope), evidence.rows[scope].values(), strict=True))
     conflict = [seen[i] for i in _conflict(space, result, [triplet for triplet, _ in seen])]
     shared = frozenset.intersection(*(triplet.before for triplet, _ in conflict))
-    suspect = _failed_step(refusal, trajectories)
+    suspect = None if settings.silent_failures else _failed_step(refusal, trajectories)
     lines = [
         *([_may_have_failed(suspect)] if suspect else []),
         f"{action}: no antecedent of at most {counted(settings.n, 'literal')} tells when "
@@ -119,11 +120,7 @@ def _failed_step(refusal: Unexplained, trajectories: Iterable[Trajectory]) -> St
 
 
 def _may_have_failed(step: Step) -> str:
-    return (
-        f"{step.place}: {step.call} changes nothing, and may have failed. Some tools export a "
-        "failed action as such a step. Remove those steps, or mark them with "
-        "(:transition_status (failure)): a model learned from one is unsafe."
-    )
+    return f"{step.place}: {may_have_failed(step)}."
 
 
 def _two_outcomes(trajectories: Iterable[Trajectory]) -> NondeterminismError | None:
@@ -178,7 +175,7 @@ def _conflict(space: VersionSpace, result: Literal, triplets: Sequence[Triplet])
 def _describe(
     scope: Scope, result: Literal, triplet: Triplet, witness: Witness, special: Iterable[Literal]
 ) -> str:
-    pairs = zip(scope.variables, witness.others, strict=True)
+    pairs = zip(scope.variables, witness.others, strict=False)
     bound = "".join(f", {variable.name} = {other}" for variable, other in pairs)
     outcome = "it results" if result in triplet.after else "it does not hold afterwards"
     true = sorted(str(literal) for literal in special if literal.positive)

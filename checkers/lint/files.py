@@ -11,6 +11,7 @@ from consam.checkers.lint import warnings
 from consam.checkers.lint.report import CheckReport
 from consam.checkers.pairing.pair import Pair
 from consam.formats.corpus import problem_of
+from consam.formats.costs import undefined_costs
 from consam.formats.faults import FaultyFileError, Note
 from consam.formats.invariants import Invariant, formulas_of, read_invariants
 from consam.formats.outline import kinds_defined
@@ -18,7 +19,9 @@ from consam.formats.pddl_reader import ProblemReading, inspect_domain, inspect_p
 from consam.formats.plans import follow_plan, read_plan
 from consam.formats.text import Source, Text, clean, load, name_of, tidy
 from consam.formats.trajectories import TrajectoryReader
+from consam.formats.trajectories.scrutiny import Scrutiny
 from consam.reference.errors import InputError
+from consam.reference.model import State
 from consam.reference.semantics import World
 from consam.system.deadline import Deadline
 
@@ -29,7 +32,7 @@ class Checker:
     """A plan or a trajectory goes with the problem of its own name, or else the last one given."""
 
     def __init__(self, deadline: Deadline) -> None:
-        self.deadline = deadline
+        self.deadline, self.scrutiny = deadline, Scrutiny(learning=False)
         self.faults: list[Note] = []
         self.warnings: list[Note] = []
         self.texts: dict[str, Text] = {}
@@ -116,6 +119,7 @@ class Checker:
         domain, declared = self.domain.domain, (task or self.domain).declared
         if task and self._sound(task):
             steps = follow_plan(text, domain, task.problem, self.warnings)
+            self.warnings += undefined_costs(self.domain, task, (step.call for step in steps))
             if not World(domain.signature, task.problem.objects).reaches_goal(task.problem, steps):
                 line = len(tidy(text.content).rstrip().split("\n"))
                 self.warnings.append(
@@ -141,15 +145,15 @@ class Checker:
     def _trajectory(self, text: Text, task: ProblemReading | None) -> None:
         """The domain may be only a signature, so the steps are not replayed."""
         signature = self.domain.domain.signature
-        reader = TrajectoryReader(
-            signature, doubtful=(task or self.domain).declared.doubtful, ignored_fluents=None
-        )
-        for run in reader.read(text, task.problem.objects if task else None):
+        doubtful = (task or self.domain).declared.doubtful
+        reader = TrajectoryReader(signature, doubtful=doubtful, scrutiny=self.scrutiny)
+        self.scrutiny.declarations(signature, self.domain.faults.file)
+        objects, init = (task.problem.objects, task.problem.init) if task else (None, State())
+        for run in reader.read(text, objects, init):
             self.faults += [
                 Note(text.name, 1, 1, f"the initial state {c}")
                 for c in breaches(self.given, signature, run.objects, run.init)
             ]
-        self.warnings += reader.notes()
 
     def _load(self, source: Source) -> Text | None:
         with self._collecting(name_of(source)):
@@ -177,7 +181,7 @@ class Checker:
                     key=lambda n: (order.index(n.file) if n.file in order else -1, n[1:]),
                 )
             )
-            for found in (self.faults, self.warnings)
+            for found in (self.faults, [*self.warnings, *self.scrutiny.notes()])
         )
         split = {
             file: tidy(self.texts[file].content).split("\n")

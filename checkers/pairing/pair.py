@@ -10,10 +10,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from consam.checkers.pairing.alike import MismatchError, require_alike
-from consam.checkers.pairing.conditions import Condition, Party, conditions, unreadable
+from consam.checkers.pairing.conditions import Condition, Party, conditions, one_type
+from consam.checkers.pairing.goals import applied, goal_in
 from consam.checkers.pairing.parameters import counterpart, in_order_of, named_as
 from consam.checkers.pairing.renaming import Renaming, by_name, reordered
-from consam.checkers.pairing.sides import Side, two_sides
+from consam.checkers.pairing.sides import two_sides
 from consam.checkers.smt.encoding import Encoder
 from consam.formats.pddl_reader import ProblemReading
 from consam.reference.errors import InputError
@@ -26,9 +27,8 @@ from consam.reference.logic import (
     Variable,
     conjoin,
     iff,
+    literals_in,
     negate,
-    substitute,
-    type_test,
 )
 from consam.reference.model import Action, Definition, Domain, Signature
 
@@ -77,6 +77,7 @@ class Pair:
 class Pairing:
     """`given` and `problem` are in the other's words. With a problem, each side has the problem's
     objects and its own constants. Without one, each has the other's constants too, on a condition.
+    `waived` names the conditions to do without.
     """
 
     def __init__(
@@ -87,18 +88,22 @@ class Pairing:
         given: Sequence[Formula] = (),
         problem: ProblemReading | None = None,
         other_name: str = "other",
+        waived: frozenset[str] = frozenset(),
     ) -> None:
-        self.renaming, self.problem = renaming, problem
+        self.renaming, self.problem, self.waived = renaming, problem, waived
         self.words = renaming.total(model.signature, other.signature, "-of-model")
         """From all of the model's words to the common ones."""
+        stated = problem.own_objects if problem else None
         self.ours, self.theirs = two_sides(
-            model.signature, other.signature, self.words, problem.own_objects if problem else None
+            model.signature, other.signature, self.words, stated, waived
         )
         self.signature = replace(self.ours.common, predicates=self._predicates())
         self.given_as_stated, self.given = given, tuple(map(self.theirs.formula, given))
         self._parties = Party("model", model, self.ours), Party(other_name, other, self.theirs)
-        self.conditions = tuple(conditions(*self._parties, problem))
-        self._definitions = list(self._shared_definitions())
+        found = conditions(*self._parties) if stated is None else one_type(self.ours, stated)
+        self.conditions = tuple(c for c in found if c.waiver not in waived)
+        self._unreadable: InputError | None = None
+        self._definitions = [*self._shared_definitions(), *self._goals()]
         self.model_actions: dict[str, Action] = {}
         self.other_actions = {name: self.theirs.action(a) for name, a in other.actions.items()}
         for name, action in model.actions.items():
@@ -117,6 +122,18 @@ class Pairing:
         require_alike(learned, real)
         same = by_name(learned.signature, real.signature)
         return Pairing(learned, real, same, given, problem, "real domain")
+
+    def waiving(self, condition: Condition) -> "Pairing":
+        model, other = self._parties
+        return Pairing(
+            model.domain,
+            other.domain,
+            self.renaming,
+            self.given_as_stated,
+            self.problem,
+            other.name,
+            self.waived | {condition.waiver},
+        )
 
     @cached_property
     def forward(self) -> Pair:
@@ -138,9 +155,8 @@ class Pairing:
 
     def require_readable(self) -> None:
         """Nothing good may be said of a model on a problem that it cannot read."""
-        for cause in unreadable(*self._parties, self.problem) if self.problem else ():
-            file = self.problem.faults.file if self.problem else ""
-            raise InputError(f"the model cannot read this problem: {cause}", file)
+        if self._unreadable:
+            raise self._unreadable
 
     def _add_action(self, action: Action, own_name: str) -> None:
         if own_name in self.renaming.actions and (other := self.other_actions.get(action.name)):
@@ -172,28 +188,31 @@ class Pairing:
                     )
                 if (one := self.ours.definition(one)) != (two := self.theirs.definition(two)):
                     yield name, one, two
-        if self.problem and self.ours.constants.keys() != self.theirs.constants.keys():
-            goal, view = self.problem.problem.goal, self.ours
-            constants = {c: t for c, t in self.signature.constants.items() if c in view.constants}
-            as_ours = Side(
-                view.merged,
-                Renaming({t: t for t in view.merged.types}),
-                constants,
-                view.merged,
-                view.common,
+
+    def _goals(self) -> Iterator[tuple[str, Definition, Definition]]:
+        """The problem's goal as each side reads it, unless the two are the same formula."""
+        if not self.problem:
+            return
+        try:
+            ours = self.ours.formula(goal_in(self.ours.own, self.words, self.problem))
+        except InputError as error:
+            self._unreadable = error
+            return
+        if ours != (theirs := self.theirs.formula(self.problem.problem.goal)):
+            # The prover knows an object by name only if it is a constant.
+            terms = {t for goal in (ours, theirs) for p in literals_in(goal) for t in p.atom.args}
+            named = {o: type_ for o, type_ in self.problem.own_objects.items() if o in terms}
+            self.signature = replace(
+                self.signature, constants=named | dict(self.signature.constants)
             )
-            if as_ours.formula(goal) != self.theirs.formula(goal):
-                yield (
-                    GOAL,
-                    Definition((), as_ours.formula(goal)),
-                    Definition((), self.theirs.formula(goal)),
-                )
+            yield GOAL, Definition((), ours), Definition((), theirs)
 
     def _pair(self, ours: dict[str, Action], theirs: dict[str, Action], direction: int) -> Pair:
         """An action that the second side lacks is never permitted there.
 
         Each shared definition becomes an action that the first side permits just where the two
-        differ, and the second nowhere. Every checker then covers it with no more said.
+        differ, and the second nowhere. Every checker then covers it with no more said. A goal
+        cannot stand under a `not`, so it counts only where it holds for the first side alone.
         """
         learned, real, derived = dict(ours), dict(theirs), {}
         for name, action in ours.items():
@@ -202,7 +221,10 @@ class Pairing:
             derived[name] = meanings[direction]
             places = tuple(Variable(f"?{i}") for i in range(len(meanings[0].parameters)))
             on_both = (side.variables(places)[1] for side in (self.ours, self.theirs))
-            differ = negate(iff(*(applied(meaning, list(dict(places))) for meaning in meanings)))
+            own, other = (
+                applied(meanings[i], tuple(dict(places))) for i in (direction, 1 - direction)
+            )
+            differ = conjoin([own, negate(other)]) if name == GOAL else negate(iff(own, other))
             learned[DERIVED + name] = Action(DERIVED + name, places, conjoin([*on_both, differ]))
             real[DERIVED + name] = Action(DERIVED + name, places, FALSE)
         actions = {n: a.parameters for n, a in real.items() if not n.startswith(DERIVED)}
@@ -216,10 +238,3 @@ def _meaning(signature: Signature, name: str) -> Definition | None:
     if (places := signature.predicates.get(name)) is not None:
         return Definition(places, Literal(Atom(name, tuple(dict(places)))))
     return signature.derived.get(name)
-
-
-def applied(definition: Definition, terms: Sequence[str]) -> Formula:
-    """The derived predicate holds of these terms."""
-    pairs = list(zip(definition.parameters, terms, strict=True))
-    typed = [type_test(term, place.type) for place, term in pairs if place.type != "object"]
-    return conjoin([*typed, substitute(definition.formula, {p.name: term for p, term in pairs})])

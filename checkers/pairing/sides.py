@@ -3,7 +3,7 @@
 Each of its variables goes on ranging over just the objects that this domain gives that type.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 from consam.checkers.pairing.renaming import Renaming
@@ -115,15 +115,22 @@ class Side:
 
 
 def two_sides(
-    ours: Signature, theirs: Signature, words: Renaming, stated: Objects | None
+    ours: Signature,
+    theirs: Signature,
+    words: Renaming,
+    stated: Objects | None,
+    withheld: Collection[str],
 ) -> tuple[Side, Side]:
-    """`stated` are a problem's own objects. With no problem, all constants count as stated."""
+    """`stated` are a problem's own objects. With no problem, all constants count as stated but
+    those that are `withheld`.
+    """
     same = Renaming({type_: type_ for type_ in theirs.types})
     lone = {words.type(t): tuple(map(words.type, above)) for t, above in ours.types.items()}
     lone.pop("object", None)
     mine = {words.constants[c]: type_ for c, type_ in ours.constants.items()}
     constants = {c: words.type(type_) for c, type_ in mine.items()} | dict(theirs.constants)
-    declared = dict(constants if stated is None else stated)
+    lent = {name: type_ for name, type_ in constants.items() if name not in withheld}
+    declared = lent if stated is None else stated
     constants |= {c: declared[c] for c in (mine.keys() - theirs.constants.keys()) & declared.keys()}
     merged = replace(theirs, types=lone | dict(theirs.types), constants=constants)
 

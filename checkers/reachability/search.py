@@ -9,7 +9,7 @@ from consam.checkers.pairing.pair import Pair
 from consam.checkers.reachability.exploring import BadPlan, Explorer
 from consam.checkers.reachability.induction import InvariantProof, prove_unreachable
 from consam.checkers.safety.counterexample import Counterexample
-from consam.checkers.safety.verdicts import SafetyReport, Verdict
+from consam.checkers.safety.verdicts import SafetyReport, Verdict, readable
 from consam.reference.errors import counted
 from consam.reference.logic import Formula
 from consam.reference.model import Call, Problem
@@ -51,13 +51,14 @@ class ProblemReport:
 
     def __str__(self) -> str:
         general, answer = self.general, f"From this initial state: {self.verdict.upper()}"
-        if general.safe or general.stopped:
+        if general.stopped or (general.safe and self.safe and not general.conditions):
             return f"{general}\n{answer}, {self.grounds()}"
         lines = [*general.hints, *([str(general.certificates)] if general.certificates else [])]
         if self.counterexample:
             return "\n".join([f"In the learned model, {self.grounds()}", *lines, answer])
-        doubts = ", ".join(v.name for v in general.verdicts if v.verdict != "safe")
-        lines.append(f"Without --problem, the verdict is {general.verdict} ({doubts}).")
+        doubts = ", ".join(readable(v.name) for v in general.verdicts if v.verdict != "safe")
+        reservation = f" ({doubts})" if doubts else ", on a condition" * bool(general.conditions)
+        lines.append(f"Without --problem, the verdict is {general.verdict}{reservation}.")
         return "\n".join([*lines, f"{answer}, {self.grounds()}"])
 
     def grounds(self, other: str = "real", one: str = "learned", wrong: str = "goes wrong") -> str:
@@ -81,7 +82,7 @@ class ProblemReport:
             return f"Z3 ruled out every counterexample by {grounds}"
         if self.method == "exhausted":
             return f"every reachable state was checked, {self.states:,} in all"
-        return "as from every other"
+        return "as from every other state of this problem"
 
     def own_json(self) -> dict[str, Any]:
         return {
@@ -102,7 +103,9 @@ class ProblemReport:
         return {
             **general,
             "verdict": self.verdict,
+            "conditions": [],
             "all_states": general["verdict"],
+            "all_states_conditions": general["conditions"],
             "problem": self.own_json(),
         }
 

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from consam.checkers.pairing.pair import DERIVED, applied
+from consam.checkers.pairing.goals import applied
+from consam.checkers.pairing.pair import DERIVED, GOAL
 from consam.checkers.safety.blame import why_false, why_forbidden
 from consam.reference.logic import Atom, Formula, Literal, conjoin, negate
 from consam.reference.model import Call, Domain, Objects, Problem, State
@@ -41,6 +42,10 @@ class Counterexample:
         return "precondition" if self.real is None else "effects"
 
     @property
+    def is_about_the_goal(self) -> bool:
+        return self.call.action == DERIVED + GOAL
+
+    @property
     def reason(self) -> str:
         return _REASONS[self.kind]
 
@@ -65,7 +70,9 @@ class Counterexample:
             ("state", " ".join(map(str, sorted(self.state))) or "every atom is false"),
             *(("action", str(call)) for call in self.calls),
         ]
-        if self.defined:
+        if self.is_about_the_goal:
+            rows += [(one, "the goal holds"), (other, "the goal does not hold")]
+        elif self.defined:
             atom, true = self.defined
             rows += [
                 (one, f"{atom} is {str(true).lower()}"),

@@ -1,8 +1,9 @@
 """Assertions for test suites. Undecided is a failure: only a proof passes."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from consam._api import inputs
 from consam._api.audit import audit
@@ -11,24 +12,39 @@ from consam._api.inputs import Listing, Trajectories
 from consam._api.verify import verify
 from consam.checkers.comparison.proof import comparing_as_named
 from consam.checkers.comparison.report import Comparison
-from consam.checkers.pairing.alike import MismatchError
-from consam.checkers.pairing.pair import Pair
-from consam.checkers.safety.prover import prove_within
+from consam.checkers.pairing.alike import MismatchError, require_alike
 from consam.formats.pddl_reader import read_domain
-from consam.formats.text import Path, Source, load
+from consam.formats.text import Path, Source, Text, load, name_of
 from consam.reference.errors import InputError
 from consam.system.bounded import bounded
 from consam.system.deadline import Deadline
+from consam.system.notices import warn
 
 __tracebackhide__ = True
 
 
 def assert_safe(
-    learned: Source, real: Source, *, given: Source | None = None, timeout: float = 60
+    learned: Source,
+    real: Source,
+    *,
+    given: Source | None = None,
+    timeout: float = 60,
+    accept_conditions: bool = False,
 ) -> None:
-    """Fail, with a counterexample, unless `learned` is proved safe for `real`."""
+    """Fail, with a counterexample, unless `learned` is proved safe for `real`.
+
+    A proof that needs a condition on the problems passes only with `accept_conditions`.
+    """
     if not (report := verify(learned, real, given=given, timeout=timeout)):
         raise AssertionError(f"the model is not proved safe\n{report}")
+    _require_none(report.conditions, accept_conditions, "the model is safe")
+
+
+def _require_none(conditions: Sequence[str], accepted: bool, finding: str) -> None:
+    if conditions and not accepted:
+        listed = "".join(f"\n  - {condition}" for condition in conditions)
+        advice = "If your problems are like that, give accept_conditions=True."
+        raise AssertionError(f"{finding} only if{listed}\n{advice}")
 
 
 def assert_justified(
@@ -41,58 +57,69 @@ def assert_justified(
     disjunctive: bool = False,
     antecedents: Listing | None = None,
     clauses: int = 1,
+    silent_failures: bool = False,
+    domain: Source | None = None,
     ignore_fluents: inputs.Names = (),
     problems: Path | None = None,
     reachable: bool = False,
     given: Source | None = None,
     timeout: float = 60,
 ) -> None:
-    """Fail, with a counterexample, unless the trajectories are proved to justify `learned`."""
-    report = audit(
-        learned,
-        trajectories,
-        n=n,
-        k=k,
-        universal=universal,
-        disjunctive=disjunctive,
-        antecedents=antecedents,
-        clauses=clauses,
-        ignore_fluents=ignore_fluents,
-        problems=problems,
-        reachable=reachable,
-        given=given,
-        timeout=timeout,
-    )
-    if not report:
+    """Fail, with a counterexample, unless the trajectories are proved to justify `learned`.
+
+    `domain` has the real domain's declarations. Without it, the model's own are taken on trust.
+    """
+    if not (report := audit(**locals())):
         raise AssertionError(f"the model is not proved justified\n{report}")
+    _say_what_is_trusted(learned, domain)
 
 
-def assert_equivalent(first: Source, second: Source, *, timeout: float = 60) -> None:
+def _say_what_is_trusted(model: Source, domain: Source | None) -> None:
+    if domain is None:
+        trusted = inputs.trusted(name_of(inputs.source(model)))
+        warn([f"passed on trust that {trusted}; to check those too, give `domain`"])
+
+
+def assert_equivalent(
+    first: Source, second: Source, *, timeout: float = 60, accept_conditions: bool = False
+) -> None:
     """Fail, with a counterexample and the edits, unless each model is proved safe for the other.
 
     Names and orders count as they are. An action that one lacks counts as never permitted there.
+    A proof that needs a condition on the problems passes only with `accept_conditions`.
     """
     deadline = Deadline(inputs.seconds(timeout))
     texts = load(inputs.source(first)), load(inputs.source(second))
-    one, two = map(read_domain, texts)
+    work = partial(_comparing, *texts, deadline)
+    report, stopped = bounded(work, deadline, Comparison(stopped="it has not begun"))
+    for part in report.parts:
+        for found, names in zip(part.witnesses, _SIDES, strict=True):
+            if found:
+                edits = [f"  fix      {edit}" for edit in report.edits]
+                lines = [f"the models differ on {part.name}", *found.describe(*names), *edits]
+                raise AssertionError("\n".join(lines))
+    if not report:
+        raise AssertionError(
+            f"the models are not proved equivalent\n{replace(report, stopped=stopped)}"
+        )
+    _require_none(report.conditions, accept_conditions, "the models are equivalent")
+
+
+_SIDES = ("second", "first"), ("first", "second")
+
+
+def _comparing(first: Text, second: Text, deadline: Deadline) -> Iterator[Comparison]:
+    one, two = read_domain(first), read_domain(second)
     actions = {**one.signature.actions, **two.signature.actions}
     one, two = (
         replace(d, signature=replace(d.signature, actions=actions)).completed() for d in (one, two)
     )
-    for a, b, names in ((one, two, ("second", "first")), (two, one, ("first", "second"))):
-        try:
-            report = prove_within(Pair.of(a, b), deadline.left)
-        except MismatchError as error:
-            raise InputError(f"{error}; `consam.compare` can match the two") from None
-        for found in report.counterexamples:
-            compared, _ = bounded(
-                partial(comparing_as_named, *texts, deadline), deadline, Comparison()
-            )
-            edits = [f"  fix      {edit}" for edit in compared.edits]
-            lines = [f"the models differ on {found.call.action}", *found.describe(*names), *edits]
-            raise AssertionError("\n".join(lines))
-        if not report:
-            raise AssertionError(f"the models are not proved equivalent\n{report}")
+    try:
+        require_alike(one, two)
+        require_alike(two, one)
+    except MismatchError as error:
+        raise InputError(f"{error}; `consam.compare` can match the two") from None
+    return comparing_as_named(first, second, deadline)
 
 
 def assert_matches(
@@ -106,6 +133,8 @@ def assert_matches(
     disjunctive: bool = False,
     antecedents: Listing | None = None,
     clauses: int = 1,
+    silent_failures: bool = False,
+    ignore_fluents: inputs.Names = (),
     domain: Source | None = None,
     steps: int | None = None,
     timeout: float = 300,
@@ -113,22 +142,10 @@ def assert_matches(
 ) -> None:
     """Fail, with a plan, unless `model` is proved to equal the simulator wherever that can go.
 
-    `domain` declares the simulator's actions and predicates, if it has any that the model lacks.
+    `domain` declares the simulator's types, constants, predicates and actions. Without it, the
+    model's own declarations are taken on trust: no call outside its parameters' types is tried.
     """
-    report = explore(
-        model if domain is None else domain,
-        problems,
-        simulator,
-        n=n,
-        k=k,
-        universal=universal,
-        disjunctive=disjunctive,
-        antecedents=antecedents,
-        clauses=clauses,
-        model=model,
-        steps=steps,
-        timeout=timeout,
-        record=record,
-    )
-    if not report:
+    options: dict[str, Any] = locals() | {"domain": model if domain is None else domain}
+    if not (report := explore(**options)):
         raise AssertionError(f"the model is not proved to match the simulator\n{report}")
+    _say_what_is_trusted(model, domain)

@@ -16,6 +16,7 @@ from consam.formats.output import check_outputs, write_file
 from consam.formats.pddl_reader import read_domain
 from consam.formats.pddl_writer import UNOBSERVED, format_domain, unobserved_in
 from consam.formats.text import Path, Source, Text, load
+from consam.formats.trajectories.scrutiny import Scrutiny
 from consam.reference.errors import counted
 from consam.reference.model import Domain
 from consam.system.bounded import bounded
@@ -103,7 +104,7 @@ def compact(
     The invariants hold in the trajectories' initial states, and the model keeps them true.
     """
     deadline, model = Deadline(inputs.seconds(timeout)), inputs.source(model)
-    data = inputs.Data(trajectories, problems, ignore_fluents=None)
+    data = inputs.Data(trajectories, problems, Scrutiny(silent_failures=True, learning=False))
     read = [*inputs.paths(model), *data.files]
     check_outputs([output, invariants], read)
 

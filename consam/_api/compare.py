@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from consam._api import inputs
-from consam._api.evidence import Files, plan_files, witness_files
+from consam._api.evidence import Files, Witnesses
 from consam.checkers.comparison.proof import Comparer
 from consam.checkers.comparison.report import Comparison
 from consam.checkers.comparison.search.pins import Pins, format_mapping, read_mapping
@@ -19,9 +19,6 @@ from consam.formats.text import Path, Source, load
 from consam.reference.model import Problem
 from consam.system.bounded import bounded
 from consam.system.deadline import Deadline
-
-_SIDES = ("", ".other")
-"""The suffix of a witness's files, for each direction."""
 
 _BEFORE_REPAIRING = 0.8
 """Of the time left, where the repaired model must be proved afterwards."""
@@ -53,7 +50,9 @@ def compare(
     check_outputs([repair, save_mapping], read)
     check_folders(counterexample)
     target = None if repair is None else os.fspath(repair)
-    request = _Request(model, other, mapping, problem, given, exact, target, deadline)
+    request = _Request(
+        model, other, mapping, problem, given, exact, target, counterexample is not None, deadline
+    )
     outcome, stopped = bounded(request.comparing, deadline, _Outcome())
     write_into(counterexample, outcome.witnesses, read)
     for path, text in ((repair, outcome.repaired), (save_mapping, outcome.mapping)):
@@ -74,6 +73,11 @@ class _Outcome:
     witnesses: Files = field(default_factory=dict)
     repaired: str | None = None
 
+    def having(self, witnesses: Sequence[Witnesses]) -> "_Outcome":
+        files = {name: text for side in witnesses for name, text in side.files.items()}
+        remarks = tuple(note for side in witnesses for note in side.notes.values())
+        return replace(self, report=replace(self.report, remarks=remarks), witnesses=files)
+
 
 @dataclass(frozen=True)
 class _Request:
@@ -84,6 +88,7 @@ class _Request:
     given: Source | None
     exact: bool
     repair: str | None
+    wants_witnesses: bool
     deadline: Deadline
 
     def comparing(self) -> Iterator[_Outcome]:
@@ -93,14 +98,20 @@ class _Request:
         own = self.deadline.half() if job.problem else self.deadline
         renaming = job.choose(pins, self.exact, own.half())
         mapping = format_mapping(renaming, *signatures)
+        witnesses: list[Witnesses] = []
         for report in job.compare(renaming, own.share(_BEFORE_REPAIRING) if self.repair else own):
-            yield (outcome := _Outcome(report, mapping, _witnesses(job, report)))
+            witnesses = witnesses or (_no_witnesses(job) if self.wants_witnesses else [])
+            for side, collected in enumerate(witnesses):
+                collected.add_all(part.witnesses[side] for part in report.parts)
+            outcome = _Outcome(report, mapping).having(witnesses)
+            yield outcome
         if self.repair is not None:
             repaired, remarks = job.repair(own)
-            report = replace(report, repair=self._about_repair(repaired is not None, remarks))
-            yield (outcome := replace(outcome, report=report, repaired=repaired))
+            report = replace(outcome.report, repair=self._about_repair(bool(repaired), remarks))
+            outcome = replace(outcome, report=report, repaired=repaired)
+            yield outcome
         if job.problem:
-            yield from _from_problem(job, job.problem.problem, outcome, self.deadline)
+            yield from _from_problem(job, job.problem.problem, outcome, witnesses, self.deadline)
 
     def _read(self) -> Comparer:
         model, other = load(self.model), load(self.other)
@@ -123,27 +134,25 @@ class _Request:
         return "\n".join([line, *(f"  provided that {condition}" for condition in remarks)])
 
 
-def _witnesses(job: Comparer, report: Comparison) -> Files:
-    files: Files = {}
-    for side, suffix in enumerate(_SIDES):
-        found = filter(None, (part.witnesses[side] for part in report.parts))
-        files |= witness_files(found, job.pairing.for_files, suffix)
-    return files
+def _no_witnesses(job: Comparer) -> list[Witnesses]:
+    """For each direction. The files are in the other's words, which the model may not have."""
+    model = None if job.report.mapping or job.report.vocabularies_differ else job.model
+    return [
+        Witnesses.of(job.pairing, model, job.other, job.problem),
+        Witnesses.of(job.pairing, job.other, model, job.problem, suffix=".other"),
+    ]
 
 
 def _from_problem(
-    job: Comparer, task: Problem, outcome: _Outcome, deadline: Deadline
+    job: Comparer, task: Problem, outcome: _Outcome, witnesses: list[Witnesses], deadline: Deadline
 ) -> Iterator[_Outcome]:
-    pairing, files = job.pairing, dict(outcome.witnesses)
-    sides = [ProblemReport(general) for general in job.safety]
+    pairing, sides = job.pairing, [ProblemReport(general) for general in job.safety]
     for i, pair in enumerate((pairing.forward, pairing.backward)):
         for side in checking_from(pair, [task], job.safety[i], deadline if i else deadline.half()):
             sides[i] = side
-            if side.counterexample:
-                files |= plan_files(
-                    side.counterexample, side.plan, task.init, pairing.for_files, _SIDES[i]
-                )
+            if side.counterexample and witnesses:
+                witnesses[i].add(side.counterexample, side.plan, task.init)
             if all(sides):
                 pairing.require_readable()
             report = replace(outcome.report, reachable=(sides[0], sides[1]))
-            yield replace(outcome, report=report, witnesses=files)
+            yield replace(outcome, report=report).having(witnesses)

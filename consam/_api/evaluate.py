@@ -79,7 +79,7 @@ def evaluate(
     read: list[Path] = [*named, *(file for data in datasets for file in data.files)]
     check_outputs([store, csv, picture], read)
 
-    given = inputs.settings(0, 0, universal, disjunctive, antecedents, 1)
+    given = inputs.settings(locals() | {"n": 0, "k": 0, "clauses": 1})
     settings = {data.name: _settings(data, given, n, k, clauses) for data in datasets}
     experiment = CrossValidation(
         settings, planning, learner, dialect, counts, folds, max_tests, seed, compact

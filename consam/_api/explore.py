@@ -28,11 +28,13 @@ from consam.formats.output import check_folders, check_output, write_file
 from consam.formats.pddl_reader import read_domain, read_problem, read_signature
 from consam.formats.pddl_writer import format_model
 from consam.formats.text import Path, Source, Text, load
+from consam.formats.trajectories.scrutiny import Scrutiny
 from consam.learning.settings import Settings
 from consam.reference.errors import AssumptionError, DisagreementError, InputError, counted
 from consam.reference.model import Domain, Signature, Trajectory
 from consam.system.bounded import TIME, bounded, bounded_call
 from consam.system.deadline import Deadline
+from consam.system.notices import warn
 from consam.system.processes import split_command
 from consam.system.progress import step_counter
 
@@ -48,6 +50,8 @@ def explore(
     disjunctive: bool = False,
     antecedents: Listing | None = None,
     clauses: int = 1,
+    silent_failures: bool = False,
+    ignore_fluents: inputs.Names = (),
     model: Source | None = None,
     steps: int | None = None,
     timeout: float = 300,
@@ -62,7 +66,7 @@ def explore(
     Raises `AssumptionError` if the simulator breaks the promise.
     """
     deadline = Deadline(inputs.seconds(timeout))
-    settings = inputs.settings(n, k, universal, disjunctive, antecedents, clauses)
+    settings = inputs.settings(locals())
     listed: list[Source] = inputs.listed(problems)
     if not listed or (steps is not None and steps < 0):
         raise InputError("exploring takes 1 or more problems, and 0 or more steps")
@@ -74,6 +78,10 @@ def explore(
     declarations, texts = load(domain), [load(problem) for problem in listed]
     signature = read_signature(declarations)
     check_settings(settings, signature)
+    scrutiny = inputs.scrutiny(settings, ignore_fluents)
+    scrutiny.declarations(signature, declarations.name)
+    warn(scrutiny.notes())
+    assumptions = *settings.assumptions(), *inputs.ignored(signature, ignore_fluents)
     tasks = [replace(read_problem(text, declarations), name=text.name) for text in texts]
     suspect_text = None if model is None else load(model)
     suspect = _suspect(suspect_text, signature) if suspect_text else None
@@ -103,7 +111,7 @@ def explore(
     if reached.conflict:
         raise DisagreementError("the explorer and the learner disagree on whether the steps fit")
     result = Exploration(
-        format_model(learned, settings.assumptions()),
+        format_model(learned, assumptions),
         "<explored model>",
         tuple(_actions(signature, runs, reached)),
         log.steps,
@@ -113,7 +121,7 @@ def explore(
         "" if reached.proof or difference else stopped,
         difference,
         _edits(suspect_text, suspect, difference, runs, settings, deadline),
-        tuple(settings.assumptions()),
+        (*assumptions, inputs.trusted(declarations.name)),
         model is not None,
     )
     if output is not None and (learned.actions or not trouble):
@@ -180,7 +188,7 @@ def _recorded(folder: Path | None, signature: Signature) -> tuple[list[Trajector
     walked = () if folder is None else os.walk(folder)
     if folder is None or not any(".traj" in name for _, _, names in walked for name in names):
         return [], []
-    data = inputs.Data(folder, None)
+    data = inputs.Data(folder, None, Scrutiny(learning=False))
     return list(data.corpus(signature, False, exact_types=True)), data.files
 
 

@@ -3,7 +3,8 @@
 import math
 import os
 from collections.abc import Collection, Iterable, Mapping
-from typing import TypeVar, cast
+from dataclasses import fields
+from typing import Any, TypeVar, cast
 
 from consam.formats.corpus import Corpus, Run, find_runs
 from consam.formats.faults import Note
@@ -11,6 +12,7 @@ from consam.formats.invariants import Invariant, read_invariants
 from consam.formats.pddl_reader import inspect_domain
 from consam.formats.text import Path, Source, Text, is_pddl_object, load
 from consam.formats.trajectories import TrajectoryReader
+from consam.formats.trajectories.scrutiny import Scrutiny
 from consam.learning.settings import Settings
 from consam.reference.errors import InputError
 from consam.reference.model import Signature
@@ -60,13 +62,12 @@ class Data:
     """The trajectories that a command was given, and what there is to say about them."""
 
     def __init__(
-        self, trajectories: Trajectories, problems: Path | None, ignore_fluents: Names | None = ()
+        self, trajectories: Trajectories, problems: Path | None, scrutiny: Scrutiny
     ) -> None:
         given: list[Source | Run] = listed(trajectories)
         self.runs: list[Run] = []
+        self.scrutiny = scrutiny
         self._notes: list[Note] = []
-        self._reader: TrajectoryReader | None = None
-        self.ignored = None if ignore_fluents is None else lowered(ignore_fluents)
         files: list[Path] = []
         for item in given:
             if isinstance(item, tuple):
@@ -90,20 +91,31 @@ class Data:
         exact_types: bool,
         foreign_actions: bool = False,
     ) -> Corpus:
-        self._reader = TrajectoryReader(signature, exact_types, foreign_actions, self.ignored)
-        return Corpus(self._reader, self.runs, progress_bar(progress))
+        reader = TrajectoryReader(signature, exact_types, foreign_actions, scrutiny=self.scrutiny)
+        return Corpus(reader, self.runs, progress_bar(progress))
 
     @property
     def warnings(self) -> tuple[Note, ...]:
         """Whole once the corpus has been read."""
-        return (*self._notes, *(self._reader.notes() if self._reader else ()))
+        return (*self._notes, *self.scrutiny.notes())
 
-    @property
-    def assumptions(self) -> list[str]:
-        return [
-            f"nothing depends on the numeric fluent {name}, which was ignored"
-            for name in self.ignored or ()
-        ]
+
+def scrutiny(settings: Settings, ignore_fluents: Names) -> Scrutiny:
+    return Scrutiny(lowered(ignore_fluents), settings.silent_failures)
+
+
+def ignored(signature: Signature, names: Names) -> list[str]:
+    """The assumption that each ignored fluent stands for."""
+    kinds = dict.fromkeys(signature.derived, "derived predicate")
+    return [
+        f"nothing depends on the {kinds.get(name, 'numeric fluent')} {name}, which was ignored"
+        for name in lowered(names)
+    ]
+
+
+def trusted(file: str) -> str:
+    """The assumption about declarations, which no data can confirm."""
+    return f"the real types, constants, predicates and parameters are as {file} declares them"
 
 
 def invariants(
@@ -116,18 +128,13 @@ def lowered(names: Names) -> list[str]:
     return sorted({name.lower() for name in ([names] if isinstance(names, str) else names)})
 
 
-def settings(
-    n: int,
-    k: int,
-    universal: Listing | None,
-    disjunctive: bool,
-    antecedents: Listing | None,
-    clauses: int,
-) -> Settings:
-    def tidy(listing: Listing | None) -> dict[str, list[str]]:
-        return {action.lower(): lowered(names) for action, names in (listing or {}).items()}
-
-    return Settings(n, k, tidy(universal), disjunctive, tidy(antecedents), clauses)
+def settings(arguments: Mapping[str, Any]) -> Settings:
+    """The promise among a function's arguments, each of which is named as in `Settings`."""
+    given = {f.name: arguments[f.name] for f in fields(Settings) if f.name in arguments}
+    for name in ("universal", "antecedents"):
+        listing: Listing = given[name] or {}
+        given[name] = {action.lower(): lowered(names) for action, names in listing.items()}
+    return Settings(**given)
 
 
 def seconds(timeout: float) -> float:

@@ -11,7 +11,7 @@ from consam.formats.faults import Note
 from consam.formats.output import check_output, write_file
 from consam.formats.pddl_reader import read_signature
 from consam.formats.pddl_writer import format_model
-from consam.formats.text import Path, Source, Text
+from consam.formats.text import Path, Source, Text, name_of
 from consam.learning.build import SafeAction
 from consam.learning.paper import assumptions as assumptions_of_the_paper
 from consam.learning.simplify import clauses_of
@@ -79,6 +79,7 @@ def learn(
     disjunctive: bool = False,
     antecedents: Listing | None = None,
     clauses: int = 1,
+    silent_failures: bool = False,
     paper: bool = False,
     ignore_fluents: inputs.Names = (),
     problems: Path | None = None,
@@ -90,12 +91,13 @@ def learn(
     `paper` runs the reference, which is the paper's algorithms and no more.
     Raises `AssumptionError` if no domain within the assumptions explains the trajectories.
     """
-    domain, data = inputs.source(domain), inputs.Data(trajectories, problems, ignore_fluents)
+    settings, domain = inputs.settings(locals()), inputs.source(domain)
+    data = inputs.Data(trajectories, problems, inputs.scrutiny(settings, ignore_fluents))
     read = [*inputs.paths(domain), *data.files]
     if output is not None:
         check_output(output, read)
-    settings = inputs.settings(n, k, universal, disjunctive, antecedents, clauses)
     signature = read_signature(domain)
+    data.scrutiny.declarations(signature, name_of(domain))
     corpus = data.corpus(signature, progress, exact_types=settings.quantifies)
     try:
         if paper:
@@ -106,7 +108,7 @@ def learn(
             learned, promise = learning.domain, settings.assumptions()
     finally:
         warn(data.warnings)
-    assumptions = (*promise, *data.assumptions)
+    assumptions = (*promise, *inputs.ignored(signature, ignore_fluents))
     method = "the paper's Algorithms 3 and 4" if paper else "Conditional-SAM"
     summaries = (
         _summarise(

@@ -6,8 +6,9 @@ from functools import partial
 
 from consam._api import inputs
 from consam.checkers.invariants.given import require_kept, require_met
+from consam.formats.costs import undefined_costs
 from consam.formats.output import check_outputs, write_file
-from consam.formats.pddl_reader import read_task
+from consam.formats.pddl_reader import sound_task
 from consam.formats.pddl_writer import format_domain, unobserved_in
 from consam.formats.plans import format_plan
 from consam.formats.text import Path, Source, load, name_of
@@ -19,6 +20,7 @@ from consam.reference.errors import counted
 from consam.reference.model import Domain, Problem
 from consam.system.bounded import bounded, bounded_call
 from consam.system.deadline import Deadline
+from consam.system.notices import warn
 
 
 def plan(
@@ -54,6 +56,7 @@ def plan(
         write_file(export, special, read)
     if report.solved and output is not None:
         write_file(output, format_plan(report.calls), read)
+    warn(report.warnings)
     return replace(report, seconds=timeout - deadline.left)
 
 
@@ -80,7 +83,8 @@ def _planning(
     deadline: Deadline,
 ) -> Iterator[tuple[PlanReport | None, str]]:
     text = load(learned)
-    domain, task = read_task(text, task_text := load(problem))
+    readings = sound_task(text, task_text := load(problem))
+    domain, task = readings[0].domain, readings[1].problem
     invariants = inputs.invariants(given, text, task_text)
     require_met(invariants, domain.signature, task.objects, task.init, name_of(problem))
     special = _exported(domain, task, deadline.half()) if export else ""
@@ -91,4 +95,4 @@ def _planning(
     if report.status == "unsolvable" and (unobserved := unobserved_in(text.content)):
         lacks = f"the model lacks what was never observed: {', '.join(unobserved)}"
         report = replace(report, detail=lacks)
-    yield report, special
+    yield replace(report, warnings=tuple(undefined_costs(*readings, report.calls))), special

@@ -7,12 +7,14 @@ from functools import partial
 from typing import Any
 
 from consam._api import inputs
+from consam.formats.costs import undefined_costs
 from consam.formats.faults import Note
 from consam.formats.output import check_output, write_file
-from consam.formats.pddl_reader import read_task
+from consam.formats.pddl_reader import sound_task
 from consam.formats.plans import follow_plan
 from consam.formats.text import Path, Source, Text
 from consam.formats.trajectories import format_trajectory
+from consam.formats.trajectories.scrutiny import ALL_SUCCEEDED
 from consam.reference.errors import InputError, NoPlanError, counted
 from consam.reference.model import Call, Domain, Problem, Trajectory
 from consam.reference.semantics import World
@@ -104,7 +106,8 @@ def _tracing(
     planner: str | None,
     deadline: Deadline,
 ) -> Iterator[Trace | None]:
-    model, task = read_task(domain, problem)
+    readings = sound_task(domain, problem)
+    model, task = readings[0].domain, readings[1].problem
     world, notes = World(model.signature, task.objects), list[Note]()
     if walk is not None:
         steps = tuple(grounding.walk(model, world, task.init, walk, seed))
@@ -112,5 +115,8 @@ def _tracing(
         steps = follow_plan(plan, model, task, notes)
     else:
         steps = tuple(world.run(model, _find_plan(model, task, planner, deadline), task.init))
+    notes += undefined_costs(*readings, (step.call for step in steps))
     text = format_trajectory(Trajectory(task.objects, task.init, steps))
+    if any(step.before == step.after for step in steps):
+        text += f"{ALL_SUCCEEDED}\n"
     yield Trace(text, "<trajectory>", len(steps), world.reaches_goal(task, steps), tuple(notes))

@@ -41,7 +41,7 @@ def _explore(p: argparse.ArgumentParser) -> None:
     p.add_argument(
         "--simulator", metavar="COMMAND", required=True, help="it will be sent steps that may fail"
     )
-    options.hypotheses(p)
+    options.promise(p)
     p.add_argument("--model", metavar="MODEL", help="stop at the first step that refutes this")
     p.add_argument("--steps", type=int, metavar="N", help="the most to try (default: no limit)")
     options.timeout(p, default=300)
@@ -100,6 +100,9 @@ def _audit(p: argparse.ArgumentParser) -> None:
     p.add_argument("learned", metavar="LEARNED")
     options.data(p)
     options.promise(p)
+    p.add_argument(
+        "--domain", metavar="FILE", help="the real domain's declarations (default: trust LEARNED's)"
+    )
     p.add_argument(
         "--reachable",
         action="store_true",

@@ -66,7 +66,12 @@ def promise(p: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="NAME",
-        help="nothing depends on this numeric fluent, though it changes",
+        help="no action depends on this numeric fluent or derived predicate, so leave it out",
+    )
+    p.add_argument(
+        "--silent-failures",
+        action="store_true",
+        help="a step that changes nothing may have failed",
     )
 
 

@@ -200,7 +200,7 @@ class Doubts:
                 self.of(pattern).succeeded(evidence)
                 self.lessons, self.successes = self.lessons + 1, self.successes + 1
         self.changing |= {atom.predicate for s in run.steps for atom in s.before ^ s.after}
-        for (pattern, rows), failure in list(evidence.failures.items())[known:]:
+        for (pattern, rows), (_, failure) in list(evidence.failures.items())[known:]:
             doubts = self.of(pattern)
             doubts.failed(sum(doubts.row(*row) for row in rows), failure)
             self.lessons += 1

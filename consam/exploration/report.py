@@ -69,6 +69,7 @@ class Exploration(Text):
         if self.proof:
             which = "the given model" if self.audited else "the model"
             lines.append(f"After {effort}, no reachable call is open: {self.proof}.")
+            lines += ["Assumed of the system:", *(f"  - {one}" for one in self.assumptions)]
             lines.append(f"EXACT: under the promise, {which} is the system in each reachable state")
         else:
             lines.append(f"Stopped after {effort}: {self.stopped}.")

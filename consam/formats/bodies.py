@@ -74,6 +74,7 @@ class BodyReader:
         self.where_objects_go = "declare it under :constants, or make it a parameter"
         self.bound_elsewhere: dict[str, Group] = {}
         """The quantifier that last declared each variable."""
+        self.costs: list[Atom] = []
         self.rules: dict[str, list[tuple[Parameters, Node]]] = defaultdict(list)
         for rule in declared.sections[":derived"]:
             with faults.caught():
@@ -175,9 +176,12 @@ class BodyReader:
             elif form.head in _ASSIGNMENTS and (
                 _has_groups(form) or form.head not in self.signature.predicates
             ):
-                function = operands(form, 2)[0]
+                function, amount = operands(form, 2)
                 if (function.head if isinstance(function, Group) else function) not in COSTS:
                     raise fault(form, "numeric effects are not supported, except on total-cost")
+                is_fluent = isinstance(amount, Group) and not _has_groups(amount)
+                if is_fluent and amount and not variables and antecedent == TRUE:
+                    self.costs.append(Atom(str(amount[0]), tuple(map(str, amount[1:]))))
             else:
                 yield Effect(self._result(form, names), antecedent, variables)
 

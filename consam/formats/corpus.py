@@ -2,15 +2,15 @@
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from consam.formats.faults import Note
 from consam.formats.outline import kinds_defined
-from consam.formats.pddl_reader import read_objects
-from consam.formats.text import Path, Source, clean, load
+from consam.formats.pddl_reader import read_start
+from consam.formats.text import Path, Source, clean, descriptor_of, load
 from consam.formats.trajectories import TrajectoryReader
 from consam.reference.errors import InputError
-from consam.reference.model import Objects, Trajectory
+from consam.reference.model import Objects, State, Trajectory
 from consam.system.progress import Progress, silent
 
 Run = tuple[Source, Source | None]
@@ -78,15 +78,28 @@ class Corpus:
     reader: TrajectoryReader
     runs: Sequence[Run]
     progress: Progress = silent
+    _pipes: dict[Source, Source] = field(default_factory=dict)
 
     def __iter__(self) -> Iterator[Trajectory]:
         for trajectory, problem in self.progress(self.runs, "reading"):
-            yield from self.reader.read(trajectory, self._objects(problem))
+            start = None if problem is None else self._start(self._rereadable(problem))
+            objects, init = start or (None, State())
+            yield from self.reader.read(self._rereadable(trajectory), objects, init)
 
-    def _objects(self, problem: Source | None) -> Objects | None:
+    def _rereadable(self, source: Source) -> Source:
+        """A pipe can be read just once, so its text is kept."""
+        if not isinstance(source, str) or (
+            os.path.isfile(source) and descriptor_of(source) is None
+        ):
+            return source
+        if source not in self._pipes:
+            self._pipes[source] = load(source)
+        return self._pipes[source]
+
+    def _start(self, problem: Source) -> tuple[Objects, State] | None:
         try:
-            return None if problem is None else read_objects(problem, self.reader.signature)
+            return read_start(problem, self.reader.signature)
         except InputError:
-            if problem and kinds_defined(clean(load(problem).content, pddl=True)) == ["domain"]:
+            if kinds_defined(clean(load(problem).content, pddl=True)) == ["domain"]:
                 return None  # x.pddl beside x.trajectory is the domain
             raise

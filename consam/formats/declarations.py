@@ -13,7 +13,7 @@ from consam.formats.outline import Sections, action_fields, entries
 from consam.formats.sexpr import ANY_OBJECT, Group, Node, Word, fault, free_terms, group
 from consam.formats.typed_lists import typed_list, variables
 from consam.reference.errors import InputError
-from consam.reference.logic import Variable, fresh
+from consam.reference.logic import Atom, Variable, fresh
 from consam.reference.model import Hierarchy, Objects, Parameters, Signature, members
 
 _CONNECTIVES = {"and", "or", "not", "imply", "forall", "exists", "when"}
@@ -24,6 +24,8 @@ class ActionSource:
     section: Group
     fields: dict[str, Node]
     faults: list[InputError]
+    costs: list[Atom] = field(default_factory=list)
+    """The fluents that it always adds to `total-cost`."""
 
 
 @dataclass

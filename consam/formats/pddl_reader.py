@@ -1,5 +1,6 @@
 """Read PDDL domains and problems."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,12 +9,12 @@ from consam.formats.bodies import BodyReader, Names
 from consam.formats.declarations import Declarations, declare_domain, declare_objects, used_objects
 from consam.formats.faults import Faults
 from consam.formats.ground import GroundReader
-from consam.formats.outline import entries, one_form, outline
-from consam.formats.sexpr import Group, fault, heads
+from consam.formats.outline import Sections, entries, one_form, outline
+from consam.formats.sexpr import Group, as_text, fault
 from consam.formats.text import Source, load, reading
 from consam.reference.errors import InputError
-from consam.reference.logic import TRUE, Formula
-from consam.reference.model import Action, Domain, Objects, Problem, Signature
+from consam.reference.logic import TRUE, Atom, Formula
+from consam.reference.model import Action, Domain, Objects, Problem, Signature, State
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,8 @@ class ProblemReading:
     problem: Problem
     declared: Declarations
     faults: Faults
+    values: Mapping[Atom, str]
+    """Those that the initial state gives to numeric fluents."""
 
     @cached_property
     def own_objects(self) -> Objects:
@@ -44,10 +47,10 @@ class ProblemReading:
         sections, types = self.declared.sections, self.declared.signature.types
         return declare_objects(sections, ":objects", types, {}, Faults(""), {})
 
-    @cached_property
-    def goal_predicates(self) -> set[str]:
-        """As the text has them, before derived ones are expanded."""
-        return {head for goal in self.declared.sections[":goal"] for head in heads(goal)}
+    @property
+    def goal_text(self) -> str:
+        """As the file has it, with no derived predicate expanded."""
+        return as_text(entries(self.declared.sections, ":goal")[0])
 
 
 def read_signature(source: Source) -> Signature:
@@ -68,9 +71,13 @@ def _with_definitions(reader: BodyReader) -> Signature:
 
 def read_domain(source: Source, problem: Source | None = None) -> Domain:
     """As for planners, a body may name an object that only `problem` declares."""
+    return sound_domain(source, problem).domain
+
+
+def sound_domain(source: Source, problem: Source | None = None) -> DomainReading:
     found = inspect_domain(source, problem)
     found.faults.refuse()
-    return found.domain
+    return found
 
 
 def inspect_domain(source: Source, problem: Source | None = None) -> DomainReading:
@@ -84,6 +91,7 @@ def inspect_domain(source: Source, problem: Source | None = None) -> DomainReadi
         for name, found in declared.actions.items():
             before, faults.part = len(faults.met), found.section.line
             reader.bound_elsewhere.clear()
+            reader.costs = found.costs
             parameters, names = Names().declare(declared.signature.actions[name])
             precondition = reader.condition(found.fields.get(":precondition", Group()), names)
             effects = reader.effects(found.fields.get(":effect", Group()), names)
@@ -109,12 +117,19 @@ def _borrow_constants(declared: Declarations, problem: Source) -> None:
 
 def read_objects(source: Source, signature: Signature) -> Objects:
     """A problem's objects, with the domain's constants."""
+    return read_start(source, signature)[0]
+
+
+def read_start(source: Source, signature: Signature) -> tuple[Objects, State]:
+    """Those, and the atoms that its initial state lists. The atoms are not checked."""
     with reading(source, pddl=True) as (text, faults):
         _, sections = outline(text, "problem", faults)
         objects = declare_objects(
             sections, ":objects", signature.types, signature.constants, faults, {}
         )
-    return objects
+    forms = (form for form in entries(sections, ":init") if isinstance(form, Group))
+    known = (form for form in forms if form.head in signature.predicates)
+    return objects, frozenset(Atom(form.head, tuple(map(str, form[1:]))) for form in known)
 
 
 def read_problem(source: Source, domain: Source) -> Problem:
@@ -131,28 +146,40 @@ def sound_problem(source: Source, domain: Source) -> ProblemReading:
 
 
 def read_task(domain: Source, problem: Source) -> tuple[Domain, Problem]:
+    found, task = sound_task(domain, problem)
+    return found.domain, task.problem
+
+
+def sound_task(domain: Source, problem: Source) -> tuple[DomainReading, ProblemReading]:
     domain, problem = load(domain), load(problem)
-    return read_domain(domain, problem), read_problem(problem, domain)
+    return sound_domain(domain, problem), sound_problem(problem, domain)
 
 
 def inspect_problem(source: Source, domain: Declarations) -> ProblemReading:
-    signature, doubtful = domain.signature, dict(domain.doubtful)
     with reading(source, pddl=True, tolerant=True) as (text, faults):
-        name, sections = outline(text, "problem", faults)
-        objects = declare_objects(
-            sections, ":objects", signature.types, signature.constants, faults, doubtful
+        found = problem_from(*outline(text, "problem", faults), domain, faults)
+    return found
+
+
+def problem_from(
+    name: str, sections: Sections, domain: Declarations, faults: Faults
+) -> ProblemReading:
+    """What the sections of a problem mean under one domain's declarations."""
+    signature, doubtful = domain.signature, dict(domain.doubtful)
+    objects = declare_objects(
+        sections, ":objects", signature.types, signature.constants, faults, doubtful
+    )
+    faults.part = -1
+    init = GroundReader(signature, objects, doubtful).state(entries(sections, ":init"), faults)
+    goal: Formula = TRUE
+    if not (goals := entries(sections, ":goal")):
+        faults.add(InputError("the problem has no :goal; add (:goal (and ...))", "", 1, 1))
+    elif len(sections[":goal"]) > 1:
+        faults.add(fault(sections[":goal"][1], "the problem has a second :goal; join the two"))
+    else:
+        reader = BodyReader.for_other_file(
+            replace(domain, doubtful=doubtful), objects, faults, "declare it under :objects"
         )
-        faults.part = -1
-        init = GroundReader(signature, objects, doubtful).state(entries(sections, ":init"), faults)
-        goal: Formula = TRUE
-        if not (goals := entries(sections, ":goal")):
-            faults.add(InputError("the problem has no :goal; add (:goal (and ...))", "", 1, 1))
-        elif len(sections[":goal"]) > 1:
-            faults.add(fault(sections[":goal"][1], "the problem has a second :goal; join the two"))
-        else:
-            reader = BodyReader.for_other_file(
-                replace(domain, doubtful=doubtful), objects, faults, "declare it under :objects"
-            )
-            goal = reader.condition(one_form(goals, ":goal", faults), Names())
+        goal = reader.condition(one_form(goals, ":goal", faults), Names())
     declared = Declarations(signature, sections, doubtful=doubtful)
-    return ProblemReading(Problem(name, objects, init.true, goal), declared, faults)
+    return ProblemReading(Problem(name, objects, init.true, goal), declared, faults, init.numbers)

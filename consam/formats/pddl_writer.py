@@ -130,14 +130,15 @@ def _quantified(variables: Parameters, signature: Signature) -> str:
     return format_variables(sorted(variables, key=lambda v: v.type == "object"), signature)
 
 
-def format_problem(problem: Problem, signature: Signature) -> str:
+def format_problem(problem: Problem, signature: Signature, goal: str = "") -> str:
+    """`goal` is a text to write in the place of the problem's goal."""
     own: Objects = {o: t for o, t in problem.objects.items() if o not in signature.constants}
     cost = [f"(= ({name}) 0)" for name in COSTS if name in signature.functions]
     sections: list[Tree] = [
         f"(:domain {signature.name})",
         [":objects", *_typed_names(own.items(), signature)],
         [":init", *map(str, sorted(problem.init)), *cost],
-        [":goal", _formula(problem.goal, signature)],
+        [":goal", goal or _formula(problem.goal, signature)],
     ]
     body = "".join(f"\n  {_layout(section, 2)}" for section in sections)
     return f"(define (problem {problem.name}){body})\n"

@@ -156,3 +156,7 @@ def heads(form: Group) -> Iterator[str]:
     for part in form:
         if isinstance(part, Group):
             yield from heads(part)
+
+
+def as_text(node: Node) -> str:
+    return str(node) if isinstance(node, Word) else f"({' '.join(map(as_text, node))})"

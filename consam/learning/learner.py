@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from consam.learning.build import SafeAction, build_safe_action
 from consam.learning.confine import confined_effect, for_all_others, only_in_pattern
 from consam.learning.fitting import check_limits, fit
-from consam.learning.projection import Evidence, project
+from consam.learning.projection import Evidence, Situation, project
 from consam.learning.rules import VersionSpace
 from consam.learning.scopes import Scope, Vocabulary
 from consam.learning.settings import Settings
@@ -67,16 +67,25 @@ def model_from(evidence: Evidence) -> Learning:
 
 def version_spaces(evidence: Evidence, vocabulary: Vocabulary) -> dict[Scope, VersionSpace]:
     """One for each scope of a pattern. Together they explain its changes and its failures."""
-    action, spaces = vocabulary.pattern.action, {}
-    for scope in vocabulary.scopes.values():
-        space = spaces[scope] = fit(evidence, action, scope, evidence.settings)
+    action, settings = vocabulary.pattern.action, evidence.settings
+    spaces = {scope: fit(evidence, action, scope, settings) for scope in vocabulary.scopes.values()}
+
+    def must_succeed(situation: Situation) -> bool:
+        pattern, rows = situation
+        return pattern == vocabulary.pattern and not any(
+            spaces[scope].may_forbid(scope.true_in(row)) for scope, row in rows
+        )
+
+    # A step that changed nothing, where every possible precondition held, did not fail.
+    for situation in filter(must_succeed, evidence.unchanged):
+        for scope, row in situation[1]:
+            evidence.rows[scope].setdefault((row, row), evidence.unchanged[situation])
+            spaces[scope].observe(scope.true_in(row), scope.true_in(row))
+    for scope, space in spaces.items():
         if space.unexplained():
             raise Unexplained(evidence, action, scope, space)
-    for (pattern, rows), failure in evidence.failures.items():
-        if pattern == vocabulary.pattern and not any(
-            spaces[scope].may_forbid(scope.true_in(row)) for scope, row in rows
-        ):
-            raise Blameless(failure)
+    for situation in filter(must_succeed, evidence.failures):
+        raise Blameless(evidence.failures[situation][1])
     return spaces
 
 
@@ -102,7 +111,12 @@ def lift(name: str, signature: Signature, parts: Parts) -> Action:
 
 
 def replay_samples(domain: Domain, evidence: Evidence) -> None:
-    """The simulator must reproduce, in the finished model, a step or two from each scope."""
+    """The simulator must reproduce, in the finished model, a step or two from each scope, and
+    a failure in each situation.
+    """
+    for objects, (state, call, place, _) in evidence.failures.values():
+        if World(domain.signature, objects).outcome(domain, call, state) is not None:
+            raise DisagreementError(f"the learned model permits {call}, which failed at {place}")
     distinct = {id(step): (objects, step) for objects, step in evidence.samples.values()}
     for objects, step in distinct.values():
         if World(domain.signature, objects).outcome(domain, step.call, step.before) != step.after:

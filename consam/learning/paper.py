@@ -38,6 +38,8 @@ def require_supported(
         raise InputError(f"--paper: {cause}; {_WITHOUT}")
     every = {action: schema(action, signature, settings) for action in signature.actions}
     triplets = list(triplets_of(signature, trajectories, every))
+    if settings.silent_failures:
+        triplets = [(s, a, a_G, s_next) for s, a, a_G, s_next in triplets if s != s_next]
     observed = {name for _, name, _, _ in triplets}
     schemas = {name: found for name, found in every.items() if name in observed}
     _check_size(signature, schemas, triplets, settings)
@@ -144,5 +146,6 @@ def assumptions(signature: Signature, settings: Settings) -> list[str]:
             for action in signature.actions
             if settings.variable_count(action)
         ),
+        f"any failed step is marked{' or changes nothing' * settings.silent_failures}",
         "no action adds and deletes one atom at once, which the paper leaves unsaid",
     ]

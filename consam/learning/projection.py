@@ -15,7 +15,7 @@ from consam.learning.settings import Settings
 from consam.learning.truth_tables import Row, TruthTables
 from consam.reference.errors import Place
 from consam.reference.logic import Atom, Binding
-from consam.reference.model import Call, Failure, Objects, Signature, Step, Trajectory
+from consam.reference.model import Call, Failure, Objects, Signature, State, Step, Trajectory
 
 
 class Witness(NamedTuple):
@@ -24,6 +24,10 @@ class Witness(NamedTuple):
     place: Place
     call: Call
     others: tuple[str, ...]
+
+
+Situation = tuple[Pattern, frozenset[tuple[Scope, Row]]]
+"""All that a call's outcome can depend on: its pattern, and the rows of each scope."""
 
 
 class Evidence:
@@ -36,8 +40,10 @@ class Evidence:
         """The patterns of the steps that succeeded."""
         self.rows: dict[Scope, dict[tuple[Row, Row], Witness]] = defaultdict(dict)
         self.steps: Counter[str] = Counter()
-        self.failures: dict[tuple[Pattern, frozenset[tuple[Scope, Row]]], Failure] = {}
-        """The first failure with each set of rows."""
+        self.failures: dict[Situation, tuple[Objects, Failure]] = {}
+        """The first failure in each situation."""
+        self.unchanged: dict[Situation, Witness] = {}
+        """With `silent_failures`, the steps that may have failed. They are not yet in `rows`."""
         self.samples: dict[tuple[Scope, bool], tuple[Objects, Step]] = {}
         """For each scope, a small step that changes something in it, and one that does not."""
         self._vocabularies: dict[Pattern, Vocabulary] = {}
@@ -47,9 +53,14 @@ class Evidence:
     def add(self, trajectory: Trajectory) -> None:
         tables = TruthTables({**self.signature.constants, **trajectory.objects})
         for step in trajectory.steps:
-            self._add_step(step, tables)
+            if self.settings.silent_failures and step.before == step.after:
+                situation = self._situation(step.call, step.before, tables)
+                self.unchanged.setdefault(situation, Witness(step.place, step.call, ()))
+            else:
+                self._add_step(step, tables)
         for failure in trajectory.failures:
-            self._add_failure(failure, tables)
+            situation = self._situation(failure.call, failure.state, tables)
+            self.failures.setdefault(situation, (tables.objects, failure))
 
     def vocabulary(self, pattern: Pattern) -> Vocabulary:
         if pattern not in self._vocabularies:
@@ -80,14 +91,12 @@ class Evidence:
                 if len(tables.objects) < len(self.samples.setdefault(key, sample)[0]):
                     self.samples[key] = sample
 
-    def _add_failure(self, failure: Failure, tables: TruthTables) -> None:
-        pattern = self.finder.pattern_of(failure.call, tables.objects)
-        vocabulary = self.vocabulary(pattern)
-        idle = Step(failure.state, failure.call, failure.state)
-        taken = {*failure.call.args, *self.signature.constants}
-        projected = tables.project(vocabulary, vocabulary.binding(idle.call), idle, frozenset())
+    def _situation(self, call: Call, state: State, tables: TruthTables) -> Situation:
+        vocabulary = self.vocabulary(self.finder.pattern_of(call, tables.objects))
+        idle, taken = Step(state, call, state), {*call.args, *self.signature.constants}
+        projected = tables.project(vocabulary, vocabulary.binding(call), idle, frozenset())
         rows = ((scope, row) for scope, others, (row, _) in projected if taken.isdisjoint(others))
-        self.failures.setdefault((pattern, frozenset(rows)), failure)
+        return vocabulary.pattern, frozenset(rows)
 
     def _require_names(
         self,

@@ -24,6 +24,9 @@ class Settings:
     clauses: int = 1
     """The most literals in a clause of a precondition. Equalities are free."""
 
+    silent_failures: bool = False
+    """A step that changes nothing may have failed."""
+
     @property
     def quantifies(self) -> bool:
         return self.k > 0 or any(self.universal.values())
@@ -44,8 +47,9 @@ class Settings:
         """The promise, in words."""
         shape = "a CNF formula" if self.disjunctive else "a conjunction"
         parts = "literals" if self.clauses == 1 else f"clauses of at most {self.clauses} literals"
+        failed = "is marked or changes nothing" if self.silent_failures else "is marked"
         promises = [
-            "states are fully observed, actions are deterministic, and any failed step is marked",
+            f"states are fully observed, actions are deterministic, and any failed step {failed}",
             f"preconditions are conjunctions of {parts}, universally quantified or not",
             f"each result has one antecedent, {shape} of at most n = {counted(self.n, 'literal')}",
             f"a literal lies under at most k = {counted(self.k, 'quantified variable')}; "

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from consam.checkers.compaction.effects import shorten_antecedents
+from consam.formats.faults import Note
 from consam.formats.plans import format_plan
 from consam.planning.anchors import anchor_guards
 from consam.planning.fast_downward import SEARCHES
@@ -38,6 +39,7 @@ class PlanReport:
     """How many guards the planner was given in the last round."""
     seconds: float = 0
     detail: str = ""
+    warnings: tuple[Note, ...] = ()
 
     @property
     def solved(self) -> bool:
@@ -68,6 +70,7 @@ class PlanReport:
             "guards": self.guards,
             "seconds": round(self.seconds, 3),
             "detail": self.detail,
+            "warnings": [warning._asdict() for warning in self.warnings],
         }
 
 

@@ -20,14 +20,18 @@ class Replay:
         return not self.forbidden and not self.wrong
 
 
-def replay_steps(domain: Domain, trajectories: Iterable[Trajectory]) -> Replay:
+def replay_steps(
+    domain: Domain, trajectories: Iterable[Trajectory], silent_failures: bool = False
+) -> Replay:
+    """With `silent_failures`, a domain may forbid a step that changes nothing."""
     replay = Replay()
     for trajectory in trajectories:
         world = World(domain.signature, trajectory.objects)
         for before, call, after, place in trajectory.steps:
             replay.steps += 1
             if (outcome := world.outcome(domain, call, before)) is None:
-                replay.forbidden.append(f"{place}: {call}")
+                if not (silent_failures and before == after):
+                    replay.forbidden.append(f"{place}: {call}")
             elif outcome != after:
                 atoms = " ".join(map(str, sorted(outcome ^ after)))
                 replay.wrong.append(f"{place}: {call} on {atoms}")

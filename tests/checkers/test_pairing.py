@@ -43,7 +43,12 @@ def test_a_parameter_of_a_type_that_may_be_empty_is_not_for_free(tmp_path):
 
 def test_a_predicate_with_narrower_places_is_a_condition():
     wide, narrow = (
-        action("(done)", declarations=f"(:types lamp) (:predicates (lit ?l - {type_}) (done))")
+        action(
+            "(done)",
+            "(lit ?l)",
+            "?l - lamp",
+            f"(:types lamp) (:predicates (lit ?l - {type_}) (done))",
+        )
         for type_ in ("object", "lamp")
     )
     sentence = "each initial atom of lit fits the types that the {} gives it"
@@ -51,7 +56,7 @@ def test_a_predicate_with_narrower_places_is_a_condition():
     assert consam.compare(wide, narrow).conditions == (sentence.format("other"),)
     assert consam.compare(narrow, narrow).conditions == ()
     assert consam.compare(narrow, wide, problem=problem("hall - lamp", "(lit hall)"))
-    with pytest.raises(consam.InputError, match="does not fit the model's types"):
+    with pytest.raises(consam.InputError, match="wants type lamp"):
         consam.compare(narrow, wide, problem=problem("sun", "(lit sun)"))
 
 
@@ -122,13 +127,12 @@ def test_a_learner_that_loses_an_effect_returns_no_model(cli, monkeypatch, tmp_p
     assert cli(*argv)[0] == 70 and not (tmp_path / "m.pddl").exists()
 
 
-def test_a_predicate_that_one_side_derives_is_a_condition_on_goals():
+def test_a_goal_that_the_model_cannot_read_is_refused():
     plain = action("(p)", declarations="(:predicates (p))")
     deriving = action("(p)", declarations="(:predicates (p) (r)) (:derived (r) (p))")
-    (condition,) = consam.verify(plain, deriving).conditions
-    assert condition.startswith("no goal uses the derived predicate r")
+    assert consam.verify(plain, deriving).conditions == ()
     assert consam.verify(plain, deriving, problem=problem(goal="(p)"))
-    with pytest.raises(consam.InputError, match="breaks the condition that no goal uses"):
+    with pytest.raises(consam.InputError, match="cannot read this problem: unknown predicate"):
         consam.verify(plain, deriving, problem=problem(goal="(r)"))
 
 

@@ -51,11 +51,8 @@ def test_verify(pair, data):
         if report and report["verdict"] == "safe":
             holds_everywhere(*pair, report, (True, False), invariant)
         for found in report["actions"] if report else ():
-            if (
-                found["counterexample"]
-                and not invariant
-                and not any("no goal" in c for c in report.get("conditions", []))
-            ):
+            excused = f"No witness file can be written for {found['name']}" in str(report["hints"])
+            if found["counterexample"] and not invariant and not excused:
                 assert [solves(side, folder, found["name"]) for side in pair] == [True, False]
 
 

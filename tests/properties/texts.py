@@ -164,13 +164,14 @@ def promised_actions(draw):
     return Act(draw(PARAMETERS), draw(tuples(required, 2)), tuple(effects))
 
 
+PARTS = ["constants", "parameters", "derived", "types", "precondition", "effects"]
+
+
 @st.composite
-def changed(draw, sketch):
+def changed(draw, sketch, parts=PARTS):
     """With one declaration, or one part of an action, drawn anew."""
     first, *rest = sketch.actions
-    part = draw(
-        st.sampled_from(["constants", "parameters", "derived", "types", "precondition", "effects"])
-    )
+    part = draw(st.sampled_from(parts))
     if part in ("constants", "derived", "types"):
         options = {
             "constants": CONSTANTS,
@@ -188,11 +189,11 @@ def changed(draw, sketch):
 
 
 @st.composite
-def pairs(draw, renamed=False):
+def pairs(draw, renamed=False, parts=PARTS):
     """A model and another domain, which differ in little."""
     sides = [draw(sketches(ANY_ACTION, DERIVED))] * 2
     for side in draw(st.lists(st.integers(0, 1), min_size=1, max_size=2)):
-        sides[side] = draw(changed(sides[side]))
+        sides[side] = draw(changed(sides[side], parts))
     suffix = draw(st.sampled_from(["", "", "-s", "9"])) if renamed else ""
     return replace(sides[0], suffix=suffix), sides[1]
 
@@ -205,8 +206,12 @@ def invariants(draw, sketch):
     return draw(formulas("pqr").map(lambda formula: sketch.formula(formula, {})) | alone)
 
 
+QUANTIFIED = st.tuples(st.sampled_from(["forall", "exists"]), TYPES, formulas())
+GOALS = QUANTIFIED | st.tuples(st.sampled_from(["and", "or"]), QUANTIFIED, formulas()) | formulas()
+
+
 @st.composite
-def problems(draw, sketch):
+def problems(draw, sketch, goals=st.just(("and",))):  # noqa: B008
     """Types may stay empty. It may declare constants again, its domain's or another's."""
     named = draw(st.dictionaries(st.sampled_from(["o1", "o2", "c"]), EXACT, max_size=3))
     named |= {c: sketch.constants[c] for c in named.keys() & sketch.constants.keys()}
@@ -215,4 +220,5 @@ def problems(draw, sketch):
     true = draw(st.lists(st.sampled_from(atoms), unique=True))
     objects = " ".join(sketch.typed(o, [t]) for o, t in named.items())
     init = " ".join(sorted({world.literal(atom, {}) or "" for atom in true}))
-    return f"(define (problem x) (:domain d) (:objects {objects}) (:init {init}) (:goal (and)))"
+    goal = world.formula(draw(goals), {})
+    return f"(define (problem x) (:domain d) (:objects {objects}) (:init {init}) (:goal {goal}))"

@@ -152,6 +152,9 @@ def faults_anywhere(model, other, report, given=None):
     """For each direction: is there a small counterexample? None if no state counts at all."""
     found = []
     for problem in small_problems(other, report.get("conditions", [])):
-        both = Both(model, other, problem, report.get("mapping", {}), given)
+        try:
+            both = Both(model, other, problem, report.get("mapping", {}), given)
+        except consam.InputError:  # a verdict is about the problems that both can read
+            continue
         found += map(both.faults, both.states())
     return tuple(map(any, zip(*found, strict=True))) or None

@@ -5,13 +5,14 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
 from consam.formats.declarations import declare_objects
-from consam.formats.faults import Faults, Note
+from consam.formats.faults import Faults
 from consam.formats.ground import GroundReader
-from consam.formats.text import Source, name_of, reading
+from consam.formats.text import Source, load, name_of, reading
 from consam.formats.trajectories.dialects import Dialect
 from consam.formats.trajectories.entries import Entry, cut
+from consam.formats.trajectories.scrutiny import ALL_SUCCEEDED, Scrutiny
 from consam.formats.trajectories.states import EntryReader
-from consam.reference.errors import InputError, Place, counted
+from consam.reference.errors import InputError, Place
 from consam.reference.logic import Atom
 from consam.reference.model import Call, Failure, Objects, Signature, State, Step, Trajectory
 
@@ -23,69 +24,84 @@ class TrajectoryReader:
     """Refuse an object whose inferred type is in doubt."""
     foreign_actions: bool = False
     """Let calls of undeclared actions through."""
-    ignored_fluents: Collection[str] | None = ()
-    """The numeric fluents that may change. With None, all may."""
     doubtful: Collection[str] = ()
-    partial: dict[str, Note] = field(default_factory=dict)
-    """For each file with a state that looks partial, the first."""
+    scrutiny: Scrutiny = field(default_factory=lambda: Scrutiny(learning=False))
 
-    def read(self, source: Source, objects: Objects | None) -> list[Trajectory]:
-        """Without `objects`, those that the file declares; or their types are inferred."""
-        with reading(source) as (text, faults):
-            found = [self._one(dialect, entries, objects, faults) for dialect, entries in cut(text)]
+    def read(
+        self, source: Source, objects: Objects | None, init: State = frozenset()
+    ) -> list[Trajectory]:
+        """`objects` and `init` are those of its problem. Without one, the objects are those that
+        the file declares, or their types are inferred.
+        """
+        with reading(source := load(source)) as (text, faults):
+            vouched = ALL_SUCCEEDED in source.content
+            found = [self._one(*part, objects, faults, vouched) for part in cut(text)]
+        for run in found:
+            self.scrutiny.against_problem(run, init, source.name)
         return found
 
-    def notes(self) -> list[Note]:
-        notes = list(self.partial.values())[:1]
-        if others := len(self.partial) - 1 if notes else 0:
-            notes[0] = notes[0]._replace(
-                cause=f"{notes[0].cause}; so too in {counted(others, 'more file')}"
-            )
-        return notes
-
     def _one(
-        self, dialect: Dialect, entries: list[Entry], objects: Objects | None, faults: Faults
+        self,
+        dialect: Dialect,
+        entries: list[Entry],
+        objects: Objects | None,
+        faults: Faults,
+        all_succeeded: bool,
     ) -> Trajectory:
         if entries[0].keyword == "objects":
             objects = self._objects(entries.pop(0), objects, faults)
         ground = GroundReader(self.signature, objects, self.doubtful)
         if objects is not None:
             ground.loose = self.signature.loose
-        reader = EntryReader(ground, faults, self.ignored_fluents)
-        states, steps, failures = self._steps(entries, reader, faults)
+        reader = EntryReader(ground, faults, self.scrutiny)
+        init, events = self._events(entries, reader, faults)
         objects = ground.objects(self.exact_types and not faults.met)
-        if not faults.met and (gap := reader.unlisted(objects, dialect.open_world)):
-            entry, atom = gap
-            if dialect.open_world:
-                raise entry.fault(
-                    f"this state is partial: it leaves out {atom}, which in "
-                    f"{dialect.name}'s dialect "
-                    "is unknown; list every atom as true or false"
-                )
-            cause = (
-                f"this state lists some false atoms, and leaves out {atom}; that is read as false, "
-                "and if it is unknown instead, a model may be unsafe"
+        if not faults.met:
+            self._require_whole_states(reader, objects, dialect)
+        steps, failures, unmarked = list[Step](), list[Failure](), list[Step]()
+        for step, status in events:
+            if status == "failure":
+                failures.append(Failure(step.before, step.call, step.place, len(steps)))
+                for atom in sorted(step.before ^ step.after)[:1]:
+                    cause = f"{step.call} is marked as a failure, and yet {atom} changes"
+                    faults.add(InputError(cause, "", step.place.line, 1))
+            else:
+                steps.append(step)
+                unmarked += [step] if not status and step.before == step.after else []
+        self.scrutiny.unchanged([] if all_succeeded else unmarked)
+        return Trajectory(objects, init, tuple(steps), tuple(failures))
+
+    def _require_whole_states(
+        self, reader: EntryReader, objects: Objects, dialect: Dialect
+    ) -> None:
+        if not (gap := reader.unlisted(objects, dialect.open_world)):
+            return
+        entry, atom = gap
+        if dialect.open_world:
+            raise entry.fault(
+                f"this state is partial: it leaves out {atom}, which in {dialect.name}'s dialect "
+                "is unknown; list every atom as true or false, or give --partial"
             )
-            self.partial.setdefault(
-                faults.file, Note.of(entry.fault(cause))._replace(file=faults.file)
-            )
-        return Trajectory(
-            objects, states[0] if states else frozenset(), tuple(steps), tuple(failures)
+        cause = (
+            f"this state lists some false atoms, and leaves out {atom}; that is read as false. "
+            "If it is unknown instead, a model may be unsafe: give --partial"
         )
+        self.scrutiny.warn("partial", Place(reader.faults.file, entry.line), cause)
 
     def _objects(self, entry: Entry, known: Objects | None, faults: Faults) -> Objects:
         sections = defaultdict(list, {":objects": [entry.parsed()]})
         given = known or self.signature.constants
         return declare_objects(sections, ":objects", self.signature.types, given, faults, {})
 
-    def _steps(
+    def _events(
         self, entries: list[Entry], reader: EntryReader, faults: Faults
-    ) -> tuple[list[State], list[Step], list[Failure]]:
+    ) -> tuple[State, list[tuple[Step, str]]]:
+        """The first state; and each action with the states around it, and its status if marked."""
         states: list[State] = []
-        steps: list[Step] = []
-        failures: list[Failure] = []
+        events: list[tuple[Step, str]] = []
         action: Entry | None = None
         call: Call | None = None
+        status = ""
         for entry in entries:
             if entry.keyword in ("init", "state"):
                 if states and not action:
@@ -94,17 +110,15 @@ class TrajectoryReader:
                     faults.add(entry.fault("a second :init; close the trajectory before it"))
                 states.append(reader.state(entry))
                 if action and call and len(states) > 1:
-                    steps.append(
-                        Step(states[-2], call, states[-1], Place(faults.file, action.line))
-                    )
-                action = None
+                    place = Place(faults.file, action.line)
+                    events.append((Step(states[-2], call, states[-1], place), status))
+                action, status = None, ""
             elif entry.keyword == "objects":
                 faults.add(entry.fault(":objects must come first"))
             elif entry.keyword == "transition_status":
-                if not self._succeeded(entry, action, faults) and action and call and states:
-                    place = Place(faults.file, action.line)
-                    failures.append(Failure(states[-1], call, place, len(steps)))
-                    call = None
+                if status:
+                    faults.add(entry.fault("this step has a status already; keep one"))
+                status = _status(entry, action, faults)
             else:
                 if action or not states:
                     cause = "two actions in a row" if states else "an action before the first state"
@@ -114,7 +128,7 @@ class TrajectoryReader:
             faults.add(action.fault("no state follows the last action; is the file truncated?"))
         elif not states:
             raise InputError("the trajectory has no state", "", 1, 1)
-        return states, steps, failures
+        return (states[0] if states else frozenset()), events
 
     def _call(self, entry: Entry, reader: EntryReader, faults: Faults) -> Call | None:
         try:
@@ -128,24 +142,21 @@ class TrajectoryReader:
             faults.add(error)
             return None
 
-    def _succeeded(self, entry: Entry, action: Entry | None, faults: Faults) -> bool:
-        status = entry.body.replace("(", " ").replace(")", " ").split()
-        if (
-            not action
-            or status not in (["success"], ["failure"])
-            or entry.body.count(")") != entry.body.count("(") + 1
-        ):
-            faults.add(entry.fault("a status must follow an action, and be (success) or (failure)"))
-        return status == ["success"]
+
+def _status(entry: Entry, action: Entry | None, faults: Faults) -> str:
+    words = entry.body.replace("(", " ").replace(")", " ").split()
+    is_closed = entry.body.count(")") == entry.body.count("(") + 1
+    if not (action and is_closed and words in (["success"], ["failure"])):
+        faults.add(entry.fault("a status must follow an action, and be (success) or (failure)"))
+        return "success"
+    return words[0]
 
 
 def read_trajectory(
     source: Source, signature: Signature, objects: Objects | None, *, exact_types: bool = False
 ) -> Trajectory:
     """The one trajectory of a file, whatever its numeric fluents do."""
-    first, *more = TrajectoryReader(signature, exact_types, ignored_fluents=None).read(
-        source, objects
-    )
+    first, *more = TrajectoryReader(signature, exact_types).read(source, objects)
     if more:
         raise InputError(f"expected one trajectory, found {len(more) + 1}", name_of(source))
     return first

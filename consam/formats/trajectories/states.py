@@ -1,14 +1,14 @@
 """Read the states and calls of a trajectory, and notice what a state hides."""
 
 import re
-from collections.abc import Collection
 from contextlib import suppress
 
 from consam.formats import sexpr
 from consam.formats.faults import Faults
 from consam.formats.ground import GroundReader, words_of
 from consam.formats.trajectories.entries import Entry
-from consam.reference.errors import InputError
+from consam.formats.trajectories.scrutiny import Scrutiny
+from consam.reference.errors import InputError, Place
 from consam.reference.logic import Atom
 from consam.reference.model import Objects, State
 from consam.reference.semantics import World
@@ -21,11 +21,8 @@ class EntryReader(dict[str, Atom]):
     checked value. Whatever is not plain goes to the general parser, which words the faults.
     """
 
-    def __init__(
-        self, ground: GroundReader, faults: Faults, ignored: Collection[str] | None
-    ) -> None:
-        """`ignored` are the numeric fluents that may change. With None, all may."""
-        self.ground, self.faults, self.ignored = ground, faults, ignored
+    def __init__(self, ground: GroundReader, faults: Faults, scrutiny: Scrutiny) -> None:
+        self.ground, self.faults, self.scrutiny = ground, faults, scrutiny
         self.line = 0
         self.numbers: dict[Atom, str] = {}
         self.listed: list[tuple[Entry, State, State]] = []
@@ -56,16 +53,10 @@ class EntryReader(dict[str, Atom]):
         return frozenset()
 
     def _watch(self, numbers: dict[Atom, str], entry: Entry) -> None:
-        for fluent, value in numbers.items() if self.ignored is not None else ():
-            name = fluent.predicate
-            if _number(self.numbers.setdefault(fluent, value)) != _number(value) and name not in (
-                *sexpr.COSTS,
-                *(self.ignored or ()),
-            ):
-                cause = (
-                    f"the numeric fluent '{name}' changes, and a model without it may be unsafe; "
-                    f"if no precondition or effect depends on it, give --ignore-fluent {name}"
-                )
+        for fluent, value in numbers.items():
+            self.scrutiny.number(fluent.predicate, Place(self.faults.file, entry.line))
+            changed = _number(self.numbers.setdefault(fluent, value)) != _number(value)
+            if changed and (cause := self.scrutiny.changing_number(fluent.predicate)):
                 self.faults.add(entry.fault(cause), once=True)
 
     def words(self, entry: Entry) -> list[str]:
