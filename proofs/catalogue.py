@@ -16,7 +16,7 @@ from consam.system.progress import Progress, silent
 
 _NAMES = (
     "rules safety sample-bound translation code lifted-reference two-learners paper-cases "
-    "lifted-safety failures explorer maximality monotonicity order space runtime "
+    "lifted-safety partial failures explorer maximality monotonicity order space runtime "
     "sample-complexity lower-bound growth"
 )
 MODULES = {name: [f"claims.{name.replace('-', '_')}"] for name in _NAMES.split()} | {

@@ -72,9 +72,9 @@ def _precondition(action: Action, signature: Signature) -> Iterator[Finding | Ne
     for part, bound in parts_of(action.precondition):
         yield from _terms(action, part, bound, signature)
         if is_real_disjunction(part) and clause_width(part).literals > 1:
-            yield Finding(NON_CONJUNCTIVE, action.name, _brief(part))
+            yield Finding(NON_CONJUNCTIVE, action.name, brief(part))
         elif isinstance(part, Exists) and not is_type_test(part):
-            yield Finding(EXISTENTIAL, action.name, _brief(part))
+            yield Finding(EXISTENTIAL, action.name, brief(part))
 
 
 def _effect(action: Action, effect: Effect, signature: Signature) -> Iterator[Finding | Needs]:
@@ -82,15 +82,15 @@ def _effect(action: Action, effect: Effect, signature: Signature) -> Iterator[Fi
     yield Needs(cnf_size(effect.antecedent).literals, len(variables))
     if hidden := [v.name for v in variables if v.name not in result.atom.args]:
         yield Finding(QUANTIFIED, action.name, f"{result} leaves out {' '.join(hidden)}")
-    if result.positive and _is_loose(result, action.parameters + variables, signature):
+    if result.positive and is_loose(result, action.parameters + variables, signature):
         yield Finding(ILL_TYPED, action.name, f"{result} may not fit its predicate's types")
     yield from _terms(action, result, variables, signature)
     for part, bound in parts_of(effect.antecedent, variables):
         yield from _terms(action, part, bound, signature)
         if is_real_disjunction(part):
-            yield Finding(DISJUNCTIVE, action.name, f"{result} when {_brief(part)}")
+            yield Finding(DISJUNCTIVE, action.name, f"{result} when {brief(part)}")
         elif isinstance(part, Exists | Forall) and not is_type_test(part):
-            yield Finding(QUANTIFIED, action.name, f"{result} when {_brief(part)}")
+            yield Finding(QUANTIFIED, action.name, f"{result} when {brief(part)}")
 
 
 def _terms(
@@ -102,10 +102,10 @@ def _terms(
     elif part.atom.predicate == "=":
         yield Finding(EQUALITY, action.name, str(part))
     else:
-        yield Needs(k=int(_is_loose(part, action.parameters + bound, signature)))
+        yield Needs(k=int(is_loose(part, action.parameters + bound, signature)))
 
 
-def _is_loose(literal: Literal, variables: Parameters, signature: Signature) -> bool:
+def is_loose(literal: Literal, variables: Parameters, signature: Signature) -> bool:
     types, (predicate, terms) = dict(variables), literal.atom
     pairs = zip(terms, signature.predicates[predicate], strict=True)
     return any(t in types and not signature.fits(types[t], place.type) for t, place in pairs)
@@ -139,5 +139,5 @@ def _meetings(
         yield Finding(UNDECIDED, action.name, "Z3 gave up on whether its effects meet")
 
 
-def _brief(formula: Formula) -> str:
+def brief(formula: Formula) -> str:
     return text if len(text := str(formula)) <= 90 else f"{text[:86]} ..."

@@ -8,6 +8,7 @@ from tabulate import tabulate
 from consam.checkers.assumptions import findings
 from consam.checkers.assumptions.findings import Finding, Needs, examine
 from consam.checkers.assumptions.paper import beyond_the_paper
+from consam.checkers.assumptions.uniform import beyond_one_schema
 from consam.learning.settings import Settings
 from consam.reference.model import Domain
 from consam.system.deadline import Deadline
@@ -24,6 +25,13 @@ class DomainAssumptions:
     clauses: int = 1
     beyond_paper: tuple[str, ...] = ()
     """Why `learn --paper` would not cover it, even if the general learner does."""
+    beyond_uniform: tuple[str, ...] = ()
+    """Likewise for `--uniform`."""
+
+    @property
+    def uniform(self) -> bool:
+        """With `options` and `--uniform`, every model learned from this domain is safe."""
+        return self.guaranteed_with_clauses and not self.beyond_uniform
 
     @property
     def paper(self) -> bool:
@@ -70,6 +78,8 @@ class DomainAssumptions:
             "clauses": self.clauses,
             "guaranteed": self.guaranteed,
             "guaranteed_with_clauses": self.guaranteed_with_clauses,
+            "uniform": self.uniform,
+            "beyond_uniform": list(self.beyond_uniform),
             "paper": self.paper,
             "beyond_paper": list(self.beyond_paper),
             "findings": [
@@ -90,8 +100,16 @@ def survey(domain: Domain, file: str = "", timeout: float = 60) -> DomainAssumpt
             first.setdefault((item.kind, item.action), item)
     needs = (item for item in seen if isinstance(item, Needs))
     n, k, clauses = map(max, zip(Needs(), *needs, strict=True))
+    not_uniform = (why for a in domain.actions.values() for why in beyond_one_schema(a, signature))
     return DomainAssumptions(
-        signature.name, file, n, k, tuple(first.values()), clauses, tuple(beyond_the_paper(domain))
+        signature.name,
+        file,
+        n,
+        k,
+        tuple(first.values()),
+        clauses,
+        tuple(beyond_the_paper(domain)),
+        tuple(dict.fromkeys(not_uniform)),
     )
 
 
@@ -119,17 +137,24 @@ class AssumptionsReport:
 
     def __str__(self) -> str:
         rows = [
-            (d.name, d.n, d.k, d.guarantee, "within" if d.paper else "outside")
+            (
+                d.name,
+                d.n,
+                d.k,
+                d.guarantee,
+                "kept" if d.uniform else "not kept",
+                "within" if d.paper else "outside",
+            )
             for d in self.domains
         ]
         lines = [
             tabulate(
                 rows,
-                ["domain", "n", "k", "guarantee", "the paper's assumptions"],
+                ["domain", "n", "k", "guarantee", "--uniform", "the paper's assumptions"],
                 disable_numparse=True,
             )
         ]
-        for domain in (domain for domain in self.domains if domain.findings or domain.beyond_paper):
+        for domain in (d for d in self.domains if d.findings or d.beyond_paper or d.beyond_uniform):
             lines.append(f"\n{domain.name} ({domain.file})")
             for kind in sorted({finding.kind for finding in domain.findings}):
                 first, *rest = (finding for finding in domain.findings if finding.kind == kind)
@@ -138,6 +163,7 @@ class AssumptionsReport:
                 lines.append(f"  {mark}  {kind}{where}: {first.detail}")
                 if rest:
                     lines.append(f"           also in {', '.join(str(f.action) for f in rest)}")
+            lines += [f"  not for --uniform: {reason}" for reason in domain.beyond_uniform[:3]]
             lines += [f"  not for --paper: {reason}" for reason in domain.beyond_paper[:3]]
         return "\n".join(lines)
 

@@ -2,6 +2,8 @@
 
 Every such domain does what the general learner's model does, wherever that permits a step. So a
 model that Z3 proves safe for that one is justified. Where it is not, a rival shows why.
+After partial states, or with `uniform`, the learner's model may permit less than the data justify.
+A doubt for which no rival is found then stays undecided.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -9,6 +11,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
 
+from consam.checkers.assumptions.survey import survey
 from consam.checkers.audit.report import AuditReport, Experiment
 from consam.checkers.audit.rivals import Rival, Rivals
 from consam.checkers.diagnosis.advice import learn_or_explain
@@ -49,7 +52,10 @@ class Audit:
 
     def in_all_states(self, deadline: Deadline) -> Iterator[AuditReport]:
         """Yield a fuller report after each action. One is refused only once it has a rival."""
-        observed = replay_steps(self.model, self.trajectories, self.settings.silent_failures)
+        data = self.learning.filling or self.trajectories
+        observed = replay_steps(
+            self.model, data, self.settings.silent_failures, self.settings.partial
+        )
         report = AuditReport(observed=observed)
         for general in proving(self.pair, deadline):
             self.general = general
@@ -58,19 +64,28 @@ class Audit:
                 for a in general.verdicts
             )
             yield (report := replace(report, actions=tuple(actions)))
-        for i, verdict in enumerate(self.general.verdicts):
-            if found := verdict.counterexample:
-                if _needs_a_rival(found):
-                    (rival, past), found = self._refute(found)
-                    past_promise = report.past_promise | ({verdict.name} if past else set())
-                    report = replace(
-                        report,
-                        rivals={**report.rivals, verdict.name: rival},
-                        past_promise=past_promise,
-                    )
-                refused = replace(verdict, counterexample=found)
-                judged = (*report.actions[:i], refused, *report.actions[i + 1 :])
-                yield (report := replace(report, actions=judged))
+        for verdict in self.general.verdicts:
+            if verdict.counterexample:
+                yield (report := self._judged(report, verdict, verdict.counterexample))
+
+    def _judged(
+        self, report: AuditReport, verdict: ActionVerdict, found: Counterexample
+    ) -> AuditReport:
+        """The report, with what becomes of a step that the learner's model does not share."""
+        name = verdict.name
+        if _needs_a_rival(found) and (refutation := self._refute(found)):
+            rival, confirmed = refutation
+            verdict = replace(verdict, counterexample=confirmed)
+            past_promise = report.past_promise | ({name} if rival.past_promise else set())
+            rivals = {**report.rivals, name: rival.domain}
+            report = replace(report, rivals=rivals, past_promise=past_promise)
+        elif _needs_a_rival(found):
+            is_contradicted = name in report.observed.contradicted
+            verdict = ActionVerdict(name, "unsafe" if is_contradicted else "undecided")
+            report = replace(report, unsettled={**report.unsettled, name: found})
+        return replace(
+            report, actions=tuple(verdict if a.name == name else a for a in report.actions)
+        )
 
     @cached_property
     def starts(self) -> dict[tuple[object, ...], tuple[Problem, list[Call]]]:
@@ -86,24 +101,28 @@ class Audit:
     def in_reachable_states(self, deadline: Deadline) -> Iterator[Experiment]:
         """To be called after `in_all_states`."""
         starts, plans = zip(*self.starts.values(), strict=True)
-        refuted: dict[Call, tuple[Counterexample, Rival, Counterexample]] = {}
+        refuted: dict[Call, tuple[Counterexample, tuple[Rival, Counterexample] | None]] = {}
         for report in checking_from(self.pair, starts, self.general, deadline, plans):
             if not (found := report.counterexample) or not _needs_a_rival(found):
                 yield Experiment(report, starts[report.start].name if found else "")
                 continue
             if found.call not in refuted or refuted[found.call][0] != found:
-                refuted[found.call] = found, *self._refute(found)
-            _, rival, confirmed = refuted[found.call]
-            yield Experiment(
-                replace(report, counterexample=confirmed), starts[report.start].name, *rival
-            )
+                refuted[found.call] = found, self._refute(found)
+            if refutation := refuted[found.call][1]:
+                rival, confirmed = refutation
+                report = replace(report, counterexample=confirmed)
+                yield Experiment(report, starts[report.start].name, *rival)
+            else:
+                yield Experiment(report, starts[report.start].name, unsettled=True)
 
     @cached_property
     def _rivals(self) -> Rivals:
         return Rivals(self.learning)
 
-    def _refute(self, found: Counterexample) -> tuple[Rival, Counterexample]:
-        """One within the promise if any that is tried will do."""
+    def _refute(self, found: Counterexample) -> tuple[Rival, Counterexample] | None:
+        """A rival, with the step as it sees it. One within the promise is preferred."""
+        if self.settings.partial:
+            return None
         world, second_best = World(self.model.signature, found.objects), None
         # The last resort is for data that force an add and a delete to meet. The add then wins.
         last_resort = [] if found.real is None else [Rival(self.pair.real, past_promise=True)]
@@ -111,15 +130,22 @@ class Audit:
             if rival.past_promise and second_best:
                 continue
             confirmed = replay(world, self.model, rival.domain, found.state, found.call)
-            if confirmed and self._replays(rival.domain):
+            if confirmed and self._replays(rival.domain) and self._is_allowed(rival):
                 if not rival.past_promise:
                     return rival, confirmed
                 second_best = rival, confirmed
-        if not second_best:
+        if not (second_best or self.settings.uniform):
             raise RuntimeError(
                 f"no rival confirms the counterexample {found.call}; please report this"
             )
         return second_best
+
+    def _is_allowed(self, rival: Rival) -> bool:
+        """With `uniform`, a rival is only a guess, and the whole promise is checked of it."""
+        if not self.settings.uniform:
+            return True
+        needs = survey(rival.domain)
+        return not rival.past_promise and needs.uniform and needs.n <= self.settings.n
 
     def _replays(self, rival: Domain) -> bool:
         """Rivals share most of their actions, and each is replayed once."""

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from consam.checkers.reachability.search import ProblemReport
+from consam.checkers.safety.counterexample import Counterexample
 from consam.checkers.safety.opinions import Certification
-from consam.checkers.safety.verdicts import ActionVerdict
+from consam.checkers.safety.verdicts import ActionVerdict, readable
 from consam.formats.faults import Note
 from consam.reference.errors import counted
 from consam.reference.model import Domain
@@ -22,8 +23,10 @@ _WORDS: dict[str, Verdict] = {
 }
 _PAST_PROMISE = (
     "  This rival goes past the promise: it needs n + 1 literals to keep an add and a delete\n"
-    "  apart, or lets them meet. The model may be safe for every domain within the promise."
+    "  apart, or has both fire. The model may be safe for every domain within the promise."
 )
+_ABOUT_RIVALS = "A rival is a domain that explains the data as well as the real one does."
+_REACHABLE = "If such states cannot occur, give --reachable. It judges only the states that can."
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,12 @@ class Experiment:
     """The one from whose initial state the plan runs."""
     rival: Domain | None = None
     past_promise: bool = False
+    unsettled: bool = False
+    """The data do not show that the plan's last step is right, but no rival was found either."""
+
+    @property
+    def verdict(self) -> Verdict:
+        return "undecided" if self.unsettled else _WORDS[self.report.verdict]
 
 
 @dataclass(frozen=True)
@@ -52,6 +61,8 @@ class AuditReport:
     stopped: str = ""
     """Why the work was cut short before it had a list of actions."""
     remarks: tuple[str, ...] = ()
+    unsettled: Mapping[str, Counterexample] = field(default_factory=dict)
+    """Steps that are not proved right, and for which no rival was found."""
 
     @property
     def all_states(self) -> Verdict:
@@ -64,7 +75,7 @@ class AuditReport:
     def verdict(self) -> Verdict:
         if self.reachable is None or self.observed.wrong:
             return self.all_states
-        return _WORDS[self.reachable.report.verdict]
+        return self.reachable.verdict
 
     @property
     def justified(self) -> bool:
@@ -80,24 +91,55 @@ class AuditReport:
         if self.reachable and not self.observed.wrong:
             lines += self._reachable(self.reachable)
         else:
-            lines += [line for action in self.actions for line in self._action(action)]
+            lines += self._all_states()
         if self.certificates:
             lines.append(str(self.certificates))
         return "\n".join([*lines, *self.remarks, *self._answer()])
 
     def _observed_steps(self) -> list[str]:
         lines, observed = [], self.observed
-        for what, steps in (("gets wrong", observed.wrong), ("forbids", observed.forbidden)):
+        for steps, sentence in (
+            (observed.wrong, "CONTRADICTED: the model gets wrong {}:"),
+            (observed.forbidden, "The model forbids {}, which is too strict but not unsafe:"),
+        ):
             if steps:
                 share = f"{len(steps)} of {counted(observed.steps, 'observed step')}"
-                lines += [f"The model {what} {share}:", *(f"  {step}" for step in steps[:_SHOWN])]
+                lines += [sentence.format(share), *(f"  {step}" for step in steps[:_SHOWN])]
         return lines
+
+    def _all_states(self) -> list[str]:
+        """First the actions that the data contradict, then the doubts, then the rest."""
+        contradicted = [a.name for a in self.actions if a.name in self.observed.contradicted]
+        others = [action for action in self.actions if action.name not in contradicted]
+        lines = [f"{name}: CONTRADICTED by the data, as shown above" for name in contradicted]
+        for action in (action for action in others if action.verdict != "safe"):
+            lines += self._doubt(action)
+        lines += [str(a).replace(": safe", ": justified", 1) for a in others if a.verdict == "safe"]
+        if any(action.name in self.rivals for action in others):
+            lines += [_ABOUT_RIVALS, *([] if self.reachable else [_REACHABLE])]
+        return lines
+
+    def _doubt(self, action: ActionVerdict) -> list[str]:
+        name, found = readable(action.name), action.counterexample
+        if unsettled := self.unsettled.get(action.name):
+            why = "the data are not proved to settle this step, nor to leave it open"
+            return [f"{name}: UNDECIDED, {why}", *unsettled.situation()]
+        if not found:
+            return [str(action)]
+        if action.name not in self.rivals:
+            return [f"{name}: NOT JUSTIFIED, {found.reason}", *found.describe("domain", "model")]
+        might = "forbid it" if found.real is None else "give another next state"
+        why = f"The data never show it in a state like this, so the real domain might {might}."
+        caveat = [_PAST_PROMISE] if action.name in self.past_promise else []
+        return [f"{name}: IN DOUBT. {why}", *found.describe("rival", "model"), *caveat]
 
     def _answer(self) -> list[str]:
         if self.observed.wrong:
             return ["NOT JUSTIFIED by the data, which contradict the model"]
+        if self.verdict == "undecided":
+            return ["UNDECIDED"]
         if not self.justified:
-            return ["UNDECIDED" if self.verdict == "undecided" else "NOT JUSTIFIED by the data"]
+            return ["NOT JUSTIFIED by the data, though no observed step contradicts the model"]
         where = ", from the trajectories' initial states," if self.reachable else ""
         return [
             "Assumed of the real domain:",
@@ -105,17 +147,12 @@ class AuditReport:
             f"JUSTIFIED: safe{where} for every such domain that explains the data",
         ]
 
-    def _action(self, action: ActionVerdict) -> list[str]:
-        if not (found := action.counterexample):
-            return [str(action).replace(": safe", ": justified", 1)]
-        why = found.reason if found.broken else f"a rival explains the data, and {found.reason}"
-        caveat = [_PAST_PROMISE] if action.name in self.past_promise else []
-        return [f"{action.name}: NOT JUSTIFIED, {why}", *found.describe("rival"), *caveat]
-
     def _reachable(self, experiment: Experiment) -> list[str]:
         report = experiment.report
         lines = [f"In the reachable states, {report.grounds('rival', wrong='is in doubt')}"]
         if report.counterexample:
+            if experiment.unsettled:
+                lines.append("  This rival is consam's own model, which is not one plain schema.")
             if experiment.past_promise:
                 lines.append(_PAST_PROMISE)
             lines.append(
@@ -150,7 +187,7 @@ class AuditReport:
         if not (experiment := self.reachable):
             return found
         own = {
-            "verdict": _WORDS[experiment.report.verdict],
+            "verdict": experiment.verdict,
             "trajectory": experiment.trajectory or None,
             "rival_past_promise": experiment.past_promise,
         }

@@ -1,19 +1,23 @@
 """Pick from the version space a domain that explains the data and refutes a given model."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
 from consam.checkers.safety.counterexample import Counterexample
+from consam.extensions.remarks import without_remarks
 from consam.learning.build import SafeAction, none_of
 from consam.learning.candidates import Candidate, as_formula
 from consam.learning.fitting import fit
-from consam.learning.learner import Learning, lift
+from consam.learning.learner import Learning
+from consam.learning.lifting import Part, lift
 from consam.learning.rules import VersionSpace
-from consam.learning.scopes import Scope, Vocabulary
+from consam.learning.scopes import Scope
 from consam.learning.simplify import clauses_of, simplify
-from consam.reference.logic import Binding, Formula, Literal
-from consam.reference.model import Domain, State
+from consam.learning.uniform import general_pattern, schemas
+from consam.reference.logic import Binding, Formula, Literal, conjoin, conjuncts, forall, substitute
+from consam.reference.model import Action, Domain, Effect, State
 from consam.reference.semantics import World
 
 Choice = tuple[Literal, Candidate]
@@ -32,35 +36,38 @@ _TRIES = 30
 
 class Rivals:
     def __init__(self, learning: Learning) -> None:
-        self.evidence, self.parts = learning.evidence, learning.parts
-        self.signature = learning.domain.signature
-        self.spaces = {
-            scope: fit(self.evidence, action, scope, self.evidence.settings)
-            for action, patterns in self.parts.items()
-            for scopes in patterns.values()
-            for scope in scopes
-        }
+        self.evidence, self.signature = learning.evidence, learning.domain.signature
+        self.settings = self.evidence.settings
+        self.parts: dict[str, list[Part]] = {}
+        self.spaces: dict[Scope, VersionSpace] = {}
+        for action, parts in learning.parts.items():
+            if self.settings.uniform:
+                shared = list(schemas(self.evidence, action))
+                self.parts[action] = [schema.part() for schema in shared]
+                self.spaces |= {s: space for one in shared for s, space in one.spaces.items()}
+            else:
+                self.parts[action] = list(parts)
+                scopes = (scope for part in parts for scope in part.scopes)
+                self.spaces |= {s: fit(self.evidence, action, s, self.settings) for s in scopes}
 
     def against(self, found: Counterexample) -> Iterator[Rival]:
-        """Domains that explain the data. If the model is not justified at `found`, one differs."""
+        """Domains that may explain the data. Without `uniform` they all do, and if the model is
+        not justified at `found`, one of them differs there.
+        """
         yield self._domain(None, None)
-        pattern = self.evidence.finder.pattern_of(found.call, found.objects)
-        vocabulary = self.evidence.observed.get(pattern)
-        if vocabulary is None:
-            return
+        vocabulary = self.evidence.vocabulary(
+            self.evidence.finder.pattern_of(found.call, found.objects)
+        )
+        if self.settings.uniform:
+            vocabulary = self.evidence.vocabulary(general_pattern(vocabulary))
         world = World(self.signature, found.objects)
         taken = {*found.call.args, *self.signature.constants}
-        options = [
-            (scope, choice)
-            for scope in vocabulary.scopes.values()
-            for others in scope.tuples(world.objects)
-            if taken.isdisjoint(others)
-            for binding in [
-                vocabulary.binding(found.call)
-                | dict(zip(dict(scope.variables), others, strict=True))
-            ]
-            for choice in _dissent(self.spaces[scope], binding, found)
-        ]
+        options: list[tuple[Scope, Choice]] = []
+        for scope in (scope for scope in vocabulary.scopes.values() if scope in self.spaces):
+            for others in filter(taken.isdisjoint, scope.tuples(world.objects)):
+                binding = vocabulary.binding(found.call)
+                binding |= zip(dict(scope.variables), others, strict=True)
+                options += [(scope, c) for c in _dissent(self.spaces[scope], binding, found)]
         options.sort(key=lambda option: not _effects(self.spaces[option[0]], option[1])[1])
         yield from (self._domain(scope, choice) for scope, choice in options[: 4 * _TRIES])
 
@@ -68,20 +75,46 @@ class Rivals:
         """The strongest preconditions, the simplest antecedents, and the one choice."""
         within_n: list[bool] = []
 
-        def part(scope: Scope) -> SafeAction:
+        def grounded(scope: Scope) -> SafeAction:
             space = self.spaces[scope]
             eff, within = _effects(space, choice if scope is chosen else None)
             within_n.append(within)
             return SafeAction(space.pre, {}, eff, none_of(space.pos_fail))
 
         actions = {}
-        for name, patterns in self.parts.items():
-            parts: dict[Vocabulary, dict[Scope, SafeAction]] = {
-                vocabulary: {scope: part(scope) for scope in scopes}
-                for vocabulary, scopes in patterns.items()
-            }
-            actions[name] = lift(name, self.signature, parts)
+        for name, learned in self.parts.items():
+            parts = [p._replace(scopes={s: grounded(s) for s in p.scopes}) for p in learned]
+            if self.settings.uniform:
+                actions[name] = _one_schema(
+                    name, next((p for p in parts if chosen in p.scopes), parts[0])
+                )
+            else:
+                action = lift(name, self.signature, parts)
+                actions[name] = replace(action, precondition=without_remarks(action.precondition))
         return Rival(Domain(self.signature, actions).completed(), not all(within_n))
+
+
+def _one_schema(name: str, part: Part) -> Action:
+    """The part with no test of a type, and with variables that range over the arguments too."""
+    vocabulary = part.vocabulary
+    names = {alias.name: parameter for alias, parameter in vocabulary.aliases.items()}
+    own = part.scopes[vocabulary.scopes[()]]
+    required = [test for test in conjuncts(part.calls) if isinstance(test, Literal)]
+    requirements: list[Formula] = [*required, *sorted(own.pre), own.clauses]
+    effects = []
+    for scope, safe in part.scopes.items():
+        for result, ante in safe.eff.items():
+            effects.append(Effect(result.bind(names), substitute(ante, names), scope.variables))
+        for variable, type_ in scope.variables if len(scope.variables) == 1 else ():
+            terms = [term for term, declared in vocabulary.types.items() if declared == type_]
+            requirements += [
+                forall(scope.variables, literal)
+                for literal in sorted(safe.pre & scope.results)
+                if ~literal not in safe.pre and not vocabulary.signature.children(type_)
+                if all(literal.bind({variable: term}) in own.pre for term in terms)
+            ]
+    precondition = substitute(conjoin(requirements), names)
+    return Action(name, vocabulary.parameters, precondition, tuple(effects))
 
 
 def _dissent(space: VersionSpace, binding: Binding, found: Counterexample) -> Iterator[Choice]:

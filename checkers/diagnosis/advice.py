@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable, Iterator
 
-from consam.checkers.diagnosis.conflicts import diagnose, diagnose_failure
+from consam.checkers.diagnosis.conflicts import diagnose, diagnose_failure, diagnose_partial
 from consam.learning import paper
-from consam.learning.learner import Blameless, Learning, Unexplained, learn
-from consam.learning.refusals import TooManyAtoms, TooManyCandidates, Unnamed
+from consam.learning.fitting import Unexplained
+from consam.learning.learner import Learning, learn
+from consam.learning.refusals import Blameless, TooManyAtoms, TooManyCandidates, Unbridged, Unnamed
 from consam.learning.settings import Settings
 from consam.reference.errors import (
     InputError,
@@ -32,6 +33,8 @@ def learn_or_explain(
         return learn(signature, trajectories, settings)
     except Unexplained as refusal:
         raise diagnose(refusal, trajectories) from None
+    except Unbridged as refusal:
+        raise diagnose_partial(refusal, signature, trajectories, settings) from None
     except Blameless as refusal:
         raise diagnose_failure(refusal, signature, trajectories, settings) from None
     except Unnamed as refusal:

@@ -6,9 +6,10 @@ from dataclasses import replace
 
 from consam.formats.trajectories.scrutiny import may_have_failed
 from consam.learning.candidates import CandidateSet
-from consam.learning.fitting import check_limits, fit
-from consam.learning.learner import Blameless, Unexplained, learn
+from consam.learning.fitting import Unexplained, check_limits, fit
+from consam.learning.learner import learn
 from consam.learning.projection import Evidence, Witness
+from consam.learning.refusals import Blameless
 from consam.learning.rules import Triplet, VersionSpace
 from consam.learning.scopes import Scope
 from consam.learning.settings import Settings
@@ -32,14 +33,15 @@ _SHOWN = 12
 
 def diagnose(refusal: Unexplained, trajectories: Iterable[Trajectory]) -> AssumptionError:
     """The error for a version space that has an unexplained result."""
-    if error := _two_outcomes(trajectories):
-        return error
     evidence, action, scope, space = refusal.evidence, refusal.action, refusal.scope, refusal.space
     settings, result = evidence.settings, space.unexplained()[0]
+    if not settings.partial and (error := _two_outcomes(trajectories)):
+        return error
     seen = list(zip(evidence.triplets(scope), evidence.rows[scope].values(), strict=True))
     conflict = [seen[i] for i in _conflict(space, result, [triplet for triplet, _ in seen])]
     shared = frozenset.intersection(*(triplet.before for triplet, _ in conflict))
-    suspect = None if settings.silent_failures else _failed_step(refusal, trajectories)
+    may_be_unmarked = not (settings.silent_failures or settings.partial)
+    suspect = _failed_step(refusal, trajectories) if may_be_unmarked else None
     lines = [
         *([_may_have_failed(suspect)] if suspect else []),
         f"{action}: no antecedent of at most {counted(settings.n, 'literal')} tells when "
@@ -48,6 +50,9 @@ def diagnose(refusal: Unexplained, trajectories: Iterable[Trajectory]) -> Assump
     ]
     if len(conflict) > _SHOWN:
         lines.append(f"  and {len(conflict) - _SHOWN} more")
+    if settings.partial:
+        conflicting = UnexplainedChangeError("\n".join(lines), [w.place for _, w in conflict])
+        return diagnose_partial(conflicting, evidence.signature, trajectories, settings)
     smallest = _smallest_n(evidence, replace(settings, n=settings.n + 1), NEARBY)
     if smallest is not None:
         fits = f"smallest n that fits these trajectories is {smallest}: try -n {smallest}."
@@ -64,12 +69,31 @@ def diagnose(refusal: Unexplained, trajectories: Iterable[Trajectory]) -> Assump
     return UnexplainedChangeError("\n".join(lines), [w.place for _, w in conflict], smallest)
 
 
+def diagnose_partial(
+    refusal: UnexplainedChangeError,
+    signature: Signature,
+    trajectories: Iterable[Trajectory],
+    settings: Settings,
+) -> AssumptionError:
+    """What is filled in depends on the promise, so each looser one is tried from the start."""
+    looser = [(f"-n {n}", replace(settings, n=n)) for n in range(settings.n + 1, settings.n + 3)]
+    looser.append((f"-k {settings.k + 1}", replace(settings, k=settings.k + 1)))
+    for options, promise in looser:
+        with suppress(AssumptionError, InputError):
+            learn(signature, trajectories, promise)
+            advice = f"A looser promise fits these trajectories: try {options}."
+            smallest = promise.n if promise.n > settings.n else None
+            return UnexplainedChangeError(f"{refusal}\n{advice}", refusal.places, smallest)
+    advice = "No nearby -n or -k fits. A listed literal may be wrong, or a step may have failed."
+    return UnexplainedChangeError(f"{refusal}\n{advice}", refusal.places)
+
+
 def diagnose_failure(
     refusal: Blameless, signature: Signature, trajectories: Iterable[Trajectory], settings: Settings
 ) -> AssumptionError:
     """The error for a failed step that no possible precondition explains."""
     failure = refusal.failure
-    for step in (step for run in trajectories for step in run.steps):
+    for step in (step for run in trajectories for step in run.steps if not settings.partial):
         if (step.before, step.call) == (failure.state, failure.call) and _same_objects(
             trajectories, step, failure
         ):
@@ -98,6 +122,8 @@ def _same_objects(trajectories: Iterable[Trajectory], step: Step, failure: Failu
 
 def _looser_preconditions(settings: Settings) -> Iterator[tuple[str, Settings]]:
     """Nearby promises that allow more preconditions, each with its options."""
+    if settings.uniform:
+        yield "it without --uniform", replace(settings, uniform=False)
     quantified = replace(settings, k=settings.k + 1, universal={})
     more_variables = f"-k {quantified.k}" + (" without --universal" if settings.universal else "")
     for size in range(settings.clauses + 1, settings.clauses + NEARBY):
@@ -154,13 +180,14 @@ def _conflict(space: VersionSpace, result: Literal, triplets: Sequence[Triplet])
 
     def survivors(among: CandidateSet, position: int) -> CandidateSet:
         before, after = triplets[position]
-        if result in before and result in after:
-            return among
-        satisfied = space.candidates.satisfied_in(before)
-        return among & satisfied if result in after else among - satisfied
+        if ~result in after:
+            return among - space.candidates.satisfied_in(before)
+        if ~result in before and result in after:
+            return among & space.candidates.satisfied_in(space.possible(before))
+        return among
 
     # Whichever triplet empties the set is needed; start again from the needed ones.
-    needed = [next(i for i, (s, t) in enumerate(triplets) if result in t and result not in s)]
+    needed = [next(i for i, (s, t) in enumerate(triplets) if result in t and ~result in s)]
     left = survivors(everything, needed[0])
     while left:
         rest, position = left, -1

@@ -46,12 +46,16 @@ def require_possible(given: Sequence[Invariant], pair: Pair, deadline: Deadline)
 
 
 def breaches(
-    given: Sequence[Invariant], signature: Signature, objects: Objects, state: State
+    given: Sequence[Invariant],
+    signature: Signature,
+    objects: Objects,
+    state: State,
+    partial: bool = False,
 ) -> Iterator[str]:
     """The end of a sentence for each invariant that a state breaks."""
     facts = Facts(World(signature, objects), state)
     for formula, place in given:
-        if (found := next(breach(formula).over(facts), None)) is not None:
+        if (found := next(breach(formula, partial).over(facts), None)) is not None:
             names = dict(formula.variables) if isinstance(formula, Forall) else {}
             pairs = ", ".join(f"{name} = {o}" for name, o in zip(names, found, strict=True))
             cause = f"breaks the invariant at {place}, {formula}"

@@ -31,8 +31,8 @@ _SECONDS_FOR_GOALS = 10
 class Checker:
     """A plan or a trajectory goes with the problem of its own name, or else the last one given."""
 
-    def __init__(self, deadline: Deadline) -> None:
-        self.deadline, self.scrutiny = deadline, Scrutiny(learning=False)
+    def __init__(self, deadline: Deadline, partial: bool = False) -> None:
+        self.deadline, self.scrutiny = deadline, Scrutiny(partial=partial, learning=False)
         self.faults: list[Note] = []
         self.warnings: list[Note] = []
         self.texts: dict[str, Text] = {}
@@ -152,7 +152,9 @@ class Checker:
         for run in reader.read(text, objects, init):
             self.faults += [
                 Note(text.name, 1, 1, f"the initial state {c}")
-                for c in breaches(self.given, signature, run.objects, run.init)
+                for c in breaches(
+                    self.given, signature, run.objects, run.init, self.scrutiny.partial
+                )
             ]
 
     def _load(self, source: Source) -> Text | None:

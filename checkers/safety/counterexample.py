@@ -64,12 +64,18 @@ class Counterexample:
         goal = negate(self.broken) if self.broken else conjoin(self.differences)
         return Problem("counterexample", self.objects, self.state if init is None else init, goal)
 
+    def situation(self) -> list[str]:
+        """The objects, the state and the call, as lines of a report."""
+        return _lines(
+            [
+                ("objects", ", ".join(f"{o} - {t}" for o, t in sorted(self.objects.items()))),
+                ("state", " ".join(map(str, sorted(self.state))) or "every atom is false"),
+                *(("action", str(call)) for call in self.calls),
+            ]
+        )
+
     def describe(self, other: str = "real", one: str = "learned") -> list[str]:
-        rows = [
-            ("objects", ", ".join(f"{o} - {t}" for o, t in sorted(self.objects.items()))),
-            ("state", " ".join(map(str, sorted(self.state))) or "every atom is false"),
-            *(("action", str(call)) for call in self.calls),
-        ]
+        rows: list[tuple[str, str]] = []
         if self.is_about_the_goal:
             rows += [(one, "the goal holds"), (other, "the goal does not hold")]
         elif self.defined:
@@ -84,7 +90,7 @@ class Counterexample:
             rows += [(one, "permits it"), (other, f"forbids it: {self.because}".rstrip(": "))]
         else:
             rows += [(one, self._fate(self.learned)), (other, self._fate(self.real))]
-        return [f"  {label:<8} {text}" for label, text in rows if text]
+        return self.situation() + _lines(rows)
 
     def _fate(self, after: State) -> str:
         return ", ".join(
@@ -108,6 +114,10 @@ class Counterexample:
             "because": self.because,
             "invariant": self.broken and str(self.broken),
         }
+
+
+def _lines(rows: Sequence[tuple[str, str]]) -> list[str]:
+    return [f"  {label:<8} {text}" for label, text in rows if text]
 
 
 def replay(

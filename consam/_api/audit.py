@@ -45,7 +45,9 @@ def audit(
     disjunctive: bool = False,
     antecedents: Listing | None = None,
     clauses: int = 1,
+    uniform: bool = False,
     silent_failures: bool = False,
+    partial: bool = False,
     domain: Source | None = None,
     ignore_fluents: Names = (),
     problems: Path | None = None,
@@ -64,6 +66,8 @@ def audit(
     and a plan for each refuted action; and `certificate` one for the queries, as SMT-LIB.
     """
     settings, deadline = inputs.settings(locals()), Deadline(inputs.seconds(timeout))
+    if partial and reachable:
+        raise InputError("--reachable needs complete initial states, so it cannot take --partial")
     learned, domain, given = inputs.source(learned), *map(inputs.optional, (domain, given))
     data = inputs.Data(trajectories, problems, inputs.scrutiny(settings, ignore_fluents))
     read = [*inputs.paths(learned, domain, given), *data.files]

@@ -1,9 +1,9 @@
 """`consam check`."""
 
+import functools
 import os
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import partial
 
 from consam._api import inputs
 from consam.checkers.lint.files import Checker
@@ -19,6 +19,7 @@ def check(
     files: Source | Iterable[Source] = (),
     *,
     given: Source | None = None,
+    partial: bool = False,
     timeout: float = 60,
 ) -> CheckReport:
     """List every fault of a domain, and of problems, plans and trajectories for it.
@@ -26,7 +27,7 @@ def check(
     Warnings are of what is legal and almost surely wrong. `given` is a file of invariants.
     """
     deadline = Deadline(inputs.seconds(timeout))
-    checker, sources = Checker(deadline), list[Source]()
+    checker, sources = Checker(deadline, partial), list[Source]()
     listed: list[Source] = inputs.listed(files)
     for file in map(inputs.source, listed):
         sources += (
@@ -34,6 +35,6 @@ def check(
             if isinstance(file, str | os.PathLike)
             else [file]
         )
-    work = partial(checker.check, inputs.source(domain), sources, inputs.optional(given))
+    work = functools.partial(checker.check, inputs.source(domain), sources, inputs.optional(given))
     report, stopped = bounded(work, deadline, CheckReport(read=False))
     return replace(report, stopped=stopped or (TIME if deadline.passed else ""))

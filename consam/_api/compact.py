@@ -1,8 +1,8 @@
 """`consam compact`."""
 
+import functools
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import partial
 from typing import Any
 
 from consam._api import inputs
@@ -93,6 +93,7 @@ def compact(
     model: Source,
     trajectories: Trajectories,
     *,
+    partial: bool = False,
     problems: Path | None = None,
     output: Path | None = None,
     invariants: Path | None = None,
@@ -102,13 +103,15 @@ def compact(
     """Move what every state obeys out of a model's actions, into a file of invariants.
 
     The invariants hold in the trajectories' initial states, and the model keeps them true.
+    With `partial`, they are only not seen to be false.
     """
     deadline, model = Deadline(inputs.seconds(timeout)), inputs.source(model)
-    data = inputs.Data(trajectories, problems, Scrutiny(silent_failures=True, learning=False))
+    scrutiny = Scrutiny(silent_failures=True, partial=partial, learning=False)
+    data = inputs.Data(trajectories, problems, scrutiny)
     read = [*inputs.paths(model), *data.files]
     check_outputs([output, invariants], read)
 
-    work = partial(_compacting, model, data, progress, deadline)
+    work = functools.partial(_compacting, model, data, progress, deadline)
     outcome, stopped = bounded(work, deadline, None)
     if outcome is None:
         return CompactModel("", stopped=stopped or "Z3 did not confirm a compact model in time")
@@ -150,5 +153,6 @@ def _compacting(
 ) -> Iterator[tuple[CompactModel, tuple[Note, ...]] | None]:
     full = read_domain(text := load(model))
     corpus = data.corpus(full.signature, progress, exact_types=True, foreign_actions=True)
-    if found := compact_model(full, from_trajectories(full.signature, corpus), deadline):
+    samples = from_trajectories(full.signature, corpus, data.scrutiny.partial)
+    if found := compact_model(full, samples, deadline):
         yield _written(full, found, unobserved_in(text.content)), data.warnings

@@ -38,6 +38,7 @@ def evaluate(
     disjunctive: bool = False,
     antecedents: Listing | None = None,
     clauses: int | None = None,
+    uniform: bool = False,
     compact: bool = False,
     sizes: str | Iterable[int | str] = "1,2,5,10,20,40,all",
     folds: int = 5,

@@ -50,6 +50,7 @@ def explore(
     disjunctive: bool = False,
     antecedents: Listing | None = None,
     clauses: int = 1,
+    uniform: bool = False,
     silent_failures: bool = False,
     ignore_fluents: inputs.Names = (),
     model: Source | None = None,
@@ -103,7 +104,7 @@ def explore(
         reached, stopped, difference, trouble = _run(work, log, earlier, deadline)
     runs = [*earlier, *log.trajectories]
     try:
-        learned = learn_or_explain(signature, runs, settings).domain
+        learned = learn_or_explain(signature, runs, settings).explained
     except AssumptionError:
         if not difference:
             raise

@@ -101,7 +101,7 @@ class Data:
 
 
 def scrutiny(settings: Settings, ignore_fluents: Names) -> Scrutiny:
-    return Scrutiny(lowered(ignore_fluents), settings.silent_failures)
+    return Scrutiny(lowered(ignore_fluents), settings.silent_failures, settings.partial)
 
 
 def ignored(signature: Signature, names: Names) -> list[str]:

@@ -1,6 +1,6 @@
 """`consam learn`."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -12,9 +12,12 @@ from consam.formats.output import check_output, write_file
 from consam.formats.pddl_reader import read_signature
 from consam.formats.pddl_writer import format_model
 from consam.formats.text import Path, Source, Text, name_of
-from consam.learning.build import SafeAction
+from consam.learning.learner import Learning
+from consam.learning.lifting import Part
 from consam.learning.paper import assumptions as assumptions_of_the_paper
+from consam.learning.settings import Settings
 from consam.learning.simplify import clauses_of
+from consam.planning.guards import guards_of
 from consam.reference.errors import counted
 from consam.reference.logic import Literal
 from consam.system.notices import warn
@@ -38,6 +41,21 @@ class ActionSummary(NamedTuple):
         )
 
 
+class Coverage(NamedTuple):
+    """Counts of truth values, over all the partial states."""
+
+    seen: int
+    filled_in: int
+    total: int
+
+    def __str__(self) -> str:
+        seen, filled_in = (count / (self.total or 1) for count in (self.seen, self.filled_in))
+        return (
+            f"Of {counted(self.total, 'truth value')} in the states, {seen:.0%} were seen, and "
+            f"{filled_in:.0%} more were filled in."
+        )
+
+
 @dataclass(frozen=True)
 class LearnedModel(Text):
     """A learned domain. It can be passed wherever a domain file can."""
@@ -46,6 +64,9 @@ class LearnedModel(Text):
     unobserved: tuple[str, ...] = ()
     assumptions: tuple[str, ...] = ()
     warnings: tuple[Note, ...] = ()
+    coverage: Coverage | None = None
+    hints: tuple[str, ...] = ()
+    """What to do next."""
 
     @property
     def pddl(self) -> str:
@@ -55,7 +76,9 @@ class LearnedModel(Text):
         lines = list(map(str, self.actions))
         if self.unobserved:
             lines.append(f"never observed, so left out: {', '.join(self.unobserved)}")
-        return "\n".join(lines)
+        if self.coverage:
+            lines.append(str(self.coverage))
+        return "\n".join([*lines, *self.hints])
 
     __repr__ = __str__
 
@@ -65,6 +88,8 @@ class LearnedModel(Text):
             "unobserved": list(self.unobserved),
             "assumptions": list(self.assumptions),
             "warnings": [warning._asdict() for warning in self.warnings],
+            "coverage": self.coverage and self.coverage._asdict(),
+            "hints": list(self.hints),
             "pddl": self.pddl,
         }
 
@@ -79,7 +104,9 @@ def learn(
     disjunctive: bool = False,
     antecedents: Listing | None = None,
     clauses: int = 1,
+    uniform: bool = False,
     silent_failures: bool = False,
+    partial: bool = False,
     paper: bool = False,
     ignore_fluents: inputs.Names = (),
     problems: Path | None = None,
@@ -105,17 +132,13 @@ def learn(
             promise = assumptions_of_the_paper(signature, settings)
         else:
             learning = learn_or_explain(signature, corpus, settings)
-            learned, promise = learning.domain, settings.assumptions()
+            learned, promise = learning.explained, settings.assumptions()
     finally:
         warn(data.warnings)
     assumptions = (*promise, *inputs.ignored(signature, ignore_fluents))
     method = "the paper's Algorithms 3 and 4" if paper else "Conditional-SAM"
     summaries = (
-        _summarise(
-            name,
-            learning.evidence.steps[name],
-            (s for c in learning.parts[name].values() for s in c.values()),
-        )
+        _summarise(name, learning.evidence.steps[name], learning.parts[name])
         for name in learning.domain.actions
     )
     model = LearnedModel(
@@ -125,20 +148,38 @@ def learn(
         tuple(name for name in signature.actions if name not in learning.parts),
         assumptions,
         data.warnings,
+        Coverage(*learning.filling.counts()) if learning.filling else None,
+        tuple(_next_steps(learning, settings)),
     )
     if output is not None:
         write_file(output, model.pddl, read)
     return model
 
 
-def _summarise(name: str, steps: int, parts: Iterable[SafeAction]) -> ActionSummary:
+def _summarise(name: str, steps: int, parts: Iterable[Part]) -> ActionSummary:
     seen: set[Literal] = set()
     ambiguous: set[Literal] = set()
     unseen: set[Literal] = set()
-    for part in parts:
-        seen.update(part.eff)
-        for result, guard in part.guards.items():
+    for safe in (safe for part in parts for safe in part.scopes.values()):
+        seen.update(safe.eff)
+        for result, guard in safe.guards.items():
             if clauses_of(guard):
-                (ambiguous if result in part.eff else unseen).add(result)
+                (ambiguous if result in safe.eff else unseen).add(result)
     settled = sorted(map(str, seen - ambiguous))
     return ActionSummary(name, steps, settled, sorted(map(str, ambiguous)), len(unseen - seen))
+
+
+def _next_steps(learning: Learning, settings: Settings) -> Iterator[str]:
+    actions = learning.domain.actions
+    guarded = [name for name, action in actions.items() if guards_of(action)]
+    if unobserved := [name for name in learning.domain.signature.actions if name not in actions]:
+        yield f"Next: record steps of {', '.join(unobserved)}, or no plan can use them."
+    elif guarded:
+        narrower = [] if settings.uniform else ["--uniform"]
+        narrower += ["-k 0 with --universal ACTION=TYPE"] if settings.k else []
+        promise = f", and so does a narrower promise: {', or '.join(narrower)}" if narrower else ""
+        yield f"Guards against what the data leave open make these stricter: {', '.join(guarded)}."
+        yield f"More varied trajectories remove guards{promise}."
+        yield "Next: `consam plan MODEL PROBLEM` finds a plan, or says which guard is in the way."
+    else:
+        yield "Next: `consam plan MODEL PROBLEM` finds a plan; `consam compact` shortens MODEL."

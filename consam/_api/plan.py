@@ -14,6 +14,7 @@ from consam.formats.plans import format_plan
 from consam.formats.text import Path, Source, load, name_of
 from consam.planning.guards import count_guards
 from consam.planning.lazy import PlanReport, cut_short, plan_directly, plan_lazily
+from consam.planning.obstacles import Obstacles
 from consam.planning.planners import Planner
 from consam.planning.specialise import specialise
 from consam.reference.errors import counted
@@ -21,6 +22,9 @@ from consam.reference.model import Domain, Problem
 from consam.system.bounded import bounded, bounded_call
 from consam.system.deadline import Deadline
 from consam.system.notices import warn
+
+_FOR_OBSTACLES = 20
+"""The most seconds for finding out why there is no plan."""
 
 
 def plan(
@@ -90,9 +94,12 @@ def _planning(
     special = _exported(domain, task, deadline.half()) if export else ""
     yield None, special
     method = plan_directly if direct else plan_lazily
-    report = method(domain, task, Planner.of(planner, memory), deadline.left)
+    report = method(domain, task, solver := Planner.of(planner, memory), deadline.left)
     require_kept(invariants, domain, task, report.calls)
     if report.status == "unsolvable" and (unobserved := unobserved_in(text.content)):
         lacks = f"the model lacks what was never observed: {', '.join(unobserved)}"
         report = replace(report, detail=lacks)
     yield replace(report, warnings=tuple(undefined_costs(*readings, report.calls))), special
+    if report.status == "unsolvable":
+        for found in Obstacles(domain, task, solver, deadline.at_most(_FOR_OBSTACLES)).sentences():
+            yield replace(report, blocked_by=tuple(found)), special

@@ -4,9 +4,11 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
+from random import Random
 from typing import Any
 
 from consam._api import inputs
+from consam.extensions.partial import partly_hidden
 from consam.formats.costs import undefined_costs
 from consam.formats.faults import Note
 from consam.formats.output import check_output, write_file
@@ -54,6 +56,7 @@ def trace(
     plan: Source | None = None,
     *,
     walk: int | None = None,
+    observe: float | None = None,
     seed: int = 0,
     planner: str | None = None,
     timeout: float | None = None,
@@ -61,10 +64,13 @@ def trace(
 ) -> Trace:
     """Record the states along a plan, or a random walk. With neither, a planner finds a plan.
 
+    With `observe`, each state lists just that share of the atoms, each as true or as false.
     With no `timeout`, a planner gets 60 seconds, and a plan or a walk all that it needs.
     """
     if walk is not None and (plan is not None or walk < 0):
         raise InputError("a walk takes 0 or more steps, and no plan")
+    if observe is not None and not 0 <= observe <= 1:
+        raise InputError("the share to observe must be from 0 to 1")
     domain, problem, plan = inputs.source(domain), inputs.source(problem), inputs.optional(plan)
     read = inputs.paths(domain, problem, plan)
     if output is not None:
@@ -73,7 +79,7 @@ def trace(
         timeout = 60
     deadline = Deadline(math.inf if timeout is None else inputs.seconds(timeout))
 
-    work = partial(_tracing, domain, problem, plan, walk, seed, planner, deadline)
+    work = partial(_tracing, domain, problem, plan, walk, observe, seed, planner, deadline)
     found, stopped = (next(work()), "") if timeout is None else bounded(work, deadline, None)
     if found is None:
         raise NoPlanError(
@@ -102,6 +108,7 @@ def _tracing(
     problem: Source,
     plan: Source | None,
     walk: int | None,
+    observe: float | None,
     seed: int,
     planner: str | None,
     deadline: Deadline,
@@ -116,7 +123,10 @@ def _tracing(
     else:
         steps = tuple(world.run(model, _find_plan(model, task, planner, deadline), task.init))
     notes += undefined_costs(*readings, (step.call for step in steps))
-    text = format_trajectory(Trajectory(task.objects, task.init, steps))
-    if any(step.before == step.after for step in steps):
+    run = Trajectory(task.objects, task.init, steps)
+    if observe is not None:
+        run = partly_hidden(run, world.atoms(), observe, Random(seed))
+    text = format_trajectory(run)
+    if any(step.before == step.after for step in run.steps):
         text += f"{ALL_SUCCEEDED}\n"
     yield Trace(text, "<trajectory>", len(steps), world.reaches_goal(task, steps), tuple(notes))

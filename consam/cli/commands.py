@@ -14,7 +14,12 @@ def _trace(p: argparse.ArgumentParser) -> None:
     p.add_argument("problem", metavar="PROBLEM")
     p.add_argument("plan", metavar="PLAN", nargs="?", help="without it, a planner finds one")
     p.add_argument("--walk", type=int, metavar="STEPS", help="take random steps instead")
-    p.add_argument("--seed", type=int, default=0, metavar="S", help="for --walk (default: 0)")
+    p.add_argument(
+        "--observe", type=float, metavar="SHARE", help="list only this share of the atoms, 0 to 1"
+    )
+    p.add_argument(
+        "--seed", type=int, default=0, metavar="S", help="for --walk and --observe (default: 0)"
+    )
     options.planner(p)
     p.add_argument(
         "--timeout",
@@ -69,6 +74,7 @@ def _check(p: argparse.ArgumentParser) -> None:
     p.add_argument(
         "files", metavar="FILE", nargs="*", default=(), help="problems, plans or trajectories"
     )
+    options.partial(p)
     options.given(p)
     options.timeout(p)
 

@@ -44,6 +44,11 @@ def hypotheses(p: argparse.ArgumentParser, real_is_known: bool = False) -> None:
     )
     p.add_argument("--disjunctive", action="store_true", help="antecedents may be CNF formulas")
     p.add_argument(
+        "--uniform",
+        action="store_true",
+        help="no action tests a type, or tests equality outside its precondition's conjuncts",
+    )
+    p.add_argument(
         "--clauses",
         type=int,
         default=None if real_is_known else 1,
@@ -55,7 +60,16 @@ def hypotheses(p: argparse.ArgumentParser, real_is_known: bool = False) -> None:
 def data(p: argparse.ArgumentParser) -> None:
     p.add_argument("trajectories", metavar="TRAJECTORY", nargs="+", help="files or folders")
     p.add_argument("--problems", metavar="DIR", help="where the trajectories' problem files are")
+    partial(p)
     p.set_defaults(progress=True)
+
+
+def partial(p: argparse.ArgumentParser) -> None:
+    p.add_argument(
+        "--partial",
+        action="store_true",
+        help="an atom that a state lists neither as true nor under `not` is unknown",
+    )
 
 
 def promise(p: argparse.ArgumentParser) -> None:

@@ -88,6 +88,8 @@ def _fingerprint(job: Job, describe: Callable[[str | None], list[str]]) -> str:
         # A later option counts only where it is used, so that earlier results keep their keys.
         if s.clauses != 1:
             parts.append({"clauses": s.clauses})
+        if s.uniform:
+            parts.append("uniform")
         if job.compact:
             parts.append("compact")
     text = json.dumps([job.domain.content, *parts], sort_keys=True)

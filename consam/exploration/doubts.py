@@ -12,10 +12,10 @@ from operator import or_
 
 from consam.learning.build import none_of
 from consam.learning.candidates import Candidates, CandidateSet, count_candidates
-from consam.learning.confine import for_all_others, only_in_pattern
-from consam.learning.fitting import check_limits
-from consam.learning.learner import Blameless, version_spaces
+from consam.learning.confine import for_all_others, pattern_test, with_aliases
+from consam.learning.fitting import check_limits, version_spaces
 from consam.learning.projection import Evidence
+from consam.learning.refusals import Blameless
 from consam.learning.rules import VersionSpace
 from consam.learning.scopes import Pattern, Scope, Vocabulary
 from consam.learning.truth_tables import Row
@@ -167,9 +167,8 @@ class PatternDoubts:
                 yield for_all_others(self.vocabulary, scope, none_of(CandidateSet(negations, bit)))
 
     def not_forbidden(self) -> Formula:
-        return only_in_pattern(
-            self.vocabulary, conjoin(disjoin(self.conditions(blame)) for blame in self.blames)
-        )
+        unblamed = conjoin(disjoin(self.conditions(blame)) for blame in self.blames)
+        return conjoin([pattern_test(self.vocabulary), with_aliases(self.vocabulary, unblamed)])
 
 
 class Doubts:

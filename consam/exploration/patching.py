@@ -10,7 +10,8 @@ from consam.exploration.logbook import Difference
 from consam.formats.pddl_writer import format_domain
 from consam.formats.text import Text
 from consam.learning.candidates import as_formula
-from consam.learning.learner import model_from, version_spaces
+from consam.learning.fitting import version_spaces
+from consam.learning.learner import model_from
 from consam.learning.projection import project
 from consam.learning.rules import VersionSpace
 from consam.learning.scopes import Scope, Vocabulary

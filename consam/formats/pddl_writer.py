@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from consam.extensions.remarks import REMARK
 from consam.formats.sexpr import ANY_OBJECT, COSTS
 from consam.reference.logic import (
     TRUE,
@@ -25,9 +26,8 @@ UNOBSERVED = "Never observed, so left out:"
 """Starts the comment that lists the actions that a learned model lacks."""
 
 _ABOUT_ANY_OBJECT = f"""\
-A variable with no type ranges over all objects. In a learned model it guards against objects that
-are declared with no type: the data had none, so the model is safe only where there are none.
-Nothing uses {ANY_OBJECT}. Some tools know the type `object` only from such a declaration."""
+A variable with no type ranges over all objects, and some tools accept one only if a predicate has
+such a parameter. That is why {ANY_OBJECT} is declared. Nothing uses it."""
 
 Tree = str | list["Tree"]
 """Text, or a parenthesised list whose first item stays on the opening line."""
@@ -201,8 +201,8 @@ def _all(parts: list[Tree]) -> Tree:
 
 def _formula(formula: Formula, signature: Signature) -> Tree:
     match formula:
-        case Literal():
-            return str(formula)
+        case Literal(atom):
+            return f"; {atom.args[0]}" if atom.predicate == REMARK else str(formula)
         case And(parts):
             return ["and", *(_formula(part, signature) for part in parts)]
         case Or(parts):
@@ -235,9 +235,23 @@ def _layout(tree: Tree, indent: int, used: int = 0) -> str:
         return tree
     items = [_layout(item, indent + 2) for item in tree]
     flat = f"({' '.join(items)})"
-    if indent + used + len(flat) <= WIDTH and "\n" not in flat:
+    if any(item.startswith(";") for item in items):
+        items = [items[0], *_filled(items[1:], WIDTH - indent - 8)]
+    elif indent + used + len(flat) <= WIDTH and "\n" not in flat:
         return flat
     return "(" + f"\n{' ' * (indent + 2)}".join(items) + ")"
+
+
+def _filled(items: Sequence[str], width: int) -> list[str]:
+    """The short items under one comment share lines."""
+    lines: list[str] = []
+    for item in items:
+        joined = f"{lines[-1]} {item}" if lines else ";"
+        if ";" in joined or "\n" in joined or len(joined) > width:
+            lines.append(item)
+        else:
+            lines[-1] = joined
+    return lines
 
 
 def unobserved_in(model: str) -> list[str]:

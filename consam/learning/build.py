@@ -5,22 +5,34 @@ from dataclasses import dataclass
 from consam.learning.candidates import CandidateSet, as_formula
 from consam.learning.rules import VersionSpace
 from consam.reference.errors import UnexplainedChangeError
-from consam.reference.logic import Formula, Literal, Literals, conjoin, disjoin, negate
+from consam.reference.logic import (
+    TRUE,
+    Formula,
+    Literal,
+    Literals,
+    conjoin,
+    conjuncts,
+    disjoin,
+    negate,
+)
 
 
 @dataclass(frozen=True)
 class SafeAction:
-    """The paper's pre* is the conjunction of `pre` and the guards. `clauses` is ours."""
+    """The paper's pre* is the conjunction of `pre` and the guards. The rest is ours."""
 
     pre: Literals
     guards: dict[Literal, Formula]
     eff: dict[Literal, Formula]
     """The antecedent of each result."""
     clauses: Formula
+    """The longer clauses that always held."""
+    repeats: Formula = TRUE
+    """With `uniform`: no repeated argument lets a possible add undo a delete."""
 
     @property
     def precondition(self) -> Formula:
-        return conjoin([*sorted(self.pre), self.clauses, *self.guards.values()])
+        return conjoin([*sorted(self.pre), self.clauses, *self.guards.values(), self.repeats])
 
 
 def build_safe_action(space: VersionSpace) -> SafeAction:
@@ -31,10 +43,12 @@ def build_safe_action(space: VersionSpace) -> SafeAction:
     eff: dict[Literal, Formula] = {}
     guards: dict[Literal, Formula] = {}
     for literal in sorted(r for r in space.results - pre if pos_ante[r]):
-        possible = pos_ante[literal].disjoint_from(pre)
+        # Algorithm 2 drops each antecedent that has a literal of `pre`, since the rest of it is
+        # possible too. After partial states it may not be, so only the literal is dropped.
+        possible = pos_ante[literal]
         not_ante = none_of(possible)
         if literal in must_be_result:
-            ante = all_of(possible)
+            ante = conjoin(part for part in conjuncts(all_of(possible)) if part not in pre)
             eff[literal] = ante
             if len(possible) > 1:
                 guards[literal] = disjoin([literal, not_ante, ante])

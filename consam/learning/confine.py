@@ -17,14 +17,9 @@ from consam.reference.logic import (
 from consam.reference.model import Effect
 
 
-def only_in_pattern(vocabulary: Vocabulary, formula: Formula) -> Formula:
-    """The call is of this pattern, and the formula holds."""
-    return conjoin(
-        [
-            pattern_test(vocabulary),
-            exists(tuple(vocabulary.aliases), conjoin([_ties(vocabulary), formula])),
-        ]
-    )
+def with_aliases(vocabulary: Vocabulary, formula: Formula) -> Formula:
+    """The arguments have the types of their aliases, and the formula holds of those."""
+    return exists(tuple(vocabulary.aliases), conjoin([_ties(vocabulary), formula]))
 
 
 def for_all_others(vocabulary: Vocabulary, scope: Scope, formula: Formula) -> Formula:
@@ -33,35 +28,29 @@ def for_all_others(vocabulary: Vocabulary, scope: Scope, formula: Formula) -> Fo
 
 
 def confined_effect(
-    vocabulary: Vocabulary,
-    scope: Scope,
-    result: Literal,
-    antecedent: Formula,
-    *,
-    only_pattern: bool,
+    vocabulary: Vocabulary, scope: Scope, result: Literal, antecedent: Formula, calls: Formula
 ) -> Effect:
-    """An effect for every binding of the scope's variables, in this pattern and no other."""
-    tests = [
-        *([] if only_pattern else [pattern_test(vocabulary)]),
-        _ties(vocabulary),
-        _are_others(vocabulary, scope),
-    ]
+    """An effect for every binding of the scope's variables, in the calls that pass the test."""
+    tests = [calls, _ties(vocabulary), _are_others(vocabulary, scope)]
     return Effect(result, conjoin([*tests, antecedent]), (*vocabulary.aliases, *scope.variables))
 
 
-def pattern_test(vocabulary: Vocabulary) -> Formula:
-    """With the ties of the aliases, this holds of exactly the calls of the pattern."""
+def pattern_test(vocabulary: Vocabulary, *, may_repeat: bool = False) -> Formula:
+    """With the ties of the aliases, this holds of exactly the calls of the pattern.
+
+    With `may_repeat`, it also holds where arguments of those types repeat, or are constants.
+    """
     tests: list[Formula] = []
     earlier: list[Variable] = []
     for parameter, term, own in zip(
         vocabulary.parameters, vocabulary.pattern.terms, vocabulary.pattern.types, strict=True
     ):
-        if term == parameter.name:
+        if term != parameter.name:
+            tests.append(equal(parameter.name, term))
+        elif not may_repeat:
             typed = Variable(term, own or parameter.type)
             tests += _differs(vocabulary, typed, earlier)
             earlier.append(typed)
-        else:
-            tests.append(equal(parameter.name, term))
         if own and term.startswith("?"):
             tests += _of_no_subtype(vocabulary, Variable(parameter.name, own))
     return conjoin(tests)

@@ -9,15 +9,46 @@ from consam.learning.candidates import (
     count_candidates,
     count_clauses,
 )
-from consam.learning.projection import Evidence
-from consam.learning.refusals import TooManyCandidates
+from consam.learning.projection import Evidence, Situation
+from consam.learning.refusals import Blameless, TooManyCandidates
 from consam.learning.rules import VersionSpace, apply_rules
-from consam.learning.scopes import Scope
+from consam.learning.scopes import Scope, Vocabulary
 from consam.learning.settings import Settings
+from consam.reference.errors import UnexplainedChangeError
 from consam.reference.logic import Atom, Literal
 
 _LONGEST_COUNTED = 64
 """Counting is quadratic in the size, and so many literals are past the limit already."""
+
+
+class Unexplained(UnexplainedChangeError):
+    def __init__(self, evidence: Evidence, action: str, scope: Scope, space: VersionSpace) -> None:
+        super().__init__(f"{action}: no antecedent tells when {space.unexplained()[0]} results")
+        self.evidence, self.action, self.scope, self.space = evidence, action, scope, space
+
+
+def version_spaces(evidence: Evidence, vocabulary: Vocabulary) -> dict[Scope, VersionSpace]:
+    """One for each scope of a pattern. Together they explain its changes and its failures."""
+    action, settings = vocabulary.pattern.action, evidence.settings
+    spaces = {scope: fit(evidence, action, scope, settings) for scope in vocabulary.scopes.values()}
+
+    def must_succeed(situation: Situation) -> bool:
+        pattern, rows = situation
+        return pattern == vocabulary.pattern and not any(
+            spaces[scope].may_forbid(scope.true_in(row)) for scope, row in rows
+        )
+
+    # A step that changed nothing, where every possible precondition held, did not fail.
+    for situation in filter(must_succeed, evidence.unchanged):
+        for scope, row in situation[1]:
+            evidence.rows[scope].setdefault((row, row), evidence.unchanged[situation])
+            spaces[scope].observe(scope.true_in(row), scope.true_in(row))
+    for scope, space in spaces.items():
+        if space.unexplained():
+            raise Unexplained(evidence, action, scope, space)
+    for situation in filter(must_succeed, evidence.failures):
+        raise Blameless(evidence.failures[situation][1])
+    return spaces
 
 
 def fit(evidence: Evidence, action: str, scope: Scope, settings: Settings) -> VersionSpace:
@@ -40,7 +71,7 @@ def _material(
 ) -> tuple[list[Literal], list[Literal]]:
     """The literals to build antecedents and clauses from, if those would be within the limits.
 
-    An atom with one value in every triplet is fixed by the precondition, and is left out.
+    An atom with one known value in every triplet is fixed by the precondition, and is left out.
     """
 
     def literals(atoms: Sequence[Atom], kind: str, size: int, disjunctive: bool) -> list[Literal]:

@@ -56,8 +56,9 @@ def narrowed(signature: Signature, settings: Settings) -> Settings:
 def lacking_options(settings: Settings) -> Iterator[str]:
     if settings.clauses > 1:
         yield "the paper has no --clauses"
-    if settings.antecedents:
-        yield "the paper has no --antecedents"
+    for option in ("antecedents", "uniform", "partial"):
+        if getattr(settings, option):
+            yield f"the paper has no --{option}"
 
 
 def unsupported_declarations(signature: Signature) -> Iterator[str]:

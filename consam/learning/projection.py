@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from consam.learning.refusals import Unnamed
 from consam.learning.rules import Triplet
-from consam.learning.scopes import Pattern, PatternFinder, Scope, Vocabulary
+from consam.learning.scopes import UNKNOWN, Pattern, PatternFinder, Scope, Vocabulary
 from consam.learning.settings import Settings
 from consam.learning.truth_tables import Row, TruthTables
 from consam.reference.errors import Place
@@ -73,16 +73,27 @@ class Evidence:
             yield Triplet(literals, literals if after == before else scope.true_in(after))
 
     def varying(self, scope: Scope) -> list[Atom]:
-        """The atoms that are true before some triplet and false before another."""
-        columns = zip(*(before for before, _ in self.rows[scope]), strict=True)
-        return [a for a, column in zip(scope.atoms, columns, strict=False) if len(set(column)) > 1]
+        """All but the atoms that are known to have one value before every triplet."""
+        columns = map(set, zip(*(before for before, _ in self.rows[scope]), strict=True))
+        pairs = zip(scope.atoms, columns, strict=False)
+        return [atom for atom, values in pairs if len(values) > 1 or UNKNOWN in values]
+
+    def forget_steps(self) -> None:
+        """The vocabularies stay, so that scopes keep their identity."""
+        for table in (self.observed, self.rows, self.steps, self.failures, self.unchanged):
+            table.clear()
+
+    def note_success(
+        self, vocabulary: Vocabulary, step: Step, changed: Iterable[Atom], objects: Objects
+    ) -> None:
+        self.observed[vocabulary.pattern] = vocabulary
+        self.steps[step.call.action] += 1
+        self._require_names(vocabulary, vocabulary.binding(step.call), step, changed, objects)
 
     def _add_step(self, step: Step, tables: TruthTables) -> None:
-        pattern = self.finder.pattern_of(step.call, tables.objects)
-        vocabulary = self.observed[pattern] = self.vocabulary(pattern)
-        self.steps[pattern.action] += 1
+        vocabulary = self.vocabulary(self.finder.pattern_of(step.call, tables.objects))
         binding, changed = vocabulary.binding(step.call), step.before ^ step.after
-        self._require_names(vocabulary, binding, step, changed, tables.objects)
+        self.note_success(vocabulary, step, changed, tables.objects)
         taken = {*step.call.args, *self.signature.constants}
         for scope, others, rows in tables.project(vocabulary, binding, step, changed):
             if rows not in self.rows[scope] and taken.isdisjoint(others):

@@ -1,8 +1,36 @@
-"""Where the learner stops before it has any version space."""
+"""Where the learner stops. `checkers/diagnosis` turns each of these into advice."""
 
-from consam.reference.errors import LimitError, UnnamedChangeError
-from consam.reference.logic import Atom
-from consam.reference.model import Objects, Step
+from collections.abc import Sequence
+
+from consam.reference.errors import (
+    LimitError,
+    Place,
+    UnexplainedChangeError,
+    UnexplainedFailureError,
+    UnnamedChangeError,
+)
+from consam.reference.logic import Atom, Literal
+from consam.reference.model import Failure, Objects, Step
+
+
+class Blameless(UnexplainedFailureError):
+    def __init__(self, failure: Failure) -> None:
+        cause = f"{failure.call} failed, though every possible precondition held"
+        super().__init__(f"{failure.place}: {cause}", [failure.place])
+        self.failure = failure
+
+
+class NotUniform(UnexplainedChangeError):
+    """Each pattern of arguments has an explanation, and no one schema gives them all."""
+
+    def __init__(self, action: str, places: Sequence[Place], result: Literal | None = None) -> None:
+        what = f"when {result} results" if result else "a change"
+        steps = ", ".join(map(str, places[:12]))
+        super().__init__(
+            f"{action}: no one schema explains {what}, in calls with and without repeated "
+            f"arguments. These steps conflict: {steps}. Leave out --uniform, or raise -n.",
+            places,
+        )
 
 
 class Unnamed(UnnamedChangeError):
@@ -24,3 +52,12 @@ class TooManyCandidates(LimitError):
     def __init__(self, action: str, kind: str, count: str, limit: int, quantified: bool) -> None:
         super().__init__(f"{action} needs {count} candidate {kind}, past the limit of {limit:,}")
         self.action, self.kind, self.quantified = action, kind, quantified
+
+
+class Unbridged(UnexplainedChangeError):
+    """In partial states, an atom would have to be both true and false."""
+
+    def __init__(self, atom: Atom, steps: Sequence[Step]) -> None:
+        lines = [f"no possible effects explain the values of {atom} around these steps:"]
+        lines += [f"  {step.place}: {step.call}" for step in steps[:12]]
+        super().__init__("\n".join(lines), [step.place for step in steps])

@@ -1,4 +1,8 @@
-"""The four inductive rules (Definition 2), for one grounded action."""
+"""The four inductive rules (Definition 2), for one grounded action.
+
+A state is the set of literals that are known to hold in it. In a partial state some atoms have
+neither sign, and a rule then fires only on what is known.
+"""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -35,23 +39,40 @@ class VersionSpace:
         self.pos_fail = failures.all
         self.must_be_result: set[Literal] = set()
         self.pos_ante = dict.fromkeys(results, candidates.all)
+        self._opposite = {literal: ~literal for literal in literals}
+
+    def possible(self, state: Literals) -> Literals:
+        """The literals that are not known to be false. In a complete state, those that hold."""
+        if 2 * len(state) == len(self.literals):
+            return state
+        return self.literals.difference(map(self._opposite.__getitem__, state))
 
     def observe(self, before: Literals, after: Literals) -> None:
         """Apply the four inductive rules to one action triplet."""
-        satisfied = self.candidates.satisfied_in(before)
-        self.pre &= before  # Rule 1, not a precondition
+        possible = self.possible(before)
+        holding = self.candidates.satisfied_in(before)
+        self.pre &= possible  # Rule 1, not a precondition
         self.pos_fail -= self.pos_fail.space.satisfied_in(before)  # Rule 1, for clauses
-        for literal in self.results - after:
-            self.pos_ante[literal] -= satisfied  # Rule 2, not a result
-        for literal in (after - before) & self.results:
+        for literal in self.results - self.possible(after):
+            self.pos_ante[literal] -= holding  # Rule 2, not a result
+        for literal in (after - possible) & self.results:
             self.must_be_result.add(literal)  # Rule 3, must be an effect
-            self.pos_ante[literal] &= satisfied  # Rule 4, not an antecedent
+            self.pos_ante[literal] &= self.candidates.satisfied_in(possible)  # Rule 4
 
     def may_forbid(self, state: Literals) -> bool:
-        """Is some possible precondition false in this state?"""
-        return not self.pre <= state or bool(
-            self.pos_fail & self.pos_fail.space.satisfied_in(state)
-        )
+        """May some possible precondition be false in this state?"""
+        failing = self.pos_fail.space.satisfied_in(self.possible(state))
+        return not self.pre <= state or bool(self.pos_fail & failing)
+
+    def may_cause(self, state: Literals) -> set[Literal]:
+        """The results of which some possible antecedent may hold."""
+        may_hold = self.candidates.satisfied_in(self.possible(state))
+        return {result for result in self.results if self.pos_ante[result] & may_hold}
+
+    def must_cause(self, state: Literals) -> set[Literal]:
+        """The results that were seen, and of which every possible antecedent holds."""
+        holding = self.candidates.satisfied_in(state)
+        return {result for result in self.must_be_result if not self.pos_ante[result] - holding}
 
     def unexplained(self) -> list[Literal]:
         """The results that were seen and have no possible antecedent left."""

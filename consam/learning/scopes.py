@@ -18,6 +18,9 @@ from consam.learning.settings import Settings
 from consam.reference.logic import Atom, Binding, Literal, Literals, Variable, fresh
 from consam.reference.model import Call, Objects, Parameters, Signature
 
+UNKNOWN = 2
+"""In a row of truth values: the atom was not observed."""
+
 MAX_ATOMS = 200_000
 """The most parameter-bound atoms in one pattern, over all of its scopes."""
 
@@ -37,8 +40,8 @@ class PatternFinder:
         self.signature = signature
         # An argument's own type decides which quantifiers reach it, and which atoms can hold of it.
         self.type_matters = {
-            action: [settings.tells_types(action) and len(signature.below(p.type)) > 1 for p in ps]
-            for action, ps in signature.actions.items()
+            action: [_type_matters(action, p.type, signature, settings) for p in parameters]
+            for action, parameters in signature.actions.items()
         }
 
     def pattern_of(self, call: Call, objects: Objects) -> Pattern:
@@ -48,6 +51,16 @@ class PatternFinder:
         pairs = zip(args, self.type_matters[action], strict=True)
         types = [objects[arg] if matters else "" for arg, matters in pairs]
         return Pattern(action, tuple(terms), tuple(types))
+
+
+def _type_matters(action: str, type_: str, signature: Signature, settings: Settings) -> bool:
+    if not settings.tells_types(action) or len(signature.below(type_)) == 1:
+        return False
+    if not settings.uniform:
+        return True
+    places = {place.type for places in signature.predicates.values() for place in places}
+    quantified = signature.below(type_).intersection(settings.variable_types(action, signature))
+    return any(signature.fits(own, place) for own in quantified for place in places)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,16 +80,21 @@ class Scope:
         return frozenset(Literal(a, sign) for a in self.result_atoms for sign in (False, True))
 
     @cached_property
+    def place(self) -> dict[Atom, int]:
+        """Of each atom, in a row."""
+        return {atom: i for i, atom in enumerate(self.atoms)}
+
+    @cached_property
     def term_lists(self) -> list[tuple[str, ...]]:
         return [atom.args for atom in self.atoms]
 
     @cached_property
-    def _signs(self) -> list[tuple[Literal, Literal]]:
-        return [(Literal(atom, False), Literal(atom, True)) for atom in self.atoms]
+    def _signs(self) -> list[tuple[Literal, Literal, None]]:
+        return [(Literal(atom, False), Literal(atom, True), None) for atom in self.atoms]
 
     def true_in(self, row: bytes) -> Literals:
-        """The literals that hold where each atom has the truth value in its place of the row."""
-        return frozenset(map(getitem, self._signs, row))
+        """The literals that are known to hold, where the row has a truth value for each atom."""
+        return frozenset(filter(None, map(getitem, self._signs, row)))
 
     def tuples(self, objects: Objects) -> list[tuple[str, ...]]:
         """The distinct objects that the variables may stand for, arguments not yet left out."""
@@ -119,7 +137,9 @@ class Vocabulary:
         return fresh(name, {*dict(self.parameters), *self.types, *also_taken})
 
     def _scopes(self, settings: Settings) -> Iterator[Scope]:
-        """A scope with no atom counts too: a precondition may forbid its objects."""
+        """A scope with no atom counts too, as a precondition may forbid its objects. With
+        `uniform` it may not.
+        """
         types = settings.variable_types(self.pattern.action, self.signature)
         k = settings.variable_count(self.pattern.action) if types else 0
         atoms = comb(len(types) + k, k) * max(k, 1)
@@ -135,7 +155,9 @@ class Vocabulary:
                     raise TooManyAtoms(
                         f"{self.pattern.action} can name over {MAX_ATOMS:,} atoms, the limit"
                     )
-                yield _scope(variables, options)
+                scope = _scope(variables, options)
+                if not settings.uniform or _can_use_its_variables(scope, settings):
+                    yield scope
 
     def _options(self, variables: Parameters) -> dict[str, list[list[str]]]:
         """For each place of each predicate, the terms that fit."""
@@ -170,3 +192,11 @@ def _scope(variables: Parameters, options: Mapping[str, list[list[str]]]) -> Sco
         return sorted(used, key=types.__getitem__) == list(types)
 
     return Scope(variables, tuple(atoms), frozenset(filter(is_result, atoms)))
+
+
+def _can_use_its_variables(scope: Scope, settings: Settings) -> bool:
+    """In one literal; or, where preconditions have longer clauses, in several."""
+    if scope.result_atoms or not scope.variables:
+        return True
+    used = {term for atom in scope.atoms for term in atom.args}
+    return settings.clauses > 1 and used.issuperset(dict(scope.variables))

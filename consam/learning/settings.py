@@ -23,9 +23,12 @@ class Settings:
     """For some actions, the only predicates that their antecedents use."""
     clauses: int = 1
     """The most literals in a clause of a precondition. Equalities are free."""
-
+    uniform: bool = False
+    """Each action is one plain schema: no type is tested, and equality only in a precondition."""
     silent_failures: bool = False
     """A step that changes nothing may have failed."""
+    partial: bool = False
+    """A state lists the literals that are known, and any other atom is unknown."""
 
     @property
     def quantifies(self) -> bool:
@@ -48,8 +51,11 @@ class Settings:
         shape = "a CNF formula" if self.disjunctive else "a conjunction"
         parts = "literals" if self.clauses == 1 else f"clauses of at most {self.clauses} literals"
         failed = "is marked or changes nothing" if self.silent_failures else "is marked"
+        seen = "states are fully observed"
+        if self.partial:
+            seen = "states are partial, but each literal that they list is right"
         promises = [
-            f"states are fully observed, actions are deterministic, and any failed step {failed}",
+            f"{seen}, actions are deterministic, and any failed step {failed}",
             f"preconditions are conjunctions of {parts}, universally quantified or not",
             f"each result has one antecedent, {shape} of at most n = {counted(self.n, 'literal')}",
             f"a literal lies under at most k = {counted(self.k, 'quantified variable')}; "
@@ -59,10 +65,16 @@ class Settings:
             promises.append(f"{action} quantifies only over: {listed(types)}")
         for action, used in sorted(self.antecedents.items()):
             promises.append(f"the antecedents of {action} use only: {listed(used)}")
-        if self.k == 0:
+        if self.uniform:
+            promises += [
+                "each term fits its predicate, each quantified variable is used, and no type is "
+                "tested",
+                "equality appears only as a conjunct of a precondition",
+            ]
+        elif self.k == 0:
             promises.append(
-                "an action that quantifies over nothing tests no type, and its terms fit their "
-                "places"
+                "in an action that quantifies over nothing, each term fits its predicate and no "
+                "type is tested"
             )
         return [
             *promises,

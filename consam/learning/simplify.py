@@ -24,16 +24,18 @@ def clauses_of(formula: Formula) -> list[Clause]:
     raise TypeError(f"not quantifier-free: {formula}")
 
 
-def simplify(clauses: Iterable[Clause], given: Iterable[Clause] = ()) -> list[Clause]:
-    """Fewer and shorter clauses that say the same wherever the `given` ones hold.
+def simplify(clauses: Iterable[Clause], given: Iterable[Clause] = ()) -> dict[Clause, Clause]:
+    """Fewer and shorter clauses that say the same wherever the `given` ones hold, each with the
+    clause that it came from.
 
     A clause goes if it extends another. It loses a literal if, with that literal negated,
     it would extend another.
     """
     known, clauses = set(given), list(clauses)
     if frozenset() in clauses:
-        return [frozenset()]
-    pool = in_order(known.union(clauses))
+        return {frozenset(): frozenset()}
+    originals = in_order(known.union(clauses))
+    pool = list(originals)
     having: dict[Literal, int] = defaultdict(int)  # a bit for each clause of the pool
     for position, clause in enumerate(pool):
         for literal in clause:
@@ -54,7 +56,8 @@ def simplify(clauses: Iterable[Clause], given: Iterable[Clause] = ()) -> list[Cl
             for other in _positions(resolvable):
                 pool[other] -= {opposite}
                 queue.appendleft(other)
-    return in_order({pool[position] for position in _positions(alive)} - known)
+    origins = {pool[position]: originals[position] for position in _positions(alive)}
+    return {clause: origins[clause] for clause in in_order(origins.keys() - known)}
 
 
 def in_order(clauses: Iterable[Clause]) -> list[Clause]:

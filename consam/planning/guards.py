@@ -7,6 +7,7 @@ Leaving guards out only ever permits more, whoever wrote the domain.
 
 from collections.abc import Callable, Collection
 from dataclasses import replace
+from typing import NamedTuple
 
 from consam.learning.shapes import is_constant_in_a_pattern, is_frame
 from consam.reference.logic import (
@@ -23,20 +24,31 @@ from consam.reference.logic import (
     forall,
     predicates_in,
 )
-from consam.reference.model import Action, Domain
-
-Guard = tuple[str, tuple[int, ...]]
-"""An action, and the path to a part of its precondition."""
+from consam.reference.model import Action, Domain, Parameters, Step
+from consam.reference.semantics import World
 
 
-def guards_of(action: Action) -> list[Guard]:
+class Guard(NamedTuple):
+    action: str
+    path: tuple[int, ...]
+    """To a part of its precondition."""
+    formula: Formula
+    variables: Parameters
+    """Those that are quantified around it."""
+
+    def __hash__(self) -> int:
+        return hash(self.path)
+
+
+def guards_of(action: Action, literals: bool = False) -> list[Guard]:
+    """With `literals`, the plain literals of the precondition count as guards too."""
     found: list[Guard] = []
 
-    def note(path: tuple[int, ...]) -> bool:
-        found.append((action.name, path))
+    def note(guard: Guard) -> bool:
+        found.append(guard)
         return False
 
-    _prune(action.precondition, note)
+    _Pruning(action.name, note, literals).of(action.precondition)
     return found
 
 
@@ -44,39 +56,64 @@ def count_guards(domain: Domain) -> int:
     return sum(len(guards_of(action)) for action in domain.actions.values())
 
 
-def keep_only(action: Action, kept: Collection[Guard]) -> Action:
-    precondition = _prune(action.precondition, lambda path: (action.name, path) in kept)
-    return replace(action, precondition=precondition)
+def keep_only(action: Action, kept: Collection[Guard], literals: bool = False) -> Action:
+    pruning = _Pruning(action.name, kept.__contains__, literals)
+    return replace(action, precondition=pruning.of(action.precondition))
 
 
-def with_guards(domain: Domain, kept: Collection[Guard]) -> Domain:
-    return replace(domain, actions={n: keep_only(a, kept) for n, a in domain.actions.items()})
+def with_guards(domain: Domain, kept: Collection[Guard], literals: bool = False) -> Domain:
+    actions = {name: keep_only(action, kept, literals) for name, action in domain.actions.items()}
+    return replace(domain, actions=actions)
 
 
-def _prune(
-    formula: Formula,
-    keep: Callable[[tuple[int, ...]], bool],
-    path: tuple[int, ...] = (),
-    quantified: bool = False,
-) -> Formula:
-    if is_constant_in_a_pattern(formula):
-        return formula
-    if isinstance(formula, Forall) and not predicates_in(formula):
-        return formula if keep(path) else TRUE
-    match formula:
-        case And(parts):
-            return conjoin([_prune(p, keep, (*path, i), quantified) for i, p in enumerate(parts)])
-        case Forall(variables, body):
-            return forall(variables, _prune(body, keep, path, True))
-        case Exists(variables, body) if not quantified:
-            return exists(variables, _prune(body, keep, path))
-        case Or(parts) if is_frame(formula, quantified):
-            return disjoin(
-                [
-                    p if isinstance(p, Literal) else _prune(p, keep, (*path, i), quantified)
-                    for i, p in enumerate(parts)
-                ]
-            )
-        case Literal() if not quantified:
+def false_among(
+    guards: list[Guard], action: Action, world: World, step: Step, literals: bool = False
+) -> list[Guard]:
+    """Those that alone forbid the step. By halving, since few of thousands may be false."""
+    relaxed = keep_only(action, set(guards), literals)
+    if not guards or world.permits(relaxed, step.call.args, step.before):
+        return []
+    if not (middle := len(guards) // 2):
+        return guards
+    halves = guards[:middle], guards[middle:]
+    return [g for half in halves for g in false_among(half, action, world, step, literals)]
+
+
+class _Pruning(NamedTuple):
+    action: str
+    keep: Callable[[Guard], bool]
+    literals: bool
+
+    def of(
+        self,
+        formula: Formula,
+        path: tuple[int, ...] = (),
+        bound: Parameters = (),
+        in_choice: bool = False,
+    ) -> Formula:
+        """`in_choice` is true inside a choice of pattern, whose tests must stay."""
+        is_plain_literal = isinstance(formula, Literal) and not bound
+        if is_plain_literal and self.literals and (predicates_in(formula) or not in_choice):
+            return self._if_kept(formula, path, bound)
+        if is_plain_literal or is_constant_in_a_pattern(formula):
             return formula
-    return formula if keep(path) else TRUE
+        match formula:
+            case And(parts):
+                return conjoin(
+                    [self.of(p, (*path, i), bound, in_choice) for i, p in enumerate(parts)]
+                )
+            case Forall(variables, body) if predicates_in(body):
+                return forall(variables, self.of(body, path, bound + variables))
+            case Exists(variables, body) if not bound:
+                return exists(variables, self.of(body, path, in_choice=True))
+            case Or(parts) if is_frame(formula, bool(bound)):
+                return disjoin(
+                    [
+                        p if isinstance(p, Literal) else self.of(p, (*path, i), bound, True)
+                        for i, p in enumerate(parts)
+                    ]
+                )
+        return self._if_kept(formula, path, bound)
+
+    def _if_kept(self, formula: Formula, path: tuple[int, ...], bound: Parameters) -> Formula:
+        return formula if self.keep(Guard(self.action, path, formula, bound)) else TRUE

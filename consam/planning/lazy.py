@@ -1,7 +1,7 @@
 """Plan without the guards, replay with them, put back those that the plan broke, and repeat."""
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,11 +10,11 @@ from consam.formats.faults import Note
 from consam.formats.plans import format_plan
 from consam.planning.anchors import anchor_guards
 from consam.planning.fast_downward import SEARCHES
-from consam.planning.guards import Guard, count_guards, guards_of, keep_only, with_guards
+from consam.planning.guards import Guard, count_guards, false_among, guards_of, with_guards
 from consam.planning.narrow import search_if_narrow
 from consam.planning.planners import Planner, Status, solves
 from consam.reference.errors import counted
-from consam.reference.model import Action, Call, Domain, Problem, State
+from consam.reference.model import Call, Domain, Problem
 from consam.reference.semantics import World
 from consam.system.bounded import MEMORY
 from consam.system.deadline import Deadline
@@ -40,6 +40,8 @@ class PlanReport:
     seconds: float = 0
     detail: str = ""
     warnings: tuple[Note, ...] = ()
+    blocked_by: tuple[str, ...] = ()
+    """If there is no plan: a sentence for each learned condition that stands in the way."""
 
     @property
     def solved(self) -> bool:
@@ -58,7 +60,9 @@ class PlanReport:
             return (
                 f"{format_plan(self.calls)}; solved: {counted(len(self.calls), 'step')}, {effort}"
             )
-        return f"{self.status}: {self.detail or effort}"
+        return "\n".join(
+            [f"{self.status}: {self.detail or effort}", *(f"  - {b}" for b in self.blocked_by)]
+        )
 
     __repr__ = __str__
 
@@ -70,6 +74,7 @@ class PlanReport:
             "guards": self.guards,
             "seconds": round(self.seconds, 3),
             "detail": self.detail,
+            "blocked_by": list(self.blocked_by),
             "warnings": [warning._asdict() for warning in self.warnings],
         }
 
@@ -121,21 +126,10 @@ def _broken(
     domain: Domain, relaxed: Domain, problem: Problem, plan: Sequence[Call], kept: set[Guard]
 ) -> set[Guard]:
     """The guards that the plan breaks. Where no single one is to blame, all of the action's."""
-    world, broken = World(domain.signature, problem.objects), set()
-    for state, (name, args), _, _ in world.run(relaxed, plan, problem.init):
-        if not world.permits(action := domain.actions[name], args, state):
+    world, broken = World(domain.signature, problem.objects), set[Guard]()
+    for step in world.run(relaxed, plan, problem.init):
+        action = domain.actions[step.call.action]
+        if not world.permits(action, step.call.args, step.before):
             left_out = [guard for guard in guards_of(action) if guard not in kept]
-            broken |= {*_false_among(left_out, action, world, args, state)} or {*left_out}
+            broken.update(false_among(left_out, action, world, step) or left_out)
     return broken
-
-
-def _false_among(
-    guards: list[Guard], action: Action, world: World, args: tuple[str, ...], state: State
-) -> Iterator[Guard]:
-    """By halving, since an action may have thousands of which few are false."""
-    if guards and not world.permits(keep_only(action, set(guards)), args, state):
-        if middle := len(guards) // 2:
-            for half in (guards[:middle], guards[middle:]):
-                yield from _false_among(half, action, world, args, state)
-        else:
-            yield guards[0]

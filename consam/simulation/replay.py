@@ -3,8 +3,10 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from consam.reference.model import Domain, Trajectory
-from consam.reference.semantics import World
+from consam.extensions.partial import as_fact, as_literal, surely
+from consam.reference.logic import Binding, Formula, Literal, negate
+from consam.reference.model import Action, Call, Domain, State, Step, Trajectory
+from consam.reference.semantics import World, bind
 
 
 @dataclass
@@ -14,29 +16,84 @@ class Replay:
     steps: int = 0
     forbidden: list[str] = field(default_factory=list)
     wrong: list[str] = field(default_factory=list)
+    contradicted: set[str] = field(default_factory=set)
+    """The actions of the wrong steps."""
 
     @property
     def exact(self) -> bool:
         return not self.forbidden and not self.wrong
 
 
+class _Judge:
+    """Holds a model against complete states."""
+
+    def __init__(self, world: World) -> None:
+        self.world = world
+
+    def permits(self, action: Action, call: Call, state: State) -> bool | None:
+        return self.world.permits(action, call.args, state)
+
+    def mispredicted(self, action: Action, step: Step) -> list[Literal]:
+        """What was seen after the step, and the model denies."""
+        predicted = self.world.successor(action, step.call.args, step.before)
+        return [Literal(atom, atom in step.after) for atom in sorted(predicted ^ step.after)]
+
+
+class _PartialJudge(_Judge):
+    """Says only what follows whatever the unknown atoms are."""
+
+    def permits(self, action: Action, call: Call, state: State) -> bool | None:
+        if not all(map(self.world.has_type, call.args, dict(action.parameters).values())):
+            return False
+        return self._truth(action.precondition, state, bind(action, call.args))
+
+    def mispredicted(self, action: Action, step: Step) -> list[Literal]:
+        fired, possible = set[Literal](), set[Literal]()
+        for effect in action.effects:
+            for binding in self.world.bindings(effect.variables, bind(action, step.call.args)):
+                if (fires := self._truth(effect.antecedent, step.before, binding)) is not False:
+                    possible.add(effect.result.bind(binding))
+                if fires:
+                    fired.add(effect.result.bind(binding))
+
+        def is_predicted(literal: Literal) -> bool:
+            if literal in fired and (literal.positive or ~literal not in possible):
+                return True
+            return as_fact(literal) in step.before and ~literal not in possible
+
+        return sorted(seen for seen in map(as_literal, step.after) if is_predicted(~seen))
+
+    def _truth(self, formula: Formula, state: State, binding: Binding) -> bool | None:
+        if self.world.holds(surely(formula), state, binding):
+            return True
+        return False if self.world.holds(surely(negate(formula)), state, binding) else None
+
+
 def replay_steps(
-    domain: Domain, trajectories: Iterable[Trajectory], silent_failures: bool = False
+    domain: Domain,
+    trajectories: Iterable[Trajectory],
+    silent_failures: bool = False,
+    partial: bool = False,
 ) -> Replay:
     """With `silent_failures`, a domain may forbid a step that changes nothing."""
     replay = Replay()
     for trajectory in trajectories:
-        world = World(domain.signature, trajectory.objects)
-        for before, call, after, place in trajectory.steps:
-            replay.steps += 1
-            if (outcome := world.outcome(domain, call, before)) is None:
+        judge = (_PartialJudge if partial else _Judge)(World(domain.signature, trajectory.objects))
+        replay.steps += len(trajectory.steps) + len(trajectory.failures)
+        for step in trajectory.steps:
+            before, call, after, place = step
+            action = domain.actions.get(call.action)
+            if action is None or (permitted := judge.permits(action, call, before)) is False:
                 if not (silent_failures and before == after):
                     replay.forbidden.append(f"{place}: {call}")
-            elif outcome != after:
-                atoms = " ".join(map(str, sorted(outcome ^ after)))
-                replay.wrong.append(f"{place}: {call} on {atoms}")
+            elif permitted and (seen := judge.mispredicted(action, step)):
+                predicted, shown = (" ".join(map(str, ls)) for ls in ([~s for s in seen], seen))
+                replay.wrong.append(
+                    f"{place}: {call} is predicted to give {predicted}, but gave {shown}"
+                )
+                replay.contradicted.add(call.action)
         for state, call, place, _ in trajectory.failures:
-            replay.steps += 1
-            if world.outcome(domain, call, state) is not None:
+            if (action := domain.actions.get(call.action)) and judge.permits(action, call, state):
                 replay.wrong.append(f"{place}: {call} failed, and the model permits it")
+                replay.contradicted.add(call.action)
     return replay

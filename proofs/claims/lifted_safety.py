@@ -10,12 +10,15 @@ from itertools import product
 from random import Random
 
 from consam.checkers.conformance.generation.wide import wide_domain
+from consam.extensions.remarks import without_remarks
 from consam.formats.pddl_reader import read_domain
 from consam.formats.text import Text
-from consam.learning.learner import learn, lift
+from consam.learning.learner import learn
+from consam.learning.lifting import lift
 from consam.learning.settings import Settings
 from consam.proofs.support.any_domain import Promise, Question, question
 from consam.proofs.support.claim import Claim
+from consam.proofs.support.edited import Edits, edited
 from consam.proofs.support.solvers import is_unsatisfiable, z3_says
 from consam.reference.errors import counted
 from consam.reference.model import Action, Signature, Trajectory
@@ -38,6 +41,11 @@ SIGNATURES = {
     ),
     "a relation": "(:types s) (:predicates (p ?a ?b - s)) (:action a :parameters (?x - s))",
 }
+WITH_REPEATS = {
+    "three arguments": "(:predicates (p ?a)) (:action a :parameters (?x ?y ?z))",
+    "a constant as an argument": "(:constants c) (:predicates (p ?a)) (:action a :parameters (?x))",
+}
+"""Signatures that are tried only with --uniform, where the patterns share what they learn."""
 ActionLearner = Callable[[Signature, Sequence[Trajectory], Settings], Action]
 
 
@@ -45,7 +53,7 @@ def signature_of(declarations: str) -> Signature:
     return read_domain(Text(f"(define (domain small) {declarations})")).signature
 
 
-def promises(signature: Signature) -> Iterator[Settings]:
+def promises(signature: Signature, uniform: bool) -> Iterator[Settings]:
     """Every combination of the options, less those in which one has no effect."""
     some_type = [*signature.types, "object"][0]
     for n, k, universal, listed, disjunctive, clauses in product(
@@ -59,6 +67,7 @@ def promises(signature: Signature) -> Iterator[Settings]:
                 bool(disjunctive),
                 {"a": ["p"]} if listed else {},
                 clauses,
+                uniform,
             )
 
 
@@ -85,7 +94,7 @@ def ask(
 ) -> Question:
     s = settings
     promise = Promise(
-        s.n, s.k, s.universal.get("a"), s.antecedents.get("a"), s.disjunctive, s.clauses
+        s.n, s.k, s.universal.get("a"), s.antecedents.get("a"), s.disjunctive, s.clauses, s.uniform
     )
     return question(signature, promise, data, learner(signature, data, settings), OBJECTS)
 
@@ -98,11 +107,22 @@ def _drops_idle_scopes(
     signature: Signature, data: Sequence[Trajectory], settings: Settings
 ) -> Action:
     parts = learn(signature, data, settings).parts["a"]
-    kept = {
-        c: {s: a for s, a in scopes.items() if s.result_atoms or not s.variables}
-        for c, scopes in parts.items()
-    }
-    return lift("a", signature, kept)
+    kept = [
+        p._replace(scopes={s: a for s, a in p.scopes.items() if s.result_atoms or not s.variables})
+        for p in parts
+    ]
+    action = lift("a", signature, kept)
+    return replace(action, precondition=without_remarks(action.precondition))
+
+
+def _edited_schema(edits: Edits) -> ActionLearner:
+    def learner(signature: Signature, data: Sequence[Trajectory], settings: Settings) -> Action:
+        module = edited(edits, "learning", "uniform", "learner")
+        module.replay_samples = lambda *_: None
+        action: Action = module.learn(signature, data, settings).domain.actions["a"]
+        return action
+
+    return learner
 
 
 class _BlindToTypes(Settings):
@@ -134,12 +154,22 @@ CONTROLS: dict[str, tuple[ActionLearner, str, Settings]] = {
         "loose atoms",
         Settings(1, 1, {"a": []}),
     ),
+    "with --uniform, no guard for arguments that repeat": (
+        _edited_schema({"repeats=conjoin(self._repeat_guards(scope, safe))": "repeats=TRUE"}),
+        "three arguments",
+        Settings(0, 0, uniform=True),
+    ),
+    "with --uniform, no equality in the precondition": (
+        _edited_schema({"may_repeat=True), *self.equalities]": "may_repeat=True)]"}),
+        "three arguments",
+        Settings(0, 0, uniform=True),
+    ),
     "clauses ignored": (_ignores_clauses, "untyped", Settings(0, 0, clauses=2)),
 }
 
 
 def is_refuted(learner: ActionLearner, name: str, settings: Settings) -> bool:
-    signature = signature_of(SIGNATURES[name])
+    signature = signature_of((SIGNATURES | WITH_REPEATS)[name])
     data_sets = (draw_data(Random(seed), signature, settings) for seed in range(100))
     return any(
         z3_says(ask(learner, signature, data, settings).unsafe) == "sat" for data in data_sets
@@ -148,9 +178,10 @@ def is_refuted(learner: ActionLearner, name: str, settings: Settings) -> bool:
 
 def check(thorough: bool) -> list[Claim]:
     rounds, queries, failures = 4 if thorough else 1, 0, []
-    for name, declarations in SIGNATURES.items():
+    for name, declarations in (SIGNATURES | WITH_REPEATS).items():
         signature = signature_of(declarations)
-        options = list(promises(signature))
+        options = [] if name in WITH_REPEATS else list(promises(signature, uniform=False))
+        options += [s for s in promises(signature, uniform=True) if thorough or s.k < 2]
         for (i, settings), seed in product(enumerate(options), range(rounds)):
             data = draw_data(Random(f"{name}-{i}-{seed}"), signature, settings)
             explained, unsafe = ask(general, signature, data, settings)

@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import combinations, combinations_with_replacement, product
 from typing import NamedTuple
 
-from consam.proofs.support.circuit import Circuit, both, every, implies, no, some
+from consam.proofs.support.circuit import YES, Circuit, both, every, implies, no, some
 from consam.proofs.support.scene import Scene
 from consam.reference.logic import Atom, Binding, Literal, Variable, equal
 from consam.reference.model import Action, Parameters, Signature, Trajectory
@@ -24,6 +24,7 @@ class Promise(NamedTuple):
     antecedents: Collection[str] | None = None
     disjunctive: bool = False
     clauses: int = 1
+    uniform: bool = False
     paper: bool = False
     """The paper's narrower class: no test of equality or type, at most one variable of a type,
     and each variable of a precondition in its literal."""
@@ -65,7 +66,9 @@ class AnyAction:
     ) -> None:
         self.signature, self.parameters = signature, parameters
         self.promise, self.circuit = promise, circuit
-        self.typed = promise.k > 0 or bool(promise.universal)  # 7
+        self.typed = (promise.k > 0 or bool(promise.universal)) and not promise.uniform  # 7
+        self.equalities = self._select(self._equalities(()) if promise.uniform else ())
+        """Conjuncts of the precondition. With `uniform`, equality is tested nowhere else."""
         self.clauses = [self._clause(variables) for variables in self._quantifiers()]
         self.effects = [
             self._effect(variables, literal)
@@ -99,15 +102,16 @@ class AnyAction:
             for sign in (True, False)
         ]
 
+    def _equalities(self, variables: Parameters) -> list[Literal]:
+        pairs = combinations([*dict(self.parameters + variables), *self.signature.constants], 2)
+        return [Literal(equal(a, b).atom, sign) for a, b in pairs for sign in (True, False)]
+
     def _tests(self, variables: Parameters) -> _Selection:
         """Tests of equality and of types, which count for nothing."""
-        if self.promise.paper:
+        if self.promise.paper or self.promise.uniform:
             return {}
         terms = list(dict(self.parameters + variables))
-        pairs = combinations([*terms, *self.signature.constants], 2)
-        tests: list[Literal | _IsA] = [
-            Literal(equal(a, b).atom, sign) for a, b in pairs for sign in (True, False)
-        ]
+        tests: list[Literal | _IsA] = list(self._equalities(variables))
         tests += [
             _IsA(*test)
             for test in product(terms, self.signature.types, (True, False))
@@ -127,6 +131,14 @@ class AnyAction:
         )
         self.circuit.require(self.circuit.at_most(self.promise.clauses, list(literals.values())))
         present = some(literals.values()) if self.promise.paper else self.circuit.bit()
+        if self.promise.uniform:  # each variable is used
+            for variable in variables:
+                using = (
+                    b
+                    for p, b in literals.items()
+                    if isinstance(p, Literal) and _uses_all(p, (variable,))
+                )
+                present = both(present, some(using))
         return _Clause(present, variables, literals | self._tests(variables))
 
     def _effect(self, variables: Parameters, result: Literal) -> _Effect:
@@ -144,11 +156,12 @@ class AnyAction:
         return _Effect(self.circuit.bit(), variables, result, self._tests(variables), antecedent)
 
     def permits(self, scene: Scene, binding: Binding) -> str:
-        return every(
+        clauses = every(
             implies(both(clause.present, typed), _any(clause.parts, scene, inner))
             for clause in self.clauses
             for typed, inner in scene.bindings(clause.variables, binding)
         )
+        return both(clauses, _all(self.equalities, scene, binding))
 
     def causes(self, scene: Scene, binding: Binding) -> tuple[dict[Literal, list[str]], str]:
         """When each grounded result comes about; and that the action behaves here as promised."""
@@ -167,6 +180,8 @@ class AnyAction:
                     holds = _all(effect.antecedent[0], scene, inner)
                 aimed[effect.result.bind(inner)].append(aims)
                 fired[effect.result.bind(inner)].append(self.circuit.named(both(aims, holds)))
+        if self.promise.n == 0 and not self.promise.paper:
+            return fired, YES  # effects that meet then always do so, and the add always wins
         one_antecedent = every(self.circuit.at_most(1, effects) for effects in aimed.values())  # 3
         apart = every(
             no(both(some(adds), some(fired.get(~r, ())))) for r, adds in fired.items() if r.positive

@@ -94,3 +94,14 @@ def test_a_rival_that_goes_past_the_promise_says_so():
     assert "goes past the promise" in str(report)
     plain = audit_model(real, observe(real, "r"), Settings(1, 0))
     assert plain.rivals and not plain.past_promise and "past the promise" not in str(plain)
+
+
+def test_contradictions_come_before_doubts_and_say_what_was_predicted_and_seen():
+    second = "(:action b :parameters () :effect (r))"
+    suspect = action("(q)").replace("(:action a", f"{second}\n(:action a")
+    data = "((:init (p)) (operator: (b)) (:state (p) (r)) (operator: (a)) (:state (r) (q)))"
+    lines = str(consam.audit(suspect, data, n=0)).splitlines()
+    assert lines[0].startswith("CONTRADICTED")
+    assert lines[1].endswith("(a) is predicted to give (p), but gave (not (p))")
+    assert lines[2].startswith("a: CONTRADICTED") and lines[3].startswith("b: IN DOUBT")
+    assert "--reachable" in lines[-2]

@@ -1,5 +1,7 @@
 """The corners of the guarantee: idle types, loose atoms, narrowed promises, and clauses."""
 
+from itertools import pairwise
+
 import pytest
 
 import consam
@@ -74,3 +76,16 @@ def test_an_implication_needs_clauses_and_the_data_do_not_show_it():
     assert prove_safe(result, real).safe and prove_safe(real, result).safe
     assert audit_model(real, data, Settings(0, 1, clauses=2)).justified
     assert not audit_model(learned(real, data, 0, 1), data, Settings(0, 1, clauses=2)).justified
+
+
+def test_the_learned_file_says_where_each_part_comes_from():
+    real = action("(when (p) (q))", "(r)", "?x ?y")
+    data = "((:init (p) (r)) (operator: (a o1 o2)) (:state (p) (q) (r)))"
+    idle = "((:init (r) (q)) (operator: (a o1 o2)) (:state (q) (r)))\n"
+    model = consam.learn(real, [data, idle + "; Every step above succeeded."], n=1, k=0)
+    lines = [line.strip() for line in model.pddl.splitlines()]
+    following = dict(pairwise(lines))
+    assert following["; Held before every observed step (Rule 1)."] == "(r)"
+    assert "(q)" in following["; Guard: it is ambiguous under which condition the action adds (q)."]
+    assert any(k.startswith("; Arguments") and v == "(not (= ?y ?x))" for k, v in following.items())
+    assert str(model).splitlines()[-1].startswith("Next: `consam plan")

@@ -22,9 +22,9 @@ def test_meaning_is_preserved(chance):
         ]
 
     original, given = clauses(9), clauses(2)
-    assert models(simplify(original, given) + given) == models(original + given)
+    assert models([*simplify(original, given), *given]) == models(original + given)
 
 
 def test_subsumed_clauses_and_false_literals_go():
     clauses = [frozenset(c) for c in ({A}, {A, B}, {~A, B, C})]
-    assert simplify(clauses) == [{A}, {B, C}]
+    assert list(simplify(clauses)) == [{A}, {B, C}]

@@ -253,3 +253,27 @@ def test_a_model_with_few_states_is_searched_when_the_planner_stalls(monkeypatch
     task = read_task(consam.Text(action("(and (p) (when (p) (q)))")), task)
     report = plan_lazily(*task, Planner(), 60)
     assert (report.status, len(report.calls)) == (status, 2 if status == "solved" else 0)
+
+
+@pytest.mark.parametrize(
+    ("precondition", "named", "remedy"),
+    [
+        ("(forall (?v - t) (or (p ?v) (not (s ?v))))", "(s o) is true", "--universal a="),
+        ("(or (p ?x) (q))", "(or (p ?x) (q))", "--antecedents a="),
+        ("(and (s ?x) (not (r)))", "(not (r))", "Record a step of a"),
+        ("(and (s ?x) (q))", "(q) is false", "Record a step of a"),
+        ("(forall (?v - t) (= ?v ?x))", "further object of type t", "--uniform"),
+    ],
+)
+def test_a_task_with_no_plan_names_the_one_condition_in_the_way(precondition, named, remedy):
+    declarations = "(:types t) (:predicates (p ?a - t) (s ?a - t) (q) (r) (done))"
+    model = action("(done)", precondition, "?x - t", declarations)
+    task = "(define (problem x) (:domain d) (:objects o z - t) (:init (s o) (r)) (:goal {}))"
+    (sentence,) = consam.plan(model, task.format("(done)")).as_json()["blocked_by"]
+    assert named in sentence and remedy in sentence and "Step 1" in sentence
+
+
+def test_a_goal_that_no_effect_achieves_is_named():
+    task = "(define (problem x) (:domain d) (:init) (:goal (and (p) (q))))"
+    (sentence,) = consam.plan(action("(p)"), task).blocked_by
+    assert "do not achieve (q)" in sentence

@@ -11,6 +11,7 @@ from consam.learning import (
     confine,
     fitting,
     learner,
+    lifting,
     projection,
     rules,
     scopes,
@@ -83,17 +84,17 @@ MISTAKES = {
         "reproduces",
     ),
     "no Rule 1": Mistake(
-        _OBSERVE, "self.pre &= before", "pass", "rule-1-drops-a-precondition", "reproduces"
+        _OBSERVE, "self.pre &= possible", "pass", "rule-1-drops-a-precondition", "reproduces"
     ),
     "Rule 1 keeps the last state": Mistake(
-        _OBSERVE, "pre &= before", "pre = before", "later-steps-count", "reproduces"
+        _OBSERVE, "pre &= possible", "pre = before", "later-steps-count", "reproduces"
     ),
     "no Rule 2": Mistake(
-        _OBSERVE, "self.pos_ante[literal] -= satisfied", "pass", "rule-2-not-a-result", "reproduces"
+        _OBSERVE, "self.pos_ante[literal] -= holding", "pass", "rule-2-not-a-result", "reproduces"
     ),
     "Rule 2 on results that held already": Mistake(
         _OBSERVE,
-        "self.results - after",
+        "self.results - self.possible(after)",
         "self.results - (after - before)",
         "guard-for-an-unseen-delete",
         "safe",
@@ -102,11 +103,11 @@ MISTAKES = {
         _OBSERVE, "self.must_be_result.add(literal)", "pass", "rule-3-add", "reproduces"
     ),
     "Rule 3 on all that holds afterwards": Mistake(
-        _OBSERVE, "(after - before) &", "after &", "rule-2-not-a-result", "justified"
+        _OBSERVE, "(after - possible) &", "after &", "rule-2-not-a-result", "justified"
     ),
     "no Rule 4": Mistake(
         _OBSERVE,
-        "self.pos_ante[literal] &= satisfied",
+        "self.pos_ante[literal] &= self.candidates.satisfied_in(possible)",
         "pass",
         "rule-4-not-an-antecedent",
         "reproduces",
@@ -147,28 +148,28 @@ MISTAKES = {
         "reproduces",
     ),
     "unseen equality patterns are permitted": Mistake(
-        confine.only_in_pattern,
+        learner.model_from,
         "pattern_test(vocabulary),",
-        "",
+        "pattern_test(vocabulary, may_repeat=True),",
         "repeated-arguments-unseen",
         "safe",
     ),
     "a universal effect reaches the arguments too": Mistake(
         confine.confined_effect,
-        "_are_others(vocabulary, scope),",
-        "",
+        ", _are_others(vocabulary, scope)]",
+        "]",
         "two-equal-variables",
         "reproduces",
     ),
     "no universal preconditions": Mistake(
-        learner.lift,
-        "required.append(",
-        "scope.variables or required.append(",
+        lifting._requirements,
+        "in scopes.items():",
+        "in list(scopes.items())[:1]:",
         "universal-precondition",
         "safe",
     ),
     "the effects are reset for each variable": Mistake(
-        learner.lift, "eff += [", "eff = [", "variables-of-two-types", "reproduces"
+        lifting.lift, "eff += [", "eff = [", "variables-of-two-types", "reproduces"
     ),
     "an argument's subtype is ignored": Mistake(
         scopes.PatternFinder.pattern_of,

@@ -19,11 +19,12 @@ from consam.reference.logic import (
     conjoin,
     disjoin,
     forall,
+    free_in_any,
     fresh,
     negate,
     type_test,
 )
-from consam.reference.model import Domain, Parameters, Signature
+from consam.reference.model import Domain, Effect, Parameters, Signature
 
 
 def wide_signature(chance: Random) -> Signature:
@@ -74,7 +75,7 @@ class _WideDrawer(Drawer):
         super().__init__(chance, signature, settings, equality=True)
         self.types = settings.variable_types(action, signature)
         self.count = settings.variable_count(action) if self.types else 0
-        self.loose = settings.tells_types(action)
+        self.loose = settings.tells_types(action) and not settings.uniform
         self.listed = settings.antecedents.get(action, signature.predicates)
 
     def variables(self, parameters: Parameters) -> Parameters:
@@ -91,7 +92,19 @@ class _WideDrawer(Drawer):
         atoms = self.any_atoms(terms := parameters + variables, self.loose)
         size = self.chance.randint(1, self.settings.clauses) if atoms else 0
         parts = [*(self.signed(self.chance.choice(atoms)) for _ in range(size)), *self.tests(terms)]
+        if self.settings.uniform:
+            variables = tuple(v for v in variables if v.name in free_in_any(parts))
         return forall(variables, disjoin(parts)) if parts else TRUE
+
+    def effects(self, predicate: str, parameters: Parameters) -> list[Effect]:
+        """With `uniform`, no equality; and with n = 0, perhaps several results of a predicate."""
+        if not self.settings.uniform:
+            return super().effects(predicate, parameters)
+        count = self.chance.randint(0, 1 if self.settings.n else 3)
+        drawn = filter(
+            None, (self.quantified_literal(predicate, parameters, 2) for _ in range(count))
+        )
+        return [Effect(result, self.antecedent(parameters + vs), vs) for vs, result in drawn]
 
     def quantified_literal(
         self, predicate: str, parameters: Parameters, odds: int

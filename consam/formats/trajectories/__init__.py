@@ -3,7 +3,9 @@
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
+from operator import xor
 
+from consam.extensions.partial import as_literal, known_changes
 from consam.formats.declarations import declare_objects
 from consam.formats.faults import Faults
 from consam.formats.ground import GroundReader
@@ -36,7 +38,7 @@ class TrajectoryReader:
         with reading(source := load(source)) as (text, faults):
             vouched = ALL_SUCCEEDED in source.content
             found = [self._one(*part, objects, faults, vouched) for part in cut(text)]
-        for run in found:
+        for run in () if self.scrutiny.partial else found:
             self.scrutiny.against_problem(run, init, source.name)
         return found
 
@@ -59,14 +61,18 @@ class TrajectoryReader:
         if not faults.met:
             self._require_whole_states(reader, objects, dialect)
         steps, failures, unmarked = list[Step](), list[Failure](), list[Step]()
+        state, changes = init, known_changes if self.scrutiny.partial else xor
         for step, status in events:
             if status == "failure":
-                failures.append(Failure(step.before, step.call, step.place, len(steps)))
-                for atom in sorted(step.before ^ step.after)[:1]:
+                for atom in sorted(changes(state, step.after))[:1]:
                     cause = f"{step.call} is marked as a failure, and yet {atom} changes"
                     faults.add(InputError(cause, "", step.place.line, 1))
+                # Two partial listings of one state may each show more of it.
+                state = state | step.after if self.scrutiny.partial else step.after
+                failures.append(Failure(state, step.call, step.place, len(steps)))
             else:
                 steps.append(step)
+                state = step.after
                 unmarked += [step] if not status and step.before == step.after else []
         self.scrutiny.unchanged([] if all_succeeded else unmarked)
         return Trajectory(objects, init, tuple(steps), tuple(failures))
@@ -175,9 +181,8 @@ def format_trajectory(
     """Those of `atoms` that are false in a state are listed too."""
 
     def listed(state: State) -> str:
-        return " ".join(
-            [*map(str, sorted(state)), *(f"(not {a})" for a in atoms if a not in state)]
-        )
+        literals = sorted(map(as_literal, state))
+        return " ".join([*map(str, literals), *(f"(not {a})" for a in atoms if a not in state)])
 
     opening, action = _WRITTEN[dialect]
     events = [

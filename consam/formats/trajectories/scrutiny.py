@@ -23,6 +23,8 @@ class Scrutiny:
     ignored: Collection[str] = ()
     """The numeric fluents and derived predicates on which the user says that nothing depends."""
     silent_failures: bool = False
+    partial: bool = False
+    """An atom that a state does not list is unknown."""
     learning: bool = True
     """The data are to be learned from, so what would make a model unsafe is refused."""
     _found: dict[str, dict[Place, Note]] = field(default_factory=lambda: defaultdict(dict))

@@ -2,18 +2,21 @@
 
 import re
 from contextlib import suppress
+from functools import cache
 
+from consam.extensions.partial import as_fact
 from consam.formats import sexpr
 from consam.formats.faults import Faults
 from consam.formats.ground import GroundReader, words_of
 from consam.formats.trajectories.entries import Entry
 from consam.formats.trajectories.scrutiny import Scrutiny
 from consam.reference.errors import InputError, Place
-from consam.reference.logic import Atom
+from consam.reference.logic import Atom, Literal
 from consam.reference.model import Objects, State
 from consam.reference.semantics import World
 
 _PLAIN = re.compile(r"\s*\(([^()?:]+)")
+_NEGATED = re.compile(r"\(not\s*(\([^()]*)\)\s*\)")
 
 
 class EntryReader(dict[str, Atom]):
@@ -27,6 +30,7 @@ class EntryReader(dict[str, Atom]):
         self.numbers: dict[Atom, str] = {}
         self.listed: list[tuple[Entry, State, State]] = []
         """Each state, with the atoms that it lists as true and as false."""
+        self._fact_of_false = cache(lambda atom: as_fact(Literal(atom, False)))
 
     def __missing__(self, piece: str) -> Atom:
         plain = _PLAIN.fullmatch(piece)
@@ -36,21 +40,28 @@ class EntryReader(dict[str, Atom]):
         return atom
 
     def state(self, entry: Entry) -> State:
+        true, false = self._listing(entry)
+        if self.scrutiny.partial:
+            return true.union(map(self._fact_of_false, false))
+        self.listed.append((entry, true, false))
+        return true
+
+    def _listing(self, entry: Entry) -> tuple[State, State]:
+        """The atoms that the entry lists as true, and as false."""
         self.line = entry.line
-        pieces = entry.body.split(")")
+        parts = _NEGATED.split(entry.body) if "(not" in entry.body else [entry.body]
+        pieces = " ".join(parts[::2]).split(")")
         if len(pieces) > 1 and not pieces.pop().strip() and not pieces.pop().strip():
             with suppress(InputError):
-                self.listed.append(
-                    (entry, true := frozenset(map(self.__getitem__, pieces)), frozenset())
-                )
-                return true
+                true, false = (frozenset(map(self.__getitem__, p)) for p in (pieces, parts[1::2]))
+                if true.isdisjoint(false) and all(map(_is_balanced, parts[:-1:2])):
+                    return true, false
         with self.faults.caught():
             skipped = self.ground.signature.derived
             true, false, numbers = self.ground.state(entry.parsed()[1:], self.faults, skipped)
-            self.listed.append((entry, true, false))
             self._watch(numbers, entry)
-            return true
-        return frozenset()
+            return true, false
+        return frozenset(), frozenset()
 
     def _watch(self, numbers: dict[Atom, str], entry: Entry) -> None:
         for fluent, value in numbers.items():
@@ -79,6 +90,10 @@ class EntryReader(dict[str, Atom]):
                     if (name, args) not in true and (name, args) not in false:
                         return entry, Atom(name, args)
         return None
+
+
+def _is_balanced(text: str) -> bool:
+    return text == " " or text.count("(") == text.count(")")
 
 
 def _number(text: str) -> float | str:

@@ -1,0 +1,259 @@
+"""Learn from partial states: apply the rules to what is known, fill in what follows, and repeat.
+
+A state is a number with a byte for each atom of its trajectory. Each of the atom's two literals
+has a bit there, which is set once that literal is known to hold.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping
+from math import prod
+from operator import itemgetter
+from typing import NamedTuple
+
+from consam.extensions.partial import as_fact, as_literal, with_states
+from consam.learning.fitting import check_limits, version_spaces
+from consam.learning.projection import Evidence, Situation, Witness
+from consam.learning.refusals import Unbridged
+from consam.learning.rules import VersionSpace
+from consam.learning.scopes import UNKNOWN, Scope, Vocabulary
+from consam.learning.settings import Settings
+from consam.learning.truth_tables import Row
+from consam.reference.logic import Atom, Literal
+from consam.reference.model import Call, Signature, State, Step, Trajectory
+from consam.reference.semantics import World
+
+Bits = int
+"""A set of grounded literals."""
+
+_FALSE, _TRUE, _BOTH = 1, 2, 3
+_AS_ROW = bytes.maketrans(bytes([0, _FALSE, _TRUE]), bytes([UNKNOWN, 0, 1]))
+_OPPOSITE = bytes.maketrans(bytes([_FALSE, _TRUE]), bytes([_TRUE, _FALSE]))
+
+
+class Outcome(NamedTuple):
+    """What one step does, as far as the rules can tell."""
+
+    may_cause: Bits
+    may_undo: Bits
+    """The opposites of those."""
+    must_cause: Bits
+
+
+def filled_in(before: Bits, after: Bits, outcome: Outcome) -> tuple[Bits, Bits]:
+    """A literal stays true unless the step may undo it, and was true unless it may cause it."""
+    lasting, earlier = before & ~outcome.may_undo, after & ~outcome.may_cause
+    return before | earlier, after | lasting | outcome.must_cause
+
+
+class _Piece(NamedTuple):
+    """A scope, with objects for its variables."""
+
+    scope: Scope
+    others: tuple[str, ...]
+    span: slice
+    """Of its atoms, among those of all the pieces of a call."""
+
+
+class _GroundedCall:
+    def __init__(self, vocabulary: Vocabulary, call: Call, run: "_Run") -> None:
+        self.vocabulary, self.pieces, self.places = vocabulary, list[_Piece](), list[int]()
+        binding, taken = vocabulary.binding(call), {*call.args, *vocabulary.signature.constants}
+        free = {name: type_ for name, type_ in run.objects.items() if name not in taken}
+        for scope in vocabulary.scopes.values():
+            for others in scope.tuples(free):
+                inner = binding | dict(zip(dict(scope.variables), others, strict=True))
+                start = len(self.places)
+                self.places += [run.place(atom.bind(inner)) for atom in scope.atoms]
+                self.pieces.append(_Piece(scope, others, slice(start, len(self.places))))
+        self._pick = itemgetter(*self.places, 0, 0)  # two more, so that it always gives a tuple
+
+    def rows(self, state: bytes) -> list[Row]:
+        values = bytes(self._pick(state)).translate(_AS_ROW)
+        return [values[piece.span] for piece in self.pieces]
+
+
+class _Run:
+    """One trajectory. A failed step changes nothing, so it shares the state at its position."""
+
+    def __init__(self, trajectory: Trajectory, evidence: Evidence) -> None:
+        self.objects = {**evidence.signature.constants, **trajectory.objects}
+        self.atoms: dict[Atom, int] = {}
+        self.calls: dict[Call, _GroundedCall] = {}
+        for call in [s.call for s in trajectory.steps] + [f.call for f in trajectory.failures]:
+            if call not in self.calls:
+                vocabulary = evidence.vocabulary(evidence.finder.pattern_of(call, self.objects))
+                self.calls[call] = _GroundedCall(vocabulary, call, self)
+        listings = [trajectory.init, *(step.after for step in trajectory.steps)]
+        for failure in trajectory.failures:
+            listings[failure.position] |= failure.state
+        literals = {fact: as_literal(fact) for fact in frozenset().union(*listings)}
+        bits = {f: (self.place(atom), 1 + sign) for f, (atom, sign) in sorted(literals.items())}
+        self.size = len(self.atoms) + 1
+        self.states = [self._bits(map(bits.__getitem__, listing)) for listing in listings]
+        self.listed = list(self.states)
+        self.trajectory = with_states(
+            trajectory, [State()] * len(listings)
+        )  # the bits are far smaller
+
+    def place(self, atom: Atom) -> int:
+        return self.atoms.setdefault(atom, len(self.atoms))
+
+    def _bits(self, literals: Iterable[tuple[int, int]]) -> Bits:
+        values = bytearray(self.size)
+        for place, bit in literals:
+            values[place] |= bit
+        return int.from_bytes(values, "little")
+
+    def values(self, literals: Bits) -> bytes:
+        return literals.to_bytes(self.size, "little")
+
+    def opposites(self, literals: Bits) -> Bits:
+        return int.from_bytes(self.values(literals).translate(_OPPOSITE), "little")
+
+    def changed(self, position: int) -> Bits:
+        return self.states[position + 1] & self.opposites(self.states[position])
+
+    def literals(self, bits: Bits) -> Iterator[Literal]:
+        known = zip(self.atoms, self.values(bits), strict=False)
+        return (Literal(atom, value == _TRUE) for atom, value in known if value)
+
+    def situation(self, call: Call, position: int) -> Situation:
+        grounded = self.calls[call]
+        rows = grounded.rows(self.values(self.states[position]))
+        scopes = (piece.scope for piece in grounded.pieces)
+        return grounded.vocabulary.pattern, frozenset(zip(scopes, rows, strict=True))
+
+    def project(self, evidence: Evidence) -> None:
+        for position, step in enumerate(self.trajectory.steps):
+            grounded, changed = self.calls[step.call], self.changed(position)
+            if evidence.settings.silent_failures and not changed:
+                situation = self.situation(step.call, position)
+                if self._is_complete(position):
+                    evidence.unchanged.setdefault(situation, Witness(step.place, step.call, ()))
+                continue
+            atoms = (literal.atom for literal in self.literals(changed)) if changed else ()
+            evidence.note_success(grounded.vocabulary, step, atoms, self.objects)
+            before, after = (
+                grounded.rows(self.values(s)) for s in self.states[position : position + 2]
+            )
+            for (scope, others, _), rows in zip(
+                grounded.pieces, zip(before, after, strict=True), strict=True
+            ):
+                if rows not in evidence.rows[scope]:
+                    evidence.rows[scope][rows] = Witness(step.place, step.call, others)
+        for failure in self.trajectory.failures:
+            situation = self.situation(failure.call, failure.position)
+            evidence.failures.setdefault(situation, (self.objects, failure))
+
+    def _is_complete(self, position: int) -> bool:
+        """All that the step could change is known on both sides of it."""
+        places = self.calls[self.trajectory.steps[position].call].places
+        before, after = map(self.values, self.states[position : position + 2])
+        return all(before[place] and after[place] for place in places)
+
+    def fill_in(self, effects: "_Effects", silent_failures: bool) -> bool:
+        """Carry what is known forward along the trajectory, and then back. Was anything new?"""
+        steps, states, old = self.trajectory.steps, self.states, list(self.states)
+        succeeded = [not silent_failures or bool(self.changed(i)) for i in range(len(steps))]
+        outcomes = []
+        for i, step in enumerate(steps):
+            outcomes.append(self._outcome(step, states[i], effects, succeeded[i]))
+            self._carry(i, outcomes[i])
+        for i in reversed(range(len(steps))):
+            self._carry(i, outcomes[i])
+        return states != old
+
+    def _carry(self, i: int, outcome: Outcome) -> None:
+        self.states[i : i + 2] = filled_in(self.states[i], self.states[i + 1], outcome)
+        for state in self.states[i : i + 2]:
+            if (place := self.values(state).find(_BOTH)) >= 0:
+                raise self._conflict(place, i)
+
+    def _outcome(self, step: Step, state: Bits, effects: "_Effects", succeeded: bool) -> Outcome:
+        grounded, may, must = (
+            self.calls[step.call],
+            list[tuple[int, int]](),
+            list[tuple[int, int]](),
+        )
+        for (scope, _, span), row in zip(
+            grounded.pieces, grounded.rows(self.values(state)), strict=True
+        ):
+            results = effects[scope, row if succeeded else None]
+            for found, listed in zip((may, must), results, strict=True):
+                found += [(grounded.places[span.start + i], bit) for i, bit in listed]
+        may_cause = self._bits(may)
+        return Outcome(may_cause, self.opposites(may_cause), self._bits(must))
+
+    def _conflict(self, place: int, position: int) -> Unbridged:
+        """The steps between the nearest states that list the atom."""
+        listing = [i for i, state in enumerate(self.listed) if self.values(state)[place]]
+        first = max((i for i in listing if i <= position), default=position)
+        last = min((i for i in listing if i > position), default=position + 1)
+        return Unbridged(list(self.atoms)[place], self.trajectory.steps[first:last])
+
+
+_Results = list[tuple[int, int]]
+"""Literals of a scope, each as the place of its atom and its bit."""
+
+
+class _Effects(dict[tuple[Scope, Row | None], tuple[_Results, _Results]]):
+    """What a step may cause in a scope and what it must, by the row before it.
+
+    None stands for a step that may have failed. The rules did not see that one, so say nothing.
+    """
+
+    def __init__(self, spaces: Mapping[Scope, VersionSpace]) -> None:
+        self.spaces = spaces
+
+    def __missing__(self, key: tuple[Scope, Row | None]) -> tuple[_Results, _Results]:
+        scope, row = key
+        may, must = set(scope.results), set[Literal]()
+        if row is not None and scope in self.spaces:
+            space, state = self.spaces[scope], scope.true_in(row)
+            may, must = space.may_cause(state), space.must_cause(state)
+        found = self[key] = _placed(scope, may), _placed(scope, must)
+        return found
+
+
+def _placed(scope: Scope, literals: Iterable[Literal]) -> _Results:
+    return [(scope.place[atom], _TRUE if positive else _FALSE) for atom, positive in literals]
+
+
+class Filling:
+    """Partial trajectories, filled in as far as the rules allow, and their evidence."""
+
+    def __init__(
+        self, signature: Signature, trajectories: Iterable[Trajectory], settings: Settings
+    ) -> None:
+        self.evidence = Evidence(signature, settings)
+        self._runs = [_Run(trajectory, self.evidence) for trajectory in trajectories]
+        while self._one_round():
+            pass
+
+    def _one_round(self) -> bool:
+        evidence, spaces = self.evidence, dict[Scope, VersionSpace]()
+        evidence.forget_steps()
+        for run in self._runs:
+            run.project(evidence)
+        check_limits(evidence, evidence.settings)
+        for _, vocabulary in sorted(evidence.observed.items()):
+            spaces |= version_spaces(evidence, vocabulary)
+        effects, silent = _Effects(spaces), evidence.settings.silent_failures
+        return sum(run.fill_in(effects, silent) for run in self._runs) > 0
+
+    def counts(self) -> tuple[int, int, int]:
+        """How many truth values were listed, how many more were filled in, and how many exist."""
+        seen = known = total = 0
+        for run in self._runs:
+            world = World(self.evidence.signature, run.objects)
+            places = world.signature.predicates.values()
+            atoms = sum(prod(len(world.of_type(p.type)) for p in ps) for ps in places)
+            seen += sum(state.bit_count() for state in run.listed)
+            known += sum(state.bit_count() for state in run.states)
+            total += atoms * len(run.states)
+        return seen, known - seen, total
+
+    def __iter__(self) -> Iterator[Trajectory]:
+        for run in self._runs:
+            yield with_states(
+                run.trajectory, [State(map(as_fact, run.literals(s))) for s in run.states]
+            )

@@ -1,0 +1,89 @@
+"""Join what was learned in each pattern and scope into one PDDL action, with the reasons."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from consam.extensions.remarks import remark
+from consam.learning.build import SafeAction
+from consam.learning.confine import confined_effect, for_all_others, with_aliases
+from consam.learning.scopes import Scope, Vocabulary
+from consam.learning.simplify import clauses_of, simplify, simplify_effects
+from consam.reference.logic import TRUE, Clause, Formula, Literal, conjoin, disjoin
+from consam.reference.model import Action, Effect, Signature
+
+_ALWAYS = "Held before every observed step (Rule 1)."
+_CALLS = "Arguments repeat, and have subtypes, only as they did in the observed steps."
+_REPEATS = "If these arguments are one object, an add that is not ruled out may undo a delete."
+
+
+class Part(NamedTuple):
+    """What was learned of an action for some of its calls: a grounded action for each scope."""
+
+    vocabulary: Vocabulary
+    calls: Formula
+    """The tests of equality and type that those calls pass."""
+    scopes: Mapping[Scope, SafeAction]
+
+
+def lift(name: str, signature: Signature, parts: Sequence[Part]) -> Action:
+    """A call is permitted only if it belongs to some part. The precondition has remarks."""
+    options: list[Formula] = []
+    eff: list[Effect] = []
+    for vocabulary, calls, scopes in parts:
+        tests = [] if calls == TRUE else [remark(_CALLS), calls]
+        required = conjoin(_requirements(vocabulary, scopes))
+        options.append(conjoin([*tests, with_aliases(vocabulary, required)]))
+        for scope, safe in scopes.items():
+            eff += [
+                confined_effect(vocabulary, scope, result, ante, calls if parts[1:] else TRUE)
+                for result, ante in simplify_effects(safe.eff).items()
+            ]
+    return Action(name, signature.actions[name], disjoin(options), tuple(eff))
+
+
+def _requirements(vocabulary: Vocabulary, scopes: Mapping[Scope, SafeAction]) -> Iterator[Formula]:
+    unquantified: dict[Clause, str] = {}
+    for scope, safe in scopes.items():
+        reasons = _reasons(safe)
+        origins = simplify(reasons, given=unquantified)
+        reasons = unquantified | reasons
+        clauses = {clause: reasons[origin] for clause, origin in origins.items()}
+        if not scope.variables:
+            unquantified = clauses
+        elif frozenset() in clauses:
+            yield remark(_never_met(scope))
+        yield for_all_others(vocabulary, scope, conjoin(_grouped(clauses)))
+
+
+def _reasons(safe: SafeAction) -> dict[Clause, str]:
+    """Each clause of the precondition, with the first reason for it."""
+    sources = [(conjoin([*safe.pre, safe.clauses]), _ALWAYS)]
+    sources += [
+        (guard, _doubt(result, result in safe.eff)) for result, guard in safe.guards.items()
+    ]
+    sources.append((safe.repeats, _REPEATS))
+    return {clause: why for formula, why in reversed(sources) for clause in clauses_of(formula)}
+
+
+def _grouped(reasons: Mapping[Clause, str]) -> Iterable[Formula]:
+    groups: dict[str, list[Formula]] = defaultdict(list)
+    for clause, why in reasons.items():
+        groups[why].append(disjoin(sorted(clause)))
+    for why in sorted(groups, key=lambda why: (why != _ALWAYS, why)):
+        yield from (remark(why), *groups[why])
+
+
+def _doubt(result: Literal, seen: bool) -> str:
+    change = f"{'adds' if result.positive else 'deletes'} {result.atom}"
+    if seen:
+        return f"Guard: it is ambiguous under which condition the action {change}."
+    return f"Guard: it was never seen, and is not ruled out, that the action {change}."
+
+
+def _never_met(scope: Scope) -> str:
+    kinds = (
+        "an object with no type" if type_ == "object" else f"a further {type_}"
+        for _, type_ in scope.variables
+    )
+    return f"The data do not show what the action does if there is {' and '.join(kinds)}."

@@ -1,0 +1,251 @@
+"""With `uniform`, one schema stands for all the patterns of an action.
+
+The real action then tests equality only in conjuncts of its precondition. So in a call with
+repeated arguments it fires the effects that it would fire if each argument were a copy of its
+own. That is a step of the general pattern, in which no two arguments are equal. The step is
+partial, since two atoms of the schema may be *aliases*, which name one grounded atom: the next
+state does not tell which of them had the effect.
+
+A pattern whose own steps show more than the schema does is kept apart. So the model never permits
+less than it would without `uniform`.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import combinations
+from typing import NamedTuple
+
+from consam.learning.build import SafeAction, build_safe_action, none_of
+from consam.learning.confine import pattern_test
+from consam.learning.fitting import fit
+from consam.learning.lifting import Part
+from consam.learning.projection import Evidence, Witness
+from consam.learning.refusals import Blameless, NotUniform
+from consam.learning.rules import VersionSpace
+from consam.learning.scopes import UNKNOWN, Pattern, Scope, Vocabulary
+from consam.learning.simplify import clauses_of
+from consam.learning.truth_tables import Row
+from consam.reference.logic import (
+    FALSE,
+    TRUE,
+    Atom,
+    Formula,
+    Literal,
+    Literals,
+    conjoin,
+    disjoin,
+    equal,
+    negate,
+    rewrite,
+)
+
+
+def general_pattern(vocabulary: Vocabulary) -> Pattern:
+    return vocabulary.pattern._replace(terms=tuple(dict(vocabulary.parameters)))
+
+
+def equalities(schema: Vocabulary) -> list[Literal]:
+    """Each test of equality that a precondition may have as a conjunct, with either sign."""
+    signature, names = schema.signature, schema.pattern.terms
+    types = [schema.types[term] for term in schema.positions]
+    parameters = list(zip(names, types, strict=True))
+    pairs = [(b, a) for (a, s), (b, t) in combinations(parameters, 2) if signature.overlap(s, t)]
+    for constant, own in sorted(signature.constants.items()):
+        pairs += [(name, constant) for name, type_ in parameters if signature.fits(own, type_)]
+    return [Literal(equal(*pair).atom, sign) for pair in pairs for sign in (False, True)]
+
+
+class Folding:
+    """How the schema's terms and atoms fall together in one pattern."""
+
+    def __init__(self, schema: Vocabulary, vocabulary: Vocabulary) -> None:
+        names, stands_for = schema.pattern.terms, vocabulary.pattern.terms
+        own = {names[position]: term for term, position in vocabulary.positions.items()}
+        self.terms = {name: own.get(t, t) for name, t in zip(names, stands_for, strict=True)}
+        self.terms |= {term: self.terms[names[i]] for term, i in schema.positions.items()}
+        self.scopes = {scope: vocabulary.scopes[types] for types, scope in schema.scopes.items()}
+        self.places: dict[Scope, list[int]] = {}
+        """For each atom of a scope of the schema, its place in the pattern's rows."""
+        for scope, target in self.scopes.items():
+            self.terms |= zip(dict(scope.variables), dict(target.variables), strict=True)
+            self.places[scope] = [target.place[atom.bind(self.terms)] for atom in scope.atoms]
+
+    def unfolded(self, scope: Scope, row: Row) -> Row:
+        return bytes(row[place] for place in self.places[scope])
+
+    def folded(self, formula: Formula) -> Formula:
+        """In the pattern's terms. The pattern decides each test of equality."""
+
+        def fold(literal: Literal) -> Formula:
+            (predicate, terms), positive = literal = literal.bind(self.terms)
+            if predicate != "=":
+                return literal
+            return TRUE if (terms[0] == terms[1]) == positive else FALSE
+
+        return rewrite(formula, fold)
+
+
+class _Aliases(NamedTuple):
+    """Result atoms that named one grounded atom in a step, with its two truth values."""
+
+    atoms: tuple[Atom, ...]
+    state: Literals
+    before: int
+    after: int
+    witness: Witness
+
+
+class Schema:
+    """What the steps of all these patterns show together. Their arguments have the same types."""
+
+    def __init__(self, evidence: Evidence, patterns: Sequence[Vocabulary]) -> None:
+        self.vocabulary = evidence.vocabulary(general_pattern(patterns[0]))
+        self.foldings = {pattern: Folding(self.vocabulary, pattern) for pattern in patterns}
+        self.equalities = [
+            test
+            for test in equalities(self.vocabulary)
+            if all(folding.folded(test) == TRUE for folding in self.foldings.values())
+        ]
+        """Those that always held."""
+        self.spaces = {
+            scope: self._fit(evidence, scope) for scope in self.vocabulary.scopes.values()
+        }
+
+    def _fit(self, evidence: Evidence, scope: Scope) -> VersionSpace:
+        unfolded, aliases = Evidence(evidence.signature, evidence.settings), list[_Aliases]()
+        for folding in self.foldings.values():
+            target, names = folding.scopes[scope], _names(scope, folding.places[scope])
+            for (before, after), witness in sorted(evidence.rows[target].items()):
+                old = folding.unfolded(scope, before)
+                new = bytearray(folding.unfolded(scope, after))
+                for place, atom in enumerate(target.atoms):
+                    values = before[place], after[place]
+                    atoms = tuple(scope.atoms[i] for i in names[place])
+                    if atom in target.result_atoms and len(atoms) != 1 and values != (0, 0):
+                        aliases.append(_Aliases(atoms, scope.true_in(old), *values, witness))
+                        for i in names[place]:
+                            new[i] = UNKNOWN
+                unfolded.rows[scope].setdefault((old, bytes(new)), witness)
+        space = fit(unfolded, self.vocabulary.pattern.action, scope, evidence.settings)
+        _learn_from_aliases(space, aliases)
+        for result in space.unexplained():
+            places = sorted({witness.place for witness in unfolded.rows[scope].values()})
+            raise NotUniform(self.vocabulary.pattern.action, places, result)
+        return space
+
+    def part(self, apart: Sequence[Part] = ()) -> Part:
+        """For every call with these types, but those of the parts that are kept apart."""
+        tests = [pattern_test(self.vocabulary, may_repeat=True), *self.equalities]
+        tests += [negate(part.calls) for part in apart]
+        scopes = {}
+        for scope, space in self.spaces.items():
+            safe = build_safe_action(space)
+            scopes[scope] = replace(safe, repeats=conjoin(self._repeat_guards(scope, safe)))
+        return Part(self.vocabulary, conjoin(tests), scopes)
+
+    def _repeat_guards(self, scope: Scope, safe: SafeAction) -> Iterator[Formula]:
+        """An add of an atom that is true already shows only when it overrides an alias's delete."""
+        space = self.spaces[scope]
+        for delete, antecedent in safe.eff.items():
+            others = () if delete.positive else sorted(scope.result_atoms - {delete.atom})
+            for add in (Literal(atom) for atom in others if safe.eff.get(Literal(atom)) != TRUE):
+                if (meet := self._are_aliases(delete.atom, add.atom)) != FALSE:
+                    no_add = FALSE if add in space.must_be_result else none_of(space.pos_ante[add])
+                    yield disjoin([negate(meet), delete, negate(antecedent), no_add])
+
+    def _are_aliases(self, one: Atom, other: Atom) -> Formula:
+        if one.predicate != other.predicate:
+            return FALSE
+        parameter = {alias.name: name for alias, name in self.vocabulary.aliases.items()}
+        may_hold = {
+            frozenset(test.atom.args): test
+            for test in equalities(self.vocabulary)
+            if test.positive and ~test not in self.equalities
+        }
+        pairs = zip(one.bind(parameter).args, other.bind(parameter).args, strict=True)
+        return conjoin(may_hold.get(frozenset(pair), FALSE) for pair in pairs if pair[0] != pair[1])
+
+    def require_blame(self, evidence: Evidence) -> None:
+        """Each failure must have a possible precondition that was false."""
+        for (pattern, rows), (_, failure) in evidence.failures.items():
+            if (
+                general_pattern(vocabulary := evidence.vocabulary(pattern))
+                != self.vocabulary.pattern
+            ):
+                continue
+            folding = Folding(self.vocabulary, vocabulary)
+            if folding.folded(conjoin(self.equalities)) == TRUE and not any(
+                space.may_forbid(scope.true_in(folding.unfolded(scope, row)))
+                for scope, space in self.spaces.items()
+                for target, row in rows
+                if target is folding.scopes[scope]
+            ):
+                raise Blameless(failure)
+
+
+def _names(scope: Scope, places: Sequence[int]) -> Mapping[int, list[int]]:
+    """For each place in a pattern's rows, the places of the schema's result atoms that name it."""
+    names = defaultdict(list)
+    for i, (atom, place) in enumerate(zip(scope.atoms, places, strict=True)):
+        if atom in scope.result_atoms:
+            names[place].append(i)
+    return names
+
+
+def _learn_from_aliases(space: VersionSpace, observed: Sequence[_Aliases]) -> None:
+    """Tell aliases apart by what the rules have ruled out, until nothing changes."""
+    known = None
+    while known != (known := (len(space.must_be_result), sum(map(len, space.pos_ante.values())))):
+        for atoms, state, before, after, witness in observed:
+            if after == 0:  # an add would have won
+                for atom in atoms:
+                    space.pos_ante[Literal(atom)] -= space.candidates.satisfied_in(state)
+            may = space.may_cause(state)
+            if {before, after} == {0, 1}:
+                if not (causes := may & {Literal(atom, bool(after)) for atom in atoms}):
+                    raise NotUniform(witness.call.action, [witness.place])
+                if len(causes) == 1:
+                    space.observe(state, frozenset(causes))
+            elif before == after == 1:
+                adds = (may | space.must_be_result) & set(map(Literal, atoms))
+                kept = (Literal(atom) for atom in atoms if adds <= {Literal(atom)})
+                space.observe(state, frozenset(kept))
+
+
+def _covers(shared: Part, folding: Folding, own: Part) -> bool:
+    """Each clause of the schema's precondition extends one of the pattern's own."""
+    clauses = {scope: clauses_of(safe.precondition) for scope, safe in own.scopes.items()}
+    unquantified = clauses[own.vocabulary.scopes[()]]
+    for scope, safe in shared.scopes.items():
+        known = [*unquantified, *clauses[folding.scopes[scope]]]
+        literals = {literal for clause in known if len(clause) == 1 for literal in clause}
+        if any(~literal in literals for literal in literals):
+            continue  # the pattern permits nothing in this scope
+        for clause in set(clauses_of(folding.folded(safe.precondition))).difference(known):
+            if not any(shorter <= clause for shorter in known):
+                return False
+    return True
+
+
+def schemas(evidence: Evidence, action: str) -> Iterator[Schema]:
+    """One for each list of argument types, since a quantifier may range over a subtype."""
+    groups: dict[tuple[str, ...], list[Vocabulary]] = defaultdict(list)
+    for pattern, vocabulary in sorted(evidence.observed.items()):
+        if pattern.action == action:
+            groups[pattern.types].append(vocabulary)
+    return (Schema(evidence, patterns) for patterns in groups.values())
+
+
+def shared_parts(evidence: Evidence, action: str, parts: Sequence[Part]) -> Iterator[Part]:
+    """What takes the place of an action's parts, of which there is one for each pattern."""
+    for schema in schemas(evidence, action):
+        own = [part for part in parts if part.vocabulary in schema.foldings]
+        if len(own) == 1:  # its equalities always held, so the schema has no further call
+            yield from own
+            continue
+        schema.require_blame(evidence)
+        shared = schema.part()
+        apart = [p for p in own if not _covers(shared, schema.foldings[p.vocabulary], p)]
+        yield schema.part(apart) if apart else shared
+        yield from apart

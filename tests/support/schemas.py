@@ -1,0 +1,76 @@
+"""Random actions whose effects meet when arguments repeat, and steps of them, as text."""
+
+from consam.formats.pddl_reader import read_domain
+from consam.formats.pddl_writer import format_domain, format_problem
+from consam.formats.text import Text
+from consam.formats.trajectories import format_trajectory
+from consam.reference.model import Call, Domain, Failure, Problem, Trajectory
+from consam.reference.semantics import World
+from tests.support import action
+
+
+def random_schema(chance):
+    parameters = ["?x", "?y", "?z"][: chance.randint(1, 3)]
+    constants = ["c"] * (chance.random() < 0.3)
+    arities = {"p": 1, "q": chance.randint(0, 2)}
+    conditional, universal = chance.random() < 0.5, chance.random() < 0.4
+
+    def literal(first=None):
+        name = chance.choice("ppq" if arities["q"] or not first else "p")
+        args = [chance.choice(parameters + constants) for _ in range(arities[name])]
+        atom = f"({' '.join([name, *([first] if first else args[:1]), *args[1:]])})"
+        return chance.choice([atom, f"(not {atom})"])
+
+    def quantified(body):
+        variable = "?v" if universal and chance.random() < 0.3 else None
+        return f"(forall (?v - t) {body(variable)})" if variable else body(None)
+
+    def effect(variable):
+        is_conditional = conditional and chance.random() < 0.5
+        result = literal(variable)
+        return f"(when {literal(variable)} {result})" if is_conditional else result
+
+    required = [quantified(literal) for _ in range(chance.randint(0, 2))]
+    if len(terms := parameters + constants) > 1 and chance.random() < 0.3:
+        required.append(
+            chance.choice(["(= {} {})", "(not (= {} {}))"]).format(*chance.sample(terms, 2))
+        )
+    places = " ".join(f"?{i} - t" for i in "ab"[: arities["q"]])
+    return action(
+        f"(and {' '.join(quantified(effect) for _ in range(chance.randint(1, 3)))})",
+        f"(and {' '.join(required)})",
+        " ".join(f"{p} - {chance.choice('tts')}" for p in parameters),
+        f"(:types s - t) (:constants {' '.join(f'{c} - s' for c in constants)})"
+        f" (:predicates (p ?a - t) (q {places}))",
+    )
+
+
+def random_trajectories(chance, real):
+    """Short ones, with failed steps."""
+    domain = read_domain(Text(real))
+    for _ in range(chance.choice([2, 6, 20])):
+        objects = {f"o{i}": chance.choice("sst") for i in range(chance.randint(0, 2))}
+        world = World(domain.signature, {"o": "s", **objects})
+        state = init = frozenset(atom for atom in world.atoms() if chance.random() < 0.5)
+        steps, failures = [], []
+        for args in chance.choices(list(world.tuples(domain.actions["a"].parameters)), k=4):
+            if taken := list(world.run(domain, [Call("a", args)], state)):
+                steps, state = steps + taken, taken[0].after
+            else:
+                failures.append(Failure(state, Call("a", args), position=len(steps)))
+        yield world, Trajectory(world.objects, init, tuple(steps), tuple(failures))
+
+
+def as_run(world, trajectory):
+    problem = format_problem(Problem("x", world.objects, frozenset()), world.signature)
+    return format_trajectory(trajectory) + "; Every step above succeeded.", problem
+
+
+def random_runs(chance, real):
+    return [as_run(*found) for found in random_trajectories(chance, real)]
+
+
+def read(learned, real, model=False):
+    """A learned model in which an action that was never observed never applies."""
+    domain = Domain(read_domain(Text(real)).signature, read_domain(learned).actions).completed()
+    return domain if model else format_domain(domain)
