@@ -8,6 +8,7 @@ from consam.checkers.pairing.pair import Pair
 from consam.checkers.reachability.induction import InvariantProof, agreeing, with_static_facts
 from consam.checkers.safety.query import safety_query
 from consam.checkers.safety.verdicts import ActionVerdict
+from consam.checkers.smt.arithmetic import unbounded_updates
 from consam.checkers.smt.encoding import Encoder
 from consam.checkers.smt.solver import all_of, any_of
 from consam.formats.output import stem
@@ -35,6 +36,10 @@ def for_all_states(
     premises = [f"condition: {condition}" for condition in pair.conditions]
     premises += [f"taken on trust: {assumption}" for assumption in assumptions]
     for verdict in (verdict for verdict in verdicts if not verdict.missing):
+        if any(
+            unbounded_updates(pair.learned.actions[verdict.name], pair.real.actions[verdict.name])
+        ):
+            continue  # no query says this for every number of objects
         claim = f"{verdict.name} is safe for {other}"
         if pair.given:
             claim += ", in the states that meet the given invariants, and keeps those"
@@ -102,7 +107,12 @@ def _initial(named: Pair, start: Problem, invariants: Sequence[Formula]) -> str:
 def _script(
     claim: str, encoder: Encoder, legend: Sequence[str], declarations: str, facts: Sequence[str]
 ) -> str:
-    kinds = {"type": encoder.types, "constant": encoder.constants, "predicate": encoder.predicates}
+    kinds = {
+        "type": encoder.types,
+        "constant": encoder.constants,
+        "predicate": encoder.predicates,
+        "function": encoder.functions,
+    }
     names = [
         f"{symbol}  the {kind} {name}"
         for kind, table in kinds.items()
@@ -113,7 +123,7 @@ def _script(
         [
             *comment(comments),
             "(set-info :smt-lib-version 2.6)",
-            "(set-logic UF)",
+            f"(set-logic {'UFNRA' if encoder.functions else 'UF'})",
             re.sub(r"(?<=\))(?=\((?:declare|define|assert)\b)", "\n", declarations),
             *(f"(assert {fact})" for fact in facts),
             "(check-sat)\n",

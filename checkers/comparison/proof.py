@@ -12,10 +12,12 @@ from consam.checkers.comparison.search.pins import Pins, lines_of
 from consam.checkers.comparison.search.proposals import proposals, with_names
 from consam.checkers.invariants.given import require_possible
 from consam.checkers.pairing.pair import DERIVED, GOAL, Pairing
-from consam.checkers.pairing.renaming import Renaming
+from consam.checkers.pairing.renaming import Renaming, by_name
 from consam.checkers.safety.premises import with_fewest_conditions
 from consam.checkers.safety.prover import can_fail, in_turns, prove_action
 from consam.checkers.safety.verdicts import ActionVerdict, SafetyReport
+from consam.extensions.numbers import NumericSignature
+from consam.formats.arithmetic import Numbers
 from consam.formats.faults import Note
 from consam.formats.invariants import Invariant, formulas_of
 from consam.formats.pddl_reader import DomainReading, ProblemReading, inspect_domain
@@ -46,9 +48,16 @@ class Comparer:
         """Set once every difference has its edits."""
         self._equal_under: Renaming | None = None
 
+    @property
+    def is_numeric(self) -> bool:
+        """Then names count as they are, and there are no edits."""
+        return isinstance(self.other.domain.signature, NumericSignature)
+
     def choose(self, pins: Pins, exact: bool, deadline: Deadline) -> Renaming:
         """A mapping that is proved to make the two equal; or else the likeliest."""
         ours, theirs = self.model.domain.signature, self.other.domain.signature
+        if self.is_numeric:
+            return by_name(ours, theirs)
         plain = with_names(pins, ours, theirs, loosely=False).renaming(ours, theirs)
         if self._keeping_objects(plain) != plain:
             raise InputError("the mapping renames an object that the problem declares")
@@ -111,7 +120,8 @@ class Comparer:
         yield from self._prove(parts, deadline.share(_FOR_PROOFS))
         lightest = with_fewest_conditions(self.pairing, self.safety, deadline.half())
         yield self._update(conditions=tuple(map(str, lightest.conditions)))
-        yield from self._mend(parts, renaming, deadline)
+        if not self.is_numeric:
+            yield from self._mend(parts, renaming, deadline)
 
     def _update(self, **changed: Any) -> Comparison:
         self.report = replace(self.report, **changed)
@@ -207,8 +217,14 @@ def _edits(repair: Repair, part: ActionComparison, deadline: Deadline) -> Sequen
 
 
 def comparing_as_named(
-    model: Text, other: Text, deadline: Deadline, given: Sequence[Invariant] = ()
+    model: Text,
+    other: Text,
+    deadline: Deadline,
+    given: Sequence[Invariant] = (),
+    numbers: Numbers = Numbers.REFUSED,
 ) -> Iterator[Comparison]:
     """With names and orders as they are."""
-    job = Comparer(model, inspect_domain(model), inspect_domain(other), given)
+    job = Comparer(
+        model, inspect_domain(model, None, numbers), inspect_domain(other, None, numbers), given
+    )
     return job.compare(job.choose(Pins(), True, deadline), deadline)

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from consam.checkers.invariants.samples import breach
 from consam.checkers.pairing.pair import Pair
 from consam.checkers.smt.solver import Solver
+from consam.extensions.numeric_world import world_of
 from consam.formats.invariants import Invariant
 from consam.reference.errors import InputError
 from consam.reference.logic import Forall, predicates_in
 from consam.reference.model import Call, Domain, Objects, Problem, Signature, State
-from consam.reference.semantics import World
 from consam.simulation.grounding import Facts
 from consam.system.deadline import Deadline
 
@@ -53,7 +53,7 @@ def breaches(
     partial: bool = False,
 ) -> Iterator[str]:
     """The end of a sentence for each invariant that a state breaks."""
-    facts = Facts(World(signature, objects), state)
+    facts = Facts(world_of(signature, objects), state)
     for formula, place in given:
         if (found := next(breach(formula, partial).over(facts), None)) is not None:
             names = dict(formula.variables) if isinstance(formula, Forall) else {}
@@ -73,7 +73,7 @@ def require_kept(
     given: Sequence[Invariant], domain: Domain, problem: Problem, plan: Sequence[Call]
 ) -> None:
     """A model is safe only where the invariants hold, so a plan must not leave those states."""
-    steps = World(domain.signature, problem.objects).run(domain, plan, problem.init)
+    steps = world_of(domain.signature, problem.objects).run(domain, plan, problem.init)
     for number, step in enumerate(steps if given else (), 1):
         changed = {atom.predicate for atom in step.before ^ step.after}
         at_risk = [one for one in given if not changed.isdisjoint(predicates_in(one.formula))]

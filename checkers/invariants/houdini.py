@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from consam.checkers.invariants.clauses import count_literals
 from consam.checkers.smt.encoding import Encoder, by_position
 from consam.checkers.smt.solver import Solver, all_of
+from consam.extensions.numbers import functions_in
 from consam.reference.logic import Forall, Formula, Literal, literals_in
 from consam.reference.model import Action, Domain
 from consam.system.deadline import Deadline
@@ -21,6 +22,7 @@ class Invariants:
         encoder: Encoder | None = None,
     ) -> None:
         self._guesses = list(dict.fromkeys(guesses))
+        assert not functions_in(self._guesses), "no update is known to break a guess"
         encoder = encoder or Encoder(domain.signature, domain.actions.values())
         self._mentions = [set(map(_signed, literals_in(g))) for g in self._guesses]
         self._alive = set(range(len(self._guesses)))

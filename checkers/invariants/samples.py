@@ -4,6 +4,7 @@ import functools
 from collections.abc import Iterable, Sequence
 from itertools import islice, takewhile
 
+from consam.extensions.numeric_world import world_of
 from consam.extensions.partial import surely
 from consam.reference.logic import Forall, Formula, negate, predicates_in
 from consam.reference.model import Domain, Problem, Signature, State, Step, Trajectory
@@ -60,7 +61,7 @@ def from_trajectories(
     """Partial states each show little, so all of those count."""
     starts, later = [], list[tuple[World, State]]()
     for run in trajectories:
-        world = World(signature, run.objects)
+        world = world_of(signature, run.objects)
         starts.append(Facts(world, run.init))
         starts += [Facts(world, step.after) for step in run.steps if partial]
         later += [(world, step.after) for step in run.steps[:: -(len(run.steps) // _PER_RUN + 1)]]
@@ -79,7 +80,7 @@ def from_walks(
             not other or world.outcome(other, step.call, step.before) == step.after
         )
 
-    worlds = [Facts(World(domain.signature, start.objects), start.init) for start in starts]
+    worlds = [Facts(world_of(domain.signature, start.objects), start.init) for start in starts]
     later = []
     for start in sorted(worlds, key=lambda facts: len(facts.state))[:3]:
         steps = walk(domain, start.world, start.state, 48, seed=0, among=200)

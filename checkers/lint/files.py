@@ -10,6 +10,8 @@ from consam.checkers.invariants.given import breaches, require_possible
 from consam.checkers.lint import warnings
 from consam.checkers.lint.report import CheckReport
 from consam.checkers.pairing.pair import Pair
+from consam.extensions.numeric_world import world_of
+from consam.formats.arithmetic import Numbers
 from consam.formats.corpus import problem_of
 from consam.formats.costs import undefined_costs
 from consam.formats.faults import FaultyFileError, Note
@@ -22,7 +24,6 @@ from consam.formats.trajectories import TrajectoryReader
 from consam.formats.trajectories.scrutiny import Scrutiny
 from consam.reference.errors import InputError
 from consam.reference.model import State
-from consam.reference.semantics import World
 from consam.system.deadline import Deadline
 
 _SECONDS_FOR_GOALS = 10
@@ -31,7 +32,10 @@ _SECONDS_FOR_GOALS = 10
 class Checker:
     """A plan or a trajectory goes with the problem of its own name, or else the last one given."""
 
-    def __init__(self, deadline: Deadline, partial: bool = False) -> None:
+    def __init__(
+        self, deadline: Deadline, numbers: Numbers, partial: bool, loaded: dict[Source, Text]
+    ) -> None:
+        self.numbers, self.loaded = numbers, loaded
         self.deadline, self.scrutiny = deadline, Scrutiny(partial=partial, learning=False)
         self.faults: list[Note] = []
         self.warnings: list[Note] = []
@@ -49,7 +53,9 @@ class Checker:
         problems = [text for text in texts if _kind(text) == "problem"]
         reading = None
         with self._collecting():
-            reading = inspect_domain(source, *problems[:1]) if source else None
+            reading = (
+                inspect_domain(source, next(iter(problems), None), self.numbers) if source else None
+            )
         if not reading:
             yield self._report()
             return
@@ -97,7 +103,10 @@ class Checker:
             with self._collecting():
                 task = self.problems[text.name] = inspect_problem(text, self.domain.declared)
                 self.faults += task.faults.listed
-                self.warnings += warnings.other_domain(task)
+                self.warnings += [
+                    *warnings.other_domain(task),
+                    *warnings.undeclared_functions(task),
+                ]
                 if self._sound(task):
                     hopeless = list(warnings.hopeless(task, self.domain.domain))
                     self.warnings += hopeless
@@ -120,7 +129,9 @@ class Checker:
         if task and self._sound(task):
             steps = follow_plan(text, domain, task.problem, self.warnings)
             self.warnings += undefined_costs(self.domain, task, (step.call for step in steps))
-            if not World(domain.signature, task.problem.objects).reaches_goal(task.problem, steps):
+            if not world_of(domain.signature, task.problem.objects).reaches_goal(
+                task.problem, steps
+            ):
                 line = len(tidy(text.content).rstrip().split("\n"))
                 self.warnings.append(
                     Note(
@@ -159,7 +170,7 @@ class Checker:
 
     def _load(self, source: Source) -> Text | None:
         with self._collecting(name_of(source)):
-            text = load(source)
+            text = self.loaded[source] = self.loaded.get(source) or load(source)
             while self.texts.setdefault(text.name, text) != text:  # two texts with no names
                 text = Text(text.content, f"{text.name}'")
             return text

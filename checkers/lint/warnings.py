@@ -1,18 +1,21 @@
 """What is legal and almost surely wrong. Each warning is true: it is read off, or proved."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from consam.checkers.compaction.oracle import Oracle
 from consam.checkers.lint.relaxation import unreachable_goals
 from consam.checkers.smt.encoding import Encoder
+from consam.extensions.numbers import assuming_comparisons, is_numeric, on_atoms
+from consam.extensions.numeric_world import world_of
 from consam.formats.faults import Note
 from consam.formats.layout import Layout
 from consam.formats.outline import entries
 from consam.formats.pddl_reader import DomainReading, ProblemReading
-from consam.formats.sexpr import ANY_OBJECT, Group, Node, Word, free_terms, heads
+from consam.formats.sexpr import ANY_OBJECT, COSTS, Group, Node, Word, free_terms, heads
+from consam.reference.errors import unknown
 from consam.reference.logic import FALSE, Formula, Literal, conjuncts, forall, literals_in, negate
 from consam.reference.model import Domain
-from consam.reference.semantics import World
 from consam.system.deadline import Deadline
 
 
@@ -42,13 +45,15 @@ def unused(reading: DomainReading) -> Iterator[Note]:
 
 
 def loose(reading: DomainReading) -> Iterator[Note]:
-    for action, effect, (name, type_), place in reading.domain.loose_adds():
+    for action, effect, (name, type_), place in on_atoms(reading.domain).loose_adds():
         what = "has no type" if type_ == "object" else f"may be any {type_}"
         cause = (
             f"{name} {what}, so {action.name} may add {effect.result} where it is no {place.type}"
         )
         leaves = Layout(reading, action.name).leaves
-        node = next((leaf.node for leaf in leaves if leaf.effect == effect), leaves[0].node)
+        node = next(
+            (leaf.node for leaf in leaves if leaf.effect.result == effect.result), leaves[0].node
+        )
         yield _note(reading, node, cause)
 
 
@@ -57,6 +62,13 @@ def other_domain(task: ProblemReading) -> Iterator[Note]:
     for name in entries(task.declared.sections, ":domain"):
         if isinstance(name, Word) and name != ours:
             yield _note(task, name, f"the problem is for the domain '{name}', and this is '{ours}'")
+
+
+def undeclared_functions(task: ProblemReading) -> Iterator[Note]:
+    declared = task.declared.signature.functions
+    for name in sorted({fluent.predicate for fluent in task.valued} - {*declared, *COSTS}):
+        cause = unknown("function", name, declared, "its values are passed over")
+        yield _note(task, task.declared.sections[":init"][0], cause)
 
 
 def idle(reading: DomainReading, given: Sequence[Formula], deadline: Deadline) -> Iterator[Note]:
@@ -75,7 +87,7 @@ def _idle_parts(oracle: Oracle, layout: Layout) -> Iterator[tuple[Group, str]]:
     if oracle.follows(FALSE, premises):
         yield layout.section, f"{action.name} can never apply: no state meets its precondition"
         return
-    for leaf in layout.leaves:
+    for leaf in (leaf for leaf in layout.leaves if not is_numeric(leaf.effect.result)):
         oracle.used.clear()
         effect, predicate = leaf.effect, leaf.effect.result.atom.predicate
         adds = [e for e in action.effects if e.result.positive and not effect.result.positive]
@@ -95,14 +107,14 @@ def _idle_parts(oracle: Oracle, layout: Layout) -> Iterator[tuple[Group, str]]:
 
 def hopeless(task: ProblemReading, domain: Domain) -> Iterator[Note]:
     """Parts of the goal that are false at the start, and that no effect could make true."""
-    problem, world = task.problem, World(domain.signature, task.problem.objects)
+    problem, world = task.problem, world_of(domain.signature, task.problem.objects)
     results = {
         (e.result.atom.predicate, e.result.positive)
         for a in domain.actions.values()
         for e in a.effects
     }
     reported: set[tuple[str, bool]] = set()
-    for part in conjuncts(problem.goal):
+    for part in conjuncts(assuming_comparisons(problem.goal)):
         needs = {(literal.atom.predicate, literal.positive) for literal in literals_in(part)}
         if (
             needs.isdisjoint(results)
@@ -124,7 +136,8 @@ def hopeless(task: ProblemReading, domain: Domain) -> Iterator[Note]:
 
 def out_of_reach(task: ProblemReading, domain: Domain, deadline: Deadline) -> Iterator[Note]:
     """The first part of the goal that stays false even if no action deletes anything."""
-    for part in unreachable_goals(domain, task.problem, deadline)[:1]:
+    problem = replace(task.problem, goal=assuming_comparisons(task.problem.goal))
+    for part in unreachable_goals(on_atoms(domain), problem, deadline)[:1]:
         goal = task.declared.sections[":goal"][0]
         cause = (
             f"the goal needs {str(part)[:80]}, which is out of reach even if deletes are ignored"

@@ -2,6 +2,8 @@
 
 from collections.abc import Set
 
+from consam.extensions.numbers import NumericSignature, functions_in
+from consam.formats.sexpr import COSTS
 from consam.reference.errors import InputError, counted, unknown
 from consam.reference.logic import Exists, Forall, literals_in, predicates_in, subformulas
 from consam.reference.model import Domain, Signature, members
@@ -34,6 +36,9 @@ def require_alike(learned: Domain, real: Domain) -> None:
     for name, type_ in ours.constants.items():
         if theirs.constants.get(name, None if name in our_uses[2] else type_) != type_:
             raise MismatchError(f"the real domain has no constant '{name}' of type {type_}")
+    for side, one, other in (("learned", learned, theirs), ("real", real, ours)):
+        for name in sorted(used_functions(one) - other.functions.keys() - {*COSTS}):
+            raise MismatchError(f"function '{name}' is declared in the {side} domain only")
     _check_actions(learned, real)
 
 
@@ -61,7 +66,7 @@ def used_names(domain: Domain) -> tuple[set[str], set[str], set[str]]:
     signature, actions = domain.signature, domain.actions.values()
     definitions = [found for found in signature.derived.values() if found]
     formulas = [*(f for a in actions for f in a.formulas()), *(d.formula for d in definitions)]
-    predicates = predicates_in(*formulas)
+    predicates = {name for name in predicates_in(*formulas) if name in signature.predicates}
     terms = {term for f in formulas for literal in literals_in(f) for term in literal.atom.args}
     constants = terms & signature.constants.keys()
     lists = [
@@ -70,6 +75,14 @@ def used_names(domain: Domain) -> tuple[set[str], set[str], set[str]]:
         *(effect.variables for action in actions for effect in action.effects),
         *(p.variables for f in formulas for p in subformulas(f) if isinstance(p, Forall | Exists)),
         *(signature.predicates[predicate] for predicate in predicates),
+        *(signature.functions[function] for function in used_functions(domain)),
     ]
     types = {type_ for variables in lists for v in variables for type_ in members(v.type)}
     return predicates, types | {signature.constants[c] for c in constants}, constants
+
+
+def used_functions(domain: Domain) -> set[str]:
+    if not isinstance(domain.signature, NumericSignature):
+        return set()
+    definitions = [found.formula for found in domain.signature.derived.values() if found]
+    return functions_in([*(f for a in domain.actions.values() for f in a.formulas()), *definitions])

@@ -22,7 +22,9 @@ from consam.reference.model import Definition, Signature
 
 def goal_in(model: Signature, words: Renaming, problem: ProblemReading) -> Formula:
     """The goal as the model reads it, in its own words. Raises if it cannot read the problem."""
-    declared = Declarations(_translated(model, words), defaultdict(list))
+    declared = Declarations(
+        _translated(model, words), defaultdict(list), numbers=problem.declared.numbers
+    )
     faults = Faults(problem.faults.file)
     reading = problem_from(problem.problem.name, problem.declared.sections, declared, faults)
     for file, line, column, cause in faults.listed[:1]:

@@ -5,8 +5,9 @@ predicates. A renaming only translates the model's words into the other's. Whate
 assumes is one of the pair's conditions.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cached_property
 
 from consam.checkers.pairing.alike import MismatchError, require_alike
@@ -16,6 +17,7 @@ from consam.checkers.pairing.parameters import counterpart, in_order_of, named_a
 from consam.checkers.pairing.renaming import Renaming, by_name, reordered
 from consam.checkers.pairing.sides import two_sides
 from consam.checkers.smt.encoding import Encoder
+from consam.extensions.numbers import NumericSignature, as_text
 from consam.formats.pddl_reader import ProblemReading
 from consam.reference.errors import InputError
 from consam.reference.logic import (
@@ -30,7 +32,7 @@ from consam.reference.logic import (
     literals_in,
     negate,
 )
-from consam.reference.model import Action, Definition, Domain, Signature
+from consam.reference.model import Action, Definition, Domain, Parameters, Signature
 
 DERIVED = "derived:"
 """Starts the name of an action that stands for a derived predicate. No PDDL name has a colon."""
@@ -48,6 +50,8 @@ class Pair:
     given: tuple[Formula, ...] = ()
     """Only the states that meet these count, and the learned domain must keep them true."""
     conditions: tuple[Condition, ...] = ()
+    tolerance: Fraction = Fraction()
+    """How far apart the two next values of a fluent may be."""
 
     @property
     def signature(self) -> Signature:
@@ -89,19 +93,25 @@ class Pairing:
         problem: ProblemReading | None = None,
         other_name: str = "other",
         waived: frozenset[str] = frozenset(),
+        tolerance: Fraction = Fraction(),
     ) -> None:
         self.renaming, self.problem, self.waived = renaming, problem, waived
+        self.tolerance = tolerance
         self.words = renaming.total(model.signature, other.signature, "-of-model")
         """From all of the model's words to the common ones."""
         stated = problem.own_objects if problem else None
         self.ours, self.theirs = two_sides(
             model.signature, other.signature, self.words, stated, waived
         )
-        self.signature = replace(self.ours.common, predicates=self._predicates())
+        self.signature = replace(
+            self.ours.common, predicates=self._predicates(), functions=self._functions()
+        )
         self.given_as_stated, self.given = given, tuple(map(self.theirs.formula, given))
         self._parties = Party("model", model, self.ours), Party(other_name, other, self.theirs)
         found = conditions(*self._parties) if stated is None else one_type(self.ours, stated)
         self.conditions = tuple(c for c in found if c.waiver not in waived)
+        if tolerance:
+            self.conditions += (Condition(within(tolerance)),)
         self._unreadable: InputError | None = None
         self._definitions = [*self._shared_definitions(), *self._goals()]
         self.model_actions: dict[str, Action] = {}
@@ -117,11 +127,12 @@ class Pairing:
         real: Domain,
         given: Sequence[Formula] = (),
         problem: ProblemReading | None = None,
+        tolerance: Fraction = Fraction(),
     ) -> "Pairing":
         """With no renaming, and so only for domains that declare alike what they use."""
         require_alike(learned, real)
         same = by_name(learned.signature, real.signature)
-        return Pairing(learned, real, same, given, problem, "real domain")
+        return Pairing(learned, real, same, given, problem, "real domain", tolerance=tolerance)
 
     def waiving(self, condition: Condition) -> "Pairing":
         model, other = self._parties
@@ -133,6 +144,7 @@ class Pairing:
             self.problem,
             other.name,
             self.waived | {condition.waiver},
+            self.tolerance,
         )
 
     @cached_property
@@ -174,6 +186,20 @@ class Pairing:
                 Variable(a.name, self.ours.common.union([a.type, b.type]))
                 for a, b in zip(found.get(partner.name, moved), moved, strict=True)
             )
+        return found
+
+    def _functions(self) -> Mapping[str, Parameters]:
+        """Functions are never renamed. Those of one name must take the same arguments."""
+        if not isinstance(self.theirs.own, NumericSignature):
+            return self.theirs.own.functions
+        found: dict[str, Parameters] = {}
+        for side in (self.theirs, self.ours):
+            for name, own in side.own.functions.items():
+                places = side.variables(own)[0]
+                if [p.type for p in found.setdefault(name, places)] != [p.type for p in places]:
+                    raise MismatchError(
+                        f"function '{name}' takes different arguments in the two domains"
+                    )
         return found
 
     def _shared_definitions(self) -> Iterator[tuple[str, Definition, Definition]]:
@@ -230,7 +256,7 @@ class Pairing:
         actions = {n: a.parameters for n, a in real.items() if not n.startswith(DERIVED)}
         signature = replace(self.signature, actions=actions)
         first = Domain(replace(signature, derived=derived), learned)
-        return Pair(first, Domain(signature, real), self.given, self.conditions)
+        return Pair(first, Domain(signature, real), self.given, self.conditions, self.tolerance)
 
 
 def _meaning(signature: Signature, name: str) -> Definition | None:
@@ -238,3 +264,10 @@ def _meaning(signature: Signature, name: str) -> Definition | None:
     if (places := signature.predicates.get(name)) is not None:
         return Definition(places, Literal(Atom(name, tuple(dict(places)))))
     return signature.derived.get(name)
+
+
+def within(tolerance: Fraction) -> str:
+    return (
+        f"in each step, the real comparisons and next values may be off by {as_text(tolerance)}; "
+        "such errors can add up over a plan"
+    )

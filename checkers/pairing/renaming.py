@@ -37,10 +37,10 @@ class Renaming:
         return tuple(map(self.variable, variables))
 
     def literal(self, literal: Literal) -> Literal:
-        predicate, args = literal.atom.bind(self.constants)
-        if partner := self.predicates.get(predicate):
-            predicate, args = partner.name, reordered(args, partner)
-        return Literal(Atom(predicate, args), literal.positive)
+        atom = literal.atom.bind(self.constants)
+        if partner := self.predicates.get(atom.predicate):
+            atom = Atom(partner.name, reordered(atom.args, partner))
+        return Literal(atom, literal.positive)
 
     def formula(self, formula: Formula) -> Formula:
         return rewrite(formula, self.literal, self.variable)

@@ -4,9 +4,9 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from consam.checkers.pairing.pair import Pair
-from consam.checkers.safety.counterexample import Counterexample, replay
+from consam.checkers.safety.counterexample import Counterexample, replay_in
+from consam.extensions.numeric_world import world_of
 from consam.reference.model import Call, Problem, State
-from consam.reference.semantics import World
 from consam.simulation.grounding import Facts, Grounder
 from consam.system.deadline import Deadline
 
@@ -27,7 +27,7 @@ class Explorer:
 
     def __init__(self, pair: Pair, starts: Sequence[Problem], suspects: Collection[str]) -> None:
         self.pair, self.starts, self.suspects = pair, starts, suspects
-        self.worlds = [World(pair.signature, start.objects) for start in starts]
+        self.worlds = [world_of(pair.signature, start.objects) for start in starts]
         self.grounder = Grounder(pair.learned)
         self.queue: list[tuple[int, State, tuple[Call, ...]]] = [
             (i, frozenset(), ()) for i in range(len(starts))
@@ -75,7 +75,7 @@ class Explorer:
     def _trials(self, start: int, state: State) -> Iterator[Counterexample | None]:
         world = self.worlds[start]
         for call in self.grounder.calls(Facts(world, state), self.suspects):
-            yield replay(world, self.pair.learned, self.pair.real, state, call, self.pair.given)
+            yield replay_in(self.pair, world, state, call)
         yield None
 
     def shortened(self, bad: BadPlan, deadline: Deadline) -> BadPlan:
@@ -91,9 +91,7 @@ class Explorer:
     def _first_fault(self, start: int, calls: Sequence[Call]) -> BadPlan | None:
         world, learned = self.worlds[start], self.pair.learned
         for i, step in enumerate(world.run(learned, calls, self.starts[start].init), 1):
-            if wrong := replay(
-                world, learned, self.pair.real, step.before, step.call, self.pair.given
-            ):
+            if wrong := replay_in(self.pair, world, step.before, step.call):
                 return BadPlan(start, tuple(calls[:i]), wrong, shortest=False)
         return None
 

@@ -8,6 +8,7 @@ from consam.checkers.invariants.discovery import find_invariants
 from consam.checkers.invariants.samples import from_walks
 from consam.checkers.pairing.pair import Pair
 from consam.checkers.safety.prover import can_fail
+from consam.extensions.numbers import DEFINED, NumericAtom, Update, on_atoms, values_in
 from consam.reference.logic import (
     Atom,
     Formula,
@@ -58,7 +59,7 @@ def prove_unreachable(
     """As many of the suspects as can be cleared. The starts meet the given formulas."""
     agreed = agreeing(pair)
     samples = from_walks(pair.learned, starts, deadline.share(_FOR_WALKS), pair.real)
-    hints = [pair.learned, pair.real]
+    hints = [on_atoms(pair.learned), on_atoms(pair.real)]
     known = find_invariants(agreed, samples, deadline.share(_FOR_INVARIANTS), hints).proved
     return cleared(pair, starts, suspects, known, deadline)
 
@@ -104,4 +105,11 @@ def with_static_facts(pair: Pair, start: Problem) -> tuple[Pair, list[Formula]]:
         listed = (conjoin(map(equal, dict(places), atom.args)) for atom in true)
         only = disjoin([Literal(Atom(predicate, tuple(dict(places))), False), *listed])
         facts += [*map(Literal, true), forall(places, only)]
-    return Pair(learned, real, pair.given), facts
+    updates = filter(None, (Update.of(e) for a in learned.actions.values() for e in a.effects))
+    updated = {update.fluent.predicate for update in updates}
+    for fluent, value in sorted(values_in(start.init).items()):
+        if fluent.predicate not in updated and fluent.predicate in pair.signature.functions:
+            facts += map(
+                Literal, [NumericAtom.of(DEFINED, fluent), NumericAtom.of("=", fluent, value)]
+            )
+    return Pair(learned, real, pair.given, tolerance=pair.tolerance), facts

@@ -1,6 +1,7 @@
 """Does a counterexample matter? Decide safety in the states that plans can reach."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import product, takewhile
 from typing import Any, Literal
@@ -9,7 +10,14 @@ from consam.checkers.pairing.pair import Pair
 from consam.checkers.reachability.exploring import BadPlan, Explorer
 from consam.checkers.reachability.induction import InvariantProof, prove_unreachable
 from consam.checkers.safety.counterexample import Counterexample
-from consam.checkers.safety.verdicts import SafetyReport, Verdict, readable
+from consam.checkers.safety.verdicts import (
+    SafetyReport,
+    Verdict,
+    listed_conditions,
+    on_conditions,
+    readable,
+)
+from consam.extensions.numeric_world import HugeNumberError
 from consam.reference.errors import counted
 from consam.reference.logic import Formula
 from consam.reference.model import Call, Problem
@@ -37,6 +45,8 @@ class ProblemReport:
     """The position of the initial state that the plan is for."""
     shortest: bool = True
     proof: InvariantProof | None = None
+    conditions: tuple[str, ...] = ()
+    """A tolerance, if the verdict has one. A problem needs no other condition."""
 
     @property
     def invariants(self) -> tuple[Formula, ...]:
@@ -51,6 +61,10 @@ class ProblemReport:
 
     def __str__(self) -> str:
         general, answer = self.general, f"From this initial state: {self.verdict.upper()}"
+        if self.safe:
+            answer = "\n".join(
+                [*listed_conditions(self.conditions), answer + on_conditions(self.conditions)]
+            )
         if general.stopped or (general.safe and self.safe and not general.conditions):
             return f"{general}\n{answer}, {self.grounds()}"
         lines = [*general.hints, *([str(general.certificates)] if general.certificates else [])]
@@ -71,7 +85,7 @@ class ProblemReport:
             )
             steps = [f"  {i}: {call}" for i, call in enumerate(self.plan, 1)]
             return "\n".join(
-                [f"{plan} {where}:", *steps, *self.counterexample.describe(other, one)[-2:]]
+                [f"{plan} {where}:", *steps, *self.counterexample.outcomes(other, one)]
             )
         if not self.safe:
             return f"no plan of up to {counted(self.depth, 'step')} {wrong}"
@@ -103,7 +117,7 @@ class ProblemReport:
         return {
             **general,
             "verdict": self.verdict,
-            "conditions": [],
+            "conditions": list(self.conditions),
             "all_states": general["verdict"],
             "all_states_conditions": general["conditions"],
             "problem": self.own_json(),
@@ -121,6 +135,18 @@ def checking_from(
     if general.safe:
         yield ProblemReport(general, "safe", "all states")
         return
+    yield ProblemReport(general)
+    with suppress(HugeNumberError):  # what was found until then stands
+        yield from _searching(pair, starts, general, deadline, observed)
+
+
+def _searching(
+    pair: Pair,
+    starts: Sequence[Problem],
+    general: SafetyReport,
+    deadline: Deadline,
+    observed: Sequence[Sequence[Call]],
+) -> Iterator[ProblemReport]:
     suspects = [verdict.name for verdict in general.verdicts if verdict.verdict != "safe"]
     explorer = _first_look(pair, starts, suspects, deadline)
     yield _report(general, explorer)

@@ -1,9 +1,14 @@
 """Say why a formula is false in a state."""
 
+from collections.abc import Mapping
+from fractions import Fraction
 from itertools import islice
 
+from consam.extensions.numbers import CLASH, DEFINED, NONZERO, NumericAtom, as_text, values_in
+from consam.extensions.numeric_world import evaluate
 from consam.reference.logic import (
     And,
+    Atom,
     Binding,
     Exists,
     Forall,
@@ -32,12 +37,14 @@ def why_false(world: World, formula: Formula, state: State, binding: Binding) ->
     """Facts of the state. Equalities and types are named only if no other fact is to blame."""
     found = list(dict.fromkeys(_false_parts(world, formula, state, binding)))
     shown = [part for part in found if predicates_in(part)] or found
-    facts = ", ".join(map(_fact, shown[:_SHOWN]))
+    facts = ", ".join(_fact(part, state) for part in shown[:_SHOWN])
     return f"{facts}, ..." if shown[_SHOWN:] else facts
 
 
-def _fact(false: Formula) -> str:
+def _fact(false: Formula, state: State) -> str:
     match false:
+        case Literal(NumericAtom() as atom, positive):
+            return _numeric_fact(atom, positive, values_in(state))
         case Literal(atom, positive):
             return f"{atom} is {'false' if positive else 'true'}"
         case Exists((v,), Literal(("=", (one, two)), True)) if one == v.name != two:
@@ -45,6 +52,23 @@ def _fact(false: Formula) -> str:
         case Exists(variables, _):
             return f"no object will do for {', '.join(map(str, variables))}"
     return f"{str(false)[:80]} is false"
+
+
+def _numeric_fact(atom: NumericAtom, positive: bool, values: Mapping[Atom, Fraction]) -> str:
+    test, operands = atom.operation
+    problems = {
+        DEFINED: "{} has no value",
+        NONZERO: "the divisor {} is 0",
+        CLASH: "an assignment and another update meet on {}",
+    }
+    if test in problems:
+        return problems[test].format(as_text(operands[0]))
+    left, right = (evaluate(operand, values) for operand in operands)
+    fact = f"{atom} is {'false' if positive else 'true'}"
+    if left is None or right is None:
+        return fact
+    sides = f"its sides are {as_text(left)} and {as_text(right)}"
+    return f"{fact}: {sides}, which differ by {as_text(abs(left - right))}"
 
 
 def _false_parts(world: World, formula: Formula, state: State, binding: Binding) -> list[Formula]:

@@ -2,11 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Any
 
 from consam.checkers.pairing.goals import applied
-from consam.checkers.pairing.pair import DERIVED, GOAL
+from consam.checkers.pairing.pair import DERIVED, GOAL, Pair
 from consam.checkers.safety.blame import why_false, why_forbidden
+from consam.extensions.numbers import (
+    NumericAtom,
+    as_text,
+    assuming_meaning,
+    values_in,
+    without_values,
+)
 from consam.reference.logic import Atom, Formula, Literal, conjoin, negate
 from consam.reference.model import Call, Domain, Objects, Problem, State
 from consam.reference.semantics import World
@@ -34,6 +42,7 @@ class Counterexample:
     """In place of a call: a derived literal that holds in the learned model alone."""
     broken: Formula | None = None
     """In place of a disagreement: a given invariant that is false afterwards."""
+    tolerance: Fraction = Fraction()
 
     @property
     def kind(self) -> str:
@@ -51,9 +60,20 @@ class Counterexample:
 
     @property
     def differences(self) -> list[Literal]:
-        """What holds afterwards in the learned model alone."""
-        atoms = () if self.real is None else sorted(self.learned ^ self.real)
+        """The literals that hold afterwards in the learned model alone."""
+        atoms = () if self.real is None else sorted(without_values(self.learned ^ self.real))
         return [self.defined] if self.defined else [Literal(a, a in self.learned) for a in atoms]
+
+    @property
+    def errors(self) -> dict[Atom, Fraction | None]:
+        """For each fluent whose next values differ: by how much, or None if just one is defined."""
+        if self.real is None:
+            return {}
+        one, two = values_in(self.learned - self.real), values_in(self.real - self.learned)
+        gaps = {
+            f: abs(one[f] - two[f]) if f in one and f in two else None for f in sorted(one | two)
+        }
+        return {fluent: gap for fluent, gap in gaps.items() if gap is None or gap > self.tolerance}
 
     @property
     def calls(self) -> tuple[Call, ...]:
@@ -61,20 +81,29 @@ class Counterexample:
 
     def as_problem(self, init: State | None = None) -> Problem:
         """A problem that the calls solve in the learned model only, or by breaking an invariant."""
-        goal = negate(self.broken) if self.broken else conjoin(self.differences)
+        values = values_in(self.learned)
+        reached = (Literal(NumericAtom.of("=", f, values[f])) for f in self.errors if f in values)
+        goal = conjoin([*self.differences, *reached])
+        goal = negate(assuming_meaning(self.broken)) if self.broken else goal
         return Problem("counterexample", self.objects, self.state if init is None else init, goal)
 
     def situation(self) -> list[str]:
         """The objects, the state and the call, as lines of a report."""
+        atoms, values = without_values(self.state), sorted(values_in(self.state).items())
         return _lines(
             [
                 ("objects", ", ".join(f"{o} - {t}" for o, t in sorted(self.objects.items()))),
-                ("state", " ".join(map(str, sorted(self.state))) or "every atom is false"),
+                ("state", " ".join(map(str, sorted(atoms))) or "every atom is false"),
+                ("values", ", ".join(f"{fluent} = {as_text(number)}" for fluent, number in values)),
                 *(("action", str(call)) for call in self.calls),
             ]
         )
 
     def describe(self, other: str = "real", one: str = "learned") -> list[str]:
+        return self.situation() + self.outcomes(other, one)
+
+    def outcomes(self, other: str, one: str) -> list[str]:
+        """What each side does, as lines of a report."""
         rows: list[tuple[str, str]] = []
         if self.is_about_the_goal:
             rows += [(one, "the goal holds"), (other, "the goal does not hold")]
@@ -90,18 +119,30 @@ class Counterexample:
             rows += [(one, "permits it"), (other, f"forbids it: {self.because}".rstrip(": "))]
         else:
             rows += [(one, self._fate(self.learned)), (other, self._fate(self.real))]
-        return self.situation() + _lines(rows)
+            rows += [
+                ("error", f"{as_text(e)} in {fluent}") for fluent, e in self.errors.items() if e
+            ]
+        return _lines(rows)
 
     def _fate(self, after: State) -> str:
-        return ", ".join(
-            f"{atom} {'stays' if (atom in after) == (atom in self.state) else 'becomes'} "
-            f"{'true' if atom in after else 'false'}"
-            for atom, _ in self.differences
-        )
+        fates = []
+        for atom, _ in self.differences:
+            verb = "stays" if (atom in after) == (atom in self.state) else "becomes"
+            fates.append(f"{atom} {verb} {'true' if atom in after else 'false'}")
+        old, new = values_in(self.state), values_in(after)
+        for fluent in self.errors:
+            verb = "stays" if new.get(fluent) == old.get(fluent) else "becomes"
+            fates.append(
+                f"{fluent} {verb} {as_text(new[fluent]) if fluent in new else 'undefined'}"
+            )
+        return ", ".join(fates)
 
     def as_json(self) -> dict[str, Any]:
         def atoms(state: State) -> list[str]:
-            return [str(atom) for atom in sorted(state)]
+            return [str(atom) for atom in sorted(without_values(state))]
+
+        def values(state: State) -> dict[str, str]:
+            return {str(fluent): str(number) for fluent, number in sorted(values_in(state).items())}
 
         return {
             "kind": self.kind,
@@ -110,7 +151,11 @@ class Counterexample:
             "call": str(self.defined.atom if self.defined else self.call),
             "learned": atoms(self.learned),
             "real": None if self.real is None else atoms(self.real),
-            "differences": [str(literal.atom) for literal in self.differences],
+            "values": values(self.state),
+            "learned_values": values(self.learned),
+            "real_values": None if self.real is None else values(self.real),
+            "errors": {str(fluent): gap and str(gap) for fluent, gap in self.errors.items()},
+            "differences": [*(str(atom) for atom, _ in self.differences), *map(str, self.errors)],
             "because": self.because,
             "invariant": self.broken and str(self.broken),
         }
@@ -120,6 +165,10 @@ def _lines(rows: Sequence[tuple[str, str]]) -> list[str]:
     return [f"  {label:<8} {text}" for label, text in rows if text]
 
 
+def replay_in(pair: Pair, world: World, state: State, call: Call) -> Counterexample | None:
+    return replay(world, pair.learned, pair.real, state, call, pair.given, pair.tolerance)
+
+
 def replay(
     world: World,
     learned: Domain,
@@ -127,12 +176,15 @@ def replay(
     state: State,
     call: Call,
     given: Sequence[Formula] = (),
+    tolerance: Fraction = Fraction(),
 ) -> Counterexample | None:
     """Equation 1 at one state and call, if the state meets the given formulas."""
     predicted = world.outcome(learned, call, state)
     if predicted is None or not all(world.holds(formula, state, {}) for formula in given):
         return None
-    found = Counterexample(world.objects, state, call, predicted, world.outcome(real, call, state))
+    found = Counterexample(
+        world.objects, state, call, predicted, world.outcome(real, call, state), tolerance=tolerance
+    )
     name = call.action.removeprefix(DERIVED)
     if name != call.action and (definition := learned.signature.derived[name]):
         true = world.holds(applied(definition, call.args), state, {})
@@ -141,7 +193,7 @@ def replay(
         return replace(
             found, because=why_forbidden(world, real.actions.get(name), call.args, state)
         )
-    if found.real != predicted:
+    if found.real != predicted and (found.differences or found.errors):
         return found
     for formula in given:
         if not world.holds(formula, predicted, {}):

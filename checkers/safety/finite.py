@@ -1,20 +1,28 @@
 """Search growing finite universes for the smallest counterexample."""
 
 from collections import Counter
+from collections.abc import Sequence
 from itertools import compress, product
 
 from consam.checkers.pairing.pair import Pair
-from consam.checkers.safety.counterexample import Counterexample, replay
+from consam.checkers.safety.counterexample import Counterexample, replay_in
 from consam.checkers.safety.query import SafetyQuery, safety_query
+from consam.checkers.safety.values import plain_values, with_zeros
 from consam.checkers.smt.solver import Solver, any_of, apply
-from consam.reference.logic import Atom, fresh
+from consam.extensions.numbers import Value
+from consam.extensions.numeric_world import world_of
+from consam.reference.logic import Atom, Formula, fresh
 from consam.reference.model import Call
-from consam.reference.semantics import World
 from consam.system.deadline import Deadline
 
 
 def smallest_counterexample(
-    pair: Pair, action: str, deadline: Deadline, sizes: range, distinct: bool = False
+    pair: Pair,
+    action: str,
+    deadline: Deadline,
+    sizes: range,
+    distinct: bool = False,
+    known: Sequence[Formula] = (),
 ) -> tuple[Counterexample | None, int | None]:
     """One with the fewest objects, then the fewest true atoms; and the largest size cleared.
 
@@ -22,7 +30,7 @@ def smallest_counterexample(
     """
     cleared = None
     for size in sizes:
-        query = safety_query(pair, action, size)
+        query = safety_query(pair, action, size, known)
         solver = Solver(query.declarations)
         solver.add(query.permitted, any_of(query.failures))
         if distinct:
@@ -35,8 +43,9 @@ def smallest_counterexample(
         if not found:
             break
         objects, state, args = found
-        world, call = World(pair.signature, objects), Call(action, args)
-        if (confirmed := replay(world, pair.learned, pair.real, state, call, pair.given)) is None:
+        world, call = world_of(pair.signature, objects), Call(action, args)
+        state = with_zeros(state, world, query.encoder.functions)
+        if (confirmed := replay_in(pair, world, state, call)) is None:
             raise RuntimeError(f"Z3 and the simulator disagree on {action}; please report this")
         return confirmed, cleared
     return None, cleared
@@ -72,6 +81,14 @@ def _read_model(
             else:
                 fewest = limit + 1
 
+    settled = (
+        f if true else f"(not {f})"
+        for group in zip(flags, values, strict=True)
+        for f, true in zip(*group, strict=True)
+    )
+    if (numbers := plain_values(solver, encoder, settled, deadline)) is None:
+        return None
+
     names = {symbol: name for name, symbol in encoder.constants.items()}
     objects: dict[str, str] = {}
     count: Counter[str] = Counter()
@@ -82,4 +99,5 @@ def _read_model(
         )
         objects[names[extra]] = type_
     state = frozenset(atom.bind(names) for atom in compress(atoms, values[0]))
+    state |= {Value.of(fluent.bind(names), number) for fluent, number in numbers.items()}
     return objects, state, tuple(names[symbol] for _, symbol in compress(arguments, values[2]))

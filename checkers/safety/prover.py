@@ -4,13 +4,17 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import islice
 
 from consam.checkers.pairing.pair import DERIVED, Pair
 from consam.checkers.safety.finite import smallest_counterexample
-from consam.checkers.safety.query import safety_query
+from consam.checkers.safety.query import may_change, safety_query
 from consam.checkers.safety.verdicts import ActionVerdict, SafetyReport
+from consam.checkers.smt.arithmetic import unbounded_updates
+from consam.checkers.smt.encoding import by_position
 from consam.checkers.smt.solver import Solver
-from consam.reference.logic import Formula, predicates_in
+from consam.extensions.numbers import DEFINED, NumericAtom, functions_in
+from consam.reference.logic import Atom, Formula, Literal, conjuncts, forall, predicates_in
 from consam.reference.model import Domain
 from consam.system.bounded import bounded
 from consam.system.deadline import Deadline
@@ -90,10 +94,15 @@ def can_fail(
 ) -> bool | None:
     """False is a proof that the action is safe. True is no witness yet, and None is no answer.
 
-    The formulas that share a predicate with the action are often enough, and are tried first.
+    The given formulas that share a predicate with the action are often enough, and are tried first.
     """
-    touched = pair.learned.actions[name].predicates() | pair.real.actions[name].predicates()
-    near = tuple(f for f in pair.given if not touched.isdisjoint(predicates_in(f)))
+    sides = pair.learned.actions[name], pair.real.actions[name]
+    if any(unbounded_updates(*sides)):
+        return None
+    if sides[0] == sides[1] and not any(may_change(formula, sides[0]) for formula in pair.given):
+        return False
+    touched = sides[0].predicates() | sides[1].predicates()
+    near = tuple(f for f in pair.given if touched & predicates_in(f) or may_change(f, *sides))
     is_worth_a_try = len(near) < len(pair.given) / 2
     if is_worth_a_try and _can_fail(pair.given_only(near), name, deadline.half(), known) is False:
         return False
@@ -113,20 +122,54 @@ def _verdicts(pair: Pair, name: str, deadline: Deadline) -> Iterator[ActionVerdi
     answer = can_fail(pair, name, deadline.half())
     if answer is False:
         yield (verdict := ActionVerdict(name, "safe"))
-        if not name.startswith(DERIVED):
-            query = safety_query(pair, name)
-            possible = Solver(query.declarations).satisfiable(deadline.at_most(2), query.permitted)
-            yield replace(verdict, vacuous=possible is False)
+        if not name.startswith(DERIVED) and _is_vacuous(pair, name, deadline.at_most(2)):
+            yield replace(verdict, vacuous=True)
         return
     sizes = range((MAX_SIZE if answer else MAX_BLIND_SIZE) + 1)
-    found, cleared = smallest_counterexample(pair, name, deadline, sizes)
+    known = _all_defined(pair, name)
+    if known and answer and not can_fail(pair, name, deadline.half(), known):
+        known = []  # the fault needs a fluent with no value
+    found, cleared = smallest_counterexample(
+        pair, name, deadline, sizes, known=known if answer else ()
+    )
     if not found:
-        yield ActionVerdict(name, "undecided", bound=cleared)
+        unbounded = unbounded_updates(pair.learned.actions[name], pair.real.actions[name])
+        why = "".join(
+            f"{e.result} is a sum or a choice over all objects" for e in islice(unbounded, 1)
+        )
+        yield ActionVerdict(name, "undecided", bound=None if known and answer else cleared, why=why)
         return
     yield ActionVerdict(name, "unsafe", counterexample=found)
     # A plain fault looks like a quirk when it is shown on a repeated argument.
     if repeats := len(found.call.args) - len(set(found.call.args)):
         size = len(found.objects) - len(pair.signature.constants)
         sizes, brief = range(size, size + repeats + 2), deadline.half().at_most(5)
-        if plainer := smallest_counterexample(pair, name, brief, sizes, distinct=True)[0]:
+        if plainer := smallest_counterexample(pair, name, brief, sizes, True, known)[0]:
             yield ActionVerdict(name, "unsafe", counterexample=plainer)
+
+
+def _all_defined(pair: Pair, name: str) -> list[Formula]:
+    """Each fluent that the action uses has a value."""
+    sides = pair.learned.actions[name], pair.real.actions[name]
+    formulas = []
+    for function in sorted(functions_in(f for side in sides for f in side.formulas())):
+        places = pair.signature.functions[function]
+        has_value = NumericAtom.of(DEFINED, Atom(function, tuple(dict(places))))
+        formulas.append(forall(places, Literal(has_value)))
+    return formulas
+
+
+def _is_vacuous(pair: Pair, name: str, deadline: Deadline) -> bool:
+    """It is proved that the action never applies. For most, it is plain to see that it can."""
+    action = pair.learned.actions[name]
+    parts = set(conjuncts(action.precondition))
+    literals = {
+        p for p in parts if isinstance(p, Literal) and p.atom.predicate in pair.signature.predicates
+    }
+    if literals == parts and not (action.parameters or pair.given or pair.facts):
+        return any(~literal in literals for literal in literals)
+    premises = [*pair.facts, *pair.given]
+    encoder, symbols = pair.encoder.about([action], premises), by_position(action.parameters)
+    solver = Solver(encoder.declarations() + encoder.declare_objects(symbols.values()))
+    assumed = (encoder.formula(formula, {}) for formula in premises)
+    return solver.satisfiable(deadline, *assumed, encoder.permits(action, symbols)) is False

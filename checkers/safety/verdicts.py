@@ -40,13 +40,15 @@ class ActionVerdict:
     counterexample: Counterexample | None = None
     bound: int | None = None
     """When undecided: no counterexample has this many objects or fewer, constants aside."""
+    why: str = ""
+    """When undecided: what is past the prover, if that is known."""
 
     def __str__(self) -> str:
         name = readable(self.name)
         if found := self.counterexample:
             return "\n".join([f"{name}: UNSAFE, {found.reason}", *found.describe()])
         if self.verdict == "undecided":
-            line = f"{name}: UNDECIDED, Z3 gave up or ran out of time"
+            line = f"{name}: UNDECIDED, {self.why or 'Z3 gave up or ran out of time'}"
             if self.bound is not None:
                 line += f"; no counterexample up to {counted(self.bound, 'object')}"
             return line

@@ -5,16 +5,16 @@ either a declared type or none; an element of no type is no object, and no quant
 A state is a family of predicates with one name. Users' names never reach Z3.
 """
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from copy import copy
+from functools import partial
 from itertools import product
 
+from consam.checkers.smt.arithmetic import Arithmetic, Symbols
 from consam.checkers.smt.solver import all_of, any_of, apply
+from consam.extensions.numbers import NumericAtom, NumericSignature, functions_in, is_numeric
 from consam.reference.logic import And, Atom, Exists, Forall, Formula, Literal, Or, subformulas
 from consam.reference.model import Action, Effect, Parameters, Signature
-
-Symbols = Mapping[str, str]
-"""The SMT-LIB term for each variable."""
 
 
 class Encoder:
@@ -23,10 +23,15 @@ class Encoder:
         self.places = self._places(actions)
         self.extras: list[str] | None = None
         """In a finite universe, the objects besides the constants."""
-        self._name_symbols(signature.below("object"), signature.predicates)
+        functions = signature.functions if isinstance(signature, NumericSignature) else ()
+        self._name_symbols(signature.below("object"), signature.predicates, functions)
+
+    @property
+    def arithmetic(self) -> Arithmetic:
+        return Arithmetic(self)
 
     def about(self, actions: Iterable[Action] = (), formulas: Iterable[Formula] = ()) -> "Encoder":
-        """An encoder that declares only the predicates, types and constants that these touch."""
+        """An encoder that declares only the names that these touch."""
         actions = list(actions)
         formulas = [*formulas, *(formula for action in actions for formula in action.formulas())]
         variables = [v for a in actions for v in a.parameters]
@@ -38,11 +43,13 @@ class Encoder:
                 types.update(self.signature.constants[t] for t in part.atom.args if t[0] != "?")
             elif isinstance(part, Forall | Exists):
                 variables += part.variables
-        predicates.discard("=")
+        predicates = {name for name in predicates if name in self.places}
+        functions = functions_in(formulas) if self.functions else set()
+        variables += [place for name in functions for place in self.signature.functions[name]]
         types.update(*map(self.signature.below, {variable.type for variable in variables}))
         types.update(*(place for predicate in predicates for place in self.places[predicate]))
         narrow = copy(self)
-        narrow._name_symbols(types, predicates)
+        narrow._name_symbols(types, predicates, functions)
         return narrow
 
     def finite(self, size: int) -> "Encoder":
@@ -51,18 +58,25 @@ class Encoder:
         sized.extras = [f"o{i}" for i in range(size)]
         return sized
 
-    def _name_symbols(self, types: Collection[str], predicates: Iterable[str]) -> None:
+    def _name_symbols(
+        self, types: Collection[str], predicates: Iterable[str], functions: Iterable[str]
+    ) -> None:
         constants = (name for name, type_ in self.signature.constants.items() if type_ in types)
         self.types = {name: f"t{i}" for i, name in enumerate(sorted(types))}
         self.constants = {name: f"c{i}" for i, name in enumerate(sorted(constants))}
         self.predicates = {name: f"p{i}" for i, name in enumerate(sorted(predicates))}
+        self.functions = {name: f"f{i}" for i, name in enumerate(sorted(functions))}
 
     def _places(self, actions: Iterable[Action]) -> dict[str, list[frozenset[str]]]:
         """The types that a true atom may have in each place: declared, or added by an effect."""
         below = self.signature.below
         places = {p: [below(v.type) for v in vs] for p, vs in self.signature.predicates.items()}
         for action in actions:
-            for effect in (effect for effect in action.effects if effect.result.positive):
+            for effect in (
+                effect
+                for effect in action.effects
+                if effect.result.positive and not is_numeric(effect.result)
+            ):
                 types = dict(action.parameters + effect.variables)
                 predicate, terms = effect.result.atom
                 for i, term in enumerate(terms):
@@ -93,10 +107,10 @@ class Encoder:
             typed = map(self.is_of, args, self.places[predicate])
             commands.append(f"(declare-fun {free} ({' Object' * len(args)}) Bool)")
             commands.append(self._define(predicate, state, all_of([*typed, apply(free, args)])))
-        return "".join(commands)
+        return "".join(commands) + self.arithmetic.declare_state(state)
 
     def define_successor(self, state: str, action: Action, symbols: Symbols) -> str:
-        """The state that the action makes of `now`."""
+        """The atoms of the state that the action makes of `now`."""
         return "".join(
             self._define(p, state, self.after(p, self._arguments(p), action.effects, symbols))
             for p in self.predicates
@@ -105,7 +119,7 @@ class Encoder:
     def define_state(self, state: str, atoms: Iterable[Atom]) -> str:
         """The constants are all the objects, and just these atoms are true in the state."""
         rows: dict[str, list[str]] = {predicate: [] for predicate in self.predicates}
-        for predicate, objects in sorted(atoms):
+        for predicate, objects in sorted(atom for atom in atoms if atom.predicate in rows):
             pairs = zip(self._arguments(predicate), objects, strict=True)
             rows[predicate].append(all_of(f"(= {a} {self.constants[o]})" for a, o in pairs))
         named = any_of(f"(= a0 {symbol})" for symbol in self.constants.values())
@@ -150,7 +164,7 @@ class Encoder:
                 inner[term] = arg
                 tests.append(self.has_type(arg, unbound.pop(term)))
             else:
-                tests.append(f"(= {arg} {self._term(term, inner)})")
+                tests.append(f"(= {arg} {self.term(term, inner)})")
         rest = tuple(variable for variable in effect.variables if variable.name in unbound)
         return all_of([*tests, self.formula(Exists(rest, effect.antecedent), inner, state)])
 
@@ -158,8 +172,13 @@ class Encoder:
         self, formula: Formula, symbols: Symbols, state: str = "now", depth: int = 0
     ) -> str:
         match formula:
-            case Literal((predicate, terms), positive):
-                text = self.atom(predicate, [self._term(term, symbols) for term in terms], state)
+            case Literal(atom, positive):
+                if isinstance(atom, NumericAtom):
+                    text = self.arithmetic.test(atom, partial(self.term, symbols=symbols), state)
+                else:
+                    text = self.atom(
+                        atom.predicate, [self.term(t, symbols) for t in atom.args], state
+                    )
                 return text if positive else f"(not {text})"
             case And(parts):
                 return all_of([self.formula(part, symbols, state, depth) for part in parts])
@@ -203,7 +222,7 @@ class Encoder:
         declared = self.types.keys() & types
         return any_of(f"(= (type {symbol}) {self.types[type_]})" for type_ in sorted(declared))
 
-    def _term(self, term: str, symbols: Symbols) -> str:
+    def term(self, term: str, symbols: Symbols) -> str:
         return symbols[term] if term.startswith("?") else self.constants[term]
 
     def _arguments(self, predicate: str) -> list[str]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from fractions import Fraction
 from typing import Any
 
 import z3
@@ -109,6 +110,19 @@ class Solver:
     def values(self, flags: Sequence[str]) -> list[bool]:
         model = self._z3.model()
         return [z3.is_true(model.eval(self._flags[flag], model_completion=True)) for flag in flags]
+
+    def unknowns(self, terms: Sequence[str]) -> list[str]:
+        """Name each real term, so that `numbers` can read it from a model."""
+        names = [f"number{i}" for i in range(len(terms))]
+        self.declare("".join(f"(declare-const {name} Real)" for name in names))
+        self.add(*(f"(= {name} {term})" for name, term in zip(names, terms, strict=True)))
+        return names
+
+    def numbers(self, names: Sequence[str]) -> list[Fraction]:
+        """An irrational one is rounded."""
+        model = self._z3.model()
+        values = (model.eval(z3.Real(name, self._context), model_completion=True) for name in names)
+        return [(v.approx(20) if z3.is_algebraic_value(v) else v).as_fraction() for v in values]
 
     def at_most(self, flags: Sequence[str], count: int) -> str:
         return f"((_ at-most {count}) {' '.join(flags)})"

@@ -13,7 +13,8 @@ from consam._api.verify import verify
 from consam.checkers.comparison.proof import comparing_as_named
 from consam.checkers.comparison.report import Comparison
 from consam.checkers.pairing.alike import MismatchError, require_alike
-from consam.formats.pddl_reader import read_domain
+from consam.formats.arithmetic import Numbers, with_numbers
+from consam.formats.pddl_reader import sound_domain
 from consam.formats.text import Path, Source, Text, load, name_of
 from consam.reference.errors import InputError
 from consam.system.bounded import bounded
@@ -28,14 +29,16 @@ def assert_safe(
     real: Source,
     *,
     given: Source | None = None,
+    tolerance: float | str = 0,
     timeout: float = 60,
     accept_conditions: bool = False,
 ) -> None:
     """Fail, with a counterexample, unless `learned` is proved safe for `real`.
 
-    A proof that needs a condition on the problems passes only with `accept_conditions`.
+    A proof that needs a condition on the problems, or a `tolerance`, passes only with
+    `accept_conditions`.
     """
-    if not (report := verify(learned, real, given=given, timeout=timeout)):
+    if not (report := verify(learned, real, given=given, tolerance=tolerance, timeout=timeout)):
         raise AssertionError(f"the model is not proved safe\n{report}")
     _require_none(report.conditions, accept_conditions, "the model is safe")
 
@@ -92,7 +95,7 @@ def assert_equivalent(
     """
     deadline = Deadline(inputs.seconds(timeout))
     texts = load(inputs.source(first)), load(inputs.source(second))
-    work = partial(_comparing, *texts, deadline)
+    work = partial(with_numbers, partial(_comparing, *texts, deadline))
     report, stopped = bounded(work, deadline, Comparison(stopped="it has not begun"))
     for part in report.parts:
         for found, names in zip(part.witnesses, _SIDES, strict=True):
@@ -110,8 +113,10 @@ def assert_equivalent(
 _SIDES = ("second", "first"), ("first", "second")
 
 
-def _comparing(first: Text, second: Text, deadline: Deadline) -> Iterator[Comparison]:
-    one, two = read_domain(first), read_domain(second)
+def _comparing(
+    first: Text, second: Text, deadline: Deadline, numbers: Numbers
+) -> Iterator[Comparison]:
+    one, two = (sound_domain(text, None, numbers).domain for text in (first, second))
     actions = {**one.signature.actions, **two.signature.actions}
     one, two = (
         replace(d, signature=replace(d.signature, actions=actions)).completed() for d in (one, two)
@@ -121,7 +126,7 @@ def _comparing(first: Text, second: Text, deadline: Deadline) -> Iterator[Compar
         require_alike(two, one)
     except MismatchError as error:
         raise InputError(f"{error}; `consam.compare` can match the two") from None
-    return comparing_as_named(first, second, deadline)
+    return comparing_as_named(first, second, deadline, numbers=numbers)
 
 
 def assert_matches(

@@ -12,10 +12,12 @@ from consam.checkers.comparison.search.pins import Pins, format_mapping, read_ma
 from consam.checkers.invariants.given import require_met
 from consam.checkers.reachability.search import ProblemReport, checking_from
 from consam.checkers.safety.verdicts import SafetyReport
+from consam.formats.arithmetic import Numbers, with_numbers
 from consam.formats.invariants import read_invariants
 from consam.formats.output import check_folders, check_outputs, write_file, write_into
 from consam.formats.pddl_reader import inspect_domain, sound_problem
 from consam.formats.text import Path, Source, load
+from consam.reference.errors import InputError
 from consam.reference.model import Problem
 from consam.system.bounded import bounded
 from consam.system.deadline import Deadline
@@ -92,7 +94,15 @@ class _Request:
     deadline: Deadline
 
     def comparing(self) -> Iterator[_Outcome]:
-        job = self._read()
+        model, other = load(self.model), load(self.other)
+        problem, given = inputs.loaded(self.problem), inputs.loaded(self.given)
+        loaded = replace(self, model=model, other=other, problem=problem, given=given)
+        return with_numbers(loaded._comparing)
+
+    def _comparing(self, numbers: Numbers) -> Iterator[_Outcome]:
+        job = self._read(numbers)
+        if job.is_numeric and (self.mapping or self.repair):
+            raise InputError("numeric models are compared with no --mapping and no --repair")
         signatures = job.model.domain.signature, job.other.domain.signature
         pins = Pins() if self.mapping is None else read_mapping(load(self.mapping), *signatures)
         own = self.deadline.half() if job.problem else self.deadline
@@ -113,16 +123,16 @@ class _Request:
         if job.problem:
             yield from _from_problem(job, job.problem.problem, outcome, witnesses, self.deadline)
 
-    def _read(self) -> Comparer:
+    def _read(self, numbers: Numbers) -> Comparer:
         model, other = load(self.model), load(self.other)
         problem = None if self.problem is None else load(self.problem)
-        ours, theirs = inspect_domain(model, problem), inspect_domain(other, problem)
+        ours, theirs = (inspect_domain(text, problem, numbers) for text in (model, other))
         invariants = [] if self.given is None else read_invariants(self.given, theirs.declared)
         if not problem:
             return Comparer(model, ours, theirs, invariants)
         ours.faults.refuse()  # with an action left out, nothing can be said of what is reachable
         theirs.faults.refuse()
-        task = sound_problem(problem, other)
+        task = sound_problem(problem, other, numbers)
         start = task.problem
         require_met(invariants, theirs.domain.signature, start.objects, start.init, problem.name)
         return Comparer(model, ours, theirs, invariants, task)

@@ -11,13 +11,13 @@ from consam.checkers.pairing.pair import Pairing
 from consam.checkers.safety.counterexample import Counterexample
 from consam.checkers.safety.opinions import Certification
 from consam.checkers.safety.verdicts import readable
+from consam.extensions.numeric_world import world_of
 from consam.formats.output import check_outputs, stem
 from consam.formats.pddl_reader import DomainReading, ProblemReading, inspect_problem
 from consam.formats.pddl_writer import format_problem
 from consam.formats.plans import format_plan
 from consam.formats.text import Path, Text
 from consam.reference.model import Call, Signature, State
-from consam.reference.semantics import World
 from consam.system.deadline import Deadline
 
 Files = dict[str, str]
@@ -87,7 +87,7 @@ def _fault(problem: str, plan: Sequence[Call], reading: DomainReading | None, so
         return f"{file} could not read its problem, as {fault.cause.partition(';')[0]}"
     declared = domain.signature.actions
     fits = all(len(call.args) == len(declared.get(call.action, call.args)) for call in plan)
-    world = World(domain.signature, task.problem.objects)
+    world = world_of(domain.signature, task.problem.objects)
     steps = list(world.run(domain, plan, task.problem.init)) if fits else []
     if (len(steps) == len(plan) and world.reaches_goal(task.problem, steps)) != solved:
         return f"its plan would {'not ' * solved}solve its problem in {file}"

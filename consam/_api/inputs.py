@@ -4,8 +4,10 @@ import math
 import os
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import fields
+from fractions import Fraction
 from typing import Any, TypeVar, cast
 
+from consam.formats.arithmetic import NUMBER
 from consam.formats.corpus import Corpus, Run, find_runs
 from consam.formats.faults import Note
 from consam.formats.invariants import Invariant, read_invariants
@@ -46,6 +48,10 @@ def source(value: Source) -> Source:
 
 def optional(value: Source | None) -> Source | None:
     return None if value is None else source(value)
+
+
+def loaded(value: Source | None) -> Text | None:
+    return None if value is None else load(value)
 
 
 def listed(given: T | Iterable[T]) -> list[T]:
@@ -141,6 +147,13 @@ def seconds(timeout: float) -> float:
     if not timeout > 0 or math.isinf(timeout):
         raise InputError("the time limit must be a positive number of seconds")
     return timeout
+
+
+def exact_tolerance(tolerance: float | str) -> Fraction:
+    """As it is written: 0.1 is a tenth, and not the float nearest to it."""
+    if not NUMBER.fullmatch(text := str(tolerance).lower()) or Fraction(text) < 0:
+        raise InputError("the tolerance must be a decimal number, 0 or more")
+    return Fraction(text)
 
 
 def workers(jobs: int | None) -> int:

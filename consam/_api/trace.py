@@ -8,18 +8,20 @@ from random import Random
 from typing import Any
 
 from consam._api import inputs
+from consam.extensions.numbers import NumericSignature
+from consam.extensions.numeric_world import world_of
 from consam.extensions.partial import partly_hidden
+from consam.formats.arithmetic import with_numbers
 from consam.formats.costs import undefined_costs
 from consam.formats.faults import Note
 from consam.formats.output import check_output, write_file
 from consam.formats.pddl_reader import sound_task
 from consam.formats.plans import follow_plan
-from consam.formats.text import Path, Source, Text
+from consam.formats.text import Path, Source, Text, load
 from consam.formats.trajectories import format_trajectory
 from consam.formats.trajectories.scrutiny import ALL_SUCCEEDED
 from consam.reference.errors import InputError, NoPlanError, counted
 from consam.reference.model import Call, Domain, Problem, Trajectory
-from consam.reference.semantics import World
 from consam.simulation import grounding
 from consam.system.bounded import MEMORY, bounded
 from consam.system.deadline import Deadline
@@ -113,9 +115,15 @@ def _tracing(
     planner: str | None,
     deadline: Deadline,
 ) -> Iterator[Trace | None]:
-    readings = sound_task(domain, problem)
+    texts = load(domain), load(problem)
+    (readings,) = with_numbers(lambda numbers: iter([sound_task(*texts, numbers)]))
     model, task = readings[0].domain, readings[1].problem
-    world, notes = World(model.signature, task.objects), list[Note]()
+    if isinstance(model.signature, NumericSignature):
+        if plan is None and walk is None:
+            raise InputError("consam runs no planner on a numeric task; give a plan, or --walk")
+        if observe is not None:
+            raise InputError("--observe hides atoms, and does not take a numeric task")
+    world, notes = world_of(model.signature, task.objects), list[Note]()
     if walk is not None:
         steps = tuple(grounding.walk(model, world, task.init, walk, seed))
     elif plan is not None:

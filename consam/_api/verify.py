@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from typing import overload
 
 from consam._api import inputs
@@ -21,6 +22,7 @@ from consam.checkers.safety.hints import hints
 from consam.checkers.safety.premises import with_fewest_conditions
 from consam.checkers.safety.prover import proving
 from consam.checkers.safety.verdicts import ActionVerdict, SafetyReport
+from consam.formats.arithmetic import Numbers, with_numbers
 from consam.formats.invariants import formulas_of, read_invariants
 from consam.formats.output import check_folders, write_into
 from consam.formats.pddl_reader import ProblemReading, sound_domain, sound_problem
@@ -40,6 +42,7 @@ def verify(
     *,
     problem: None = None,
     given: Source | None = None,
+    tolerance: float | str = 0,
     counterexample: Path | None = None,
     certificate: Path | None = None,
     timeout: float = 60,
@@ -52,6 +55,7 @@ def verify(
     *,
     problem: Source,
     given: Source | None = None,
+    tolerance: float | str = 0,
     counterexample: Path | None = None,
     certificate: Path | None = None,
     timeout: float = 60,
@@ -63,6 +67,7 @@ def verify(
     *,
     problem: Source | None = None,
     given: Source | None = None,
+    tolerance: float | str = 0,
     counterexample: Path | None = None,
     certificate: Path | None = None,
     timeout: float = 60,
@@ -71,7 +76,8 @@ def verify(
     """Prove or refute that `learned` is safe for `real`: everywhere, or from one initial state.
 
     `given` is a file of invariants. `counterexample` is a folder, for a problem and a plan for
-    each refuted action; and `certificate` one for the queries, as SMT-LIB.
+    each refuted action; and `certificate` one for the queries, as SMT-LIB. With `tolerance`, the
+    real comparisons and next values may be off by so much in a step; that is listed as a condition.
     """
     deadline = Deadline(inputs.seconds(timeout))
     learned, real = inputs.source(learned), inputs.source(real)
@@ -84,6 +90,7 @@ def verify(
         real,
         problem,
         given,
+        inputs.exact_tolerance(tolerance),
         wants_witnesses=counterexample is not None,
         wants_certificates=certificate is not None,
         shows_progress=progress,
@@ -122,13 +129,19 @@ class _Verification:
     real: Source
     problem: Source | None
     given: Source | None
+    tolerance: Fraction
     wants_witnesses: bool
     wants_certificates: bool
     shows_progress: bool
     deadline: Deadline
 
     def run(self) -> Iterator[_Outcome]:
-        self._read()
+        self.learned, self.real = load(self.learned), load(self.real)
+        self.problem, self.given = inputs.loaded(self.problem), inputs.loaded(self.given)
+        return with_numbers(self._verifying)
+
+    def _verifying(self, numbers: Numbers) -> Iterator[_Outcome]:
+        self._read(numbers)
         time = self.deadline.share(BEFORE_CERTIFYING if self.wants_certificates else 1)
         yield from self._in_all_states(time.half() if self.task else time)
         if self.task:
@@ -136,11 +149,12 @@ class _Verification:
         if self.wants_certificates:
             yield from self._certifying()
 
-    def _read(self) -> None:
-        learned, real = load(self.learned), load(self.real)
-        problem = None if self.problem is None else load(self.problem)
-        self.readings = sound_domain(learned, problem), sound_domain(real, problem)
-        self.task = sound_problem(problem, real) if problem else None
+    def _read(self, numbers: Numbers) -> None:
+        self.readings = (
+            sound_domain(self.learned, self.problem, numbers),
+            sound_domain(self.real, self.problem, numbers, self.tolerance),
+        )
+        self.task = sound_problem(self.problem, self.real, numbers) if self.problem else None
         declared = self.readings[1].declared
         self.invariants = [] if self.given is None else read_invariants(self.given, declared)
         self.pairing = self._paired(None)
@@ -152,7 +166,8 @@ class _Verification:
     def _paired(self, task: ProblemReading | None) -> Pairing:
         ours, theirs = self.readings
         try:
-            return Pairing.as_named(ours.domain, theirs.domain, formulas_of(self.invariants), task)
+            given = formulas_of(self.invariants)
+            return Pairing.as_named(ours.domain, theirs.domain, given, task, self.tolerance)
         except MismatchError as error:
             cause = f"cannot be verified against {theirs.faults.file}: {error}"
             advice = "`consam compare` can match the two"
@@ -188,7 +203,7 @@ class _Verification:
                 pairing.require_readable()
             elif local.counterexample and self.wants_witnesses:
                 self.witnesses.add(local.counterexample, local.plan, task.problem.init)
-            self.outcome.local = local
+            self.outcome.local = replace(local, conditions=tuple(map(str, pair.conditions)))
             yield self._with_witnesses()
 
     def _with_witnesses(self) -> _Outcome:

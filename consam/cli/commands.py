@@ -83,6 +83,12 @@ def _verify(p: argparse.ArgumentParser) -> None:
     p.add_argument("learned", metavar="LEARNED")
     p.add_argument("real", metavar="REAL")
     options.from_problem(p)
+    p.add_argument(
+        "--tolerance",
+        default="0",
+        metavar="T",
+        help="let the real comparisons and next values be off by this much in one step",
+    )
     options.certificate(p)
     p.set_defaults(progress=True)
 

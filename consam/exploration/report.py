@@ -86,9 +86,9 @@ class Exploration(Text):
         elif model is None:
             yield from ("  model    forbids it", "  system   succeeds")
         else:
-            yield from Counterexample({}, found.state, call, model, system).describe(
+            yield from Counterexample({}, found.state, call, model, system).outcomes(
                 "system", "model"
-            )[-2:]
+            )
         yield from (f"  fix      {edit}" for edit in self.edits)
         if self.edits:
             yield "The fix is a guess from the steps so far. Explore again to test it."

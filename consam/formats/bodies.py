@@ -8,7 +8,9 @@ from functools import partial
 from graphlib import CycleError, TopologicalSorter
 from itertools import groupby, islice
 
+from consam.extensions.numbers import COMPARISONS, UPDATES, Expression, NumericAtom
 from consam.formats import sexpr, typed_lists
+from consam.formats.arithmetic import NUMBER, MoreNumbersError, Numbers, meaningful, read_expression
 from consam.formats.declarations import Declarations
 from consam.formats.faults import Faults, KnockOnError
 from consam.formats.sexpr import COSTS, MAX_NESTING, Group, Node, fault, group, misshapen, operands
@@ -20,6 +22,7 @@ from consam.reference.logic import (
     Literal,
     Variable,
     conjoin,
+    conjuncts,
     disjoin,
     equal,
     exists,
@@ -32,7 +35,6 @@ from consam.reference.model import Definition, Effect, Objects, Parameters
 MAX_EXPANSION = 200_000
 """The most conditions that the derived predicates of one file may expand to."""
 
-_COMPARISONS = {"<", ">", "<=", ">="}
 _NO_RESULTS = {
     "and": "the 'and' is misplaced: write (and (not ...) (not ...))",
     "or": "an action has one outcome, so use (when ...) for each",
@@ -41,7 +43,6 @@ _NO_RESULTS = {
     "=": "equality never changes",
     **dict.fromkeys(("not", "when", "forall"), "put the 'not' around the atom"),
 }
-_ASSIGNMENTS = {"increase", "decrease", "assign", "scale-up", "scale-down"}
 
 
 @dataclass(frozen=True)
@@ -75,6 +76,9 @@ class BodyReader:
         self.bound_elsewhere: dict[str, Group] = {}
         """The quantifier that last declared each variable."""
         self.costs: list[Atom] = []
+        self.numbers, self.object_fluents = declared.numbers, declared.object_fluents
+        self.needs: list[Formula] = []
+        """For the comparisons read so far to have a meaning. PDDL evaluates each of them."""
         self.rules: dict[str, list[tuple[Parameters, Node]]] = defaultdict(list)
         for rule in declared.sections[":derived"]:
             with faults.caught():
@@ -121,6 +125,17 @@ class BodyReader:
         formula = self.condition(sexpr.group_at(body, predicate, *dict(parameters)), names)
         return Definition(parameters, formula) if len(self.faults.met) == before else None
 
+    def closed_condition(self, node: Node, names: Names) -> Formula:
+        """A goal, an invariant or a definition. It is false where a part of it has no meaning."""
+        known = len(self.needs)
+        formula = self.condition(node, names)
+        needs, self.needs[known:] = self.needs[known:], []
+        return conjoin([*dict.fromkeys(needs), formula]) if needs else formula
+
+    def _needs_for_all(self, variables: Parameters, known: int) -> None:
+        if needs := self.needs[known:]:
+            self.needs[known:] = [forall(variables, conjoin(dict.fromkeys(needs)))]
+
     def condition(self, node: Node, names: Names) -> Formula:
         with self.faults.caught():
             return self._condition(self._form(node, "a condition"), names)
@@ -142,13 +157,19 @@ class BodyReader:
             case "forall" | "exists":
                 variables, inner, body = self.quantifier(form, names)
                 quantify = forall if form.head == "forall" else exists
-                return quantify(variables, self.condition(body, inner))
+                known = len(self.needs)
+                formula = quantify(variables, self.condition(body, inner))
+                self._needs_for_all(variables, known)
+                return formula
             case "when":
                 raise misshapen(
                     form, "'when' belongs in an effect; in a condition, write (imply ...)"
                 )
-            case head if head in _COMPARISONS or (head == "=" and _has_groups(form)):
-                raise fault(form, f"numeric conditions are not supported: '({head} ...)'")
+            case head if head in COMPARISONS and self._is_comparison(form):
+                self._require_numbers(form, f"numeric conditions are not supported: '({head} ...)'")
+                sides = [self._expression(side, names) for side in operands(form, 2)]
+                self.needs += conjuncts(meaningful(*sides))
+                return Literal(NumericAtom.of(head, *sides))
             case "=":
                 return equal(*(self._term(part, names) for part in operands(form, 2)))
             case "preference" if "preference" not in self.signature.predicates:
@@ -168,22 +189,72 @@ class BodyReader:
                     yield from self.effects(part, names, variables, antecedent)
             elif form.head == "forall":
                 more, inner, body = self.quantifier(form, names)
+                known = len(self.needs)
                 yield from self.effects(body, inner, variables + more, antecedent)
+                self._needs_for_all(more, known)
             elif form.head == "when":
                 condition, body = self._operands(form, 2)
                 both = conjoin([antecedent, self.condition(condition, names)])
                 yield from self.effects(body, names, variables, both)
-            elif form.head in _ASSIGNMENTS and (
-                _has_groups(form) or form.head not in self.signature.predicates
+            elif form.head not in UPDATES or (
+                form.head in self.signature.predicates and not _has_groups(form)
             ):
-                function, amount = operands(form, 2)
-                if (function.head if isinstance(function, Group) else function) not in COSTS:
-                    raise fault(form, "numeric effects are not supported, except on total-cost")
-                is_fluent = isinstance(amount, Group) and not _has_groups(amount)
-                if is_fluent and amount and not variables and antecedent == TRUE:
-                    self.costs.append(Atom(str(amount[0]), tuple(map(str, amount[1:]))))
-            else:
                 yield Effect(self._result(form, names), antecedent, variables)
+            elif update := self._update(form, names, not variables and antecedent == TRUE):
+                yield Effect(Literal(update), antecedent, variables)
+
+    def _update(self, form: Group, names: Names, is_unconditional: bool) -> NumericAtom | None:
+        """None for an update of a cost that has no meaning."""
+        target, amount = operands(form, 2)
+        target = target if isinstance(target, Group) else sexpr.group_at(target, target)
+        if target.head in COSTS and self.numbers != Numbers.ALL:
+            if (
+                isinstance(amount, Group)
+                and amount
+                and not _has_groups(amount)
+                and is_unconditional
+            ):
+                self.costs.append(Atom(str(amount[0]), tuple(map(str, amount[1:]))))
+            return None
+        self._require_numbers(form, "numeric effects are not supported, except on total-cost")
+        fluent = self._fluent(target, names)
+        for term, place in zip(fluent.args, self.signature.functions[target.head], strict=True):
+            if not self.signature.fits(type_ := self._type(term, names), place.type):
+                raise fault(
+                    target, f"'{target.head}' wants type {place.type}, but {term} is {type_}"
+                )
+        return NumericAtom.of(form.head, fluent, self._expression(amount, names))
+
+    def _is_comparison(self, form: Group) -> bool:
+        """Rather than an equality of objects."""
+        words = (word for word in map(str, form[1:]) if word not in self.objects)
+        numeric = (NUMBER.fullmatch(w) or w in self.signature.functions for w in words)
+        return form.head != "=" or _has_groups(form) or any(numeric)
+
+    def _require_numbers(self, form: Group, refusal: str) -> None:
+        self._refuse_object_fluents(form)
+        if self.numbers == Numbers.REFUSED:
+            raise fault(form, f"{refusal}; only verify, compare, trace and check take numbers")
+        if self.numbers == Numbers.NONE_SO_FAR:
+            raise MoreNumbersError(Numbers.ALL_BUT_COSTS)
+
+    def _refuse_object_fluents(self, form: Group) -> None:
+        for part in form[1:] if self.object_fluents else ():
+            for name in self.object_fluents.intersection(
+                sexpr.heads(part) if isinstance(part, Group) else [part]
+            ):
+                raise fault(form, f"object fluents are not supported: '{name}'")
+
+    def _expression(self, node: Node, names: Names) -> Expression:
+        return read_expression(node, lambda form: self._fluent(form, names))
+
+    def _fluent(self, form: Group, names: Names) -> Atom:
+        known = self.signature.functions
+        if form.head in COSTS and self.numbers != Numbers.ALL:
+            raise MoreNumbersError(Numbers.ALL)
+        if form.head not in known:
+            raise fault(form, unknown("function", form.head, known, "declare it under :functions"))
+        return Atom(form.head, self._arguments(form, known[form.head], names))
 
     def _result(self, form: Group, names: Names) -> Literal:
         positive = form.head != "not"
@@ -248,6 +319,7 @@ class BodyReader:
         return Atom(form.head, self._arguments(form, known[form.head], names))
 
     def _arguments(self, form: Group, places: Parameters, names: Names) -> tuple[str, ...]:
+        self._refuse_object_fluents(form)
         nodes = form[1:]
         while "-" in nodes:
             dash = nodes.index(sexpr.word_at("-", 0, 0))
@@ -316,7 +388,7 @@ class BodyReader:
             pairs = zip(args, places, strict=True)
             if all(self.signature.overlap(self._type(a, names), p.type) for a, p in pairs):
                 inner = replace(names, meaning=meaning, expanding=(*names.expanding, form.head))
-                options.append(conjoin([*tests, self.condition(body, inner)]))
+                options.append(conjoin([*tests, self.closed_condition(body, inner)]))
         return disjoin(options)
 
     def _count_expansion(self, form: Group, names: Names) -> Names:

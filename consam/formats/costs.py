@@ -17,7 +17,7 @@ def undefined_costs(
         source = domain.declared.actions[call.action]
         binding = bind(domain.domain.actions[call.action], call.args)
         for fluent in (cost.bind(binding) for cost in source.costs):
-            if fluent not in task.values and fluent.predicate not in COSTS:
+            if fluent not in task.valued and fluent.predicate not in COSTS:
                 cause = (
                     f"step {number} of the plan, {call}, costs {fluent}, which has no value. "
                     "consam ignores costs, but other tools will not apply that step"

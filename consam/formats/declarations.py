@@ -3,11 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 from graphlib import CycleError, TopologicalSorter
 from itertools import groupby, islice, pairwise
 
+from consam.extensions.numbers import NumericSignature
 from consam.formats import sexpr
+from consam.formats.arithmetic import Numbers
 from consam.formats.faults import Faults
 from consam.formats.outline import Sections, action_fields, entries
 from consam.formats.sexpr import ANY_OBJECT, Group, Node, Word, fault, free_terms, group
@@ -17,6 +19,7 @@ from consam.reference.logic import Atom, Variable, fresh
 from consam.reference.model import Hierarchy, Objects, Parameters, Signature, members
 
 _CONNECTIVES = {"and", "or", "not", "imply", "forall", "exists", "when"}
+_NUMERIC_TYPES = ("number", "int", "integer", "float", "real")
 
 
 @dataclass
@@ -35,9 +38,24 @@ class Declarations:
     actions: dict[str, ActionSource] = field(default_factory=dict)
     doubtful: dict[str, InputError] = field(default_factory=dict)
     """The predicates and objects with a faulty declaration. No use of one is a further fault."""
+    numbers: Numbers = Numbers.REFUSED
+
+    @cached_property
+    def object_fluents(self) -> set[str]:
+        """The functions whose values are declared to be objects."""
+        found, waiting = set[str](), list[str]()
+        for before, node in pairwise([None, *entries(self.sections, ":functions")]):
+            if before == "-":
+                found.update(() if node in _NUMERIC_TYPES else waiting)
+                waiting.clear()
+            elif isinstance(node, Group):
+                waiting.append(node.head)
+        return found
 
 
-def declare_domain(name: str, sections: Sections, faults: Faults) -> Declarations:
+def declare_domain(
+    name: str, sections: Sections, faults: Faults, numbers: Numbers = Numbers.REFUSED
+) -> Declarations:
     """No action's body is interpreted."""
     doubtful: dict[str, InputError] = {}
     types = _types(sections, faults)
@@ -54,7 +72,7 @@ def declare_domain(name: str, sections: Sections, faults: Faults) -> Declaration
         faults.part = section.line
         with faults.caught():
             _declare_action(section, types, faults, sources, actions)
-    signature = Signature(
+    signature = (NumericSignature if numbers >= Numbers.ALL_BUT_COSTS else Signature)(
         name,
         types,
         declare_objects(sections, ":constants", types, {}, faults, doubtful),
@@ -63,7 +81,7 @@ def declare_domain(name: str, sections: Sections, faults: Faults) -> Declaration
         _skeletons(functions, types, "function", faults, {}),
         derived,
     )
-    return Declarations(signature, sections, sources, doubtful)
+    return Declarations(signature, sections, sources, doubtful, numbers)
 
 
 def _declare_action(

@@ -18,7 +18,8 @@ class Listing(NamedTuple):
 
     true: State
     false: State
-    numbers: dict[Atom, str]
+    numbers: list[tuple[Atom, Node]]
+    """Each fluent that is given a value, with the text of that."""
 
 
 class GroundReader:
@@ -40,14 +41,19 @@ class GroundReader:
     ) -> Listing:
         """The atoms of the `skipped` predicates are passed over."""
         values: dict[Atom, bool] = {}
-        numbers: dict[Atom, str] = {}
+        numbers: list[tuple[Atom, Node]] = []
         for form in _flattened(nodes, faults):
             try:
                 if form.head == "=" and len(form) == 3 and isinstance(form[1], Group):
                     name, *args = words_of(form[1])
-                    numbers[Atom(name, tuple(args))] = str(form[2])
+                    numbers.append((Atom(name, tuple(args)), form[2]))
                     continue
-                if form.head == "=" and len(form) == 3 and form[1] in COSTS:
+                if (
+                    form.head == "="
+                    and len(form) == 3
+                    and str(form[1]) in (*COSTS, *self.signature.functions)
+                ):
+                    numbers.append((Atom(str(form[1])), form[2]))
                     continue
                 if form.head in _UNCERTAIN and any(isinstance(part, Group) for part in form):
                     cause = f"uncertain states are not supported: '({form.head} ...)'"
@@ -73,6 +79,10 @@ class GroundReader:
         return Atom(
             words[0], self._args("predicate", self.signature.predicates, words, line, column)
         )
+
+    def check_fluent(self, fluent: Atom, line: int, column: int) -> None:
+        words = fluent.predicate, *fluent.args
+        self._args("function", self.signature.functions, words, line, column)
 
     def call(self, words: Sequence[str], line: int, column: int = 0) -> Call:
         return Call(words[0], self._args("action", self.signature.actions, words, line, column))

@@ -43,7 +43,9 @@ def read_invariants(source: Source, domain: Declarations) -> list[Invariant]:
             if isinstance(node, sexpr.Group) and node.head == "define":
                 raise sexpr.fault(node, "expected a list of formulas, found a domain or a problem")
             faults.part = node.line
-            found.append(Invariant(reader.condition(node, Names()), Place(source.name, node.line)))
+            found.append(
+                Invariant(reader.closed_condition(node, Names()), Place(source.name, node.line))
+            )
     return found
 
 

@@ -1,19 +1,22 @@
 """Read PDDL domains and problems."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cached_property
 
+from consam.extensions.numbers import Value, on_atoms
+from consam.formats.arithmetic import Numbers, loosened, needs_of_updates, read_value
 from consam.formats.bodies import BodyReader, Names
 from consam.formats.declarations import Declarations, declare_domain, declare_objects, used_objects
 from consam.formats.faults import Faults
 from consam.formats.ground import GroundReader
 from consam.formats.outline import Sections, entries, one_form, outline
-from consam.formats.sexpr import Group, as_text, fault
+from consam.formats.sexpr import COSTS, Group, Node, as_text, fault
 from consam.formats.text import Source, load, reading
 from consam.reference.errors import InputError
-from consam.reference.logic import TRUE, Atom, Formula
+from consam.reference.logic import TRUE, Atom, Formula, conjoin, conjuncts
 from consam.reference.model import Action, Domain, Objects, Problem, Signature, State
 
 
@@ -38,8 +41,8 @@ class ProblemReading:
     problem: Problem
     declared: Declarations
     faults: Faults
-    values: Mapping[Atom, str]
-    """Those that the initial state gives to numeric fluents."""
+    valued: frozenset[Atom]
+    """The numeric fluents to which the initial state gives a value."""
 
     @cached_property
     def own_objects(self) -> Objects:
@@ -74,16 +77,29 @@ def read_domain(source: Source, problem: Source | None = None) -> Domain:
     return sound_domain(source, problem).domain
 
 
-def sound_domain(source: Source, problem: Source | None = None) -> DomainReading:
-    found = inspect_domain(source, problem)
+def sound_domain(
+    source: Source,
+    problem: Source | None = None,
+    numbers: Numbers = Numbers.REFUSED,
+    tolerance: Fraction = Fraction(),
+) -> DomainReading:
+    found = inspect_domain(source, problem, numbers, tolerance)
     found.faults.refuse()
     return found
 
 
-def inspect_domain(source: Source, problem: Source | None = None) -> DomainReading:
-    """Raises only where nothing can be made of the file."""
+def inspect_domain(
+    source: Source,
+    problem: Source | None = None,
+    numbers: Numbers = Numbers.REFUSED,
+    tolerance: Fraction = Fraction(),
+) -> DomainReading:
+    """Raises only where nothing can be made of the file.
+
+    Each comparison in a precondition is read as if it could be off by `tolerance`.
+    """
     with reading(source, pddl=True, tolerant=True) as (text, faults):
-        declared = declare_domain(*outline(text, "domain", faults), faults)
+        declared = declare_domain(*outline(text, "domain", faults), faults, numbers)
         if problem is not None:
             _borrow_constants(declared, problem)
         reader = BodyReader(declared, declared.signature.constants, faults)
@@ -91,13 +107,16 @@ def inspect_domain(source: Source, problem: Source | None = None) -> DomainReadi
         for name, found in declared.actions.items():
             before, faults.part = len(faults.met), found.section.line
             reader.bound_elsewhere.clear()
-            reader.costs = found.costs
+            reader.costs, reader.needs = found.costs, []
             parameters, names = Names().declare(declared.signature.actions[name])
             precondition = reader.condition(found.fields.get(":precondition", Group()), names)
-            effects = reader.effects(found.fields.get(":effect", Group()), names)
-            drafts[name] = Action(name, parameters, precondition, tuple(effects))
+            effects = tuple(reader.effects(found.fields.get(":effect", Group()), names))
+            if numbers >= Numbers.ALL_BUT_COSTS:
+                needs = conjuncts(conjoin([*reader.needs, *needs_of_updates(effects)]))
+                precondition = conjoin([*dict.fromkeys(needs), loosened(precondition, tolerance)])
+            drafts[name] = Action(name, parameters, precondition, effects)
             found.faults += faults.met[before:]
-    adds = Domain(declared.signature, drafts).loose_adds()
+    adds = on_atoms(Domain(declared.signature, drafts)).loose_adds()
     loose = frozenset(effect.result.atom.predicate for _, effect, _, _ in adds)
     declared.signature = replace(declared.signature, loose=loose)
     draft = Domain(declared.signature, drafts)
@@ -137,9 +156,11 @@ def read_problem(source: Source, domain: Source) -> Problem:
     return sound_problem(source, domain).problem
 
 
-def sound_problem(source: Source, domain: Source) -> ProblemReading:
+def sound_problem(
+    source: Source, domain: Source, numbers: Numbers = Numbers.REFUSED
+) -> ProblemReading:
     with reading(domain, pddl=True) as (text, faults):
-        declared = declare_domain(*outline(text, "domain", faults), faults)
+        declared = declare_domain(*outline(text, "domain", faults), faults, numbers)
     found = inspect_problem(source, declared)
     found.faults.refuse()
     return found
@@ -150,9 +171,11 @@ def read_task(domain: Source, problem: Source) -> tuple[Domain, Problem]:
     return found.domain, task.problem
 
 
-def sound_task(domain: Source, problem: Source) -> tuple[DomainReading, ProblemReading]:
+def sound_task(
+    domain: Source, problem: Source, numbers: Numbers = Numbers.REFUSED
+) -> tuple[DomainReading, ProblemReading]:
     domain, problem = load(domain), load(problem)
-    return sound_domain(domain, problem), sound_problem(problem, domain)
+    return sound_domain(domain, problem, numbers), sound_problem(problem, domain, numbers)
 
 
 def inspect_problem(source: Source, domain: Declarations) -> ProblemReading:
@@ -170,7 +193,11 @@ def problem_from(
         sections, ":objects", signature.types, signature.constants, faults, doubtful
     )
     faults.part = -1
-    init = GroundReader(signature, objects, doubtful).state(entries(sections, ":init"), faults)
+    ground = GroundReader(signature, objects, doubtful)
+    init = ground.state(entries(sections, ":init"), faults)
+    state = init.true
+    if domain.numbers >= Numbers.ALL_BUT_COSTS:
+        state |= _values(init.numbers, ground, domain, faults)
     goal: Formula = TRUE
     if not (goals := entries(sections, ":goal")):
         faults.add(InputError("the problem has no :goal; add (:goal (and ...))", "", 1, 1))
@@ -180,6 +207,24 @@ def problem_from(
         reader = BodyReader.for_other_file(
             replace(domain, doubtful=doubtful), objects, faults, "declare it under :objects"
         )
-        goal = reader.condition(one_form(goals, ":goal", faults), Names())
-    declared = Declarations(signature, sections, doubtful=doubtful)
-    return ProblemReading(Problem(name, objects, init.true, goal), declared, faults, init.numbers)
+        goal = reader.closed_condition(one_form(goals, ":goal", faults), Names())
+    declared = Declarations(signature, sections, doubtful=doubtful, numbers=domain.numbers)
+    valued = frozenset(fluent for fluent, _ in init.numbers)
+    return ProblemReading(Problem(name, objects, state, goal), declared, faults, valued)
+
+
+def _values(
+    listed: Iterable[tuple[Atom, Node]], ground: GroundReader, domain: Declarations, faults: Faults
+) -> State:
+    values: dict[Atom, Fraction] = {}
+    for fluent, node in listed:
+        is_idle_cost = fluent.predicate in COSTS and domain.numbers != Numbers.ALL
+        if is_idle_cost or fluent.predicate not in domain.signature.functions:
+            continue  # nothing can read it; competition problems have such values
+        with faults.caught():
+            if fluent.predicate in domain.object_fluents:
+                raise fault(node, f"object fluents are not supported: '{fluent.predicate}'")
+            ground.check_fluent(fluent, node.line, node.column)
+            if values.setdefault(fluent, number := read_value(node)) != number:
+                raise fault(node, f"{fluent} has two values in one state; keep one")
+    return frozenset(Value.of(*item) for item in values.items())

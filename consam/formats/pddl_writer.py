@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from consam.extensions.numbers import values_in
 from consam.extensions.remarks import REMARK
 from consam.formats.sexpr import ANY_OBJECT, COSTS
 from consam.reference.logic import (
@@ -133,7 +134,8 @@ def _quantified(variables: Parameters, signature: Signature) -> str:
 def format_problem(problem: Problem, signature: Signature, goal: str = "") -> str:
     """`goal` is a text to write in the place of the problem's goal."""
     own: Objects = {o: t for o, t in problem.objects.items() if o not in signature.constants}
-    cost = [f"(= ({name}) 0)" for name in COSTS if name in signature.functions]
+    valued = {fluent.predicate for fluent in values_in(problem.init)}
+    cost = [f"(= ({name}) 0)" for name in COSTS if name in signature.functions.keys() - valued]
     sections: list[Tree] = [
         f"(:domain {signature.name})",
         [":objects", *_typed_names(own.items(), signature)],

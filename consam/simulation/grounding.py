@@ -10,6 +10,7 @@ from functools import cached_property
 from itertools import islice, tee
 from typing import NamedTuple
 
+from consam.extensions.numbers import is_numeric
 from consam.reference.logic import (
     Atom,
     Binding,
@@ -117,7 +118,9 @@ class Query:
             yield stage
             if not unbound:
                 return
-            literals = [p for p, _ in parts if isinstance(p, Literal) and p.positive]
+            literals = [
+                p for p, _ in parts if isinstance(p, Literal) and p.positive and not is_numeric(p)
+            ]
             if atoms := [p.atom for p in literals if p.atom.predicate != "="]:
                 atom = min(atoms, key=lambda atom: facts.spread(atom.predicate, known(atom)))
                 new = tuple((i, term) for i, term in enumerate(atom.args) if term in unbound)

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Sequence
 from itertools import combinations, groupby, pairwise
 from typing import NamedTuple
 
+from consam.extensions.numeric_world import world_of
 from consam.formats.faults import Faults, Note
 from consam.formats.fences import blocks
 from consam.formats.ground import GroundReader
@@ -122,7 +123,7 @@ def follow_plan(
     plan: Source, domain: Domain, problem: Problem, notes: list[Note] | None = None
 ) -> tuple[Step, ...]:
     """The steps of a plan. Each must be applicable, and those at one time must not interfere."""
-    world = World(domain.signature, problem.objects)
+    world = world_of(domain.signature, problem.objects)
     listed = read_plan(plan, domain.signature, problem.objects, notes)
     steps = tuple(world.run(domain, (step.call for step in listed), problem.init))
     states = [problem.init, *(step.after for step in steps)]
@@ -142,7 +143,7 @@ def follow_plan(
         unmet = next(
             p for p in conjuncts(action.precondition) if not world.holds(p, states[-1], binding)
         )
-        text = str(substitute(unmet, binding))
+        text = str(substitute(unmet, binding)).replace(":again", "-again")
         cause = f"step {len(steps) + 1}, {call}, is not applicable: {text[:200]} does not hold"
         raise InputError(cause, name_of(plan), line, column)
     return steps

@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from operator import xor
 
+from consam.extensions.numbers import as_decimal, values_in, without_values
 from consam.extensions.partial import as_literal, known_changes
 from consam.formats.declarations import declare_objects
 from consam.formats.faults import Faults
@@ -181,8 +182,11 @@ def format_trajectory(
     """Those of `atoms` that are false in a state are listed too."""
 
     def listed(state: State) -> str:
-        literals = sorted(map(as_literal, state))
-        return " ".join([*map(str, literals), *(f"(not {a})" for a in atoms if a not in state)])
+        literals = sorted(map(as_literal, without_values(state)))
+        values = (f"(= {f} {as_decimal(number)})" for f, number in sorted(values_in(state).items()))
+        return " ".join(
+            [*values, *map(str, literals), *(f"(not {a})" for a in atoms if a not in state)]
+        )
 
     opening, action = _WRITTEN[dialect]
     events = [

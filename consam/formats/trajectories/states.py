@@ -63,8 +63,8 @@ class EntryReader(dict[str, Atom]):
             return true, false
         return frozenset(), frozenset()
 
-    def _watch(self, numbers: dict[Atom, str], entry: Entry) -> None:
-        for fluent, value in numbers.items():
+    def _watch(self, numbers: list[tuple[Atom, sexpr.Node]], entry: Entry) -> None:
+        for fluent, value in ((fluent, str(node)) for fluent, node in numbers):
             self.scrutiny.number(fluent.predicate, Place(self.faults.file, entry.line))
             changed = _number(self.numbers.setdefault(fluent, value)) != _number(value)
             if changed and (cause := self.scrutiny.changing_number(fluent.predicate)):

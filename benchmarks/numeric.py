@@ -1,0 +1,109 @@
+"""Verify numeric domains against themselves, and learned models against known verdicts.
+
+    python benchmarks/numeric.py FOLDER
+
+The folder has verdicts.json, and for each domain a folder with domain.pddl and problem.pddl.
+A domain is verified against a copy in which each precondition stands twice, so that Z3 does the
+work. Where unified-planning is installed, it follows a random walk of `trace`.
+"""
+
+import argparse
+import json
+import re
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from statistics import median
+
+import consam
+from consam.checkers.pairing.pair import Pair
+from consam.checkers.safety.prover import prove_action
+from consam.extensions.numbers import values_in, without_values
+from consam.extensions.numeric_world import world_of
+from consam.formats.arithmetic import Numbers
+from consam.formats.pddl_reader import sound_domain, sound_task
+from consam.reference.logic import And, Atom
+from consam.reference.model import Domain
+from consam.simulation.grounding import walk
+from consam.system.deadline import Deadline
+
+
+def read(file: Path) -> Domain:
+    return sound_domain(file, None, Numbers.ALL_BUT_COSTS).domain
+
+
+def timed_verdicts(pair: Pair) -> Iterator[tuple[str, str, float]]:
+    for name in pair.learned.actions:
+        start = time.perf_counter()
+        verdict = prove_action(pair, name, Deadline(60)).verdict
+        yield name, verdict, time.perf_counter() - start
+
+
+def against_itself(domain: Domain) -> Pair:
+    pair = Pair.of(domain, domain)
+    actions = pair.learned.actions.items()
+    twice = {name: replace(a, precondition=And((a.precondition,) * 2)) for name, a in actions}
+    return replace(pair, learned=replace(pair.learned, actions=twice))
+
+
+def with_unified_planning(folder: Path, length: int = 30) -> str:
+    """Whether each step of a walk gives the same atoms and values there."""
+    from unified_planning.engines.sequential_simulator import UPSequentialSimulator
+    from unified_planning.io import PDDLReader
+
+    files = str(folder / "domain.pddl"), str(folder / "problem.pddl")
+    domain, task = sound_task(*files, Numbers.ALL_BUT_COSTS)
+    world = world_of(domain.domain.signature, task.problem.objects)
+    try:
+        texts = (re.sub(r"(?is)\(:metric.*", ")", Path(file).read_text()) for file in files)
+        theirs = PDDLReader().parse_problem_string(*texts)
+        engine = UPSequentialSimulator(theirs, error_on_failed_checks=False)
+        state = engine.get_initial_state()
+    except Exception as error:
+        return f"it does not load the task: {str(error).splitlines()[0][:70]}"
+    steps = list(walk(domain.domain, world, task.problem.init, length, seed=0))
+    for _, call, after, _ in steps:
+        state = engine.apply(state, theirs.action(call.action), [*map(theirs.object, call.args)])
+        expected: dict[Atom, object] = {
+            **dict.fromkeys(without_values(after), True),
+            **values_in(after),
+        }
+        for (name, args), value in expected.items():
+            if not theirs.has_fluent(name):
+                continue  # it has turned this one into a cost
+            fluent = theirs.fluent(name)(*map(theirs.object, args))
+            if state is None or state.get_value(fluent).constant_value() != value:
+                return f"DIFFERS at {call}"
+    return f"agrees on {len(steps)} steps"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("folder", type=Path)
+    data, seconds = parser.parse_args().folder, []
+    for file in sorted(data.glob("*/domain.pddl")):
+        found = list(timed_verdicts(against_itself(read(file))))
+        seconds += [taken for _, _, taken in found]
+        proved = sum(verdict == "safe" for _, verdict, _ in found)
+        whole = consam.verify(file, file).verdict
+        theirs = with_unified_planning(file.parent)
+        print(f"{file.parent.name}: {whole}, {proved} of {len(found)} by Z3; {theirs}")
+    print(f"Against themselves: {len(seconds)} actions, median {median(seconds):.3f} s")
+    agreed, seconds = 0, []
+    for model, known in json.loads((data / "verdicts.json").read_text()).items():
+        real = (data / model).with_name("domain.pddl")
+        for name, verdict, taken in timed_verdicts(Pair.of(read(data / model), read(real))):
+            agreed, seconds = agreed + (verdict == known[name]), [*seconds, taken]
+            if verdict != known[name]:
+                print(f"{model}: {name} is {verdict} here, and {known[name]} in verdicts.json")
+    print(f"Learned: {agreed} of {len(seconds)} verdicts agree")
+    print(
+        f"For one action, the median is {median(seconds):.3f} s, and the most {max(seconds):.1f} s"
+    )
+
+
+if __name__ == "__main__":
+    main()
