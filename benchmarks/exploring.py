@@ -4,12 +4,11 @@
     python benchmarks/exploring.py solving [NAME...]  its learning problems, then its test problems
     python benchmarks/exploring.py small FOLDER...    benchmarks cut down, and a planted fault
 
-The first two need the package amlgym; with olam too, the first also runs OLAM. A folder holds
+The first two need the package amlgym, and --olam needs olam. A folder holds
 domain.pddl and pairs NAME.pddl and NAME.plan. The black box is the real domain, in our simulator.
 """
 
 import argparse
-import importlib.util
 import sys
 import time
 from collections import Counter
@@ -21,6 +20,8 @@ from importlib import resources
 from pathlib import Path
 from statistics import median_high
 from tempfile import TemporaryDirectory
+from typing import Any
+from unittest.mock import patch
 
 from tabulate import tabulate
 
@@ -38,6 +39,7 @@ from consam.system.bounded import bounded_call
 from consam.system.deadline import Deadline
 
 Row = dict[str, object]
+Options = argparse.Namespace
 WALK, SEEDS, ENOUGH_STEPS = 20, 5, 30
 
 
@@ -46,16 +48,18 @@ class Box:
 
     def __init__(self, domain: Source) -> None:
         self.source, self.tasks = domain, dict[str, tuple[Domain, Problem]]()
+        self.acted_in: set[str] = set()
 
     def reset(self, problem: str) -> list[str]:
         if problem not in self.tasks:
             self.tasks[problem] = read_task(self.source, problem)
-        self.domain, task = self.tasks[problem]
+        self.problem, (self.domain, task) = problem, self.tasks[problem]
         self.world, self.state = World(self.domain.signature, task.objects), task.init
         return list(map(str, self.state))
 
     def step(self, call: str) -> list[str] | None:
         name, *args = call[1:-1].split()
+        self.acted_in.add(self.problem)
         if (after := self.world.outcome(self.domain, Call(name, tuple(args)), self.state)) is None:
             return None
         self.state = after
@@ -63,27 +67,43 @@ class Box:
 
 
 def explored(
-    domain: Path, problems: Sequence[Source], n: int, k: int, timeout: float
+    domain: Path, problems: Sequence[Source], n: int, k: int, options: Options
 ) -> tuple[Row, consam.Text]:
+    box = [engine(domain, str(p)) for p in problems] if options.unified_planning else Box(domain)
     start = time.monotonic()
-    result = consam.explore(domain, problems, Box(domain), n=n, k=k, timeout=timeout)
+    result = consam.explore(
+        domain, problems, box, n=n, k=k, uniform=options.uniform, timeout=options.timeout
+    )
     counts = {key: getattr(result, key) for key in ("verdict", "steps", "failed", "resets")}
     by = "invariants" if "invariant" in result.proof else result.proof and "visiting"
-    return counts | {"seconds": round(time.monotonic() - start, 1), "proof by": by}, result
+    row = counts | {"seconds": round(time.monotonic() - start, 1), "proof by": by}
+    return row | ({"acted in": len(box.acted_in)} if isinstance(box, Box) else {}), result
 
 
-def olam_steps(domain: Path, problem: str) -> int:
-    from olam.OLAM import OLAM
+def engine(domain: Path, problem: str) -> Any:
     from unified_planning.io import PDDLReader
     from unified_planning.shortcuts import SequentialSimulator, get_environment
 
+    get_environment().credits_stream = None
+    return SequentialSimulator(PDDLReader().parse_problem(str(domain), problem))
+
+
+def olam_steps(domain: Path, problem: str) -> int:
+    """Its attempts, failed ones included. It asks this of the simulator once for each."""
+    from olam.OLAM import OLAM
+
     from consam.formats.pddl_writer import format_signature
 
-    get_environment().credits_stream = None
-    simulator = SequentialSimulator(PDDLReader().parse_problem(str(domain), problem))
-    with TemporaryDirectory() as folder, chdir(folder), redirect_stdout(sys.stderr):
+    simulator = engine(domain, problem)
+    with (
+        TemporaryDirectory() as folder,
+        chdir(folder),
+        redirect_stdout(sys.stderr),
+        patch.object(simulator, "_is_applicable", wraps=simulator._is_applicable) as attempts,
+    ):
         Path("empty.pddl").write_text(format_signature(read_domain(domain).signature))
-        return len(OLAM(domain_path="empty.pddl").run(simulator, max_steps=10_000)[1].actions)
+        OLAM(domain_path="empty.pddl").run(simulator, max_steps=10_000)
+        return int(attempts.call_count)
 
 
 def amlgym_domains() -> list[str]:
@@ -99,29 +119,31 @@ def problems_of(name: str, kind: str) -> list[str]:
     return [p for p in benchmarks.get_problems_path(name, kind) if Path(p).stat().st_size]
 
 
-def on_amlgym(name: str, timeout: float) -> Row:
+def on_amlgym(name: str, options: Options) -> Row:
     from amlgym import benchmarks
 
     domain = Path(benchmarks.get_domain_path(name))
     problem = min(problems_of(name, "learning"), key=lambda p: Path(p).stat().st_size)
-    row, _ = explored(domain, [problem], 0, 0, timeout)
-    if importlib.util.find_spec("olam"):
+    row, _ = explored(domain, [problem], 0, 0, options)
+    if options.olam:
         workers.stop_idle_workers()
         try:
             row["OLAM"] = bounded_call(
-                partial(olam_steps, domain, problem), Deadline(timeout), "time-out"
+                partial(olam_steps, domain, problem), Deadline(options.timeout), "time-out"
             )[0]
         except Exception as error:
             row["OLAM"] = type(error).__name__
     return row
 
 
-def solving(name: str, timeout: float) -> Row:
+def solving(name: str, options: Options) -> Row:
     from amlgym import benchmarks
 
     domain, tests = Path(benchmarks.get_domain_path(name)), problems_of(name, "solving")
-    row, model = explored(domain, problems_of(name, "learning"), 0, 0, timeout)
-    plans = ((read_task(domain, p), consam.plan(model, p, timeout=timeout / 2)) for p in tests)
+    row, model = explored(domain, problems_of(name, "learning"), 0, 0, options)
+    plans = (
+        (read_task(domain, p), consam.plan(model, p, timeout=options.timeout / 2)) for p in tests
+    )
     solved = sum(plan.solved and solves(*task, plan.calls) for task, plan in plans)
     return row | {"safe": consam.verify(model, domain).verdict, "solved": solved, "of": len(tests)}
 
@@ -151,7 +173,7 @@ def every_step(real: Domain, task: Problem) -> Iterator[Step]:
                 states.append(step.after)
 
 
-def small(name: str, timeout: float) -> Row:
+def small(name: str, options: Options) -> Row:
     """The fault is the lack of that effect which the fewest reachable steps show."""
     domain = Path(name, "domain.pddl")
     sizes = (cut_down(Path(name), most) for most in range(2, 10))
@@ -180,9 +202,9 @@ def small(name: str, timeout: float) -> Row:
     faulty = models[shown.index(min(filter(None, shown)))]
     n, problem = consam.assumptions(domain).domains[0].n, format_problem(task, real.signature)
     audit = consam.explore(
-        domain, problem, Box(domain), n=n, model=format_domain(faulty), timeout=timeout
+        domain, problem, Box(domain), n=n, model=format_domain(faulty), timeout=options.timeout
     )
-    return explored(domain, [problem], n, 1, timeout)[0] | {
+    return explored(domain, [problem], n, 1, options)[0] | {
         "to refute": audit.steps if audit.verdict == "refuted" else audit.verdict,
         "by walks": median_high(by_walks(faulty, seed) for seed in range(SEEDS)),
     }
@@ -197,9 +219,12 @@ def main() -> None:
     parser.add_argument("measure", choices=measures)
     parser.add_argument("names", nargs="*")
     parser.add_argument("--timeout", type=float, default=120)
+    parser.add_argument("--uniform", action="store_true")
+    parser.add_argument("--olam", action="store_true", help="with `amlgym`, run OLAM too")
+    parser.add_argument("--unified-planning", action="store_true", help="use its simulator")
     options, rows = parser.parse_args(), []
     for name in options.names or amlgym_domains():
-        rows.append({"domain": Path(name).name, **measures[options.measure](name, options.timeout)})
+        rows.append({"domain": Path(name).name, **measures[options.measure](name, options)})
         print(*rows[-1].values(), file=sys.stderr)
     print(tabulate(rows, "keys", "github"))
 

@@ -53,7 +53,7 @@ def with_unified_planning(folder: Path, length: int = 30) -> str:
     from unified_planning.io import PDDLReader
 
     files = str(folder / "domain.pddl"), str(folder / "problem.pddl")
-    domain, task = sound_task(*files, Numbers.ALL_BUT_COSTS)
+    domain, task = sound_task(*files, Numbers.ALL)
     world = world_of(domain.domain.signature, task.problem.objects)
     try:
         texts = (re.sub(r"(?is)\(:metric.*", ")", Path(file).read_text()) for file in files)
@@ -70,8 +70,6 @@ def with_unified_planning(folder: Path, length: int = 30) -> str:
             **values_in(after),
         }
         for (name, args), value in expected.items():
-            if not theirs.has_fluent(name):
-                continue  # it has turned this one into a cost
             fluent = theirs.fluent(name)(*map(theirs.object, args))
             if state is None or state.get_value(fluent).constant_value() != value:
                 return f"DIFFERS at {call}"

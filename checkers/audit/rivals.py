@@ -18,7 +18,6 @@ from consam.learning.simplify import clauses_of, simplify
 from consam.learning.uniform import general_pattern, schemas
 from consam.reference.logic import Binding, Formula, Literal, conjoin, conjuncts, forall, substitute
 from consam.reference.model import Action, Domain, Effect, State
-from consam.reference.semantics import World
 
 Choice = tuple[Literal, Candidate]
 """A result and its antecedent."""
@@ -60,14 +59,12 @@ class Rivals:
         )
         if self.settings.uniform:
             vocabulary = self.evidence.vocabulary(general_pattern(vocabulary))
-        world = World(self.signature, found.objects)
-        taken = {*found.call.args, *self.signature.constants}
-        options: list[tuple[Scope, Choice]] = []
-        for scope in (scope for scope in vocabulary.scopes.values() if scope in self.spaces):
-            for others in filter(taken.isdisjoint, scope.tuples(world.objects)):
-                binding = vocabulary.binding(found.call)
-                binding |= zip(dict(scope.variables), others, strict=True)
-                options += [(scope, c) for c in _dissent(self.spaces[scope], binding, found)]
+        options = [
+            (scope, choice)
+            for scope, binding in vocabulary.bindings(found.call, found.objects)
+            if scope in self.spaces
+            for choice in _dissent(self.spaces[scope], binding, found)
+        ]
         options.sort(key=lambda option: not _effects(self.spaces[option[0]], option[1])[1])
         yield from (self._domain(scope, choice) for scope, choice in options[: 4 * _TRIES])
 

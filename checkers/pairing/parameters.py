@@ -66,11 +66,11 @@ def counterpart(own: Action, other: Action) -> Action:
     in_effects = free_in_any(f for e in other.effects for f in (e.result, e.antecedent))
     if in_effects.isdisjoint(dict(further)):
         return Action(own.name, parameters, exists(further, other.precondition), other.effects)
-    does_the_same = conjoin([other.precondition, _same_outcome(own.effects, other.effects)])
+    does_the_same = conjoin([other.precondition, same_outcome(own.effects, other.effects)])
     return Action(own.name, parameters, exists(further, does_the_same), own.effects)
 
 
-def _same_outcome(one: Sequence[Effect], two: Sequence[Effect]) -> Formula:
+def same_outcome(one: Sequence[Effect], two: Sequence[Effect]) -> Formula:
     arities = {e.result.atom.predicate: len(e.result.atom.args) for e in (*one, *two)}
     parts = []
     for predicate, arity in arities.items():

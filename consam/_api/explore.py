@@ -5,7 +5,7 @@ import tempfile
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 from consam._api import inputs
@@ -18,10 +18,10 @@ from consam.exploration.logbook import (
     Logbook,
     OutOfStepsError,
     RefutedError,
-    first_difference,
 )
 from consam.exploration.loop import Progress, exploring
 from consam.exploration.patching import suggested_edits
+from consam.exploration.rechecks import Rechecks
 from consam.exploration.report import ActionDoubts, Exploration
 from consam.exploration.simulators import SilenceError, SimulatorError, opened
 from consam.formats.output import check_folders, check_output, write_file
@@ -99,71 +99,116 @@ def explore(
         step_counter(progress) as on_step,
     ):
         folder = None if record is None else os.fspath(record)
-        log = Logbook(box, signature, tasks, paths, suspect, steps, folder, on_step)
-        work = partial(exploring, signature, settings, tasks, earlier, suspect, deadline)
-        reached, stopped, difference, trouble = _run(work, log, earlier, deadline)
-    runs = [*earlier, *log.trajectories]
-    try:
-        learned = learn_or_explain(signature, runs, settings).explained
-    except AssumptionError:
-        if not difference:
-            raise
-        learned = Domain(signature, {})  # the step refutes the model, whatever the promise
-    if reached.conflict:
-        raise DisagreementError("the explorer and the learner disagree on whether the steps fit")
-    result = Exploration(
-        format_model(learned, assumptions),
+        log = Logbook(
+            box, signature, tasks, paths, suspect, silent_failures, steps, folder, on_step
+        )
+        session = _Session(log, Rechecks(log, earlier), settings, deadline)
+        with _naming_the_steps(log):
+            session.run()
+            learned = session.learned()
+            text = format_model(learned, assumptions)
+            if output is not None and (learned.actions or not session.trouble):
+                write_file(output, text, read)
+                if session.trouble:
+                    session.trouble.cause += f"\nThe safe model so far is in {os.fspath(output)}."
+            if session.trouble:
+                raise session.trouble
+    return Exploration(
+        text,
         "<explored model>",
-        tuple(_actions(signature, runs, reached)),
+        tuple(_actions(signature, session.runs, session.reached)),
         log.steps,
         log.failed,
         log.resets,
-        reached.proof,
-        "" if reached.proof or difference else stopped,
-        difference,
-        _edits(suspect_text, suspect, difference, runs, settings, deadline),
+        session.reached.proof,
+        "" if session.reached.proof or session.difference else session.stopped,
+        session.difference,
+        _edits(suspect_text, suspect, session.difference, session.runs, settings, deadline),
         (*assumptions, inputs.trusted(declarations.name)),
         model is not None,
+        session.rechecks.recorded,
+        len(session.rechecks.confirmed),
+        silent_failures,
     )
-    if output is not None and (learned.actions or not trouble):
-        write_file(output, result.pddl, read)
-        if trouble:
-            trouble.cause += f"\nThe safe model of the steps before that is in {os.fspath(output)}."
-    if trouble:
-        raise trouble
-    return result
 
 
-def _run(
-    work: "partial[Iterator[Progress]]",
-    log: Logbook,
-    earlier: Sequence[Trajectory],
-    deadline: Deadline,
-) -> tuple[Progress, str, Difference | None, SimulatorError | None]:
-    """How far it got; and why it stopped, the step that refutes the model, or what went wrong."""
-    for run in earlier if log.model else ():
-        places = [step.place for step in run.steps] + [failure.place for failure in run.failures]
-        if log.model and places and (found := first_difference(log.model, run, places[0].file)):
-            return Progress(), "", found, None
-    answers = [Progress()]
+@dataclass
+class _Session:
+    """The dealings with one simulator, and how they ended."""
+
+    log: Logbook
+    rechecks: Rechecks
+    settings: Settings
+    deadline: Deadline
+    reached: Progress = field(default_factory=Progress)
+    stopped: str = ""
+    difference: Difference | None = None
+    trouble: SimulatorError | None = None
+
+    @property
+    def runs(self) -> list[Trajectory]:
+        return [*self.rechecks.earlier, *self.log.trajectories]
+
+    def run(self) -> None:
+        try:
+            self._explore()
+            return
+        except OutOfStepsError:
+            self.stopped = f"the limit of {counted(self.log.steps, 'step')} was reached"
+        except SilenceError:
+            self.stopped = f"{TIME}, with no answer from the simulator to {self.log.request}"
+        except RefutedError as refuted:
+            self.difference = refuted.difference
+        except SimulatorError as error:
+            self.trouble = error
+        self.reached = replace(self.reached, proof="")
+
+    def _explore(self) -> None:
+        log, earlier = self.log, self.rechecks.earlier
+        self.rechecks.of_the_record()
+        work = partial(
+            exploring, log.signature, self.settings, log.problems, earlier, log.model, self.deadline
+        )
+        note = partial(setattr, self, "reached")
+        _, stopped = bounded(work, self.deadline, None, oblige=log.oblige, note=note)
+        self.stopped = stopped or (TIME if self.deadline.passed else "no proof was found")
+        if self.reached.proof:
+            self.rechecks.of_actions_that_never_succeeded()
+
+    def learned(self) -> Domain:
+        """The safe model of all the steps, with its remarks."""
+        try:
+            learning = learn_or_explain(self.log.signature, self.runs, self.settings)
+        except AssumptionError as error:
+            if self.difference:  # the step refutes the model, whatever the promise
+                return Domain(self.log.signature, {})
+            if not self.trouble:
+                self.rechecks.of_steps_at(error.places)
+            raise
+        if self.reached.conflict:
+            raise DisagreementError(
+                "the explorer and the learner disagree on whether the steps fit"
+            )
+        return learning.explained
+
+
+@contextmanager
+def _naming_the_steps(log: Logbook) -> Iterator[None]:
+    """Whatever ends the run early, the steps so far are kept, and the user is told where."""
     try:
-        reached, stopped = bounded(
-            work, deadline, answers[0], oblige=log.oblige, note=answers.append
-        )
-        return reached, stopped or (TIME if deadline.passed else "no proof was found"), None, None
-    except OutOfStepsError:
-        return answers[-1], f"the limit of {counted(log.steps, 'step')} was reached", None, None
-    except SilenceError:
-        return (
-            answers[-1],
-            f"{TIME}, with no answer from the simulator to {log.request}",
-            None,
-            None,
-        )
-    except RefutedError as refuted:
-        return Progress(), "", refuted.difference, None
-    except SimulatorError as error:
-        return answers[-1], "", None, error
+        yield
+    except BaseException as error:
+        if folder := log.saved():
+            sentence = (
+                f"The steps so far are in {folder}; to go on from them, give that to --record."
+            )
+            if isinstance(error, InputError):
+                error.cause += f"\n{sentence}"
+            elif isinstance(error, AssumptionError):
+                error.args = (f"{error}\n{sentence}",)
+            else:
+                warn([sentence])
+        raise
 
 
 def _suspect(text: Text, signature: Signature) -> Domain:

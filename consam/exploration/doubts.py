@@ -1,41 +1,38 @@
 """What the steps so far settle about a call: it is permitted, forbidden, or open.
 
 A call is judged by its rows: the truth of its atoms, for each scope and each binding of that
-scope's variables. The rule for failures is the claim `failures`.
+scope's variables. A call is permitted just where the learner's model permits it.
 """
 
-from collections.abc import Iterator
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import Enum
 from functools import reduce
+from itertools import islice
 from operator import or_
 
-from consam.learning.build import none_of
-from consam.learning.candidates import Candidates, CandidateSet, count_candidates
+from consam.exploration.preconditions import Conditions, Preconditions, bits
 from consam.learning.confine import for_all_others, pattern_test, with_aliases
 from consam.learning.fitting import check_limits, version_spaces
-from consam.learning.projection import Evidence
+from consam.learning.lifting import Part
+from consam.learning.projection import Evidence, Situation
 from consam.learning.refusals import Blameless
 from consam.learning.rules import VersionSpace
 from consam.learning.scopes import Pattern, Scope, Vocabulary
+from consam.learning.simplify import clauses_of
 from consam.learning.truth_tables import Row
-from consam.reference.errors import LimitError
-from consam.reference.logic import Formula, Literal, conjoin, disjoin
-from consam.reference.model import Failure, Trajectory
-
-MAX_CONDITIONS = 200_000
-"""The most possible preconditions in one scope."""
+from consam.learning.uniform import Folding, Schema, equalities, general_pattern
+from consam.reference.logic import FALSE, Clause, Formula, Literal, conjoin, disjoin
+from consam.reference.model import Trajectory
 
 Rows = int
 """A set of rows of one pattern, with a bit for each."""
-
-Conditions = int
-"""A set of possible preconditions of one pattern, with a bit for each."""
 
 
 class Settled(Enum):
     PERMITTED = 1
     FORBIDDEN = 2
+    """With `silent_failures`: the call is known to change nothing."""
 
 
 @dataclass
@@ -45,54 +42,62 @@ class Open:
     effects: int
     """How many results are in doubt."""
     unpromising: bool = False
-    """The pattern has never succeeded, and has failed with at least these atoms true."""
+    """The call has never succeeded, and has failed with at least these atoms true."""
+
+
+@dataclass(frozen=True)
+class _Effects:
+    """What is known of a pattern's effects: from its own steps, or from its action's schema."""
+
+    folding: Folding
+    spaces: Mapping[Scope, VersionSpace]
+    repeats: Mapping[Scope, list[Clause]]
+    """The schema's guards for repeated arguments, in the pattern's terms."""
+
+    def of(self, scope: Scope, row: Row) -> tuple[int, list[int]]:
+        """How much is in doubt about a row; and the places of the atoms that surely change."""
+        if (source := self.folding.sources.get(scope)) is None:
+            return 0, []
+        space, own = self.spaces[source], scope.true_in(row)
+        state = source.true_in(self.folding.unfolded(source, row))
+        certain = space.must_cause(state)
+        doubts = len(space.may_cause(state) - certain - state) + space.may_forbid(state)
+        if any(own.isdisjoint(clause) for clause in self.repeats.get(source, ())):
+            return doubts + 1, []
+        results = {result.bind(self.folding.terms) for result in certain}
+        changes = (r for r in results - own if r.positive or ~r not in results)
+        return doubts, [scope.place[result.atom] for result in changes]
 
 
 class PatternDoubts:
-    def __init__(self, vocabulary: Vocabulary, clauses: int) -> None:
-        self.vocabulary = vocabulary
+    def __init__(self, vocabulary: Vocabulary, preconditions: Preconditions) -> None:
+        self.vocabulary, self.preconditions = vocabulary, preconditions
+        self.folding = Folding(preconditions.vocabulary, vocabulary)
+        tests = preconditions.equalities.items()
+        self.always_false = sum(bit for bit, test in tests if self.folding.folded(test) == FALSE)
+        self.effects: _Effects | None = None
         self.verdicts: dict[Rows, Settled | Open] = {}
-        self.spaces: dict[Scope, VersionSpace] = {}
-        """Empty until a call of the pattern succeeds."""
-        self.blames: list[Conditions] = []
-        """For each failure, the possible preconditions that were false. One of them is real."""
         self.changes: dict[Rows, list[int]] = {}
         """For each single row that is settled, the places of the atoms that change."""
-        self._negations: dict[Scope, tuple[Candidates, int]] = {}
-        """The negations of a scope's possible preconditions, and their first bit."""
+        self.idle: set[Rows] = set()
+        """Where a step changed nothing, and is not known to have failed."""
         self._rows: dict[tuple[Scope, Row], Rows] = {}
         self._about: dict[Rows, tuple[Scope, Row, Conditions]] = {}
-        self.atoms: Conditions = 0
-        """The possible preconditions that are one positive literal."""
-        size = 0
-        for scope in vocabulary.scopes.values():
-            if count_candidates(len(scope.literals), min(clauses, 64)) > MAX_CONDITIONS:
-                raise LimitError(
-                    f"{vocabulary.pattern.action} has over {MAX_CONDITIONS:,} possible "
-                    "preconditions, which is the limit for exploring"
-                )
-            self._negations[scope] = (negations := Candidates(scope.literals, clauses)), size
-            positive = (
-                i for i, (negated,) in enumerate(negations.clauses, 1) if not negated.positive
-            )
-            self.atoms |= sum(1 << i for i in positive) << size
-            size += len(negations.members)
-        self.possible: Conditions = (1 << size) - 1
 
     def row(self, scope: Scope, row: Row) -> Rows:
         if (scope, row) not in self._rows:
-            negations, first = self._negations[scope]
+            source, false = self.folding.sources.get(scope), self.always_false
+            if source:
+                false |= self.preconditions.false_in(source, self.folding.unfolded(source, row))
             bit = self._rows[scope, row] = 1 << len(self._rows)
-            self._about[bit] = scope, row, negations.satisfied_in(scope.true_in(row)).bits << first
+            self._about[bit] = scope, row, false
         return self._rows[scope, row]
 
     def false_in(self, rows: Rows) -> Conditions:
-        return reduce(or_, (self._about[bit][2] for bit in _bits(rows)), 0) & self.possible
-
-    def forbids(self, false: Conditions) -> bool:
-        """All that some failure blames is false again."""
-        true = ~false
-        return any(not blame & true for blame in self.blames)
+        return (
+            reduce(or_, (self._about[bit][2] for bit in bits(rows)), 0)
+            & self.preconditions.possible
+        )
 
     def judge(self, rows: Rows) -> Settled | Open:
         if (verdict := self.verdicts.get(rows)) is None:
@@ -100,74 +105,63 @@ class PatternDoubts:
         return verdict
 
     def _judged(self, rows: Rows) -> Settled | Open:
-        if self.forbids(false := self.false_in(rows)):
+        if rows in self.idle or self.preconditions.forbids(false := self.false_in(rows)):
             return Settled.FORBIDDEN
-        effects = sum(self._doubtful_results(bit) for bit in _bits(rows) if bit not in self.changes)
+        effects = sum(self._doubts(bit) for bit in bits(rows) if bit not in self.changes)
         if not (false or effects):
             return Settled.PERMITTED
-        return Open(
-            false, effects, any(self._is_unpromising(false, blame) for blame in self.blames)
-        )
+        verdict = Open(false, effects)
+        for blame in () if self.preconditions.has_succeeded else self._discouraging():
+            self._discourage(verdict, blame)
+        return verdict
 
-    def _is_unpromising(self, false: Conditions, blame: Conditions) -> bool:
-        return not self.spaces and not blame & self.atoms & ~false
-
-    def _doubtful_results(self, bit: Rows) -> int:
-        """Those on which the possible antecedents disagree. With none, the row is settled."""
-        scope, row, false = self._about[bit]
-        if not self.spaces:
+    def _doubts(self, bit: Rows) -> int:
+        scope, row, _ = self._about[bit]
+        if not self.effects:
             return len(scope.result_atoms)
-        space, true = self.spaces[scope], scope.true_in(row)
-        satisfied = space.candidates.satisfied_in(true)
-        may = {result for result in scope.results - true if space.pos_ante[result] & satisfied}
-        must = {r for r in may & space.must_be_result if not space.pos_ante[r] - satisfied}
-        if may == must and not false & self.possible:
-            self.changes[bit] = [scope.atoms.index(result.atom) for result in must]
-        return len(may - must)
+        doubts, changes = self.effects.of(scope, row)
+        if not doubts:
+            self.changes[bit] = changes
+        return doubts
 
-    def succeeded(self, evidence: Evidence) -> None:
-        check_limits(evidence, evidence.settings)
-        self.spaces = version_spaces(evidence, self.vocabulary)
-        for scope in self.spaces:
-            for before, _ in evidence.rows[scope]:
-                self.possible &= ~self.false_in(self.row(scope, before))
-        self.blames = _minimal([blame & self.possible for blame in self.blames])
+    def _discouraging(self) -> list[Conditions]:
+        return [*self.preconditions.blames, *map(self.false_in, self.idle)]
+
+    def _discourage(self, verdict: Open, blame: Conditions) -> None:
+        if not self.preconditions.has_succeeded:
+            verdict.unpromising |= not blame & self.preconditions.atoms & ~verdict.false
+
+    def after_failure(self, blame: Conditions, is_certain: bool = True) -> None:
+        """Bring the verdicts up to date, which is far quicker than to judge anew."""
+        for rows, verdict in self.verdicts.items():
+            if isinstance(verdict, Open):
+                self._discourage(verdict, blame)
+                if rows in self.idle or (is_certain and not blame & ~verdict.false):
+                    self.verdicts[rows] = Settled.FORBIDDEN
+
+    def after_success(self, effects: _Effects) -> None:
+        """What was permitted stays so, unless the effects now come from another source."""
+        if self.effects and self.effects.folding is not effects.folding:
+            self.changes.clear()
+            self.verdicts.clear()
+        self.effects = effects
         self.verdicts = {rows: v for rows, v in self.verdicts.items() if isinstance(v, Settled)}
 
-    def failed(self, rows: Rows, failure: Failure) -> None:
-        if not (blame := self.false_in(rows)):
-            raise Blameless(failure)
-        if not self.forbids(blame):
-            self.blames = [other for other in self.blames if blame & ~other] + [blame]
-        for key, verdict in self.verdicts.items():
-            if isinstance(verdict, Open):
-                verdict.unpromising |= self._is_unpromising(verdict.false, blame)
-                if not blame & ~verdict.false:
-                    self.verdicts[key] = Settled.FORBIDDEN
+    def would_change(self, rows: Rows) -> bool:
+        about = (self._about[bit] for bit in bits(rows))
+        return any(self.effects and self.effects.of(scope, row)[1] for scope, row, _ in about)
 
-    def without(self, predicates: frozenset[str]) -> Conditions:
-        """The possible preconditions that have none of these predicates."""
-        found = 0
-        for negations, first in self._negations.values():
-            literals = {lit for (lit,) in negations.clauses if lit.atom.predicate in predicates}
-            found |= negations.all.disjoint_from(literals).bits << first
-        return found
-
-    def literals(self, blame: Conditions) -> list[Literal] | None:
-        """What a failure blames, if that is just literals with no quantified variable."""
-        negations, _ = next(iter(self._negations.values()))
-        if blame & 1 or blame >> (len(negations.clauses) + 1):
-            return None
-        return [~negated for ((negated,),) in CandidateSet(negations, blame)]
-
-    def conditions(self, blame: Conditions) -> Iterator[Formula]:
-        """Each as a formula."""
-        for scope, (negations, first) in self._negations.items():
-            for bit in _bits((blame >> first) & negations.all.bits):
-                yield for_all_others(self.vocabulary, scope, none_of(CandidateSet(negations, bit)))
+    def literals(self, conditions: Conditions) -> list[Literal]:
+        return [lit.bind(self.folding.terms) for lit in self.preconditions.literals(conditions)]
 
     def not_forbidden(self) -> Formula:
-        unblamed = conjoin(disjoin(self.conditions(blame)) for blame in self.blames)
+        def some_holds(blame: Conditions) -> Formula:
+            return disjoin(
+                for_all_others(self.vocabulary, self.folding.scopes[scope], self.folding.folded(f))
+                for scope, f in self.preconditions.formulas(blame)
+            )
+
+        unblamed = conjoin(map(some_holds, self.preconditions.blames))
         return conjoin([pattern_test(self.vocabulary), with_aliases(self.vocabulary, unblamed)])
 
 
@@ -175,48 +169,109 @@ class Doubts:
     """Those of every pattern, kept in step with the learner's evidence."""
 
     def __init__(self, evidence: Evidence) -> None:
-        self.evidence = evidence
+        self.evidence, self.settings = evidence, evidence.settings
         self.patterns: dict[Pattern, PatternDoubts] = {}
         self.changing: frozenset[str] = frozenset()
         """The predicates that some step has changed."""
         self.lessons = self.successes = 0
         """How often anything was learned; and how often from a success."""
+        self._sharing: dict[Preconditions, list[PatternDoubts]] = {}
+        self._preconditions: dict[Pattern, Preconditions] = {}
+        self._own: dict[PatternDoubts, _Effects] = {}
+        self._parts: dict[PatternDoubts, Part] = {}
 
     def of(self, pattern: Pattern) -> PatternDoubts:
         if pattern not in self.patterns:
-            vocabulary = self.evidence.vocabulary(pattern)
-            self.patterns[pattern] = PatternDoubts(vocabulary, self.evidence.settings.clauses)
+            vocabulary, uniform = self.evidence.vocabulary(pattern), self.settings.uniform
+            shared = self.evidence.vocabulary(general_pattern(vocabulary) if uniform else pattern)
+            if shared.pattern not in self._preconditions:
+                tests = equalities(shared) if uniform else ()
+                self._preconditions[shared.pattern] = Preconditions(
+                    shared, self.settings.clauses, tests
+                )
+            doubts = PatternDoubts(vocabulary, self._preconditions[shared.pattern])
+            self.patterns[pattern] = doubts
+            self._sharing.setdefault(doubts.preconditions, []).append(doubts)
+            if doubts.preconditions.has_succeeded:
+                self._share_effects(doubts.preconditions)
         return self.patterns[pattern]
 
     def add(self, run: Trajectory) -> None:
         """Raises `AssumptionError` if the steps so far break the promise."""
-        evidence, known = self.evidence, len(self.evidence.failures)
+        evidence = self.evidence
+        failures, unchanged = len(evidence.failures), len(evidence.unchanged)
         patterns = dict.fromkeys(evidence.finder.pattern_of(s.call, run.objects) for s in run.steps)
         before = [self._triplets(pattern) for pattern in patterns]
         evidence.add(run)
+        self.changing |= {atom.predicate for s in run.steps for atom in s.before ^ s.after}
         for pattern, count in zip(patterns, before, strict=True):
             if self._triplets(pattern) > count:
-                self.of(pattern).succeeded(evidence)
-                self.lessons, self.successes = self.lessons + 1, self.successes + 1
-        self.changing |= {atom.predicate for s in run.steps for atom in s.before ^ s.after}
-        for (pattern, rows), (_, failure) in list(evidence.failures.items())[known:]:
-            doubts = self.of(pattern)
-            doubts.failed(sum(doubts.row(*row) for row in rows), failure)
+                self._succeeded(self.of(pattern))
+        for situation, (_, failure) in islice(evidence.failures.items(), failures, None):
+            if not self._failed(*self._rows(situation)):
+                raise Blameless(failure)
+        for situation in islice(evidence.unchanged, unchanged, None):
+            doubts, rows = self._rows(situation)
+            doubts.idle.add(rows)
+            doubts.after_failure(doubts.false_in(rows), is_certain=False)
+            self._find_failures(doubts, [rows])
             self.lessons += 1
+
+    def _succeeded(self, doubts: PatternDoubts) -> None:
+        evidence, vocabulary = self.evidence, doubts.vocabulary
+        check_limits(evidence, self.settings)
+        spaces = version_spaces(evidence, vocabulary)
+        seen = (doubts.row(scope, before) for scope in spaces for before, _ in evidence.rows[scope])
+        doubts.preconditions.succeeded(doubts.false_in(reduce(or_, seen)))
+        own = self._own.get(doubts)
+        self._own[doubts] = _Effects(
+            own.folding if own else Folding(vocabulary, vocabulary), spaces, {}
+        )
+        if self.settings.uniform:
+            self._parts[doubts] = Part.of(vocabulary, spaces)
+            self._share_effects(doubts.preconditions)
+        else:
+            doubts.after_success(self._own[doubts])
+        for sharer in self._sharing[doubts.preconditions]:
+            self._find_failures(sharer, list(sharer.idle))
+        self.lessons, self.successes = self.lessons + 1, self.successes + 1
+
+    def _share_effects(self, preconditions: Preconditions) -> None:
+        """Each pattern takes its effects from where the learner's model does."""
+        sharers = sorted(self._sharing[preconditions], key=lambda d: d.vocabulary.pattern)
+        parts = [self._parts[doubts] for doubts in sharers if doubts in self._parts]
+        schema = Schema(self.evidence, [part.vocabulary for part in parts])
+        if 0 in preconditions.blames:  # some failure has nothing left to blame
+            schema.require_blame(self.evidence)
+        apart, shared = {part.vocabulary for part in schema.kept_apart(parts)}, schema.part().scopes
+        for doubts in sharers:
+            repeats = {s: clauses_of(doubts.folding.folded(a.repeats)) for s, a in shared.items()}
+            is_apart = doubts.vocabulary in apart
+            doubts.after_success(
+                self._own[doubts] if is_apart else _Effects(doubts.folding, schema.spaces, repeats)
+            )
+
+    def _failed(self, doubts: PatternDoubts, rows: Rows) -> bool:
+        """Is there anything to blame?"""
+        if blame := doubts.false_in(rows):
+            doubts.preconditions.failed(blame)
+            for sharer in self._sharing[doubts.preconditions]:
+                sharer.after_failure(blame)
+            self.lessons += 1
+        return bool(blame)
+
+    def _find_failures(self, doubts: PatternDoubts, idle: list[Rows]) -> None:
+        """A step with no change failed, if an unconditional effect would have changed something.
+
+        With n above 0, a literal that always held may be in an antecedent and not the precondition.
+        """
+        for rows in idle if self.settings.n == 0 else ():
+            if doubts.would_change(rows) and self._failed(doubts, rows):
+                doubts.idle.remove(rows)
+
+    def _rows(self, situation: Situation) -> tuple[PatternDoubts, Rows]:
+        doubts = self.of(situation[0])
+        return doubts, sum(doubts.row(*row) for row in situation[1])
 
     def _triplets(self, pattern: Pattern) -> int:
         return sum(len(self.evidence.rows[s]) for s in self.of(pattern).vocabulary.scopes.values())
-
-
-def _bits(number: int) -> Iterator[int]:
-    while number:
-        yield (bit := number & -number)
-        number ^= bit
-
-
-def _minimal(blames: list[Conditions]) -> list[Conditions]:
-    kept: list[Conditions] = []
-    for blame in sorted(blames, key=int.bit_count):
-        if all(other & ~blame for other in kept):
-            kept.append(blame)
-    return kept

@@ -1,18 +1,16 @@
 """Act in the simulator on the worker's behalf. Check each answer, and keep it as it comes."""
 
-import os
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import tempfile
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import count
+from typing import NamedTuple
 
 from consam.exploration.loop import Reset, Try
+from consam.exploration.record import Episode, Record
 from consam.exploration.simulators import Answer, SilenceError, Simulator, SimulatorError
 from consam.formats.ground import GroundReader
-from consam.formats.output import write_file
-from consam.formats.pddl_writer import format_problem
 from consam.formats.text import clean
-from consam.formats.trajectories import format_trajectory
 from consam.reference.errors import InputError, NondeterminismError, Place
 from consam.reference.logic import Atom
 from consam.reference.model import (
@@ -27,7 +25,33 @@ from consam.reference.model import (
 )
 from consam.reference.semantics import World
 
-_CLOSING = b")\n"
+NOT_DETERMINISTIC = "The system is not deterministic, or its states leave something out"
+
+
+class Event(NamedTuple):
+    """A step or a failure, with the calls that led to it from the start of its trajectory."""
+
+    run: Trajectory
+    position: int
+    """How many steps came before it."""
+    call: Call
+    after: State | None
+    place: Place
+
+    @property
+    def before(self) -> State:
+        return self.run.steps[self.position - 1].after if self.position else self.run.init
+
+    @property
+    def plan(self) -> tuple[Call, ...]:
+        return (*(step.call for step in self.run.steps[: self.position]), self.call)
+
+
+def events_of(run: Trajectory) -> Iterator[Event]:
+    """In the order in which they happened."""
+    failures = [Event(run, f.position, f.call, None, f.place) for f in run.failures]
+    steps = [Event(run, i, step.call, step.after, step.place) for i, step in enumerate(run.steps)]
+    yield from sorted([*failures, *steps], key=lambda event: event.position)
 
 
 @dataclass(frozen=True)
@@ -51,33 +75,6 @@ class RefutedError(Exception):
         self.difference = difference
 
 
-def first_difference(model: Domain, run: Trajectory, origin: str) -> Difference | None:
-    world = World(model.signature, run.objects)
-    events = [(f.position, f.state, f.call, None) for f in run.failures]
-    for i, state, call, after in sorted(
-        [*events, *((i, *step[:3]) for i, step in enumerate(run.steps))], key=lambda event: event[0]
-    ):
-        if (predicted := world.outcome(model, call, state)) != after:
-            plan = (*(step.call for step in run.steps[:i]), call)
-            return Difference(run, plan, state, after, predicted, origin)
-    return None
-
-
-@dataclass
-class _Episode:
-    """All from one reset to the next."""
-
-    problem: int
-    init: State
-    steps: list[Step] = field(default_factory=list)
-    failures: list[Failure] = field(default_factory=list)
-    file: str = ""
-
-    @property
-    def state(self) -> State:
-        return self.steps[-1].after if self.steps else self.init
-
-
 @dataclass
 class Logbook:
     simulator: Simulator
@@ -85,6 +82,8 @@ class Logbook:
     problems: Sequence[Problem]
     paths: Sequence[str]
     model: Domain | None
+    silent_failures: bool
+    """Then a failure counts as a step with no change, since glue may take the one for the other."""
     most_steps: int | None
     folder: str | None
     """Where to record the trajectories."""
@@ -95,74 +94,114 @@ class Logbook:
     resets: int = 0
     request: str = ""
     """The last one, for messages."""
-    _episodes: list[_Episode] = field(default_factory=list)
+    episodes: list[Episode] = field(default_factory=list)
     _outcomes: dict[object, tuple[State | None, Place]] = field(default_factory=dict)
     _atoms: dict[tuple[int, str], Atom | None] = field(default_factory=dict)
 
     @property
     def trajectories(self) -> list[Trajectory]:
-        return [self._trajectory(episode) for episode in self._episodes]
+        return [episode.trajectory for episode in self.episodes]
 
     def oblige(self, request: Reset | Try) -> State | Trajectory:
-        return self._reset(request.problem) if isinstance(request, Reset) else self._try(request)
+        if isinstance(request, Try):
+            return self._try(request)
+        start = replace(self.problems[request.problem], init=self.reset(request.problem))
+        self.episodes.append(Episode(request.problem, start))
+        return start.init
 
-    def _reset(self, problem: int) -> State:
+    def reset(self, problem: int) -> State:
         self.request, self.resets = f"the reset to {self.problems[problem].name}", self.resets + 1
-        if (init := self._ask(self.simulator.reset, self.paths[problem], problem)) is None:
+        if (init := self._ask(self.simulator.reset, self.paths[problem], problem, None)) is None:
             raise SimulatorError(f"the simulator, at {self.request}: it says that this failed")
         self._remember(problem, init, Place(f"reset {self.resets}"), self.request)
-        self._episodes.append(_Episode(problem, init))
         return init
 
-    def _try(self, request: Try) -> Trajectory:
+    def step(self, problem: int, before: State, call: Call) -> State | None:
+        """Ask the simulator, which is in this state of this problem. Nothing is recorded."""
         if self.steps == self.most_steps:
             raise OutOfStepsError
-        call, episode = request.call, self._episodes[-1]
-        self.request, before = f"step {self.steps + 1}, {call}", episode.state
-        after = self._ask(self.simulator.step, str(call), episode.problem)
+        self.request = f"step {self.steps + 1}, {call}"
+        after = self._ask(self.simulator.step, str(call), problem, before)
         self.steps, self.failed = self.steps + 1, self.failed + (after is None)
-        place = self._place(episode)
-        run = Trajectory(self.problems[episode.problem].objects, before, ())
+        return self.as_seen(before, after)
+
+    def as_seen(self, before: State, after: State | None) -> State | None:
+        return before if after is None and self.silent_failures else after
+
+    def _try(self, request: Try) -> Trajectory:
+        call, episode = request.call, self.episodes[-1]
+        before = episode.state
+        after = self.step(episode.number, before, call)
+        place, run = self._place(episode), Trajectory(episode.start.objects, before, ())
         if after is None:
             episode.failures.append(failure := Failure(before, call, place, len(episode.steps)))
-            run = replace(run, failures=(failure,))
+            run = replace(run, failures=(failure._replace(position=0),))
         else:
             episode.steps.append(step := Step(before, call, after, place))
             run = replace(run, steps=(step,))
-        self._record(episode, run)
+        if self.folder is not None:
+            self._record(self.folder).append(episode, run)
         self.on_step(request.open_calls)
-        self._remember((episode.problem, before, call), after, place, f"{call}, from one state,")
-        if self.model and first_difference(self.model, run, ""):
-            found = first_difference(
-                self.model, self._trajectory(episode), self.problems[episode.problem].name
-            )
-            assert found
-            raise RefutedError(found)
+        self._remember((episode.number, before, call), after, place, f"{call}, from one state,")
+        if self.first_refuting(run) and (event := self.first_refuting(episode.trajectory)):
+            raise self.refutation(event, episode.number)
         return run
 
-    def _trajectory(self, episode: _Episode) -> Trajectory:
-        objects = self.problems[episode.problem].objects
-        return Trajectory(objects, episode.init, tuple(episode.steps), tuple(episode.failures))
+    def first_refuting(self, run: Trajectory) -> Event | None:
+        """The first event on which the model is wrong."""
+        events = events_of(run) if self.model else ()
+        return next(
+            (e for e in events if self._predicted(e) != self.as_seen(e.before, e.after)), None
+        )
 
-    def _ask(self, method: Callable[[str], Answer], argument: str, problem: int) -> State | None:
+    def refutation(self, event: Event, problem: int) -> RefutedError:
+        outcomes, origin = (event.after, self._predicted(event)), self.problems[problem].name
+        return RefutedError(Difference(event.run, event.plan, event.before, *outcomes, origin))
+
+    def _predicted(self, event: Event) -> State | None:
+        assert self.model
+        world = World(self.signature, event.run.objects)
+        return self.as_seen(event.before, world.outcome(self.model, event.call, event.before))
+
+    def saved(self) -> str | None:
+        """A folder that has every step so far. With no record, a new one is made."""
+        episodes = [episode for episode in self.episodes if episode.steps or episode.failures]
+        if self.folder is None and episodes:
+            self.folder = tempfile.mkdtemp(prefix="explored-steps-")
+            for number, episode in enumerate(episodes, 1):
+                self._record(self.folder).write(episode, number)
+        return self.folder if episodes else None
+
+    def _record(self, folder: str) -> Record:
+        return Record(folder, self.signature, sure_of_successes=not self.silent_failures)
+
+    def _ask(
+        self, method: Callable[[str], Answer], argument: str, problem: int, before: State | None
+    ) -> State | None:
         try:
-            return self._state(method(argument), problem)
+            return self._outcome(method(argument), problem, before)
         except SilenceError:
             raise
         except (Exception, SystemExit) as error:
             cause = error.cause if isinstance(error, InputError) else f"it raised {error!r}"
             raise SimulatorError(f"the simulator, at {self.request}: {cause}") from error
 
-    def _state(self, answer: object, problem: int) -> State | None:
-        if isinstance(answer, Mapping) and answer.get("failed") is True:
-            return None
-        atoms = answer.get("state", answer) if isinstance(answer, Mapping) else answer
-        if answer is not None and (
-            not isinstance(atoms, Iterable) or isinstance(atoms, str | Mapping)
-        ):
-            raise SimulatorError(f"expected a state or a failure, found {str(answer)[:80]}")
-        if not isinstance(atoms, Iterable):
-            return None
+    def _outcome(self, answer: Answer, problem: int, before: State | None) -> State | None:
+        if not isinstance(answer, Mapping):
+            return None if answer is None else self._state(answer, problem)
+        if answer.get("failed") is not True:
+            return self._state(answer.get("state") if "state" in answer else answer, problem)
+        if before is not None and answer.get("state") is not None:
+            for atom in sorted(before ^ self._state(answer["state"], problem))[:1]:
+                raise SimulatorError(
+                    f"it says that the step failed, and yet {atom} changes. The protocol asks "
+                    "that a failed step leaves the state as it was"
+                )
+        return None
+
+    def _state(self, atoms: object, problem: int) -> State:
+        if not isinstance(atoms, Iterable) or isinstance(atoms, str | Mapping):
+            raise SimulatorError(f"expected a state or a failure, found {str(atoms)[:80]}")
         return frozenset(filter(None, (self._atom(str(text), problem) for text in atoms)))
 
     def _atom(self, text: str, problem: int) -> Atom | None:
@@ -186,34 +225,27 @@ class Logbook:
     def _remember(self, key: object, outcome: State | None, place: Place, what: str) -> None:
         first, earlier = self._outcomes.setdefault(key, (outcome, place))
         if first != outcome:
-            how = "one fails"
-            if first is not None and outcome is not None:
-                how = f"they differ on {' '.join(map(str, sorted(first ^ outcome)))}"
-            raise NondeterminismError(
-                f"{what} has two different outcomes, at {earlier} and at {place}: {how}. The "
-                "system is not deterministic, or its states leave something out",
-                [earlier, place],
-            )
+            raise two_outcomes(what, (first, outcome), (earlier, place))
 
-    def _place(self, episode: _Episode) -> Place:
+    def _place(self, episode: Episode) -> Place:
         if self.folder is None:
             return Place(f"step {self.steps}")
         if not episode.file:
-            stems = (os.path.join(self.folder, f"{n:05}") for n in count(len(self._episodes)))
-            stem = next(
-                s
-                for s in stems
-                if not any(os.path.lexists(s + e) for e in (".pddl", ".trajectory"))
-            )
-            problem = replace(self.problems[episode.problem], name="explored", init=episode.init)
-            write_file(f"{stem}.pddl", format_problem(problem, self.signature))
-            episode.file = f"{stem}.trajectory"
-            write_file(episode.file, format_trajectory(self._trajectory(episode)))
+            self._record(self.folder).write(episode, len(self.episodes))
         return Place(episode.file, 2 + 2 * (len(episode.steps) + len(episode.failures)))
 
-    def _record(self, episode: _Episode, run: Trajectory) -> None:
-        """One write puts the step in the place of the closing line, so the file is always whole."""
-        if episode.file:
-            with open(episode.file, "r+b", buffering=0) as file:
-                file.seek(-len(_CLOSING), os.SEEK_END)
-                file.write(format_trajectory(run).partition("\n")[2].encode())
+
+def two_outcomes(
+    what: str,
+    outcomes: tuple[State | None, State | None],
+    places: tuple[Place, Place],
+    cause: str = NOT_DETERMINISTIC,
+) -> NondeterminismError:
+    one, two = outcomes
+    how = "one fails"
+    if one is not None and two is not None:
+        how = f"they differ on {' '.join(map(str, sorted(one ^ two)))}"
+    where = f"at {places[0]} and at {places[1]}"
+    return NondeterminismError(
+        f"{what} has two different outcomes, {where}: {how}. {cause}", places
+    )

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from consam.checkers.invariants.discovery import find_invariants
 from consam.checkers.invariants.samples import from_walks
 from consam.checkers.pairing.pair import Pair
+from consam.checkers.pairing.parameters import same_outcome
 from consam.checkers.reachability.induction import cleared
 from consam.checkers.reachability.search import checking_from
 from consam.checkers.safety.prover import prove_safe
@@ -19,7 +20,7 @@ from consam.learning.learner import model_from
 from consam.learning.projection import Evidence
 from consam.learning.settings import Settings
 from consam.reference.errors import AssumptionError, LimitError, counted
-from consam.reference.logic import disjoin
+from consam.reference.logic import conjoin, disjoin, negate
 from consam.reference.model import Call, Domain, Problem, Signature, State, Trajectory
 from consam.system.deadline import Deadline
 from consam.system.serving import ask_caller
@@ -35,6 +36,9 @@ _FIRST_SECONDS = 2
 
 _PREDICTED, _UNSEEN, _PER_STEP, _POOR, _ALL_FALSE, _HOPELESS = -100, -5, 0.2, 6, 10, 1000
 """Costs of a lead, in units of one false possible precondition."""
+
+_PER_STEP_AHEAD = 0.05
+"""For each step that a problem has had beyond the most neglected one, to spread the effort."""
 
 
 class Reset(NamedTuple):
@@ -73,6 +77,8 @@ class Explorer:
         self.starts, self.chance, self.width = list(starts), Random(0), _FIRST_WIDTH
         self.boards: list[Board] = []
         self.problem, self.state = 0, State()
+        self.effort = [0] * len(starts)
+        """The steps tried in each problem."""
         self._predictions: dict[tuple[Move, int], bool] = {}
 
     def run(self, earlier: Sequence[Trajectory], deadline: Deadline) -> Iterator[Progress]:
@@ -143,16 +149,18 @@ class Explorer:
     def _cost(self, lead: Lead, needs_reset: bool) -> float:
         """Fewest false possible preconditions first. With a model, first what it says will work."""
         node, move, doubt = lead
-        steps = node.depth + needs_reset
+        ahead = self.effort[self.boards.index(node.board)] - min(self.effort)
+        journey = _PER_STEP * (node.depth + needs_reset) + _PER_STEP_AHEAD * ahead
+        known = move.doubts.preconditions
         if self.model and self._is_predicted(self.model, lead):
-            return _PREDICTED + _PER_STEP * steps - math.log(1 + doubt.effects)
+            return _PREDICTED + journey - math.log(1 + doubt.effects)
         if doubt.unpromising:
-            return _HOPELESS + _PER_STEP * steps
-        if move.doubts.spaces:
-            return doubt.false.bit_count() + _PER_STEP * steps
-        atoms = move.doubts.atoms
-        share_false = (doubt.false & atoms).bit_count() / (atoms.bit_count() or 1)
-        return _UNSEEN + _ALL_FALSE * share_false + _PER_STEP * steps
+            return _HOPELESS + journey
+        if known.has_succeeded:
+            return doubt.false.bit_count() + journey
+        share_false = (doubt.false & known.atoms).bit_count() / (known.atoms.bit_count() or 1)
+        repeats = move.doubts.vocabulary is not known.vocabulary
+        return _UNSEEN + _ALL_FALSE * (share_false + repeats) + journey
 
     def _is_predicted(self, model: Domain, lead: Lead) -> bool:
         node, move, _ = lead
@@ -178,6 +186,7 @@ class Explorer:
 
     def _try(self, call: Call, open_calls: int) -> None:
         run: Trajectory = ask_caller(Try(call, open_calls))
+        self.effort[self.problem] += 1
         try:
             self.doubts.add(run)
         except LimitError:
@@ -215,6 +224,8 @@ class Explorer:
         """The safe model is the system now. A given model equals it, or a step shows why not."""
         safe = model_from(self.doubts.evidence).domain.completed()
         sides = [self.model.completed(), safe] if self.model else []
+        if self.doubts.settings.silent_failures:
+            sides = [_only_where_it_changes(side) for side in sides]
         for one, other in zip(sides, sides[::-1], strict=True):
             general = prove_safe(one, other, deadline.half().left)
             *_, report = checking_from(Pair.of(one, other), self.starts, general, deadline)
@@ -225,6 +236,16 @@ class Explorer:
             if not report:
                 return
         yield Progress(proof, states=self.far.visited)
+
+
+def _only_where_it_changes(domain: Domain) -> Domain:
+    actions = {
+        name: replace(
+            a, precondition=conjoin([a.precondition, negate(same_outcome(a.effects, ()))])
+        )
+        for name, a in domain.actions.items()
+    }
+    return replace(domain, actions=actions)
 
 
 class _PastTheLimit(Exception):

@@ -44,6 +44,11 @@ class Exploration(Text):
     edits: tuple[Edit, ...] = ()
     assumptions: tuple[str, ...] = ()
     audited: bool = False
+    recorded: int = 0
+    """The steps of earlier runs that the verdict rests on."""
+    rechecked: int = 0
+    """Those of them that this run repeated."""
+    silent_failures: bool = False
 
     @property
     def pddl(self) -> str:
@@ -66,11 +71,18 @@ class Exploration(Text):
         if self.difference:
             return "\n".join([*self._refutation(self.difference), f"REFUTED after {effort}"])
         lines = list(map(str, self.actions))
+        if self.recorded:
+            lines.append(
+                f"The verdict also rests on {counted(self.recorded, 'step')} on record, of which "
+                f"{self.rechecked:,} were run again, with the same outcomes."
+            )
         if self.proof:
             which = "the given model" if self.audited else "the model"
             lines.append(f"After {effort}, no reachable call is open: {self.proof}.")
             lines += ["Assumed of the system:", *(f"  - {one}" for one in self.assumptions)]
             lines.append(f"EXACT: under the promise, {which} is the system in each reachable state")
+            if self.silent_failures:
+                lines[-1] += ", for each call that changes the state. It may forbid the others"
         else:
             lines.append(f"Stopped after {effort}: {self.stopped}.")
             lines.append("INCOMPLETE: more calls may be open in states not yet visited")
@@ -105,6 +117,8 @@ class Exploration(Text):
             "steps": self.steps,
             "failed": self.failed,
             "resets": self.resets,
+            "recorded": self.recorded,
+            "rechecked": self.rechecked,
             "actions": [action._asdict() for action in self.actions],
             "proof": self.proof or None,
             "stopped": self.stopped or None,

@@ -151,26 +151,48 @@ class _UnifiedPlanning:
 
     def __init__(self, engines: Mapping[str, Any]) -> None:
         self._engines = engines
+        self._engine: Any = None
 
     def reset(self, problem: str) -> Answer:
-        self._engine = self._engines[problem]
-        task = self._engine._problem
-        self._actions = {action.name.lower(): action for action in task.actions}
-        self._objects = {item.name.lower(): item for item in task.all_objects}
-        self._fluents = {
-            f"({' '.join([fluent.fluent().name, *map(str, fluent.args)])})": fluent
-            for fluent in task.initial_values
-            if fluent.type.is_bool_type()
-        }
+        if self._engine is not self._engines[problem]:
+            self._engine = self._engines[problem]
+            self._read(self._engine._problem)
         return self._enter(self._engine.get_initial_state())
 
+    def _read(self, task: Any) -> None:
+        self._actions = {action.name.lower(): action for action in task.actions}
+        self._objects = {item.name.lower(): item for item in task.all_objects}
+        static, fluents = task.get_static_fluents(), task.initial_values
+        atoms = {
+            f"({' '.join([fluent.fluent().name, *map(str, fluent.args)])})": fluent
+            for fluent in fluents
+            if fluent.type.is_bool_type()
+        }
+        self._changing = {text: f for text, f in atoms.items() if f.fluent() not in static}
+        self._fixed = [
+            t for t, f in atoms.items() if t not in self._changing and fluents[f].is_true()
+        ]
+
     def step(self, call: str) -> Answer:
+        """An engine refuses a call with None, if a condition is false in this state or the effects
+        conflict. It raises if it sees that from the arguments and the static fluents alone.
+        """
         name, *args = call[1:-1].split()
-        after = self._engine.apply(
-            self._state, self._actions[name], [self._objects[a] for a in args]
-        )
+        objects = [self._objects[arg] for arg in args]
+        try:
+            after = self._engine.apply(self._state, self._actions[name], objects)
+        except Exception as error:
+            if type(error).__name__ not in (
+                "UPInvalidActionError",
+                "UPConflictingEffectsException",
+            ):
+                raise
+            after = None
         return None if after is None else self._enter(after)
 
     def _enter(self, state: Any) -> list[str]:
         self._state = state
-        return [text for text, fluent in self._fluents.items() if state.get_value(fluent).is_true()]
+        true = (
+            text for text, fluent in self._changing.items() if state.get_value(fluent).is_true()
+        )
+        return [*self._fixed, *true]

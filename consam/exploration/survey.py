@@ -48,7 +48,7 @@ class Survey:
         self._roots = {node.board: node.state for node in self._queue}
         self._varied = dict.fromkeys(self._roots, 0)
         self._seen = {board: {state} for board, state in self._roots.items()}
-        self._open: dict[tuple[PatternDoubts, Rows], tuple[Node, Move]] = {}
+        self._open: dict[tuple[Board, PatternDoubts, Rows], tuple[Node, Move]] = {}
         self.visited = 0
 
     @property
@@ -68,10 +68,9 @@ class Survey:
         board, seen = node.board, self._seen[node.board]
         permitted, open_ = board.scan(node.state)
         for move, rows in open_:
-            if (first := self._open.setdefault((move.doubts, rows), (node, move)))[
-                0
-            ].depth > node.depth:
-                self._open[first[1].doubts, rows] = node, move
+            first, _ = self._open.setdefault((board, move.doubts, rows), (node, move))
+            if first.depth > node.depth:
+                self._open[board, move.doubts, rows] = node, move
         for move, after in permitted:
             if after not in seen:
                 seen.add(after)
@@ -84,9 +83,9 @@ class Survey:
 
     def leads(self) -> list[Lead]:
         found = []
-        for (doubts, rows), (node, move) in list(self._open.items()):
+        for (board, doubts, rows), (node, move) in list(self._open.items()):
             if isinstance(verdict := doubts.judge(rows), Open):
                 found.append(Lead(node, move, verdict))
             else:
-                del self._open[doubts, rows]
+                del self._open[board, doubts, rows]
         return found

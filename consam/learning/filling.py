@@ -56,14 +56,10 @@ class _Piece(NamedTuple):
 class _GroundedCall:
     def __init__(self, vocabulary: Vocabulary, call: Call, run: "_Run") -> None:
         self.vocabulary, self.pieces, self.places = vocabulary, list[_Piece](), list[int]()
-        binding, taken = vocabulary.binding(call), {*call.args, *vocabulary.signature.constants}
-        free = {name: type_ for name, type_ in run.objects.items() if name not in taken}
-        for scope in vocabulary.scopes.values():
-            for others in scope.tuples(free):
-                inner = binding | dict(zip(dict(scope.variables), others, strict=True))
-                start = len(self.places)
-                self.places += [run.place(atom.bind(inner)) for atom in scope.atoms]
-                self.pieces.append(_Piece(scope, others, slice(start, len(self.places))))
+        for scope, binding in vocabulary.bindings(call, run.objects):
+            start, others = len(self.places), tuple(binding[name] for name, _ in scope.variables)
+            self.places += [run.place(atom.bind(binding)) for atom in scope.atoms]
+            self.pieces.append(_Piece(scope, others, slice(start, len(self.places))))
         self._pick = itemgetter(*self.places, 0, 0)  # two more, so that it always gives a tuple
 
     def rows(self, state: bytes) -> list[Row]:

@@ -4,8 +4,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from consam.extensions.remarks import without_remarks
-from consam.learning.build import build_safe_action
-from consam.learning.confine import pattern_test
 from consam.learning.filling import Filling
 from consam.learning.fitting import check_limits, version_spaces
 from consam.learning.lifting import Part, lift
@@ -43,9 +41,7 @@ def model_from(evidence: Evidence) -> Learning:
     check_limits(evidence, evidence.settings)
     parts: dict[str, list[Part]] = {}
     for pattern, vocabulary in sorted(evidence.observed.items()):
-        spaces = version_spaces(evidence, vocabulary)
-        safe = {scope: build_safe_action(space) for scope, space in spaces.items()}
-        part = Part(vocabulary, pattern_test(vocabulary), safe)
+        part = Part.of(vocabulary, version_spaces(evidence, vocabulary))
         parts.setdefault(pattern.action, []).append(part)
     if evidence.settings.uniform:
         parts = {name: list(shared_parts(evidence, name, own)) for name, own in parts.items()}

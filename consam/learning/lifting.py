@@ -5,8 +5,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from consam.extensions.remarks import remark
-from consam.learning.build import SafeAction
-from consam.learning.confine import confined_effect, for_all_others, with_aliases
+from consam.learning.build import SafeAction, build_safe_action
+from consam.learning.confine import confined_effect, for_all_others, pattern_test, with_aliases
+from consam.learning.rules import VersionSpace
 from consam.learning.scopes import Scope, Vocabulary
 from consam.learning.simplify import clauses_of, simplify, simplify_effects
 from consam.reference.logic import TRUE, Clause, Formula, Literal, conjoin, disjoin
@@ -24,6 +25,12 @@ class Part(NamedTuple):
     calls: Formula
     """The tests of equality and type that those calls pass."""
     scopes: Mapping[Scope, SafeAction]
+
+    @staticmethod
+    def of(vocabulary: Vocabulary, spaces: Mapping[Scope, VersionSpace]) -> "Part":
+        """For the calls of one pattern."""
+        scopes = {scope: build_safe_action(space) for scope, space in spaces.items()}
+        return Part(vocabulary, pattern_test(vocabulary), scopes)
 
 
 def lift(name: str, signature: Signature, parts: Sequence[Part]) -> Action:

@@ -170,6 +170,14 @@ class Vocabulary:
     def binding(self, call: Call) -> dict[str, str]:
         return {term: call.args[position] for term, position in self.positions.items()}
 
+    def bindings(self, call: Call, objects: Objects) -> Iterator[tuple[Scope, dict[str, str]]]:
+        """Each scope, with each way to bind its variables besides the call's arguments."""
+        arguments, taken = self.binding(call), {*call.args, *self.signature.constants}
+        others = {name: type_ for name, type_ in objects.items() if name not in taken}
+        for scope in self.scopes.values():
+            for chosen in scope.tuples(others):
+                yield scope, arguments | dict(zip(dict(scope.variables), chosen, strict=True))
+
     def name(self, atom: Atom, binding: Binding, objects: Objects) -> Atom | None:
         """The one result atom that grounds to this atom, if there is one."""
         terms = {object_: term for term, object_ in binding.items()}

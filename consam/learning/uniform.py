@@ -57,14 +57,17 @@ def equalities(schema: Vocabulary) -> list[Literal]:
 
 
 class Folding:
-    """How the schema's terms and atoms fall together in one pattern."""
+    """How the schema's terms and atoms fall together in one pattern. A pattern may stand as its
+    own schema, and then nothing does.
+    """
 
     def __init__(self, schema: Vocabulary, vocabulary: Vocabulary) -> None:
-        names, stands_for = schema.pattern.terms, vocabulary.pattern.terms
+        names, stands_for = list(dict(schema.parameters)), vocabulary.pattern.terms
         own = {names[position]: term for term, position in vocabulary.positions.items()}
         self.terms = {name: own.get(t, t) for name, t in zip(names, stands_for, strict=True)}
         self.terms |= {term: self.terms[names[i]] for term, i in schema.positions.items()}
         self.scopes = {scope: vocabulary.scopes[types] for types, scope in schema.scopes.items()}
+        self.sources = {target: scope for scope, target in self.scopes.items()}
         self.places: dict[Scope, list[int]] = {}
         """For each atom of a scope of the schema, its place in the pattern's rows."""
         for scope, target in self.scopes.items():
@@ -143,6 +146,13 @@ class Schema:
             safe = build_safe_action(space)
             scopes[scope] = replace(safe, repeats=conjoin(self._repeat_guards(scope, safe)))
         return Part(self.vocabulary, conjoin(tests), scopes)
+
+    def kept_apart(self, own: Sequence[Part]) -> list[Part]:
+        """Those of the patterns' own parts that may permit a step which the schema does not."""
+        if len(own) == 1:  # its equalities always held, so the schema has no further call
+            return list(own)
+        shared = self.part()
+        return [part for part in own if not _covers(shared, self.foldings[part.vocabulary], part)]
 
     def _repeat_guards(self, scope: Scope, safe: SafeAction) -> Iterator[Formula]:
         """An add of an atom that is true already shows only when it overrides an alias's delete."""
@@ -241,11 +251,8 @@ def shared_parts(evidence: Evidence, action: str, parts: Sequence[Part]) -> Iter
     """What takes the place of an action's parts, of which there is one for each pattern."""
     for schema in schemas(evidence, action):
         own = [part for part in parts if part.vocabulary in schema.foldings]
-        if len(own) == 1:  # its equalities always held, so the schema has no further call
-            yield from own
-            continue
-        schema.require_blame(evidence)
-        shared = schema.part()
-        apart = [p for p in own if not _covers(shared, schema.foldings[p.vocabulary], p)]
-        yield schema.part(apart) if apart else shared
+        apart = schema.kept_apart(own)
+        if len(own) > 1:
+            schema.require_blame(evidence)
+            yield schema.part(apart)
         yield from apart

@@ -25,7 +25,7 @@ from consam.reference.model import Call, Failure, Step, Trajectory
 
 CONTROLS = {
     "a result is settled while an antecedent is false": {
-        " if not space.pos_ante[r] - satisfied}": "}"
+        "space.must_cause(state)": "space.may_cause(state) & space.must_be_result"
     },
     "a failure forbids where any one cause recurs": {"not blame & true for": "blame & false for"},
 }
@@ -74,10 +74,12 @@ def check(thorough: bool) -> list[Claim]:
             "outcome; and for forbidden just where every possible precondition is false.",
             "exhaustive",
             f"{extent}, with one order of the failures",
-            "consam/exploration/doubts.py, and Algorithms 1 and 2",
+            "doubts.py and preconditions.py of consam/exploration, and Algorithms 1 and 2",
             is_right(doubts, data_sets),
             {
-                name: not is_right(edited(edits, "exploration", "doubts"), data_sets)
+                name: not is_right(
+                    edited(edits, "exploration", "preconditions", "doubts"), data_sets
+                )
                 for name, edits in CONTROLS.items()
             },
             {"data sets": len(data_sets)},

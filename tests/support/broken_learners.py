@@ -148,7 +148,7 @@ MISTAKES = {
         "reproduces",
     ),
     "unseen equality patterns are permitted": Mistake(
-        learner.model_from,
+        lifting.Part.of,
         "pattern_test(vocabulary),",
         "pattern_test(vocabulary, may_repeat=True),",
         "repeated-arguments-unseen",
@@ -193,7 +193,7 @@ MISTAKES = {
         "safe",
     ),
     "no scope for a type that no predicate takes": Mistake(
-        learner.model_from,
+        lifting.Part.of,
         "in spaces.items()",
         "in spaces.items() if scope.result_atoms or not scope.variables",
         "variable-in-no-literal",

@@ -177,9 +177,15 @@ _WRITTEN = {
 
 
 def format_trajectory(
-    trajectory: Trajectory, dialect: str = "sam", atoms: Sequence[Atom] = ()
+    trajectory: Trajectory,
+    dialect: str = "sam",
+    atoms: Sequence[Atom] = (),
+    mark_unchanged: bool = False,
 ) -> str:
-    """Those of `atoms` that are false in a state are listed too."""
+    """Those of `atoms` that are false in a state are listed too.
+
+    With `mark_unchanged`, a step that changes nothing is marked as a success.
+    """
 
     def listed(state: State) -> str:
         literals = sorted(map(as_literal, without_values(state)))
@@ -193,7 +199,9 @@ def format_trajectory(
         (f.position, f.call, " (:transition_status (failure))", f.state)
         for f in trajectory.failures
     ]
-    events += [(i, step.call, "", step.after) for i, step in enumerate(trajectory.steps)]
+    for i, step in enumerate(trajectory.steps):
+        is_marked = mark_unchanged and step.before == step.after
+        events.append((i, step.call, " (:transition_status (success))" * is_marked, step.after))
     lines = [f"({opening} {listed(trajectory.init)})"]
     for _, call, status, after in sorted(events, key=lambda event: event[0]):
         lines += [f"({action} {call}){status}", f"(:state {listed(after)})"]

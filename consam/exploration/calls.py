@@ -1,0 +1,117 @@
+"""Find the calls of a pattern in one problem: all that may apply, or a promising sample."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice, product
+from random import Random
+
+from consam.exploration.doubts import PatternDoubts
+from consam.exploration.preconditions import Conditions
+from consam.learning.scopes import Pattern, PatternFinder, Vocabulary
+from consam.reference.logic import Atom, Binding, Formula, Literal, Variable, conjoin, disjoin
+from consam.reference.model import Call, State
+from consam.reference.semantics import World
+from consam.simulation.grounding import Facts, Query
+
+_MOST_JOINS = 16
+"""Unchanging preconditions that are known only as alternatives are joined in up to so many ways."""
+
+_OUT_OF_TURN = 0.1
+"""The chance that a draw treats an atom that has always been true like any other."""
+
+
+class CallFinder:
+    def __init__(self, world: World, init: State, finder: PatternFinder) -> None:
+        self.world, self.finder, self._facts = world, finder, Facts(world, init)
+
+    def patterns(self) -> Iterator[Pattern]:
+        """Those of all calls. Of the unused objects of one type, the first stands for the rest."""
+        for action, parameters in self.world.signature.actions.items():
+            lists: list[tuple[str, ...]] = [()]
+            for _, type_ in parameters:
+                lists = [(*args, name) for args in lists for name in self._choices(type_, args)]
+            calls = (Call(action, args) for args in lists)
+            yield from dict.fromkeys(self.finder.pattern_of(c, self.world.objects) for c in calls)
+
+    def _choices(self, type_: str, used: tuple[str, ...]) -> list[str]:
+        objects, special = self.world.of_type(type_), {*used, *self.world.signature.constants}
+        unused = {self.world.objects[o]: o for o in reversed(objects) if o not in special}
+        return [*unused.values(), *(o for o in objects if o in special)]
+
+    def listed(
+        self, doubts: PatternDoubts, blames: Sequence[Conditions], most_pieces: int
+    ) -> list[Call] | None:
+        """At least the calls that these failures leave. None if there are too many."""
+        vocabulary, objects = doubts.vocabulary, self.world.objects
+        terms = tuple(Variable(term, vocabulary.types[term]) for term in vocabulary.positions)
+        pieces = sum(len(scope.tuples(objects)) for scope in vocabulary.scopes.values())
+        answers = Query(terms, _required(doubts, blames)).over(self._facts)
+        found = list(islice(answers, most_pieces // pieces + 1))
+        if len(found) * pieces > most_pieces:
+            return None
+        bindings = (dict(zip(vocabulary.positions, row, strict=True)) for row in sorted(set(found)))
+        return [call for binding in bindings if (call := self._call(vocabulary, binding))]
+
+    def drawn(self, doubts: PatternDoubts, state: State, count: int, chance: Random) -> list[Call]:
+        """Calls that make many atoms of the state true, above all those that always were."""
+        true: dict[str, list[Atom]] = defaultdict(list)
+        for atom in sorted(state):
+            true[atom.predicate].append(atom)
+        vocabulary, known = doubts.vocabulary, doubts.preconditions
+        always = set(doubts.literals(known.possible)) if known.has_succeeded else set()
+        atoms = [a for a in vocabulary.scopes[()].atoms if len({*a.args}) == len(a.args)]
+
+        def comes_late(atom: Atom) -> bool:
+            return Literal(atom) not in always or chance.random() < _OUT_OF_TURN
+
+        orders = (sorted(chance.sample(atoms, len(atoms)), key=comes_late) for _ in range(count))
+        bindings = (self._matched(vocabulary, order, true, chance) for order in orders)
+        return [call for binding in bindings if (call := self._call(vocabulary, binding))]
+
+    def _matched(
+        self,
+        vocabulary: Vocabulary,
+        atoms: Sequence[Atom],
+        true: Mapping[str, list[Atom]],
+        chance: Random,
+    ) -> Binding:
+        """Match each atom in turn with a true one, where the objects chosen so far allow it."""
+        binding: dict[str, str] = {}
+        for atom in atoms:
+            free = [term in vocabulary.positions and term not in binding for term in atom.args]
+            wanted, used = atom.bind(binding).args, set(binding.values())
+            matches = [
+                match.args
+                for match in (true[atom.predicate] if any(free) else ())
+                if all(
+                    object_ not in used if is_free else object_ == term
+                    for object_, term, is_free in zip(match.args, wanted, free, strict=True)
+                )
+            ]
+            if matches:
+                binding |= zip(atom.args, chance.choice(matches), strict=True)
+        return {
+            term: binding.get(term) or chance.choice(self.world.of_type(vocabulary.types[term]))
+            for term in vocabulary.positions
+        }
+
+    def _call(self, vocabulary: Vocabulary, binding: Binding) -> Call | None:
+        """None if these objects make a call of another pattern, or an ill-typed one."""
+        parameters, pattern = vocabulary.parameters, vocabulary.pattern
+        named = {parameters[i].name: binding[term] for term, i in vocabulary.positions.items()}
+        call = Call(pattern.action, tuple(named.get(term, term) for term in pattern.terms))
+        if not all(map(self.world.has_type, call.args, dict(parameters).values())):
+            return None
+        return call if self.finder.pattern_of(call, self.world.objects) == pattern else None
+
+
+def _required(doubts: PatternDoubts, blames: Sequence[Conditions]) -> Formula:
+    """A call needs one literal of each blame. Those that a join can use are multiplied out."""
+    ways, choices = 1, list[list[Literal]]()
+    for blame in sorted((blame & ~doubts.always_false for blame in blames), key=int.bit_count):
+        literals = doubts.literals(blame)
+        is_joinable = len(literals) == blame.bit_count() and all(p.positive for p in literals)
+        if is_joinable and ways * len(literals) <= _MOST_JOINS:
+            ways *= len(literals)
+            choices.append(literals)
+    return disjoin(map(conjoin, product(*choices)))

@@ -1,0 +1,98 @@
+"""The possible preconditions of some calls, and what each failure blames. The rule for failures is
+the claim `failures`.
+"""
+
+from collections.abc import Iterator, Sequence
+
+from consam.learning.build import none_of
+from consam.learning.candidates import Candidates, CandidateSet, count_candidates
+from consam.learning.scopes import Scope, Vocabulary
+from consam.learning.truth_tables import Row
+from consam.reference.errors import LimitError
+from consam.reference.logic import Formula, Literal
+
+MAX_CONDITIONS = 200_000
+"""The most possible preconditions in one scope."""
+
+Conditions = int
+"""A set of possible preconditions, with a bit for each."""
+
+
+class Preconditions:
+    """Those of one pattern; or with `uniform`, of a schema, which has tests of equality too."""
+
+    def __init__(
+        self, vocabulary: Vocabulary, clauses: int, equalities: Sequence[Literal] = ()
+    ) -> None:
+        self.vocabulary = vocabulary
+        self.blames: list[Conditions] = []
+        """For each failure, the possible preconditions that were false. One of them is real."""
+        self.has_succeeded = False
+        self.atoms: Conditions = 0
+        """The possible preconditions that are one positive literal."""
+        self._negations: dict[Scope, tuple[Candidates, int]] = {}
+        """The negations of a scope's possible preconditions, and their first bit."""
+        size = 0
+        for scope in vocabulary.scopes.values():
+            if count_candidates(len(scope.literals), min(clauses, 64)) > MAX_CONDITIONS:
+                raise LimitError(
+                    f"{vocabulary.pattern.action} has over {MAX_CONDITIONS:,} possible "
+                    "preconditions, which is the limit for exploring"
+                )
+            negations = Candidates(scope.literals, clauses)
+            self._negations[scope] = negations, size
+            for position, (negated,) in enumerate(negations.clauses, size + 1):
+                self.atoms |= (not negated.positive) << position
+            size += len(negations.members)
+        self.equalities = {1 << bit: test for bit, test in enumerate(equalities, size)}
+        self.possible: Conditions = (1 << size + len(equalities)) - 1
+
+    def false_in(self, scope: Scope, row: Row) -> Conditions:
+        negations, first = self._negations[scope]
+        return negations.satisfied_in(scope.true_in(row)).bits << first
+
+    def forbids(self, false: Conditions) -> bool:
+        """All that some failure blames is false again."""
+        true = ~false
+        return any(not blame & true for blame in self.blames)
+
+    def succeeded(self, false: Conditions) -> None:
+        self.has_succeeded = True
+        self.possible &= ~false
+        kept: list[Conditions] = []
+        for blame in sorted((blame & self.possible for blame in self.blames), key=int.bit_count):
+            if all(other & ~blame for other in kept):
+                kept.append(blame)
+        self.blames = kept
+
+    def failed(self, blame: Conditions) -> None:
+        if not self.forbids(blame):
+            self.blames = [other for other in self.blames if blame & ~other] + [blame]
+
+    def without(self, predicates: frozenset[str]) -> Conditions:
+        """The possible preconditions that have none of these predicates."""
+        found = sum(self.equalities)
+        for negations, first in self._negations.values():
+            literals = {lit for (lit,) in negations.clauses if lit.atom.predicate in predicates}
+            found |= negations.all.disjoint_from(literals).bits << first
+        return found
+
+    def literals(self, conditions: Conditions) -> list[Literal]:
+        """Those of the conditions that are one literal with no quantified variable."""
+        negations, _ = self._negations[self.vocabulary.scopes[()]]
+        single = conditions & (2 << len(negations.clauses)) - 2
+        return [~negated for ((negated,),) in CandidateSet(negations, single)]
+
+    def formulas(self, conditions: Conditions) -> Iterator[tuple[Scope, Formula]]:
+        """Each of the conditions, with the scope for all of whose bindings it must hold."""
+        for scope, (negations, first) in self._negations.items():
+            for bit in bits((conditions >> first) & negations.all.bits):
+                yield scope, none_of(CandidateSet(negations, bit))
+        tests = (test for bit, test in self.equalities.items() if bit & conditions)
+        yield from ((self.vocabulary.scopes[()], test) for test in tests)
+
+
+def bits(number: int) -> Iterator[int]:
+    while number:
+        yield (bit := number & -number)
+        number ^= bit
