@@ -3,7 +3,7 @@
     python benchmarks/against.py CLONE [FOLDER...]
 
 It times a small `verify`; and for each folder, with domain.pddl and pairs NAME.pddl and NAME.plan,
-`learn` and `compact` on four fifths of the plans. Each side runs in a process of its own.
+`learn`, `verify` and `compact` on four fifths of the plans. Each side runs in a process of its own.
 """
 
 import argparse
@@ -26,8 +26,9 @@ def seconds(call, repeats=1):
     return (time.perf_counter() - start) / repeats
 
 clinic = pathlib.Path(consam.__file__).parent / "examples" / "clinic.pddl"
-consam.verify(clinic, clinic)
-times = {"verify, the clinic": seconds(lambda: consam.verify(clinic, clinic), 100)}
+guess = clinic.with_name("clinic-guess.pddl")
+consam.verify(guess, clinic)
+times = {"verify, the clinic": seconds(lambda: consam.verify(guess, clinic), 100)}
 for folder in map(pathlib.Path, sys.argv[1:]):
     domain, plans = folder / "domain.pddl", sorted(folder.glob("*.plan"))
     tasks = [(plan.with_suffix(".pddl"), plan) for plan in plans[: len(plans) * 4 // 5]]
@@ -35,6 +36,7 @@ for folder in map(pathlib.Path, sys.argv[1:]):
     n = consam.assumptions(domain).domains[0].n
     model = consam.learn(domain, runs, n=n)
     times[f"learn, {folder.name}"] = seconds(lambda: consam.learn(domain, runs, n=n), 3)
+    times[f"verify, {folder.name}"] = seconds(lambda: consam.verify(model, domain), 3)
     times[f"compact, {folder.name}"] = seconds(lambda: consam.compact(model, runs))
 print(json.dumps(times))
 """

@@ -4,7 +4,8 @@
 
 A folder holds domain.pddl and problems. Their plans are traced; with none, random walks are.
 Four fifths of the trajectories are learned from. Recall is the share of the other steps permitted.
-Where that takes too long, two walks of ten steps are tried.
+Where that takes too long, two walks of ten steps are tried. A domain that keeps the promise of
+--uniform is learned with that too.
 """
 
 import argparse
@@ -19,6 +20,7 @@ from tabulate import tabulate
 import consam
 from consam.checkers.assumptions.findings import NON_CONJUNCTIVE, OUTSIDE
 from consam.checkers.assumptions.survey import needed_settings
+from consam.checkers.invariants.clauses import count_literals
 from consam.formats.corpus import Corpus, Run
 from consam.formats.pddl_reader import read_domain, read_signature
 from consam.formats.trajectories import TrajectoryReader
@@ -39,7 +41,7 @@ def trajectories(folder: Path, walks: int, steps: int) -> list[Run]:
     return [(consam.trace(domain, problem, walk=steps, seed=s), problem) for s in range(walks)]
 
 
-def examining(folder: Path, walks: int, steps: int) -> Iterator[Row]:
+def examining(folder: Path, walks: int, steps: int, certify: bool) -> Iterator[Row]:
     """Yield what the domain needs, and then the whole row."""
     domain = folder / "domain.pddl"
     (needs,) = consam.assumptions(domain).domains
@@ -48,34 +50,52 @@ def examining(folder: Path, walks: int, steps: int) -> Iterator[Row]:
     row: Row = {
         "options": needs.options,
         "guarantee": "; ".join(sorted(reasons.values())) or "applies",
+        "keeps --uniform": needs.uniform,
     }
     yield row
     runs, s = trajectories(folder, walks, steps), needed_settings(needs)
     train, test = runs[: len(runs) * 4 // 5], runs[len(runs) * 4 // 5 :]
+    learn = partial(
+        consam.learn, domain, train, n=s.n, k=s.k, disjunctive=s.disjunctive, clauses=s.clauses
+    )
     try:
-        text = consam.learn(
-            domain, train, n=s.n, k=s.k, disjunctive=s.disjunctive, clauses=s.clauses
-        )
+        text = learn()
     except consam.ConsamError as error:
         yield row | {"verdict": str(error).partition(";")[0].splitlines()[0]}
         return
+    row["actions seen"] = f"{len(text.actions)} of {len(text.actions) + len(text.unobserved)}"
+    row |= worth(text, domain, test, certify)
+    if needs.uniform:
+        row |= {
+            f"uniform {k}": v for k, v in worth(learn(uniform=True), domain, test, certify).items()
+        }
+    yield row
+
+
+def worth(text: consam.Text, domain: Path, test: list[Run], certify: bool) -> Row:
     with tempfile.TemporaryDirectory() as certificates:
-        report = consam.verify(text, domain, certificate=certificates)
-    queries = report.certificates.queries if report.certificates else ()
+        report = consam.verify(text, domain, certificate=certificates if certify else None)
     model = read_domain(text)
     held_out = replay_steps(model, Corpus(TrajectoryReader(read_signature(domain)), test))
-    yield row | {
+    row: Row = {
         "verdict": report.verdict,
-        "cvc5 agrees": f"{sum(q.z3 == q.cvc5 != 'unknown' for q in queries)} of {len(queries)}",
-        "actions seen": f"{len(text.actions)} of {len(text.actions) + len(text.unobserved)}",
+        "literals": sum(count_literals(action.precondition) for action in model.actions.values()),
         "recall": 1 - len(held_out.forbidden) / held_out.steps if held_out.steps else None,
     }
+    if report.certificates:
+        queries = report.certificates.queries
+        row["cvc5 agrees"] = (
+            f"{sum(q.z3 == q.cvc5 != 'unknown' for q in queries)} of {len(queries)}"
+        )
+    return row
 
 
-def examine(folder: Path, walks: int, steps: int, timeout: float) -> Row:
+def examine(folder: Path, walks: int, steps: int, timeout: float, certify: bool) -> Row:
     for size in ((walks, steps), (2, 10)):
         try:
-            row, stopped = bounded(partial(examining, folder, *size), Deadline(timeout), Row())
+            row, stopped = bounded(
+                partial(examining, folder, *size, certify), Deadline(timeout), Row()
+            )
         except consam.InputError as error:
             return {"verdict": error.cause}
         if not stopped:
@@ -92,12 +112,13 @@ def main() -> None:
     parser.add_argument("--walks", type=int, default=50)
     parser.add_argument("--steps", type=int, default=40, help="in each walk")
     parser.add_argument("--timeout", type=float, default=90, help="seconds for each try")
+    parser.add_argument("--certify", action="store_true", help="have cvc5 decide each query too")
     options = parser.parse_args()
     rows = []
     for folder in options.folders:
         if len(list(folder.glob("*.pddl"))) < 2:
             parser.error(f"{folder} must hold domain.pddl and a problem")
-        row = examine(folder, options.walks, options.steps, options.timeout)
+        row = examine(folder, options.walks, options.steps, options.timeout, options.certify)
         rows.append({"domain": folder.name} | row)
         print(*rows[-1].values(), sep=" | ", file=sys.stderr)
     print(tabulate(rows, "keys", "github", floatfmt=".3f"))
