@@ -165,8 +165,7 @@ def every_step(real: Domain, task: Problem) -> Iterator[Step]:
     world, grounder = World(real.signature, task.objects), Grounder(real)
     states, seen = [task.init], {task.init}
     for state in states:  # the list grows as it is read
-        for call in grounder.applicable(world, state):
-            (step,) = world.run(real, [call], state)
+        for step in grounder.steps(world, state):
             yield step
             if step.after not in seen:
                 seen.add(step.after)

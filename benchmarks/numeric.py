@@ -21,16 +21,20 @@ from consam.checkers.pairing.pair import Pair
 from consam.checkers.safety.prover import prove_action
 from consam.extensions.numbers import values_in, without_values
 from consam.extensions.numeric_world import world_of
-from consam.formats.arithmetic import Numbers
+from consam.formats.arithmetic import Numbers, with_numbers
 from consam.formats.pddl_reader import sound_domain, sound_task
+from consam.formats.text import clean, read_text
 from consam.reference.logic import And, Atom
-from consam.reference.model import Domain
 from consam.simulation.grounding import walk
 from consam.system.deadline import Deadline
 
 
-def read(file: Path) -> Domain:
-    return sound_domain(file, None, Numbers.ALL_BUT_COSTS).domain
+def paired(model: Path, real: Path) -> Pair:
+    def pairing(numbers: Numbers) -> Iterator[Pair]:
+        one, two = (sound_domain(file, None, numbers).domain for file in (model, real))
+        yield Pair.of(one, two)
+
+    return next(with_numbers(pairing))
 
 
 def timed_verdicts(pair: Pair) -> Iterator[tuple[str, str, float]]:
@@ -40,8 +44,8 @@ def timed_verdicts(pair: Pair) -> Iterator[tuple[str, str, float]]:
         yield name, verdict, time.perf_counter() - start
 
 
-def against_itself(domain: Domain) -> Pair:
-    pair = Pair.of(domain, domain)
+def against_itself(file: Path) -> Pair:
+    pair = paired(file, file)
     actions = pair.learned.actions.items()
     twice = {name: replace(a, precondition=And((a.precondition,) * 2)) for name, a in actions}
     return replace(pair, learned=replace(pair.learned, actions=twice))
@@ -56,7 +60,9 @@ def with_unified_planning(folder: Path, length: int = 30) -> str:
     domain, task = sound_task(*files, Numbers.ALL)
     world = world_of(domain.domain.signature, task.problem.objects)
     try:
-        texts = (re.sub(r"(?is)\(:metric.*", ")", Path(file).read_text()) for file in files)
+        texts = (
+            re.sub(r"(?is)\(:metric.*", ")", clean(read_text(file), pddl=True)) for file in files
+        )
         theirs = PDDLReader().parse_problem_string(*texts)
         engine = UPSequentialSimulator(theirs, error_on_failed_checks=False)
         state = engine.get_initial_state()
@@ -83,7 +89,7 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     data, seconds = parser.parse_args().folder, []
     for file in sorted(data.glob("*/domain.pddl")):
-        found = list(timed_verdicts(against_itself(read(file))))
+        found = list(timed_verdicts(against_itself(file)))
         seconds += [taken for _, _, taken in found]
         proved = sum(verdict == "safe" for _, verdict, _ in found)
         whole = consam.verify(file, file).verdict
@@ -93,7 +99,7 @@ def main() -> None:
     agreed, seconds = 0, []
     for model, known in json.loads((data / "verdicts.json").read_text()).items():
         real = (data / model).with_name("domain.pddl")
-        for name, verdict, taken in timed_verdicts(Pair.of(read(data / model), read(real))):
+        for name, verdict, taken in timed_verdicts(paired(data / model, real)):
             agreed, seconds = agreed + (verdict == known[name]), [*seconds, taken]
             if verdict != known[name]:
                 print(f"{model}: {name} is {verdict} here, and {known[name]} in verdicts.json")

@@ -13,6 +13,7 @@ from consam.proofs.support.claim import Claim
 from consam.proofs.support.solvers import second_opinions
 from consam.reference.errors import DisagreementError, InputError, counted, unknown
 from consam.system.progress import Progress, silent
+from consam.system.reports import Report
 
 _NAMES = (
     "rules safety sample-bound translation code lifted-reference two-learners paper-cases "
@@ -24,8 +25,8 @@ MODULES = {name: [f"claims.{name.replace('-', '_')}"] for name in _NAMES.split()
 }
 
 
-@dataclass(frozen=True)
-class ProofReport:
+@dataclass(frozen=True, repr=False)
+class ProofReport(Report):
     claims: tuple[Claim, ...]
     cvc5: Mapping[str, int] = field(default_factory=dict)
     """Its answers to the queries that Z3 proved, counted."""
@@ -33,9 +34,6 @@ class ProofReport:
     @property
     def verdict(self) -> str:
         return "holds" if all(claim.holds for claim in self.claims) else "refuted"
-
-    def __bool__(self) -> bool:
-        return self.verdict == "holds"
 
     def __str__(self) -> str:
         rows = [
@@ -60,8 +58,6 @@ class ProofReport:
             return "\nOnly Z3 decided the proofs; install the [certify] extra for cvc5 too"
         line = f"\ncvc5 confirmed {self.cvc5.get('unsat', 0)} of Z3's {counted(total, 'proof')}"
         return f"{line}, and gave up on {self.cvc5['unknown']}" if "unknown" in self.cvc5 else line
-
-    __repr__ = __str__
 
     def as_json(self) -> dict[str, Any]:
         return {

@@ -8,8 +8,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
+T = TypeVar("T")
 Binding = Mapping[str, str]
 
 
@@ -144,18 +145,41 @@ def type_test(term: str, type_: str) -> Formula:
     return exists((Variable(witness, type_),), equal(witness, term))
 
 
-def negate(formula: Formula) -> Formula:
+def tested_type(formula: Formula) -> tuple[str, str] | None:
+    """The term and the type, if the formula is a `type_test` or the negation of one."""
     match formula:
-        case Literal():
-            return ~formula
-        case And(parts):
-            return disjoin(map(negate, parts))
-        case Or(parts):
-            return conjoin(map(negate, parts))
-        case Forall(variables, body):
-            return exists(variables, negate(body))
-        case Exists(variables, body):
-            return forall(variables, negate(body))
+        case Exists((v,), Literal(("=", terms), True)) | Forall((v,), Literal(("=", terms), False)):
+            if terms.count(v.name) == 1:
+                return terms[1 - terms.index(v.name)], v.type
+    return None
+
+
+def fold(
+    formula: Formula,
+    literal: Callable[[Literal], T],
+    all_of: Callable[[list[T]], T],
+    any_of: Callable[[list[T]], T],
+    for_all: Callable[[tuple[Variable, ...], T], T],
+    for_some: Callable[[tuple[Variable, ...], T], T],
+) -> T:
+    """Work out a value from the literals up, with one function for each kind of formula."""
+
+    def value(part: Formula) -> T:
+        if isinstance(part, Literal):
+            return literal(part)
+        if isinstance(part, And | Or):
+            return (all_of if isinstance(part, And) else any_of)(list(map(value, part.parts)))
+        return (for_all if isinstance(part, Forall) else for_some)(part.variables, value(part.body))
+
+    return value(formula)
+
+
+def negate(formula: Formula) -> Formula:
+    return fold(formula, _opposite, disjoin, conjoin, exists, forall)
+
+
+def _opposite(literal: Literal) -> Formula:
+    return ~literal
 
 
 def subformulas(formula: Formula) -> Iterator[Formula]:
@@ -184,16 +208,14 @@ def rewrite(
     variable: Callable[[Variable], Variable] = lambda variable: variable,
 ) -> Formula:
     """Replace each literal, and each variable where a quantifier declares it."""
-    match formula:
-        case Literal():
-            return literal(formula)
-        case And(parts):
-            return conjoin([rewrite(part, literal, variable) for part in parts])
-        case Or(parts):
-            return disjoin([rewrite(part, literal, variable) for part in parts])
-        case Forall(variables, body) | Exists(variables, body):
-            quantify = forall if isinstance(formula, Forall) else exists
-            return quantify(tuple(map(variable, variables)), rewrite(body, literal, variable))
+    return fold(
+        formula,
+        literal,
+        conjoin,
+        disjoin,
+        lambda variables, body: forall(tuple(map(variable, variables)), body),
+        lambda variables, body: exists(tuple(map(variable, variables)), body),
+    )
 
 
 def substitute(formula: Formula, binding: Binding) -> Formula:

@@ -3,7 +3,17 @@
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
 
-from consam.reference.logic import And, Atom, Binding, Exists, Forall, Formula, Literal, Or
+from consam.reference.logic import (
+    And,
+    Atom,
+    Binding,
+    Exists,
+    Forall,
+    Formula,
+    Literal,
+    Or,
+    tested_type,
+)
 from consam.reference.model import (
     Action,
     Call,
@@ -58,10 +68,9 @@ class World:
                 return all(self.holds(part, state, binding) for part in parts)
             case Or(parts):
                 return any(self.holds(part, state, binding) for part in parts)
-            case Exists((v,), Literal(("=", (one, two)), True)) if one == v.name != two:
-                return self.has_type(binding.get(two, two), v.type)  # as below, with no search
-            case Forall((v,), Literal(("=", (one, two)), False)) if one == v.name != two:
-                return not self.has_type(binding.get(two, two), v.type)
+            case _ if test := tested_type(formula):  # as below, with no search of the objects
+                term, type_ = test
+                return self.has_type(binding.get(term, term), type_) == isinstance(formula, Exists)
             case Forall(variables, body):
                 return all(self.holds(body, state, b) for b in self.bindings(variables, binding))
             case Exists(variables, body):

@@ -12,6 +12,7 @@ from consam.checkers.assumptions.uniform import beyond_one_schema
 from consam.learning.settings import Settings
 from consam.reference.model import Domain
 from consam.system.deadline import Deadline
+from consam.system.reports import Report
 
 
 @dataclass(frozen=True)
@@ -122,8 +123,8 @@ def needed_settings(found: DomainAssumptions) -> Settings:
     return Settings(found.n, found.k, disjunctive=found.disjunctive, clauses=clauses)
 
 
-@dataclass(frozen=True)
-class AssumptionsReport:
+@dataclass(frozen=True, repr=False)
+class AssumptionsReport(Report):
     domains: tuple[DomainAssumptions, ...]
 
     @property
@@ -131,9 +132,6 @@ class AssumptionsReport:
         if any(f.kind == findings.UNDECIDED for d in self.domains for f in d.findings):
             return "undecided"
         return "within" if all(domain.guaranteed for domain in self.domains) else "outside"
-
-    def __bool__(self) -> bool:
-        return self.verdict == "within"
 
     def __str__(self) -> str:
         rows = [
@@ -166,8 +164,6 @@ class AssumptionsReport:
             lines += [f"  not for --uniform: {reason}" for reason in domain.beyond_uniform[:3]]
             lines += [f"  not for --paper: {reason}" for reason in domain.beyond_paper[:3]]
         return "\n".join(lines)
-
-    __repr__ = __str__
 
     def as_json(self) -> dict[str, Any]:
         return {"verdict": self.verdict, "domains": [domain.as_json() for domain in self.domains]}

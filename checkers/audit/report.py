@@ -12,6 +12,7 @@ from consam.formats.faults import Note
 from consam.reference.errors import counted
 from consam.reference.model import Domain
 from consam.simulation.replay import Replay
+from consam.system.reports import Report
 
 Verdict = Literal["justified", "unjustified", "undecided"]
 
@@ -46,8 +47,8 @@ class Experiment:
         return "undecided" if self.unsettled else _WORDS[self.report.verdict]
 
 
-@dataclass(frozen=True)
-class AuditReport:
+@dataclass(frozen=True, repr=False)
+class AuditReport(Report):
     actions: tuple[ActionVerdict, ...] = ()
     """Each counterexample compares the model with that action's rival."""
     rivals: Mapping[str, Domain] = field(default_factory=dict)
@@ -80,9 +81,6 @@ class AuditReport:
     @property
     def justified(self) -> bool:
         return self.verdict == "justified"
-
-    def __bool__(self) -> bool:
-        return self.justified
 
     def __str__(self) -> str:
         if self.stopped:
@@ -162,8 +160,6 @@ class AuditReport:
         elif doubts := [action.name for action in self.actions if action.verdict != "safe"]:
             lines.append(f"Without --reachable, the data leave doubts about {', '.join(doubts)}.")
         return lines
-
-    __repr__ = __str__
 
     def as_json(self) -> dict[str, Any]:
         found = {

@@ -24,7 +24,7 @@ from consam.formats.pddl_reader import DomainReading, ProblemReading, inspect_do
 from consam.formats.text import Text
 from consam.reference.errors import InputError
 from consam.reference.model import Domain
-from consam.system.deadline import Deadline
+from consam.system.deadline import Deadline, Pace
 
 _FOR_PROOFS = 0.7
 """Of the time left once a mapping is chosen. The rest goes to the edits."""
@@ -152,6 +152,7 @@ class Comparer:
         pairs = self.pairing.forward, self.pairing.backward
         names = [name for name, part in parts.items() if not part.faults]
         verdicts = [{name: ActionVerdict(name, "undecided") for name in names} for _ in pairs]
+        pace = Pace(len(names))
         for name, share in in_turns(names, lambda a: parts[a].verdict == "undecided", deadline):
             for pair, known, time in zip(pairs, verdicts, (share.half(), share), strict=True):
                 if name not in pair.learned.actions or self._equal_under is self.pairing.renaming:
@@ -159,7 +160,9 @@ class Comparer:
                 elif known[name].verdict == "undecided":
                     known[name] = prove_action(pair, name, time)
             parts[name] = parts[name].judged(verdicts[0][name], verdicts[1][name])
-            yield self._update(parts=tuple(parts.values()))
+            if pace.is_due() or parts[name].verdict != "equivalent":
+                yield self._update(parts=tuple(parts.values()))
+        yield self._update(parts=tuple(parts.values()))
         self.safety = [SafetyReport.of(v.values(), p) for v, p in zip(verdicts, pairs, strict=True)]
 
     def _mend(

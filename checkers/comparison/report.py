@@ -23,6 +23,7 @@ from consam.checkers.safety.verdicts import (
 from consam.formats.faults import Note
 from consam.reference.errors import counted
 from consam.reference.model import Domain
+from consam.system.reports import Report
 
 _RELATIONS = {
     ("safe", "safe"): "equivalent",
@@ -144,8 +145,8 @@ class ActionComparison:
         }
 
 
-@dataclass(frozen=True)
-class Comparison:
+@dataclass(frozen=True, repr=False)
+class Comparison(Report):
     parts: tuple[ActionComparison, ...] = ()
     """The actions, and the derived predicates that the two word differently."""
     mapping: tuple[Change, ...] = ()
@@ -196,9 +197,6 @@ class Comparison:
         if self.reachable:
             return relation(*(side.verdict for side in self.reachable))
         return self.all_states
-
-    def __bool__(self) -> bool:
-        return self.verdict == "equivalent"
 
     def __str__(self) -> str:
         lines = [*self._words(), *self._findings(), *self.remarks]
@@ -254,8 +252,6 @@ class Comparison:
             headline += f", given {counted(self.given, 'invariant')}"
         says_safe = verdict in ("equivalent", "stricter", "looser")
         return headline + on_conditions(self.conditions) if says_safe else headline
-
-    __repr__ = __str__
 
     def as_json(self) -> dict[str, Any]:
         mapping: dict[str, dict[str, str]] = {}

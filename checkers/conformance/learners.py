@@ -111,10 +111,8 @@ class Learner:
                 with chdir(work) if self.isolated else nullcontext():
                     options = {o: v for o, v in _options(settings).items() if self.takes(o)}
                     return _call(partial(self.program, **options), domain, paths, settings)
-            words, env = (
-                isolate(self.program.words, work) if self.isolated else (self.program.words, {})
-            )
-            argv = Template(tuple(words), "").fill(placeholders(domain, paths, output, settings))
+            argv = self.program.fill(placeholders(domain, paths, output, settings))
+            argv, env = isolate(argv, work) if self.isolated else (argv, {})
             env, cwd = env | {"PYTHONHASHSEED": str(hash_seed)}, work if self.isolated else None
             done = run(argv, Deadline(self.timeout), cwd=cwd, env=env, watch=output)
             answer = self._failure(done, folder) or (

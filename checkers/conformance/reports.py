@@ -12,6 +12,7 @@ from tabulate import tabulate
 
 from consam.checkers.conformance.faults import LEVELS
 from consam.checkers.conformance.levels import Result
+from consam.system.reports import Report
 
 _FAULTS = ("failed", "stale", "undecided")
 
@@ -26,8 +27,8 @@ class Saved(NamedTuple):
     """False if shrinking ran out of time."""
 
 
-@dataclass(frozen=True)
-class ConformanceReport:
+@dataclass(frozen=True, repr=False)
+class ConformanceReport(Report):
     results: tuple[Result, ...]
     saved: tuple[Saved, ...] = ()
     kept: Mapping[str, str] = field(default_factory=dict)
@@ -108,8 +109,6 @@ class ConformanceReport:
             if g["run"]
         ]
         return "\n\n".join([*parts, "\n".join([*shares, f"{headline}: {summary}"])])
-
-    __repr__ = __str__
 
     def as_json(self) -> dict[str, Any]:
         return {

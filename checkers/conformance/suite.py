@@ -7,7 +7,7 @@ from fnmatch import fnmatchcase
 
 from consam.checkers.conformance.case import Case
 from consam.checkers.conformance.levels import Examiner, Result
-from consam.formats.text import Path, name_of, read_text
+from consam.formats.text import Path, name_of, read_text, tidy
 from consam.reference.errors import InputError, unknown
 from consam.system.bounded import side_by_side
 from consam.system.processes import Template
@@ -47,12 +47,12 @@ def _has_one(case: Case, tags: Collection[str]) -> bool:
 
 def read_known_failures(path: Path, cases: Sequence[Case]) -> set[str]:
     """One name to a line. `#` starts a comment."""
-    names, listed = {case.name for case in cases}, set()
-    for number, line in enumerate(read_text(path).splitlines(), 1):
-        if name := line.partition("#")[0].strip():
+    names, listed = {tidy(case.name).lower(): case.name for case in cases}, set()
+    for number, line in enumerate(tidy(read_text(path)).split("\n"), 1):
+        if name := line.partition("#")[0].strip().lower():
             if name not in names and not re.fullmatch(r"random--?\d+-\d+", name):
                 raise InputError(unknown("case", name, names), name_of(path), number)
-            listed.add(name)
+            listed.add(names.get(name, name))
     return listed
 
 

@@ -6,12 +6,13 @@ from typing import Any
 
 from consam.formats.faults import Note
 from consam.reference.errors import counted
+from consam.system.reports import Report
 
 _WIDTH = 100
 
 
-@dataclass(frozen=True)
-class CheckReport:
+@dataclass(frozen=True, repr=False)
+class CheckReport(Report):
     faults: tuple[Note, ...] = ()
     warnings: tuple[Note, ...] = ()
     lines: Mapping[tuple[str, int], str] = field(default_factory=dict, repr=False)
@@ -24,9 +25,6 @@ class CheckReport:
     @property
     def verdict(self) -> str:
         return "faulty" if self.faults else "sound" if self.read else "undecided"
-
-    def __bool__(self) -> bool:
-        return self.verdict == "sound"
 
     def __str__(self) -> str:
         shown = [
@@ -49,8 +47,6 @@ class CheckReport:
         return (
             f"{headline}\n{line:>5} | {text.rstrip()}\n{'':>5} | {'^':>{max(column - skipped, 1)}}"
         )
-
-    __repr__ = __str__
 
     def as_json(self) -> dict[str, Any]:
         return {

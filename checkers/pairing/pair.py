@@ -52,6 +52,8 @@ class Pair:
     conditions: tuple[Condition, ...] = ()
     tolerance: Fraction = Fraction()
     """How far apart the two next values of a fluent may be."""
+    unknown_to_real: frozenset[str] = frozenset()
+    """The constants that are no objects of the second domain."""
 
     @property
     def signature(self) -> Signature:
@@ -256,7 +258,10 @@ class Pairing:
         actions = {n: a.parameters for n, a in real.items() if not n.startswith(DERIVED)}
         signature = replace(self.signature, actions=actions)
         first = Domain(replace(signature, derived=derived), learned)
-        return Pair(first, Domain(signature, real), self.given, self.conditions, self.tolerance)
+        own_side, other_side = (self.theirs, self.ours) if direction else (self.ours, self.theirs)
+        unknown = frozenset(own_side.constants.keys() - other_side.constants.keys())
+        second = Domain(signature, real)
+        return Pair(first, second, self.given, self.conditions, self.tolerance, unknown)
 
 
 def _meaning(signature: Signature, name: str) -> Definition | None:

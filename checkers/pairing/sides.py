@@ -8,17 +8,13 @@ from dataclasses import replace
 
 from consam.checkers.pairing.renaming import Renaming
 from consam.reference.logic import (
-    And,
-    Exists,
-    Forall,
     Formula,
-    Literal,
-    Or,
     Variable,
     conjoin,
     disjoin,
     equal,
     exists,
+    fold,
     forall,
     negate,
     type_test,
@@ -80,19 +76,15 @@ class Side:
         return self._ranges[own_type]
 
     def formula(self, formula: Formula) -> Formula:
-        match formula:
-            case Literal():
-                return self.words.literal(formula)
-            case And(parts):
-                return conjoin(map(self.formula, parts))
-            case Or(parts):
-                return disjoin(map(self.formula, parts))
-            case Forall(variables, body):
-                variables, own = self.variables(variables)
-                return forall(variables, disjoin([negate(own), self.formula(body)]))
-            case Exists(variables, body):
-                variables, own = self.variables(variables)
-                return exists(variables, conjoin([own, self.formula(body)]))
+        return fold(formula, self.words.literal, conjoin, disjoin, self._for_all, self._for_some)
+
+    def _for_all(self, variables: Parameters, body: Formula) -> Formula:
+        variables, own = self.variables(variables)
+        return forall(variables, disjoin([negate(own), body]))
+
+    def _for_some(self, variables: Parameters, body: Formula) -> Formula:
+        variables, own = self.variables(variables)
+        return exists(variables, conjoin([own, body]))
 
     def effect(self, effect: Effect) -> Effect:
         variables, own = self.variables(effect.variables)

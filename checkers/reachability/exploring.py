@@ -61,10 +61,7 @@ class Explorer:
             self.depth += 1
             for start, difference, plan in level:
                 world, init = self.worlds[start], self.starts[start].init
-                for call in self.grounder.calls(Facts(world, state := init ^ difference)):
-                    after = world.successor(
-                        self.pair.learned.actions[call.action], call.args, state
-                    )
+                for _, call, after, _ in self.grounder.steps(world, init ^ difference):
                     if (reached := (start, after ^ init)) not in self.seen:
                         self.seen.add(reached)
                         self.queue.append((*reached, (*plan, call)))

@@ -23,13 +23,14 @@ from consam.reference.logic import Formula
 from consam.reference.model import Call, Problem
 from consam.simulation.grounding import walk
 from consam.system.deadline import Deadline
+from consam.system.reports import Report
 
 _FOR_A_LOOK, _FOR_A_PROOF, _FOR_AN_EXTRA = 0.1, 0.6, 0.3
 """Shares of the time left. Most bad plans are short, so a brief search comes before the proof."""
 
 
-@dataclass(frozen=True)
-class ProblemReport:
+@dataclass(frozen=True, repr=False)
+class ProblemReport(Report):
     """Safety from one initial state, or several."""
 
     general: SafetyReport
@@ -55,9 +56,6 @@ class ProblemReport:
     @property
     def safe(self) -> bool:
         return self.verdict == "safe"
-
-    def __bool__(self) -> bool:
-        return self.safe
 
     def __str__(self) -> str:
         general, answer = self.general, f"From this initial state: {self.verdict.upper()}"
@@ -109,8 +107,6 @@ class ProblemReport:
             "depth": self.depth,
             "states": self.states,
         }
-
-    __repr__ = __str__
 
     def as_json(self) -> dict[str, Any]:
         general = self.general.as_json()

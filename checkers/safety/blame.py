@@ -17,6 +17,7 @@ from consam.reference.logic import (
     Or,
     predicates_in,
     substitute,
+    tested_type,
 )
 from consam.reference.model import Action, State
 from consam.reference.semantics import World, bind
@@ -47,8 +48,8 @@ def _fact(false: Formula, state: State) -> str:
             return _numeric_fact(atom, positive, values_in(state))
         case Literal(atom, positive):
             return f"{atom} is {'false' if positive else 'true'}"
-        case Exists((v,), Literal(("=", (one, two)), True)) if one == v.name != two:
-            return f"{two} is no {v.type}"
+        case Exists() if test := tested_type(false):
+            return "{} is no {}".format(*test)
         case Exists(variables, _):
             return f"no object will do for {', '.join(map(str, variables))}"
     return f"{str(false)[:80]} is false"

@@ -166,7 +166,10 @@ def _lines(rows: Sequence[tuple[str, str]]) -> list[str]:
 
 
 def replay_in(pair: Pair, world: World, state: State, call: Call) -> Counterexample | None:
-    return replay(world, pair.learned, pair.real, state, call, pair.given, pair.tolerance)
+    found = replay(world, pair.learned, pair.real, state, call, pair.given, pair.tolerance)
+    if found and found.real is None and (unknown := pair.unknown_to_real.intersection(call.args)):
+        return replace(found, because=f"it has no object {min(unknown)}")
+    return found
 
 
 def replay(

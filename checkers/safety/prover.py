@@ -17,7 +17,7 @@ from consam.extensions.numbers import DEFINED, NumericAtom, functions_in
 from consam.reference.logic import Atom, Formula, Literal, conjuncts, forall, predicates_in
 from consam.reference.model import Domain
 from consam.system.bounded import bounded
-from consam.system.deadline import Deadline
+from consam.system.deadline import Deadline, Pace
 from consam.system.progress import Progress, silent
 
 MAX_BLIND_SIZE = 8
@@ -44,7 +44,7 @@ def prove_within(pair: Pair, timeout: float) -> SafetyReport:
 
 
 def proving(pair: Pair, deadline: Deadline, progress: Progress = silent) -> Iterator[SafetyReport]:
-    """Yield a fuller report after each action. One that was not reached is undecided."""
+    """Yield ever fuller reports. One that was not reached is undecided."""
     verdicts = {
         name: ActionVerdict(name, "undecided")
         if name in pair.learned.actions
@@ -52,6 +52,7 @@ def proving(pair: Pair, deadline: Deadline, progress: Progress = silent) -> Iter
         for name in pair.real.actions
     }
     yield SafetyReport.of(verdicts.values(), pair)
+    pace, any_refuted = Pace(len(verdicts)), False
     for name, share in in_turns(
         list(pair.learned.actions),
         lambda name: verdicts[name].verdict == "undecided",
@@ -60,7 +61,10 @@ def proving(pair: Pair, deadline: Deadline, progress: Progress = silent) -> Iter
     ):
         for verdict in _verdicts(pair, name, share):
             verdicts[name] = verdict
-            yield SafetyReport.of(verdicts.values(), pair)
+            if pace.is_due() or (verdict.counterexample and not any_refuted):
+                yield SafetyReport.of(verdicts.values(), pair)
+            any_refuted |= verdict.verdict == "unsafe"
+    yield SafetyReport.of(verdicts.values(), pair)
 
 
 def in_turns(

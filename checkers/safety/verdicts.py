@@ -9,6 +9,7 @@ from consam.checkers.pairing.pair import DERIVED, GOAL, Pair
 from consam.checkers.safety.counterexample import Counterexample
 from consam.checkers.safety.opinions import Certification
 from consam.reference.errors import counted
+from consam.system.reports import Report
 
 Verdict = Literal["safe", "unsafe", "undecided"]
 
@@ -67,8 +68,8 @@ class ActionVerdict:
         }
 
 
-@dataclass(frozen=True)
-class SafetyReport:
+@dataclass(frozen=True, repr=False)
+class SafetyReport(Report):
     actions: tuple[ActionVerdict, ...]
     definitions: tuple[ActionVerdict, ...] = ()
     """For each derived predicate that the two domains word differently."""
@@ -109,9 +110,6 @@ class SafetyReport:
     def counterexamples(self) -> list[Counterexample]:
         return [verdict.counterexample for verdict in self.verdicts if verdict.counterexample]
 
-    def __bool__(self) -> bool:
-        return self.safe
-
     def __str__(self) -> str:
         if self.stopped:
             return f"UNDECIDED: {self.stopped}"
@@ -137,8 +135,6 @@ class SafetyReport:
                 f", from every state that meets the {counted(self.given, 'given invariant')}"
             )
         return f"{headline}{on_conditions(self.conditions)}: {counts}"
-
-    __repr__ = __str__
 
     def as_json(self) -> dict[str, Any]:
         return {

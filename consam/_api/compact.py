@@ -22,6 +22,7 @@ from consam.reference.model import Domain
 from consam.system.bounded import bounded
 from consam.system.deadline import Deadline
 from consam.system.notices import warn
+from consam.system.reports import Report
 
 _HEADER = """\
 Compacted by consam. It equals the full model in every state that meets its {},
@@ -29,8 +30,8 @@ which are in a file of their own, and it keeps them true. So it is as safe as th
 from every initial state that meets them, with any objects. From others, nothing is promised."""
 
 
-@dataclass(frozen=True)
-class CompactModel(Text):
+@dataclass(frozen=True, repr=False)
+class CompactModel(Report, Text):
     """It can be passed wherever a domain file can, and its `invariants` as `given`."""
 
     invariants: Text = field(default_factory=lambda: Text(""))
@@ -55,9 +56,6 @@ class CompactModel(Text):
     def verdict(self) -> str:
         return "undecided" if self.stopped else "equivalent"
 
-    def __bool__(self) -> bool:
-        return not self.stopped
-
     def __str__(self) -> str:
         if self.stopped:
             return f"UNDECIDED: {self.stopped}, and nothing is written"
@@ -72,8 +70,6 @@ class CompactModel(Text):
             some = f"{len(self.cut_short)} of {counted(len(self.literals), 'action')}"
             lines.append(f"CUT SHORT: time ran out for {some}; a longer --timeout may gain more")
         return "\n".join(lines)
-
-    __repr__ = __str__
 
     def as_json(self) -> dict[str, Any]:
         keys = "name", "literals_before", "literals_after"

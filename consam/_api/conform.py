@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import islice
+from textwrap import fill
 from typing import Any, NamedTuple
 
 from tabulate import tabulate
@@ -107,8 +108,8 @@ class CaseSummary(NamedTuple):
 
 class CaseList(tuple[CaseSummary, ...]):
     def __str__(self) -> str:
-        rows = [(name, " ".join(tags), point) for name, tags, point in self]
-        return tabulate(rows, CaseSummary._fields, maxcolwidths=[None, 24, 50])
+        rows = [(name, fill(" ".join(tags), 24), fill(point, 50)) for name, tags, point in self]
+        return tabulate(rows, CaseSummary._fields, disable_numparse=True)
 
     __repr__ = __str__
 

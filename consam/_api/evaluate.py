@@ -85,7 +85,7 @@ def evaluate(
     experiment = CrossValidation(
         settings, planning, learner, dialect, counts, folds, max_tests, seed, compact
     )
-    pool = side_by_side(workers) if scheduler is None else dask_cluster(scheduler)
+    pool = side_by_side(workers) if scheduler is None else dask_cluster(scheduler, timeout)
     with open_store(os.fspath(store)) as results, pool as executor:
         report = experiment.run(datasets, Runner(executor, results, progress_bar(progress)))
     if csv is not None:

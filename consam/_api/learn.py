@@ -21,6 +21,7 @@ from consam.planning.guards import guards_of
 from consam.reference.errors import counted
 from consam.reference.logic import Literal
 from consam.system.notices import warn
+from consam.system.reports import Report
 
 
 class ActionSummary(NamedTuple):
@@ -56,8 +57,8 @@ class Coverage(NamedTuple):
         )
 
 
-@dataclass(frozen=True)
-class LearnedModel(Text):
+@dataclass(frozen=True, repr=False)
+class LearnedModel(Report, Text):
     """A learned domain. It can be passed wherever a domain file can."""
 
     actions: tuple[ActionSummary, ...] = ()
@@ -79,8 +80,6 @@ class LearnedModel(Text):
         if self.coverage:
             lines.append(str(self.coverage))
         return "\n".join([*lines, *self.hints])
-
-    __repr__ = __str__
 
     def as_json(self) -> dict[str, Any]:
         return {

@@ -26,10 +26,11 @@ from consam.simulation import grounding
 from consam.system.bounded import MEMORY, bounded
 from consam.system.deadline import Deadline
 from consam.system.notices import warn
+from consam.system.reports import Report
 
 
-@dataclass(frozen=True)
-class Trace(Text):
+@dataclass(frozen=True, repr=False)
+class Trace(Report, Text):
     """A trajectory. It can be passed wherever a trajectory file can."""
 
     steps: int = 0
@@ -39,8 +40,6 @@ class Trace(Text):
     def __str__(self) -> str:
         goal = "reached" if self.goal_reached else "not reached"
         return f"{counted(self.steps, 'step')}; the goal is {goal}"
-
-    __repr__ = __str__
 
     def as_json(self) -> dict[str, Any]:
         warnings = [warning._asdict() for warning in self.warnings]

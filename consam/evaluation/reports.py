@@ -17,6 +17,7 @@ from consam.evaluation.metrics import METRICS, PAPER_METRICS, mean
 from consam.learning.settings import Settings
 from consam.reference.errors import counted
 from consam.system.figures import Panel, draw
+from consam.system.reports import Report
 
 _OUTCOMES = {
     "solved": ["solved"],
@@ -65,8 +66,8 @@ def statistics(data: Dataset, settings: Settings, left_out: Mapping[str, str]) -
     return DomainStatistics(data.name, *sizes, settings.n, settings.k, *runs, left_out)
 
 
-@dataclass(frozen=True)
-class EvaluationReport:
+@dataclass(frozen=True, repr=False)
+class EvaluationReport(Report):
     domains: tuple[DomainStatistics, ...]
     models: tuple[Result, ...]
     """One for each domain, number of trajectories and fold."""
@@ -83,9 +84,6 @@ class EvaluationReport:
         if found & {"unsafe", "no model", "invalid"}:
             return "refuted"
         return "undecided" if "undecided" in found or self.crashed else "safe"
-
-    def __bool__(self) -> bool:
-        return self.verdict == "safe"
 
     @property
     def rows(self) -> list[Result]:
@@ -143,8 +141,6 @@ class EvaluationReport:
                 "run the same command to try again"
             )
         return "\n\n".join([*parts, summary])
-
-    __repr__ = __str__
 
     def as_json(self) -> dict[str, Any]:
         return {

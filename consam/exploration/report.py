@@ -9,6 +9,7 @@ from consam.checkers.safety.counterexample import Counterexample
 from consam.exploration.logbook import Difference
 from consam.formats.text import Text
 from consam.reference.errors import counted
+from consam.system.reports import Report
 
 
 class ActionDoubts(NamedTuple):
@@ -28,8 +29,8 @@ class ActionDoubts(NamedTuple):
         )
 
 
-@dataclass(frozen=True)
-class Exploration(Text):
+@dataclass(frozen=True, repr=False)
+class Exploration(Report, Text):
     """Its content is the safe model, so it can be passed wherever a domain file can."""
 
     actions: tuple[ActionDoubts, ...] = ()
@@ -61,9 +62,6 @@ class Exploration(Text):
     @property
     def plan(self) -> list[str]:
         return [str(call) for call in self.difference.plan] if self.difference else []
-
-    def __bool__(self) -> bool:
-        return self.verdict == "exact"
 
     def __str__(self) -> str:
         effort = f"{counted(self.steps, 'step')} ({self.failed:,} failed)"
@@ -104,8 +102,6 @@ class Exploration(Text):
         yield from (f"  fix      {edit}" for edit in self.edits)
         if self.edits:
             yield "The fix is a guess from the steps so far. Explore again to test it."
-
-    __repr__ = __str__
 
     def as_json(self) -> dict[str, Any]:
         found = self.difference

@@ -39,7 +39,7 @@ class SilenceError(Exception):
 def opened(simulator: object, problems: Sequence[str], deadline: Deadline) -> Iterator[Simulator]:
     """`problems` are the paths that `reset` will be given."""
     if isinstance(simulator, str):
-        with _running(Template.parse(simulator, ()).words, deadline) as process:
+        with _running(Template.parse(simulator, ()).fill({}), deadline) as process:
             yield process
     elif hasattr(simulator, "reset") and hasattr(simulator, "step"):
         yield simulator

@@ -73,6 +73,7 @@ class BodyReader:
         self.signature, self.doubtful = declared.signature, declared.doubtful
         self.objects, self.faults, self.expanded = objects, faults, 0
         self.where_objects_go = "declare it under :constants, or make it a parameter"
+        self.where_predicates_go = "declare it under :predicates"
         self.bound_elsewhere: dict[str, Group] = {}
         """The quantifier that last declared each variable."""
         self.costs: list[Atom] = []
@@ -84,6 +85,9 @@ class BodyReader:
             with faults.caught():
                 head, body = operands(rule, 2)
                 head = group(head, "a predicate")
+                if head.head == "not":
+                    cause = "the head of a :derived rule cannot be negated; negate its body instead"
+                    raise fault(head, cause)
                 places = typed_lists.variables(
                     head[1:], self.signature.types, faults, partial(sexpr.free_terms, body)
                 )
@@ -216,6 +220,9 @@ class BodyReader:
             ):
                 self.costs.append(Atom(str(amount[0]), tuple(map(str, amount[1:]))))
             return None
+        if target.head in self.signature.predicates.keys() - self.signature.functions.keys():
+            cause = f"'{target.head}' is a predicate, which '{form.head}' cannot set"
+            raise fault(form, f"{cause}; add or delete its atom, under (when ...) if need be")
         self._require_numbers(form, "numeric effects are not supported, except on total-cost")
         fluent = self._fluent(target, names)
         for term, place in zip(fluent.args, self.signature.functions[target.head], strict=True):
@@ -313,9 +320,7 @@ class BodyReader:
                 "PDDL has no 'if'; write (when ...), or in a condition (imply ...)",
             )
         if form.head not in known:
-            raise fault(
-                form, unknown("predicate", form.head, known, "declare it under :predicates")
-            )
+            raise fault(form, unknown("predicate", form.head, known, self.where_predicates_go))
         return Atom(form.head, self._arguments(form, known[form.head], names))
 
     def _arguments(self, form: Group, places: Parameters, names: Names) -> tuple[str, ...]:

@@ -60,7 +60,9 @@ def declare_domain(
     doubtful: dict[str, InputError] = {}
     types = _types(sections, faults)
     heads = (s[1] for s in sections[":derived"] if len(s) > 1)
-    derived = dict.fromkeys(head.head for head in heads if isinstance(head, Group))
+    derived = dict.fromkeys(
+        head.head for head in heads if isinstance(head, Group) and head.head != "not"
+    )
     predicates = _skeletons(entries(sections, ":predicates"), types, "predicate", faults, doubtful)
     bodies = (*sections[":action"], *sections[":derived"])
     if ANY_OBJECT in predicates and not any(ANY_OBJECT in sexpr.heads(body) for body in bodies):

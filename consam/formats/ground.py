@@ -111,9 +111,10 @@ class GroundReader:
     ) -> tuple[str, ...]:
         name, args = words[0], tuple(words[1:])
         if name not in known:
-            raise InputError(
-                unknown(kind, name, known, "declare it in the domain"), "", line, column
-            )
+            hint = _planners_name(name, known) if kind == "action" and not args else ""
+            cause = f"unknown action '{name[:100]}'; {hint}" if hint else ""
+            cause = cause or unknown(kind, name, known, "declare it in the domain")
+            raise InputError(cause, "", line, column)
         if name in self.doubtful:
             return args
         if len(args) != len(known[name]):
@@ -147,6 +148,20 @@ class GroundReader:
             raise InputError(cause, "", line, column)
         self.possible[name] = possible
         self.first_line.setdefault(name, line)
+
+
+def _planners_name(name: str, actions: Mapping[str, Parameters]) -> str:
+    """What to do about a step that a planner has named in its own way."""
+    if name in ("reach-goal", "reach_goal"):
+        return "some planners add this as a dummy last step, so remove it"
+    for action, parameters in actions.items():
+        if name.startswith(f"{action}_") and parameters:
+            args = name.removeprefix(f"{action}_").split("_")
+            listed = args if len(args) == len(parameters) else ["..."]
+            return (
+                f"this looks like a grounded name, so write it as ({' '.join([action, *listed])})"
+            )
+    return ""
 
 
 def _flattened(nodes: Iterable[Node], faults: Faults) -> Iterator[Group]:

@@ -3,7 +3,7 @@
 Users keep these, so every version must stay readable. A file that names no version is of version 1.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from consam.formats import sexpr
@@ -38,8 +38,12 @@ def read_invariants(source: Source, domain: Declarations) -> list[Invariant]:
         reader = BodyReader.for_other_file(
             domain, domain.signature.constants, faults, "an invariant may name constants only"
         )
+        reader.where_predicates_go = (
+            f"invariants may use only the predicates of the domain {domain.signature.name}; of two "
+            "domains, that is the second"
+        )
         found = []
-        for node in sexpr.parse(sexpr.tokens(text)):
+        for node in _unwrapped(sexpr.parse(sexpr.tokens(text)), domain.signature):
             if isinstance(node, sexpr.Group) and node.head == "define":
                 raise sexpr.fault(node, "expected a list of formulas, found a domain or a problem")
             faults.part = node.line
@@ -47,6 +51,19 @@ def read_invariants(source: Source, domain: Declarations) -> list[Invariant]:
                 Invariant(reader.closed_condition(node, Names()), Place(source.name, node.line))
             )
     return found
+
+
+def _unwrapped(nodes: Sequence[sexpr.Node], signature: Signature) -> Iterator[sexpr.Node]:
+    """PDDL 3 writes an invariant as `(always F)`, perhaps in an `and` under `:constraints`."""
+    for node in nodes:
+        if not isinstance(node, sexpr.Group) or node.head in signature.predicates:
+            yield node
+        elif node.head in ("always", ":constraints") or (
+            node.head == "and" and "always" in set(sexpr.heads(node)) - {*signature.predicates}
+        ):
+            yield from _unwrapped(node[1:], signature)
+        else:
+            yield node
 
 
 def format_invariants(

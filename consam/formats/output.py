@@ -7,12 +7,19 @@ from contextlib import suppress
 from consam.formats.text import Path, descriptor_of
 from consam.reference.errors import InputError
 
+_LONGEST_STEM = 230
+"""A file name has at most 255 bytes, and needs room for its endings."""
+
 
 def stem(name: str) -> str:
-    """A user's name as a file name that stays in its folder, and has no dot."""
+    """A user's name as a file name that stays in its folder, has no dot, and is not too long."""
+    from hashlib import sha256
     from urllib.parse import quote
 
-    return quote(name.replace(":", "@"), safe="@").replace(".", "%2E")
+    quoted = quote(name.replace(":", "@"), safe="@").replace(".", "%2E")
+    if len(quoted) <= _LONGEST_STEM:
+        return quoted
+    return f"{quoted[: _LONGEST_STEM // 2]}-{sha256(quoted.encode()).hexdigest()[:16]}"
 
 
 def check_output(path: Path, inputs: Iterable[Path | None]) -> None:

@@ -5,19 +5,20 @@ import textwrap
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 
 from consam.extensions.numbers import values_in
 from consam.extensions.remarks import REMARK
 from consam.formats.sexpr import ANY_OBJECT, COSTS
 from consam.reference.logic import (
     TRUE,
-    And,
     Exists,
     Forall,
     Formula,
     Literal,
     Or,
     Variable,
+    fold,
     subformulas,
 )
 from consam.reference.model import Action, Domain, Effect, Objects, Parameters, Problem, Signature
@@ -202,20 +203,22 @@ def _all(parts: list[Tree]) -> Tree:
 
 
 def _formula(formula: Formula, signature: Signature) -> Tree:
-    match formula:
-        case Literal(atom):
-            return f"; {atom.args[0]}" if atom.predicate == REMARK else str(formula)
-        case And(parts):
-            return ["and", *(_formula(part, signature) for part in parts)]
-        case Or(parts):
-            # Not every tool reads `(or)`.
-            return ["or", *(_formula(p, signature) for p in parts)] if parts else "(not (and))"
-        case Forall(variables, body) | Exists(variables, body):
-            quantifier = "forall" if isinstance(formula, Forall) else "exists"
-            return [
-                f"{quantifier} ({_quantified(variables, signature)})",
-                _formula(body, signature),
-            ]
+    def quantified(word: str, variables: Parameters, body: Tree) -> Tree:
+        return [f"{word} ({_quantified(variables, signature)})", body]
+
+    tree: Tree = fold(
+        formula,
+        _literal,
+        lambda parts: ["and", *parts],
+        lambda parts: ["or", *parts] if parts else "(not (and))",  # not every tool reads `(or)`
+        partial(quantified, "forall"),
+        partial(quantified, "exists"),
+    )
+    return tree
+
+
+def _literal(literal: Literal) -> Tree:
+    return f"; {literal.atom.args[0]}" if literal.atom.predicate == REMARK else str(literal)
 
 
 def _skeleton(name: str, places: Parameters, signature: Signature) -> str:

@@ -106,7 +106,9 @@ def read_text(path: Path) -> str:
     """The text of a file, unzipped and decoded, without its byte-order mark."""
     try:
         descriptor = descriptor_of(path) if in_worker() else None
-        with open((descriptor is not None and callers_file(descriptor)) or path, "rb") as file:
+        with open(path if descriptor is None else callers_file(descriptor), "rb") as file:
+            if file.seekable():
+                file.seek(0)
             zipped = file.peek(2)[:2] == b"\x1f\x8b"
             stream, data = gzip.GzipFile(fileobj=file) if zipped else file, bytearray()
             while block := stream.read(2**20):

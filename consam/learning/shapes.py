@@ -19,6 +19,7 @@ from consam.reference.logic import (
     conjuncts,
     disjuncts,
     substitute,
+    tested_type,
     type_test,
 )
 from consam.reference.model import Parameters
@@ -26,10 +27,7 @@ from consam.reference.model import Parameters
 
 def is_type_test(formula: Formula) -> bool:
     """Is it `(exists (?v - t) (= ?v x))`, or the negation of that?"""
-    match formula:
-        case Exists((v,), Literal(("=", terms), True)) | Forall((v,), Literal(("=", terms), False)):
-            return terms.count(v.name) == 1
-    return False
+    return tested_type(formula) is not None
 
 
 def is_constant_in_a_pattern(formula: Formula) -> bool:

@@ -36,6 +36,12 @@ EXIT_CODES: dict[int, Status] = {
 NO_PLAN_FOUND = 12
 """A search ran dry that cannot prove a task unsolvable, as with the heuristic `cea`."""
 
+ENVIRONMENT = {"PYTHONSAFEPATH": ""}
+"""Its driver imports from its own folder."""
+
+MEMORY_TO_START = 128
+"""MiB. With less, its translator may die before it can say that it ran out."""
+
 
 def command(search: str, memory: int) -> list[str]:
     """To be run in a folder with domain.pddl and problem.pddl."""

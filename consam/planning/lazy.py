@@ -18,6 +18,7 @@ from consam.reference.model import Call, Domain, Problem
 from consam.reference.semantics import World
 from consam.system.bounded import MEMORY
 from consam.system.deadline import Deadline
+from consam.system.reports import Report
 
 _FOR_SHORTENING = 0.1
 """Of the time. Short antecedents only help the planner, which needs the rest."""
@@ -29,8 +30,8 @@ _FOR_A_SEARCH = 0.3
 _STALLED = "timed out", "out of memory"
 
 
-@dataclass(frozen=True)
-class PlanReport:
+@dataclass(frozen=True, repr=False)
+class PlanReport(Report):
     status: Status
     calls: tuple[Call, ...] = ()
     rounds: int = 1
@@ -63,8 +64,6 @@ class PlanReport:
         return "\n".join(
             [f"{self.status}: {self.detail or effort}", *(f"  - {b}" for b in self.blocked_by)]
         )
-
-    __repr__ = __str__
 
     def as_json(self) -> dict[str, Any]:
         return {

@@ -6,7 +6,7 @@ from consam.planning.planners import Attempt
 from consam.reference.logic import conjuncts
 from consam.reference.model import Call, Domain, Problem, State
 from consam.reference.semantics import World
-from consam.simulation.grounding import Facts, Grounder
+from consam.simulation.grounding import Grounder
 from consam.system.deadline import Deadline
 
 MAX_FRONTIER = 300
@@ -20,8 +20,7 @@ def search_if_narrow(domain: Domain, problem: Problem, deadline: Deadline) -> At
     seen = {problem.init}
     while waiting:
         _, _, state, plan = heappop(waiting)
-        for call in grounder.calls(Facts(world, state)):
-            after = world.successor(domain.actions[call.action], call.args, state)
+        for _, call, after, _ in grounder.steps(world, state):
             if after not in seen:
                 seen.add(after)
                 unmet = sum(not world.holds(goal, after, {}) for goal in conjuncts(problem.goal))

@@ -1,27 +1,31 @@
-"""A task in the PDDL that every planner reads: names in ASCII, and no `either` types."""
+"""A task in the PDDL that every planner reads: plain names in ASCII, and no `either` types."""
 
 import re
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
 
+from consam.extensions.numbers import UPDATES
 from consam.formats.pddl_writer import format_domain, format_problem
 from consam.reference.logic import (
-    And,
     Atom,
     Exists,
     Forall,
     Formula,
     Literal,
-    Or,
     Variable,
     conjoin,
     disjoin,
+    fold,
     fresh,
 )
 from consam.reference.model import Action, Call, Domain, Effect, Parameters, Problem, Signature
 
 _PLAIN = re.compile(r"\??[a-z][a-z0-9_-]*|=")
+_RESERVED = {
+    *("number", "either", "define", "total-cost", "total-time", "preference"),
+    *("and", "or", "not", "imply", "forall", "exists", "when", *UPDATES),
+}
 
 
 class PlainTask:
@@ -72,7 +76,8 @@ class PlainTask:
     def _name(self, name: str) -> str:
         if name not in self._names:
             plain = "?" * name.startswith("?") + "x" + re.sub(r"[^a-z0-9]", "", name)
-            self._names[name] = name if _PLAIN.fullmatch(name) else self._fresh(plain)
+            is_plain = _PLAIN.fullmatch(name) and name not in _RESERVED
+            self._names[name] = name if is_plain else self._fresh(plain)
         return self._names[name]
 
     def _fresh(self, name: str) -> str:
@@ -97,25 +102,23 @@ class PlainTask:
     def _atom(self, atom: Atom) -> Atom:
         return Atom(self._name(atom.predicate), tuple(map(self._name, atom.args)))
 
+    def _literal(self, literal: Literal) -> Literal:
+        return Literal(self._atom(literal.atom), literal.positive)
+
     def _formula(self, formula: Formula) -> Formula:
-        match formula:
-            case Literal(atom, positive):
-                return Literal(self._atom(atom), positive)
-            case And(parts) | Or(parts):
-                return type(formula)(tuple(map(self._formula, parts)))
-            case Forall(variables, body):
-                untyped = (~test for test in self._typed(variables))
-                return Forall(self._declared(variables), disjoin([*untyped, self._formula(body)]))
-            case Exists(variables, body):
-                return Exists(
-                    self._declared(variables),
-                    conjoin([*self._typed(variables), self._formula(body)]),
-                )
+        return fold(formula, self._literal, conjoin, disjoin, self._for_all, self._for_some)
+
+    def _for_all(self, variables: Parameters, body: Formula) -> Formula:
+        untyped = (~test for test in self._typed(variables))
+        return Forall(self._declared(variables), disjoin([*untyped, body]))
+
+    def _for_some(self, variables: Parameters, body: Formula) -> Formula:
+        return Exists(self._declared(variables), conjoin([*self._typed(variables), body]))
 
     def _action(self, action: Action) -> Action:
         effects = (
             Effect(
-                Literal(self._atom(effect.result.atom), effect.result.positive),
+                self._literal(effect.result),
                 conjoin([*self._typed(effect.variables), self._formula(effect.antecedent)]),
                 self._declared(effect.variables),
             )

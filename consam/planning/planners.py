@@ -81,6 +81,8 @@ class Planner:
             )
         if status := fast_downward.EXIT_CODES.get(finished.code):
             return Attempt(status)
+        if finished.code and not self.command and self.memory < fast_downward.MEMORY_TO_START:
+            return Attempt("out of memory")
         exited = f"the planner exited with {finished.code}: {finished.last_words}"
         return Attempt("failed", detail=exited if finished.code or not trouble else trouble)
 
@@ -93,7 +95,8 @@ class Planner:
         )
         if self.command:
             return run(self.command.fill(paths), deadline)
-        return run(fast_downward.command(search, self.memory), deadline, cwd=folder)
+        command = fast_downward.command(search, self.memory)
+        return run(command, deadline, cwd=folder, env=fast_downward.ENVIRONMENT)
 
     def _outputs(self, folder: str, finished: Finished) -> Iterator[Source]:
         """All that may hold a plan, the newest first. Anytime planners number theirs."""

@@ -25,7 +25,7 @@ from consam.reference.logic import (
     negate,
     predicates_in,
 )
-from consam.reference.model import Action, Call, Domain, Parameters, State, Step
+from consam.reference.model import Call, Domain, Parameters, State, Step
 from consam.reference.semantics import World
 
 Row = tuple[str, ...]
@@ -205,7 +205,16 @@ class Grounder:
     """Lists the calls that a domain permits."""
 
     def __init__(self, domain: Domain) -> None:
-        self.queries = {name: precondition_query(a) for name, a in sorted(domain.actions.items())}
+        self.actions = domain.actions
+        self.queries = {
+            name: Query(action.parameters, action.precondition)
+            for name, action in sorted(domain.actions.items())
+        }
+
+    def steps(self, world: World, state: State) -> Iterator[Step]:
+        """All that the domain permits from this state."""
+        for call in self.calls(Facts(world, state)):
+            yield Step(state, call, world.successor(self.actions[call.action], call.args, state))
 
     def applicable(self, world: World, state: State) -> list[Call]:
         return sorted(self.calls(Facts(world, state)))
@@ -218,10 +227,6 @@ class Grounder:
                 if args not in seen:
                     seen.add(args)
                     yield Call(name, args)
-
-
-def precondition_query(action: Action) -> Query:
-    return Query(action.parameters, action.precondition)
 
 
 def walk(

@@ -6,6 +6,7 @@ that exhausts the memory.
 """
 
 import os
+import socket
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -54,6 +55,8 @@ def bounded(
                     note(answer := value)
                 case ("request", request) if oblige:
                     process.channel.send(oblige(request))
+                case ("descriptor", number):
+                    _lend(process.channel.socket, number)
                 case ("end", error):
                     process.idle = True
                     if error:
@@ -72,6 +75,13 @@ def bounded_call(
 ) -> tuple[T | U, str]:
     """As `bounded`, for work that has just one answer."""
     return bounded(partial(_one_answer, function), deadline, otherwise, grace)
+
+
+def _lend(connection: socket.socket, descriptor: int) -> None:
+    try:
+        socket.send_fds(connection, [b"."], [descriptor])
+    except OSError:  # it is not open
+        connection.send(b".")
 
 
 def _one_answer(function: Callable[[], T]) -> list[T]:

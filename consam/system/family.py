@@ -28,12 +28,20 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_drop_lifelines)
 
 
+def _reserve_standard_descriptors() -> None:
+    """If one is closed, a pipe would take its number, and a child's own stream would replace it."""
+    while (descriptor := os.open(os.devnull, os.O_RDWR)) <= 2:
+        pass
+    os.close(descriptor)
+
+
 class Family:
     def __init__(self) -> None:
         from consam.reference.errors import ConsamError  # this file also runs with no package
 
         if not hasattr(os, "fork"):
             raise ConsamError("this command needs Linux or a system like it; on Windows, use WSL")
+        _reserve_standard_descriptors()
         self.mark, self.leader = os.urandom(8).hex(), 0
         self.scratch = tempfile.mkdtemp(prefix="consam-")
         """A folder that goes when the family does."""
@@ -99,7 +107,7 @@ def _marked(mark: str) -> Iterator[int]:
     import psutil
 
     for pid in psutil.pids():
-        with suppress(psutil.Error, OSError):
+        with suppress(Exception):  # on macOS, psutil raises SystemError for some processes
             if mark in psutil.Process(pid).environ().get(MARK, "").split():
                 yield pid
 

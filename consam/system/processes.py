@@ -28,6 +28,7 @@ _PARTING = re.compile(
     r"INFO +Planner time|Driver aborting|\w+ exit code: |Peak memory|Remove interm"
 )
 _PLACEHOLDER = re.compile(r"\{([a-z_]+)\}")
+_DOUBLED = re.compile(r"\{\{([a-z_]+)\}\}")
 
 
 def split_command(command: str) -> list[str]:
@@ -44,34 +45,44 @@ def quoted(word: str) -> str:
 
 @dataclass(frozen=True)
 class Template:
-    """A command line with `{placeholders}`. Values go in as they are, and are never split."""
+    """A command line with `{placeholders}`. Values go in as they are, and are never split.
+
+    `{{word}}` stands for the text `{word}`, if the word is no placeholder.
+    """
 
     words: tuple[str, ...]
     text: str
     """As the user wrote it."""
+    allowed: tuple[str, ...]
 
     @staticmethod
     def parse(command: str, allowed: Sequence[str], required: Sequence[str] = ()) -> "Template":
         words = split_command(command)
         if not words or not shutil.which(words[0]):
             raise InputError(f"cannot find the program '{words[0] if words else ''}'")
-        template = Template(tuple(words), command)
-        for name in sorted(template.placeholders - set(allowed)):
-            raise InputError(f"the command has an {unknown('placeholder', name, allowed)}")
+        template = Template(tuple(words), command, tuple(allowed))
+        for name in _PLACEHOLDER.findall(_DOUBLED.sub("", command)):
+            if name not in allowed:
+                literal = f"write {{{{{name}}}}} for the text itself"
+                raise InputError(
+                    f"the command has an {unknown('placeholder', name, allowed, literal)}"
+                )
         for name in sorted(set(required) - template.placeholders):
             raise InputError(f"the command must use {{{name}}}")
         return template
 
     @property
     def placeholders(self) -> set[str]:
-        return {name for word in self.words for name in _PLACEHOLDER.findall(word)}
+        return {name for word in self.words for name in _PLACEHOLDER.findall(word)} & {
+            *self.allowed
+        }
 
     def fill(self, values: Mapping[str, str | Sequence[str]]) -> list[str]:
         """A word with a list placeholder is repeated for each item of the list."""
         argv: list[str] = []
         for word in self.words:
             texts = _PLACEHOLDER.split(word)
-            options = [values[t] if i % 2 else t for i, t in enumerate(texts)]
+            options = [values.get(t, t) if i % 2 else t for i, t in enumerate(texts)]
             lists = [[option] if isinstance(option, str) else option for option in options]
             argv += map("".join, product(*lists))
         return argv

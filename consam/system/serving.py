@@ -1,6 +1,7 @@
 """The worker's side of `bounded`: take a job, run it as the caller would, and send its answers."""
 
 import contextvars
+import errno
 import os
 import pickle
 import signal
@@ -36,10 +37,14 @@ def ask_caller(request: object) -> Any:
     return _channel.receive()
 
 
-def callers_file(descriptor: int) -> str | None:
-    """A path to what the caller has open under this number, where the system offers one."""
-    path = f"/proc/{os.getppid()}/fd/{descriptor}"
-    return path if in_worker() and os.path.exists(path) else None
+def callers_file(number: int) -> int:
+    """A descriptor of our own, for what the caller has open under this number."""
+    assert _channel, "only bounded work has a caller"
+    _channel.send(("descriptor", number))
+    _, descriptors, _, _ = socket.recv_fds(_channel.socket, 1, 1)
+    if not descriptors:
+        raise OSError(errno.EBADF, os.strerror(errno.EBADF))
+    return descriptors[0]
 
 
 def serve(descriptor: int, scratch: str, first_module: str) -> NoReturn:

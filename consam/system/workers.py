@@ -73,6 +73,11 @@ class Worker:
             serving.serve(descriptor, self.family.scratch, module)
         return pid
 
+    def is_usable(self) -> bool:
+        """While it was idle, something may have killed it, or cleaned its folder away."""
+        is_alive = not is_readable(self.channel.socket.fileno(), 0)
+        return is_alive and os.path.isdir(self.family.scratch)
+
     def require_death_by_memory(self) -> None:
         """The kernel kills, and C++ aborts or crashes, when an allocation fails.
 
@@ -129,8 +134,8 @@ def _module_of(work: object) -> str:
 
 def _take_idle() -> Worker | None:
     with suppress(IndexError):
-        while is_readable((process := _idle.pop()).channel.socket.fileno(), 0):
-            process.stop()  # something has killed it
+        while not (process := _idle.pop()).is_usable():
+            process.stop()
         return process
     return None
 

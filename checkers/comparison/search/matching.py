@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import product
 from random import Random
+from typing import NamedTuple
 
 from consam.checkers.comparison.search.graph import Graph, Key
 from consam.checkers.comparison.search.pins import Pins, words
@@ -15,52 +16,83 @@ from consam.checkers.pairing.renaming import Partner, Renaming
 from consam.reference.model import Domain, Parameters, Signature
 from consam.system.deadline import Deadline
 
-_NEARLY, _NOISE = 0.8, 0.2
+_NEARLY = 0.8
+"""A pair is good if its likeness is at least this share of the best."""
+_NOISE = 0.2
+"""With a seed, each likeness is raised at random by up to this share."""
 _PARTS = {"place": "predicate", "parameter": "action"}
-_Scored = tuple[float, tuple[Key, ...], tuple[Key, ...]]
-"""How alike some twins of the model are to some twins of the other."""
+_OBJECT: Key = "type", "object", 0
+
+Pairs = dict[Key, Key]
+_Surroundings = Mapping[Key, Counter[int]]
+
+
+class _Option(NamedTuple):
+    """Some twins of the model, some twins of the other, and how alike they are."""
+
+    likeness: float
+    ours: tuple[Key, ...]
+    theirs: tuple[Key, ...]
+
+    @property
+    def is_of_parameters(self) -> bool:
+        kind, _, _ = self.ours[0]
+        return kind == "parameter"
 
 
 def match(model: Domain, other: Domain, pins: Pins, deadline: Deadline, seed: int = 0) -> Renaming:
     """Another seed breaks ties in another way. At the deadline, the rest stays unpaired."""
     labels: dict[str, int] = {}
-    ours, theirs, chance = Graph(model, labels), Graph(other, labels), Random(seed)
-    pairs: dict[Key, Key] = {("type", "object", 0): ("type", "object", 0)}
-    barred, noise = set[Key](), _NOISE if seed else 0
-    for kind, names in pins.names.items():
-        pairs |= {(kind, a, 0): (kind, b, 0) for a, b in names.items() if b}
-        barred |= {(kind, a, 0) for a, b in names.items() if not b}
+    ours, theirs = Graph(model, labels), Graph(other, labels)
+    chance, noise = Random(seed), _NOISE if seed else 0
+    pairs, barred = _pinned(pins)
     while not deadline.passed:
         mine = ours.surroundings({key: i for i, key in enumerate(pairs)})
         yours = theirs.surroundings({key: i for i, key in enumerate(pairs.values())})
-        groups = _groups(model.signature, other.signature, mine.keys() - barred, yours, pairs)
-        scored = [
+        free = _groups(model.signature, other.signature, mine.keys() - barred, yours, pairs)
+        groups = [
             [
-                (_likeness(mine[a[0]], yours[b[0]]) * (1 + noise * chance.random()), a, b)
+                _Option(_likeness(mine[a[0]], yours[b[0]]) * (1 + noise * chance.random()), a, b)
                 for a, b in product(_twins(left, mine), _twins(right, yours))
             ]
-            for left, right in groups
+            for left, right in free
             if left and right
         ]
-        if not scored:
+        if not groups:
             break
-        sure = _surest(scored)
-        pairs |= sure or _boldest(scored, ours.parts(pairs), theirs.parts(pairs.values()))
+        pairs |= _surest(groups) or _boldest(
+            groups, ours.parts(pairs), theirs.parts(pairs.values())
+        )
     found = _renaming(pairs, model.signature, other.signature, barred)
-    pinned = pins.renaming(model.signature, other.signature)
+    return _with_pins(found, pins, pins.renaming(model.signature, other.signature))
+
+
+def _pinned(pins: Pins) -> tuple[Pairs, set[Key]]:
+    """The pairs that are fixed from the start, and the keys that must stay unpaired."""
+    pairs, barred = {_OBJECT: _OBJECT}, set[Key]()
+    for kind, names in pins.names.items():
+        pairs |= {(kind, a, 0): (kind, b, 0) for a, b in names.items() if b}
+        barred |= {(kind, a, 0) for a, b in names.items() if not b}
+    return pairs, barred
+
+
+def _with_pins(found: Renaming, pins: Pins, pinned: Renaming) -> Renaming:
+    """The orders and the constants that are pinned take the place of those that were found."""
+
+    def partners(kind: str) -> dict[str, Partner]:
+        ordered = {name: words(pinned, kind)[name] for own, name in pins.orders if own == kind}
+        return {**words(found, kind), **ordered}
+
     free = {a: b for a, b in found.constants.items() if b not in pinned.constants.values()}
-    predicates, actions = (
-        {**words(found, k), **{a: words(pinned, k)[a] for kind, a in pins.orders if kind == k}}
-        for k in _PARTS.values()
-    )
-    return Renaming(found.types, {**free, **pinned.constants}, predicates, actions)
+    constants = {**free, **pinned.constants}
+    return Renaming(found.types, constants, partners("predicate"), partners("action"))
 
 
-def _twins(keys: list[Key], bags: Mapping[Key, Counter[int]]) -> list[tuple[Key, ...]]:
+def _twins(keys: list[Key], surroundings: _Surroundings) -> list[tuple[Key, ...]]:
     """Keys with equal surroundings, together."""
     groups: dict[object, list[Key]] = defaultdict(list)
     for key in keys:
-        groups[frozenset(bags[key].items())].append(key)
+        groups[frozenset(surroundings[key].items())].append(key)
     return list(map(tuple, groups.values()))
 
 
@@ -90,53 +122,65 @@ def _likeness(one: Counter[int], other: Counter[int]) -> float:
     return common / (one.total() + other.total() - common)
 
 
-def _surest(groups: list[list[_Scored]]) -> dict[Key, Key]:
-    """The good pairs in which neither key has a rival."""
-    top = max(score for group in groups for score, _, _ in group)
-    clear = (pair for group in groups for pair in _unrivalled(group))
-    return {a[0]: b[0] for score, a, b in clear if score >= _NEARLY * top and len(a) == len(b) == 1}
+def _surest(groups: list[list[_Option]]) -> Pairs:
+    """The good pairs in which neither key has a twin or a rival."""
+    best = max(option.likeness for group in groups for option in group)
+    return {
+        option.ours[0]: option.theirs[0]
+        for group in groups
+        for option in _unrivalled(group)
+        if option.likeness >= _NEARLY * best and len(option.ours) == len(option.theirs) == 1
+    }
+
+
+def _unrivalled(group: list[_Option]) -> Iterator[_Option]:
+    """The options that are better than any other for the keys of both sides."""
+    for_ours, for_theirs = defaultdict(list), defaultdict(list)
+    for option in sorted(group, reverse=True):
+        for_ours[option.ours].append(option.likeness)
+        for_theirs[option.theirs].append(option.likeness)
+    for option in group:
+        rankings = for_ours[option.ours], for_theirs[option.theirs]
+        if all(best == option.likeness and rest[:1] != [best] for best, *rest in rankings):
+            yield option
 
 
 def _boldest(
-    groups: list[list[_Scored]], ours: Mapping[Key, int], theirs: Mapping[Key, int]
-) -> dict[Key, Key]:
-    """One of the best pairs; and a perfect one in each part of the graph that it cannot affect."""
-    ranked = [sorted(group, key=lambda pair: -pair[0]) for group in groups]
-    if any(group[0][1][0][0] != "parameter" for group in ranked):
-        ranked = [max(ranked, key=lambda group: (group[0][0], group[0][1][0][0] != "parameter"))]
-    found: dict[Key, Key] = {}
-    for group in ranked:  # a choice of parameters in one action binds no other
-        used = set[int](), set[int]()
-        found[group[0][1][0]] = group[0][2][0]
-        for _, left, right in (pair for pair in group if pair[0] == 1):
-            sides = _one_each(left, ours, used[0]), _one_each(right, theirs, used[1])
-            for a, b in zip(*sides, strict=False):
+    groups: list[list[_Option]], our_parts: Mapping[Key, int], their_parts: Mapping[Key, int]
+) -> Pairs:
+    """One of the best pairs; and a perfect one in each part of the graph that it cannot affect.
+
+    A choice of parameters in one action binds no other. So once only parameters are left, each
+    action makes a choice.
+    """
+    ranked = [sorted(group, key=lambda option: -option.likeness) for group in groups]
+    if not all(best.is_of_parameters for best, *_ in ranked):
+        ranked = [max(ranked, key=lambda group: (group[0].likeness, not group[0].is_of_parameters))]
+    found: Pairs = {}
+    for group in ranked:
+        best, our_used, their_used = group[0], set[int](), set[int]()
+        found[best.ours[0]] = best.theirs[0]
+        for perfect in (option for option in group if option.likeness == 1):
+            ours = _one_from_each_part(perfect.ours, our_parts, our_used)
+            theirs = _one_from_each_part(perfect.theirs, their_parts, their_used)
+            for a, b in zip(ours, theirs, strict=False):
                 found[a] = b
-                used[0].add(ours[a])
-                used[1].add(theirs[b])
+                our_used.add(our_parts[a])
+                their_used.add(their_parts[b])
     return found
 
 
-def _one_each(keys: Iterable[Key], parts: Mapping[Key, int], used: set[int]) -> list[Key]:
+def _one_from_each_part(keys: Iterable[Key], parts: Mapping[Key, int], used: set[int]) -> list[Key]:
     first = {parts[key]: key for key in sorted(keys, reverse=True) if parts[key] not in used}
     return sorted(first.values())
-
-
-def _unrivalled(group: list[_Scored]) -> Iterator[_Scored]:
-    scores: dict[tuple[int, Key], list[float]] = defaultdict(list)
-    for score, a, b in sorted(group, reverse=True):
-        scores[0, a[0]].append(score)
-        scores[1, b[0]].append(score)
-    for score, a, b in group:
-        if all(s[0] == score and s[1:2] != [score] for s in (scores[0, a[0]], scores[1, b[0]])):
-            yield score, a, b
 
 
 def _renaming(
     pairs: Mapping[Key, Key], ours: Signature, theirs: Signature, barred: Collection[Key]
 ) -> Renaming:
     def names(kind: str) -> dict[str, str]:
-        return {a[1]: b[1] for a, b in pairs.items() if a[0] == kind and a[1:] != ("object", 0)}
+        named = ((own, a, b) for (own, a, _), (_, b, _) in pairs.items())
+        return {a: b for own, a, b in named if own == kind and (own, a, 0) != _OBJECT}
 
     def order(part: str, name: str, own: Parameters, other: Parameters) -> tuple[int | None, ...]:
         """The places that time ran out for take those that are left."""
@@ -152,7 +196,17 @@ def _renaming(
         for part, kind in _PARTS.items()
     )
     found = Renaming(names("type"), names("constant"), predicates, actions)
-    # Constants that no action names differ only in their types.
+    return replace(found, constants=_constants(found, pairs, ours, theirs, barred))
+
+
+def _constants(
+    found: Renaming,
+    pairs: Mapping[Key, Key],
+    ours: Signature,
+    theirs: Signature,
+    barred: Collection[Key],
+) -> dict[str, str]:
+    """Constants that no action names differ only in their types, and are paired by those."""
     idle = {found.type(t) for c, t in ours.constants.items() if ("constant", c, 0) not in pairs}
     constants = {
         a: b
@@ -167,4 +221,4 @@ def _renaming(
         if alike and name not in constants and ("constant", name, 0) not in barred:
             constants[name] = alike[0]
             spare.remove(alike[0])
-    return replace(found, constants=constants)
+    return constants

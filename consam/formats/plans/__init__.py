@@ -1,4 +1,4 @@
-"""Read plans as planners print them, and write them. Each dialect is a module here."""
+"""Read plans as planners print them, and write them."""
 
 import re
 from bisect import bisect
@@ -11,7 +11,8 @@ from consam.formats.faults import Faults, Note
 from consam.formats.fences import blocks
 from consam.formats.ground import GroundReader
 from consam.formats.outline import kinds_defined
-from consam.formats.plans.scanning import DIALECTS, Entry, scan
+from consam.formats.plans.dialects import DIALECTS
+from consam.formats.plans.scanning import Entry, scan
 from consam.formats.text import Source, Text, load, name_of, position, reading, tidy
 from consam.reference.errors import InputError
 from consam.reference.logic import conjuncts, substitute

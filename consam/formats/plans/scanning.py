@@ -9,28 +9,8 @@ from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from consam.formats.faults import MAX_FAULTS, Faults
-from consam.formats.plans import (
-    enhsp,
-    fast_downward,
-    ff,
-    lpg,
-    madagascar,
-    standard,
-    unified_planning,
-)
-from consam.formats.plans.dialect import Dialect
+from consam.formats.plans.dialects import DIALECTS, Dialect
 from consam.reference.errors import InputError, counted
-
-DIALECTS = (
-    standard.DIALECT,
-    fast_downward.DIALECT,
-    ff.DIALECT,
-    lpg.DIALECT,
-    enhsp.DIALECT,
-    madagascar.DIALECT,
-    madagascar.WITH_Q,
-    unified_planning.DIALECT,
-)
 
 
 class Entry(NamedTuple):

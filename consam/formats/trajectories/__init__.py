@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
+from itertools import zip_longest
 from operator import xor
 
 from consam.extensions.numbers import as_decimal, values_in, without_values
@@ -109,7 +110,7 @@ class TrajectoryReader:
         action: Entry | None = None
         call: Call | None = None
         status = ""
-        for entry in entries:
+        for entry, following in zip_longest(entries, entries[1:]):
             if entry.keyword in ("init", "state"):
                 if states and not action:
                     faults.add(entry.fault("two states in a row, with no action between"))
@@ -130,7 +131,9 @@ class TrajectoryReader:
                 if action or not states:
                     cause = "two actions in a row" if states else "an action before the first state"
                     faults.add(entry.fault(f"{cause}; every state must be observed"))
-                action, call = entry, self._call(entry, reader, faults)
+                is_open = entry.body.count("(") == entry.body.count(")")
+                holds_a_status = is_open and following and following.keyword == "transition_status"
+                action, call = entry, None if holds_a_status else self._call(entry, reader, faults)
         if action:
             faults.add(action.fault("no state follows the last action; is the file truncated?"))
         elif not states:
@@ -153,8 +156,10 @@ class TrajectoryReader:
 def _status(entry: Entry, action: Entry | None, faults: Faults) -> str:
     words = entry.body.replace("(", " ").replace(")", " ").split()
     is_closed = entry.body.count(")") == entry.body.count("(") + 1
-    if not (action and is_closed and words in (["success"], ["failure"])):
-        faults.add(entry.fault("a status must follow an action, and be (success) or (failure)"))
+    is_after_an_action = action and action.body.count(")") > action.body.count("(")
+    if not (is_after_an_action and is_closed and words in (["success"], ["failure"])):
+        cause = "a status must follow an action, outside its parentheses"
+        faults.add(entry.fault(f"{cause}, and be (success) or (failure)"))
         return "success"
     return words[0]
 
