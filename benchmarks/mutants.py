@@ -74,6 +74,7 @@ LEARNER = " ".join(
         "truth_tables",
     )
 )
+_ABOUT_THE_REFERENCE = "rules", "safety", "lifted-reference", "two-learners", "errata"
 
 
 class Mutant(NamedTuple):
@@ -148,9 +149,11 @@ def against_claims(file: Path, folder: Path) -> str:
     status, digest = python(folder, 30, script, "models")
     if status != 0:
         return "fails to run"
-    if digest == _true_models():
-        return "same meaning"
-    return python(folder, 600, script, "claims")[1].strip() or "not judged"
+    if digest != _true_models():
+        return python(folder, 600, script, "claims")[1].strip() or "not judged"
+    # The sample may miss a change, so the claims that are about this code are still asked.
+    outcome = python(folder, 600, script, "claims", *_ABOUT_THE_REFERENCE)[1].strip()
+    return "same meaning" if outcome == "survived" else outcome or "not judged"
 
 
 @cache

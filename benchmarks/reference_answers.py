@@ -2,7 +2,8 @@
 
 `models` prints a digest of what the algorithms make of many data sets: where each model permits
 its action, and with what outcome. A crash counts as an answer, unless all answers are crashes.
-`claims` prints the first claim of `consam prove` that does not hold, or "survived".
+`claims` prints the first claim of `consam prove` that does not hold, of all or of those named,
+or "survived".
 """
 
 import hashlib
@@ -52,16 +53,16 @@ def answers() -> Iterator[str]:
             yield CRASHED
 
 
-def first_lost_claim() -> str:
+def first_lost_claim(names: list[str]) -> str:
     from consam.proofs.catalogue import MODULES, check_claims
 
-    lost = (name for name in MODULES if not check_claims([name], thorough=False))
+    lost = (name for name in names or MODULES if not check_claims([name], thorough=False))
     return next((f"caught by {name}" for name in lost), "survived")
 
 
 if __name__ == "__main__":
     if sys.argv[1] == "claims":
-        print(first_lost_claim())
+        print(first_lost_claim(sys.argv[2:]))
     elif set(found := list(answers())) == {CRASHED}:
         sys.exit(1)
     else:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import islice
+from math import inf
 
 from consam.checkers.pairing.pair import DERIVED, Pair
 from consam.checkers.safety.finite import smallest_counterexample
@@ -27,7 +28,7 @@ MAX_SIZE = 64
 _LEAST_SHARE = 0.1
 """Of the time left, for one action's turn. Most take next to none, however many there are."""
 
-_WORTH_A_TURN = 0.5
+_WORTH_A_TURN, _BEFORE_SEARCHING = 0.5, 1
 """Seconds."""
 
 
@@ -123,31 +124,34 @@ def _can_fail(pair: Pair, name: str, deadline: Deadline, known: Sequence[Formula
 
 def _verdicts(pair: Pair, name: str, deadline: Deadline) -> Iterator[ActionVerdict]:
     """The verdict, and then perhaps the same one, better told."""
-    answer = can_fail(pair, name, deadline.half())
+    known, found, cleared = _all_defined(pair, name), None, None
+    answer = can_fail(pair, name, deadline.half().at_most(_BEFORE_SEARCHING if known else inf))
+    if known and answer is None:  # on products, a small counterexample is easier to find than any
+        brief = deadline.half().at_most(10 * _BEFORE_SEARCHING)
+        found, _ = smallest_counterexample(pair, name, brief, range(4), known=known)
+        answer = True if found else can_fail(pair, name, deadline.half())
     if answer is False:
         yield (verdict := ActionVerdict(name, "safe"))
         if not name.startswith(DERIVED) and _is_vacuous(pair, name, deadline.at_most(2)):
             yield replace(verdict, vacuous=True)
         return
-    sizes = range((MAX_SIZE if answer else MAX_BLIND_SIZE) + 1)
-    known = _all_defined(pair, name)
-    if known and answer and not can_fail(pair, name, deadline.half(), known):
-        known = []  # the fault needs a fluent with no value
-    found, cleared = smallest_counterexample(
-        pair, name, deadline, sizes, known=known if answer else ()
-    )
+    if not found:
+        if not (known and answer and can_fail(pair, name, deadline.half(), known)):
+            known = []  # the fault may need a fluent with no value
+        sizes = range((MAX_SIZE if answer else MAX_BLIND_SIZE) + 1)
+        found, cleared = smallest_counterexample(pair, name, deadline, sizes, known=known)
     if not found:
         unbounded = unbounded_updates(pair.learned.actions[name], pair.real.actions[name])
         why = "".join(
             f"{e.result} is a sum or a choice over all objects" for e in islice(unbounded, 1)
         )
-        yield ActionVerdict(name, "undecided", bound=None if known and answer else cleared, why=why)
+        yield ActionVerdict(name, "undecided", bound=None if known else cleared, why=why)
         return
     yield ActionVerdict(name, "unsafe", counterexample=found)
     # A plain fault looks like a quirk when it is shown on a repeated argument.
     if repeats := len(found.call.args) - len(set(found.call.args)):
         size = len(found.objects) - len(pair.signature.constants)
-        sizes, brief = range(size, size + repeats + 2), deadline.half().at_most(5)
+        sizes, brief = range(size, size + repeats + 2), deadline.half().at_most(2 if known else 5)
         if plainer := smallest_counterexample(pair, name, brief, sizes, True, known)[0]:
             yield ActionVerdict(name, "unsafe", counterexample=plainer)
 

@@ -1,7 +1,6 @@
 """Find the calls of a pattern in one problem: all that may apply, or a promising sample."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import islice, product
 from random import Random
 
@@ -54,9 +53,7 @@ class CallFinder:
 
     def drawn(self, doubts: PatternDoubts, state: State, count: int, chance: Random) -> list[Call]:
         """Calls that make many atoms of the state true, above all those that always were."""
-        true: dict[str, list[Atom]] = defaultdict(list)
-        for atom in sorted(state):
-            true[atom.predicate].append(atom)
+        true = Facts(self.world, state)
         vocabulary, known = doubts.vocabulary, doubts.preconditions
         always = set(doubts.literals(known.possible)) if known.has_succeeded else set()
         atoms = [a for a in vocabulary.scopes[()].atoms if len({*a.args}) == len(a.args)]
@@ -72,23 +69,21 @@ class CallFinder:
         self,
         vocabulary: Vocabulary,
         atoms: Sequence[Atom],
-        true: Mapping[str, list[Atom]],
+        true: Facts,
         chance: Random,
     ) -> Binding:
         """Match each atom in turn with a true one, where the objects chosen so far allow it."""
         binding: dict[str, str] = {}
         for atom in atoms:
-            free = [term in vocabulary.positions and term not in binding for term in atom.args]
+            free = {
+                i for i, t in enumerate(atom.args) if t in vocabulary.positions and t not in binding
+            }
+            if not free:
+                continue
+            known = tuple(i for i in range(len(atom.args)) if i not in free)
             wanted, used = atom.bind(binding).args, set(binding.values())
-            matches = [
-                match.args
-                for match in (true[atom.predicate] if any(free) else ())
-                if all(
-                    object_ not in used if is_free else object_ == term
-                    for object_, term, is_free in zip(match.args, wanted, free, strict=True)
-                )
-            ]
-            if matches:
+            matches = true.index(atom.predicate, known).get(tuple(wanted[i] for i in known), ())
+            if matches := [args for args in matches if used.isdisjoint(args[i] for i in free)]:
                 binding |= zip(atom.args, chance.choice(matches), strict=True)
         return {
             term: binding.get(term) or chance.choice(self.world.of_type(vocabulary.types[term]))

@@ -25,8 +25,11 @@ from consam.reference.model import Call, Domain, Problem, Signature, State, Traj
 from consam.system.deadline import Deadline
 from consam.system.serving import ask_caller
 
-_NEARBY, _FURTHER = 60, 2000
+_NEARBY, _FURTHER = (1, 8, 60), 2000
 """States to look at around the current one; and from the starts, before taking a poor lead."""
+
+_AT_A_TIME = 10
+MAX_STATES = 2_000_000
 
 _FIRST_WIDTH, _LAST_WIDTH, _SAMPLE = 2000, 500_000, 100
 """The pieces that a pattern's calls may take, at first and at most; else so many are drawn."""
@@ -36,6 +39,12 @@ _FIRST_SECONDS = 2
 
 _PREDICTED, _UNSEEN, _PER_STEP, _POOR, _ALL_FALSE, _HOPELESS = -100, -5, 0.2, 6, 10, 1000
 """Costs of a lead, in units of one false possible precondition."""
+
+_GOOD = 2
+"""A lead nearby that costs less is taken with no further search."""
+
+_SUSPECT, _UNSUSPECTED = 1, 0.2
+"""Where some likely precondition is false; and for each false one, where none is likely."""
 
 _PER_STEP_AHEAD = 0.05
 """For each step that a problem has had beyond the most neglected one, to spread the effort."""
@@ -103,9 +112,9 @@ class Explorer:
             elif (wide := any(board.wide for board in self.boards)) and self.width < _LAST_WIDTH:
                 self.width *= 4
                 self._survey_anew()
-            elif self.far.exhausted and not wide:
+            elif all(survey.exhausted for survey in self.far) and not wide:
                 yield from self._finish(
-                    f"all {counted(self.far.visited, 'reachable state')} were visited", deadline
+                    f"all {counted(self._visited, 'reachable state')} were visited", deadline
                 )
                 return
             elif tried_with != self.doubts.lessons:
@@ -116,35 +125,53 @@ class Explorer:
                     )
                     return
                 patience *= 2
-            elif self.far.finished:
+            elif not self._unfinished():
                 return
 
     def _survey_anew(self) -> None:
         if not self.boards or self.boards[0].changing != self.doubts.changing:
             self.boards = [Board(start, self.doubts) for start in self.starts]
-        self.far = Survey((board, board.init) for board in self.boards)
+        self.far = [Survey(board, board.init) for board in self.boards]
         self._look_around()
 
     def _look_around(self) -> None:
         board = self.boards[self.problem]
         board.list_moves(self.width)
         board.sample(self.state, _SAMPLE, self.chance)
-        self.near = Survey([(board, board.encode(self.state))])
+        self.near = Survey(board, board.encode(self.state))
 
     def _leads(self, patience: Deadline, deadline: Deadline) -> list[tuple[Lead, bool]]:
         """The open calls that are known, each with whether it takes a reset to get there."""
-        self.near.extend(_NEARBY, deadline)
-        while True:
-            leads = [(x, False) for x in self.near.leads()] + [(x, True) for x in self.far.leads()]
-            best = min((self._cost(*lead) for lead in leads), default=math.inf)
-            is_enough = best < _POOR or (leads and self.far.visited >= _FURTHER)
-            if is_enough or self.far.finished or patience.passed:
+        for total in _NEARBY:
+            self.near.extend(total, deadline)
+            leads = [(lead, False) for lead in self.near.leads()]
+            if any(self._cost(*lead) < _GOOD for lead in leads):
                 return leads
-            for board in self.boards:
-                board.list_moves(self.width)
-                if not self.far.visited:
-                    board.sample(board.start.init, _SAMPLE, self.chance)
-            self.far.extend(self.far.visited * 5 // 4 + _NEARBY, patience)
+        while True:
+            leads = [(lead, False) for lead in self.near.leads()]
+            leads += [(lead, True) for survey in self.far for lead in survey.leads()]
+            best = min((self._cost(*lead) for lead in leads), default=math.inf)
+            is_enough = best < _POOR or (leads and self._visited >= _FURTHER)
+            if is_enough or not (unfinished := self._unfinished()) or patience.passed:
+                return leads
+            survey = min(unfinished, key=self._turn)
+            survey.board.list_moves(self.width)
+            if not survey.visited:
+                survey.board.sample(survey.board.start.init, _SAMPLE, self.chance)
+            survey.extend(survey.visited * 5 // 4 + _AT_A_TIME, patience)
+
+    @property
+    def _visited(self) -> int:
+        return sum(survey.visited for survey in self.far)
+
+    def _unfinished(self) -> list[Survey]:
+        has_room = sum(len(survey.seen) for survey in self.far) <= MAX_STATES
+        return [survey for survey in self.far if has_room and not survey.exhausted]
+
+    def _turn(self, survey: Survey) -> tuple[int, ...]:
+        """The problems take turns. Of equals, the most neglected and smallest goes first."""
+        board = survey.board
+        return survey.visited, self.effort[self.boards.index(board)], len(board.start.objects)
 
     def _cost(self, lead: Lead, needs_reset: bool) -> float:
         """Fewest false possible preconditions first. With a model, first what it says will work."""
@@ -157,7 +184,10 @@ class Explorer:
         if doubt.unpromising:
             return _HOPELESS + journey
         if known.has_succeeded:
-            return doubt.false.bit_count() + journey
+            false = doubt.false.bit_count()
+            return journey + (
+                false + _SUSPECT if doubt.false & known.suspects else _UNSUSPECTED * false
+            )
         share_false = (doubt.false & known.atoms).bit_count() / (known.atoms.bit_count() or 1)
         repeats = move.doubts.vocabulary is not known.vocabulary
         return _UNSEEN + _ALL_FALSE * (share_false + repeats) + journey
@@ -198,7 +228,7 @@ class Explorer:
         for (_, move, doubt), _ in leads:
             calls.setdefault(move.call.action, {}).setdefault(id(doubt), move.call)
         summary = {name: (len(found), next(iter(found.values()))) for name, found in calls.items()}
-        return Progress("", summary, self.far.visited)
+        return Progress("", summary, self._visited)
 
     def _invariants(self, deadline: Deadline) -> int | None:
         """How many it takes to prove that the safe model permits all that is not forbidden."""
@@ -235,7 +265,7 @@ class Explorer:
                     self._try(call, 0)
             if not report:
                 return
-        yield Progress(proof, states=self.far.visited)
+        yield Progress(proof, states=self._visited)
 
 
 def _only_where_it_changes(domain: Domain) -> Domain:

@@ -2,7 +2,9 @@
 the claim `failures`.
 """
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import chain
 
 from consam.learning.build import none_of
 from consam.learning.candidates import Candidates, CandidateSet, count_candidates
@@ -28,6 +30,7 @@ class Preconditions:
         self.blames: list[Conditions] = []
         """For each failure, the possible preconditions that were false. One of them is real."""
         self.has_succeeded = False
+        self._suspects: Conditions | None = None
         self.atoms: Conditions = 0
         """The possible preconditions that are one positive literal."""
         self._negations: dict[Scope, tuple[Candidates, int]] = {}
@@ -63,11 +66,26 @@ class Preconditions:
         for blame in sorted((blame & self.possible for blame in self.blames), key=int.bit_count):
             if all(other & ~blame for other in kept):
                 kept.append(blame)
-        self.blames = kept
+        self.blames, self._suspects = kept, None
 
     def failed(self, blame: Conditions) -> None:
         if not self.forbids(blame):
             self.blames = [other for other in self.blames if blame & ~other] + [blame]
+            self._suspects = None
+
+    @property
+    def suspects(self) -> Conditions:
+        """A guess at the real ones: a few that explain every failure, and atoms if possible."""
+        if self._suspects is None:
+            self._suspects, left = (
+                0,
+                [blame & self.atoms or blame for blame in self.blames if blame],
+            )
+            while left:
+                ((likeliest, _),) = Counter(chain(*map(bits, left))).most_common(1)
+                self._suspects |= likeliest
+                left = [blame for blame in left if not blame & likeliest]
+        return self._suspects
 
     def without(self, predicates: frozenset[str]) -> Conditions:
         """The possible preconditions that have none of these predicates."""

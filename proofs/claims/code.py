@@ -43,7 +43,9 @@ def check(thorough: bool) -> list[Claim]:
     confirmed = is_safe(reference_learner, data_sets) and equals_the_reference(
         general_learner, data_sets
     )
-    unguarded = edited({"if len(possible) > 1:": "if False:"}, "learning", "build", "learner")
+    unguarded = edited(
+        {"if len(possible) > 1:": "if False:"}, "learning", "build", "lifting", "learner"
+    )
     controls = {
         "equality, without line 13 in the general learner": not equals_the_reference(
             partial(general_learner, learn=unguarded.learn), two

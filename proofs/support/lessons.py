@@ -10,6 +10,9 @@ from random import Random
 from typing import NamedTuple
 
 from consam.checkers.conformance.generation.steps import random_trajectories
+from consam.formats.pddl_reader import read_signature
+from consam.formats.pddl_writer import format_signature
+from consam.formats.text import Text
 from consam.learning.paper import require_supported, uqv_types
 from consam.learning.settings import Settings
 from consam.proofs.support.edited import Algorithm
@@ -76,7 +79,8 @@ def _signature(chance: Random) -> Signature:
     }
     parameters = (Variable("?here", "room"), Variable("?there", "room"))[: chance.randint(1, 2)]
     types = dict.fromkeys(("ball", "cat", "room"), ("object",))
-    return Signature("d", types, {}, predicates, {"a": parameters})
+    declared = Signature("d", types, {}, predicates, {"a": parameters})
+    return read_signature(Text(format_signature(declared)))  # so that it is as a user's would be
 
 
 def _action(chance: Random, signature: Signature, settings: Settings) -> Action:

@@ -97,7 +97,7 @@ def test_a_counterexample_with_infinitely_many_objects_is_undecided():
 
 def test_a_solver_that_gives_up_never_yields_safe(monkeypatch):
     monkeypatch.setattr(Solver, "satisfiable", lambda *_: None)
-    assert prove_safe(model("(p)"), model("(p)")).verdict == "undecided"
+    assert prove_safe(model("(p)", "(q)"), model("(p)")).verdict == "undecided"
 
 
 def test_an_ill_typed_atom_that_an_effect_can_add_is_not_taken_for_false():
