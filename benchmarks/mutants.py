@@ -67,6 +67,7 @@ LEARNER = " ".join(
         "confine",
         "fitting",
         "learner",
+        "lifting",
         "projection",
         "rules",
         "scopes",

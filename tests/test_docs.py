@@ -2,6 +2,7 @@
 
 import ast
 import doctest
+import importlib.util
 import os
 import re
 import shutil
@@ -35,6 +36,8 @@ def follow(text, folder):
         if kind == "toml":
             (folder / "case.toml").write_text(block)
             assert consam.conform(sound, cases=folder / "case.toml")
+            continue
+        if "lake_simulator" in block and not importlib.util.find_spec("gymnasium"):
             continue
         if kind == "python":
             (folder / "example.py").write_text(block)

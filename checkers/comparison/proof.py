@@ -197,7 +197,7 @@ class Comparer:
     def repair(self, deadline: Deadline) -> tuple[str | None, Sequence[str]]:
         """The mended text, once proved equivalent, and the conditions; or why there is none."""
         if self.report.faults:
-            return None, ["mend the faults first"]
+            return None, ["correct the faults first"]
         if not self.repaired or (content := self.repaired.text()) is None:
             return None, ["some difference has no edits"]
         reading = inspect_domain(Text(content, "the repaired model"))

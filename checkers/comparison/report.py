@@ -221,7 +221,7 @@ class Comparison(Report):
             yield "The vocabularies differ. consam sees through renaming, not another encoding."
         yield from self.unpaired
         if self.mapping:
-            yield "Mapping, from the model's words to the other's, in which states are shown:"
+            yield "Mapping from the model's names to the other's, which states are shown in:"
             yield from (f"  {change}" for change in self.mapping)
 
     def _findings(self) -> Iterator[str]:
@@ -241,7 +241,7 @@ class Comparison(Report):
         rest = [f for f in self.faults if told.setdefault((f.file, f.cause), f) is f]
         yield from (f"fault    {fault}" for fault in rest[:_SHOWN])
         if hidden:
-            yield f"{len(hidden)} more fixes would only put it in the other's words; see --json."
+            yield f"{len(hidden)} more fixes would only change its vocabulary; see --json."
 
     def _headline(self, verdict: str) -> str:
         headline, equivalent = verdict.upper(), verdict == "equivalent"

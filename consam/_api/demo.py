@@ -47,7 +47,7 @@ class Demo:
                 format_action(short.actions["treat"], short.signature)
             ],
             "4. Verify a plausible guess: 'the treatment just cures flu'.": [self.guess.actions[0]],
-            "5. Compare it with the real clinic, to mend it.": self.comparison.actions[0].edits,
+            "5. Compare it with the real clinic, to repair it.": self.comparison.actions[0].edits,
         }
         return "\n\n".join(
             f"{title}\n" + indent("\n".join(map(str, parts)), "   ")

@@ -174,10 +174,11 @@ def _next_steps(learning: Learning, settings: Settings) -> Iterator[str]:
     if unobserved := [name for name in learning.domain.signature.actions if name not in actions]:
         yield f"Next: record steps of {', '.join(unobserved)}, or no plan can use them."
     elif guarded:
-        narrower = [] if settings.uniform else ["--uniform"]
+        may_help = settings.k or any(len(parts) > 1 for parts in learning.parts.values())
+        narrower = ["--uniform"] if may_help and not settings.uniform else []
         narrower += ["-k 0 with --universal ACTION=TYPE"] if settings.k else []
         promise = f", and so does a narrower promise: {', or '.join(narrower)}" if narrower else ""
-        yield f"Guards against what the data leave open make these stricter: {', '.join(guarded)}."
+        yield f"Guards forbid the steps that the data leave open, in: {', '.join(guarded)}."
         yield f"More varied trajectories remove guards{promise}."
         yield "Next: `consam plan MODEL PROBLEM` finds a plan, or says which guard is in the way."
     else:

@@ -13,21 +13,29 @@ def _trace(p: argparse.ArgumentParser) -> None:
     p.add_argument("domain", metavar="DOMAIN")
     p.add_argument("problem", metavar="PROBLEM")
     p.add_argument("plan", metavar="PLAN", nargs="?", help="without it, a planner finds one")
-    p.add_argument("--walk", type=int, metavar="STEPS", help="take random steps instead")
+    p.add_argument(
+        "--walk", type=int, metavar="STEPS", help="take this many random steps instead of a plan"
+    )
     p.add_argument(
         "--observe", type=float, metavar="SHARE", help="list only this share of the atoms, 0 to 1"
     )
     p.add_argument(
-        "--seed", type=int, default=0, metavar="S", help="for --walk and --observe (default: 0)"
+        "--seed",
+        type=int,
+        default=0,
+        metavar="S",
+        help="the seed for --walk and --observe (default: 0)",
     )
     options.planner(p)
     p.add_argument(
         "--timeout",
         type=float,
         metavar="S",
-        help="seconds (default: 60 with a planner, else no limit)",
+        help="the time limit in seconds (default: 60 with a planner, else no limit)",
     )
-    p.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
+    p.add_argument(
+        "-o", "--output", metavar="FILE", help="write it here (default: standard output)"
+    )
 
 
 def _learn(p: argparse.ArgumentParser) -> None:
@@ -37,24 +45,43 @@ def _learn(p: argparse.ArgumentParser) -> None:
     p.add_argument(
         "--paper", action="store_true", help="run the paper's algorithms, with no extension"
     )
-    p.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
+    p.add_argument(
+        "-o", "--output", metavar="FILE", help="write it here (default: standard output)"
+    )
 
 
 def _explore(p: argparse.ArgumentParser) -> None:
     p.add_argument("domain", metavar="DOMAIN", help="only its declarations are used")
-    p.add_argument("problems", metavar="PROBLEM", nargs="+", help="the starts to explore from")
     p.add_argument(
-        "--simulator", metavar="COMMAND", required=True, help="it will be sent steps that may fail"
+        "problems",
+        metavar="PROBLEM",
+        nargs="+",
+        help="the problems whose initial states to start from",
+    )
+    p.add_argument(
+        "--simulator",
+        metavar="COMMAND",
+        required=True,
+        help="the command that runs the simulator; it will be sent steps that may fail",
     )
     options.promise(p)
-    p.add_argument("--model", metavar="MODEL", help="stop at the first step that refutes this")
-    p.add_argument("--steps", type=int, metavar="N", help="the most to try (default: no limit)")
+    p.add_argument(
+        "--model",
+        metavar="MODEL",
+        help="check this model, and stop at the first step that refutes it",
+    )
+    p.add_argument(
+        "--steps", type=int, metavar="N", help="the most steps to try (default: no limit)"
+    )
     options.timeout(p, default=300)
     p.add_argument(
         "--record", metavar="DIR", help="keep the trajectories here, and go on from them"
     )
     p.add_argument(
-        "-o", "--output", metavar="FILE", help="for the safe model (default: standard output)"
+        "-o",
+        "--output",
+        metavar="FILE",
+        help="write the safe model here (default: standard output)",
     )
     p.set_defaults(progress=True)
 
@@ -97,8 +124,8 @@ def _compare(p: argparse.ArgumentParser) -> None:
     p.add_argument("model", metavar="MODEL")
     p.add_argument("other", metavar="OTHER")
     p.add_argument("--exact", action="store_true", help="allow no renaming and no reordering")
-    p.add_argument("--mapping", metavar="FILE", help="fix the pairs of words that this lists")
-    p.add_argument("--save-mapping", metavar="FILE", help="write the pairs here, to be edited")
+    p.add_argument("--mapping", metavar="FILE", help="pair the names as this file says")
+    p.add_argument("--save-mapping", metavar="FILE", help="write the mapping here, for you to edit")
     p.add_argument("--repair", metavar="FILE", help="write MODEL with the edits applied")
     options.from_problem(p)
 
@@ -143,13 +170,22 @@ def _conform(p: argparse.ArgumentParser) -> None:
     p.add_argument(
         "--isolate", action="store_true", help="run each call in a fresh working directory"
     )
-    p.add_argument("--keep", metavar="DIR", help="save all there is to know about each failed case")
-    p.add_argument("--level", default="rejects", help="the last level to check (default: all)")
-    p.add_argument("--random", type=int, default=0, metavar="N", help="add generated cases")
     p.add_argument(
-        "--save", default="consam-failures", metavar="DIR", help="for shrunk random failures"
+        "--keep", metavar="DIR", help="save the input and the output of each failed case here"
     )
-    p.add_argument("--known-failures", metavar="FILE", help="names of cases, one to a line")
+    p.add_argument("--level", default="rejects", help="the last level to check (default: all)")
+    p.add_argument(
+        "--random", type=int, default=0, metavar="N", help="add this many generated cases"
+    )
+    p.add_argument(
+        "--save",
+        default="consam-failures",
+        metavar="DIR",
+        help="where to save the generated cases that fail",
+    )
+    p.add_argument(
+        "--known-failures", metavar="FILE", help="the cases that may fail, one name to a line"
+    )
     p.add_argument("--junit", metavar="FILE", help="write a JUnit XML report")
     options.timeout(p, "each run of the learner")
     p.add_argument("--list", action="store_true", help="list the cases, and run nothing")
@@ -167,7 +203,9 @@ def _plan(p: argparse.ArgumentParser) -> None:
 
 
 def _evaluate(p: argparse.ArgumentParser) -> None:
-    p.add_argument("folders", metavar="FOLDER", nargs="+", help="with domain.pddl and problems")
+    p.add_argument(
+        "folders", metavar="FOLDER", nargs="+", help="a folder with domain.pddl and problems"
+    )
     options.hypotheses(p, real_is_known=True)
     p.add_argument(
         "--compact", action="store_true", help="measure each model as `compact` leaves it"
@@ -177,8 +215,14 @@ def _evaluate(p: argparse.ArgumentParser) -> None:
         default="1,2,5,10,20,40,all",
         help="numbers of trajectories to learn from (default: %(default)s)",
     )
-    p.add_argument("--folds", type=int, default=5, metavar="N", help="default: 5")
-    p.add_argument("--max-tests", type=int, metavar="N", help="test problems in each fold")
+    p.add_argument(
+        "--folds",
+        type=int,
+        default=5,
+        metavar="N",
+        help="folds of the cross-validation (default: 5)",
+    )
+    p.add_argument("--max-tests", type=int, metavar="N", help="the most test problems in each fold")
     options.learner(p)
     options.planning(p)
     options.timeout(p, "each problem, and each run of a learner's command")
@@ -194,7 +238,9 @@ def _evaluate(p: argparse.ArgumentParser) -> None:
 
 
 def _prove(p: argparse.ArgumentParser) -> None:
-    p.add_argument("claims", metavar="CLAIM", nargs="*", default=(), help="default: all")
+    p.add_argument(
+        "claims", metavar="CLAIM", nargs="*", default=(), help="the claims to check (default: all)"
+    )
     p.add_argument("--thorough", action="store_true", help="go to larger sizes and more trials")
     p.add_argument("--plot", metavar="DIR", help="draw the curves of the claims about samples")
     p.add_argument("--export", metavar="DIR", help="write the lower bound's hard domain as PDDL")
@@ -202,14 +248,24 @@ def _prove(p: argparse.ArgumentParser) -> None:
 
 
 def _sample_bound(p: argparse.ArgumentParser) -> None:
-    p.add_argument("--fluents", type=int, required=True, metavar="F", help="grounded fluents")
-    p.add_argument("--actions", type=int, required=True, metavar="A", help="grounded actions")
-    p.add_argument("-n", type=int, required=True, help="the most literals in an antecedent")
     p.add_argument(
-        "--epsilon", type=float, default=0.05, help="the share of problems to fail (default: 0.05)"
+        "--fluents", type=int, required=True, metavar="F", help="the number of grounded fluents"
     )
     p.add_argument(
-        "--delta", type=float, default=0.05, help="the chance of failing more (default: 0.05)"
+        "--actions", type=int, required=True, metavar="A", help="the number of grounded actions"
+    )
+    p.add_argument("-n", type=int, required=True, help="the most literals in an antecedent")
+    p.add_argument(
+        "--epsilon",
+        type=float,
+        default=0.05,
+        help="the share of problems that may stay unsolved (default: 0.05)",
+    )
+    p.add_argument(
+        "--delta",
+        type=float,
+        default=0.05,
+        help="the probability that more stay unsolved (default: 0.05)",
     )
 
 
@@ -218,7 +274,7 @@ GROUPS = {
     "judge a model": {
         "check": ("list every fault in a domain, and in files for it", _check),
         "verify": ("prove or refute that a model is safe for a real domain", _verify),
-        "compare": ("say how two models differ, and what would mend one", _compare),
+        "compare": ("say how two models differ, and which edits would repair one", _compare),
         "audit": ("decide whether the data justify a model, with no real domain", _audit),
     },
     "test a learner": {

@@ -22,13 +22,13 @@ def hypotheses(p: argparse.ArgumentParser, real_is_known: bool = False) -> None:
         "-n",
         type=int,
         required=not real_is_known,
-        help=f"the most literals in an antecedent; safety rests on it{needed}",
+        help=f"the most literals in the condition of an effect; safety rests on it{needed}",
     )
     p.add_argument(
         "-k",
         type=int,
         default=None if real_is_known else 1,
-        help="the most quantified variables (default: 1)",
+        help="the most quantified variables around a literal (default: 1)",
     )
     p.add_argument(
         "--universal",
@@ -58,7 +58,9 @@ def hypotheses(p: argparse.ArgumentParser, real_is_known: bool = False) -> None:
 
 
 def data(p: argparse.ArgumentParser) -> None:
-    p.add_argument("trajectories", metavar="TRAJECTORY", nargs="+", help="files or folders")
+    p.add_argument(
+        "trajectories", metavar="TRAJECTORY", nargs="+", help="trajectory files, or folders of them"
+    )
     p.add_argument("--problems", metavar="DIR", help="where the trajectories' problem files are")
     partial(p)
     p.set_defaults(progress=True)
@@ -91,7 +93,9 @@ def promise(p: argparse.ArgumentParser) -> None:
 
 def given(p: argparse.ArgumentParser) -> None:
     p.add_argument(
-        "--given", metavar="FILE", help="invariants: only the states that meet them count"
+        "--given",
+        metavar="FILE",
+        help="a file of invariants; only the states that satisfy them count",
     )
 
 
@@ -122,7 +126,7 @@ def planner(p: argparse.ArgumentParser) -> None:
     p.add_argument(
         "--planner",
         metavar="COMMAND",
-        help="with {domain} {problem} {plan} (default: Fast Downward)",
+        help="a planner's command, with {domain} {problem} {plan} (default: Fast Downward)",
     )
 
 
@@ -130,22 +134,34 @@ def planning(p: argparse.ArgumentParser) -> None:
     planner(p)
     p.add_argument("--direct", action="store_true", help="give the planner every guard at once")
     p.add_argument(
-        "--memory", type=int, default=4096, metavar="MIB", help="for Fast Downward (default: 4096)"
+        "--memory",
+        type=int,
+        default=4096,
+        metavar="MIB",
+        help="the memory limit for Fast Downward (default: 4096)",
     )
 
 
 def learner(p: argparse.ArgumentParser) -> None:
     p.add_argument(
-        "--learner", metavar="COMMAND", help="with {domain} {trajectories} {n} {k} {output}"
+        "--learner",
+        metavar="COMMAND",
+        help="the learner's command, with {domain} {trajectories} {n} {k} {output}",
     )
     p.add_argument(
         "--dialect",
         choices=["sam", "amlgym", "offlam"],
         default="sam",
-        help="of the learner's trajectories",
+        help="the format of the trajectories that the learner gets (default: sam)",
     )
     p.add_argument(
-        "-j", "--jobs", type=int, metavar="N", help="at once (default: one for each core)"
+        "-j",
+        "--jobs",
+        type=int,
+        metavar="N",
+        help="how many to run in parallel (default: one for each core)",
     )
-    p.add_argument("--seed", type=int, default=0, metavar="S", help="default: 0")
+    p.add_argument(
+        "--seed", type=int, default=0, metavar="S", help="the seed for random choices (default: 0)"
+    )
     p.set_defaults(progress=True)

@@ -23,7 +23,7 @@ class ActionDoubts(NamedTuple):
     def __str__(self) -> str:
         line = f"{self.name}: {counted(self.succeeded, 'step')} succeeded, {self.failed:,} failed"
         return (
-            f"{line}; {counted(self.open, 'call')} open, such as {self.example}"
+            f"{line}; {counted(self.open, 'call')} with an unknown outcome, such as {self.example}"
             if self.open
             else line
         )
@@ -76,14 +76,18 @@ class Exploration(Report, Text):
             )
         if self.proof:
             which = "the given model" if self.audited else "the model"
-            lines.append(f"After {effort}, no reachable call is open: {self.proof}.")
+            lines.append(
+                f"After {effort}, the outcome of every reachable call is known: {self.proof}."
+            )
             lines += ["Assumed of the system:", *(f"  - {one}" for one in self.assumptions)]
             lines.append(f"EXACT: under the promise, {which} is the system in each reachable state")
             if self.silent_failures:
                 lines[-1] += ", for each call that changes the state. It may forbid the others"
         else:
             lines.append(f"Stopped after {effort}: {self.stopped}.")
-            lines.append("INCOMPLETE: more calls may be open in states not yet visited")
+            lines.append(
+                "INCOMPLETE: the model is safe, but it may forbid steps that the system permits"
+            )
         return "\n".join(lines)
 
     def _refutation(self, found: Difference) -> Iterator[str]:

@@ -1,18 +1,21 @@
 """Say which conditions of a learned model stand in the way of a problem that has no plan.
 
 Conditions are left out until there is a plan. Then each one that this plan breaks is put back, for
-as long as some plan remains. Those that cannot be put back are the obstacles.
+as long as some plan remains. Those that cannot be put back are the obstacles. The plan may count on
+an ambiguous effect, which the model has only where all of its possible antecedents hold.
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import product
 
 from consam.checkers.safety.blame import why_forbidden
 from consam.planning.anchors import anchor_guards
 from consam.planning.fast_downward import COMPLETE
 from consam.planning.guards import Guard, false_among, guards_of, keep_only, with_guards
 from consam.planning.planners import Attempt, Planner
-from consam.reference.logic import Forall, Literal, conjuncts, predicates_in
-from consam.reference.model import Call, Domain, Problem, Step
+from consam.reference.logic import Forall, Literal, conjoin, conjuncts, disjoin, predicates_in
+from consam.reference.model import Action, Call, Domain, Problem, Step
 from consam.reference.semantics import World
 from consam.system.deadline import Deadline
 
@@ -24,6 +27,8 @@ class Obstacles:
         self, domain: Domain, problem: Problem, planner: Planner, deadline: Deadline
     ) -> None:
         self.domain, self.problem, self.planner, self.deadline = domain, problem, planner, deadline
+        hopeful = replace(domain, actions={n: _hopeful(a) for n, a in domain.actions.items()})
+        self._variants = [domain] if hopeful == domain else [domain, hopeful]
         self.world = World(domain.signature, problem.objects)
         self.conditions = {n: guards_of(a, literals=True) for n, a in domain.actions.items()}
 
@@ -32,10 +37,14 @@ class Obstacles:
         every = [c for conditions in self.conditions.values() for c in conditions]
         literals = {c for c in every if isinstance(c.formula, Literal) and not c.variables}
         positive = {c for c in literals if isinstance(c.formula, Literal) and c.formula.positive}
-        for kept in (literals, positive, set()):
-            if (attempt := self._solve(kept)).status == "solved":
+        for kept, domain in product((literals, positive, set[Guard]()), self._variants):
+            self.domain = domain
+            attempt = self._solve(kept)
+            is_plain = domain is self._variants[0]
+            if attempt.status == "solved" and (is_plain or self._broken(kept, attempt.plan)):
                 yield from self._narrowing(kept, attempt.plan)
-            if attempt.status != "unsolvable":
+                return
+            if attempt.status not in ("solved", "unsolvable"):
                 return
         yield self._goals_out_of_reach()
 
@@ -54,9 +63,9 @@ class Obstacles:
             if not (condition := next((c for c in broken if c not in needed), None)):
                 return
             attempt = self._solve(kept | {condition})
-            if attempt.status == "solved":
+            if attempt.status == "solved" and self._broken(kept | {condition}, attempt.plan):
                 kept, plan = kept | {condition}, attempt.plan
-            elif attempt.status == "unsolvable":
+            elif attempt.status in ("solved", "unsolvable"):
                 needed.add(condition)
             else:
                 return
@@ -108,3 +117,16 @@ class Obstacles:
             f"Even with no precondition, the learned effects do not achieve {listed}. "
             "Record a step that does."
         ]
+
+
+def _hopeful(action: Action) -> Action:
+    """Each effect fires where any one literal of its antecedent holds."""
+    effects = []
+    for effect in action.effects:
+        parts = conjuncts(effect.antecedent)
+        literals = [part for part in parts if predicates_in(part)]
+        if len(literals) > 1:
+            tests = (part for part in parts if part not in literals)
+            effect = replace(effect, antecedent=conjoin([*tests, disjoin(literals)]))
+        effects.append(effect)
+    return replace(action, effects=tuple(effects))

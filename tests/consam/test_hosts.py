@@ -1,11 +1,15 @@
 """The same answers inside any program."""
 
+import shutil
 import subprocess
 import sys
 
 import pytest
 
 import consam
+from consam.formats.output import stem
+from consam.system import family, workers
+from tests.support import action
 
 SAFE = 'consam.verify("clinic.pddl", "clinic.pddl").verdict'
 HOSTS = {
@@ -60,3 +64,58 @@ def test_a_notebook_shows_the_report(clinic):
     model = consam.learn("clinic.pddl", "runs", n=1)
     for result in (model, consam.verify(model, "clinic.pddl"), consam.check("clinic.pddl")):
         assert repr(result) == str(result)
+
+
+PLAIN = action("(p)")
+GOAL = "(define (problem x) (:domain d) (:init) (:goal (p)))"
+
+
+def test_a_long_name_gets_a_short_file(tmp_path):
+    model = PLAIN.replace("(:action a", f"(:action {'病' * 40}")
+    assert consam.verify(model, model, certificate=tmp_path).safe and any(tmp_path.glob("*.smt2"))
+    assert len({stem("病" * 40 + end) for end in "ab"}) == 2
+
+
+def test_the_planner_takes_reserved_words_and_a_safe_path(monkeypatch):
+    monkeypatch.setenv("PYTHONSAFEPATH", "1")
+    model = action("(increase)", "(and)", "?n - number", "(:types number) (:predicates (increase))")
+    problem = "(define (problem x) (:domain d) (:objects n - number) (:init) (:goal (increase)))"
+    assert consam.plan(model, problem).plan == ["(a n)"]
+
+
+def test_too_little_memory_for_the_planner_to_start():
+    assert consam.plan(PLAIN, GOAL, memory=2).status == "out of memory"
+
+
+def test_a_process_whose_environment_cannot_be_read(monkeypatch):
+    def unreadable(_):
+        raise SystemError
+
+    monkeypatch.setattr("psutil.Process.environ", unreadable)
+    assert list(family._marked("any")) == []
+
+
+def test_a_worker_whose_folder_was_cleaned_away_is_replaced():
+    assert consam.plan(PLAIN, GOAL)
+    for worker in workers._idle:
+        shutil.rmtree(worker.family.scratch)
+    assert consam.plan(PLAIN, GOAL)
+
+
+def test_a_program_with_closed_streams_reads_a_descriptor_with_no_proc(tmp_path):
+    code = f"""import os, consam
+reading, writing = os.pipe()
+os.write(writing, {PLAIN.encode()!r})
+for descriptor in (writing, 0, 1, 2):
+    os.close(descriptor)
+os._exit(0 if consam.verify(f"/dev/fd/{{reading}}", {PLAIN!r}).safe else 5)"""
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_braces_in_a_folder_or_doubled_in_a_command_stay_text(tmp_path, monkeypatch):
+    (folder := tmp_path / "{domain}" / "in").mkdir(parents=True)
+    (folder.parent / "say.py").write_text("import sys; sys.exit(1 if sys.argv[1] == '{x}' else 9)")
+    monkeypatch.chdir(folder)
+    command = f"{sys.executable} ../say.py {{{{x}}}} {{domain}}"
+    (result,) = consam.conform(command, only="rule-3-add", isolate=True).results
+    assert result.level == "accepts"

@@ -95,7 +95,7 @@ def test_a_model_is_refuted_just_if_enumeration_finds_a_difference(chance):
     assert result.verdict == ("exact" if box.agrees_with(model) else "refuted")
 
 
-def test_the_clinic_is_exact_and_its_record_needs_no_further_step(tmp_path, cli):
+def test_the_clinic_is_exact_and_its_record_is_only_checked(tmp_path, cli):
     argv = "explore", CLINIC, MONDAY, "--simulator", COMMAND, "-n", "1", "--json"
     argv += "--record", tmp_path / "runs", "-o", tmp_path / "m.pddl"
     status, out, _ = cli(*argv, "--steps", "5")
@@ -104,7 +104,8 @@ def test_the_clinic_is_exact_and_its_record_needs_no_further_step(tmp_path, cli)
     assert consam.verify(tmp_path / "m.pddl", CLINIC)
     assert cli(*argv)[0] == 0
     status, out, _ = cli(*argv)
-    assert (status, json.loads(out)["steps"]) == (0, 0)
+    report = json.loads(out)
+    assert status == 0 and 0 < report["steps"] == report["rechecked"] <= report["recorded"]
     assert consam.learn(CLINIC, tmp_path / "runs", n=1).pddl == (tmp_path / "m.pddl").read_text()
     assert consam.audit(tmp_path / "m.pddl", tmp_path / "runs", n=1)
 

@@ -1,0 +1,5 @@
+(define (problem poppy)
+  (:domain garden)
+  (:objects poppy - plant)
+  (:init (dry poppy) (sunny poppy))
+  (:goal (blooms poppy)))
