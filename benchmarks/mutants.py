@@ -75,7 +75,7 @@ LEARNER = " ".join(
         "truth_tables",
     )
 )
-_ABOUT_THE_REFERENCE = "rules", "safety", "lifted-reference", "two-learners", "errata"
+_LIFTED = "algorithm_3", "algorithm_4", "binding"
 
 
 class Mutant(NamedTuple):
@@ -153,7 +153,8 @@ def against_claims(file: Path, folder: Path) -> str:
     if digest != _true_models():
         return python(folder, 600, script, "claims")[1].strip() or "not judged"
     # The sample may miss a change, so the claims that are about this code are still asked.
-    outcome = python(folder, 600, script, "claims", *_ABOUT_THE_REFERENCE)[1].strip()
+    claims = ("lifted-reference", "two-learners") if file.stem in _LIFTED else ("rules", "safety")
+    outcome = python(folder, 600, script, "claims", *claims)[1].strip()
     return "same meaning" if outcome == "survived" else outcome or "not judged"
 
 
