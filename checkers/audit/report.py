@@ -109,7 +109,7 @@ class AuditReport(Report):
         """First the actions that the data contradict, then the doubts, then the rest."""
         contradicted = [a.name for a in self.actions if a.name in self.observed.contradicted]
         others = [action for action in self.actions if action.name not in contradicted]
-        lines = [f"{name}: CONTRADICTED by the data, as shown above" for name in contradicted]
+        lines = [f"{name}: NOT JUSTIFIED, the data contradict it" for name in contradicted]
         for action in (action for action in others if action.verdict != "safe"):
             lines += self._doubt(action)
         lines += [str(a).replace(": safe", ": justified", 1) for a in others if a.verdict == "safe"]

@@ -66,9 +66,8 @@ def _requirements(vocabulary: Vocabulary, scopes: Mapping[Scope, SafeAction]) ->
 def _reasons(safe: SafeAction) -> dict[Clause, str]:
     """Each clause of the precondition, with the first reason for it."""
     sources = [(conjoin([*safe.pre, safe.clauses]), _ALWAYS)]
-    sources += [
-        (guard, _doubt(result, result in safe.eff)) for result, guard in safe.guards.items()
-    ]
+    seen_first = sorted(safe.guards, key=lambda result: result not in safe.eff)
+    sources += [(safe.guards[result], _doubt(result, result in safe.eff)) for result in seen_first]
     sources.append((safe.repeats, _REPEATS))
     return {clause: why for formula, why in reversed(sources) for clause in clauses_of(formula)}
 

@@ -156,7 +156,7 @@ CONTROLS: dict[str, tuple[ActionLearner, str, Settings]] = {
     ),
     "with --uniform, no guard for arguments that repeat": (
         _edited_schema({"repeats=conjoin(self._repeat_guards(scope, safe))": "repeats=TRUE"}),
-        "three arguments",
+        "untyped",
         Settings(0, 0, uniform=True),
     ),
     "with --uniform, no equality in the precondition": (
@@ -170,7 +170,7 @@ CONTROLS: dict[str, tuple[ActionLearner, str, Settings]] = {
 
 def is_refuted(learner: ActionLearner, name: str, settings: Settings) -> bool:
     signature = signature_of((SIGNATURES | WITH_REPEATS)[name])
-    data_sets = (draw_data(Random(seed), signature, settings) for seed in range(100))
+    data_sets = (draw_data(Random(seed), signature, settings) for seed in range(1000))
     return any(
         z3_says(ask(learner, signature, data, settings).unsafe) == "sat" for data in data_sets
     )

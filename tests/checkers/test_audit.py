@@ -103,5 +103,5 @@ def test_contradictions_come_before_doubts_and_say_what_was_predicted_and_seen()
     lines = str(consam.audit(suspect, data, n=0)).splitlines()
     assert lines[0].startswith("CONTRADICTED")
     assert lines[1].endswith("(a) is predicted to give (p), but gave (not (p))")
-    assert lines[2].startswith("a: CONTRADICTED") and lines[3].startswith("b: IN DOUBT")
+    assert lines[2].startswith("a: NOT JUSTIFIED") and lines[3].startswith("b: IN DOUBT")
     assert "--reachable" in lines[-2]

@@ -5,7 +5,7 @@ import json
 import pytest
 
 import consam
-from consam.learning import learner
+from consam.learning import lifting
 from tests.support import action, pddl
 
 LAMPS = "(:types lamp) {} (:predicates (lit ?l - lamp) (done))"
@@ -118,11 +118,13 @@ def test_a_failure_with_nothing_to_blame_refutes_the_promise():
 
 def test_a_failure_that_the_model_permits_is_a_wrong_step():
     report = consam.audit(action("(r)"), [WORKED.format("(p)"), FAILED], n=0, k=0)
-    assert len(report.observed.wrong) == 1 and str(report).startswith("The model gets wrong 1 of")
+    assert len(report.observed.wrong) == 1 and str(report).startswith(
+        "CONTRADICTED: the model gets wrong 1 of"
+    )
 
 
 def test_a_learner_that_loses_an_effect_returns_no_model(cli, monkeypatch, tmp_path):
-    monkeypatch.setattr(learner, "simplify_effects", lambda _: {})
+    monkeypatch.setattr(lifting, "simplify_effects", lambda _: {})
     argv = "learn", action("(r)"), WORKED.format("(p)"), "-n", "0", "-o", tmp_path / "m.pddl"
     assert cli(*argv)[0] == 70 and not (tmp_path / "m.pddl").exists()
 

@@ -8,7 +8,11 @@ import pytest
 
 import consam
 from consam.formats.output import stem
+from consam.formats.pddl_reader import read_task
+from consam.planning import planners
 from consam.system import family, workers
+from consam.system.deadline import Deadline
+from consam.system.processes import Finished
 from tests.support import action
 
 SAFE = 'consam.verify("clinic.pddl", "clinic.pddl").verdict'
@@ -83,8 +87,11 @@ def test_the_planner_takes_reserved_words_and_a_safe_path(monkeypatch):
     assert consam.plan(model, problem).plan == ["(a n)"]
 
 
-def test_too_little_memory_for_the_planner_to_start():
-    assert consam.plan(PLAIN, GOAL, memory=2).status == "out of memory"
+def test_too_little_memory_for_the_planner_to_start(monkeypatch):
+    monkeypatch.setattr(planners, "run", lambda *_, **__: Finished("exited", 127, "", "libc"))
+    task = read_task(consam.Text(PLAIN), consam.Text(GOAL))
+    statuses = [planners.Planner(None, m).solve(*task, Deadline(9)).status for m in (16, 4096)]
+    assert statuses == ["out of memory", "failed"]
 
 
 def test_a_process_whose_environment_cannot_be_read(monkeypatch):

@@ -26,7 +26,7 @@ def test_the_assertions_pass_on_a_learned_model(clinic):
 def test_the_assertions_fail_with_the_counterexample(clinic):
     with pytest.raises(AssertionError, match=r"real +\(allergic patient1\) becomes true"):
         consam.assert_safe("clinic-guess.pddl", "clinic.pddl")
-    with pytest.raises(AssertionError, match=r"rival +forbids it"):
+    with pytest.raises(AssertionError, match=r"is predicted to give"):
         consam.assert_justified("clinic-guess.pddl", "runs", n=1)
     with pytest.raises(AssertionError, match="UNDECIDED"):
         consam.assert_safe("clinic.pddl", "clinic.pddl", timeout=1e-9)

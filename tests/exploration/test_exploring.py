@@ -168,7 +168,7 @@ if sys.argv[1:] == ["child"]:
 for answer in (["(q)"], ["(p)", "(q)"], None):
     input()
     print(json.dumps({{"state": answer}})) if answer else exec({third_answer!r})
-time.sleep(300)"""
+time.sleep({0 if status == 1 else 300})"""
     flips = action("(and (when (p) (not (p))) (when (not (p)) (p)))")
     options = "-n", "0" if status == 1 else "1", "--timeout", "3" if status == 3 else "60"
     options += "--simulator", script(tmp_path, code), "--record", tmp_path / "runs"

@@ -36,6 +36,6 @@ def test_generated_domains(tmp_path_factory, chance):
 def test_the_clinic_and_a_file_that_no_tool_reads(clinic):
     for file in written_from("clinic.pddl", "runs", clinic, n=1):
         assert refusals(file, "monday.pddl") == {}
-    assert "declared with no type" in (clinic / "learned.pddl").read_text()
+    assert "an object with no type" in (clinic / "learned.pddl").read_text()
     (clinic / "bad.pddl").write_text("(define (domain clinic) (:predicates")
     assert len(refusals("bad.pddl", "monday.pddl")) == 3

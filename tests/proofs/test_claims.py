@@ -33,7 +33,7 @@ ALONE = [name for name in MODULES if name not in SWEEPING + BELOW]
 @pytest.mark.parametrize("names", [SWEEPING, *([name] for name in ALONE)], ids="+".join)
 def test_the_claims_hold_and_reject_their_controls(names, patch):
     every = lifted_safety.promises  # `make properties` tries them all
-    patch(lifted_safety, "promises", lambda signature: list(every(signature))[::11])
+    patch(lifted_safety, "promises", lambda *args, **kw: list(every(*args, **kw))[::23])
     claims = consam.prove(names).claims
     assert claims and all(claim.controls for claim in claims if claim.kind != "note")
     assert [claim.as_json() for claim in claims if not claim.holds] == []
