@@ -3,7 +3,6 @@
 from collections.abc import Set
 
 from consam.extensions.numbers import NumericSignature, functions_in
-from consam.formats.sexpr import COSTS
 from consam.reference.errors import InputError, counted, unknown
 from consam.reference.logic import Exists, Forall, literals_in, predicates_in, subformulas
 from consam.reference.model import Domain, Signature, members
@@ -36,10 +35,15 @@ def require_alike(learned: Domain, real: Domain) -> None:
     for name, type_ in ours.constants.items():
         if theirs.constants.get(name, None if name in our_uses[2] else type_) != type_:
             raise MismatchError(f"the real domain has no constant '{name}' of type {type_}")
-    for side, one, other in (("learned", learned, theirs), ("real", real, ours)):
-        for name in sorted(used_functions(one) - other.functions.keys() - {*COSTS}):
-            raise MismatchError(f"function '{name}' is declared in the {side} domain only")
+    require_functions(learned, real)
     _check_actions(learned, real)
+
+
+def require_functions(first: Domain, second: Domain) -> None:
+    """Each declares those that the other uses, so that a problem gives both the same values."""
+    for which, one, other in (("first", first, second), ("second", second, first)):
+        for name in sorted(used_functions(one) - other.signature.functions.keys()):
+            raise MismatchError(f"function '{name}' is declared in the {which} domain only")
 
 
 def _check_actions(learned: Domain, real: Domain) -> None:

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
-from consam.checkers.pairing.alike import MismatchError, require_alike
+from consam.checkers.pairing.alike import MismatchError, require_alike, require_functions
 from consam.checkers.pairing.conditions import Condition, Party, conditions, one_type
 from consam.checkers.pairing.goals import applied, goal_in
 from consam.checkers.pairing.parameters import counterpart, in_order_of, named_as
@@ -99,6 +99,8 @@ class Pairing:
     ) -> None:
         self.renaming, self.problem, self.waived = renaming, problem, waived
         self.tolerance = tolerance
+        if problem:
+            require_functions(model, other)
         self.words = renaming.total(model.signature, other.signature, "-of-model")
         """From all of the model's words to the common ones."""
         stated = problem.own_objects if problem else None

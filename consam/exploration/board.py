@@ -49,16 +49,14 @@ class Move:
         self.pieces = [Piece(board, scope, binding) for scope, binding in bindings]
 
     def rows(self, state: Bits) -> Rows:
-        rows = 0
-        for piece in self.pieces:
-            rows |= piece.rows.get(state & piece.mask) or piece.new_row(self.doubts, state)
-        return rows
+        rows = [p.rows.get(state & p.mask) or p.new_row(self.doubts, state) for p in self.pieces]
+        return rows[0] if len(rows) == 1 else Rows().union(*rows)
 
     def successor(self, state: Bits) -> Bits:
         """The call is permitted here."""
         after = state
         for piece in self.pieces:
-            row = piece.rows[state & piece.mask]
+            (row,) = piece.rows[state & piece.mask]
             for place in self.doubts.changes[row]:
                 after ^= piece.bits[place]
         return after

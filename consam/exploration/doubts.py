@@ -11,7 +11,7 @@ from functools import reduce
 from itertools import islice
 from operator import or_
 
-from consam.exploration.preconditions import Conditions, Preconditions, bits
+from consam.exploration.preconditions import Conditions, Preconditions
 from consam.learning.confine import for_all_others, pattern_test, with_aliases
 from consam.learning.fitting import check_limits, version_spaces
 from consam.learning.lifting import Part
@@ -25,8 +25,8 @@ from consam.learning.uniform import Folding, Schema, equalities, general_pattern
 from consam.reference.logic import FALSE, Clause, Formula, Literal, conjoin, disjoin
 from consam.reference.model import Trajectory
 
-Rows = int
-"""A set of rows of one pattern, with a bit for each."""
+Rows = frozenset[int]
+"""Some rows of one pattern, by their numbers."""
 
 
 class Settled(Enum):
@@ -77,25 +77,25 @@ class PatternDoubts:
         self.always_false = sum(bit for bit, test in tests if self.folding.folded(test) == FALSE)
         self.effects: _Effects | None = None
         self.verdicts: dict[Rows, Settled | Open] = {}
-        self.changes: dict[Rows, list[int]] = {}
-        """For each single row that is settled, the places of the atoms that change."""
+        self.changes: dict[int, list[int]] = {}
+        """For each row that is settled, the places of the atoms that change."""
         self.idle: set[Rows] = set()
         """Where a step changed nothing, and is not known to have failed."""
         self._rows: dict[tuple[Scope, Row], Rows] = {}
-        self._about: dict[Rows, tuple[Scope, Row, Conditions]] = {}
+        self._about: list[tuple[Scope, Row, Conditions]] = []
 
     def row(self, scope: Scope, row: Row) -> Rows:
         if (scope, row) not in self._rows:
             source, false = self.folding.sources.get(scope), self.always_false
             if source:
                 false |= self.preconditions.false_in(source, self.folding.unfolded(source, row))
-            bit = self._rows[scope, row] = 1 << len(self._rows)
-            self._about[bit] = scope, row, false
+            self._rows[scope, row] = frozenset([len(self._about)])
+            self._about.append((scope, row, false))
         return self._rows[scope, row]
 
     def false_in(self, rows: Rows) -> Conditions:
         return (
-            reduce(or_, (self._about[bit][2] for bit in bits(rows)), 0)
+            reduce(or_, (self._about[number][2] for number in rows), 0)
             & self.preconditions.possible
         )
 
@@ -107,7 +107,7 @@ class PatternDoubts:
     def _judged(self, rows: Rows) -> Settled | Open:
         if rows in self.idle or self.preconditions.forbids(false := self.false_in(rows)):
             return Settled.FORBIDDEN
-        effects = sum(self._doubts(bit) for bit in bits(rows) if bit not in self.changes)
+        effects = sum(self._doubts(number) for number in rows if number not in self.changes)
         if not (false or effects):
             return Settled.PERMITTED
         verdict = Open(false, effects)
@@ -115,13 +115,13 @@ class PatternDoubts:
             self._discourage(verdict, blame)
         return verdict
 
-    def _doubts(self, bit: Rows) -> int:
-        scope, row, _ = self._about[bit]
+    def _doubts(self, number: int) -> int:
+        scope, row, _ = self._about[number]
         if not self.effects:
             return len(scope.result_atoms)
         doubts, changes = self.effects.of(scope, row)
         if not doubts:
-            self.changes[bit] = changes
+            self.changes[number] = changes
         return doubts
 
     def _discouraging(self) -> list[Conditions]:
@@ -140,15 +140,20 @@ class PatternDoubts:
                     self.verdicts[rows] = Settled.FORBIDDEN
 
     def after_success(self, effects: _Effects) -> None:
-        """What was permitted stays so, unless the effects now come from another source."""
-        if self.effects and self.effects.folding is not effects.folding:
+        """What a pattern's own steps permit stays permitted. What a schema permits may not."""
+        own_before = self.effects is not None and self.effects.folding is not self.folding
+        kept = {Settled.FORBIDDEN}
+        if own_before and effects.folding is not self.folding:
+            kept.add(Settled.PERMITTED)
+        else:
             self.changes.clear()
-            self.verdicts.clear()
         self.effects = effects
-        self.verdicts = {rows: v for rows, v in self.verdicts.items() if isinstance(v, Settled)}
+        self.verdicts = {
+            r: v for r, v in self.verdicts.items() if isinstance(v, Settled) and v in kept
+        }
 
     def would_change(self, rows: Rows) -> bool:
-        about = (self._about[bit] for bit in bits(rows))
+        about = (self._about[number] for number in rows)
         return any(self.effects and self.effects.of(scope, row)[1] for scope, row, _ in about)
 
     def literals(self, conditions: Conditions) -> list[Literal]:
@@ -215,6 +220,9 @@ class Doubts:
             doubts.idle.add(rows)
             doubts.after_failure(doubts.false_in(rows), is_certain=False)
             self._find_failures(doubts, [rows])
+            own = self._own.get(doubts)
+            if own and not any(own.spaces[s].may_forbid(s.true_in(row)) for s, row in situation[1]):
+                self._succeeded(doubts)  # every possible precondition held, so it did not fail
             self.lessons += 1
 
     def _succeeded(self, doubts: PatternDoubts) -> None:
@@ -222,7 +230,7 @@ class Doubts:
         check_limits(evidence, self.settings)
         spaces = version_spaces(evidence, vocabulary)
         seen = (doubts.row(scope, before) for scope in spaces for before, _ in evidence.rows[scope])
-        doubts.preconditions.succeeded(doubts.false_in(reduce(or_, seen)))
+        doubts.preconditions.succeeded(doubts.false_in(Rows().union(*seen)))
         own = self._own.get(doubts)
         self._own[doubts] = _Effects(
             own.folding if own else Folding(vocabulary, vocabulary), spaces, {}
@@ -271,7 +279,7 @@ class Doubts:
 
     def _rows(self, situation: Situation) -> tuple[PatternDoubts, Rows]:
         doubts = self.of(situation[0])
-        return doubts, sum(doubts.row(*row) for row in situation[1])
+        return doubts, Rows().union(*(doubts.row(*row) for row in situation[1]))
 
     def _triplets(self, pattern: Pattern) -> int:
         return sum(len(self.evidence.rows[s]) for s in self.of(pattern).vocabulary.scopes.values())

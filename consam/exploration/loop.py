@@ -14,7 +14,7 @@ from consam.checkers.reachability.induction import cleared
 from consam.checkers.reachability.search import checking_from
 from consam.checkers.safety.prover import prove_safe
 from consam.exploration.board import Board, Move
-from consam.exploration.doubts import Doubts
+from consam.exploration.doubts import Doubts, Rows
 from consam.exploration.survey import Lead, Survey
 from consam.learning.learner import model_from
 from consam.learning.projection import Evidence
@@ -88,7 +88,7 @@ class Explorer:
         self.problem, self.state = 0, State()
         self.effort = [0] * len(starts)
         """The steps tried in each problem."""
-        self._predictions: dict[tuple[Move, int], bool] = {}
+        self._predictions: dict[tuple[Move, Rows], bool] = {}
 
     def run(self, earlier: Sequence[Trajectory], deadline: Deadline) -> Iterator[Progress]:
         """Yield what is open before each experiment, so that a caller who stops keeps the last."""

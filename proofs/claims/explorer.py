@@ -45,7 +45,7 @@ def agrees(module: Any, data_set: Observations) -> Iterator[bool]:
     def outcome(s: int) -> int | None:
         if pattern.judge(rows[s]) is not module.Settled.PERMITTED:
             return None
-        return states.index(states[s] ^ {scope.atoms[i] for i in pattern.changes[rows[s]]})
+        return states.index(states[s] ^ {scope.atoms[i] for i in pattern.changes[min(rows[s])]})
 
     model = learned(reference_learner, data_set)
     expected = dict(model.pairs()) if model else {}

@@ -197,3 +197,11 @@ def test_the_verdicts_of_another_prover(data):
         file = data / "numeric" / model
         report = consam.verify(file, file.with_name("domain.pddl"))
         assert {a.name: a.verdict for a in report.actions if not a.missing} == known[model]
+
+
+def test_a_problem_cannot_give_a_value_to_just_one_side():
+    model = numeric("(p)", "(> (extra) 0)").replace("(:functions", "(:functions (extra)")
+    real = numeric("(p)", "(> (f) 0)")
+    assert consam.compare(model, real).verdict == "different"
+    with pytest.raises(consam.InputError, match="'extra' is declared in the first domain only"):
+        consam.compare(model, real, problem=task("(= (extra) 1) (= (f) 0)"))
