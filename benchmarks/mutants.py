@@ -150,12 +150,14 @@ def against_claims(file: Path, folder: Path) -> str:
     status, digest = python(folder, 30, script, "models")
     if status != 0:
         return "fails to run"
-    if digest != _true_models():
-        return python(folder, 600, script, "claims")[1].strip() or "not judged"
-    # The sample may miss a change, so the claims that are about this code are still asked.
+    # The sample of models may miss a change, so the claims about this code are always asked.
     claims = ("lifted-reference", "two-learners") if file.stem in _LIFTED else ("rules", "safety")
     outcome = python(folder, 600, script, "claims", *claims)[1].strip()
-    return "same meaning" if outcome == "survived" else outcome or "not judged"
+    if outcome == "survived":
+        if digest == _true_models():
+            return "same meaning"
+        outcome = python(folder, 600, script, "claims")[1].strip()
+    return outcome or "not judged"
 
 
 @cache
