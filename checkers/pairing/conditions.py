@@ -108,25 +108,28 @@ def one_type(model: Side, objects: Objects) -> Iterator[Condition]:
             yield Condition(f"every object of a problem has the model's type {ours}")
 
 
-def _kinds(party: Party, other: Party, type_: str) -> set[str]:
-    """The types of both domains whose objects have this type of the first."""
-    side = party.side
-    shared = {"object"} | (party.types & other.types)
-    return members_in(side.merged, side.own, side.words, type_) & shared
+def _shared_types(model: Party, other: Party) -> set[str]:
+    return {"object"} | (model.types & other.types)
+
+
+def _kinds(side: Side, type_: str) -> set[str]:
+    """The types, of either domain, whose objects have this type of the side."""
+    return members_in(side.merged, side.own, side.words, type_)
 
 
 def _hierarchies(model: Party, other: Party) -> Iterator[Condition]:
     """A goal that quantifies over a type means what each domain makes of that type."""
     both = model.side.constants.keys() & other.side.constants.keys()
+    shared, its_types = _shared_types(model, other), other.types
 
-    def extent(one: Party, two: Party, type_: str) -> tuple[set[str], set[str]]:
-        below = one.side.own.below(type_)
-        return _kinds(one, two, type_), {c for c in both if one.side.constants[c] in below}
+    def extent(side: Side, type_: str) -> tuple[set[str], set[str]]:
+        below = side.own.below(type_)
+        return _kinds(side, type_) & shared, {c for c in both if side.constants[c] in below}
 
     differing = sorted(
         theirs
         for ours, theirs in model.side.words.types.items()
-        if theirs in other.types and extent(model, other, ours) != extent(other, model, theirs)
+        if theirs in its_types and extent(model.side, ours) != extent(other.side, theirs)
     )
     if differing:
         listed = " or ".join(differing)
@@ -137,13 +140,14 @@ def _places(model: Party, other: Party) -> Iterator[Condition]:
     """The proof covers the atoms that only one side declares, but the other could not read them."""
     words, declared = model.side.words, other.side.own.predicates
     used = used_names(model.domain)[0], used_names(other.domain)[0]
+    shared = _shared_types(model, other)
     narrower: dict[str, set[str]] = {model.name: set(), other.name: set()}
     for name, places in model.side.own.predicates.items():
         partner = words.predicates[name]
         if name not in used[0] and partner.name not in used[1]:
             continue  # no proof about the actions needs a condition on it
         for a, b in zip(reordered(places, partner), declared.get(partner.name, ()), strict=False):
-            ours, theirs = _kinds(model, other, a.type), _kinds(other, model, b.type)
+            ours, theirs = _kinds(model.side, a.type) & shared, _kinds(other.side, b.type) & shared
             if theirs - ours:
                 narrower[model.name].add(partner.name)
             if ours - theirs:

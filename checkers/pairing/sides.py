@@ -28,10 +28,11 @@ def members_in(merged: Signature, own: Signature, words: Renaming, type_: str) -
     An object of a type that `own` lacks counts as one of that type's parents.
     """
     partners = {"object": "object"} | {theirs: ours for ours, theirs in words.types.items()}
+    below = own.below(type_)
 
     def is_member(kind: str) -> bool:
         if kind in partners and (partners[kind] == "object" or partners[kind] in own.types):
-            return partners[kind] in own.below(type_)
+            return partners[kind] in below
         return any(map(is_member, merged.types[kind]))
 
     return set(filter(is_member, merged.below("object")))
