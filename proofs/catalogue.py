@@ -95,7 +95,7 @@ def _checked(name: str, module: str, thorough: bool) -> list[Claim]:
     except (MemoryError, DisagreementError):
         raise
     except Exception as error:
-        last = traceback.extract_tb(error.__traceback__)[-1]
+        (last,) = traceback.extract_tb(error.__traceback__, limit=-1)
         place = getattr(error, "place", f"{PurePath(last.filename).name}:{last.lineno}")
         fault = f"{place}: {type(error).__name__}: {error}"
         statement = "The check could not be finished."
