@@ -13,9 +13,9 @@ test: $(VENV)/.has-test
 	@$(BIN)/python -m compileall -q consam reference checkers proofs
 	$(BIN)/pytest -n auto -q
 
-# From generated PDDL text to the verdict, against brute force; and every claim in full.
-# About an hour on one core.
+# The seeded tests with many more examples, and every claim in full.
 properties: $(VENV)/.has-test
+	CONSAM_EXAMPLES=10 $(BIN)/pytest -n auto -q --ignore tests/properties
 	CONSAM_TEXTS=5000 $(BIN)/pytest -n auto -q tests/properties
 	$(BIN)/consam prove
 

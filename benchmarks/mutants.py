@@ -76,6 +76,8 @@ LEARNER = " ".join(
     )
 )
 _LIFTED = "algorithm_3", "algorithm_4", "binding"
+_LIFTED_CLAIMS = "lifted-reference", "two-learners"
+_GROUNDED_CLAIMS = "rules", "safety", "code", "space"
 
 
 class Mutant(NamedTuple):
@@ -151,7 +153,7 @@ def against_claims(file: Path, folder: Path) -> str:
     if status != 0:
         return "fails to run"
     # The sample of models may miss a change, so the claims about this code are always asked.
-    claims = ("lifted-reference", "two-learners") if file.stem in _LIFTED else ("rules", "safety")
+    claims = _LIFTED_CLAIMS if file.stem in _LIFTED else _GROUNDED_CLAIMS
     outcome = python(folder, 600, script, "claims", *claims)[1].strip()
     if outcome == "survived":
         if digest == _true_models():

@@ -19,11 +19,9 @@ settings.load_profile(os.environ.get("CONSAM_PROFILE", "seeded"))
 @pytest.fixture(scope="session")
 def data():
     """The folder of outside data, which is no part of the project."""
-    default = Path(__file__).parents[2] / "shared" / "data"
-    folder = Path(os.environ.get("CONSAM_DATA", default))
-    if not folder.is_dir():
+    if "CONSAM_DATA" not in os.environ:
         pytest.skip("no outside data; set CONSAM_DATA to its folder")
-    return folder
+    return Path(os.environ["CONSAM_DATA"]).resolve(strict=True)
 
 
 @pytest.fixture
@@ -38,7 +36,7 @@ def cli(capfd):
         except SystemExit as exit_:
             status = exit_.code
         out, err = capfd.readouterr()
-        assert "Traceback" not in err
+        assert "this is a bug" not in err and "Traceback" not in err
         return status, out, err
 
     return run

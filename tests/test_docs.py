@@ -51,15 +51,19 @@ def follow(text, folder):
 
 @pytest.fixture(scope="module")
 def after_the_readme(tmp_path_factory):
-    follow(README.read_text(), folder := tmp_path_factory.mktemp("readme"))
+    """Its first example makes the files that the other pages use."""
+    _, first = examples(README.read_text())[0]
+    follow(f"```console\n{first}```", folder := tmp_path_factory.mktemp("readme"))
     return folder
 
 
 @pytest.mark.parametrize(
-    "page", [p for p in MANUAL if examples(p.read_text())], ids=lambda p: p.stem
+    "page", [p for p in [README, *MANUAL] if examples(p.read_text())], ids=lambda p: p.stem
 )
 def test_the_examples_run_as_printed(page, after_the_readme, tmp_path):
-    follow(page.read_text(), shutil.copytree(after_the_readme, tmp_path / "work"))
+    if page != README:
+        shutil.copytree(after_the_readme, tmp_path, dirs_exist_ok=True)
+    follow(page.read_text(), tmp_path)
 
 
 @pytest.mark.parametrize("example", ["$ echo safe\nunsafe\n", "$ false\n"])

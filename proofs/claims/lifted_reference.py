@@ -10,6 +10,11 @@ from consam.proofs.support.edited import Algorithm, lifted_with
 from consam.proofs.support.lessons import Lesson, lessons
 from consam.proofs.support.solvers import is_unsatisfiable, z3_says
 from consam.reference.algorithms.algorithm_3 import conditional_sam
+from consam.reference.algorithms.binding import GroundedAction, Schema
+from consam.reference.errors import AmbiguousBindingError
+from consam.reference.logic import Atom, Variable
+from consam.reference.model import Signature, State
+from consam.reference.semantics import World
 from consam.simulation.replay import replay_steps
 
 OBJECTS = 4
@@ -30,21 +35,42 @@ def is_safe_and_replays(algorithm: Algorithm, lesson: Lesson) -> bool:
     return is_safe and replay_steps(model, data).exact
 
 
+def refuses_an_ambiguous_step(algorithm: Algorithm) -> bool:
+    """The step (a hall hall) adds (lit hall), which is both (lit ?here) and (lit ?there)."""
+    parameters = Variable("?here", "room"), Variable("?there", "room")
+    signature = Signature("d", {"room": ("object",)}, {}, {"lit": parameters[:1]}, {})
+    schema, world = Schema(parameters, (), 0), World(signature, {"hall": "room"})
+    call = GroundedAction(schema, {"?here": "hall", "?there": "hall"}, world)
+    step = State(), "a", call, State([Atom("lit", ("hall",))])
+    try:
+        algorithm([step], signature, {"a": schema}, 0)
+    except AmbiguousBindingError:
+        return True
+    return False
+
+
 def check(thorough: bool) -> list[Claim]:
     drawn = [x._replace(data=x.data[:3]) for x in lessons(300 if thorough else 40)]
     confirmed = all(is_safe_and_replays(conditional_sam, lesson) for lesson in drawn)
     wrong = {name: lifted_with(edits) for name, edits in CONTROLS.items() if confirmed}
+    controls = {
+        name: not all(is_safe_and_replays(algorithm, lesson) for lesson in drawn)
+        for name, algorithm in wrong.items()
+    }
+    guessing = lifted_with({"len(matching) > 1": "False"})
+    controls["an ambiguous binding is guessed"] = not refuses_an_ambiguous_step(guessing)
     return [
         Claim(
             "lifted-reference",
             "Algorithms 3 and 4 replay their data, and no real action within the paper's "
-            "assumptions that does so too disagrees with their model.",
+            "assumptions that does so too disagrees with their model. They refuse a step whose "
+            "binding is ambiguous.",
             "sampled",
             f"on {len(drawn)} seeded data sets, with n and k from 0 to 2; on each, for all real "
             f"actions with up to {OBJECTS} objects",
             "Algorithms 3 and 4",
-            confirmed,
-            {name: not all(is_safe_and_replays(a, x) for x in drawn) for name, a in wrong.items()},
+            confirmed and refuses_an_ambiguous_step(conditional_sam),
+            controls,
             {"data sets": len(drawn)},
         )
     ]

@@ -18,6 +18,8 @@ from consam.proofs.support.grounded import Step, Steps, all_literals, as_triplet
 from consam.reference.algorithms import algorithm_1
 
 ACTIONS, EFFECTS, PLAN_LENGTH = ("a", "b"), 3, 3
+SIZES = [(24, 1, 0), (12, 1, 6), (7, 2, 0), (7, 2, 3)]
+"""For each domain: its fluents, its n, and how many of the fluents are rarely true."""
 EPSILON, DELTA, CONFIDENCE = 0.1, 0.05, 0.95
 TESTS, MARGIN = 2**14, 0.02
 """The error is measured on so many problems. By Hoeffding's inequality, the chance that it is too
@@ -128,8 +130,7 @@ def _is_rejected(distribution: Distribution, edits: Edits, most: int) -> bool:
 
 def check(thorough: bool) -> list[Claim]:
     trials = 400 if thorough else TRIALS
-    sizes = [(24, 1, 0), (12, 1, 6), (7, 2, 0), (7, 2, 3)]
-    distributions = [Distribution(*size, seed) for seed, size in enumerate(sizes)]
+    distributions = [Distribution(*size, seed) for seed, size in enumerate(SIZES)]
     rows = [measure(distribution, trials) for distribution in distributions]
     small, needed = distributions[1], rows[1]["needed"]
     return [

@@ -49,8 +49,8 @@ def grounded_with(edits: Edits) -> Algorithm:
 
 
 def lifted_with(edits: Edits) -> Algorithm:
-    """Algorithms 3 and 4."""
-    modules = "algorithm_4", "algorithm_3"
+    """Algorithms 3 and 4, and their bindings."""
+    modules = "binding", "algorithm_4", "algorithm_3"
     algorithm: Algorithm = edited(edits, "reference.algorithms", *modules).conditional_sam
     return algorithm
 

@@ -43,8 +43,8 @@ class Lesson(NamedTuple):
     def by(self, algorithm: Algorithm) -> Domain:
         signature, settings = self.real.signature, self.settings
         triplets, schemas = require_supported(signature, self.data, settings)
-        actions = algorithm(triplets, signature, schemas, settings.n, settings.disjunctive)
-        return Domain(signature, actions)
+        extension = {"disjunctive": True} if settings.disjunctive else {}
+        return Domain(signature, algorithm(triplets, signature, schemas, settings.n, **extension))
 
 
 def _is_populated(run: Trajectory, k: int) -> bool:
@@ -62,6 +62,8 @@ def _lesson(seed: int) -> Lesson:
     needed = settings.k if seed // len(PROMISES) % 2 else 0
     while True:
         signature = _signature(chance)
+        if seed % 3:  # in a user's file, two equal names may or may not be one object
+            signature = read_signature(Text(format_signature(signature)))
         real = Domain(signature, {"a": _action(chance, signature, settings)})
         runs = (
             replace(r, steps=tuple(s for s in r.steps if len({*s.call.args}) == len(s.call.args)))
@@ -79,8 +81,7 @@ def _signature(chance: Random) -> Signature:
     }
     parameters = (Variable("?here", "room"), Variable("?there", "room"))[: chance.randint(1, 2)]
     types = dict.fromkeys(("ball", "cat", "room"), ("object",))
-    declared = Signature("d", types, {}, predicates, {"a": parameters})
-    return read_signature(Text(format_signature(declared)))  # so that it is as a user's would be
+    return Signature("d", types, {}, predicates, {"a": parameters})
 
 
 def _action(chance: Random, signature: Signature, settings: Settings) -> Action:

@@ -7,7 +7,9 @@ SCRIPTS = Path(__file__).parents[2] / "benchmarks"
 
 def only_row(script, *argv):
     Path("clinic.pddl").rename("domain.pddl")
-    Path("clinic-guess.pddl").unlink()
+    for file in Path().glob("*.pddl"):
+        if file.stem not in ("domain", "monday"):
+            file.unlink()
     table = subprocess.check_output([sys.executable, SCRIPTS / script, *argv], text=True)
     header, _, row = ([cell.strip() for cell in line.split("|")] for line in table.splitlines())
     return dict(zip(header, row, strict=True))

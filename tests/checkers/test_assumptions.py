@@ -91,7 +91,7 @@ def test_where_the_guarantee_is_said_to_apply_learned_models_are_safe(chance):
         assert replay_steps(result, data).exact
 
 
-@sampled(60)
+@sampled(30)
 def test_generated_domains_are_within_the_assumptions(chance):
     real = random_domain(chance, Settings(2, 2, disjunctive=True), hierarchy=True, equality=True)
     found = survey(real)

@@ -24,7 +24,7 @@ from tests.support.wild import Wild
 
 
 @each_language
-@sampled(10)
+@sampled(5)
 def test_a_model_is_justified_and_safe_or_a_rival_refutes_it(settings, features, chance):
     real = random_domain(chance, settings, **features)
     data = random_trajectories(chance, real, chance.choice([2, 8, 25]))

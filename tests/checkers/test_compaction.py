@@ -46,7 +46,7 @@ def test_a_strips_domain_comes_out_as_strips():
     assert consam.plan(short, RIVER, given=short.invariants, direct=True)
 
 
-@sampled(15)
+@sampled(10)
 def test_the_two_are_equal_where_the_invariants_hold(chance):
     real = random_domain(chance, Settings(1, 1), hierarchy=chance.random() < 0.3)
     runs = random_trajectories(chance, real, chance.choice([1, 3, 8]))

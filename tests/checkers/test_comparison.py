@@ -27,7 +27,7 @@ def under(mapping, model):
     return renamed(model, names, orders)
 
 
-@sampled(25)
+@sampled(15)
 def test_disguises_are_seen_through_and_faults_are_mended(chance):
     real = faulty = random_domain(chance, Settings(2, 1), hierarchy=chance.random() < 0.4)
     for _ in range(faults := chance.randint(0, 3)):

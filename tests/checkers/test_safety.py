@@ -14,7 +14,7 @@ from tests.support.wild import wild_domain
 UNARY = "(:types t) (:predicates (p ?x - t) (r))"
 
 
-@sampled(250)
+@sampled(120)
 def test_the_prover_agrees_with_enumeration(chance):
     real, wild = wild_domain(chance)
     learned = Domain(real.signature, {"act": wild.mutated(real.actions["act"])})

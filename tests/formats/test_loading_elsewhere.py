@@ -20,7 +20,7 @@ def written_from(real, runs, folder, **settings):
     return files
 
 
-@sampled(2)
+@sampled(1)
 def test_generated_domains(tmp_path_factory, chance):
     folder = tmp_path_factory.mktemp("tools")
     real = random_domain(chance, Settings(1, 1), hierarchy=chance.random() < 0.5)

@@ -29,7 +29,7 @@ def hidden(runs, share, chance):
     return [as_run(w, partly_hidden(run, w.atoms(), share, chance)) for w, run in runs]
 
 
-@sampled(50)
+@sampled(30)
 def test_with_atoms_hidden_the_model_is_safe_whatever_the_order_of_the_files(chance):
     real, runs, options = draw(chance)
     data = hidden(runs, chance.choice([0.3, 0.6, 0.9]), chance)

@@ -21,7 +21,7 @@ def learned(real, *runs, **options):
     return consam.learn(real, list(runs), **{"n": 0, "k": 0, "uniform": True, **options})
 
 
-@sampled(40)
+@sampled(20)
 def test_the_model_is_safe_and_permits_all_that_the_default_one_does(chance):
     real = random_schema(chance)
     (needs,) = consam.assumptions(real).domains

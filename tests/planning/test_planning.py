@@ -217,7 +217,7 @@ def test_a_universal_guard_is_anchored_by_what_never_changes():
     assert anchored.endswith("(or (not (road ?x ?y)) (p ?x ?z) (p ?y ?z))))")
 
 
-@sampled(20)
+@sampled(10)
 def test_anchored_guards_mean_the_same(chance):
     full, _ = learned_at_random(chance)
     assert prove_safe(anchor_guards(full), full).safe and prove_safe(full, anchor_guards(full)).safe
@@ -229,7 +229,7 @@ def test_shorter_antecedents_mean_the_same(chance):
     assert prove_safe(shorten_antecedents(full, Deadline(60)), full).safe
 
 
-@sampled(12)
+@sampled(6)
 def test_a_specialised_domain_permits_the_same_calls_where_its_problem_can_go(chance):
     full, (run, *_) = learned_at_random(chance)
     special, _, _ = specialise(full, Problem("p", run.objects, run.init), Deadline(60))

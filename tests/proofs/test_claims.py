@@ -6,9 +6,9 @@ import pytest
 
 import consam
 from consam.proofs.catalogue import MODULES, ProofReport
-from consam.proofs.claims import lifted_safety
+from consam.proofs.claims import lifted_safety, sample_complexity
 from consam.proofs.claims.monotonicity import is_monotone
-from consam.proofs.support import grounded
+from consam.proofs.support import grounded, tiny_models
 from consam.proofs.support.bounds import failure_rate_bound
 from consam.proofs.support.claim import Claim
 from consam.proofs.support.edited import RULE_2_INVERTED, WITHOUT_LINE_15, grounded_with
@@ -26,13 +26,15 @@ from consam.proofs.translation.values import UnknownCodeError
 from consam.reference.algorithms import algorithm_1
 
 SWEEPING = ["code", "maximality"]  # together, they share the learner's runs
-BELOW = ["lower-bound", "paper-cases"]
+BELOW = ["lower-bound", "paper-cases", "sample-complexity"]
 ALONE = [name for name in MODULES if name not in SWEEPING + BELOW]
 
 
 @pytest.mark.parametrize("names", [SWEEPING, *([name] for name in ALONE)], ids="+".join)
 def test_the_claims_hold_and_reject_their_controls(names, patch):
-    every = lifted_safety.promises  # `make properties` tries them all
+    """The two largest claims get a part of their inputs. `make properties` gives them all."""
+    every = lifted_safety.promises
+    patch(tiny_models, "on_three_fluents", lambda *size: on_three_fluents(*size)[::7])
     patch(lifted_safety, "promises", lambda *args, **kw: list(every(*args, **kw))[::23])
     claims = consam.prove(names).claims
     assert claims and all(claim.controls for claim in claims if claim.kind != "note")
@@ -88,10 +90,11 @@ def test_code_that_the_translator_does_not_know_is_refused_at_its_line(old, new,
     assert re.fullmatch(r"algorithm_[12]\.py:\d+", refusal.value.place)
 
 
-def test_code_that_crashes_loses_its_claim(patch, cli):
+def test_code_that_crashes_loses_its_claim(patch, cli, monkeypatch):
+    monkeypatch.setattr("sys.tracebacklimit", 0, raising=False)  # as the pddl library leaves it
     patch(grounded, "initialize", lambda *_: 1 / 0)
-    status, out, _ = cli("prove", "space")
-    assert status == 1 and "ZeroDivisionError" in out
+    status, out, err = cli("prove", "space")
+    assert status == 1 and "ZeroDivisionError" in out, err
 
 
 def test_the_manual_names_the_paper_cases_that_ask_for_less():
@@ -99,6 +102,12 @@ def test_the_manual_names_the_paper_cases_that_ask_for_less():
     manual = (Path(__file__).parents[2] / "docs/claims.md").read_text()
     assert claim.holds and claim.details["stricter"] == ["no-variable-at-all"]
     assert all(f"`{name}`" in manual for name in claim.details["stricter if not told the types"])
+
+
+def test_the_sample_bound_is_enough_on_a_random_domain_and_the_controls_are_not(patch):
+    patch(sample_complexity, "SIZES", [(6, 1, 0), (12, 1, 6)])
+    (claim,) = consam.prove("sample-complexity").claims
+    assert claim.holds and claim.controls
 
 
 def test_a_claim_whose_control_passes_does_not_hold():

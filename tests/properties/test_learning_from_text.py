@@ -45,7 +45,7 @@ def replays(model, tried):
     )
 
 
-@examples(40)
+@examples(20)
 @given(REAL, st.data())
 def test_a_learned_model_replays_the_data_and_is_safe(real, data):
     runs, tried = data.draw(trials(real))
@@ -53,7 +53,7 @@ def test_a_learned_model_replays_the_data_and_is_safe(real, data):
     assert replays(model, tried) and not faults_anywhere(model, real, {})[0]
 
 
-@examples(40)
+@examples(20)
 @given(REAL, formulas("pqr"), formulas("pqr"), st.data())
 def test_past_the_promise_no_model_permits_a_step_that_failed(real, one, two, data):
     real = replace(real, actions=(replace(real.actions[0], precondition=(("or", one, two),)),))

@@ -63,7 +63,7 @@ def meets(conditions, problem):
     return True
 
 
-@examples(30)
+@examples(15)
 @given(pairs(parts=DECLARATIONS), st.data())
 def test_plans_of_a_model_that_passes_are_plans_of_the_real_domain(pair, data):
     tasks = data.draw(st.lists(problems(pair[1], GOALS), min_size=2, max_size=3))
