@@ -4,6 +4,7 @@
 
 It times a small `verify`; and for each folder, with domain.pddl and pairs NAME.pddl and NAME.plan,
 `learn`, `verify` and `compact` on four fifths of the plans. Each side runs in a process of its own.
+The sides take turns, and the fastest time of each counts.
 """
 
 import argparse
@@ -11,19 +12,18 @@ import json
 import os
 import subprocess
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 
 from tabulate import tabulate
 
+ROUNDS = 3
 MEASURE = """
-import json, pathlib, sys, time
+import gc, json, pathlib, sys, timeit
 import consam
 
 def seconds(call, repeats=1):
-    start = time.perf_counter()
-    for _ in range(repeats):
-        call()
-    return (time.perf_counter() - start) / repeats
+    return min(timeit.repeat(call, "gc.enable()", repeat=repeats, number=1, globals={"gc": gc}))
 
 clinic = pathlib.Path(consam.__file__).parent / "examples" / "clinic.pddl"
 guess = clinic.with_name("clinic-guess.pddl")
@@ -48,6 +48,10 @@ def measure(clone: Path, folders: list[Path]) -> dict[str, float]:
     return dict(json.loads(subprocess.check_output(argv, env=env)))
 
 
+def fastest(runs: Sequence[dict[str, float]]) -> dict[str, float]:
+    return {name: min(run[name] for run in runs) for name in runs[0]}
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
@@ -55,7 +59,9 @@ def main() -> None:
     parser.add_argument("clone", metavar="CLONE", type=Path)
     parser.add_argument("folders", metavar="FOLDER", nargs="*", type=Path)
     options = parser.parse_args()
-    here, there = (measure(c, options.folders) for c in (Path(__file__).parents[1], options.clone))
+    clones = Path(__file__).parents[1], options.clone
+    rounds = [[measure(clone, options.folders) for clone in clones] for _ in range(ROUNDS)]
+    here, there = (fastest(runs) for runs in zip(*rounds, strict=True))
     rows = [[name, there[name], here[name], here[name] / there[name]] for name in here]
     print(tabulate(rows, ["", "there s", "here s", "ratio"], "github", floatfmt=".3f"))
 
