@@ -11,7 +11,7 @@ demo: $(VENV)/.has-core
 # The tests start many processes, which must not each compile the source.
 test: $(VENV)/.has-test
 	@$(BIN)/python -m compileall -q consam reference checkers proofs
-	$(BIN)/pytest -n auto -q
+	$(BIN)/pytest -n auto --dist worksteal -q
 
 # The seeded tests with many more examples, and every claim in full.
 properties: $(VENV)/.has-test

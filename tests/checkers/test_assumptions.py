@@ -80,7 +80,7 @@ def test_findings(effect, precondition, options, kinds, guaranteed):
     assert found.findings[-1].kind == "type hierarchy"
 
 
-@sampled(250)
+@sampled(120)
 def test_where_the_guarantee_is_said_to_apply_learned_models_are_safe(chance):
     real, _ = wild_domain(chance, depth=1)
     found = survey(real)

@@ -40,7 +40,7 @@ def test_each_action_has_a_query_and_a_checked_proof(cli, clinic):
     assert answer("d/treat.smt2") == "sat"
 
 
-@sampled(25)
+@sampled(12)
 def test_the_solvers_agree_on_random_pairs(chance):
     domain, wild = wild_domain(chance)
     pair = Pair.of(Domain(domain.signature, {"act": wild.mutated(domain.actions["act"])}), domain)

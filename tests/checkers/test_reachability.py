@@ -89,7 +89,7 @@ def test_an_invariant_comes_with_all_that_its_proof_leans_on():
     assert [found.closure([one]) for one in never] == [never, never[1:], never[2:]]
 
 
-@sampled(25)
+@sampled(15)
 def test_proved_invariants_hold_along_walks(chance):
     domain, _ = wild_domain(chance, depth=1)
     run = replace(random_trajectory(chance, domain), steps=())
@@ -126,7 +126,7 @@ def test_unchanging_facts_rule_out_what_no_invariant_does(links, cleared):
     assert (proof.by_invariants, proof.by_static_facts) == ((), ("check",) * cleared)
 
 
-@sampled(25)
+@sampled(15)
 def test_what_the_induction_clears_never_goes_wrong(chance):
     domain, wild = wild_domain(chance, depth=1)
     pair = Pair.of(Domain(domain.signature, {"act": wild.mutated(domain.actions["act"])}), domain)

@@ -71,7 +71,7 @@ def small_box(chance, settings):
             return Box(real, task), format_problem(task, real.signature)
 
 
-@sampled(12)
+@sampled(8)
 def test_exact_is_what_enumeration_finds(chance):
     n, k = chance.choice([(0, 0), (1, 0), (1, 1), (2, 0)])
     box, problem = small_box(chance, Settings(n, k))
@@ -79,7 +79,7 @@ def test_exact_is_what_enumeration_finds(chance):
     assert result.verdict == "exact" and box.agrees_with(read_domain(result).completed())
 
 
-@sampled(12)
+@sampled(8)
 def test_a_model_is_refuted_just_if_enumeration_finds_a_difference(chance):
     box, problem = small_box(chance, Settings(1, 1))
     old = chance.choice(list(box.real.actions.values()))

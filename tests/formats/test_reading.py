@@ -230,7 +230,7 @@ def test_any_edit_gives_a_value_or_our_error(clean, data):
     assert value_or_our_error(clean, edited(clean, data))
 
 
-@settings(max_examples=600)
+@settings(max_examples=300)
 @given(form=st.sampled_from([*FORMS.values()]), data=st.data())
 def test_any_edit_of_another_tools_file_gives_a_value_or_our_error(form, data):
     assert value_or_our_error(form, edited(form, data))

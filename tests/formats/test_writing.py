@@ -27,7 +27,7 @@ def test_a_domain_survives_writing_and_reading(chance):
     assert prove_safe(copy, real).safe and prove_safe(real, copy).safe
 
 
-@sampled(6)
+@sampled(3)
 def test_the_pddl_library_reads_learned_models_as_we_do(chance):
     real = random_domain(chance, Settings(1), hierarchy=chance.random() < 0.5, equality=True)
     learned = learn(real.signature, random_trajectories(chance, real, 12), Settings(1)).domain

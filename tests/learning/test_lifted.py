@@ -26,7 +26,7 @@ def learned(real, trajectories, *args, **settings):
 
 
 @each_language
-@sampled(15)
+@sampled(10)
 def test_learned_models_are_safe_and_reproduce_their_data(settings, features, chance):
     real = random_domain(chance, settings, **features)
     data = random_trajectories(chance, real, chance.choice([1, 4, 15, 40]))

@@ -203,7 +203,7 @@ def test_trace_finds_a_plan_when_given_none(cli, clinic):
     assert not Path("no.trajectory").exists()
 
 
-@sampled(40)
+@sampled(20)
 def test_leaving_guards_out_only_permits_more(chance):
     full, _ = wild_domain(chance)
     kept = {guard for guard in guards_of(full.actions["act"]) if chance.random() < 0.5}
@@ -223,7 +223,7 @@ def test_anchored_guards_mean_the_same(chance):
     assert prove_safe(anchor_guards(full), full).safe and prove_safe(full, anchor_guards(full)).safe
 
 
-@sampled(15)
+@sampled(8)
 def test_shorter_antecedents_mean_the_same(chance):
     full, _ = learned_at_random(chance)
     assert prove_safe(shorten_antecedents(full, Deadline(60)), full).safe

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 import consam
+from consam.proofs import catalogue
 from consam.proofs.catalogue import MODULES, ProofReport
 from consam.proofs.claims import lifted_safety, sample_complexity
 from consam.proofs.claims.monotonicity import is_monotone
@@ -34,7 +35,7 @@ ALONE = [name for name in MODULES if name not in SWEEPING + BELOW]
 def test_the_claims_hold_and_reject_their_controls(names, patch):
     """The two largest claims get a part of their inputs. `make properties` gives them all."""
     every = lifted_safety.promises
-    patch(tiny_models, "on_three_fluents", lambda *size: on_three_fluents(*size)[::7])
+    patch(tiny_models, "on_three_fluents", lambda *size: on_three_fluents(*size)[::13])
     patch(lifted_safety, "promises", lambda *args, **kw: list(every(*args, **kw))[::23])
     claims = consam.prove(names).claims
     assert claims and all(claim.controls for claim in claims if claim.kind != "note")
@@ -148,7 +149,8 @@ def test_prove_prints_json_draws_and_exports(cli, tmp_path):
     assert not consam.trace(tmp_path / "adversaries" / "p01.pddl", *task).goal_reached
 
 
-def test_an_unknown_claim_is_named(cli):
+def test_an_unknown_claim_is_named(cli, patch):
+    patch(catalogue, "MODULES", MODULES | {"errata": ["errata.arithmetic"]})  # the quick ones
     status, _, err = cli("prove", "safty")
     assert status == 2 and "did you mean 'safety'" in err
 

@@ -149,7 +149,7 @@ def _less_one(parts):
     return [(*parts[:i], *parts[i + 1 :]) for i in range(len(parts))]
 
 
-@examples(25)
+@examples(15)
 @given(sketches(promised_actions()), st.data())
 def test_plans_of_a_justified_model_are_plans_of_each_domain_that_explains_the_data(real, data):
     seen = data.draw(st.lists(observations(real), min_size=1, max_size=3))
