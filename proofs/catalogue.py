@@ -56,7 +56,7 @@ class ProofReport(Report):
             return ""
         if "not asked" in self.cvc5:
             return "\nOnly Z3 decided the proofs; install the [certify] extra for cvc5 too"
-        line = f"\ncvc5 confirmed {self.cvc5.get('unsat', 0)} of Z3's {counted(total, 'proof')}"
+        line = f"\ncvc5 confirmed {self.cvc5.get('unsat', 0):,} of Z3's {counted(total, 'proof')}"
         return f"{line}, and gave up on {self.cvc5['unknown']}" if "unknown" in self.cvc5 else line
 
     def as_json(self) -> dict[str, Any]:
