@@ -176,7 +176,7 @@ def descriptor_of(path: Path) -> int | None:
     name = os.fspath(path)
     for _ in range(16):
         folder, last = os.path.split(os.path.abspath(name))
-        if os.path.realpath(folder) == os.path.realpath("/dev/fd") and last.isdecimal():
+        if last.isdecimal() and os.path.realpath(folder) == os.path.realpath("/dev/fd"):
             return int(last)
         if not os.path.islink(name):
             break
