@@ -13,8 +13,15 @@ REAL = sketches(promised_actions())
 
 
 @st.composite
-def trials(draw, real):
+def trials(draw, real, partial=False, silent_failures=False):
     """Trajectories with their problems; and each call that was tried, with its outcome."""
+
+    def listed(state):
+        if not partial:
+            return " ".join(map(str, sorted(state)))
+        seen = (atom for atom in alone.world.atoms() if draw(st.integers(0, 3)) < 3)
+        return " ".join(str(atom) if atom in state else f"(not {atom})" for atom in seen)
+
     runs, tried = [], []
     for problem in draw(st.lists(problems(real), min_size=1, max_size=3)):
         alone = Alone(real, problem)
@@ -27,15 +34,10 @@ def trials(draw, real):
             after = alone.steps(state).get(call)
             tried.append((problem, state, call, after))
             state, status = (state, "failure") if after is None else (after, "success")
-            lines.append(
-                f"(operator: {call}) (:transition_status ({status})) (:state {listed(state)})"
-            )
+            mark = "" if silent_failures else f"(:transition_status ({status}))"
+            lines.append(f"(operator: {call}) {mark} (:state {listed(state)})")
         runs.append(("\n".join(lines) + ")", problem))
     return runs, tried
-
-
-def listed(state):
-    return " ".join(map(str, sorted(state)))
 
 
 def replays(model, tried):
@@ -51,6 +53,17 @@ def test_a_learned_model_replays_the_data_and_is_safe(real, data):
     runs, tried = data.draw(trials(real))
     model = consam.learn(str(real), runs, n=1).pddl
     assert replays(model, tried) and not faults_anywhere(model, real, {})[0]
+
+
+@examples(20)
+@given(REAL, st.booleans(), st.booleans(), st.booleans(), st.data())
+def test_the_options_are_safe_together(real, partial, silent_failures, uniform, data):
+    options = {"partial": partial, "silent_failures": silent_failures}
+    runs, tried = data.draw(trials(real, **options))
+    uniform = uniform and consam.assumptions(str(real)).domains[0].uniform
+    model = consam.learn(str(real), runs, n=1, uniform=uniform, **options).pddl
+    event(f"permits a step: {any(Alone(model, p).steps(state) for p, state, _, _ in tried)}")
+    assert not faults_anywhere(model, real, {})[0]
 
 
 @examples(20)
