@@ -14,8 +14,12 @@ from itertools import permutations
 from random import Random
 
 from consam.proofs.support.lessons import Lesson, lessons
-from consam.proofs.support.tables import reference_learner
-from consam.proofs.support.tiny_models import on_three_fluents, on_two_fluents
+from consam.proofs.support.tables import lifted_on_tables, reference_learner
+from consam.proofs.support.tiny_models import (
+    WHERE_DISJUNCTIONS_MATTER,
+    on_three_fluents,
+    on_two_fluents,
+)
 from consam.reference.algorithms.algorithm_3 import conditional_sam
 from consam.reference.errors import AssumptionError
 from consam.reference.model import Call
@@ -40,8 +44,9 @@ def outcomes(lesson: Lesson) -> Iterator[object]:
 
 def answers() -> Iterator[str]:
     tasks: list[Callable[[], object]] = [
-        partial(reference_learner, e.data.pairs(), len(e.data.after), e.n)
-        for e in on_two_fluents()[::5] + on_three_fluents(3, 1)[::100]
+        partial(learner, e.data.pairs(), len(e.data.after), e.n)
+        for e in (*on_two_fluents()[::5], *on_three_fluents(3, 1)[::100], WHERE_DISJUNCTIONS_MATTER)
+        for learner in (reference_learner, lifted_on_tables(conditional_sam))
     ]
     tasks += [partial(lambda lesson: list(outcomes(lesson)), x) for x in lessons(60)]
     for task in tasks:

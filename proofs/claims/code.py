@@ -15,16 +15,12 @@ from consam.proofs.support.tiny_models import (
     Observations,
     agreement,
     count_explanations,
+    equals_the_reference,
     learned,
     on_two_fluents,
     sweep,
     within,
 )
-
-
-def equals_the_reference(learner: TableLearner, data_sets: Sequence[Observations]) -> bool:
-    """Both reject the same data, or permit the same states with the same outcomes."""
-    return all(learned(learner, e) == learned(reference_learner, e) for e in data_sets)
 
 
 def is_safe(learner: TableLearner, data_sets: Sequence[Observations]) -> bool:

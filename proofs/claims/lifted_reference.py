@@ -9,6 +9,8 @@ from consam.proofs.support.claim import Claim
 from consam.proofs.support.edited import Algorithm, lifted_with
 from consam.proofs.support.lessons import Lesson, lessons
 from consam.proofs.support.solvers import is_unsatisfiable, z3_says
+from consam.proofs.support.tables import lifted_on_tables
+from consam.proofs.support.tiny_models import equals_the_reference, on_two_fluents
 from consam.reference.algorithms.algorithm_3 import conditional_sam
 from consam.reference.algorithms.binding import GroundedAction, Schema
 from consam.reference.errors import AmbiguousBindingError
@@ -49,6 +51,10 @@ def refuses_an_ambiguous_step(algorithm: Algorithm) -> bool:
     return False
 
 
+def equals_algorithm_1(algorithm: Algorithm) -> bool:
+    return equals_the_reference(lifted_on_tables(algorithm), on_two_fluents())
+
+
 def check(thorough: bool) -> list[Claim]:
     drawn = [x._replace(data=x.data[:3]) for x in lessons(300 if thorough else 40)]
     confirmed = all(is_safe_and_replays(conditional_sam, lesson) for lesson in drawn)
@@ -59,17 +65,21 @@ def check(thorough: bool) -> list[Claim]:
     }
     guessing = lifted_with({"len(matching) > 1": "False"})
     controls["an ambiguous binding is guessed"] = not refuses_an_ambiguous_step(guessing)
+    disjunctive = lifted_with({"disjunctive: bool = False,": "disjunctive: bool = True,"})
+    controls["antecedents may be disjunctions"] = not equals_algorithm_1(disjunctive)
     return [
         Claim(
             "lifted-reference",
             "Algorithms 3 and 4 replay their data, and no real action within the paper's "
             "assumptions that does so too disagrees with their model. They refuse a step whose "
-            "binding is ambiguous.",
+            "binding is ambiguous. With no parameters, they equal Algorithms 1 and 2.",
             "sampled",
             f"on {len(drawn)} seeded data sets, with n and k from 0 to 2; on each, for all real "
-            f"actions with up to {OBJECTS} objects",
+            f"actions with up to {OBJECTS} objects; the equality on all data on 2 fluents",
             "Algorithms 3 and 4",
-            confirmed and refuses_an_ambiguous_step(conditional_sam),
+            confirmed
+            and refuses_an_ambiguous_step(conditional_sam)
+            and equals_algorithm_1(conditional_sam),
             controls,
             {"data sets": len(drawn)},
         )

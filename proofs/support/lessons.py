@@ -43,8 +43,8 @@ class Lesson(NamedTuple):
     def by(self, algorithm: Algorithm) -> Domain:
         signature, settings = self.real.signature, self.settings
         triplets, schemas = require_supported(signature, self.data, settings)
-        extension = {"disjunctive": True} if settings.disjunctive else {}
-        return Domain(signature, algorithm(triplets, signature, schemas, settings.n, **extension))
+        actions = algorithm(triplets, signature, schemas, settings.n, settings.disjunctive)
+        return Domain(signature, actions)
 
 
 def _is_populated(run: Trajectory, k: int) -> bool:

@@ -13,6 +13,7 @@ from consam.learning.settings import Settings
 from consam.proofs.support.edited import Algorithm, Edits, grounded_with
 from consam.proofs.support.grounded import ACTION, all_literals, literals_of
 from consam.reference.algorithms.algorithm_1 import conditional_sam
+from consam.reference.algorithms.binding import GroundedAction, Schema
 from consam.reference.errors import UnexplainedChangeError
 from consam.reference.logic import Atom
 from consam.reference.model import Action, Call, Domain, Signature, State, Step, Trajectory
@@ -65,6 +66,22 @@ reference_learner = on_tables(conditional_sam)
 
 def variant(edits: Edits) -> TableLearner:
     return on_tables(grounded_with(edits))
+
+
+def lifted_on_tables(algorithm: Algorithm) -> TableLearner:
+    """From Algorithm 3, or a variant of it, for an action with no parameters."""
+
+    def on_a_table(triplets: Triplets, fluents: int, n: int) -> Table | None:
+        world, states = setting(fluents)
+        schema = Schema((), (), 0)
+        call = GroundedAction(schema, {}, world)
+        seen = [(states[s], ACTION, call, states[t]) for s, t in triplets]
+        try:
+            return _table(algorithm(seen, world.signature, {ACTION: schema}, n), fluents)
+        except UnexplainedChangeError:
+            return None
+
+    return on_a_table
 
 
 def general_learner(

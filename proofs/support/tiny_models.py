@@ -6,18 +6,22 @@ a product, and can be checked factor by factor.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import permutations, product
 from math import prod
 from typing import NamedTuple
 
-from consam.proofs.support.tables import States, Table, TableLearner
+from consam.proofs.support.tables import States, Table, TableLearner, reference_learner
 
 
 class Observations(NamedTuple):
     n: int
     data: Table
+
+
+WHERE_DISJUNCTIONS_MATTER = Observations(2, Table.of(3, [(1, 4), (4, 4), (7, 4)]))
+"""Few data sets give another model if an antecedent may be a disjunction. This one does."""
 
 
 @cache
@@ -105,6 +109,12 @@ def within(part: Table, whole: Table) -> bool:
 @cache
 def learned(learner: TableLearner, data_set: Observations) -> Table | None:
     return learner(data_set.data.pairs(), len(data_set.data.after), data_set.n)
+
+
+def equals_the_reference(learner: TableLearner, data_sets: Sequence[Observations]) -> bool:
+    """It and Algorithm 1 reject the same data, or permit the same states with the same outcomes."""
+    tried = *data_sets, WHERE_DISJUNCTIONS_MATTER
+    return all(learned(learner, e) == learned(reference_learner, e) for e in tried)
 
 
 @cache
