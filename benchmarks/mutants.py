@@ -37,15 +37,16 @@ VERDICTS = {
         "reference/test_semantics reference/test_logic checkers/test_safety"
     ),
     "consam/formats/bodies.py consam/formats/typed_lists.py": (
-        "formats/test_reading formats/test_meaning checkers/test_check"
+        "formats/test_reading formats/test_meaning checkers/test_check checkers/test_numbers "
+        "checkers/test_pairing"
     ),
     "checkers/pairing/*.py": (
         "checkers/test_pairing checkers/test_safety checkers/test_comparison "
-        "properties/test_two_files"
+        "checkers/test_premises properties/test_two_files"
     ),
     "checkers/smt/*.py checkers/safety/query.py checkers/safety/prover.py": (
-        "checkers/test_safety checkers/test_given checkers/test_certificates "
-        "checkers/test_reachability"
+        "checkers/test_safety checkers/test_numbers checkers/test_given "
+        "checkers/test_certificates checkers/test_reachability"
     ),
     "checkers/invariants/houdini.py checkers/reachability/induction.py "
     "checkers/reachability/exploring.py": "checkers/test_reachability checkers/test_given",
@@ -55,7 +56,7 @@ VERDICTS = {
     "checkers/assumptions/findings.py consam/learning/shapes.py "
     "checkers/assumptions/meetings.py": "checkers/test_assumptions",
     "checkers/audit/justified.py consam/simulation/replay.py": (
-        "checkers/test_audit checkers/test_experiments"
+        "checkers/test_audit checkers/test_experiments learning/test_partial learning/test_uniform"
     ),
 }
 """Source files, and the tests that are about them."""

@@ -85,6 +85,13 @@ def test_forbidden_steps_are_reported_and_refute_nothing(cli):
     assert (status, len(json.loads(out)["forbidden_steps"])) == (0, 1)
 
 
+@pytest.mark.parametrize(("precondition", "contradicted"), [("(q)", False), ("(and)", True)])
+def test_a_failed_step_contradicts_just_a_model_that_permits_it(precondition, contradicted):
+    failed = "((:init) (operator: (a)) (:transition_status (failure)) (:state))"
+    runs = [failed, "((:init (q)) (operator: (a)) (:state (p) (q)))"]
+    assert bool(consam.audit(action("(p)", precondition), runs, n=0).observed.wrong) == contradicted
+
+
 def test_a_rival_that_goes_past_the_promise_says_so():
     real = model("(and (r) (when (r) (p)) (when (not (r)) (not (p))))", "(not (q))")
     report = audit_model(real, observe(real, "", "p", "r"), Settings(1, 0))

@@ -85,6 +85,17 @@ def test_the_prover_has_the_last_word(short, invariant):
     assert confirmed == ((short, invariant) == ("(q)", "(r)"))
 
 
+def test_actions_that_a_predicate_links_are_compacted_together():
+    """Else one could break an invariant that another leans on."""
+    bodies = {"a": "(p)", "b": "(q)", "c": "(when (p) (q))", "d": "(r)"}
+    actions = "".join(f"(:action {name} :effect {effect})" for name, effect in bodies.items())
+    domain = read_domain(consam.Text(pddl(f"(:predicates (p) (q) (r)) {actions}")))
+    assert [sorted(part.actions) for part in compact.independent_parts(domain)] == [
+        ["d"],
+        ["a", "b", "c"],
+    ]
+
+
 def test_a_time_out_confirms_nothing(monkeypatch):
     same = model("(p)", "(q)")
     assert compact.is_confirmed(same, compact.Compacted(same, ()), Deadline(60))

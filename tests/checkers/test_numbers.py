@@ -7,6 +7,7 @@ import pytest
 
 import consam
 from consam._api.demo import EXAMPLES
+from consam.checkers.safety import prover
 from tests.support import action
 
 DECLARED = """(:types t) (:predicates (p) (q ?a - t) (f))
@@ -94,6 +95,14 @@ def test_what_cannot_be_decided_is_never_safe():
     assert consam.verify(once, total.replace("(f) 0", "(f) 1")).verdict == "unsafe"
     irrational = numeric("(p)", "(= (* (f) (f)) 2)"), numeric("(and)")
     assert consam.verify(*irrational, timeout=3).verdict == "undecided"
+
+
+def test_where_the_prover_has_no_answer_a_search_can_refute_and_cannot_prove(patch):
+    patch(prover, "can_fail", lambda *args: None)
+    wide, narrow = (numeric("(p)", f"(> (* (f) (g)) {bound})") for bound in (0, 1))
+    found = consam.verify(wide, narrow)
+    assert found.verdict == "unsafe" and found.counterexamples
+    assert consam.verify(narrow, wide).verdict == "undecided"
 
 
 def test_the_cost_has_meaning_only_if_either_side_reads_it():

@@ -94,6 +94,23 @@ def test_audit_claims_only_what_is_shown():
     assert verdicts == ["justified", "undecided", "unjustified"]
 
 
+@pytest.mark.parametrize(
+    ("effect", "before", "after", "contradicted"),
+    [
+        ("(and)", "(q o)", "(not (q o))", True),
+        ("(not (q ?x))", "(q o)", "(not (q o))", False),
+        ("(when (p) (not (q ?x)))", "(q o)", "(not (q o))", False),
+        ("(when (p) (not (q ?x)))", "(q o) (not (p))", "(not (q o))", True),
+        ("(when (p) (not (q ?x)))", "(p)", "(q o)", True),
+        ("(and (not (q ?x)) (when (p) (q ?x)))", "", "(q o)", False),
+    ],
+)
+def test_a_model_is_contradicted_only_by_what_is_known(effect, before, after, contradicted):
+    model = action(effect, parameters="?x", declarations="(:predicates (p) (q ?x))")
+    data = f"((:init {before}) (operator: (a o)) (:state {after}))"
+    assert bool(consam.audit(model, data, n=1, k=0, partial=True).observed.wrong) == contradicted
+
+
 def test_the_commands_on_hidden_atoms(clinic, cli):
     for seed in range(8):
         arguments = "--walk", 20, "--seed", seed, "--observe", 0.7, "-o", f"runs/{seed}.trajectory"
