@@ -140,6 +140,14 @@ def test_either_types():
     assert outcome(real, "", "a b", objects) and outcome(real, "", "a c", objects) is None
 
 
+def test_a_union_is_spelled_without_the_types_that_it_covers_anyway():
+    declarations = "(:types s - t t) (:predicates (p ?x))"
+    wide, plain = (
+        model("(p ?x)", "(and)", f"?x - {t}", declarations) for t in ("(either s t)", "t")
+    )
+    assert wide == plain
+
+
 def test_derived_predicates_expand_without_capturing_variables():
     base = "(:predicates (e ?a ?b) (p) (linked ?a)) (:derived (linked ?a) (exists (?x) (e ?a ?x)))"
     short = model("(p)", "(linked ?x)", "?x", base)
