@@ -142,10 +142,11 @@ class Explorer:
 
     def _leads(self, patience: Deadline, deadline: Deadline) -> list[tuple[Lead, bool]]:
         """The open calls that are known, each with whether it takes a reset to get there."""
+        good = _PREDICTED / 2 if self.model else _GOOD  # with a model, only what it permits is good
         for total in _NEARBY:
             self.near.extend(total, deadline)
             leads = [(lead, False) for lead in self.near.leads()]
-            if any(self._cost(*lead) < _GOOD for lead in leads):
+            if any(self._cost(*lead) < good for lead in leads):
                 return leads
         while True:
             leads = [(lead, False) for lead in self.near.leads()]
