@@ -60,9 +60,18 @@ def _closest(ours: list[str], theirs: list[str], verbs: bool) -> dict[str, str]:
         for a, b in product(ours, theirs)
         if not set(stems(a)).isdisjoint(stems(b))
     }
+    of_ours, of_theirs = defaultdict(list), defaultdict(list)
+    for (a, b), score in scores.items():
+        of_ours[a].append(score)
+        of_theirs[b].append(score)
     return {
         a: b
         for (a, b), score in scores.items()
         if (score >= 1 / 3 and stems(a)[0] == stems(b)[0] if verbs else score >= 1 / 2)
-        and all(s < score for (x, y), s in scores.items() if (x == a) != (y == b))
+        and _is_sole_best(score, of_ours[a])
+        and _is_sole_best(score, of_theirs[b])
     }
+
+
+def _is_sole_best(score: float, scores: list[float]) -> bool:
+    return score == max(scores) and scores.count(score) == 1
