@@ -32,6 +32,13 @@ SIGNATURE = "(:types s - t) (:predicates (p) (q) (r) (u ?x - t) (w ?x - s) (e ?x
             ["disjunctive"],
             True,
         ),
+        (
+            "(and (when (q) (p)) (when (r) (p)))",
+            "(not (p))",
+            "-n 2 -k 0 --disjunctive",
+            ["disjunctive"],
+            True,
+        ),
         ("(and (when (q) (p)) (p))", "(and)", "-n 1 -k 0", [], True),
         ("(and (not (u ?x)) (u ?y))", "(and)", "-n 0 -k 0", ["overridden"], True),
         ("(and (when (q) (p)) (when (not (q)) (not (p))))", "(and)", "-n 1 -k 0", [], True),

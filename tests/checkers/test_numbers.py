@@ -124,6 +124,13 @@ def test_given_invariants_may_be_numeric_and_must_be_kept():
     assert not consam.verify(model, model, given=f"(<= (f) 5)\n{far}\n").safe
 
 
+def test_an_invariant_that_an_action_only_writes_must_be_kept_too():
+    model = numeric("(assign (f) 9)")
+    far = "\n".join(f"(forall (?v - t) (or (q ?v) (not (q ?v)) (p{i})))" for i in range(4))
+    declared = model.replace("(:predicates", "(:predicates (p0) (p1) (p2) (p3)")
+    assert consam.verify(declared, declared, given=f"(<= (f) 5)\n{far}\n").verdict == "unsafe"
+
+
 def test_from_a_problem_there_is_a_shortest_plan_or_a_proof_or_no_verdict():
     model, real = (numeric("(increase (f) 1)", f"(< (f) {bound})") for bound in ("(g)", 3))
     assert len(consam.verify(model, real, problem=task("(= (f) 0) (= (g) 9)")).plan) == 4

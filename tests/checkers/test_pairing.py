@@ -162,3 +162,11 @@ def test_a_further_parameter_must_give_the_same_outcome_on_each_predicate():
     more = action("(and (p) (q) (when (on ?x) (on ?x)))", "(and)", "?x", words)
     report = consam.compare(less, more, problem=problem("o"), exact=True)
     assert [side.verdict for side in report.reachable] == ["unsafe", "unsafe"]
+
+
+def test_a_further_parameter_must_give_the_same_deletes():
+    words = "(:predicates (on ?x) (p))"
+    idle = action("(and)", declarations=words)
+    deleting = action("(when (on ?x) (not (p)))", "(on ?x)", "?x", words)
+    report = consam.compare(idle, deleting, problem=problem("o", "(on o) (p)"), exact=True)
+    assert [side.verdict for side in report.reachable] == ["unsafe", "unsafe"]

@@ -148,6 +148,13 @@ def test_a_union_is_spelled_without_the_types_that_it_covers_anyway():
     assert wide == plain
 
 
+@pytest.mark.parametrize("args", ["?x ?y", "?y ?x"])
+def test_a_variable_that_a_derived_head_repeats_is_an_equality(args):
+    base = "(:predicates (p) (same ?a ?b)) (:derived (same ?a ?a) (and))"
+    short, long = (model("(p)", f"({name} {args})", "?x ?y", base) for name in ("same", "="))
+    assert prove_safe(short, long).safe and prove_safe(long, short).safe
+
+
 def test_derived_predicates_expand_without_capturing_variables():
     base = "(:predicates (e ?a ?b) (p) (linked ?a)) (:derived (linked ?a) (exists (?x) (e ?a ?x)))"
     short = model("(p)", "(linked ?x)", "?x", base)
