@@ -26,7 +26,7 @@ lint: $(VENV)/.has-test $(VENV)/.has-lint
 	$(BIN)/lint-imports
 
 mutants: $(VENV)/.has-test $(VENV)/.has-mutants
-	$(BIN)/python benchmarks/mutants.py verdicts --sample 100 --seed 2026
+	$(BIN)/python benchmarks/mutants.py verdicts --sample 100 --seed 2027
 	$(BIN)/python benchmarks/mutants.py learner --sample 1000
 
 # Fails if a mutant of reference/algorithms changes a model and loses no claim.
