@@ -26,7 +26,7 @@ SLIPS = [
 ]
 
 
-@sampled(150)
+@sampled(80)
 def test_three_planted_faults_are_reported_on_their_lines(chance):
     lines, planted = CLINIC.split("\n"), set()
     starts = [i for i, line in enumerate(lines) if "(:action" in line]

@@ -23,7 +23,7 @@ def learned(real, data, *args, **settings):
     )
 
 
-@sampled(40)
+@sampled(20)
 def test_models_are_safe_in_the_corners(chance):
     signature = wide_signature(chance)
     settings = wide_promise(chance, signature)

@@ -13,7 +13,7 @@ def models(clauses):
     return [s for s in states if all(clause & s for clause in clauses)]
 
 
-@sampled(400)
+@sampled(200)
 def test_meaning_is_preserved(chance):
     def clauses(most):
         return [

@@ -36,7 +36,7 @@ def test_the_claims_hold_and_reject_their_controls(names, patch):
     """The two largest claims get a part of their inputs. `make properties` gives them all."""
     every = lifted_safety.promises
     patch(tiny_models, "on_three_fluents", lambda *size: on_three_fluents(*size)[::13])
-    patch(lifted_safety, "promises", lambda *args, **kw: list(every(*args, **kw))[::23])
+    patch(lifted_safety, "promises", lambda *args, **kw: list(every(*args, **kw))[::41])
     claims = consam.prove(names).claims
     assert claims and all(claim.controls for claim in claims if claim.kind != "note")
     assert [claim.as_json() for claim in claims if not claim.holds] == []

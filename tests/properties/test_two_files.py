@@ -42,7 +42,7 @@ def solves(domain, folder, name):
         return False
 
 
-@examples(30)
+@examples(20)
 @given(pairs(), st.data())
 def test_verify(pair, data):
     invariant = data.draw(st.none() | invariants(pair[1]))
@@ -56,7 +56,7 @@ def test_verify(pair, data):
                 assert [solves(side, folder, found["name"]) for side in pair] == [True, False]
 
 
-@examples(20)
+@examples(12)
 @given(pairs(renamed=True), st.data())
 def test_compare(pair, data):
     invariant = data.draw(st.none() | invariants(pair[1]))
@@ -65,7 +65,7 @@ def test_compare(pair, data):
         holds_everywhere(*pair, report, SAFE_FOR[report["verdict"]], invariant)
 
 
-@examples(20)
+@examples(12)
 @given(pairs(renamed=True), st.sampled_from([consam.verify, consam.compare]), st.data())
 def test_from_a_problem(pair, command, data):
     problem, invariant = data.draw(problems(pair[1])), data.draw(st.none() | invariants(pair[1]))

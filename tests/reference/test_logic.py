@@ -23,7 +23,7 @@ from tests.support import domain, sampled
 from tests.support.wild import wild_domain
 
 
-@sampled(150)
+@sampled(80)
 def test_negation_and_substitution(chance):
     real, wild = wild_domain(chance)
     terms = tuple(

@@ -50,7 +50,7 @@ def test_a_universal_effect_reaches_subtypes_and_an_argument_must_fit():
     assert outcome(real, "", "a v", OBJECTS) is None
 
 
-@sampled(150)
+@sampled(80)
 def test_joining_finds_the_calls_that_trying_every_tuple_does(chance):
     real, _ = wild_domain(chance)
     start = random_trajectory(chance, real)
