@@ -8,7 +8,7 @@ from consam.checkers.invariants.discovery import find_invariants
 from consam.checkers.invariants.samples import from_walks
 from consam.checkers.pairing.pair import Pair
 from consam.checkers.safety.prover import can_fail
-from consam.extensions.numbers import DEFINED, NumericAtom, Update, on_atoms, values_in
+from consam.extensions.numbers import DEFINED, NumericAtom, on_atoms, updated_by, values_in
 from consam.reference.logic import (
     Atom,
     Formula,
@@ -105,8 +105,7 @@ def with_static_facts(pair: Pair, start: Problem) -> tuple[Pair, list[Formula]]:
         listed = (conjoin(map(equal, dict(places), atom.args)) for atom in true)
         only = disjoin([Literal(Atom(predicate, tuple(dict(places))), False), *listed])
         facts += [*map(Literal, true), forall(places, only)]
-    updates = filter(None, (Update.of(e) for a in learned.actions.values() for e in a.effects))
-    updated = {update.fluent.predicate for update in updates}
+    updated = updated_by(*learned.actions.values())
     for fluent, value in sorted(values_in(start.init).items()):
         if fluent.predicate not in updated and fluent.predicate in pair.signature.functions:
             facts += map(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from consam.checkers.pairing.pair import Pair
 from consam.checkers.smt.encoding import Encoder, by_position
 from consam.checkers.smt.solver import all_of
-from consam.extensions.numbers import Update, functions_in, is_numeric
+from consam.extensions.numbers import functions_in, is_numeric, updated_by
 from consam.reference.logic import Formula, predicates_in
 from consam.reference.model import Action
 
@@ -38,7 +38,7 @@ def safety_query(
             if not is_numeric(e.result)
         }
     )
-    updated = sorted(_updated(learned) | _updated(real))
+    updated = sorted(updated_by(learned, real))
     arities = [len(encoder.places[p]) for p in touched] + [
         len(pair.signature.functions[f]) for f in updated
     ]
@@ -67,9 +67,5 @@ def safety_query(
 def may_change(formula: Formula, *actions: Action) -> bool:
     """Has one of the actions an effect on a predicate or a function of the formula?"""
     results = {effect.result.atom.predicate for action in actions for effect in action.effects}
-    updated = {function for action in actions for function in _updated(action)}
+    updated = updated_by(*actions)
     return bool(results & predicates_in(formula) or (updated and updated & functions_in([formula])))
-
-
-def _updated(action: Action) -> set[str]:
-    return {update.fluent.predicate for update in map(Update.of, action.effects) if update}

@@ -125,7 +125,7 @@ class _Request:
 
     def _read(self, numbers: Numbers) -> Comparer:
         model, other = load(self.model), load(self.other)
-        problem = None if self.problem is None else load(self.problem)
+        problem = inputs.loaded(self.problem)
         ours, theirs = (inspect_domain(text, problem, numbers) for text in (model, other))
         invariants = [] if self.given is None else read_invariants(self.given, theirs.declared)
         if not problem:

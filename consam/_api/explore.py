@@ -84,7 +84,7 @@ def explore(
     warn(scrutiny.notes())
     assumptions = *settings.assumptions(), *inputs.ignored(signature, ignore_fluents)
     tasks = [replace(read_problem(text, declarations), name=text.name) for text in texts]
-    suspect_text = None if model is None else load(model)
+    suspect_text = inputs.loaded(model)
     suspect = _suspect(suspect_text, signature) if suspect_text else None
     earlier, recorded = _recorded(record, signature)
     named = split_command(simulator) if isinstance(simulator, str) else []

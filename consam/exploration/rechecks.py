@@ -6,6 +6,7 @@ A step that is repeated is not recorded a second time. If its outcome differs, t
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 from consam.exploration.logbook import (
     NOT_DETERMINISTIC,
@@ -17,7 +18,7 @@ from consam.exploration.logbook import (
 )
 from consam.exploration.simulators import SilenceError, SimulatorError
 from consam.reference.errors import Place
-from consam.reference.model import Trajectory
+from consam.reference.model import Problem, Trajectory
 
 _WHOLE_RECORD = 50
 """A record of up to so many steps is checked whole."""
@@ -35,14 +36,14 @@ class Rechecks:
         self.recorded = sum(len(run.steps) + len(run.failures) for run in earlier)
         self.confirmed: set[Place] = set()
         """The steps on record that were run again, with the same outcome."""
-        self._starts: list[Trajectory] = []
+        self._starts: list[Problem] = []
 
     def of_the_record(self) -> None:
         """Run any recorded plan that refutes the model; then some steps of each action."""
         if not self.recorded:
             return
         for number, problem in enumerate(self.log.problems):
-            self._starts.append(Trajectory(problem.objects, self.log.reset(number), ()))
+            self._starts.append(replace(problem, init=self.log.reset(number)))
         runs = [run for run in self.earlier if self._problem(run) is not None]
         for event in filter(None, map(self.log.first_refuting, runs)):
             raise self.log.refutation(event, self._repeat([event]))
@@ -79,7 +80,7 @@ class Rechecks:
 
     def _problem(self, run: Trajectory) -> int | None:
         """The one that starts as this trajectory does."""
-        starts = [*enumerate(self._starts), *((e.number, e.trajectory) for e in self.log.episodes)]
+        starts = [*enumerate(self._starts), *((e.number, e.start) for e in self.log.episodes)]
         alike = (n for n, start in starts if (start.objects, start.init) == (run.objects, run.init))
         return next(alike, None)
 

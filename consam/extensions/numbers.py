@@ -156,6 +156,12 @@ def functions_in(formulas: Iterable[Formula]) -> set[str]:
     return {part.predicate for part in parts if isinstance(part, Atom)}
 
 
+def updated_by(*actions: Action) -> set[str]:
+    """The functions that some effect of these actions updates."""
+    updates = (Update.of(effect) for action in actions for effect in action.effects)
+    return {update.fluent.predicate for update in updates if update}
+
+
 def is_numeric(literal: Literal) -> bool:
     return isinstance(literal.atom, NumericAtom)
 

@@ -105,12 +105,18 @@ class Schema:
     def __init__(self, evidence: Evidence, patterns: Sequence[Vocabulary]) -> None:
         self.vocabulary = evidence.vocabulary(general_pattern(patterns[0]))
         self.foldings = {pattern: Folding(self.vocabulary, pattern) for pattern in patterns}
+        tests = equalities(self.vocabulary)
         self.equalities = [
             test
-            for test in equalities(self.vocabulary)
+            for test in tests
             if all(folding.folded(test) == TRUE for folding in self.foldings.values())
         ]
         """Those that always held."""
+        self._may_hold = {
+            frozenset(test.atom.args): test
+            for test in tests
+            if test.positive and ~test not in self.equalities
+        }
         self.spaces = {
             scope: self._fit(evidence, scope) for scope in self.vocabulary.scopes.values()
         }
@@ -168,13 +174,8 @@ class Schema:
         if one.predicate != other.predicate:
             return FALSE
         parameter = {alias.name: name for alias, name in self.vocabulary.aliases.items()}
-        may_hold = {
-            frozenset(test.atom.args): test
-            for test in equalities(self.vocabulary)
-            if test.positive and ~test not in self.equalities
-        }
         pairs = zip(one.bind(parameter).args, other.bind(parameter).args, strict=True)
-        return conjoin(may_hold.get(frozenset(pair), FALSE) for pair in pairs if pair[0] != pair[1])
+        return conjoin(self._may_hold.get(frozenset((a, b)), FALSE) for a, b in pairs if a != b)
 
     def require_blame(self, evidence: Evidence) -> None:
         """Each failure must have a possible precondition that was false."""

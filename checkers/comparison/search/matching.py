@@ -4,13 +4,14 @@ The pairs that look most alike are fixed, a few at a time, and each makes its ne
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from itertools import product
 from random import Random
 from typing import NamedTuple
 
 from consam.checkers.comparison.search.graph import Graph, Key
+from consam.checkers.comparison.search.names import unrivalled
 from consam.checkers.comparison.search.pins import Pins, words
 from consam.checkers.pairing.renaming import Partner, Renaming
 from consam.reference.model import Domain, Parameters, Signature
@@ -125,24 +126,13 @@ def _likeness(one: Counter[int], other: Counter[int]) -> float:
 def _surest(groups: list[list[_Option]]) -> Pairs:
     """The good pairs in which neither key has a twin or a rival."""
     best = max(option.likeness for group in groups for option in group)
-    return {
-        option.ours[0]: option.theirs[0]
-        for group in groups
-        for option in _unrivalled(group)
-        if option.likeness >= _NEARLY * best and len(option.ours) == len(option.theirs) == 1
-    }
-
-
-def _unrivalled(group: list[_Option]) -> Iterator[_Option]:
-    """The options that are better than any other for the keys of both sides."""
-    for_ours, for_theirs = defaultdict(list), defaultdict(list)
-    for option in sorted(group, reverse=True):
-        for_ours[option.ours].append(option.likeness)
-        for_theirs[option.theirs].append(option.likeness)
-    for option in group:
-        rankings = for_ours[option.ours], for_theirs[option.theirs]
-        if all(best == option.likeness and rest[:1] != [best] for best, *rest in rankings):
-            yield option
+    found: Pairs = {}
+    for group in groups:
+        scores = {(option.ours, option.theirs): option.likeness for option in group}
+        for ours, theirs in unrivalled(scores):
+            if scores[ours, theirs] >= _NEARLY * best and len(ours) == len(theirs) == 1:
+                found[ours[0]] = theirs[0]
+    return found
 
 
 def _boldest(

@@ -2,9 +2,12 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Collection, Hashable
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping
 from functools import lru_cache
 from itertools import product
+from typing import TypeVar
+
+T = TypeVar("T")
 
 _NEGATIONS = {"not", "no", "non", "un"}
 
@@ -60,18 +63,22 @@ def _closest(ours: list[str], theirs: list[str], verbs: bool) -> dict[str, str]:
         for a, b in product(ours, theirs)
         if not set(stems(a)).isdisjoint(stems(b))
     }
-    of_ours, of_theirs = defaultdict(list), defaultdict(list)
-    for (a, b), score in scores.items():
-        of_ours[a].append(score)
-        of_theirs[b].append(score)
     return {
         a: b
-        for (a, b), score in scores.items()
-        if (score >= 1 / 3 and stems(a)[0] == stems(b)[0] if verbs else score >= 1 / 2)
-        and _is_sole_best(score, of_ours[a])
-        and _is_sole_best(score, of_theirs[b])
+        for a, b in unrivalled(scores)
+        if (
+            scores[a, b] >= 1 / 3 and stems(a)[0] == stems(b)[0] if verbs else scores[a, b] >= 1 / 2
+        )
     }
 
 
-def _is_sole_best(score: float, scores: list[float]) -> bool:
-    return score == max(scores) and scores.count(score) == 1
+def unrivalled(scores: Mapping[tuple[T, T], float]) -> Iterator[tuple[T, T]]:
+    """The pairs that score higher than any other pair with the same first or second member."""
+    for_ours, for_theirs = defaultdict(list), defaultdict(list)
+    for (a, b), score in sorted(scores.items(), key=lambda item: -item[1]):
+        for_ours[a].append(score)
+        for_theirs[b].append(score)
+    for (a, b), score in scores.items():
+        rankings = for_ours[a], for_theirs[b]
+        if all(ranking[0] == score and score not in ranking[1:2] for ranking in rankings):
+            yield a, b
