@@ -31,8 +31,9 @@ from consam.formats.pddl_writer import format_domain, format_problem
 from consam.formats.plans import read_plan
 from consam.formats.text import Source
 from consam.planning.planners import solves
-from consam.reference.model import Call, Domain, Problem, Step
+from consam.reference.model import Call, Domain, Problem
 from consam.reference.semantics import World
+from consam.reference.trajectories import Step
 from consam.simulation.grounding import Grounder, walk
 from consam.system import workers
 from consam.system.bounded import bounded_call

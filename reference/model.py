@@ -1,4 +1,4 @@
-"""Domains, problems and trajectories as plain data."""
+"""Domains and problems as plain data."""
 
 from __future__ import annotations
 
@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from consam.reference.errors import Place
 from consam.reference.logic import FALSE, TRUE, Atom, Formula, Literal, Variable, predicates_in
 
 State = frozenset[Atom]
@@ -169,31 +168,3 @@ class Call(NamedTuple):
 
     def __str__(self) -> str:
         return f"({' '.join((self.action, *self.args))})"
-
-
-class Step(NamedTuple):
-    """An action triplet, and where it was read."""
-
-    before: State
-    call: Call
-    after: State
-    place: Place = Place()
-
-
-class Failure(NamedTuple):
-    """A call that was tried in a state and did not apply, and where it was read."""
-
-    state: State
-    call: Call
-    place: Place = Place()
-    position: int = 0
-    """How many steps of its trajectory came before it."""
-
-
-@dataclass(frozen=True)
-class Trajectory:
-    objects: Objects
-    """The domain's constants included."""
-    init: State
-    steps: tuple[Step, ...]
-    failures: tuple[Failure, ...] = ()

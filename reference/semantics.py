@@ -23,8 +23,8 @@ from consam.reference.model import (
     Problem,
     Signature,
     State,
-    Step,
 )
+from consam.reference.trajectories import Step
 
 
 class World:

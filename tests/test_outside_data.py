@@ -10,8 +10,8 @@ from consam.formats.plans import read_plan
 from consam.formats.trajectories import TrajectoryReader
 from consam.learning.learner import learn
 from consam.learning.settings import Settings
-from consam.reference.model import Trajectory
 from consam.reference.semantics import World
+from consam.reference.trajectories import Trajectory
 from consam.simulation.replay import replay_steps
 from tests.support.other_tools import refusals
 

@@ -22,8 +22,9 @@ from consam.checkers.safety.prover import proving
 from consam.checkers.safety.verdicts import ActionVerdict, SafetyReport
 from consam.learning.settings import Settings
 from consam.reference.logic import Formula
-from consam.reference.model import Action, Call, Domain, Problem, Signature, Trajectory
+from consam.reference.model import Action, Call, Domain, Problem, Signature
 from consam.reference.semantics import World
+from consam.reference.trajectories import Trajectory
 from consam.simulation.replay import replay_steps
 from consam.system.deadline import Deadline
 

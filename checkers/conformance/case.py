@@ -6,7 +6,8 @@ from functools import cached_property
 from consam.checkers.diagnosis.advice import learn_or_explain
 from consam.learning.paper import narrowed
 from consam.learning.settings import Settings
-from consam.reference.model import Domain, Trajectory
+from consam.reference.model import Domain
+from consam.reference.trajectories import Trajectory
 
 EXPECTATIONS = ("model", "unsafe-model", "rejection")
 """With "unsafe-model" the real domain breaks an assumption, and the data do not show it."""

@@ -16,8 +16,9 @@ from consam.formats.text import read_text
 from consam.formats.trajectories import format_trajectory
 from consam.learning.settings import Settings
 from consam.reference.errors import AssumptionError, InputError, unknown
-from consam.reference.model import Problem, Signature, Trajectory
+from consam.reference.model import Problem, Signature
 from consam.reference.semantics import World
+from consam.reference.trajectories import Trajectory
 from consam.system.deadline import Deadline
 from consam.system.family import family
 from consam.system.processes import MAX_OUTPUT_BYTES, Finished, Template, run

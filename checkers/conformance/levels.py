@@ -10,7 +10,7 @@ from consam.checkers.conformance.faults import LEVELS, Fault, first_fault
 from consam.checkers.conformance.learners import Answer, Learner
 from consam.checkers.conformance.variants import without_offending_steps
 from consam.reference.errors import InputError, unknown
-from consam.reference.model import Trajectory
+from consam.reference.trajectories import Trajectory
 from consam.system.bounded import bounded
 from consam.system.deadline import Deadline
 

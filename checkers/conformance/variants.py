@@ -8,7 +8,8 @@ from consam.checkers.pairing.renaming import Renaming
 from consam.learning.learner import learn
 from consam.reference.errors import AssumptionError
 from consam.reference.logic import Variable, fresh
-from consam.reference.model import Call, Domain, Trajectory
+from consam.reference.model import Call, Domain
+from consam.reference.trajectories import Trajectory
 
 
 def with_types(case: Case) -> Case:

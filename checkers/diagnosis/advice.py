@@ -15,8 +15,9 @@ from consam.reference.errors import (
     UnnamedChangeError,
     unknown,
 )
-from consam.reference.model import Domain, Signature, Trajectory
+from consam.reference.model import Domain, Signature
 from consam.reference.semantics import World
+from consam.reference.trajectories import Trajectory
 
 _RISK = (
     ".\nEach of these is a narrower promise. If the real domain does not keep it, the model may be "

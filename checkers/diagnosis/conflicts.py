@@ -23,7 +23,8 @@ from consam.reference.errors import (
     counted,
 )
 from consam.reference.logic import Literal
-from consam.reference.model import Failure, Signature, Step, Trajectory
+from consam.reference.model import Signature
+from consam.reference.trajectories import Failure, Step, Trajectory
 
 NEARBY = 3
 """How far above the given n to look for one that fits."""

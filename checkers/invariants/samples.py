@@ -7,8 +7,9 @@ from itertools import islice, takewhile
 from consam.extensions.numeric_world import world_of
 from consam.extensions.partial import surely
 from consam.reference.logic import Forall, Formula, negate, predicates_in
-from consam.reference.model import Domain, Problem, Signature, State, Step, Trajectory
+from consam.reference.model import Domain, Problem, Signature, State
 from consam.reference.semantics import World
+from consam.reference.trajectories import Step, Trajectory
 from consam.simulation.grounding import Facts, Query, walk
 from consam.system.deadline import Deadline
 

@@ -31,7 +31,8 @@ from consam.formats.text import Path, Source, Text, load
 from consam.formats.trajectories.scrutiny import Scrutiny
 from consam.learning.settings import Settings
 from consam.reference.errors import AssumptionError, DisagreementError, InputError, counted
-from consam.reference.model import Domain, Signature, Trajectory
+from consam.reference.model import Domain, Signature
+from consam.reference.trajectories import Trajectory
 from consam.system.bounded import TIME, bounded, bounded_call
 from consam.system.deadline import Deadline
 from consam.system.notices import warn

@@ -21,7 +21,8 @@ from consam.formats.text import Path, Source, Text, load
 from consam.formats.trajectories import format_trajectory
 from consam.formats.trajectories.scrutiny import ALL_SUCCEEDED
 from consam.reference.errors import InputError, NoPlanError, counted
-from consam.reference.model import Call, Domain, Problem, Trajectory
+from consam.reference.model import Call, Domain, Problem
+from consam.reference.trajectories import Trajectory
 from consam.simulation import grounding
 from consam.system.bounded import MEMORY, bounded
 from consam.system.deadline import Deadline

@@ -26,8 +26,9 @@ from consam.planning.lazy import PlanReport, cut_short, plan_directly, plan_lazi
 from consam.planning.planners import Planner, solves
 from consam.reference.errors import AssumptionError, InputError, LimitError
 from consam.reference.logic import Formula
-from consam.reference.model import Domain, Trajectory
+from consam.reference.model import Domain
 from consam.reference.semantics import World
+from consam.reference.trajectories import Trajectory
 from consam.simulation.grounding import Facts
 from consam.system.bounded import bounded_call
 from consam.system.deadline import Deadline

@@ -5,8 +5,9 @@ from collections.abc import Iterable, Set
 from dataclasses import dataclass
 from statistics import fmean
 
-from consam.reference.model import Domain, Trajectory
+from consam.reference.model import Domain
 from consam.reference.semantics import World
+from consam.reference.trajectories import Trajectory
 from consam.simulation.grounding import Grounder
 
 METRICS = (

@@ -23,7 +23,7 @@ from consam.learning.simplify import clauses_of
 from consam.learning.truth_tables import Row
 from consam.learning.uniform import Folding, Schema, equalities, general_pattern
 from consam.reference.logic import FALSE, Clause, Formula, Literal, conjoin, disjoin
-from consam.reference.model import Trajectory
+from consam.reference.trajectories import Trajectory
 
 Rows = frozenset[int]
 """Some rows of one pattern, by their numbers."""

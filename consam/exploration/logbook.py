@@ -13,17 +13,9 @@ from consam.formats.ground import GroundReader
 from consam.formats.text import clean
 from consam.reference.errors import InputError, NondeterminismError, Place
 from consam.reference.logic import Atom
-from consam.reference.model import (
-    Call,
-    Domain,
-    Failure,
-    Problem,
-    Signature,
-    State,
-    Step,
-    Trajectory,
-)
+from consam.reference.model import Call, Domain, Problem, Signature, State
 from consam.reference.semantics import World
+from consam.reference.trajectories import Failure, Step, Trajectory
 
 NOT_DETERMINISTIC = "The system is not deterministic, or its states leave something out"
 

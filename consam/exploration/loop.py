@@ -21,7 +21,8 @@ from consam.learning.projection import Evidence
 from consam.learning.settings import Settings
 from consam.reference.errors import AssumptionError, LimitError, counted
 from consam.reference.logic import conjoin, disjoin, negate
-from consam.reference.model import Call, Domain, Problem, Signature, State, Trajectory
+from consam.reference.model import Call, Domain, Problem, Signature, State
+from consam.reference.trajectories import Trajectory
 from consam.system.deadline import Deadline
 from consam.system.serving import ask_caller
 

@@ -17,8 +17,9 @@ from consam.learning.rules import VersionSpace
 from consam.learning.scopes import Scope, Vocabulary
 from consam.learning.settings import Settings
 from consam.reference.logic import Formula, Literal, conjoin, conjuncts, forall, substitute
-from consam.reference.model import Action, Domain, Effect, Trajectory
+from consam.reference.model import Action, Domain, Effect
 from consam.reference.semantics import World, bind
+from consam.reference.trajectories import Trajectory
 from consam.system.deadline import Deadline
 
 

@@ -18,7 +18,8 @@ from consam.exploration.logbook import (
 )
 from consam.exploration.simulators import SilenceError, SimulatorError
 from consam.reference.errors import Place
-from consam.reference.model import Problem, Trajectory
+from consam.reference.model import Problem
+from consam.reference.trajectories import Trajectory
 
 _WHOLE_RECORD = 50
 """A record of up to so many steps is checked whole."""

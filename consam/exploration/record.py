@@ -9,7 +9,8 @@ from itertools import count
 from consam.formats.output import write_file
 from consam.formats.pddl_writer import format_problem
 from consam.formats.trajectories import format_trajectory
-from consam.reference.model import Failure, Problem, Signature, State, Step, Trajectory
+from consam.reference.model import Problem, Signature, State
+from consam.reference.trajectories import Failure, Step, Trajectory
 
 _CLOSING = b")\n"
 

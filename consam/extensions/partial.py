@@ -5,7 +5,8 @@ from dataclasses import replace
 from random import Random
 
 from consam.reference.logic import Atom, Formula, Literal, rewrite
-from consam.reference.model import State, Trajectory
+from consam.reference.model import State
+from consam.reference.trajectories import Trajectory
 
 _NOT = "not "
 

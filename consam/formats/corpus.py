@@ -10,7 +10,8 @@ from consam.formats.pddl_reader import read_start
 from consam.formats.text import Path, Source, clean, descriptor_of, load
 from consam.formats.trajectories import TrajectoryReader
 from consam.reference.errors import InputError
-from consam.reference.model import Objects, State, Trajectory
+from consam.reference.model import Objects, State
+from consam.reference.trajectories import Trajectory
 from consam.system.progress import Progress, silent
 
 Run = tuple[Source, Source | None]

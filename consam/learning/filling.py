@@ -18,8 +18,9 @@ from consam.learning.scopes import UNKNOWN, Scope, Vocabulary
 from consam.learning.settings import Settings
 from consam.learning.truth_tables import Row
 from consam.reference.logic import Atom, Literal
-from consam.reference.model import Call, Signature, State, Step, Trajectory
+from consam.reference.model import Call, Signature, State
 from consam.reference.semantics import World
+from consam.reference.trajectories import Step, Trajectory
 
 Bits = int
 """A set of grounded literals."""

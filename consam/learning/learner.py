@@ -11,8 +11,9 @@ from consam.learning.projection import Evidence, project
 from consam.learning.settings import Settings
 from consam.learning.uniform import shared_parts
 from consam.reference.errors import DisagreementError
-from consam.reference.model import Domain, Signature, Trajectory
+from consam.reference.model import Domain, Signature
 from consam.reference.semantics import World
+from consam.reference.trajectories import Trajectory
 
 
 @dataclass(frozen=True)

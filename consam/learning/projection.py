@@ -15,7 +15,8 @@ from consam.learning.settings import Settings
 from consam.learning.truth_tables import Row, TruthTables
 from consam.reference.errors import Place
 from consam.reference.logic import Atom, Binding
-from consam.reference.model import Call, Failure, Objects, Signature, State, Step, Trajectory
+from consam.reference.model import Call, Objects, Signature, State
+from consam.reference.trajectories import Failure, Step, Trajectory
 
 
 class Witness(NamedTuple):

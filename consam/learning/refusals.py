@@ -10,7 +10,8 @@ from consam.reference.errors import (
     UnnamedChangeError,
 )
 from consam.reference.logic import Atom, Literal
-from consam.reference.model import Failure, Objects, Step
+from consam.reference.model import Objects
+from consam.reference.trajectories import Failure, Step
 
 
 class Blameless(UnexplainedFailureError):

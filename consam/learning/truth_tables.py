@@ -11,7 +11,8 @@ from operator import getitem
 
 from consam.learning.scopes import Scope, Vocabulary
 from consam.reference.logic import Binding
-from consam.reference.model import Objects, Parameters, State, Step
+from consam.reference.model import Objects, Parameters, State
+from consam.reference.trajectories import Step
 
 Row = bytes
 """The truth of each atom of a scope, in order, for one binding."""

@@ -24,8 +24,9 @@ from consam.reference.logic import (
     forall,
     predicates_in,
 )
-from consam.reference.model import Action, Domain, Parameters, Step
+from consam.reference.model import Action, Domain, Parameters
 from consam.reference.semantics import World
+from consam.reference.trajectories import Step
 
 
 class Guard(NamedTuple):

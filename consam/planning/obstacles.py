@@ -15,8 +15,9 @@ from consam.planning.fast_downward import COMPLETE
 from consam.planning.guards import Guard, false_among, guards_of, keep_only, with_guards
 from consam.planning.planners import Attempt, Planner
 from consam.reference.logic import Forall, Literal, conjoin, conjuncts, disjoin, predicates_in
-from consam.reference.model import Action, Call, Domain, Problem, Step
+from consam.reference.model import Action, Call, Domain, Problem
 from consam.reference.semantics import World
+from consam.reference.trajectories import Step
 from consam.system.deadline import Deadline
 
 _SHOWN = 12

@@ -25,8 +25,9 @@ from consam.reference.logic import (
     negate,
     predicates_in,
 )
-from consam.reference.model import Call, Domain, Parameters, State, Step
+from consam.reference.model import Call, Domain, Parameters, State
 from consam.reference.semantics import World
+from consam.reference.trajectories import Step
 
 Row = tuple[str, ...]
 

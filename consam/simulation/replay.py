@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 
 from consam.extensions.partial import as_fact, as_literal, surely
 from consam.reference.logic import Binding, Formula, Literal, negate
-from consam.reference.model import Action, Call, Domain, State, Step, Trajectory
+from consam.reference.model import Action, Call, Domain, State
 from consam.reference.semantics import World, bind
+from consam.reference.trajectories import Step, Trajectory
 
 
 @dataclass

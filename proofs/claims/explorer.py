@@ -21,7 +21,8 @@ from consam.proofs.support.tiny_models import (
     on_two_fluents,
     sweep,
 )
-from consam.reference.model import Call, Failure, Step, Trajectory
+from consam.reference.model import Call
+from consam.reference.trajectories import Failure, Step, Trajectory
 
 CONTROLS = {
     "a result is settled while an antecedent is false": {

@@ -21,8 +21,9 @@ from consam.proofs.support.claim import Claim
 from consam.proofs.support.edited import Edits, edited
 from consam.proofs.support.solvers import is_unsatisfiable, z3_says
 from consam.reference.errors import counted
-from consam.reference.model import Action, Signature, Trajectory
+from consam.reference.model import Action, Signature
 from consam.reference.semantics import World
+from consam.reference.trajectories import Trajectory
 from consam.simulation.grounding import walk
 
 OBJECTS, STEPS = 3, 4

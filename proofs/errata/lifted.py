@@ -9,8 +9,9 @@ from consam.proofs.support.claim import Claim
 from consam.proofs.support.edited import lifted_with
 from consam.reference.algorithms.algorithm_3 import conditional_sam
 from consam.reference.logic import Atom
-from consam.reference.model import Call, Domain, Objects, Trajectory
+from consam.reference.model import Call, Domain, Objects
 from consam.reference.semantics import World
+from consam.reference.trajectories import Trajectory
 
 AS_PRINTED = {
     "erratum-effects-reset": {"L_u = {": "eff = []; L_u = {"},

@@ -12,7 +12,8 @@ from typing import NamedTuple
 from consam.proofs.support.circuit import YES, Circuit, both, every, implies, no, some
 from consam.proofs.support.scene import Scene
 from consam.reference.logic import Atom, Binding, Literal, Variable, equal
-from consam.reference.model import Action, Parameters, Signature, Trajectory
+from consam.reference.model import Action, Parameters, Signature
+from consam.reference.trajectories import Trajectory
 
 
 class Promise(NamedTuple):

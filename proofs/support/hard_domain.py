@@ -9,16 +9,8 @@ from typing import NamedTuple
 from consam.formats.pddl_writer import format_domain, format_problem
 from consam.formats.plans import format_plan
 from consam.reference.logic import Atom, Literal, conjoin
-from consam.reference.model import (
-    Action,
-    Call,
-    Domain,
-    Effect,
-    Problem,
-    Signature,
-    Step,
-    Trajectory,
-)
+from consam.reference.model import Action, Call, Domain, Effect, Problem, Signature
+from consam.reference.trajectories import Step, Trajectory
 
 
 class Goal(NamedTuple):

@@ -17,7 +17,8 @@ from consam.learning.paper import require_supported, uqv_types
 from consam.learning.settings import Settings
 from consam.proofs.support.edited import Algorithm
 from consam.reference.logic import Atom, Literal, Variable, conjoin, disjoin, forall
-from consam.reference.model import Action, Domain, Effect, Parameters, Signature, Trajectory
+from consam.reference.model import Action, Domain, Effect, Parameters, Signature
+from consam.reference.trajectories import Trajectory
 
 PROMISES = [
     *(Settings(n, k) for n, k in product(range(3), repeat=2)),

@@ -16,8 +16,9 @@ from consam.reference.algorithms.algorithm_1 import conditional_sam
 from consam.reference.algorithms.binding import GroundedAction, Schema
 from consam.reference.errors import UnexplainedChangeError
 from consam.reference.logic import Atom
-from consam.reference.model import Action, Call, Domain, Signature, State, Step, Trajectory
+from consam.reference.model import Action, Call, Domain, Signature, State
 from consam.reference.semantics import World
+from consam.reference.trajectories import Step, Trajectory
 
 States = int
 Triplets = Sequence[tuple[int, int]]

@@ -13,8 +13,9 @@ from consam.formats.trajectories import format_trajectory
 from consam.learning.learner import learn
 from consam.learning.settings import Settings
 from consam.reference.logic import TRUE
-from consam.reference.model import Call, Problem, Trajectory
+from consam.reference.model import Call, Problem
 from consam.reference.semantics import World
+from consam.reference.trajectories import Trajectory
 from tests.support import action, pddl, sampled
 
 TOWER = pddl("""(:predicates (at ?f) (above ?f ?g))

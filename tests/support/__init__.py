@@ -13,8 +13,9 @@ from consam.formats.pddl_reader import read_domain
 from consam.formats.text import Text
 from consam.learning.settings import Settings
 from consam.reference.logic import Atom
-from consam.reference.model import Call, Trajectory
+from consam.reference.model import Call
 from consam.reference.semantics import World
+from consam.reference.trajectories import Trajectory
 from consam.system.deadline import Deadline
 
 

@@ -4,8 +4,9 @@ from consam.formats.pddl_reader import read_domain
 from consam.formats.pddl_writer import format_domain, format_problem
 from consam.formats.text import Text
 from consam.formats.trajectories import format_trajectory
-from consam.reference.model import Call, Domain, Failure, Problem, Trajectory
+from consam.reference.model import Call, Domain, Problem
 from consam.reference.semantics import World
+from consam.reference.trajectories import Failure, Trajectory
 from tests.support import action
 
 

@@ -5,8 +5,9 @@ from dataclasses import replace
 from typing import TypeVar
 
 from consam.reference.logic import conjoin, conjuncts, literals_in
-from consam.reference.model import Action, Domain, Trajectory
+from consam.reference.model import Action, Domain
 from consam.reference.semantics import World
+from consam.reference.trajectories import Trajectory
 
 T = TypeVar("T")
 Runs = tuple[Trajectory, ...]

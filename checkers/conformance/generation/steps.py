@@ -3,8 +3,9 @@
 from random import Random
 
 from consam.reference.logic import fresh
-from consam.reference.model import Domain, Trajectory
+from consam.reference.model import Domain
 from consam.reference.semantics import World
+from consam.reference.trajectories import Trajectory
 from consam.simulation.grounding import walk
 
 _LONGEST = 3

@@ -16,8 +16,9 @@ from consam.formats.plans.scanning import Entry, scan
 from consam.formats.text import Source, Text, load, name_of, position, reading, tidy
 from consam.reference.errors import InputError
 from consam.reference.logic import conjuncts, substitute
-from consam.reference.model import Call, Domain, Objects, Problem, Signature, State, Step
+from consam.reference.model import Call, Domain, Objects, Problem, Signature, State
 from consam.reference.semantics import World, bind
+from consam.reference.trajectories import Step
 
 _COLOUR = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
 _NO_PLAN = re.compile(

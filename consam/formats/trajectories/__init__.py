@@ -18,7 +18,8 @@ from consam.formats.trajectories.scrutiny import ALL_SUCCEEDED, Scrutiny
 from consam.formats.trajectories.states import EntryReader
 from consam.reference.errors import InputError, Place
 from consam.reference.logic import Atom
-from consam.reference.model import Call, Failure, Objects, Signature, State, Step, Trajectory
+from consam.reference.model import Call, Objects, Signature, State
+from consam.reference.trajectories import Failure, Step, Trajectory
 
 
 @dataclass

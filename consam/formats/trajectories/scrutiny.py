@@ -12,7 +12,8 @@ from consam.formats.faults import Note
 from consam.formats.sexpr import COSTS
 from consam.reference.errors import InputError, Place, counted
 from consam.reference.logic import Atom
-from consam.reference.model import Signature, State, Step, Trajectory
+from consam.reference.model import Signature, State
+from consam.reference.trajectories import Step, Trajectory
 
 ALL_SUCCEEDED = "; Every step above succeeded."
 """Ends a trajectory that consam made, in which some step changes nothing."""
