@@ -13,7 +13,7 @@ from consam.proofs.support.claim import Claim
 from consam.proofs.support.solvers import second_opinions
 from consam.reference.errors import DisagreementError, InputError, counted, unknown
 from consam.system.progress import Progress, silent
-from consam.system.reports import Report
+from consam.system.reports import Outcome, Report
 
 _NAMES = (
     "rules safety sample-bound translation code lifted-reference two-learners paper-cases "
@@ -34,6 +34,14 @@ class ProofReport(Report):
     @property
     def verdict(self) -> str:
         return "holds" if all(claim.holds for claim in self.claims) else "refuted"
+
+    @property
+    def outcome(self) -> Outcome:
+        if self.verdict == "holds":
+            return Outcome.HOLDS
+        if self.verdict == "refuted":
+            return Outcome.REFUTED
+        return Outcome.UNDECIDED
 
     def __str__(self) -> str:
         rows = [

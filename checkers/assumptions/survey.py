@@ -12,7 +12,7 @@ from consam.checkers.assumptions.uniform import beyond_one_schema
 from consam.learning.settings import Settings
 from consam.reference.model import Domain
 from consam.system.deadline import Deadline
-from consam.system.reports import Report
+from consam.system.reports import Outcome, Report
 
 
 @dataclass(frozen=True)
@@ -132,6 +132,14 @@ class AssumptionsReport(Report):
         if any(f.kind == findings.UNDECIDED for d in self.domains for f in d.findings):
             return "undecided"
         return "within" if all(domain.guaranteed for domain in self.domains) else "outside"
+
+    @property
+    def outcome(self) -> Outcome:
+        if self.verdict == "within":
+            return Outcome.HOLDS
+        if self.verdict == "outside":
+            return Outcome.REFUTED
+        return Outcome.UNDECIDED
 
     def __str__(self) -> str:
         rows = [

@@ -12,7 +12,7 @@ from consam.formats.faults import Note
 from consam.reference.errors import counted
 from consam.reference.model import Domain
 from consam.simulation.replay import Replay
-from consam.system.reports import Report
+from consam.system.reports import Outcome, Report
 
 Verdict = Literal["justified", "unjustified", "undecided"]
 
@@ -81,6 +81,14 @@ class AuditReport(Report):
     @property
     def justified(self) -> bool:
         return self.verdict == "justified"
+
+    @property
+    def outcome(self) -> Outcome:
+        if self.verdict == "justified":
+            return Outcome.HOLDS
+        if self.verdict == "unjustified":
+            return Outcome.REFUTED
+        return Outcome.UNDECIDED
 
     def __str__(self) -> str:
         if self.stopped:

@@ -23,7 +23,7 @@ from consam.checkers.safety.verdicts import (
 from consam.formats.faults import Note
 from consam.reference.errors import counted
 from consam.reference.model import Domain
-from consam.system.reports import Report
+from consam.system.reports import Outcome, Report
 
 _RELATIONS = {
     ("safe", "safe"): "equivalent",
@@ -197,6 +197,14 @@ class Comparison(Report):
         if self.reachable:
             return relation(*(side.verdict for side in self.reachable))
         return self.all_states
+
+    @property
+    def outcome(self) -> Outcome:
+        if self.verdict == "equivalent":
+            return Outcome.HOLDS
+        if self.verdict in ("stricter", "looser", "different"):
+            return Outcome.REFUTED
+        return Outcome.UNDECIDED
 
     def __str__(self) -> str:
         lines = [*self._words(), *self._findings(), *self.remarks]

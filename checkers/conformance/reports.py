@@ -12,7 +12,7 @@ from tabulate import tabulate
 
 from consam.checkers.conformance.faults import LEVELS
 from consam.checkers.conformance.levels import Result
-from consam.system.reports import Report
+from consam.system.reports import Outcome, Report
 
 _FAULTS = ("failed", "stale", "undecided")
 
@@ -82,8 +82,13 @@ class ConformanceReport(Report):
     def failures(self) -> list[Result]:
         return [result for result in self.results if result.status in _FAULTS]
 
-    def __bool__(self) -> bool:
-        return not self.failures
+    @property
+    def outcome(self) -> Outcome:
+        if self.verdict == "conforms":
+            return Outcome.HOLDS
+        if self.verdict == "refuted":
+            return Outcome.REFUTED
+        return Outcome.UNDECIDED
 
     def __str__(self) -> str:
         rows = [

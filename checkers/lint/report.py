@@ -6,7 +6,7 @@ from typing import Any
 
 from consam.formats.faults import Note
 from consam.reference.errors import counted
-from consam.system.reports import Report
+from consam.system.reports import Outcome, Report
 
 _WIDTH = 100
 
@@ -25,6 +25,14 @@ class CheckReport(Report):
     @property
     def verdict(self) -> str:
         return "faulty" if self.faults else "sound" if self.read else "undecided"
+
+    @property
+    def outcome(self) -> Outcome:
+        if self.verdict == "sound":
+            return Outcome.HOLDS
+        if self.verdict == "faulty":
+            return Outcome.BAD_INPUT
+        return Outcome.UNDECIDED
 
     def __str__(self) -> str:
         shown = [

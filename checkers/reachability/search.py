@@ -23,7 +23,7 @@ from consam.reference.logic import Formula
 from consam.reference.model import Call, Problem
 from consam.simulation.grounding import walk
 from consam.system.deadline import Deadline
-from consam.system.reports import Report
+from consam.system.reports import Outcome, Report
 
 _FOR_A_LOOK, _FOR_A_PROOF, _FOR_AN_EXTRA = 0.1, 0.6, 0.3
 """Shares of the time left. Most bad plans are short, so a brief search comes before the proof."""
@@ -56,6 +56,14 @@ class ProblemReport(Report):
     @property
     def safe(self) -> bool:
         return self.verdict == "safe"
+
+    @property
+    def outcome(self) -> Outcome:
+        if self.verdict == "safe":
+            return Outcome.HOLDS
+        if self.verdict == "unsafe":
+            return Outcome.REFUTED
+        return Outcome.UNDECIDED
 
     def __str__(self) -> str:
         general, answer = self.general, f"From this initial state: {self.verdict.upper()}"

@@ -9,7 +9,7 @@ from consam.checkers.pairing.pair import DERIVED, GOAL, Pair
 from consam.checkers.safety.counterexample import Counterexample
 from consam.checkers.safety.opinions import Certification
 from consam.reference.errors import counted
-from consam.system.reports import Report
+from consam.system.reports import Outcome, Report
 
 Verdict = Literal["safe", "unsafe", "undecided"]
 
@@ -109,6 +109,14 @@ class SafetyReport(Report):
     @property
     def counterexamples(self) -> list[Counterexample]:
         return [verdict.counterexample for verdict in self.verdicts if verdict.counterexample]
+
+    @property
+    def outcome(self) -> Outcome:
+        if self.verdict == "safe":
+            return Outcome.HOLDS
+        if self.verdict == "unsafe":
+            return Outcome.REFUTED
+        return Outcome.UNDECIDED
 
     def __str__(self) -> str:
         if self.stopped:

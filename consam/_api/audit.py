@@ -65,7 +65,18 @@ def audit(
     `given` is a file of invariants. `counterexample` is a folder, for a rival domain, a problem
     and a plan for each refuted action; and `certificate` one for the queries, as SMT-LIB.
     """
-    settings, deadline = inputs.settings(locals()), Deadline(inputs.seconds(timeout))
+    settings = Settings(
+        n=n,
+        k=k,
+        universal=inputs.listing(universal),
+        disjunctive=disjunctive,
+        antecedents=inputs.listing(antecedents),
+        clauses=clauses,
+        uniform=uniform,
+        silent_failures=silent_failures,
+        partial=partial,
+    )
+    deadline = Deadline(inputs.seconds(timeout))
     if partial and reachable:
         raise InputError("--reachable needs complete initial states, so it cannot take --partial")
     learned, domain, given = inputs.source(learned), *map(inputs.optional, (domain, given))

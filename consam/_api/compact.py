@@ -22,7 +22,7 @@ from consam.reference.model import Domain
 from consam.system.bounded import bounded
 from consam.system.deadline import Deadline
 from consam.system.notices import warn
-from consam.system.reports import Report
+from consam.system.reports import Outcome, Report
 
 _HEADER = """\
 Compacted by consam. It equals the full model in every state that meets its {},
@@ -55,6 +55,10 @@ class CompactModel(Report, Text):
     @property
     def verdict(self) -> str:
         return "undecided" if self.stopped else "equivalent"
+
+    @property
+    def outcome(self) -> Outcome:
+        return Outcome.HOLDS if self.verdict == "equivalent" else Outcome.UNDECIDED
 
     def __str__(self) -> str:
         if self.stopped:

@@ -33,6 +33,7 @@ from consam.reference.errors import InputError
 from consam.system.deadline import Deadline
 from consam.system.processes import split_command
 from consam.system.progress import progress_bar
+from consam.system.reports import Outcome, Report
 
 CaseFiles = Path | Iterable[Path] | None
 
@@ -106,12 +107,15 @@ class CaseSummary(NamedTuple):
     point: str
 
 
-class CaseList(tuple[CaseSummary, ...]):
+class CaseList(Report, tuple[CaseSummary, ...]):
+    @property
+    def outcome(self) -> Outcome:
+        """A selection that holds no case raises an error."""
+        return Outcome.HOLDS
+
     def __str__(self) -> str:
         rows = [(name, fill(" ".join(tags), 24), fill(point, 50)) for name, tags, point in self]
         return tabulate(rows, CaseSummary._fields, disable_numparse=True)
-
-    __repr__ = __str__
 
     def as_json(self) -> dict[str, Any]:
         return {"cases": [case._asdict() for case in self]}

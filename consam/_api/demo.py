@@ -18,18 +18,23 @@ from consam.formats.pddl_reader import read_domain
 from consam.formats.pddl_writer import format_action
 from consam.formats.text import Path as PathLike
 from consam.formats.text import Text
+from consam.system.reports import Outcome, Report
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 _WALKS, _STEPS, _GUESS = 8, 20, "clinic-guess.pddl"
 
 
-@dataclass(frozen=True)
-class Demo:
+@dataclass(frozen=True, repr=False)
+class Demo(Report):
     model: LearnedModel
     learned: SafetyReport
     guess: SafetyReport
     comparison: Comparison
     compact: CompactModel
+
+    @property
+    def outcome(self) -> Outcome:
+        return self.learned.outcome
 
     def __str__(self) -> str:
         short = read_domain(self.compact)
@@ -53,8 +58,6 @@ class Demo:
             f"{title}\n" + indent("\n".join(map(str, parts)), "   ")
             for title, parts in sections.items()
         )
-
-    __repr__ = __str__
 
     def as_json(self) -> dict[str, Any]:
         return {

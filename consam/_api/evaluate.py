@@ -80,7 +80,14 @@ def evaluate(
     read: list[Path] = [*named, *(file for data in datasets for file in data.files)]
     check_outputs([store, csv, picture], read)
 
-    given = inputs.settings(locals() | {"n": 0, "k": 0, "clauses": 1})
+    given = Settings(
+        n=0,
+        k=0,
+        universal=inputs.listing(universal),
+        disjunctive=disjunctive,
+        antecedents=inputs.listing(antecedents),
+        uniform=uniform,
+    )
     settings = {data.name: _settings(data, given, n, k, clauses) for data in datasets}
     experiment = CrossValidation(
         settings, planning, learner, dialect, counts, folds, max_tests, seed, compact

@@ -134,6 +134,11 @@ def lowered(names: Names) -> list[str]:
     return sorted({name.lower() for name in ([names] if isinstance(names, str) else names)})
 
 
+def listing(given: Listing | None) -> dict[str, list[str]]:
+    """Return the names that an option lists for each action, all in lower case."""
+    return {action.lower(): lowered(names) for action, names in (given or {}).items()}
+
+
 def settings(arguments: Mapping[str, Any]) -> Settings:
     """The promise among a function's arguments, each of which is named as in `Settings`."""
     given = {f.name: arguments[f.name] for f in fields(Settings) if f.name in arguments}

@@ -21,7 +21,7 @@ from consam.planning.guards import guards_of
 from consam.reference.errors import counted
 from consam.reference.logic import Literal
 from consam.system.notices import warn
-from consam.system.reports import Report
+from consam.system.reports import Outcome, Report
 
 
 class ActionSummary(NamedTuple):
@@ -73,6 +73,11 @@ class LearnedModel(Report, Text):
     def pddl(self) -> str:
         return self.content
 
+    @property
+    def outcome(self) -> Outcome:
+        """Learning either gives a model or raises an error."""
+        return Outcome.HOLDS
+
     def __str__(self) -> str:
         lines = list(map(str, self.actions))
         if self.unobserved:
@@ -117,7 +122,18 @@ def learn(
     `paper` runs the reference, which is the paper's algorithms and no more.
     Raises `AssumptionError` if no domain within the assumptions explains the trajectories.
     """
-    settings, domain = inputs.settings(locals()), inputs.source(domain)
+    settings = Settings(
+        n=n,
+        k=k,
+        universal=inputs.listing(universal),
+        disjunctive=disjunctive,
+        antecedents=inputs.listing(antecedents),
+        clauses=clauses,
+        uniform=uniform,
+        silent_failures=silent_failures,
+        partial=partial,
+    )
+    domain = inputs.source(domain)
     data = inputs.Data(trajectories, problems, inputs.scrutiny(settings, ignore_fluents))
     read = [*inputs.paths(domain), *data.files]
     if output is not None:

@@ -27,7 +27,7 @@ from consam.simulation import grounding
 from consam.system.bounded import MEMORY, bounded
 from consam.system.deadline import Deadline
 from consam.system.notices import warn
-from consam.system.reports import Report
+from consam.system.reports import Outcome, Report
 
 
 @dataclass(frozen=True, repr=False)
@@ -37,6 +37,11 @@ class Trace(Report, Text):
     steps: int = 0
     goal_reached: bool = False
     warnings: tuple[Note, ...] = ()
+
+    @property
+    def outcome(self) -> Outcome:
+        """Tracing either gives a trajectory or raises an error."""
+        return Outcome.HOLDS
 
     def __str__(self) -> str:
         goal = "reached" if self.goal_reached else "not reached"

@@ -18,25 +18,10 @@ from consam.reference.errors import (
 from consam.system import workers
 from consam.system.memory import is_out_of_memory
 from consam.system.notices import warnings_on_stderr
+from consam.system.reports import Outcome, Report
 
-DONE, REFUTED, BAD_INPUT, UNDECIDED, BUG, BROKEN_PIPE = 0, 1, 2, 3, 70, 141
-
-_STATUS = {
-    "unsafe": REFUTED,
-    "unjustified": REFUTED,
-    "unsolvable": REFUTED,
-    "refuted": REFUTED,
-    "outside": REFUTED,
-    "stricter": REFUTED,
-    "looser": REFUTED,
-    "different": REFUTED,
-    "faulty": BAD_INPUT,
-    "failed": BAD_INPUT,
-    "undecided": UNDECIDED,
-    "incomplete": UNDECIDED,
-    "timed out": UNDECIDED,
-    "out of memory": UNDECIDED,
-}
+BUG = 70
+BROKEN_PIPE = 141
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -63,7 +48,7 @@ def _run(function: str, as_json: bool, options: dict[str, Any]) -> int:
             product_wanted=options.get("output", "") is None and not options.get("model"),
         )
         sys.stdout.flush()
-        return _STATUS.get(getattr(result, "verdict", getattr(result, "status", "")), DONE)
+        return _outcome(result).value
     except ConsamError as error:
         return _fail(error, as_json)
     except BrokenPipeError:
@@ -77,7 +62,7 @@ def _run(function: str, as_json: bool, options: dict[str, Any]) -> int:
         return BUG
     except Exception as error:  # Python's own status for a crash is 1, which here means "refuted"
         if is_out_of_memory(error):
-            return _fail(ConsamError("out of memory"), as_json, UNDECIDED)
+            return _fail(ConsamError("out of memory"), as_json, Outcome.UNDECIDED)
         if isinstance(error, OSError):
             cause = error.strerror or str(error)
             return _fail(InputError(cause, str(error.filename or "")), as_json)
@@ -90,6 +75,12 @@ def _run(function: str, as_json: bool, options: dict[str, Any]) -> int:
             signal.signal(number, signal.SIG_DFL)
 
 
+def _outcome(result: Report | int) -> Outcome:
+    if isinstance(result, int):  # `sample_bound` returns a plain number, and judges nothing
+        return Outcome.HOLDS
+    return result.outcome
+
+
 def _report(result: Any, as_json: bool, product_wanted: bool) -> None:
     if as_json:
         _print_json({"trajectories": result} if isinstance(result, int) else result.as_json())
@@ -100,23 +91,25 @@ def _report(result: Any, as_json: bool, product_wanted: bool) -> None:
         _print(str(result))
 
 
-def _fail(error: ConsamError, as_json: bool, status: int = BAD_INPUT) -> int:
+def _fail(error: ConsamError, as_json: bool, outcome: Outcome = Outcome.BAD_INPUT) -> int:
     print(f"consam: {error}", file=sys.stderr)
     details: dict[str, object] = {"message": str(error)}
     if isinstance(error, InputError):
         details |= {"file": error.file or None, "line": error.line or None, "cause": error.cause}
     elif isinstance(error, AssumptionError):
         details |= {"steps": list(map(str, error.places)), "smallest_n": error.smallest_n}
-        status = REFUTED
+        outcome = Outcome.REFUTED
     elif isinstance(error, NoPlanError):
-        status = _STATUS[error.status]
+        from consam.planning.lazy import outcome_of_planning
+
+        outcome = outcome_of_planning(error.status)
     try:
         if as_json:
             _print_json({"error": details})
         sys.stdout.flush()
     except OSError:
         discard(sys.stdout)
-    return status
+    return outcome.value
 
 
 def _print_json(value: object) -> None:

@@ -17,7 +17,7 @@ from consam.evaluation.metrics import METRICS, PAPER_METRICS, mean
 from consam.learning.settings import Settings
 from consam.reference.errors import counted
 from consam.system.figures import Panel, draw
-from consam.system.reports import Report
+from consam.system.reports import Outcome, Report
 
 _OUTCOMES = {
     "solved": ["solved"],
@@ -108,6 +108,14 @@ class EvaluationReport(Report):
             # A result that an earlier release stored has neither.
             **{metric: mean(model.get(metric) for model in models) for metric in PAPER_METRICS},
         }
+
+    @property
+    def outcome(self) -> Outcome:
+        if self.verdict == "safe":
+            return Outcome.HOLDS
+        if self.verdict == "refuted":
+            return Outcome.REFUTED
+        return Outcome.UNDECIDED
 
     def __str__(self) -> str:
         rows = [list(row.values()) for row in self.rows]

@@ -9,7 +9,7 @@ from consam.checkers.safety.counterexample import Counterexample
 from consam.exploration.logbook import Difference
 from consam.formats.text import Text
 from consam.reference.errors import counted
-from consam.system.reports import Report
+from consam.system.reports import Outcome, Report
 
 
 class ActionDoubts(NamedTuple):
@@ -62,6 +62,14 @@ class Exploration(Report, Text):
     @property
     def plan(self) -> list[str]:
         return [str(call) for call in self.difference.plan] if self.difference else []
+
+    @property
+    def outcome(self) -> Outcome:
+        if self.verdict == "exact":
+            return Outcome.HOLDS
+        if self.verdict == "refuted":
+            return Outcome.REFUTED
+        return Outcome.UNDECIDED
 
     def __str__(self) -> str:
         effort = f"{counted(self.steps, 'step')} ({self.failed:,} failed)"

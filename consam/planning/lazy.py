@@ -18,7 +18,7 @@ from consam.reference.model import Call, Domain, Problem
 from consam.reference.semantics import World
 from consam.system.bounded import MEMORY
 from consam.system.deadline import Deadline
-from consam.system.reports import Report
+from consam.system.reports import Outcome, Report
 
 _FOR_SHORTENING = 0.1
 """Of the time. Short antecedents only help the planner, which needs the rest."""
@@ -28,6 +28,17 @@ _FOR_A_SEARCH = 0.3
 
 
 _STALLED = "timed out", "out of memory"
+
+
+def outcome_of_planning(status: str) -> Outcome:
+    """Say what a planner's status means for the command that needed the plan."""
+    if status == "solved":
+        return Outcome.HOLDS
+    if status == "unsolvable":
+        return Outcome.REFUTED
+    if status == "failed":
+        return Outcome.BAD_INPUT
+    return Outcome.UNDECIDED
 
 
 @dataclass(frozen=True, repr=False)
@@ -52,8 +63,9 @@ class PlanReport(Report):
     def plan(self) -> list[str]:
         return [str(call) for call in self.calls]
 
-    def __bool__(self) -> bool:
-        return self.solved
+    @property
+    def outcome(self) -> Outcome:
+        return outcome_of_planning(self.status)
 
     def __str__(self) -> str:
         effort = f"{counted(self.rounds, 'round')}, {self.seconds:.1f} s"
