@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple
 
@@ -19,6 +19,8 @@ else:  # `typing.TypeVar` takes a default only from Python 3.13 on.
     from typing import TypeVar
 
     S = TypeVar("S")
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -81,6 +83,18 @@ class Trajectory(Generic[S]):
     def states(self) -> list[S]:
         """The initial state, and the state after each step."""
         return [self.init, *(step.after for step in self.steps)]
+
+    def with_states(self, states: Sequence[T]) -> Trajectory[T]:
+        """Return the same calls, with these states in place of `self.states`."""
+        steps = tuple(
+            Step(states[i], step.call, states[i + 1], step.place)
+            for i, step in enumerate(self.steps)
+        )
+        failures = tuple(
+            Failure(states[failure.position], failure.call, failure.place, failure.position)
+            for failure in self.failures
+        )
+        return Trajectory(self.objects, states[0], steps, failures)
 
 
 PartialTrajectory = Trajectory[PartialState]

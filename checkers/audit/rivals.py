@@ -1,12 +1,10 @@
 """Pick from the version space a domain that explains the data and refutes a given model."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
 from consam.checkers.safety.counterexample import Counterexample
-from consam.extensions.remarks import without_remarks
 from consam.learning.build import SafeAction, none_of
 from consam.learning.candidates import Candidate, as_formula
 from consam.learning.fitting import fit
@@ -86,8 +84,7 @@ class Rivals:
                     name, next((p for p in parts if chosen in p.scopes), parts[0])
                 )
             else:
-                action = lift(name, self.signature, parts)
-                actions[name] = replace(action, precondition=without_remarks(action.precondition))
+                actions[name] = lift(name, self.signature, parts)
         return Rival(Domain(self.signature, actions).completed(), not all(within_n))
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from consam.checkers.invariants.samples import breach
+from consam.checkers.invariants.samples import Breaches
 from consam.checkers.pairing.pair import Pair
 from consam.checkers.smt.solver import Solver
 from consam.extensions.numeric_world import world_of
@@ -10,7 +10,9 @@ from consam.formats.invariants import Invariant
 from consam.reference.errors import InputError
 from consam.reference.logic import Forall, predicates_in
 from consam.reference.model import Call, Domain, Objects, Problem, Signature, State
+from consam.reference.trajectories import PartialState
 from consam.simulation.grounding import Facts
+from consam.simulation.partial_states import PartialFacts
 from consam.system.deadline import Deadline
 
 _MOST_OBJECTS = 12
@@ -49,13 +51,13 @@ def breaches(
     given: Sequence[Invariant],
     signature: Signature,
     objects: Objects,
-    state: State,
-    partial: bool = False,
+    state: State | PartialState,
 ) -> Iterator[str]:
     """The end of a sentence for each invariant that a state breaks."""
-    facts = Facts(world_of(signature, objects), state)
+    world = world_of(signature, objects)
+    facts = PartialFacts(world, state) if isinstance(state, PartialState) else Facts(world, state)
     for formula, place in given:
-        if (found := next(breach(formula, partial).over(facts), None)) is not None:
+        if (found := next(Breaches(formula).over(facts), None)) is not None:
             names = dict(formula.variables) if isinstance(formula, Forall) else {}
             pairs = ", ".join(f"{name} = {o}" for name, o in zip(names, found, strict=True))
             cause = f"breaks the invariant at {place}, {formula}"

@@ -1,36 +1,48 @@
 """States that an invariant must hold in."""
 
 import functools
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice, takewhile
 
 from consam.extensions.numeric_world import world_of
-from consam.extensions.partial import surely
 from consam.reference.logic import Forall, Formula, negate, predicates_in
 from consam.reference.model import Domain, Problem, Signature, State
 from consam.reference.semantics import World
-from consam.reference.trajectories import Step, Trajectory
-from consam.simulation.grounding import Facts, Query, walk
+from consam.reference.trajectories import AnyTrajectory, Step
+from consam.simulation.grounding import Facts, Query, Row, walk
+from consam.simulation.partial_states import PartialFacts, PartialQuery
 from consam.system.deadline import Deadline
 
 _LEAST_STATES, _PER_RUN, _MOST_ATOMS = 24, 64, 15_000
 """Of the later states: many if they are small, and a few in any case."""
 
 
-def breach(invariant: Formula, partial: bool = False) -> Query:
-    """Its answers are the objects for which the invariant is known to be false."""
-    variables = invariant.variables if isinstance(invariant, Forall) else ()
-    false = negate(invariant.body if isinstance(invariant, Forall) else invariant)
-    return Query(variables, surely(false) if partial else false)
+class Breaches:
+    """Finds the objects for which an invariant is known to be false."""
+
+    def __init__(self, invariant: Formula) -> None:
+        self._variables = invariant.variables if isinstance(invariant, Forall) else ()
+        self._false = negate(invariant.body if isinstance(invariant, Forall) else invariant)
+
+    def over(self, facts: Facts) -> Iterator[Row]:
+        """Yield the objects of each breach in a state, which may be partial."""
+        if isinstance(facts, PartialFacts):
+            return self._in_partial_states.over(facts)
+        return self._in_complete_states.over(facts)
+
+    @functools.cached_property
+    def _in_complete_states(self) -> Query:
+        return Query(self._variables, self._false)
+
+    @functools.cached_property
+    def _in_partial_states(self) -> PartialQuery:
+        return PartialQuery(self._variables, self._false)
 
 
 class Samples:
     """A guess must hold in each initial state. The later ones only spare Z3 some false guesses."""
 
-    def __init__(
-        self, starts: Iterable[Facts], later: Iterable[Facts] = (), partial: bool = False
-    ) -> None:
-        self.partial = partial
+    def __init__(self, starts: Iterable[Facts], later: Iterable[Facts] = ()) -> None:
         self.states = sorted([*starts, *later], key=lambda facts: len(facts.state))
         self._known: dict[Formula, bool] = {}
         self._distinct: dict[frozenset[str], list[Facts]] = {}
@@ -40,9 +52,8 @@ class Samples:
 
     def _meet(self, guess: Formula) -> bool:
         if guess not in self._known:
-            query = breach(guess, self.partial)
-            tested = predicates_in(*(part for branch in query.branches for part, _ in branch))
-            states = self._that_differ_in(frozenset(tested))
+            query = Breaches(guess)
+            states = self._that_differ_in(frozenset(predicates_in(guess)))
             false = (i for i, s in enumerate(states) if next(query.over(s), None) is not None)
             if (position := next(false, None)) is not None:  # it may well refute the next one too
                 states.insert(position // 4, states.pop(position))
@@ -51,24 +62,32 @@ class Samples:
 
     def _that_differ_in(self, predicates: frozenset[str]) -> list[Facts]:
         if predicates not in self._distinct:
-            views = {(id(s.world), *map(s.extension, predicates)): s for s in self.states}
+            views = {_view(facts, predicates): facts for facts in self.states}
             self._distinct[predicates] = list(views.values())
         return self._distinct[predicates]
 
 
+def _view(facts: Facts, predicates: frozenset[str]) -> tuple[object, ...]:
+    """Return a key that two states share only if they say the same about these predicates."""
+    sides = [facts, facts.false] if isinstance(facts, PartialFacts) else [facts]
+    return id(facts.world), *(side.extension(name) for side in sides for name in predicates)
+
+
 def from_trajectories(
-    signature: Signature, trajectories: Iterable[Trajectory], partial: bool = False
+    signature: Signature, trajectories: Iterable[AnyTrajectory], partial: bool = False
 ) -> Samples:
     """Partial states each show little, so all of those count."""
-    starts, later = [], list[tuple[World, State]]()
+    starts, later = list[Facts](), list[tuple[World, State]]()
     for run in trajectories:
         world = world_of(signature, run.objects)
+        if partial:
+            starts += [PartialFacts(world, state) for state in run.states]
+            continue
         starts.append(Facts(world, run.init))
-        starts += [Facts(world, step.after) for step in run.steps if partial]
         later += [(world, step.after) for step in run.steps[:: -(len(run.steps) // _PER_RUN + 1)]]
     atoms = sum(len(state) for _, state in later)
     wanted = max(_LEAST_STATES, len(later) * _MOST_ATOMS // (atoms + 1))
-    return Samples(starts, (Facts(*pair) for pair in later[:: len(later) // wanted + 1]), partial)
+    return Samples(starts, (Facts(*pair) for pair in later[:: len(later) // wanted + 1]))
 
 
 def from_walks(

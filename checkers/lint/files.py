@@ -163,9 +163,7 @@ class Checker:
         for run in reader.read(text, objects, init):
             self.faults += [
                 Note(text.name, 1, 1, f"the initial state {c}")
-                for c in breaches(
-                    self.given, signature, run.objects, run.init, self.scrutiny.partial
-                )
+                for c in breaches(self.given, signature, run.objects, run.init)
             ]
 
     def _load(self, source: Source) -> Text | None:

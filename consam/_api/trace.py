@@ -10,7 +10,6 @@ from typing import Any
 from consam._api import inputs
 from consam.extensions.numbers import NumericSignature
 from consam.extensions.numeric_world import world_of
-from consam.extensions.partial import partly_hidden
 from consam.formats.arithmetic import with_numbers
 from consam.formats.costs import undefined_costs
 from consam.formats.faults import Note
@@ -22,8 +21,9 @@ from consam.formats.trajectories import format_trajectory
 from consam.formats.trajectories.scrutiny import ALL_SUCCEEDED
 from consam.reference.errors import InputError, NoPlanError, counted
 from consam.reference.model import Call, Domain, Problem
-from consam.reference.trajectories import Trajectory
+from consam.reference.trajectories import AnyTrajectory, Trajectory
 from consam.simulation import grounding
+from consam.simulation.partial_states import partly_hidden
 from consam.system.bounded import MEMORY, bounded
 from consam.system.deadline import Deadline
 from consam.system.notices import warn
@@ -136,7 +136,7 @@ def _tracing(
     else:
         steps = tuple(world.run(model, _find_plan(model, task, planner, deadline), task.init))
     notes += undefined_costs(*readings, (step.call for step in steps))
-    run = Trajectory(task.objects, task.init, steps)
+    run: AnyTrajectory = Trajectory(task.objects, task.init, steps)
     if observe is not None:
         run = partly_hidden(run, world.atoms(), observe, Random(seed))
     text = format_trajectory(run)

@@ -12,6 +12,7 @@ from itertools import islice
 from operator import or_
 
 from consam.exploration.preconditions import Conditions, Preconditions
+from consam.formats.comments import Commented
 from consam.learning.confine import for_all_others, pattern_test, with_aliases
 from consam.learning.fitting import check_limits, version_spaces
 from consam.learning.lifting import Part
@@ -160,14 +161,17 @@ class PatternDoubts:
         return [lit.bind(self.folding.terms) for lit in self.preconditions.literals(conditions)]
 
     def not_forbidden(self) -> Formula:
-        def some_holds(blame: Conditions) -> Formula:
-            return disjoin(
-                for_all_others(self.vocabulary, self.folding.scopes[scope], self.folding.folded(f))
-                for scope, f in self.preconditions.formulas(blame)
-            )
+        """Return a formula that holds of the calls that no failure rules out."""
+        clauses_hold = conjoin(map(self._some_holds, self.preconditions.blames))
+        required = with_aliases(self.vocabulary, Commented(clauses_hold)).formula
+        return conjoin([pattern_test(self.vocabulary), required])
 
-        unblamed = conjoin(map(some_holds, self.preconditions.blames))
-        return conjoin([pattern_test(self.vocabulary), with_aliases(self.vocabulary, unblamed)])
+    def _some_holds(self, conditions: Conditions) -> Formula:
+        options = []
+        for scope, formula in self.preconditions.formulas(conditions):
+            body = Commented(self.folding.folded(formula))
+            options.append(for_all_others(self.vocabulary, self.folding.scopes[scope], body))
+        return disjoin(option.formula for option in options)
 
 
 class Doubts:

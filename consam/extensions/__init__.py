@@ -2,6 +2,4 @@
 so that the reference's data structures carry it unchanged.
 
 numbers.py  a comparison, an update, or a fluent's value; numeric_world.py gives their meaning
-partial.py  an atom that is known to be false, in a partial state
-remarks.py  a comment inside a formula
 """

@@ -11,7 +11,7 @@ from consam.formats.text import Path, Source, clean, descriptor_of, load
 from consam.formats.trajectories import TrajectoryReader
 from consam.reference.errors import InputError
 from consam.reference.model import Objects, State
-from consam.reference.trajectories import Trajectory
+from consam.reference.trajectories import AnyTrajectory
 from consam.system.progress import Progress, silent
 
 Run = tuple[Source, Source | None]
@@ -81,7 +81,7 @@ class Corpus:
     progress: Progress = silent
     _pipes: dict[Source, Source] = field(default_factory=dict)
 
-    def __iter__(self) -> Iterator[Trajectory]:
+    def __iter__(self) -> Iterator[AnyTrajectory]:
         for trajectory, problem in self.progress(self.runs, "reading"):
             start = None if problem is None else self._start(self._rereadable(problem))
             objects, init = start or (None, State())

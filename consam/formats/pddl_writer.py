@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import partial
 
 from consam.extensions.numbers import values_in
-from consam.extensions.remarks import REMARK
+from consam.formats.comments import CommentedDomain, Comments
 from consam.formats.sexpr import ANY_OBJECT, COSTS
 from consam.reference.logic import (
     TRUE,
@@ -67,7 +67,9 @@ def format_domain(domain: Domain, header: Sequence[str] = ()) -> str:
     lines = comment(header)
     lines.append(f"(define (domain {signature.name})")
     lines += [f"  {_layout(section, 2)}" for section in sections]
-    lines += [_action(action, signature) for action in domain.actions.values()]
+    comments = domain.comments if isinstance(domain, CommentedDomain) else {}
+    for action in domain.actions.values():
+        lines.append(_action(action, signature, comments.get(action.name, {})))
     return "\n".join(lines) + ")\n"
 
 
@@ -116,7 +118,7 @@ def format_effects(effects: Iterable[Effect], signature: Signature, indent: int 
 
 
 def format_action(action: Action, signature: Signature) -> str:
-    return textwrap.dedent(_action(action, signature)).lstrip("\n")
+    return textwrap.dedent(_action(action, signature, {})).lstrip("\n")
 
 
 def format_variables(variables: Iterable[Variable], signature: Signature) -> str:
@@ -187,13 +189,15 @@ def _effects(effects: Iterable[Effect], signature: Signature) -> list[Tree]:
     return trees
 
 
-def _action(action: Action, signature: Signature) -> str:
+def _action(action: Action, signature: Signature, comments: Comments) -> str:
+    precondition = _formula(action.precondition, signature)
+    _insert_comments(precondition, comments)
     effects = _effects(action.effects, signature)
     effects += [f"(increase ({name}) 1)" for name in COSTS if name in signature.functions]
     return (
         f"\n  (:action {action.name}"
         f"\n    :parameters ({format_variables(action.parameters, signature)})"
-        f"\n    :precondition {_layout(_formula(action.precondition, signature), 4, 14)}"
+        f"\n    :precondition {_layout(precondition, 4, 14)}"
         f"\n    :effect {_layout(['and', *effects], 4, 8)})"
     )
 
@@ -208,7 +212,7 @@ def _formula(formula: Formula, signature: Signature) -> Tree:
 
     tree: Tree = fold(
         formula,
-        _literal,
+        str,
         lambda parts: ["and", *parts],
         lambda parts: ["or", *parts] if parts else "(not (and))",  # not every tool reads `(or)`
         partial(quantified, "forall"),
@@ -217,8 +221,17 @@ def _formula(formula: Formula, signature: Signature) -> Tree:
     return tree
 
 
-def _literal(literal: Literal) -> Tree:
-    return f"; {literal.atom.args[0]}" if literal.atom.predicate == REMARK else str(literal)
+def _insert_comments(tree: Tree, comments: Comments) -> None:
+    """Put each comment into a formula's tree, as an item before the conjunct that it explains.
+
+    The last goes in first, so that no insertion moves a position that is still to come.
+    """
+    for position in sorted(comments, reverse=True):
+        parent = tree
+        for index in position[:-1]:
+            parent = parent[1 + index]  # Item 0 is the connective.
+        assert isinstance(parent, list)
+        parent.insert(1 + position[-1], f"; {comments[position]}")
 
 
 def _skeleton(name: str, places: Parameters, signature: Signature) -> str:

@@ -2,29 +2,31 @@
 
 from collections.abc import Sequence
 
+from consam.formats import comments
+from consam.formats.comments import Commented
 from consam.learning.scopes import Scope, Vocabulary
 from consam.reference.logic import (
     Formula,
     Literal,
     Variable,
     conjoin,
-    disjoin,
     equal,
-    exists,
     forall,
     negate,
 )
 from consam.reference.model import Effect
 
 
-def with_aliases(vocabulary: Vocabulary, formula: Formula) -> Formula:
-    """The arguments have the types of their aliases, and the formula holds of those."""
-    return exists(tuple(vocabulary.aliases), conjoin([_ties(vocabulary), formula]))
+def with_aliases(vocabulary: Vocabulary, body: Commented) -> Commented:
+    """Say that the arguments have the types of their aliases, and that the body holds of those."""
+    tied_body = comments.conjoin([Commented(_ties(vocabulary)), body])
+    return comments.exists(tuple(vocabulary.aliases), tied_body)
 
 
-def for_all_others(vocabulary: Vocabulary, scope: Scope, formula: Formula) -> Formula:
-    """The formula holds for every binding of the scope's variables."""
-    return forall(scope.variables, disjoin([negate(_are_others(vocabulary, scope)), formula]))
+def for_all_others(vocabulary: Vocabulary, scope: Scope, body: Commented) -> Commented:
+    """Say that the body holds for every binding of the scope's variables."""
+    exceptions = Commented(negate(_are_others(vocabulary, scope)))
+    return comments.forall(scope.variables, comments.disjoin([exceptions, body]))
 
 
 def confined_effect(

@@ -9,7 +9,6 @@ from math import prod
 from operator import itemgetter
 from typing import NamedTuple
 
-from consam.extensions.partial import as_fact, as_literal, with_states
 from consam.learning.fitting import check_limits, version_spaces
 from consam.learning.projection import Evidence, Situation, Witness
 from consam.learning.refusals import Unbridged
@@ -18,9 +17,9 @@ from consam.learning.scopes import UNKNOWN, Scope, Vocabulary
 from consam.learning.settings import Settings
 from consam.learning.truth_tables import Row
 from consam.reference.logic import Atom, Literal
-from consam.reference.model import Call, Signature, State
+from consam.reference.model import Call, Signature
 from consam.reference.semantics import World
-from consam.reference.trajectories import Step, Trajectory
+from consam.reference.trajectories import PartialState, PartialTrajectory, Step
 
 Bits = int
 """A set of grounded literals."""
@@ -71,7 +70,7 @@ class _GroundedCall:
 class _Run:
     """One trajectory. A failed step changes nothing, so it shares the state at its position."""
 
-    def __init__(self, trajectory: Trajectory, evidence: Evidence) -> None:
+    def __init__(self, trajectory: PartialTrajectory, evidence: Evidence) -> None:
         self.objects = {**evidence.signature.constants, **trajectory.objects}
         self.atoms: dict[Atom, int] = {}
         self.calls: dict[Call, _GroundedCall] = {}
@@ -79,17 +78,33 @@ class _Run:
             if call not in self.calls:
                 vocabulary = evidence.vocabulary(evidence.finder.pattern_of(call, self.objects))
                 self.calls[call] = _GroundedCall(vocabulary, call, self)
-        listings = [trajectory.init, *(step.after for step in trajectory.steps)]
+        listings = trajectory.states
         for failure in trajectory.failures:
-            listings[failure.position] |= failure.state
-        literals = {fact: as_literal(fact) for fact in frozenset().union(*listings)}
-        bits = {f: (self.place(atom), 1 + sign) for f, (atom, sign) in sorted(literals.items())}
+            listings[failure.position] = listings[failure.position].merged(failure.state)
+        for atom in sorted(frozenset().union(*(listing.true for listing in listings))):
+            self.place(atom)
+        for atom in sorted(frozenset().union(*(listing.false for listing in listings))):
+            self.place(atom)
         self.size = len(self.atoms) + 1
-        self.states = [self._bits(map(bits.__getitem__, listing)) for listing in listings]
+        self.states = [self._encoded(listing) for listing in listings]
         self.listed = list(self.states)
-        self.trajectory = with_states(
-            trajectory, [State()] * len(listings)
-        )  # the bits are far smaller
+        # The bits are far smaller than the sets, so only the calls are kept of the trajectory.
+        self.trajectory = trajectory.with_states([PartialState()] * len(listings))
+
+    def _encoded(self, state: PartialState) -> Bits:
+        values = bytearray(self.size)
+        for atom in state.true:
+            values[self.atoms[atom]] |= _TRUE
+        for atom in state.false:
+            values[self.atoms[atom]] |= _FALSE
+        return int.from_bytes(values, "little")
+
+    def decoded(self, bits: Bits) -> PartialState:
+        """Return the partial state in which just these literals are known."""
+        values = list(zip(self.atoms, self.values(bits), strict=False))
+        true = frozenset(atom for atom, value in values if value == _TRUE)
+        false = frozenset(atom for atom, value in values if value == _FALSE)
+        return PartialState(true, false)
 
     def place(self, atom: Atom) -> int:
         return self.atoms.setdefault(atom, len(self.atoms))
@@ -165,7 +180,9 @@ class _Run:
             if (place := self.values(state).find(_BOTH)) >= 0:
                 raise self._conflict(place, i)
 
-    def _outcome(self, step: Step, state: Bits, effects: "_Effects", succeeded: bool) -> Outcome:
+    def _outcome(
+        self, step: Step[PartialState], state: Bits, effects: "_Effects", succeeded: bool
+    ) -> Outcome:
         grounded, may, must = (
             self.calls[step.call],
             list[tuple[int, int]](),
@@ -219,7 +236,7 @@ class Filling:
     """Partial trajectories, filled in as far as the rules allow, and their evidence."""
 
     def __init__(
-        self, signature: Signature, trajectories: Iterable[Trajectory], settings: Settings
+        self, signature: Signature, trajectories: Iterable[PartialTrajectory], settings: Settings
     ) -> None:
         self.evidence = Evidence(signature, settings)
         self._runs = [_Run(trajectory, self.evidence) for trajectory in trajectories]
@@ -249,8 +266,6 @@ class Filling:
             total += atoms * len(run.states)
         return seen, known - seen, total
 
-    def __iter__(self) -> Iterator[Trajectory]:
+    def __iter__(self) -> Iterator[PartialTrajectory]:
         for run in self._runs:
-            yield with_states(
-                run.trajectory, [State(map(as_fact, run.literals(s))) for s in run.states]
-            )
+            yield run.trajectory.with_states([run.decoded(state) for state in run.states])

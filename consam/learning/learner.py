@@ -3,17 +3,17 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from consam.extensions.remarks import without_remarks
+from consam.formats.comments import CommentedDomain, Comments, flattened
 from consam.learning.filling import Filling
 from consam.learning.fitting import check_limits, version_spaces
-from consam.learning.lifting import Part, lift
+from consam.learning.lifting import Part, lift_with_comments
 from consam.learning.projection import Evidence, project
 from consam.learning.settings import Settings
 from consam.learning.uniform import shared_parts
 from consam.reference.errors import DisagreementError
-from consam.reference.model import Domain, Signature
+from consam.reference.model import Action, Domain, Signature
 from consam.reference.semantics import World
-from consam.reference.trajectories import Trajectory
+from consam.reference.trajectories import AnyTrajectory
 
 
 @dataclass(frozen=True)
@@ -22,14 +22,16 @@ class Learning:
 
     domain: Domain
     explained: Domain
-    """The same, with remarks in its preconditions. It is only for writing out."""
+    """The same domain, with the comments that explain it. It is only for writing out."""
     evidence: Evidence
     parts: Mapping[str, Sequence[Part]]
     filling: Filling | None = None
     """With partial states: those, filled in."""
 
 
-def learn(signature: Signature, trajectories: Iterable[Trajectory], settings: Settings) -> Learning:
+def learn(
+    signature: Signature, trajectories: Iterable[AnyTrajectory], settings: Settings
+) -> Learning:
     """Learn a safe domain. Actions that were never observed are left out."""
     if settings.partial:
         filling = Filling(signature, trajectories, settings)
@@ -46,15 +48,22 @@ def model_from(evidence: Evidence) -> Learning:
         parts.setdefault(pattern.action, []).append(part)
     if evidence.settings.uniform:
         parts = {name: list(shared_parts(evidence, name, own)) for name, own in parts.items()}
-    explained = {a: lift(a, signature, parts[a]) for a in signature.actions if a in parts}
-    actions = {
-        name: replace(action, precondition=without_remarks(action.precondition))
-        for name, action in explained.items()
-    }
+    explained = _assembled(signature, parts)
+    actions = {name: flattened(action) for name, action in explained.actions.items()}
     domain = Domain(signature, actions)
     if not evidence.settings.partial:
         replay_samples(domain, evidence)
-    return Learning(domain, Domain(signature, explained), evidence, parts)
+    return Learning(domain, explained, evidence, parts)
+
+
+def _assembled(signature: Signature, parts: Mapping[str, Sequence[Part]]) -> CommentedDomain:
+    """Return a domain with an action for each name that has parts, in the declared order."""
+    actions: dict[str, Action] = {}
+    comments: dict[str, Comments] = {}
+    for name in signature.actions:
+        if name in parts:
+            actions[name], comments[name] = lift_with_comments(name, signature, parts[name])
+    return CommentedDomain(signature, actions, comments)
 
 
 def replay_samples(domain: Domain, evidence: Evidence) -> None:

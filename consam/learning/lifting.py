@@ -1,10 +1,11 @@
 """Join what was learned in each pattern and scope into one PDDL action, with the reasons."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from consam.extensions.remarks import remark
+from consam.formats import comments
+from consam.formats.comments import Commented, Comments
 from consam.learning.build import SafeAction, build_safe_action
 from consam.learning.confine import confined_effect, for_all_others, pattern_test, with_aliases
 from consam.learning.rules import VersionSpace
@@ -34,33 +35,46 @@ class Part(NamedTuple):
 
 
 def lift(name: str, signature: Signature, parts: Sequence[Part]) -> Action:
-    """A call is permitted only if it belongs to some part. The precondition has remarks."""
-    options: list[Formula] = []
-    eff: list[Effect] = []
+    """Return the action that permits just the calls that belong to some part."""
+    action, _ = lift_with_comments(name, signature, parts)
+    return comments.flattened(action)
+
+
+def lift_with_comments(
+    name: str, signature: Signature, parts: Sequence[Part]
+) -> tuple[Action, Comments]:
+    """Return the action as it is written out, and the reasons for the parts of its precondition."""
+    options: list[Commented] = []
+    effects: list[Effect] = []
     for vocabulary, calls, scopes in parts:
-        tests = [] if calls == TRUE else [remark(_CALLS), calls]
-        required = conjoin(_requirements(vocabulary, scopes))
-        options.append(conjoin([*tests, with_aliases(vocabulary, required)]))
+        tests = comments.explained(_CALLS, calls)
+        required = comments.conjoin(_requirements(vocabulary, scopes))
+        options.append(comments.conjoin([tests, with_aliases(vocabulary, required)]))
+        effect_tests = calls if len(parts) > 1 else TRUE
         for scope, safe in scopes.items():
-            eff += [
-                confined_effect(vocabulary, scope, result, ante, calls if parts[1:] else TRUE)
-                for result, ante in simplify_effects(safe.eff).items()
-            ]
-    return Action(name, signature.actions[name], disjoin(options), tuple(eff))
+            for result, antecedent in simplify_effects(safe.eff).items():
+                effects.append(confined_effect(vocabulary, scope, result, antecedent, effect_tests))
+    precondition = comments.disjoin(options)
+    action = Action(name, signature.actions[name], precondition.formula, tuple(effects))
+    return action, precondition.comments
 
 
-def _requirements(vocabulary: Vocabulary, scopes: Mapping[Scope, SafeAction]) -> Iterator[Formula]:
+def _requirements(
+    vocabulary: Vocabulary, scopes: Mapping[Scope, SafeAction]
+) -> Iterator[Commented]:
+    """Yield what each scope requires, without the clauses that others imply."""
     unquantified: dict[Clause, str] = {}
     for scope, safe in scopes.items():
         reasons = _reasons(safe)
         origins = simplify(reasons, given=unquantified)
         reasons = unquantified | reasons
         clauses = {clause: reasons[origin] for clause, origin in origins.items()}
+        required = for_all_others(vocabulary, scope, comments.conjoin(_grouped(clauses)))
         if not scope.variables:
             unquantified = clauses
         elif frozenset() in clauses:
-            yield remark(_never_met(scope))
-        yield for_all_others(vocabulary, scope, conjoin(_grouped(clauses)))
+            required = comments.preceded_by(_never_met(scope), required)
+        yield required
 
 
 def _reasons(safe: SafeAction) -> dict[Clause, str]:
@@ -72,12 +86,13 @@ def _reasons(safe: SafeAction) -> dict[Clause, str]:
     return {clause: why for formula, why in reversed(sources) for clause in clauses_of(formula)}
 
 
-def _grouped(reasons: Mapping[Clause, str]) -> Iterable[Formula]:
+def _grouped(reasons: Mapping[Clause, str]) -> Iterator[Commented]:
+    """Yield the clauses that share each reason, under that reason as a comment."""
     groups: dict[str, list[Formula]] = defaultdict(list)
     for clause, why in reasons.items():
         groups[why].append(disjoin(sorted(clause)))
     for why in sorted(groups, key=lambda why: (why != _ALWAYS, why)):
-        yield from (remark(why), *groups[why])
+        yield comments.explained(why, conjoin(groups[why]))
 
 
 def _doubt(result: Literal, seen: bool) -> str:

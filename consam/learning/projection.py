@@ -6,7 +6,7 @@ parameter-bound literal is true in the triplet if its grounding is true in the s
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from consam.learning.refusals import Unnamed
 from consam.learning.rules import Triplet
@@ -41,7 +41,7 @@ class Evidence:
         """The patterns of the steps that succeeded."""
         self.rows: dict[Scope, dict[tuple[Row, Row], Witness]] = defaultdict(dict)
         self.steps: Counter[str] = Counter()
-        self.failures: dict[Situation, tuple[Objects, Failure]] = {}
+        self.failures: dict[Situation, tuple[Objects, Failure[Any]]] = {}
         """The first failure in each situation."""
         self.unchanged: dict[Situation, Witness] = {}
         """With `silent_failures`, the steps that may have failed. They are not yet in `rows`."""
@@ -85,7 +85,7 @@ class Evidence:
             table.clear()
 
     def note_success(
-        self, vocabulary: Vocabulary, step: Step, changed: Iterable[Atom], objects: Objects
+        self, vocabulary: Vocabulary, step: Step[Any], changed: Iterable[Atom], objects: Objects
     ) -> None:
         self.observed[vocabulary.pattern] = vocabulary
         self.steps[step.call.action] += 1
@@ -114,7 +114,7 @@ class Evidence:
         self,
         vocabulary: Vocabulary,
         binding: Binding,
-        step: Step,
+        step: Step[Any],
         changed: Iterable[Atom],
         objects: Objects,
     ) -> None:

@@ -1,6 +1,7 @@
 """Where the learner stops. `checkers/diagnosis` turns each of these into advice."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from consam.reference.errors import (
     LimitError,
@@ -37,7 +38,7 @@ class NotUniform(UnexplainedChangeError):
 class Unnamed(UnnamedChangeError):
     """`others` are the atom's objects that are neither arguments nor constants."""
 
-    def __init__(self, step: Step, atom: Atom, others: Objects) -> None:
+    def __init__(self, step: Step[Any], atom: Atom, others: Objects) -> None:
         self.action, self.atom, self.others = step.call.action, atom, others
         cause = f"{step.call} changes {atom}, which no literal of {self.action} can name"
         super().__init__(f"{step.place}: {cause}", [step.place])
@@ -58,7 +59,7 @@ class TooManyCandidates(LimitError):
 class Unbridged(UnexplainedChangeError):
     """In partial states, an atom would have to be both true and false."""
 
-    def __init__(self, atom: Atom, steps: Sequence[Step]) -> None:
+    def __init__(self, atom: Atom, steps: Sequence[Step[Any]]) -> None:
         lines = [f"no possible effects explain the values of {atom} around these steps:"]
         lines += [f"  {step.place}: {step.call}" for step in steps[:12]]
         super().__init__("\n".join(lines), [step.place for step in steps])

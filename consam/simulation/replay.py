@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from consam.extensions.partial import as_fact, as_literal, surely
-from consam.reference.logic import Binding, Formula, Literal, negate
+from consam.reference.logic import Literal
 from consam.reference.model import Action, Call, Domain, State
 from consam.reference.semantics import World, bind
-from consam.reference.trajectories import Step, Trajectory
+from consam.reference.trajectories import AnyTrajectory, PartialState, Step
+from consam.simulation.partial_states import truth_in
 
 
 @dataclass
@@ -40,19 +40,24 @@ class _Judge:
         return [Literal(atom, atom in step.after) for atom in sorted(predicted ^ step.after)]
 
 
-class _PartialJudge(_Judge):
+class _PartialJudge:
     """Says only what follows whatever the unknown atoms are."""
 
-    def permits(self, action: Action, call: Call, state: State) -> bool | None:
+    def __init__(self, world: World) -> None:
+        self.world = world
+
+    def permits(self, action: Action, call: Call, state: PartialState) -> bool | None:
         if not all(map(self.world.has_type, call.args, dict(action.parameters).values())):
             return False
-        return self._truth(action.precondition, state, bind(action, call.args))
+        return truth_in(self.world, action.precondition, state, bind(action, call.args))
 
-    def mispredicted(self, action: Action, step: Step) -> list[Literal]:
+    def mispredicted(self, action: Action, step: Step[PartialState]) -> list[Literal]:
         fired, possible = set[Literal](), set[Literal]()
         for effect in action.effects:
             for binding in self.world.bindings(effect.variables, bind(action, step.call.args)):
-                if (fires := self._truth(effect.antecedent, step.before, binding)) is not False:
+                if (
+                    fires := truth_in(self.world, effect.antecedent, step.before, binding)
+                ) is not False:
                     possible.add(effect.result.bind(binding))
                 if fires:
                     fired.add(effect.result.bind(binding))
@@ -60,26 +65,22 @@ class _PartialJudge(_Judge):
         def is_predicted(literal: Literal) -> bool:
             if literal in fired and (literal.positive or ~literal not in possible):
                 return True
-            return as_fact(literal) in step.before and ~literal not in possible
+            return step.before.knows(literal) and ~literal not in possible
 
-        return sorted(seen for seen in map(as_literal, step.after) if is_predicted(~seen))
-
-    def _truth(self, formula: Formula, state: State, binding: Binding) -> bool | None:
-        if self.world.holds(surely(formula), state, binding):
-            return True
-        return False if self.world.holds(surely(negate(formula)), state, binding) else None
+        return sorted(seen for seen in step.after.literals() if is_predicted(~seen))
 
 
 def replay_steps(
     domain: Domain,
-    trajectories: Iterable[Trajectory],
+    trajectories: Iterable[AnyTrajectory],
     silent_failures: bool = False,
     partial: bool = False,
 ) -> Replay:
     """With `silent_failures`, a domain may forbid a step that changes nothing."""
     replay = Replay()
     for trajectory in trajectories:
-        judge = (_PartialJudge if partial else _Judge)(World(domain.signature, trajectory.objects))
+        world = World(domain.signature, trajectory.objects)
+        judge = _PartialJudge(world) if partial else _Judge(world)
         replay.steps += len(trajectory.steps) + len(trajectory.failures)
         for step in trajectory.steps:
             before, call, after, place = step

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import assume, event
 
 import consam
-from consam.extensions.partial import partly_hidden
+from consam.simulation.partial_states import partly_hidden
 from tests.support import action, sampled
 from tests.support.schemas import as_run, random_schema, random_trajectories
 

@@ -5,9 +5,9 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
 from operator import xor
+from typing import Any
 
 from consam.extensions.numbers import as_decimal, values_in, without_values
-from consam.extensions.partial import as_literal, known_changes
 from consam.formats.declarations import declare_objects
 from consam.formats.faults import Faults
 from consam.formats.ground import GroundReader
@@ -17,9 +17,9 @@ from consam.formats.trajectories.entries import Entry, cut
 from consam.formats.trajectories.scrutiny import ALL_SUCCEEDED, Scrutiny
 from consam.formats.trajectories.states import EntryReader
 from consam.reference.errors import InputError, Place
-from consam.reference.logic import Atom
+from consam.reference.logic import Atom, Literal
 from consam.reference.model import Call, Objects, Signature, State
-from consam.reference.trajectories import Failure, Step, Trajectory
+from consam.reference.trajectories import AnyTrajectory, Failure, PartialState, Step, Trajectory
 
 
 @dataclass
@@ -34,7 +34,7 @@ class TrajectoryReader:
 
     def read(
         self, source: Source, objects: Objects | None, init: State = frozenset()
-    ) -> list[Trajectory]:
+    ) -> list[AnyTrajectory]:
         """`objects` and `init` are those of its problem. Without one, the objects are those that
         the file declares, or their types are inferred.
         """
@@ -52,7 +52,7 @@ class TrajectoryReader:
         objects: Objects | None,
         faults: Faults,
         all_succeeded: bool,
-    ) -> Trajectory:
+    ) -> AnyTrajectory:
         if entries[0].keyword == "objects":
             objects = self._objects(entries.pop(0), objects, faults)
         ground = GroundReader(self.signature, objects, self.doubtful)
@@ -63,15 +63,16 @@ class TrajectoryReader:
         objects = ground.objects(self.exact_types and not faults.met)
         if not faults.met:
             self._require_whole_states(reader, objects, dialect)
-        steps, failures, unmarked = list[Step](), list[Failure](), list[Step]()
-        state, changes = init, known_changes if self.scrutiny.partial else xor
+        steps, failures, unmarked = list[Step[Any]](), list[Failure[Any]](), list[Step[Any]]()
+        state = init
+        changes: Any = PartialState.known_changes if self.scrutiny.partial else xor
         for step, status in events:
             if status == "failure":
                 for atom in sorted(changes(state, step.after))[:1]:
                     cause = f"{step.call} is marked as a failure, and yet {atom} changes"
                     faults.add(InputError(cause, "", step.place.line, 1))
                 # Two partial listings of one state may each show more of it.
-                state = state | step.after if self.scrutiny.partial else step.after
+                state = state.merged(step.after) if self.scrutiny.partial else step.after
                 failures.append(Failure(state, step.call, step.place, len(steps)))
             else:
                 steps.append(step)
@@ -104,10 +105,10 @@ class TrajectoryReader:
 
     def _events(
         self, entries: list[Entry], reader: EntryReader, faults: Faults
-    ) -> tuple[State, list[tuple[Step, str]]]:
+    ) -> tuple[Any, list[tuple[Step[Any], str]]]:
         """The first state; and each action with the states around it, and its status if marked."""
-        states: list[State] = []
-        events: list[tuple[Step, str]] = []
+        states: list[Any] = []
+        events: list[tuple[Step[Any], str]] = []
         action: Entry | None = None
         call: Call | None = None
         status = ""
@@ -183,7 +184,7 @@ _WRITTEN = {
 
 
 def format_trajectory(
-    trajectory: Trajectory,
+    trajectory: AnyTrajectory,
     dialect: str = "sam",
     atoms: Sequence[Atom] = (),
     mark_unchanged: bool = False,
@@ -193,8 +194,10 @@ def format_trajectory(
     With `mark_unchanged`, a step that changes nothing is marked as a success.
     """
 
-    def listed(state: State) -> str:
-        literals = sorted(map(as_literal, without_values(state)))
+    def listed(state: State | PartialState) -> str:
+        if isinstance(state, PartialState):
+            return " ".join(map(str, sorted(state.literals())))
+        literals = sorted(map(Literal, without_values(state)))
         values = (f"(= {f} {as_decimal(number)})" for f, number in sorted(values_in(state).items()))
         return " ".join(
             [*values, *map(str, literals), *(f"(not {a})" for a in atoms if a not in state)]

@@ -2,18 +2,17 @@
 
 import re
 from contextlib import suppress
-from functools import cache
 
-from consam.extensions.partial import as_fact
 from consam.formats import sexpr
 from consam.formats.faults import Faults
 from consam.formats.ground import GroundReader, words_of
 from consam.formats.trajectories.entries import Entry
 from consam.formats.trajectories.scrutiny import Scrutiny
 from consam.reference.errors import InputError, Place
-from consam.reference.logic import Atom, Literal
+from consam.reference.logic import Atom
 from consam.reference.model import Objects, State
 from consam.reference.semantics import World
+from consam.reference.trajectories import PartialState
 
 _PLAIN = re.compile(r"\s*\(([^()?:]+)")
 _NEGATED = re.compile(r"\(not\s*(\([^()]*)\)\s*\)")
@@ -30,7 +29,6 @@ class EntryReader(dict[str, Atom]):
         self.numbers: dict[Atom, str] = {}
         self.listed: list[tuple[Entry, State, State]] = []
         """Each state, with the atoms that it lists as true and as false."""
-        self._fact_of_false = cache(lambda atom: as_fact(Literal(atom, False)))
 
     def __missing__(self, piece: str) -> Atom:
         plain = _PLAIN.fullmatch(piece)
@@ -39,10 +37,10 @@ class EntryReader(dict[str, Atom]):
         atom = self[piece] = self.ground.atom(plain[1].split(), self.line)
         return atom
 
-    def state(self, entry: Entry) -> State:
+    def state(self, entry: Entry) -> State | PartialState:
         true, false = self._listing(entry)
         if self.scrutiny.partial:
-            return true.union(map(self._fact_of_false, false))
+            return PartialState(true, false)
         self.listed.append((entry, true, false))
         return true
 
