@@ -10,17 +10,19 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
+from typing import NamedTuple
 
 from consam.checkers.assumptions.survey import survey
-from consam.checkers.audit.report import AuditReport, Experiment
+from consam.checkers.audit.report import AuditReport, ReachableVerdict
 from consam.checkers.audit.rivals import Rival, Rivals
 from consam.checkers.diagnosis.advice import learn_or_explain
 from consam.checkers.pairing.pair import Pair
 from consam.checkers.reachability.search import checking_from
 from consam.checkers.safety.counterexample import Counterexample, replay
 from consam.checkers.safety.prover import proving
-from consam.checkers.safety.verdicts import ActionVerdict, SafetyReport
+from consam.checkers.safety.verdicts import ActionVerdict
 from consam.learning.settings import Settings
+from consam.reference.errors import DisagreementError
 from consam.reference.logic import Formula
 from consam.reference.model import Action, Call, Domain, Problem, Signature
 from consam.reference.semantics import World
@@ -29,8 +31,24 @@ from consam.simulation.replay import replay_steps
 from consam.system.deadline import Deadline
 
 
+class Start(NamedTuple):
+    """An initial state, as a problem named after its trajectory, and the calls seen from it."""
+
+    problem: Problem
+    calls: list[Call]
+
+
+class Refutation(NamedTuple):
+    """A rival, and the step on which the simulator confirmed that the model differs from it."""
+
+    rival: Rival
+    counterexample: Counterexample
+
+
 class Audit:
-    """`trajectories` is read several times. It may call actions that the model lacks.
+    """Judges one model against the model that consam learns from the same trajectories.
+
+    `trajectories` is read several times. It may call actions that the model lacks.
 
     `declared` is what the real domain is trusted to declare. The default is what the model does.
     """
@@ -44,11 +62,10 @@ class Audit:
         declared: Signature | None = None,
     ) -> None:
         self.trajectories, self.settings = trajectories, settings
-        self.known = _KnownSteps(model, trajectories)
-        self.learning = learn_or_explain(declared or model.signature, self.known, settings)
+        self.modelled_steps = _StepsOfActions(model, trajectories)
+        self.learning = learn_or_explain(declared or model.signature, self.modelled_steps, settings)
         self.pair = Pair.of(model, self.learning.domain.completed(), given)
         self.model = self.pair.learned
-        self.general = SafetyReport((), stopped="it has not begun")
         self._replayed: set[Action] = set()
 
     def in_all_states(self, deadline: Deadline) -> Iterator[AuditReport]:
@@ -59,20 +76,21 @@ class Audit:
         )
         report = AuditReport(observed=observed)
         for general in proving(self.pair, deadline):
-            self.general = general
             actions = (
                 ActionVerdict(a.name, "undecided") if a.counterexample else a
                 for a in general.verdicts
             )
-            yield (report := replace(report, actions=tuple(actions)))
-        for verdict in self.general.verdicts:
+            report = replace(report, actions=tuple(actions), against_learner=general)
+            yield report
+        for verdict in report.against_learner.verdicts:
             if verdict.counterexample:
-                yield (report := self._judged(report, verdict, verdict.counterexample))
+                report = self._judged(report, verdict, verdict.counterexample)
+                yield report
 
     def _judged(
         self, report: AuditReport, verdict: ActionVerdict, found: Counterexample
     ) -> AuditReport:
-        """The report, with what becomes of a step that the learner's model does not share."""
+        """Add to the report the verdict on a step that the learner's model does not share."""
         name = verdict.name
         if _needs_a_rival(found) and (refutation := self._refute(found)):
             rival, confirmed = refutation
@@ -89,42 +107,55 @@ class Audit:
         )
 
     @cached_property
-    def starts(self) -> dict[tuple[object, ...], tuple[Problem, list[Call]]]:
-        """Each distinct initial state, named after its trajectory, with the calls seen from it."""
-        found: dict[tuple[object, ...], tuple[Problem, list[Call]]] = {}
+    def starts(self) -> list[Start]:
+        """List the distinct initial states of the trajectories."""
+        found: dict[tuple[object, ...], Start] = {}
         for number, run in enumerate(self.trajectories, 1):
-            places = [s.place for s in run.steps[:1]] + [f.place for f in run.failures[:1]]
-            name = (places and places[0].file) or f"trajectory {number}"
-            start = Problem(name, run.objects, run.init), [step.call for step in run.steps]
-            found.setdefault((frozenset(run.objects.items()), run.init), start)
-        return found
+            entries = run.steps or run.failures
+            file = entries[0].place.file if entries else ""
+            problem = Problem(file or f"trajectory {number}", run.objects, run.init)
+            calls = [step.call for step in run.steps]
+            found.setdefault((frozenset(run.objects.items()), run.init), Start(problem, calls))
+        return list(found.values())
 
-    def in_reachable_states(self, deadline: Deadline) -> Iterator[Experiment]:
-        """To be called after `in_all_states`."""
-        starts, plans = zip(*self.starts.values(), strict=True)
-        refuted: dict[Call, tuple[Counterexample, tuple[Rival, Counterexample] | None]] = {}
-        for report in checking_from(self.pair, starts, self.general, deadline, plans):
-            if not (found := report.counterexample) or not _needs_a_rival(found):
-                yield Experiment(report, starts[report.start].name if found else "")
+    def in_reachable_states(
+        self, all_states: AuditReport, deadline: Deadline
+    ) -> Iterator[ReachableVerdict]:
+        """Yield ever better verdicts on the reachable states, given the report on all states."""
+        problems = [start.problem for start in self.starts]
+        plans = [start.calls for start in self.starts]
+        general = all_states.against_learner
+        doubt: Counterexample | None = None
+        refutation: Refutation | None = None
+        for report in checking_from(self.pair, problems, general, deadline, plans):
+            found = report.counterexample
+            if found is None:
+                yield ReachableVerdict(report)
                 continue
-            if found.call not in refuted or refuted[found.call][0] != found:
-                refuted[found.call] = found, self._refute(found)
-            if refutation := refuted[found.call][1]:
-                rival, confirmed = refutation
-                report = replace(report, counterexample=confirmed)
-                yield Experiment(report, starts[report.start].name, *rival)
-            else:
-                yield Experiment(report, starts[report.start].name, unsettled=True)
+            trajectory = problems[report.start].name
+            if not _needs_a_rival(found):
+                yield ReachableVerdict(report, trajectory)
+                continue
+            if found != doubt:
+                doubt = found
+                refutation = self._refute(found)
+            if refutation is None:
+                yield ReachableVerdict(report, trajectory, unsettled=True)
+                continue
+            rival, confirmed = refutation
+            report = replace(report, counterexample=confirmed)
+            yield ReachableVerdict(report, trajectory, rival.domain, rival.past_promise)
 
     @cached_property
     def _rivals(self) -> Rivals:
         return Rivals(self.learning)
 
-    def _refute(self, found: Counterexample) -> tuple[Rival, Counterexample] | None:
-        """A rival, with the step as it sees it. One within the promise is preferred."""
+    def _refute(self, found: Counterexample) -> Refutation | None:
+        """Find a rival that differs from the model at this step, within the promise if possible."""
         if self.settings.partial:
             return None
-        world, second_best = World(self.model.signature, found.objects), None
+        world = World(self.model.signature, found.objects)
+        second_best = None
         # The last resort is for data that force an add and a delete to meet. The add then wins.
         last_resort = [] if found.real is None else [Rival(self.pair.real, past_promise=True)]
         for rival in chain(self._rivals.against(found), last_resort):
@@ -133,25 +164,23 @@ class Audit:
             confirmed = replay(world, self.model, rival.domain, found.state, found.call)
             if confirmed and self._replays(rival.domain) and self._is_allowed(rival):
                 if not rival.past_promise:
-                    return rival, confirmed
-                second_best = rival, confirmed
+                    return Refutation(rival, confirmed)
+                second_best = Refutation(rival, confirmed)
         if not (second_best or self.settings.uniform):
-            raise RuntimeError(
-                f"no rival confirms the counterexample {found.call}; please report this"
-            )
+            raise DisagreementError(f"no rival confirms the counterexample {found.call}")
         return second_best
 
     def _is_allowed(self, rival: Rival) -> bool:
-        """With `uniform`, a rival is only a guess, and the whole promise is checked of it."""
+        """Check the whole promise of a rival under `uniform`, where it is only a guess."""
         if not self.settings.uniform:
             return True
         needs = survey(rival.domain)
         return not rival.past_promise and needs.uniform and needs.n <= self.settings.n
 
     def _replays(self, rival: Domain) -> bool:
-        """Rivals share most of their actions, and each is replayed once."""
+        """Say whether the rival explains the data. An action that rivals share is replayed once."""
         new = {name: a for name, a in rival.actions.items() if a not in self._replayed}
-        steps = _KnownSteps(Domain(rival.signature, new), self.known)
+        steps = _StepsOfActions(Domain(rival.signature, new), self.modelled_steps)
         if new and not replay_steps(rival, steps, self.settings.silent_failures).exact:
             return False
         self._replayed.update(new.values())
@@ -164,7 +193,9 @@ def _needs_a_rival(found: Counterexample) -> bool:
 
 
 @dataclass(frozen=True)
-class _KnownSteps:
+class _StepsOfActions:
+    """The trajectories, with only the steps of the actions that `model` has."""
+
     model: Domain
     trajectories: Iterable[Trajectory]
 

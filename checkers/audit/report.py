@@ -7,7 +7,7 @@ from typing import Any, Literal
 from consam.checkers.reachability.search import ProblemReport
 from consam.checkers.safety.counterexample import Counterexample
 from consam.checkers.safety.opinions import Certification
-from consam.checkers.safety.verdicts import ActionVerdict, readable
+from consam.checkers.safety.verdicts import ActionVerdict, SafetyReport, readable
 from consam.formats.faults import Note
 from consam.reference.errors import counted
 from consam.reference.model import Domain
@@ -31,12 +31,12 @@ _REACHABLE = "If such states cannot occur, give --reachable. It judges only the 
 
 
 @dataclass(frozen=True)
-class Experiment:
+class ReachableVerdict:
     """The verdict on the reachable states. A refusal is a plan that would settle a doubt."""
 
     report: ProblemReport
     trajectory: str = ""
-    """The one from whose initial state the plan runs."""
+    """The trajectory from whose initial state the plan runs."""
     rival: Domain | None = None
     past_promise: bool = False
     unsettled: bool = False
@@ -56,7 +56,7 @@ class AuditReport(Report):
     assumptions: tuple[str, ...] = ()
     past_promise: frozenset[str] = frozenset()
     """The actions whose rivals are not within the assumptions."""
-    reachable: Experiment | None = None
+    reachable: ReachableVerdict | None = None
     warnings: tuple[Note, ...] = ()
     certificates: Certification | None = None
     stopped: str = ""
@@ -64,6 +64,10 @@ class AuditReport(Report):
     remarks: tuple[str, ...] = ()
     unsettled: Mapping[str, Counterexample] = field(default_factory=dict)
     """Steps that are not proved right, and for which no rival was found."""
+    against_learner: SafetyReport = field(
+        default_factory=lambda: SafetyReport((), stopped="it has not begun")
+    )
+    """The prover's verdicts on the model, with consam's own model in the real domain's place."""
 
     @property
     def all_states(self) -> Verdict:
@@ -114,7 +118,7 @@ class AuditReport(Report):
         return lines
 
     def _all_states(self) -> list[str]:
-        """First the actions that the data contradict, then the doubts, then the rest."""
+        """List the actions that the data contradict, then those in doubt, then the rest."""
         contradicted = [a.name for a in self.actions if a.name in self.observed.contradicted]
         others = [action for action in self.actions if action.name not in contradicted]
         lines = [f"{name}: NOT JUSTIFIED, the data contradict it" for name in contradicted]
@@ -153,16 +157,16 @@ class AuditReport(Report):
             f"JUSTIFIED: safe{where} for every such domain that explains the data",
         ]
 
-    def _reachable(self, experiment: Experiment) -> list[str]:
-        report = experiment.report
+    def _reachable(self, reachable: ReachableVerdict) -> list[str]:
+        report = reachable.report
         lines = [f"In the reachable states, {report.grounds('rival', wrong='is in doubt')}"]
         if report.counterexample:
-            if experiment.unsettled:
+            if reachable.unsettled:
                 lines.append("  This rival is consam's own model, which is not one plain schema.")
-            if experiment.past_promise:
+            if reachable.past_promise:
                 lines.append(_PAST_PROMISE)
             lines.append(
-                f"Run it from the initial state of {experiment.trajectory}: each step before the "
+                f"Run it from the initial state of {reachable.trajectory}: each step before the "
                 "last is justified. Then add what happens to the trajectories."
             )
         elif doubts := [action.name for action in self.actions if action.verdict != "safe"]:
@@ -188,15 +192,16 @@ class AuditReport(Report):
             "warnings": [warning._asdict() for warning in self.warnings],
             "certificates": self.certificates and self.certificates.as_json(),
         }
-        if not (experiment := self.reachable):
+        reachable = self.reachable
+        if reachable is None:
             return found
         own = {
-            "verdict": experiment.verdict,
-            "trajectory": experiment.trajectory or None,
-            "rival_past_promise": experiment.past_promise,
+            "verdict": reachable.verdict,
+            "trajectory": reachable.trajectory or None,
+            "rival_past_promise": reachable.past_promise,
         }
         return {
             **found,
             "all_states": self.all_states,
-            "reachable": experiment.report.own_json() | own,
+            "reachable": reachable.report.own_json() | own,
         }

@@ -1,5 +1,6 @@
 """State once what every state obeys, and take it out of the actions."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -18,10 +19,10 @@ from consam.reference.model import Action, Domain
 from consam.system.deadline import Deadline
 
 _FOR_PROPOSALS = 0.85
-"""Of the time. The rest is kept for the prover."""
+"""The share of the time for proposing a compact model. The rest is kept for the prover."""
 
 _FOR_INVARIANTS = 0.6
-"""Of the time for proposals."""
+"""The share of the time for proposals that goes to finding invariants."""
 
 
 class Compacted(NamedTuple):
@@ -34,23 +35,31 @@ class Compacted(NamedTuple):
 
 
 def compact_model(model: Domain, samples: Samples, deadline: Deadline) -> Compacted | None:
-    """None if Z3 does not confirm the result in time. The invariants hold in the samples."""
-    parts, found = independent_parts(model), []
-    for i, part in enumerate(parts):
-        share = deadline.share(len(part.actions) / sum(len(p.actions) for p in parts[i:]))
-        found.append(_proposal(part, samples, share.share(_FOR_PROPOSALS)))
-        if not is_confirmed(part, found[-1], deadline):
+    """Return a compact model whose invariants hold in the samples, or None if time runs out."""
+    confirmed = []
+    for part, time_to_propose in _with_time_shares(independent_parts(model), deadline):
+        proposal = _proposal(part, samples, time_to_propose)
+        if not is_confirmed(part, proposal, deadline):
             return None
-    short = {name: action for one in found for name, action in one.domain.actions.items()}
+        confirmed.append(proposal)
+    short = {name: action for one in confirmed for name, action in one.domain.actions.items()}
     return Compacted(
-        replace(model, actions={name: short[name] for name in model.actions}),
-        tuple(invariant for one in found for invariant in one.invariants),
-        frozenset(name for one in found for name in one.cut_short),
+        domain=replace(model, actions={name: short[name] for name in model.actions}),
+        invariants=tuple(invariant for one in confirmed for invariant in one.invariants),
+        cut_short=frozenset(name for one in confirmed for name in one.cut_short),
     )
 
 
+def _with_time_shares(parts: list[Domain], deadline: Deadline) -> Iterator[tuple[Domain, Deadline]]:
+    """Give each part a share of the time that is then left, in proportion to its actions."""
+    actions_left = sum(len(part.actions) for part in parts)
+    for part in parts:
+        yield part, deadline.share(_FOR_PROPOSALS * len(part.actions) / actions_left)
+        actions_left -= len(part.actions)
+
+
 def independent_parts(model: Domain) -> list[Domain]:
-    """Domains that share no predicate, and so have nothing to say of each other. Small first."""
+    """Split the model into domains that share no predicate, and return the small ones first."""
     groups: list[tuple[set[str], set[str]]] = []
     for name, action in model.actions.items():
         names, predicates = {name}, action.predicates() - {"="}
@@ -63,7 +72,9 @@ def independent_parts(model: Domain) -> list[Domain]:
         Domain(
             replace(
                 whole,
-                predicates={p: places for p, places in whole.predicates.items() if p in predicates},
+                predicates={
+                    p: parameters for p, parameters in whole.predicates.items() if p in predicates
+                },
                 actions={name: p for name, p in whole.actions.items() if name in names},
             ),
             {name: action for name, action in model.actions.items() if name in names},
@@ -73,16 +84,16 @@ def independent_parts(model: Domain) -> list[Domain]:
 
 
 def _proposal(model: Domain, samples: Samples, deadline: Deadline) -> Compacted:
-    """Every precondition has its turn before any effect: that is where most is gained."""
+    """Propose a compact model. Preconditions come before effects, since they gain the most."""
     invariants = _invariants(model, samples, deadline.share(_FOR_INVARIANTS))
     encoder = Encoder(model.signature, model.actions.values())
-    known = independent(invariants.proved, encoder, deadline.half())
+    assumed = independent(invariants.proved, encoder, deadline.half())
     actions, used = dict(model.actions), set[Formula]()
     cut_short = set(actions) if invariants.cut_short else set()
     for shorten in (_with_short_precondition, _with_short_effects):
         unfinished = set(actions)
         for name, share in in_turns(list(actions), unfinished.__contains__, deadline):
-            oracle = Oracle(encoder.about([actions[name]], known), actions[name], known, share)
+            oracle = Oracle(encoder.about([actions[name]], assumed), actions[name], assumed, share)
             actions[name] = shorten(oracle)
             used |= oracle.used
             if not share.passed:
@@ -93,13 +104,19 @@ def _proposal(model: Domain, samples: Samples, deadline: Deadline) -> Compacted:
 
 
 def _invariants(model: Domain, samples: Samples, deadline: Deadline) -> Invariants:
-    """Other guesses only serve to prove those from the preconditions, and to shorten a `when`."""
+    """Find the invariants that can shorten the model.
+
+    The guesses from the preconditions may be enough. Other guesses serve only to prove those, and
+    to shorten a `when`.
+    """
     if all(e.antecedent == TRUE for action in model.actions.values() for e in action.effects):
         brief = deadline.half()
         guessing = brief.half()
         guesses = from_preconditions(model, samples, guessing)
-        if not guessing.passed and (found := Invariants(model, guesses, brief)).proved == guesses:
-            return found
+        if not guessing.passed:
+            found = Invariants(model, guesses, brief)
+            if found.proved == guesses:
+                return found
     return find_invariants(model, samples, deadline)
 
 
@@ -114,7 +131,7 @@ def _with_short_effects(oracle: Oracle) -> Action:
 
 
 def is_confirmed(model: Domain, found: Compacted, deadline: Deadline) -> bool:
-    """All before this only proposed. Here the prover shows each safe for the other."""
+    """Have the prover show that the model and the proposal are each safe for the other."""
     forward, back = Pair(found.domain, model, found.invariants), Pair(model, found.domain)
     return all(
         can_fail(forward, name, deadline) is False

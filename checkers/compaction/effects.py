@@ -56,11 +56,11 @@ class Effects:
         signature = self.oracle.encoder.signature
         ties, rest = tied(effect.variables, effect.antecedent)
         types = {**dict(self.oracle.action.parameters), **signature.constants}
-        places = zip(
+        uses = zip(
             effect.result.atom.args, signature.predicates[effect.result.atom.predicate], strict=True
         )
         if ties and all(
-            signature.fits(types[ties[t]], place.type) for t, place in places if t in ties
+            signature.fits(types[ties[t]], parameter.type) for t, parameter in uses if t in ties
         ):
             tests = [
                 type_test(ties[name], type_) for name, type_ in effect.variables if name in ties
@@ -102,7 +102,7 @@ def _generality(effect: Effect) -> tuple[int, int, int]:
 
 
 def shorten_antecedents(domain: Domain, deadline: Deadline) -> Domain:
-    """A domain that means the same in every state, and is less for a planner to ground."""
+    """Return a domain that means the same in every state, and is less for a planner to ground."""
     encoder, actions = Encoder(domain.signature, domain.actions.values()), dict(domain.actions)
     for name, action in domain.actions.items():
         if any(len(conjuncts(effect.antecedent)) > 1 for effect in action.effects):

@@ -10,15 +10,15 @@ from consam.system.deadline import Deadline
 
 
 class Oracle:
-    """Each answer is true only if it is proved."""
+    """Answers questions about one action. An answer is true only if Z3 proves it."""
 
     def __init__(
         self, encoder: Encoder, action: Action, invariants: Sequence[Formula], deadline: Deadline
     ) -> None:
         self.encoder, self.action, self.deadline = encoder, action, deadline
         self.symbols = by_position(action.parameters)
-        self.witness = encoder.witnesses(encoder.predicates)
-        objects = encoder.declare_objects([*self.symbols.values(), *self.witness])
+        self.any_arguments = encoder.witnesses(encoder.predicates)
+        objects = encoder.declare_objects([*self.symbols.values(), *self.any_arguments])
         self.solver = Solver.for_quick_proofs(encoder.declarations() + objects, len(invariants))
         self.solver.add(*(encoder.has_type(self.symbols[name], t) for name, t in action.parameters))
         self._switches: dict[Formula, str] = {}
@@ -37,7 +37,7 @@ class Oracle:
         two: Sequence[Effect],
         premises: Iterable[Formula],
     ) -> bool:
-        args = self.witness[: len(self.encoder.places[predicate])]
+        args = self.any_arguments[: len(self.encoder.places[predicate])]
         first, second = (self.encoder.after(predicate, args, e, self.symbols) for e in (one, two))
         return self._impossible(f"(xor {first} {second})", premises)
 

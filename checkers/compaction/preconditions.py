@@ -66,12 +66,11 @@ def _without_redundant(
 def _strongest(
     oracle: Oracle, clause: QuantifiedClause, precondition: Sequence[Formula]
 ) -> QuantifiedClause:
-    """With fewer literals and wider types, where the precondition implies that too."""
+    """Drop literals of the clause, and widen its types, while the precondition implies it."""
     while clause.literal is None:
         options = _stronger(oracle, clause)
-        if not (
-            better := next((c for c in options if oracle.follows(c.formula, precondition)), None)
-        ):
+        better = next((c for c in options if oracle.follows(c.formula, precondition)), None)
+        if better is None:
             break
         clause = better
     used = free_in_any(clause.parts)

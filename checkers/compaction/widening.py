@@ -9,15 +9,15 @@ from consam.reference.model import Parameters, Signature
 def wider_variables(
     signature: Signature, variables: Parameters, body: Iterable[Formula]
 ) -> Iterator[Parameters]:
-    """The variables with one moved up to a parent of its type that still fits all of its places."""
+    """Yield the variables with one widened to a parent type that fits wherever it is used."""
     atoms = [literal.atom for part in body for literal in literals_in(part)]
-    places = [
-        (term, place.type)
+    uses = [
+        (term, parameter.type)
         for predicate, terms in atoms
-        for term, place in zip(terms, signature.predicates.get(predicate, ()), strict=False)
+        for term, parameter in zip(terms, signature.predicates.get(predicate, ()), strict=False)
     ]
     for i, (name, type_) in enumerate(variables):
-        wanted = [place for term, place in places if term == name]
+        wanted = [required for term, required in uses if term == name]
         for parent in signature.types.get(type_, ()) if wanted else ():
-            if all(signature.fits(parent, place) for place in wanted):
+            if all(signature.fits(parent, required) for required in wanted):
                 yield (*variables[:i], Variable(name, parent), *variables[i + 1 :])

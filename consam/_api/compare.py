@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from consam._api import inputs
-from consam._api.evidence import Files, Witnesses
+from consam.checkers.certification.evidence import Files, Witnesses
 from consam.checkers.comparison.proof import Comparer
 from consam.checkers.comparison.report import Comparison
 from consam.checkers.comparison.search.pins import Pins, format_mapping, read_mapping

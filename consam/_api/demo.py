@@ -6,11 +6,12 @@ from pathlib import Path
 from textwrap import indent
 from typing import Any
 
-from consam._api.compact import CompactModel, compact
+from consam._api.compact import compact
 from consam._api.compare import compare
 from consam._api.learn import LearnedModel, learn
 from consam._api.trace import trace
 from consam._api.verify import verify
+from consam.checkers.compaction.report import CompactModel
 from consam.checkers.comparison.report import Comparison
 from consam.checkers.safety.verdicts import SafetyReport
 from consam.formats.output import write_new_files

@@ -1,109 +1,34 @@
-"""The arguments that many functions share."""
+"""Check the arguments that several of the public functions share."""
 
 import math
 import os
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import fields
 from fractions import Fraction
-from typing import Any, TypeVar, cast
+from typing import Any
 
 from consam.formats.arithmetic import NUMBER
-from consam.formats.corpus import Corpus, Run, find_runs
-from consam.formats.faults import Note
 from consam.formats.invariants import Invariant, read_invariants
 from consam.formats.pddl_reader import inspect_domain
-from consam.formats.text import Path, Source, Text, is_pddl_object, load
-from consam.formats.trajectories import TrajectoryReader
+from consam.formats.sources import listed as listed
+from consam.formats.sources import loaded as loaded
+from consam.formats.sources import optional as optional
+from consam.formats.sources import paths as paths
+from consam.formats.sources import source as source
+from consam.formats.text import Source
+from consam.formats.training_data import TrainingData, ignored_fluents, trusted_declarations
+from consam.formats.training_data import Trajectories as Trajectories
 from consam.formats.trajectories.scrutiny import Scrutiny
 from consam.learning.settings import Settings
 from consam.reference.errors import InputError
 from consam.reference.model import Signature
-from consam.system.progress import progress_bar
 
-T = TypeVar("T")
-Trajectories = Source | Iterable[Source | Run]
-"""Files, folders, texts, or pairs of a trajectory and its problem."""
 Names = str | Collection[str]
 Listing = Mapping[str, Names]
-"""For some actions, a name or several."""
+"""A listing gives a name, or several, for each of some actions."""
 
-
-def source(value: Source) -> Source:
-    """A plain path or text, which a worker can be sent.
-
-    A string that holds parenthesised text, and names no file, is the text itself.
-    """
-    if not isinstance(value, str | os.PathLike):
-        text = load(value)
-        return Text(text.content, text.name)
-    if not isinstance(value, str):
-        return os.fspath(value)
-    if os.path.exists(value):
-        return value
-    if "\n" in value and "(" in value:
-        return Text(value)
-    opens = value.lstrip()[:1] in ("(", ";")
-    return Text(value) if opens and ("\n" in value or value.rstrip().endswith(")")) else value
-
-
-def optional(value: Source | None) -> Source | None:
-    return None if value is None else source(value)
-
-
-def loaded(value: Source | None) -> Text | None:
-    return None if value is None else load(value)
-
-
-def listed(given: T | Iterable[T]) -> list[T]:
-    """One file or name, or several, as a list."""
-    single = isinstance(given, str | os.PathLike | Text) or is_pddl_object(given)
-    return list(cast(Iterable[T], [given] if single else given))
-
-
-def paths(*sources: Source | None) -> list[Path]:
-    return [s for s in sources if isinstance(s, str | os.PathLike)]
-
-
-class Data:
-    """The trajectories that a command was given, and what there is to say about them."""
-
-    def __init__(
-        self, trajectories: Trajectories, problems: Path | None, scrutiny: Scrutiny
-    ) -> None:
-        given: list[Source | Run] = listed(trajectories)
-        self.runs: list[Run] = []
-        self.scrutiny = scrutiny
-        self._notes: list[Note] = []
-        files: list[Path] = []
-        for item in given:
-            if isinstance(item, tuple):
-                self.runs.append((source(item[0]), optional(item[1])))
-            elif isinstance(one := source(item), str | os.PathLike):
-                files.append(one)
-            else:
-                self.runs.append((one, None))
-        if files or not self.runs:
-            self.runs += find_runs(files, problems, self._notes)
-
-    @property
-    def files(self) -> list[Path]:
-        return paths(*(file for run in self.runs for file in run))
-
-    def corpus(
-        self,
-        signature: Signature,
-        progress: bool,
-        *,
-        exact_types: bool,
-        foreign_actions: bool = False,
-    ) -> Corpus:
-        reader = TrajectoryReader(signature, exact_types, foreign_actions, scrutiny=self.scrutiny)
-        return Corpus(reader, self.runs, progress_bar(progress))
-
-    @property
-    def warnings(self) -> tuple[Note, ...]:
-        """Whole once the corpus has been read."""
-        return (*self._notes, *self.scrutiny.notes())
+Data = TrainingData
+trusted = trusted_declarations
 
 
 def scrutiny(settings: Settings, ignore_fluents: Names) -> Scrutiny:
@@ -111,17 +36,7 @@ def scrutiny(settings: Settings, ignore_fluents: Names) -> Scrutiny:
 
 
 def ignored(signature: Signature, names: Names) -> list[str]:
-    """The assumption that each ignored fluent stands for."""
-    kinds = dict.fromkeys(signature.derived, "derived predicate")
-    return [
-        f"nothing depends on the {kinds.get(name, 'numeric fluent')} {name}, which was ignored"
-        for name in lowered(names)
-    ]
-
-
-def trusted(file: str) -> str:
-    """The assumption about declarations, which no data can confirm."""
-    return f"the real types, constants, predicates and parameters are as {file} declares them"
+    return ignored_fluents(signature, lowered(names))
 
 
 def invariants(

@@ -6,14 +6,14 @@ from fractions import Fraction
 from typing import overload
 
 from consam._api import inputs
-from consam._api.evidence import (
+from consam.checkers.certification import scripts
+from consam.checkers.certification.evidence import (
     BEFORE_CERTIFYING,
     Files,
     Witnesses,
     certifying,
     remove_certificates,
 )
-from consam.checkers.certification import scripts
 from consam.checkers.invariants.given import require_met, require_possible
 from consam.checkers.pairing.alike import MismatchError
 from consam.checkers.pairing.pair import Pairing
