@@ -9,7 +9,7 @@ from typing import Any
 
 from tabulate import tabulate
 
-from consam.proofs.support.claim import Claim
+from consam.proofs.support.claim import Claim, EditDoesNotApplyError
 from consam.proofs.support.solvers import second_opinions
 from consam.reference.errors import DisagreementError, InputError, counted, unknown
 from consam.system.progress import Progress, silent
@@ -23,6 +23,12 @@ _NAMES = (
 MODULES = {name: [f"claims.{name.replace('-', '_')}"] for name in _NAMES.split()} | {
     "errata": ["errata.grounded", "errata.lifted", "errata.arithmetic"]
 }
+_OUTCOMES = {"holds": Outcome.HOLDS, "refuted": Outcome.REFUTED, "undecided": Outcome.UNDECIDED}
+_SHOWN = {"holds": "yes", "refuted": "NO", "undecided": "undecided"}
+
+
+class CheckCrashedError(RuntimeError):
+    """A check raised an error. That is a bug, and says nothing for or against its claim."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -33,25 +39,24 @@ class ProofReport(Report):
 
     @property
     def verdict(self) -> str:
-        return "holds" if all(claim.holds for claim in self.claims) else "refuted"
+        verdicts = {claim.verdict for claim in self.claims}
+        if "refuted" in verdicts:
+            return "refuted"
+        return "holds" if verdicts == {"holds"} else "undecided"
 
     @property
     def outcome(self) -> Outcome:
-        if self.verdict == "holds":
-            return Outcome.HOLDS
-        if self.verdict == "refuted":
-            return Outcome.REFUTED
-        return Outcome.UNDECIDED
+        return _OUTCOMES[self.verdict]
 
     def __str__(self) -> str:
         rows = [
-            (c.name, "yes" if c.holds else "NO", c.statement, f"{c.method}. Code: {c.code}.")
+            (c.name, _SHOWN[c.verdict], c.statement, f"{c.method}. Code: {c.code}.")
             for c in self.claims
         ]
         headers = "claim", "holds", "statement", "method"
         faults = "".join(f"{c.name}: {why}\n" for c in self.claims for why in c.why_not())
         held = sum(claim.holds for claim in self.claims)
-        controls = [rejected for claim in self.claims for rejected in claim.controls.values()]
+        controls = [bool(rejected) for claim in self.claims for rejected in claim.controls.values()]
         return (
             f"{tabulate(rows, headers, maxcolwidths=[None, None, 40, 36])}\n"
             f"{faults}{held} of {len(rows)} hold; "
@@ -97,14 +102,19 @@ def _claims(names: list[str], thorough: bool, progress: Progress = silent) -> tu
 
 
 def _checked(name: str, module: str, thorough: bool) -> list[Claim]:
-    """Code that raises under a claim's check has lost that claim."""
+    """Run the check of one module. An error in it is never taken for a refutation."""
     try:
         return list(import_module(f"consam.proofs.{module}").check(thorough))
     except (MemoryError, DisagreementError):
         raise
+    except EditDoesNotApplyError as error:
+        statement = "The check no longer applies to the code."
+        fault = str(error)
+        return [
+            Claim(name, statement, "note", "only", "none", False, fault=fault, was_checked=False)
+        ]
     except Exception as error:
         (last,) = traceback.extract_tb(error.__traceback__, limit=-1)
-        place = getattr(error, "place", f"{PurePath(last.filename).name}:{last.lineno}")
-        fault = f"{place}: {type(error).__name__}: {error}"
-        statement = "The check could not be finished."
-        return [Claim(name, statement, "note", "on an error", "see below", False, fault=fault)]
+        location = f"{PurePath(last.filename).name}:{last.lineno}"
+        cause = f"{type(error).__name__}: {error}"
+        raise CheckCrashedError(f"the check of {name} crashed at {location}: {cause}") from error

@@ -1,10 +1,14 @@
 """When run, Algorithms 1 and 2 are safe on all small data, and the general learner equals them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
-from consam.proofs.support.claim import Claim
-from consam.proofs.support.edited import WITHOUT_LINE_13, WITHOUT_LINE_15, edited
+from consam.learning.build import SafeAction, build_safe_action
+from consam.learning.rules import VersionSpace
+from consam.proofs.support.claim import Claim, tried
+from consam.proofs.support.mutants import WITHOUT_LINE_13, WITHOUT_LINE_15
+from consam.proofs.support.planting import Fault, is_rejected
 from consam.proofs.support.tables import (
     TableLearner,
     general_learner,
@@ -32,6 +36,14 @@ def is_safe(learner: TableLearner, data_sets: Sequence[Observations]) -> bool:
     )
 
 
+def _without_line_13(
+    build: Callable[[VersionSpace], SafeAction], space: VersionSpace
+) -> SafeAction:
+    safe = build(space)
+    guards = {result: guard for result, guard in safe.guards.items() if result not in safe.eff}
+    return replace(safe, guards=guards)
+
+
 def check(thorough: bool) -> list[Claim]:
     data_sets, extent = sweep(thorough)
     two = on_two_fluents()
@@ -39,16 +51,17 @@ def check(thorough: bool) -> list[Claim]:
     confirmed = is_safe(reference_learner, data_sets) and equals_the_reference(
         general_learner, data_sets
     )
-    unguarded = edited(
-        {"if len(possible) > 1:": "if False:"}, "learning", "build", "lifting", "learner"
+    controls = tried(
+        {
+            "equality, without line 13 in the general learner": is_rejected(
+                # Models are cached for each learner, so the faulty one must be a new object.
+                partial(equals_the_reference, partial(general_learner), two),
+                Fault(build_safe_action, _without_line_13),
+            ),
+            "safety, without line 13": lambda: not is_safe(variant(WITHOUT_LINE_13), data_sets),
+            "safety, without line 15": lambda: not is_safe(variant(WITHOUT_LINE_15), data_sets),
+        }
     )
-    controls = {
-        "equality, without line 13 in the general learner": not equals_the_reference(
-            partial(general_learner, learn=unguarded.learn), two
-        ),
-        "safety, without line 13": not is_safe(variant(WITHOUT_LINE_13), data_sets),
-        "safety, without line 15": not is_safe(variant(WITHOUT_LINE_15), data_sets),
-    }
     counts = {
         "data sets on 2 fluents": len(two),
         "pairs of a real action and a data set on 2 fluents": sum(map(count_explanations, two)),

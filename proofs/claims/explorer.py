@@ -3,15 +3,17 @@ decision against Algorithm 2, and what it concludes from a failure against every
 """
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from functools import partial
 
-from consam.exploration import doubts
+from consam.exploration.doubts import Doubts, Settled
+from consam.exploration.preconditions import Conditions, Preconditions
 from consam.learning.projection import Evidence
+from consam.learning.rules import VersionSpace
 from consam.learning.scopes import Pattern
 from consam.learning.settings import Settings
-from consam.proofs.support.claim import Claim
-from consam.proofs.support.edited import edited
+from consam.proofs.support.claim import Claim, tried
 from consam.proofs.support.grounded import ACTION
+from consam.proofs.support.planting import Fault, is_rejected
 from consam.proofs.support.tables import reference_learner, setting
 from consam.proofs.support.tiny_models import (
     Observations,
@@ -21,30 +23,40 @@ from consam.proofs.support.tiny_models import (
     on_two_fluents,
     sweep,
 )
+from consam.reference.logic import Literal, Literals
 from consam.reference.model import Call
 from consam.reference.trajectories import Failure, Step, Trajectory
 
+
+def _results_that_may_fire(_: object, space: VersionSpace, state: Literals) -> set[Literal]:
+    return space.may_cause(state) & space.must_be_result
+
+
+def _any_cause_recurs(_: object, preconditions: Preconditions, false: Conditions) -> bool:
+    return any(causes & false for causes in preconditions.blames)
+
+
 CONTROLS = {
-    "a result is settled while an antecedent is false": {
-        "space.must_cause(state)": "space.may_cause(state) & space.must_be_result"
-    },
-    "a failure forbids where any one cause recurs": {"not blame & true for": "blame & false for"},
+    "a result is settled while an antecedent is false": Fault(
+        VersionSpace.must_cause, _results_that_may_fire
+    ),
+    "a failure forbids where any one cause recurs": Fault(Preconditions.forbids, _any_cause_recurs),
 }
 
 
-def agrees(module: Any, data_set: Observations) -> Iterator[bool]:
+def agrees(data_set: Observations) -> Iterator[bool]:
     """After the steps; and then after each failure that some precondition would explain."""
     (n, data), fluents = data_set, len(data_set.data.after)
     world, states = setting(fluents)
     steps = tuple(Step(states[s], Call(ACTION), states[t]) for s, t in data.pairs())
-    known = module.Doubts(Evidence(world.signature, Settings(n, 0)))
+    known = Doubts(Evidence(world.signature, Settings(n, 0)))
     known.add(Trajectory({}, states[0], steps))
     pattern = known.of(Pattern(ACTION, (), ()))
     (scope,) = pattern.vocabulary.scopes.values()
     rows = [pattern.row(scope, bytes(atom in state for atom in scope.atoms)) for state in states]
 
     def outcome(s: int) -> int | None:
-        if pattern.judge(rows[s]) is not module.Settled.PERMITTED:
+        if pattern.judge(rows[s]) is not Settled.PERMITTED:
             return None
         return states.index(states[s] ^ {scope.atoms[i] for i in pattern.changes[min(rows[s])]})
 
@@ -58,12 +70,12 @@ def agrees(module: Any, data_set: Observations) -> Iterator[bool]:
             known.add(Trajectory({}, states[0], (), (Failure(states[failed], Call(ACTION)),)))
             pattern.verdicts.clear()
             for s, row in enumerate(rows):
-                is_forbidden = pattern.judge(row) is module.Settled.FORBIDDEN
+                is_forbidden = pattern.judge(row) is Settled.FORBIDDEN
                 yield is_forbidden == all(not pre >> s & 1 for pre in possible)
 
 
-def is_right(module: Any, data_sets: Sequence[Observations]) -> bool:
-    return all(all(agrees(module, e)) for e in data_sets if agreement(e, strict=True))
+def is_right(data_sets: Sequence[Observations]) -> bool:
+    return all(all(agrees(e)) for e in data_sets if agreement(e, strict=True))
 
 
 def check(thorough: bool) -> list[Claim]:
@@ -75,14 +87,14 @@ def check(thorough: bool) -> list[Claim]:
             "outcome; and for forbidden just where every possible precondition is false.",
             "exhaustive",
             f"{extent}, with one order of the failures",
-            "doubts.py and preconditions.py of consam/exploration, and Algorithms 1 and 2",
-            is_right(doubts, data_sets),
-            {
-                name: not is_right(
-                    edited(edits, "exploration", "preconditions", "doubts"), data_sets
-                )
-                for name, edits in CONTROLS.items()
-            },
+            "what `explore` knows of an action, and Algorithms 1 and 2",
+            is_right(data_sets),
+            tried(
+                {
+                    name: is_rejected(partial(is_right, data_sets), fault)
+                    for name, fault in CONTROLS.items()
+                }
+            ),
             {"data sets": len(data_sets)},
         )
     ]

@@ -6,16 +6,16 @@ sizes, and the whole interval must lie near both.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from math import log, sqrt
+from math import exp, log, sqrt
 from random import Random
 from statistics import fmean, linear_regression, stdev
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from consam.proofs.support import bounds
-from consam.proofs.support.claim import Claim
-from consam.proofs.support.edited import edited
+from consam.proofs.support.claim import Claim, tried
 from consam.proofs.support.hard_domain import HardDomain
 from consam.proofs.support.hard_samples import draws_needed, learner_needs_just_those, quantile
+from consam.proofs.support.planting import Fault, is_rejected
 from consam.reference.algorithms.algorithm_1 import conditional_sam
 
 BATCHES, STUDENT_T = 10, 2.262
@@ -34,14 +34,14 @@ class Point(NamedTuple):
         counts = [draws_needed(self.hard, self.epsilon, chance) for _ in range(trials)]
         return quantile(counts, self.delta)
 
-    def theorems(self, module: Any) -> tuple[float, float]:
+    def theorems(self) -> tuple[float, float]:
         """With just one goal, the terms that grow are those with delta."""
         sizes = self.hard.fluents, self.hard.actions, self.hard.n, self.epsilon
-        upper = module.upper_bound(*sizes, self.delta)
+        upper = bounds.upper_bound(*sizes, self.delta)
         if self.hard.goal_count > 1:
-            return module.lower_bound(*sizes), upper
-        lower = module.lower_bound_for_confidence(self.epsilon, self.delta)
-        return lower, upper - module.upper_bound(*sizes, 1 - 1e-9)
+            return bounds.lower_bound(*sizes), upper
+        lower = bounds.lower_bound_for_confidence(self.epsilon, self.delta)
+        return lower, upper - bounds.upper_bound(*sizes, 1 - 1e-9)
 
 
 SERIES = {
@@ -52,10 +52,18 @@ SERIES = {
     "log(1/delta)": [Point(log(x), HardDomain(1, 1, 1), 0.01, 1 / x) for x in (5, 25, 125, 625)],
 }
 CONTROLS = {
-    "|F| to the power of 1/2 more": {"hypotheses = fluents *": "hypotheses = fluents**1.5 *"},
-    "|A| to the power of 1/2 less": {"return fluents * actions": "return fluents * actions**0.5"},
-    "1/epsilon to the power of 1/2 more": {"log(delta)) / epsilon": "log(delta)) / epsilon**1.5"},
-    "log(1/delta) to the power of 1/2 more": {"- log(delta))": "+ (-log(delta)) ** 1.5)"},
+    "|F| to the power of 1/2 more": Fault(
+        bounds.upper_bound, lambda bound, f, *rest: bound(f, *rest) * sqrt(f)
+    ),
+    "|A| to the power of 1/2 less": Fault(
+        bounds.lower_bound, lambda bound, f, a, *rest: bound(f, a, *rest) / sqrt(a)
+    ),
+    "1/epsilon to the power of 1/2 more": Fault(
+        bounds.upper_bound, lambda bound, f, a, n, e, d: bound(f, a, n, e**1.5, d)
+    ),
+    "log(1/delta) to the power of 1/2 more": Fault(
+        bounds.upper_bound, lambda bound, f, a, n, e, d: bound(f, a, n, e, exp(-((-log(d)) ** 1.5)))
+    ),
 }
 
 
@@ -69,20 +77,20 @@ def interval(points: Sequence[Point], chance: Random) -> tuple[float, float]:
     return fmean(slopes) - radius, fmean(slopes) + radius
 
 
-def exponents_of_the_theorems(points: Sequence[Point], module: Any) -> Iterator[float]:
-    yield exponent(points, lambda point: point.theorems(module)[0])
-    yield exponent(points, lambda point: point.theorems(module)[1])
+def exponents_of_the_theorems(points: Sequence[Point]) -> Iterator[float]:
+    yield exponent(points, lambda point: point.theorems()[0])
+    yield exponent(points, lambda point: point.theorems()[1])
 
 
 def check(thorough: bool) -> list[Claim]:
     chance = Random(0)
     fitted = {name: interval(points, chance) for name, points in SERIES.items()}
 
-    def matches(module: Any) -> bool:
+    def matches() -> bool:
         return all(
             abs(end - expected) <= TOLERANCE
             for name, points in SERIES.items()
-            for expected in exponents_of_the_theorems(points, module)
+            for expected in exponents_of_the_theorems(points)
             for end in fitted[name]
         )
 
@@ -99,15 +107,12 @@ def check(thorough: bool) -> list[Claim]:
             f"in {BATCHES} batches of trials, with 95% intervals",
             f"both bounds; Algorithms 1 and 2 once at each size with up to {most} goals. The "
             "trials count draws",
-            is_as_counted and matches(bounds),
-            {
-                name: not matches(edited(e, "proofs.support", "bounds"))
-                for name, e in CONTROLS.items()
-            },
+            is_as_counted and matches(),
+            tried({name: is_rejected(matches, fault) for name, fault in CONTROLS.items()}),
             {
                 name: {
                     "interval": fitted[name],
-                    "theorems": list(exponents_of_the_theorems(points, bounds)),
+                    "theorems": list(exponents_of_the_theorems(points)),
                 }
                 for name, points in SERIES.items()
             },

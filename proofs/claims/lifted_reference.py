@@ -4,10 +4,18 @@ The translator does not reach them, so this is no proof for all sizes. For each 
 one query covers every real action within the paper's assumptions, in a small universe.
 """
 
+from functools import partial
+
 from consam.proofs.support.any_domain import Promise, question
-from consam.proofs.support.claim import Claim
-from consam.proofs.support.edited import Algorithm, lifted_with
+from consam.proofs.support.claim import Claim, tried
 from consam.proofs.support.lessons import Lesson, lessons
+from consam.proofs.support.mutants import (
+    WITHOUT_LINE_13,
+    WITHOUT_LINE_17,
+    Algorithm,
+    Edits,
+    lifted_with,
+)
 from consam.proofs.support.solvers import is_unsatisfiable, z3_says
 from consam.proofs.support.tables import lifted_on_tables
 from consam.proofs.support.tiny_models import equals_the_reference, on_two_fluents
@@ -22,8 +30,8 @@ from consam.simulation.replay import replay_steps
 OBJECTS = 4
 CONTROLS = {
     "sets of one variable only": {"range(1, a.k + 1)": "range(1, min(a.k, 1) + 1)"},
-    "without the guard of line 15": {"if len(PA) != 1:": "if False:"},
-    "without the guard of line 17": {"pre_u_star.append(disjoin([l, formula(NotAnte)]))": "pass"},
+    "without the guard of line 15": WITHOUT_LINE_13,
+    "without the guard of line 17": WITHOUT_LINE_17,
     "Rule 1 if all groundings are false": {"if any(not is_in": "if all(not is_in"},
 }
 
@@ -58,15 +66,24 @@ def equals_algorithm_1(algorithm: Algorithm) -> bool:
 def check(thorough: bool) -> list[Claim]:
     drawn = [x._replace(data=x.data[:3]) for x in lessons(300 if thorough else 40)]
     confirmed = all(is_safe_and_replays(conditional_sam, lesson) for lesson in drawn)
-    wrong = {name: lifted_with(edits) for name, edits in CONTROLS.items() if confirmed}
-    controls = {
-        name: not all(is_safe_and_replays(algorithm, lesson) for lesson in drawn)
-        for name, algorithm in wrong.items()
-    }
-    guessing = lifted_with({"len(matching) > 1": "False"})
-    controls["an ambiguous binding is guessed"] = not refuses_an_ambiguous_step(guessing)
-    disjunctive = lifted_with({"disjunctive: bool = False,": "disjunctive: bool = True,"})
-    controls["antecedents may be disjunctions"] = not equals_algorithm_1(disjunctive)
+
+    def is_unsafe(edits: Edits) -> bool:
+        algorithm = lifted_with(edits)
+        return not all(is_safe_and_replays(algorithm, lesson) for lesson in drawn)
+
+    guessing = {"len(matching) > 1": "False"}
+    disjunctive = {"disjunctive: bool = False,": "disjunctive: bool = True,"}
+    controls = tried(
+        {
+            **{name: partial(is_unsafe, edits) for name, edits in CONTROLS.items() if confirmed},
+            "an ambiguous binding is guessed": lambda: (
+                not refuses_an_ambiguous_step(lifted_with(guessing))
+            ),
+            "antecedents may be disjunctions": lambda: (
+                not equals_algorithm_1(lifted_with(disjunctive))
+            ),
+        }
+    )
     return [
         Claim(
             "lifted-reference",

@@ -5,7 +5,9 @@ the model in a small universe. Signatures and promises are swept; data sets are 
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from copy import copy
 from dataclasses import replace
+from functools import partial
 from itertools import product
 from random import Random
 
@@ -13,14 +15,16 @@ from consam.checkers.conformance.generation.wide import wide_domain
 from consam.extensions.remarks import without_remarks
 from consam.formats.pddl_reader import read_domain
 from consam.formats.text import Text
-from consam.learning.learner import learn
-from consam.learning.lifting import lift
+from consam.learning.learner import learn, replay_samples
+from consam.learning.lifting import Part, lift
 from consam.learning.settings import Settings
+from consam.learning.uniform import Schema
 from consam.proofs.support.any_domain import Promise, Question, question
-from consam.proofs.support.claim import Claim
-from consam.proofs.support.edited import Edits, edited
+from consam.proofs.support.claim import Claim, tried
+from consam.proofs.support.planting import Fault, replaced
 from consam.proofs.support.solvers import is_unsatisfiable, z3_says
 from consam.reference.errors import counted
+from consam.reference.logic import TRUE
 from consam.reference.model import Action, Signature
 from consam.reference.semantics import World
 from consam.reference.trajectories import Trajectory
@@ -116,14 +120,27 @@ def _drops_idle_scopes(
     return replace(action, precondition=without_remarks(action.precondition))
 
 
-def _edited_schema(edits: Edits) -> ActionLearner:
+def _with_faulty_schema(faulty_part: Callable[..., Part]) -> ActionLearner:
+    """Return the general learner with a fault in --uniform, and without its own last check."""
+    faults = Fault(Schema.part, faulty_part), Fault(replay_samples, lambda *_: None)
+
     def learner(signature: Signature, data: Sequence[Trajectory], settings: Settings) -> Action:
-        module = edited(edits, "learning", "uniform", "learner")
-        module.replay_samples = lambda *_: None
-        action: Action = module.learn(signature, data, settings).domain.actions["a"]
-        return action
+        with replaced(*faults):
+            return general(signature, data, settings)
 
     return learner
+
+
+def _without_guards_for_repeats(shipped: Callable[..., Part], *args: object) -> Part:
+    part = shipped(*args)
+    scopes = {scope: replace(safe, repeats=TRUE) for scope, safe in part.scopes.items()}
+    return part._replace(scopes=scopes)
+
+
+def _without_equalities(shipped: Callable[..., Part], schema: Schema, *args: object) -> Part:
+    forgetful = copy(schema)
+    forgetful.equalities = []
+    return shipped(forgetful, *args)
 
 
 class _BlindToTypes(Settings):
@@ -156,12 +173,12 @@ CONTROLS: dict[str, tuple[ActionLearner, str, Settings]] = {
         Settings(1, 1, {"a": []}),
     ),
     "with --uniform, no guard for arguments that repeat": (
-        _edited_schema({"repeats=conjoin(self._repeat_guards(scope, safe))": "repeats=TRUE"}),
+        _with_faulty_schema(_without_guards_for_repeats),
         "untyped",
         Settings(0, 0, uniform=True),
     ),
     "with --uniform, no equality in the precondition": (
-        _edited_schema({"may_repeat=True), *self.equalities]": "may_repeat=True)]"}),
+        _with_faulty_schema(_without_equalities),
         "three arguments",
         Settings(0, 0, uniform=True),
     ),
@@ -201,7 +218,7 @@ def check(thorough: bool) -> list[Claim]:
             "objects",
             "the general learner",
             not failures,
-            {name: is_refuted(*control) for name, control in CONTROLS.items()},
+            tried({name: partial(is_refuted, *control) for name, control in CONTROLS.items()}),
             {"queries": queries, "failures": failures},
         )
     ]

@@ -12,10 +12,10 @@ from typing import Any
 
 from consam.checkers.safety.prover import prove_safe
 from consam.proofs.support.bounds import failure_rate_bound, lower_bound, upper_bound
-from consam.proofs.support.claim import Claim
-from consam.proofs.support.edited import WITHOUT_LINE_15, grounded_with
+from consam.proofs.support.claim import Claim, tried
 from consam.proofs.support.hard_domain import Goal, HardDomain
 from consam.proofs.support.hard_samples import draws_needed, learner_needs_just_those, quantile
+from consam.proofs.support.mutants import WITHOUT_LINE_15, grounded_with
 from consam.reference.algorithms.algorithm_1 import conditional_sam
 from consam.reference.logic import Literal, conjoin
 from consam.reference.semantics import World
@@ -87,7 +87,7 @@ def check(thorough: bool) -> list[Claim]:
         and is_between()
         and all(later["needed"] > 4 * earlier["needed"] for earlier, later in pairwise(in_n))
     )
-    seen, unguarded = samples[EXAMPLE], grounded_with(WITHOUT_LINE_15)
+    seen = samples[EXAMPLE]
     return [
         Claim(
             "lower-bound",
@@ -102,12 +102,20 @@ def check(thorough: bool) -> list[Claim]:
             f"both bounds; Algorithms 1 and 2 once at each size with up to {MOST_GOALS_LEARNED} "
             "goals. The trials count draws",
             confirmed,
-            {
-                "an adversary for a goal that was seen": not adversary_wins(EXAMPLE, seen, seen[0]),
-                "without line 15": not learner_needs_just_those(unguarded, EXAMPLE, chance),
-                "the upper bound divided by 200": not is_between(above=200),
-                "three times the lower bound": not is_between(below=3),
-            },
+            tried(
+                {
+                    "an adversary for a goal that was seen": lambda: (
+                        not adversary_wins(EXAMPLE, seen, seen[0])
+                    ),
+                    "without line 15": lambda: (
+                        not learner_needs_just_those(
+                            grounded_with(WITHOUT_LINE_15), EXAMPLE, chance
+                        )
+                    ),
+                    "the upper bound divided by 200": lambda: not is_between(above=200),
+                    "three times the lower bound": lambda: not is_between(below=3),
+                }
+            ),
             {"delta": DELTA, "outside_rate_below": rate, "series": series},
         )
     ]

@@ -11,7 +11,8 @@ maximal, since the learner does not use an add's antecedent to rule out a delete
 
 from collections.abc import Sequence
 
-from consam.proofs.support.claim import Claim
+from consam.proofs.support.claim import Claim, tried
+from consam.proofs.support.mutants import LINE_13_AS_STRICT_AS_LINE_15
 from consam.proofs.support.tables import TableLearner, reference_learner, variant
 from consam.proofs.support.tiny_models import Observations, agreement, learned, sweep
 
@@ -24,7 +25,6 @@ def is_maximal(learner: TableLearner, data_sets: Sequence[Observations]) -> bool
 
 def check(thorough: bool) -> list[Claim]:
     data_sets, extent = sweep(thorough)
-    cautious = variant({"formula(NotAnte), formula(Ante)": "formula(NotAnte)"})
     short = sum(
         (agreed := agreement(e, strict=True)) is not None
         and agreed != learned(reference_learner, e)
@@ -39,7 +39,13 @@ def check(thorough: bool) -> list[Claim]:
             extent,
             "Algorithms 1 and 2",
             is_maximal(reference_learner, data_sets),
-            {"with line 13 as strict as line 15": not is_maximal(cautious, data_sets)},
+            tried(
+                {
+                    "with line 13 as strict as line 15": lambda: (
+                        not is_maximal(variant(LINE_13_AS_STRICT_AS_LINE_15), data_sets)
+                    )
+                }
+            ),
             {
                 "data sets": len(data_sets),
                 "data sets on which it is not maximal among conflict-free actions": short,

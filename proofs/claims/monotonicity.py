@@ -7,8 +7,8 @@ an action to add and delete the same atom, and then the add wins.
 from collections.abc import Sequence
 from itertools import combinations
 
-from consam.proofs.support.claim import Claim
-from consam.proofs.support.edited import WITHOUT_LINE_15
+from consam.proofs.support.claim import Claim, tried
+from consam.proofs.support.mutants import WITHOUT_LINE_15
 from consam.proofs.support.tables import Table, TableLearner, reference_learner, variant
 from consam.proofs.support.tiny_models import (
     Observations,
@@ -45,7 +45,13 @@ def check(thorough: bool) -> list[Claim]:
             extent,
             "Algorithms 1 and 2",
             is_monotone(reference_learner, data_sets),
-            {"without the guard of line 15": not is_monotone(variant(WITHOUT_LINE_15), data_sets)},
+            tried(
+                {
+                    "without the guard of line 15": lambda: (
+                        not is_monotone(variant(WITHOUT_LINE_15), data_sets)
+                    )
+                }
+            ),
             {"data sets": len(data_sets)},
         )
     ]

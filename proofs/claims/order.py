@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import permutations
 
-from consam.proofs.support.claim import Claim
+from consam.proofs.support.claim import Claim, tried
 from consam.proofs.support.tables import TableLearner, reference_learner, variant
 from consam.proofs.support.tiny_models import Observations, learned, on_two_fluents
 
@@ -18,7 +18,7 @@ def ignores_order(learner: TableLearner, data_sets: Sequence[Observations]) -> b
 
 def check(thorough: bool) -> list[Claim]:
     data_sets = [e for e in on_two_fluents() if thorough or e.n == 1]
-    forgetful = variant({"apply_rules(known, T)": "apply_rules(known, T[-2:])"})
+    forgetful = {"apply_rules(known, T)": "apply_rules(known, T[-2:])"}
     return [
         Claim(
             "order",
@@ -27,7 +27,13 @@ def check(thorough: bool) -> list[Claim]:
             f"on 2 fluents, in every order, for {'every n' if thorough else 'n = 1'}",
             "Algorithms 1 and 2",
             ignores_order(reference_learner, data_sets),
-            {"a learner that forgets early steps": not ignores_order(forgetful, data_sets)},
+            tried(
+                {
+                    "a learner that forgets early steps": lambda: (
+                        not ignores_order(variant(forgetful), data_sets)
+                    )
+                }
+            ),
             {"data sets": len(data_sets)},
         )
     ]

@@ -8,10 +8,9 @@ from dataclasses import replace
 from consam.checkers.conformance.case import PAPER, Case
 from consam.checkers.conformance.storage import BUNDLED, read_cases
 from consam.checkers.safety.prover import prove_safe
-from consam.proofs.claims.two_learners import WITHOUT_LINE_17
-from consam.proofs.support.claim import Claim
-from consam.proofs.support.edited import Algorithm, lifted_with
+from consam.proofs.support.claim import Claim, tried
 from consam.proofs.support.lessons import Lesson
+from consam.proofs.support.mutants import WITHOUT_LINE_17, Algorithm, lifted_with
 from consam.reference.algorithms.algorithm_3 import conditional_sam
 from consam.reference.model import Domain
 
@@ -42,7 +41,13 @@ def check(thorough: bool) -> list[Claim]:
             "over the bundled cases; each relation is proved for all sizes",
             "Algorithms 3 and 4, and the general learner",
             is_within,
-            {"without line 17": _stricter(told, lifted_with(WITHOUT_LINE_17)) != stricter},
+            tried(
+                {
+                    "without line 17": lambda: (
+                        _stricter(told, lifted_with(WITHOUT_LINE_17)) != stricter
+                    )
+                }
+            ),
             {"stricter": stricter, "stricter if not told the types": stricter_if_untold},
         )
     ]

@@ -7,19 +7,21 @@ for known is true. Algorithm 2 is safe for any version space that holds the real
 """
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import chain, combinations, product
-from typing import Any
+from typing import Any, cast
 
 import z3
 from z3 import And, Implies, Not, Or
 
-from consam.learning import filling, rules
+from consam.learning import filling
 from consam.learning.candidates import Candidates
-from consam.proofs.support.claim import Claim
-from consam.proofs.support.edited import Edits, edited
+from consam.learning.rules import VersionSpace
+from consam.proofs.support.claim import Claim, tried
+from consam.proofs.support.planting import Fault, replaced
 from consam.proofs.support.solvers import proved, refuted
 from consam.proofs.support.symbolic_sets import ONE, Paths, SymbolicSet, SymbolicSpace
-from consam.proofs.translation.terms import BOOL, CANDIDATE, LITERAL, Term, every
+from consam.proofs.translation.terms import BOOL, CANDIDATE, LITERAL, NO, Term, every
 from consam.reference.logic import Atom, Literal
 
 
@@ -52,38 +54,80 @@ _WHAT_IS_KNOWN_IS_TRUE = And(
     ),
 )
 
-CONTROLS: dict[str, Edits] = {
-    "Rule 1 on what is unknown": {"self.pre &= possible ": "self.pre &= before "},
-    "Rule 2 on a result that is unknown": {
-        "self.results - self.possible(after)": "self.results - after"
-    },
-    "Rule 3 on a literal that was unknown": {"(after - possible) &": "(after - before) &"},
-    "Rule 4 on an antecedent that is unknown": {
-        "&= self.candidates.satisfied_in(possible)": "&= holding"
-    },
-    "an effect is impossible unless it surely fires": {
-        "may_hold = self.candidates.satisfied_in(self.possible(state))": (
-            "may_hold = self.candidates.satisfied_in(state)"
-        )
-    },
-    "a result that was never seen is filled in": {
-        "for result in self.must_be_result if not": "for result in self.results if not"
-    },
-    "a literal is carried past what may undo it": {"before & ~outcome.may_undo": "before"},
-    "a literal is carried back past its cause": {"after & ~outcome.may_cause": "after"},
+Method = Callable[..., Any]
+
+
+def _rule_1_on_unknown(observe: Method, space: VersionSpace, before: Any, after: Any) -> None:
+    observe(space, before, after)
+    space.pre &= before
+
+
+def _rule_2_on_unknown(observe: Method, space: VersionSpace, before: Any, after: Any) -> None:
+    observe(space, before, after)
+    for literal in space.results - after:
+        space.pos_ante[literal] -= space.candidates.satisfied_in(before)
+
+
+def _rule_3_on_unknown(observe: Method, space: VersionSpace, before: Any, after: Any) -> None:
+    observe(space, before, after)
+    for literal in (after - before) & space.results:
+        space.must_be_result.add(literal)
+
+
+def _rule_4_on_unknown(observe: Method, space: VersionSpace, before: Any, after: Any) -> None:
+    observe(space, before, after)
+    for literal in (after - space.possible(before)) & space.results:
+        space.pos_ante[literal] &= space.candidates.satisfied_in(before)
+
+
+def _only_what_surely_fires(may_cause: Method, space: VersionSpace, state: Any) -> Any:
+    surely_holding = space.candidates.satisfied_in(state)
+    return {result for result in may_cause(space, state) if space.pos_ante[result] & surely_holding}
+
+
+def _unseen_results_too(must_cause: Method, space: VersionSpace, state: Any) -> Any:
+    space.must_be_result = cast(Any, space.results)
+    return must_cause(space, state)
+
+
+def _nothing_is_undone(fill_in: Method, before: Any, after: Any, outcome: filling.Outcome) -> Any:
+    return fill_in(before, after, outcome._replace(may_undo=NO))
+
+
+def _nothing_is_caused(fill_in: Method, before: Any, after: Any, outcome: filling.Outcome) -> Any:
+    return fill_in(before, after, outcome._replace(may_cause=NO))
+
+
+CONTROLS = {
+    "Rule 1 on what is unknown": Fault(VersionSpace.observe, _rule_1_on_unknown),
+    "Rule 2 on a result that is unknown": Fault(VersionSpace.observe, _rule_2_on_unknown),
+    "Rule 3 on a literal that was unknown": Fault(VersionSpace.observe, _rule_3_on_unknown),
+    "Rule 4 on an antecedent that is unknown": Fault(VersionSpace.observe, _rule_4_on_unknown),
+    "an effect is impossible unless it surely fires": Fault(
+        VersionSpace.may_cause, _only_what_surely_fires
+    ),
+    "a result that was never seen is filled in": Fault(
+        VersionSpace.must_cause, _unseen_results_too
+    ),
+    "a literal is carried past what may undo it": Fault(filling.filled_in, _nothing_is_undone),
+    "a literal is carried back past its cause": Fault(filling.filled_in, _nothing_is_caused),
 }
 
 
-def _holds_the_real_action(space: Any) -> Term:
+def _holds_the_real_action(space: VersionSpace) -> Term:
+    def has(members: Any, member: Term) -> Term:
+        return members.has(member)
+
+    keeps_antecedent = And(has(space.results, ONE), has(space.pos_ante[ONE], antecedent))
     return And(
-        Implies(required(ONE), space.pre.has(ONE)),
-        every(CANDIDATE, lambda c: Implies(forbids(c), space.pos_fail.has(c))),
-        Implies(space.must_be_result.has(ONE), is_result(ONE)),
-        Implies(is_result(ONE), And(space.results.has(ONE), space.pos_ante[ONE].has(antecedent))),
+        Implies(required(ONE), has(space.pre, ONE)),
+        every(CANDIDATE, lambda c: Implies(forbids(c), has(space.pos_fail, c))),
+        Implies(has(space.must_be_result, ONE), is_result(ONE)),
+        Implies(is_result(ONE), keeps_antecedent),
     )
 
 
-def _on_every_path(space_class: type, run: Callable[[Any, Any, Any], Term]) -> Term:
+def _on_every_path(run: Callable[[Any, Any, Any], Term]) -> Term:
     """`run` calls a method on a space and two partial states, and says what must then be true."""
 
     def one_path(paths: Paths) -> Term:
@@ -91,8 +135,8 @@ def _on_every_path(space_class: type, run: Callable[[Any, Any, Any], Term]) -> T
         may_be, may_become = (
             SymbolicSet(paths, LITERAL, f) for f in (possible_before, possible_after)
         )
-        space = SymbolicSpace(
-            space_class,
+        space: Any = SymbolicSpace(
+            VersionSpace,
             paths,
             possible={before: may_be, after: may_become},
             satisfied={before: surely_holds, may_be: may_hold},
@@ -103,28 +147,28 @@ def _on_every_path(space_class: type, run: Callable[[Any, Any, Any], Term]) -> T
     return Paths.all_of(one_path)
 
 
-def lemmas(space_class: type, module: Any) -> dict[str, Term]:
-    def observing(space: Any, before: Any, after: Any) -> Term:
+def lemmas() -> dict[str, Term]:
+    def observing(space: VersionSpace, before: Any, after: Any) -> Term:
         space.observe(before, after)
         return _holds_the_real_action(space)
 
-    def may_cause(space: Any, before: Any, _: Any) -> Term:
+    def may_cause(space: VersionSpace, before: Any, _: Any) -> Term:
         return Implies(fires, bool(space.may_cause(before)))
 
-    def must_cause(space: Any, before: Any, _: Any) -> Term:
+    def must_cause(space: VersionSpace, before: Any, _: Any) -> Term:
         return Implies(bool(space.must_cause(before)), fires)
 
-    outcome = module.Outcome(*z3.Bools("may_cause may_undo must_cause"))
-    before, after = module.filled_in(known_before(ONE), known_after(ONE), outcome)
+    outcome = filling.Outcome(*z3.Bools("may_cause may_undo must_cause"))
+    before, after = filling.filled_in(known_before(ONE), known_after(ONE), outcome)
     is_sound = And(
         Implies(fires, outcome.may_cause),
         Implies(outcome.must_cause, fires),
         Or(now(ONE), Not(was(ONE)), outcome.may_undo),  # its opposite is caused
     )
     return {
-        "the rules keep the real action": _on_every_path(space_class, observing),
-        "each real effect may be caused": _on_every_path(space_class, may_cause),
-        "what must be caused is a real effect": _on_every_path(space_class, must_cause),
+        "the rules keep the real action": _on_every_path(observing),
+        "each real effect may be caused": _on_every_path(may_cause),
+        "what must be caused is a real effect": _on_every_path(must_cause),
         "what is filled in is true": Implies(
             And(_A_STEP, _WHAT_IS_KNOWN_IS_TRUE, is_sound),
             And(Implies(before, was(ONE)), Implies(after, now(ONE))),
@@ -136,7 +180,7 @@ def _helpers_keep_their_contracts() -> Iterator[bool]:
     """`possible` and `satisfied_in` bracket the truth, for each part of each state of 3 fluents."""
     literals = frozenset(Literal(Atom(name), sign) for name in "pqr" for sign in (False, True))
     candidates = Candidates(literals, 2, disjunctive=True)
-    space = rules.VersionSpace(literals, literals, candidates)
+    space = VersionSpace(literals, literals, candidates)
     for signs in product((False, True), repeat=3):
         state = frozenset(map(Literal, map(Atom, "pqr"), signs))
         true = {c for c in candidates.all if all(state.intersection(clause) for clause in c)}
@@ -146,13 +190,13 @@ def _helpers_keep_their_contracts() -> Iterator[bool]:
             yield {*candidates.satisfied_in(known)} <= true <= {*candidates.satisfied_in(possible)}
 
 
-def _is_lost(edits: Edits) -> bool:
-    module = edited(edits, "learning", "rules", "filling")
-    return any(map(refuted, lemmas(module.VersionSpace, module).values()))
+def _is_lost(fault: Fault) -> bool:
+    with replaced(fault):
+        return any(map(refuted, lemmas().values()))
 
 
 def check(thorough: bool) -> list[Claim]:
-    outcomes = {name: proved(lemma) for name, lemma in lemmas(rules.VersionSpace, filling).items()}
+    outcomes = {name: proved(lemma) for name, lemma in lemmas().items()}
     outcomes["the helpers keep their contracts"] = all(_helpers_keep_their_contracts())
     faults = [f"not proved: {name}" for name, is_proved in outcomes.items() if not is_proved]
     return [
@@ -165,7 +209,9 @@ def check(thorough: bool) -> list[Claim]:
             "on 3 fluents",
             "`VersionSpace` and `filled_in` of the general learner",
             not faults,
-            {} if faults else {name: _is_lost(edits) for name, edits in CONTROLS.items()},
+            {}
+            if faults
+            else tried({name: partial(_is_lost, fault) for name, fault in CONTROLS.items()}),
             outcomes,
             "; ".join(faults),
         )

@@ -8,8 +8,8 @@ from functools import partial
 from z3 import And, Implies, Not
 
 from consam.proofs.claims.safety import raises_only_on_unexplained_data
-from consam.proofs.support.claim import Claim
-from consam.proofs.support.edited import RULE_2_INVERTED
+from consam.proofs.support.claim import Claim, Control
+from consam.proofs.support.mutants import RULE_2_INVERTED
 from consam.proofs.support.real import Real, antecedent, is_result, requires
 from consam.proofs.support.solvers import refuted
 from consam.proofs.support.source_proofs import installed, is_lost, source_claim
@@ -48,26 +48,28 @@ def soundness(code: Translation, real: Real = _REAL) -> dict[str, Term]:
     }
 
 
-def _controls() -> dict[str, bool]:
+def _controls() -> dict[str, Control]:
     def fails(rule: str, real: Real) -> bool:
         return refuted(soundness(installed(), real)[rule])
 
     edits = {
         "line 8 on the next state": {"in L[a] - s:": "in L[a] - s_next:"},
-        "line 10 for all that holds afterwards": {"s_next - s:  # line 10": "s_next:"},
+        "line 10 for all that holds afterwards": {
+            "s_next - s: MustBeResult": "s_next: MustBeResult"
+        },
         "line 13 inverted": RULE_2_INVERTED,
         "line 15 inverted": {"if not holds(c, s)}": "if holds(c, s)}"},
         "a helper that breaks its contract": {"not any(map(s.isdisjoint": "any(map(s.isdisjoint"},
     }
     return {
-        **{name: is_lost(soundness, edit) for name, edit in edits.items()},
-        "Rule 1 with noise": fails("rule 1", Real(no_noise=False)),
-        "Rule 2 with conflicting effects": fails("rule 2", Real(no_conflicts=False)),
-        "Rule 3 with noise": fails("rule 3", Real(no_noise=False)),
-        "Rule 4 without Assumption 2": fails("rule 4", Real(one_antecedent=False)),
+        **{name: partial(is_lost, soundness, edit) for name, edit in edits.items()},
+        "Rule 1 with noise": partial(fails, "rule 1", Real(no_noise=False)),
+        "Rule 2 with conflicting effects": partial(fails, "rule 2", Real(no_conflicts=False)),
+        "Rule 3 with noise": partial(fails, "rule 3", Real(no_noise=False)),
+        "Rule 4 without Assumption 2": partial(fails, "rule 4", Real(one_antecedent=False)),
     }
 
 
 def check(thorough: bool) -> list[Claim]:
     statement = "Each of the four rules is sound, given no conflicting effects."
-    return [source_claim("rules", statement, soundness, _controls)]
+    return [source_claim("rules", statement, soundness, _controls())]

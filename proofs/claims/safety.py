@@ -1,10 +1,12 @@
 """The learned model is safe (the safety theorem), by induction on the triplets."""
 
+from functools import partial
+
 import z3
 from z3 import And, Implies, Not
 
-from consam.proofs.support.claim import Claim
-from consam.proofs.support.edited import EFFECTS_ALWAYS_FIRE, WITHOUT_LINE_13, WITHOUT_LINE_15
+from consam.proofs.support.claim import Claim, Control
+from consam.proofs.support.mutants import EFFECTS_ALWAYS_FIRE, WITHOUT_LINE_13, WITHOUT_LINE_15
 from consam.proofs.support.real import (
     Real,
     agree,
@@ -127,7 +129,7 @@ def theorem(code: Translation) -> dict[str, Term]:
     return induction(code) | equation_1(code)
 
 
-def _controls() -> dict[str, bool]:
+def _controls() -> dict[str, Control]:
     def fails(real: Real) -> bool:
         return refuted(induction(installed(), real)["it survives a triplet"])
 
@@ -139,12 +141,12 @@ def _controls() -> dict[str, bool]:
         "with an exception on entry": {"model = {}": "raise KeyError; model = {}"},
     }
     return {
-        **{name: is_lost(theorem, edit) for name, edit in edits.items()},
-        "without Assumption 2": fails(Real(one_antecedent=False)),
-        "with conflicting effects": fails(Real(no_conflicts=False)),
+        **{name: partial(is_lost, theorem, edit) for name, edit in edits.items()},
+        "without Assumption 2": partial(fails, Real(one_antecedent=False)),
+        "with conflicting effects": partial(fails, Real(no_conflicts=False)),
     }
 
 
 def check(thorough: bool) -> list[Claim]:
     statement = "The grounded model is safe, for any fluents, any n and any number of steps."
-    return [source_claim("safety", statement, theorem, _controls)]
+    return [source_claim("safety", statement, theorem, _controls())]

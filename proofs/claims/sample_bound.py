@@ -7,6 +7,7 @@ hypotheses is checked here too. docs/claims.md has the union bound that joins th
 """
 
 from collections.abc import Callable
+from functools import partial
 from itertools import product
 from math import log
 
@@ -15,9 +16,9 @@ from z3 import And, Implies, Not
 
 from consam.proofs.claims.safety import is_observed
 from consam.proofs.support import bounds
-from consam.proofs.support.claim import Claim
-from consam.proofs.support.edited import edited
+from consam.proofs.support.claim import Claim, Control
 from consam.proofs.support.grounded import ACTION, copied, fresh_knowledge, frozen, observe
+from consam.proofs.support.mutants import LINE_13_AS_STRICT_AS_LINE_15
 from consam.proofs.support.source_proofs import is_lost, source_claim
 from consam.proofs.translation import terms
 from consam.proofs.translation.algorithms import ANY_SETS, NEXT, Sets, Translation
@@ -55,16 +56,14 @@ def lemmas(code: Translation) -> dict[str, Term]:
     }
 
 
-def _controls() -> dict[str, bool]:
+def _controls() -> dict[str, Control]:
     edits = {
         "without Rule 1": {"pre[a] -= {l}": "pass"},
         "without Rule 3": {"MustBeResult[a] |= {l}": "pass"},
         "with a rule that puts literals back": {"pre[a] -= {l}": "pre[a] |= {l}"},
-        "with line 13 as strict as line 15": {
-            "formula(NotAnte), formula(Ante)": "formula(NotAnte)"
-        },
+        "with line 13 as strict as line 15": LINE_13_AS_STRICT_AS_LINE_15,
     }
-    return {name: is_lost(lemmas, edit) for name, edit in edits.items()}
+    return {name: partial(is_lost, lemmas, edit) for name, edit in edits.items()}
 
 
 def log_capacity(fluents: int, n: int) -> float:
@@ -107,10 +106,11 @@ def _count(thorough: bool) -> Claim:
             for actions, epsilon, delta in product((1, 3, 50), (0.2, 0.01), (0.2, 1e-9))
         )
 
-    wrong = {
-        "1% fewer hypotheses": {"hypotheses = fluents": "hypotheses = 0.99 * fluents"},
-        "the bound for n - 1": {"bound(fluents, n))": "bound(fluents, max(n - 1, 0)))"},
-        "no term for delta": {"(hypotheses - log(delta))": "hypotheses"},
+    shipped = bounds.upper_bound
+    too_low: dict[str, Bound] = {
+        "1% fewer trajectories": lambda *sizes: int(0.99 * shipped(*sizes)),
+        "the bound for n - 1": lambda f, a, n, e, d: shipped(f, a, max(n - 1, 0), e, d),
+        "no term for delta": lambda f, a, n, e, _: shipped(f, a, n, e, 1 - 1e-12),
     }
     return Claim(
         "hypothesis-count",
@@ -119,10 +119,7 @@ def _count(thorough: bool) -> Claim:
         f"up to {most} fluents and n = 3; each hypothesis that can be reached, on 2 fluents",
         "`initialize` and `apply_rules` of Algorithm 1, and `sample-bound`",
         covers(bounds.upper_bound) and all(log(c) <= capacities[s] for s, c in reached.items()),
-        {
-            name: not covers(edited(edits, "proofs.support", "bounds").upper_bound)
-            for name, edits in wrong.items()
-        },
+        {name: not covers(bound) for name, bound in too_low.items()},
         {"reachable": [{"fluents": f, "n": n, "count": c} for (f, n), c in reached.items()]},
     )
 
@@ -132,4 +129,4 @@ def check(thorough: bool) -> list[Claim]:
         "The lemmas of the sample bound: a step just seen is settled, what is settled stays so, "
         "and what is settled is permitted."
     )
-    return [source_claim("sample-bound", statement, lemmas, _controls), _count(thorough)]
+    return [source_claim("sample-bound", statement, lemmas, _controls()), _count(thorough)]

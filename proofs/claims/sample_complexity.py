@@ -6,15 +6,16 @@ more data never permits less. `lower-bound` tests the bound where it is tightest
 """
 
 from collections.abc import Iterator
+from functools import partial
 from math import ceil
 from random import Random
 from statistics import fmean
 from typing import Any, NamedTuple
 
 from consam.proofs.support.bounds import failure_rate_bound, upper_bound
-from consam.proofs.support.claim import Claim
-from consam.proofs.support.edited import EFFECTS_ALWAYS_FIRE, Edits, edited
+from consam.proofs.support.claim import Claim, tried
 from consam.proofs.support.grounded import Step, Steps, all_literals, as_triplets
+from consam.proofs.support.mutants import EFFECTS_ALWAYS_FIRE, Edits, grounded_module_with
 from consam.reference.algorithms import algorithm_1
 
 ACTIONS, EFFECTS, PLAN_LENGTH = ("a", "b"), 3, 3
@@ -124,7 +125,7 @@ def measure(distribution: Distribution, trials: int) -> dict[str, Any]:
 
 def _is_rejected(distribution: Distribution, edits: Edits, most: int) -> bool:
     """One failure in `TRIALS` is too many."""
-    algorithm = edited(edits, "reference.algorithms", "algorithm_2", "algorithm_1")
+    algorithm = grounded_module_with(edits)
     return any(_has_failed(*distribution.curves(algorithm, most, 1)) for _ in range(TRIALS))
 
 
@@ -145,11 +146,17 @@ def check(thorough: bool) -> list[Claim]:
             f"{trials} trials each, with {CONFIDENCE:.0%} confidence (exact binomial)",
             "Algorithms 1 and 2, and `sample-bound`",
             all(row["failure_rate_below"] < DELTA for row in rows),
-            {
-                "half of what was enough": _is_rejected(small, {}, needed // 2),
-                "each effect negated": _is_rejected(small, {"Effect(l, ": "Effect(~l, "}, _GIVE_UP),
-                "effects that always fire": _is_rejected(small, EFFECTS_ALWAYS_FIRE, _GIVE_UP),
-            },
+            tried(
+                {
+                    "half of what was enough": partial(_is_rejected, small, {}, needed // 2),
+                    "each effect negated": partial(
+                        _is_rejected, small, {"Effect(l, ": "Effect(~l, "}, _GIVE_UP
+                    ),
+                    "effects that always fire": partial(
+                        _is_rejected, small, EFFECTS_ALWAYS_FIRE, _GIVE_UP
+                    ),
+                }
+            ),
             {"epsilon": EPSILON, "delta": DELTA, "distributions": rows},
         )
     ]

@@ -1,13 +1,13 @@
 """The translator is right: on small data, its formulas say what Python does."""
 
+import ast
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from typing import Any
 
 import z3
 
-from consam.proofs.support.claim import Claim
-from consam.proofs.support.edited import edited
+from consam.proofs.support.claim import Claim, tried
 from consam.proofs.support.grounded import (
     ACTION,
     all_literals,
@@ -17,10 +17,12 @@ from consam.proofs.support.grounded import (
     literals_of,
     observe,
 )
+from consam.proofs.support.planting import Fault, is_rejected
 from consam.proofs.support.source_proofs import installed
 from consam.proofs.support.tiny_models import Observations, on_two_fluents, sweep
 from consam.proofs.translation.algorithms import Sets, Translation
-from consam.reference.algorithms import algorithm_1
+from consam.proofs.translation.interpreter import Frame
+from consam.proofs.translation.store import Store
 from consam.reference.algorithms.algorithm_2 import Knowledge, build_action_model
 from consam.reference.errors import UnexplainedChangeError
 from consam.reference.model import Signature
@@ -135,19 +137,27 @@ def agrees_with_python(code: Translation, data_sets: Sequence[Observations]) -> 
     )
 
 
+def _misreading(written: type[ast.AST], read: type[ast.AST]) -> Callable[..., Any]:
+    """Return a faulty method of the translator, which takes one operator for another."""
+
+    def faulty(shipped: Callable[..., Any], *args: Any) -> Any:
+        return shipped(*(read() if isinstance(arg, written) else arg for arg in args))
+
+    return faulty
+
+
+CONTROLS = {
+    "set difference read as intersection": Fault(Frame.combined, _misreading(ast.Sub, ast.BitAnd)),
+    "!= read as ==": Fault(Frame.compared, _misreading(ast.NotEq, ast.Eq)),
+    "raise skipped": Fault(Store.fail_if, lambda *_: None),
+}
+
+
 def check(thorough: bool) -> list[Claim]:
     data_sets, extent = sweep(False) if thorough else (on_two_fluents(), "on 2 fluents")
-    wrong = {
-        "set difference read as intersection": {
-            "z3.And(left, z3.Not(right))": "z3.And(left, right)"
-        },
-        "!= read as ==": {"ast.NotEq | ast.NotIn)": "ast.Eq | ast.NotIn)"},
-        "raise skipped": {"self.store.fail_if(YES)": "pass"},
-    }
 
-    def is_noticed(edits: dict[str, str]) -> bool:
-        translator = edited(edits, "proofs.translation", "interpreter", "algorithms")
-        return not agrees_with_python(translator.translate(algorithm_1.conditional_sam), data_sets)
+    def agrees() -> bool:
+        return agrees_with_python(installed(), data_sets)
 
     return [
         Claim(
@@ -156,8 +166,8 @@ def check(thorough: bool) -> list[Claim]:
             "exhaustive",
             f"{extent} ({len(data_sets):,} data sets)",
             "the translator, and Algorithms 1 and 2",
-            agrees_with_python(installed(), data_sets),
-            {name: is_noticed(edits) for name, edits in wrong.items()},
+            agrees(),
+            tried({name: is_rejected(agrees, fault) for name, fault in CONTROLS.items()}),
             {"data sets": len(data_sets)},
         )
     ]

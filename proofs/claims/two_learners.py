@@ -12,13 +12,11 @@ With no --universal, the general learner also quantifies over the types of the p
 from consam.checkers.safety.prover import prove_safe
 from consam.learning.learner import learn
 from consam.learning.paper import narrowed
-from consam.proofs.support.claim import Claim
-from consam.proofs.support.edited import Algorithm, lifted_with
+from consam.proofs.support.claim import Claim, tried
 from consam.proofs.support.lessons import Lesson, lessons
+from consam.proofs.support.mutants import WITHOUT_LINE_17, Algorithm, lifted_with
 from consam.reference.algorithms.algorithm_3 import conditional_sam
 from consam.reference.model import Domain
-
-WITHOUT_LINE_17 = {"pre_u_star.append(disjoin([l, formula(NotAnte)]))": "pass"}
 
 
 def general(lesson: Lesson, narrow: bool = True) -> Domain:
@@ -40,7 +38,16 @@ def check(thorough: bool) -> list[Claim]:
     confirmed = all(relation_holds(x, conditional_sam, x.is_populated) for x in drawn) and all(
         prove_safe(general(x, narrow=False), general(x)).safe for x in drawn
     )
-    unguarded = lifted_with(WITHOUT_LINE_17)
+
+    def differs_with_an_empty_type() -> bool:
+        return not all(
+            relation_holds(x, conditional_sam, True) for x in drawn if not x.is_populated
+        )
+
+    def fails_without_line_17() -> bool:
+        unguarded = lifted_with(WITHOUT_LINE_17)
+        return not all(relation_holds(x, unguarded, x.is_populated) for x in drawn)
+
     return [
         Claim(
             "two-learners",
@@ -52,14 +59,12 @@ def check(thorough: bool) -> list[Claim]:
             "relation is proved for all sizes",
             "Algorithms 3 and 4, and the general learner",
             confirmed,
-            {
-                "equal even with an empty type": not all(
-                    relation_holds(x, conditional_sam, True) for x in drawn if not x.is_populated
-                ),
-                "without line 17": not all(
-                    relation_holds(x, unguarded, x.is_populated) for x in drawn
-                ),
-            },
+            tried(
+                {
+                    "equal even with an empty type": differs_with_an_empty_type,
+                    "without line 17": fails_without_line_17,
+                }
+            ),
             {"data sets": len(drawn), "populated": populated},
         )
     ]

@@ -1,6 +1,7 @@
 """Counterexamples to the grounded algorithm as printed, and gaps in its proof."""
 
 from collections.abc import Callable
+from functools import partial
 
 from consam.checkers.assumptions.survey import survey
 from consam.formats.pddl_reader import read_domain
@@ -8,7 +9,7 @@ from consam.formats.text import Text
 from consam.proofs.claims.code import is_safe
 from consam.proofs.claims.safety import equation_1
 from consam.proofs.support.claim import Claim
-from consam.proofs.support.edited import WITHOUT_LINE_13
+from consam.proofs.support.mutants import WITHOUT_LINE_13
 from consam.proofs.support.solvers import refuted
 from consam.proofs.support.source_proofs import installed, is_lost, source_claim
 from consam.proofs.support.tables import TableLearner, reference_learner, variant
@@ -16,7 +17,10 @@ from consam.proofs.support.tiny_models import on_two_fluents
 from consam.reference.model import Call, Domain
 from consam.reference.semantics import World
 
-AS_PRINTED = variant({"require_antecedents(known)  #": "#"})
+
+def as_printed() -> TableLearner:
+    """Return Algorithms 1 and 2 without the check that the paper lacks."""
+    return variant({"require_antecedents(known)": "pass"})
 
 
 def real_action(effects: str, fluents: str) -> Domain:
@@ -56,8 +60,8 @@ def empty_pos_ante() -> Claim:
         "example",
         "on 3 fluents",
         "Algorithms 1 and 2",
-        run(AS_PRINTED, 1) == "wrong" and run(reference_learner, 1) == "rejects the data",
-        {"with n large enough": run(AS_PRINTED, 2) != "wrong"},
+        run(as_printed(), 1) == "wrong" and run(reference_learner, 1) == "rejects the data",
+        {"with n large enough": run(as_printed(), 2) != "wrong"},
     )
 
 
@@ -72,8 +76,8 @@ def add_beats_delete() -> Claim:
         "example",
         "on 2 fluents",
         "Algorithms 1 and 2",
-        run(AS_PRINTED, 1) == "wrong" and not survey(real_action(effects, "pq")).guaranteed,
-        {"without the add": apart(AS_PRINTED, 1) != "wrong"},
+        run(as_printed(), 1) == "wrong" and not survey(real_action(effects, "pq")).guaranteed,
+        {"without the add": apart(as_printed(), 1) != "wrong"},
     )
 
 
@@ -85,7 +89,7 @@ def small_n() -> Claim:
         "example",
         "on 2 fluents",
         "Algorithms 1 and 2",
-        run(AS_PRINTED, 0) == run(reference_learner, 0) == "wrong",
+        run(as_printed(), 0) == run(reference_learner, 0) == "wrong",
         {"with n large enough": run(reference_learner, 1) != "wrong"},
     )
 
@@ -109,9 +113,9 @@ def observed_literals() -> Claim:
 
 
 def proof_gaps() -> list[Claim]:
-    def without_short_antecedents() -> dict[str, bool]:
+    def without_short_antecedents() -> bool:
         lemmas = equation_1(installed(), shortened=False).values()
-        return {"without that part": any(map(refuted, lemmas))}
+        return any(map(refuted, lemmas))
 
     return [
         source_claim(
@@ -119,14 +123,14 @@ def proof_gaps() -> list[Claim]:
             "The safety proof omits a result with several antecedents. The theorem needs line 13's "
             "guard for it, and holds with it.",
             equation_1,
-            lambda: {"without line 13": is_lost(equation_1, WITHOUT_LINE_13)},
+            {"without line 13": partial(is_lost, equation_1, WITHOUT_LINE_13)},
         ),
         source_claim(
             "erratum-line-6",
             "Line 6 can drop the real antecedent. The proof needs, and has, that its part outside "
             "pre is a candidate too.",
             equation_1,
-            without_short_antecedents,
+            {"without that part": without_short_antecedents},
         ),
     ]
 

@@ -6,7 +6,7 @@ from consam.formats.text import Text
 from consam.learning.paper import require_supported
 from consam.learning.settings import Settings
 from consam.proofs.support.claim import Claim
-from consam.proofs.support.edited import lifted_with
+from consam.proofs.support.mutants import lifted_with
 from consam.reference.algorithms.algorithm_3 import conditional_sam
 from consam.reference.logic import Atom
 from consam.reference.model import Call, Domain, Objects

@@ -15,7 +15,7 @@ from consam.formats.pddl_writer import format_signature
 from consam.formats.text import Text
 from consam.learning.paper import require_supported, uqv_types
 from consam.learning.settings import Settings
-from consam.proofs.support.edited import Algorithm
+from consam.proofs.support.mutants import Algorithm
 from consam.reference.logic import Atom, Literal, Variable, conjoin, disjoin, forall
 from consam.reference.model import Action, Domain, Effect, Parameters, Signature
 from consam.reference.trajectories import Trajectory

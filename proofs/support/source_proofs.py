@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Mapping
 
-from consam.proofs.support.claim import Claim
-from consam.proofs.support.edited import Edits, grounded_with
+from consam.proofs.support.claim import Claim, Control, EditDoesNotApplyError, tried
+from consam.proofs.support.mutants import Edits, grounded_with
 from consam.proofs.support.solvers import proved, refuted
 from consam.proofs.translation.algorithms import Translation, translate
 from consam.proofs.translation.terms import Term
@@ -19,20 +19,25 @@ def installed() -> Translation:
 
 def is_lost(lemmas: Lemmas, edits: Edits) -> bool:
     """With this edit to the source, Z3 has a countermodel to a lemma, or a contract is broken."""
-    code = translate(grounded_with(edits))
+    try:
+        code = translate(grounded_with(edits))
+    except UnknownCodeError as error:
+        raise EditDoesNotApplyError(f"the translator does not know {error}") from error
     return any(map(refuted, lemmas(code).values())) or bool(code.broken_contracts())
 
 
 def source_claim(
-    name: str, statement: str, lemmas: Lemmas, controls: Callable[[], Mapping[str, bool]]
+    name: str, statement: str, lemmas: Lemmas, controls: Mapping[str, Control]
 ) -> Claim:
     """The controls are tried only on source that is proved, since they edit its text."""
+    was_checked = True
     try:
         code = installed()
         outcomes = {lemma: proved(theorem) for lemma, theorem in lemmas(code).items()}
         faults = [f"not proved: {lemma}" for lemma, holds in outcomes.items() if not holds]
         faults += [f"{helper} breaks its contract" for helper in code.broken_contracts()]
     except UnknownCodeError as error:
+        was_checked = False
         outcomes, faults = {}, [f"{error.place}: the translator does not know {error}"]
     return Claim(
         name,
@@ -41,7 +46,8 @@ def source_claim(
         "for all sizes, from the helpers' contracts, which are checked on 2 fluents",
         "the source of Algorithms 1 and 2",
         not faults,
-        {} if faults else controls(),
+        {} if faults else tried(controls),
         outcomes,
         "; ".join(faults),
+        was_checked,
     )

@@ -7,11 +7,10 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
 
-from consam.learning import learner
-from consam.learning.learner import Learning
+from consam.learning.learner import learn
 from consam.learning.settings import Settings
-from consam.proofs.support.edited import Algorithm, Edits, grounded_with
 from consam.proofs.support.grounded import ACTION, all_literals, literals_of
+from consam.proofs.support.mutants import Algorithm, Edits, grounded_with
 from consam.reference.algorithms.algorithm_1 import conditional_sam
 from consam.reference.algorithms.binding import GroundedAction, Schema
 from consam.reference.errors import UnexplainedChangeError
@@ -85,9 +84,7 @@ def lifted_on_tables(algorithm: Algorithm) -> TableLearner:
     return on_a_table
 
 
-def general_learner(
-    triplets: Triplets, fluents: int, n: int, learn: Callable[..., Learning] = learner.learn
-) -> Table | None:
+def general_learner(triplets: Triplets, fluents: int, n: int) -> Table | None:
     """The code behind `consam learn`, with its projection and simplification."""
     world, states = setting(fluents)
     steps = tuple(Step(states[s], Call(ACTION), states[t]) for s, t in triplets)

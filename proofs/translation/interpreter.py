@@ -59,11 +59,11 @@ class Run:
             case [ast.FunctionDef(body=body, decorator_list=[], args=ast.arguments(args=names))]:
                 require(len(names) == len(args), "a call that leaves an argument out")
                 variables = {name.arg: _held(arg) for name, arg in zip(names, args, strict=True)}
-                return _Frame(self, function, variables).body_of_function(body)
+                return Frame(self, function, variables).body_of_function(body)
         raise UnknownCodeError(f"the function {function.__name__}, whose source is not plain")
 
 
-class _Frame:
+class Frame:
     """One call of a function."""
 
     def __init__(self, run: Run, function: FunctionType, variables: dict[str, Any]) -> None:

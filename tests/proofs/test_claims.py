@@ -1,18 +1,22 @@
+import inspect
 import json
 import re
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 import consam
+from consam.cli import main
 from consam.proofs import catalogue
 from consam.proofs.catalogue import MODULES, ProofReport
 from consam.proofs.claims import lifted_safety, sample_complexity
 from consam.proofs.claims.monotonicity import is_monotone
-from consam.proofs.support import grounded, tiny_models
+from consam.proofs.support import grounded, mutants, tiny_models
 from consam.proofs.support.bounds import failure_rate_bound
 from consam.proofs.support.claim import Claim
-from consam.proofs.support.edited import RULE_2_INVERTED, WITHOUT_LINE_15, grounded_with
+from consam.proofs.support.mutants import RULE_2_INVERTED, WITHOUT_LINE_15, grounded_with
+from consam.proofs.support.planting import Fault, replaced
 from consam.proofs.support.tables import Table, reference_learner
 from consam.proofs.support.tiny_models import (
     Observations,
@@ -59,7 +63,7 @@ def faults_with(edits, patch, claim="safety"):
             "algorithm_2.py:41: the translator does not know",
         ),
         (
-            {"    known = initialize": "    raise OSError; known = initialize"},
+            {"known = initialize": "raise OSError; known = initialize"},
             "rules",
             "raises only",
         ),
@@ -79,9 +83,9 @@ def test_an_edit_to_the_installed_source_is_what_is_proved(edits, claim, fault, 
         ("pre[a] -= {l}", "pre[a] -= {m for m in pre[a] if m in s}", "rounds may affect"),
         ("pre[a] -= {l}", "break", "statement `break`"),
         ("pre[a] -= {l}", "pre[a].discard(l)", "method discard"),
-        ("(known, T)  #", "(known, T[1:])  #", "dictionary"),
+        ("(known, T)", "(known, T[1:])", "dictionary"),
         ("antecedents(L, n, dis", "antecedents(L, disjunctive, dis", "other arguments"),
-        ("Ante = all_of(PA)  # line 8", "pass", "variable Ante"),
+        ("Ante = all_of(PA)", "pass", "variable Ante"),
         ("def apply_rules", "@(lambda f: f)\ndef apply_rules", "not plain"),
     ],
 )
@@ -91,11 +95,42 @@ def test_code_that_the_translator_does_not_know_is_refused_at_its_line(old, new,
     assert re.fullmatch(r"algorithm_[12]\.py:\d+", refusal.value.place)
 
 
-def test_code_that_crashes_loses_its_claim(patch, cli, monkeypatch):
+def test_a_check_that_crashes_is_a_bug_and_no_refutation(patch, capfd, monkeypatch):
     monkeypatch.setattr("sys.tracebacklimit", 0, raising=False)  # as the pddl library leaves it
     patch(grounded, "initialize", lambda *_: 1 / 0)
-    status, out, err = cli("prove", "space")
-    assert status == 1 and "ZeroDivisionError" in out, err
+    status = main(["prove", "space"])
+    out, err = capfd.readouterr()
+    assert status == 70
+    assert "the check of space crashed" in err
+    assert "ZeroDivisionError" in err
+    assert out == ""
+
+
+def with_the_source_of_the_reference(patch, change):
+    """Makes the controls read a changed source, as they would after an edit to the files."""
+    patch(mutants, "inspect", SimpleNamespace(getsource=lambda m: change(inspect.getsource(m))))
+
+
+def test_the_controls_depend_on_no_comment_and_follow_a_renamed_variable(patch):
+    def respelt(source):
+        return re.sub(r"\bPA\b", "possible", re.sub(r"# line \d+", "# a remark", source))
+
+    with_the_source_of_the_reference(patch, respelt)
+    assert consam.prove("safety").verdict == "holds"
+
+
+def test_a_control_that_no_longer_applies_is_reported_as_that(patch, cli):
+    with_the_source_of_the_reference(patch, lambda s: s.replace("(PA) != 1", "(set(PA)) != 1"))
+    status, out, _ = cli("prove", "safety")
+    assert status == 3
+    assert "'without the guard of line 13' no longer applies" in out
+
+
+def test_a_planted_fault_reaches_every_caller_and_is_taken_out_again():
+    with replaced(Fault(algorithm_1.initialize, lambda *_: "planted")):
+        assert grounded.fresh_knowledge(1, 0) == "planted"
+    assert grounded.initialize is algorithm_1.initialize
+    assert grounded.fresh_knowledge(1, 0) != "planted"
 
 
 def test_the_manual_names_the_paper_cases_that_ask_for_less():
