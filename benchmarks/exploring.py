@@ -36,8 +36,8 @@ from consam.reference.semantics import World
 from consam.reference.trajectories import Step
 from consam.simulation.grounding import Grounder, walk
 from consam.system import workers
-from consam.system.bounded import bounded_call
 from consam.system.deadline import Deadline
+from consam.system.timeouts import call_with_timeout
 
 Row = dict[str, object]
 Options = argparse.Namespace
@@ -129,7 +129,7 @@ def on_amlgym(name: str, options: Options) -> Row:
     if options.olam:
         workers.stop_idle_workers()
         try:
-            row["OLAM"] = bounded_call(
+            row["OLAM"] = call_with_timeout(
                 partial(olam_steps, domain, problem), Deadline(options.timeout), "time-out"
             )[0]
         except Exception as error:

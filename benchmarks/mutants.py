@@ -54,7 +54,7 @@ VERDICTS = {
         "checkers/test_given checkers/test_compaction"
     ),
     "checkers/assumptions/findings.py consam/learning/shapes.py "
-    "checkers/assumptions/meetings.py": "checkers/test_assumptions",
+    "checkers/assumptions/effect_conflicts.py": "checkers/test_assumptions",
     "checkers/audit/justified.py consam/simulation/replay.py": (
         "checkers/test_audit checkers/test_experiments learning/test_partial learning/test_uniform"
     ),

@@ -18,16 +18,16 @@ from pathlib import Path
 from tabulate import tabulate
 
 import consam
+from consam.checkers.assumptions.analysis import needed_settings
 from consam.checkers.assumptions.findings import NON_CONJUNCTIVE, OUTSIDE
-from consam.checkers.assumptions.survey import needed_settings
 from consam.checkers.invariants.clauses import count_literals
 from consam.formats.corpus import Corpus, Run
 from consam.formats.pddl_reader import read_domain, read_signature
 from consam.formats.trajectories import TrajectoryReader
 from consam.simulation.replay import replay_steps
 from consam.system import workers
-from consam.system.bounded import bounded
 from consam.system.deadline import Deadline
+from consam.system.timeouts import run_with_timeout
 
 Row = dict[str, object]
 
@@ -93,7 +93,7 @@ def worth(text: consam.Text, domain: Path, test: list[Run], certify: bool) -> Ro
 def examine(folder: Path, walks: int, steps: int, timeout: float, certify: bool) -> Row:
     for size in ((walks, steps), (2, 10)):
         try:
-            row, stopped = bounded(
+            row, stopped = run_with_timeout(
                 partial(examining, folder, *size, certify), Deadline(timeout), Row()
             )
         except consam.InputError as error:

@@ -4,9 +4,9 @@ from random import Random
 
 from hypothesis import strategies as st
 
-from consam._api import inputs
 from consam.checkers.conformance.generation.domains import random_domain
 from consam.checkers.conformance.generation.steps import random_trajectories
+from consam.formats import sources
 from consam.formats.pddl_reader import read_domain
 from consam.formats.pddl_writer import format_domain, format_problem
 from consam.formats.text import Source, Text
@@ -28,8 +28,8 @@ def domains(
     """Small lifted domains that meet the learner's assumptions for this n and k."""
     settings = Settings(n, k, disjunctive=disjunctive)
 
-    def draw(chance: Random) -> Text:
-        domain = random_domain(chance, settings, hierarchy=hierarchy, equality=equality)
+    def draw(rng: Random) -> Text:
+        domain = random_domain(rng, settings, hierarchy=hierarchy, equality=equality)
         return Text(format_domain(domain), "<domain>")
 
     return st.randoms(use_true_random=False).map(draw)
@@ -39,7 +39,7 @@ def trajectories(
     domain: Source, *, min_size: int = 1, max_size: int = 20
 ) -> st.SearchStrategy[list[tuple[Text, Text]]]:
     """Lists of short random walks from random states, each paired with its problem."""
-    real = read_domain(inputs.source(domain))
+    real = read_domain(sources.source(domain))
 
     def draw(seed: int) -> tuple[Text, Text]:
         (run,) = random_trajectories(Random(seed), real, 1)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
 
-from consam.checkers.assumptions.meetings import Meetings
+from consam.checkers.assumptions.effect_conflicts import EffectConflicts
 from consam.learning.shapes import (
     clause_width,
     cnf_size,
@@ -63,7 +63,7 @@ def examine(domain: Domain, action: Action, deadline: Deadline) -> Iterator[Find
     yield from _precondition(action, domain.signature)
     for effect in effects:
         yield from _effect(action, effect, domain.signature)
-    yield from _meetings(domain, action, effects, deadline)
+    yield from _conflicts(domain, action, effects, deadline)
 
 
 def _precondition(action: Action, signature: Signature) -> Iterator[Finding | Needs]:
@@ -82,7 +82,7 @@ def _effect(action: Action, effect: Effect, signature: Signature) -> Iterator[Fi
     yield Needs(cnf_size(effect.antecedent).literals, len(variables))
     if hidden := [v.name for v in variables if v.name not in result.atom.args]:
         yield Finding(QUANTIFIED, action.name, f"{result} leaves out {' '.join(hidden)}")
-    if result.positive and is_loose(result, action.parameters + variables, signature):
+    if result.positive and is_ill_typed(result, action.parameters + variables, signature):
         yield Finding(ILL_TYPED, action.name, f"{result} may not fit its predicate's types")
     yield from _terms(action, result, variables, signature)
     for part, bound in parts_of(effect.antecedent, variables):
@@ -102,22 +102,24 @@ def _terms(
     elif part.atom.predicate == "=":
         yield Finding(EQUALITY, action.name, str(part))
     else:
-        yield Needs(k=int(is_loose(part, action.parameters + bound, signature)))
+        yield Needs(k=int(is_ill_typed(part, action.parameters + bound, signature)))
 
 
-def is_loose(literal: Literal, variables: Parameters, signature: Signature) -> bool:
+def is_ill_typed(literal: Literal, variables: Parameters, signature: Signature) -> bool:
     types, (predicate, terms) = dict(variables), literal.atom
     pairs = zip(terms, signature.predicates[predicate], strict=True)
-    return any(t in types and not signature.fits(types[t], place.type) for t, place in pairs)
+    return any(
+        t in types and not signature.fits(types[t], parameter.type) for t, parameter in pairs
+    )
 
 
-def _meetings(
+def _conflicts(
     domain: Domain, action: Action, effects: list[Effect], deadline: Deadline
 ) -> Iterator[Finding | Needs]:
     groups: dict[str, list[Effect]] = defaultdict(list)
     for effect in effects:
         groups[effect.result.atom.predicate].append(effect)
-    ask = Meetings(domain, action, deadline)
+    ask = EffectConflicts(domain, action, deadline)
     for predicate, group in groups.items():
         adds, deletes = ([e for e in group if e.result.positive == s] for s in (True, False))
         for alike in (adds, deletes):

@@ -9,7 +9,7 @@ from consam.reference.model import Action, Domain
 
 
 def beyond_the_paper(domain: Domain) -> Iterator[str]:
-    """What the general learner would cover, and the reference does not."""
+    """Yield each feature that the general learner would cover, and the reference does not."""
     yield from list(unsupported_declarations(domain.signature))[:1]
     for action in domain.actions.values():
         yield from dict.fromkeys(_of_action(action))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from consam.checkers.assumptions.findings import brief, is_loose
+from consam.checkers.assumptions.findings import brief, is_ill_typed
 from consam.learning.shapes import cnf_size, is_type_test, parts_of
 from consam.reference.logic import (
     And,
@@ -38,7 +38,7 @@ def beyond_one_schema(action: Action, signature: Signature) -> Iterator[str]:
             yield f"{action.name} tests a type, in {brief(part)}"
         elif isinstance(part, Literal) and part.atom.predicate == "=":
             yield f"{action.name} has {part}, and not as a conjunct of its precondition"
-        elif isinstance(part, Literal) and is_loose(part, action.parameters + bound, signature):
+        elif isinstance(part, Literal) and is_ill_typed(part, action.parameters + bound, signature):
             yield f"{action.name} has a term that may not fit its predicate, in {part}"
 
 

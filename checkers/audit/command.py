@@ -29,9 +29,9 @@ from consam.formats.training_data import TrainingData, ignored_fluents, trusted_
 from consam.learning.settings import Settings
 from consam.reference.errors import InputError, counted
 from consam.reference.model import Domain
-from consam.system.bounded import bounded
 from consam.system.deadline import Deadline
 from consam.system.notices import warn
+from consam.system.timeouts import run_with_timeout
 
 _FOR_ALL_STATES = 0.3
 """The share of the time for all states, where that only narrows a question of reachable ones."""
@@ -75,7 +75,7 @@ def audit(request: Request, deadline: Deadline) -> AuditReport:
     check_folders(request.counterexample, request.certificate)
     remove_certificates(request.certificate, inputs)
 
-    answer, stopped = bounded(partial(_auditing, request, deadline), deadline, None)
+    answer, stopped = run_with_timeout(partial(_auditing, request, deadline), deadline, None)
     if answer is None:
         answer = _Answer(AuditReport(stopped=stopped))
 

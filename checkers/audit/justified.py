@@ -12,7 +12,7 @@ from functools import cached_property
 from itertools import chain
 from typing import NamedTuple
 
-from consam.checkers.assumptions.survey import survey
+from consam.checkers.assumptions.analysis import analyse_domain
 from consam.checkers.audit.report import AuditReport, ReachableVerdict
 from consam.checkers.audit.rivals import Rival, Rivals
 from consam.checkers.diagnosis.advice import learn_or_explain
@@ -174,7 +174,7 @@ class Audit:
         """Check the whole promise of a rival under `uniform`, where it is only a guess."""
         if not self.settings.uniform:
             return True
-        needs = survey(rival.domain)
+        needs = analyse_domain(rival.domain)
         return not rival.past_promise and needs.uniform and needs.n <= self.settings.n
 
     def _replays(self, rival: Domain) -> bool:

@@ -9,8 +9,8 @@ from typing import NamedTuple
 from consam.checkers.certification.scripts import Script
 from consam.checkers.safety.opinions import Certification, Opinions
 from consam.reference.errors import DisagreementError
-from consam.system.bounded import bounded
 from consam.system.deadline import Deadline
+from consam.system.timeouts import run_with_timeout
 
 _PROVING = {"produce-proofs": "true", "check-proofs": "true"}
 _STRATEGIES = (
@@ -51,7 +51,7 @@ def decide(text: str, z3: str, deadline: Deadline, name: str) -> Answer:
     answer = Answer()
     for last, options in enumerate(_STRATEGIES[:: -1 if z3 == "sat" else 1]):
         share = deadline if last else deadline.half()
-        answer, _ = bounded(partial(_answers, text, options), share, Answer(), grace=0)
+        answer, _ = run_with_timeout(partial(_answers, text, options), share, Answer(), grace=0)
         if answer.verdict != "unknown":
             break
     require_agreement(name, z3, answer.verdict)

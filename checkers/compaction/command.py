@@ -17,9 +17,9 @@ from consam.formats.text import Path, Source, Text, load
 from consam.formats.training_data import TrainingData
 from consam.reference.errors import counted
 from consam.reference.model import Domain
-from consam.system.bounded import bounded
 from consam.system.deadline import Deadline
 from consam.system.notices import warn
+from consam.system.timeouts import run_with_timeout
 
 _HEADER = """\
 Compacted by consam. It equals the full model in every state that meets its {},
@@ -41,7 +41,7 @@ def compact(
     check_outputs([output, invariants], inputs)
 
     work = functools.partial(_compacting, model, data, progress, deadline)
-    answer, stopped = bounded(work, deadline, None)
+    answer, stopped = run_with_timeout(work, deadline, None)
     if answer is None:
         return CompactModel("", stopped=stopped or "Z3 did not confirm a compact model in time")
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import count
 from random import Random
 
-from consam.checkers.assumptions.survey import survey
+from consam.checkers.assumptions.analysis import analyse_domain
 from consam.checkers.conformance.case import Case
 from consam.checkers.conformance.generation.domains import random_domain
 from consam.checkers.conformance.generation.shrinking import rerun, smaller_domains, smaller_runs
@@ -27,12 +27,12 @@ _LANGUAGES = [
 def random_cases(seed: int) -> Iterator[Case]:
     """An endless series. Each case depends on the seed and its number alone."""
     for number in count(1):
-        chance = Random(f"{seed}-{number}")
-        language, settings = chance.choice(_LANGUAGES)
-        hierarchy = chance.random() < 0.25
-        equality = language != "strips" and chance.random() < 0.25
-        real = random_domain(chance, settings, hierarchy=hierarchy, equality=equality)
-        runs = random_trajectories(chance, real, chance.choice([2, 5, 12]))
+        rng = Random(f"{seed}-{number}")
+        language, settings = rng.choice(_LANGUAGES)
+        hierarchy = rng.random() < 0.25
+        equality = language != "strips" and rng.random() < 0.25
+        real = random_domain(rng, settings, hierarchy=hierarchy, equality=equality)
+        runs = random_trajectories(rng, real, rng.choice([2, 5, 12]))
         calls = [step.call for run in runs for step in run.steps]
         features = {
             "constants": bool(real.signature.constants),
@@ -54,7 +54,7 @@ def shrink(case: Case, fails: Callable[[Case], bool], deadline: Deadline) -> tup
         if deadline.passed:
             return case, False
         option = options[position % len(options)]
-        if (option.real == case.real or survey(option.real).guaranteed) and fails(option):
+        if (option.real == case.real or analyse_domain(option.real).guaranteed) and fails(option):
             case, options, unchanged = option, list(_smaller(option)), 0
         else:
             position, unchanged = position + 1, unchanged + 1

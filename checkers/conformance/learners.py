@@ -20,7 +20,7 @@ from consam.reference.model import Problem, Signature
 from consam.reference.semantics import World
 from consam.reference.trajectories import Trajectory
 from consam.system.deadline import Deadline
-from consam.system.family import family
+from consam.system.process_group import process_group
 from consam.system.processes import MAX_OUTPUT_BYTES, Finished, Template, run
 
 Function = Callable[..., object]
@@ -98,7 +98,7 @@ class Learner:
         hash_seed: int = 0,
     ) -> Answer:
         files, names = learner_files(signature, trajectories, self.dialect)
-        with family() as members:
+        with process_group() as members:
             folder = members.scratch
             for name, text in files.items():
                 Path(folder, name).write_text(text, "utf-8")

@@ -11,8 +11,8 @@ from consam.checkers.conformance.learners import Answer, Learner
 from consam.checkers.conformance.variants import without_offending_steps
 from consam.reference.errors import InputError, unknown
 from consam.reference.trajectories import Trajectory
-from consam.system.bounded import bounded
 from consam.system.deadline import Deadline
+from consam.system.timeouts import run_with_timeout
 
 Status = Literal["passed", "failed", "undecided", "skipped", "known failure", "stale"]
 _JUDGING_SECONDS = 120
@@ -91,7 +91,7 @@ class Examiner:
             return Result(case.name, "skipped", None, self.skips(case))
         deadline = Deadline(_JUDGING_SECONDS)
         case = replace(case, tells_universal=self.learner.takes("universal"))
-        found, stopped = bounded(
+        found, stopped = run_with_timeout(
             partial(_faults, case, trials, self.level, deadline), deadline, None
         )
         if found is None and stopped:

@@ -9,9 +9,9 @@ from consam.checkers.conformance.case import Case
 from consam.checkers.conformance.levels import Examiner, Result
 from consam.formats.text import Path, name_of, read_text, tidy
 from consam.reference.errors import InputError, unknown
-from consam.system.bounded import side_by_side
 from consam.system.processes import Template
 from consam.system.progress import Progress, silent
+from consam.system.timeouts import side_by_side
 
 
 @dataclass(frozen=True)

@@ -44,12 +44,11 @@ def unused(reading: DomainReading) -> Iterator[Note]:
             yield _note(reading, node, f"no action uses the predicate '{node.head}'")
 
 
-def loose(reading: DomainReading) -> Iterator[Note]:
-    for action, effect, (name, type_), place in on_atoms(reading.domain).loose_adds():
+def ill_typed(reading: DomainReading) -> Iterator[Note]:
+    for action, effect, (name, type_), parameter in on_atoms(reading.domain).loose_adds():
         what = "has no type" if type_ == "object" else f"may be any {type_}"
-        cause = (
-            f"{name} {what}, so {action.name} may add {effect.result} where it is no {place.type}"
-        )
+        where = f"where it is no {parameter.type}"
+        cause = f"{name} {what}, so {action.name} may add {effect.result} {where}"
         leaves = Layout(reading, action.name).leaves
         node = next(
             (leaf.node for leaf in leaves if leaf.effect.result == effect.result), leaves[0].node

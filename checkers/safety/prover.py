@@ -17,9 +17,9 @@ from consam.checkers.smt.solver import Solver
 from consam.extensions.numbers import DEFINED, NumericAtom, functions_in
 from consam.reference.logic import Atom, Formula, Literal, conjuncts, forall, predicates_in
 from consam.reference.model import Domain
-from consam.system.bounded import bounded
 from consam.system.deadline import Deadline, Pace
 from consam.system.progress import Progress, silent
+from consam.system.timeouts import run_with_timeout
 
 MAX_BLIND_SIZE = 8
 """The largest universe searched when Z3 has not said that a counterexample exists."""
@@ -41,7 +41,7 @@ def prove_safe(
 def prove_within(pair: Pair, timeout: float) -> SafetyReport:
     """As `prove_safe`, but back in time whatever Z3 does."""
     deadline, nothing = Deadline(timeout), SafetyReport((), stopped="the work was stopped")
-    return bounded(partial(proving, pair, deadline), deadline, nothing)[0]
+    return run_with_timeout(partial(proving, pair, deadline), deadline, nothing)[0]
 
 
 def proving(pair: Pair, deadline: Deadline, progress: Progress = silent) -> Iterator[SafetyReport]:

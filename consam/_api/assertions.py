@@ -17,9 +17,9 @@ from consam.formats.arithmetic import Numbers, with_numbers
 from consam.formats.pddl_reader import sound_domain
 from consam.formats.text import Path, Source, Text, load, name_of
 from consam.reference.errors import InputError
-from consam.system.bounded import bounded
 from consam.system.deadline import Deadline
 from consam.system.notices import warn
+from consam.system.timeouts import run_with_timeout
 
 __tracebackhide__ = True
 
@@ -96,7 +96,7 @@ def assert_equivalent(
     deadline = Deadline(inputs.seconds(timeout))
     texts = load(inputs.source(first)), load(inputs.source(second))
     work = partial(with_numbers, partial(_comparing, *texts, deadline))
-    report, stopped = bounded(work, deadline, Comparison(stopped="it has not begun"))
+    report, stopped = run_with_timeout(work, deadline, Comparison(stopped="it has not begun"))
     for part in report.parts:
         for found, names in zip(part.witnesses, _SIDES, strict=True):
             if found:

@@ -19,8 +19,8 @@ from consam.formats.pddl_reader import inspect_domain, sound_problem
 from consam.formats.text import Path, Source, load
 from consam.reference.errors import InputError
 from consam.reference.model import Problem
-from consam.system.bounded import bounded
 from consam.system.deadline import Deadline
+from consam.system.timeouts import run_with_timeout
 
 _BEFORE_REPAIRING = 0.8
 """Of the time left, where the repaired model must be proved afterwards."""
@@ -55,7 +55,7 @@ def compare(
     request = _Request(
         model, other, mapping, problem, given, exact, target, counterexample is not None, deadline
     )
-    outcome, stopped = bounded(request.comparing, deadline, _Outcome())
+    outcome, stopped = run_with_timeout(request.comparing, deadline, _Outcome())
     write_into(counterexample, outcome.witnesses, read)
     for path, text in ((repair, outcome.repaired), (save_mapping, outcome.mapping)):
         if path is not None and text is not None:

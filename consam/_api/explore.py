@@ -33,11 +33,11 @@ from consam.learning.settings import Settings
 from consam.reference.errors import AssumptionError, DisagreementError, InputError, counted
 from consam.reference.model import Domain, Signature
 from consam.reference.trajectories import Trajectory
-from consam.system.bounded import TIME, bounded, bounded_call
 from consam.system.deadline import Deadline
 from consam.system.notices import warn
 from consam.system.processes import split_command
 from consam.system.progress import step_counter
+from consam.system.timeouts import TIME, call_with_timeout, run_with_timeout
 
 
 def explore(
@@ -171,7 +171,7 @@ class _Session:
             exploring, log.signature, self.settings, log.problems, earlier, log.model, self.deadline
         )
         note = partial(setattr, self, "reached")
-        _, stopped = bounded(work, self.deadline, None, oblige=log.oblige, note=note)
+        _, stopped = run_with_timeout(work, self.deadline, None, oblige=log.oblige, note=note)
         self.stopped = stopped or (TIME if self.deadline.passed else "no proof was found")
         if self.reached.proof:
             self.rechecks.of_actions_that_never_succeeded()
@@ -271,7 +271,7 @@ def _edits(
 ) -> tuple[Edit, ...]:
     if text and model and found:
         with suppress(AssumptionError):
-            return bounded_call(
+            return call_with_timeout(
                 partial(suggested_edits, text, model, found, runs, settings, deadline), deadline, ()
             )[0]
     return ()

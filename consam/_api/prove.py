@@ -11,10 +11,10 @@ from consam.proofs.catalogue import MODULES, ProofReport, check_claims
 from consam.proofs.claims.lower_bound import EXAMPLE
 from consam.proofs.support.plots import PLOTS
 from consam.reference.errors import InputError
-from consam.system.bounded import bounded_call
 from consam.system.deadline import Deadline
 from consam.system.figures import require_matplotlib
 from consam.system.progress import progress_bar
+from consam.system.timeouts import call_with_timeout
 
 
 def prove(
@@ -35,7 +35,7 @@ def prove(
         if PLOTS.keys().isdisjoint(names):
             raise InputError(f"only {' and '.join(PLOTS)} have curves to plot")
     check_folders(plot, export)
-    report, stopped = bounded_call(
+    report, stopped = call_with_timeout(
         partial(check_claims, names, thorough, progress_bar(progress)), Deadline(math.inf), None
     )
     if report is None:

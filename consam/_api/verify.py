@@ -28,9 +28,9 @@ from consam.formats.output import check_folders, write_into
 from consam.formats.pddl_reader import ProblemReading, sound_domain, sound_problem
 from consam.formats.text import Path, Source, load
 from consam.reference.errors import InputError
-from consam.system.bounded import bounded
 from consam.system.deadline import Deadline
 from consam.system.progress import progress_bar
+from consam.system.timeouts import run_with_timeout
 
 _OTHER = "the real domain"
 
@@ -96,7 +96,7 @@ def verify(
         shows_progress=progress,
         deadline=deadline,
     )
-    outcome, stopped = bounded(job.run, deadline, None)
+    outcome, stopped = run_with_timeout(job.run, deadline, None)
     outcome = outcome or _Outcome(SafetyReport((), stopped=stopped))
     write_into(counterexample, outcome.witnesses, read)
     write_into(certificate, outcome.certificates, read)

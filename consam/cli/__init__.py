@@ -100,7 +100,7 @@ def _fail(error: ConsamError, as_json: bool, outcome: Outcome = Outcome.BAD_INPU
         details |= {"steps": list(map(str, error.places)), "smallest_n": error.smallest_n}
         outcome = Outcome.REFUTED
     elif isinstance(error, NoPlanError):
-        from consam.planning.lazy import outcome_of_planning
+        from consam.planning.report import outcome_of_planning
 
         outcome = outcome_of_planning(error.status)
     try:

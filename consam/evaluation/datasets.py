@@ -42,10 +42,10 @@ def read_datasets(folders: Iterable[PathLike]) -> list[Dataset]:
         found |= {file.parent.resolve(): file.parent for file in inside}
     if not found:
         raise InputError("no folders were given")
-    names = [place.name for place in found]
+    names = [path.name for path in found]
     return [
-        _read(folder, place.name if names.count(place.name) == 1 else str(folder))
-        for place, folder in found.items()
+        _read(folder, path.name if names.count(path.name) == 1 else str(folder))
+        for path, folder in found.items()
     ]
 
 
@@ -70,8 +70,8 @@ def _read(folder: Path, name: str) -> Dataset:
 
 def split(tasks: Sequence[Task], folds: int, seed: int) -> Iterator[tuple[list[Task], list[Task]]]:
     """The training and the test tasks of each fold. Every task is tested once."""
-    chance = Random(seed)
-    order = chance.sample(tasks, len(tasks))
+    rng = Random(seed)
+    order = rng.sample(tasks, len(tasks))
     for fold in range(folds):
         rest = [task for position, task in enumerate(order) if position % folds != fold]
-        yield chance.sample(rest, len(rest)), order[fold::folds]
+        yield rng.sample(rest, len(rest)), order[fold::folds]

@@ -9,7 +9,7 @@ from consam.evaluation.reports import DomainStatistics, EvaluationReport, statis
 from consam.evaluation.runner import Label, Runner
 from consam.formats.text import Text
 from consam.learning.settings import Settings
-from consam.planning.lazy import PlanReport
+from consam.planning.report import PlanReport
 from consam.reference.errors import InputError
 
 _NO_MODEL = PlanReport("failed", rounds=0, detail="no model was learned").as_json()
@@ -18,7 +18,7 @@ _NO_MODEL = PlanReport("failed", rounds=0, detail="no model was learned").as_jso
 @dataclass(frozen=True)
 class CrossValidation:
     settings: Mapping[str, Settings]
-    """For each dataset."""
+    """The promise for each dataset, by its name."""
     planning: Planning
     learner: str | None
     dialect: str
@@ -31,9 +31,11 @@ class CrossValidation:
 
     def run(self, datasets: Sequence[Dataset], runner: Runner) -> EvaluationReport:
         datasets, domains = self._with_plans(datasets, runner)
-        lessons = {label: job for data in datasets for label, job in self._lessons(data)}
-        models = runner.run(lessons, "learning")
-        trials = {
+        learning_jobs = {
+            label: job for data in datasets for label, job in self._learning_jobs(data)
+        }
+        models = runner.run(learning_jobs, "learning")
+        planning_jobs = {
             (*label, task.name): PlanJob(
                 Text(models[label]["pddl"] or ""),
                 job.domain,
@@ -41,14 +43,16 @@ class CrossValidation:
                 self.planning,
                 models[label].get("invariants"),
             )
-            for label, job in lessons.items()
+            for label, job in learning_jobs.items()
             for task in job.test
         }
-        plans = runner.run({k: job for k, job in trials.items() if job.model.content}, "planning")
+        plans = runner.run(
+            {k: job for k, job in planning_jobs.items() if job.model.content}, "planning"
+        )
         return EvaluationReport(
             tuple(domains),
-            tuple(_named(label) | models[label] for label in lessons),
-            tuple(_named(label) | plans.get(label, _NO_MODEL) for label in trials),
+            tuple(_named(label) | models[label] for label in learning_jobs),
+            tuple(_named(label) | plans.get(label, _NO_MODEL) for label in planning_jobs),
             {key: runner.counts[key] for key in ("run", "reused", "changed")},
             runner.counts["failed"],
         )
@@ -83,7 +87,7 @@ class CrossValidation:
             domains.append(statistics(ready[-1], self.settings[data.name], left_out))
         return ready, domains
 
-    def _lessons(self, data: Dataset) -> Iterator[tuple[Label, LearnJob]]:
+    def _learning_jobs(self, data: Dataset) -> Iterator[tuple[Label, LearnJob]]:
         folds = list(split(data.tasks, self.folds, self.seed))
         most = max(len(train) for train, _ in folds)
         for size in sorted({min(size or most, most) for size in self.sizes}):

@@ -22,17 +22,18 @@ from consam.formats.pddl_writer import format_domain
 from consam.formats.plans import follow_plan
 from consam.formats.text import Text
 from consam.learning.settings import Settings
-from consam.planning.lazy import PlanReport, cut_short, plan_directly, plan_lazily
+from consam.planning.lazy import plan_directly, plan_lazily
 from consam.planning.planners import Planner, solves
+from consam.planning.report import PlanReport, cut_short
 from consam.reference.errors import AssumptionError, InputError, LimitError
 from consam.reference.logic import Formula
 from consam.reference.model import Domain
 from consam.reference.semantics import World
 from consam.reference.trajectories import Trajectory
 from consam.simulation.grounding import Facts
-from consam.system.bounded import bounded_call
 from consam.system.deadline import Deadline
 from consam.system.memory import memory_cap
+from consam.system.timeouts import call_with_timeout
 
 Result = dict[str, Any]
 
@@ -54,11 +55,11 @@ class PlanJob:
     problem: Text
     planning: Planning
     invariants: str | None = None
-    """Those of a compact model, which is used only where the initial state meets them."""
+    """The invariants of a compact model, which is used only if the initial state meets them."""
 
     def run(self) -> Result:
         deadline = Deadline(self.planning.timeout)
-        result, stopped = bounded_call(partial(self._plan, deadline), deadline, None)
+        result, stopped = call_with_timeout(partial(self._plan, deadline), deadline, None)
         result = result or cut_short(stopped).as_json()
         capped = (memory_cap() or math.inf) < self.planning.memory * 2**20
         if result["status"] == "out of memory" and (stopped or capped):
@@ -106,7 +107,7 @@ class LearnJob:
             "pddl": None,
             "seconds": 0.0,
         }
-        result, stopped = bounded_call(partial(self._examine, blank), Deadline(math.inf), None)
+        result, stopped = call_with_timeout(partial(self._examine, blank), Deadline(math.inf), None)
         return result or blank | {"detail": stopped, "retry": True}
 
     def _examine(self, blank: Result) -> Result:

@@ -66,5 +66,5 @@ def measure(learned: Domain, real: Domain, runs: Iterable[Trajectory]) -> dict[s
 
 
 def mean(values: Iterable[float | None]) -> float | None:
-    known = [value for value in values if value is not None]
-    return fmean(known) if known else None
+    measured = [value for value in values if value is not None]
+    return fmean(measured) if measured else None

@@ -97,7 +97,7 @@ def _fingerprint(job: Job, describe: Callable[[str | None], list[str]]) -> str:
 
 
 def _command(command: str | None) -> list[str]:
-    """Its words, and the content of each file that it names, such as a script."""
+    """Identify a command by its words, and the content of each file that it names."""
     words = split_command(command or "")
     return words + [_digest(word) for word in words if os.path.isfile(word)]
 

@@ -11,7 +11,7 @@ from typing import Any, Protocol
 from consam.reference.errors import InputError
 from consam.system.channel import is_readable
 from consam.system.deadline import Deadline
-from consam.system.family import family
+from consam.system.process_group import process_group
 from consam.system.processes import MAX_OUTPUT_BYTES, Finished, Template
 
 PROTOCOL = 1
@@ -59,7 +59,7 @@ def opened(simulator: object, problems: Sequence[str], deadline: Deadline) -> It
 def _running(argv: Sequence[str], deadline: Deadline) -> Iterator["_Process"]:
     process = None
     try:
-        with family() as members, tempfile.TemporaryFile() as errors:
+        with process_group() as members, tempfile.TemporaryFile() as errors:
             own = {"CONSAM_PROTOCOL": str(PROTOCOL), "PYTHONUNBUFFERED": "1"}
             try:
                 process = subprocess.Popen(

@@ -37,7 +37,7 @@ NO_PLAN_FOUND = 12
 """A search ran dry that cannot prove a task unsolvable, as with the heuristic `cea`."""
 
 ENVIRONMENT = {"PYTHONSAFEPATH": ""}
-"""Its driver imports from its own folder."""
+"""Fast Downward's driver imports from its own folder."""
 
 MEMORY_TO_START = 128
 """MiB. With less, its translator may die before it can say that it ran out."""
@@ -61,7 +61,7 @@ def memory_limit(mebibytes: int) -> list[str]:
 
 
 def driver() -> str:
-    """Its path. Importing its package would need unified-planning."""
+    """Find the driver's path. Importing its package would need unified-planning."""
     spec = importlib.util.find_spec("up_fast_downward")
     for folder in (spec and spec.submodule_search_locations) or ():
         if os.path.isfile(path := os.path.join(folder, "downward", "fast-downward.py")):

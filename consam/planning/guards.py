@@ -35,14 +35,14 @@ class Guard(NamedTuple):
     """To a part of its precondition."""
     formula: Formula
     variables: Parameters
-    """Those that are quantified around it."""
+    """The variables that are quantified around the guard."""
 
     def __hash__(self) -> int:
         return hash(self.path)
 
 
 def guards_of(action: Action, literals: bool = False) -> list[Guard]:
-    """With `literals`, the plain literals of the precondition count as guards too."""
+    """Return the action's guards. With `literals`, plain literals count as guards too."""
     found: list[Guard] = []
 
     def note(guard: Guard) -> bool:
@@ -70,7 +70,7 @@ def with_guards(domain: Domain, kept: Collection[Guard], literals: bool = False)
 def false_among(
     guards: list[Guard], action: Action, world: World, step: Step, literals: bool = False
 ) -> list[Guard]:
-    """Those that alone forbid the step. By halving, since few of thousands may be false."""
+    """Find the guards that alone forbid the step, by halving: few of thousands may be false."""
     relaxed = keep_only(action, set(guards), literals)
     if not guards or world.permits(relaxed, step.call.args, step.before):
         return []

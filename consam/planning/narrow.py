@@ -10,11 +10,11 @@ from consam.simulation.grounding import Grounder
 from consam.system.deadline import Deadline
 
 MAX_FRONTIER = 300
-"""With more states than this waiting, the task is one for a planner."""
+"""A task with more states than this waiting is one for a planner."""
 
 
 def search_if_narrow(domain: Domain, problem: Problem, deadline: Deadline) -> Attempt | None:
-    """Greedily, by the goals unmet. "Unsolvable" means that every state was visited."""
+    """Search greedily, by the goals unmet. "Unsolvable" means that every state was visited."""
     world, grounder = World(domain.signature, problem.objects), Grounder(domain)
     waiting: list[tuple[int, int, State, tuple[Call, ...]]] = [(0, 0, problem.init, ())]
     seen = {problem.init}

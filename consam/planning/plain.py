@@ -44,7 +44,8 @@ class PlainTask:
         actions = {self._name(name): self._action(a) for name, a in domain.actions.items()}
         goal = self._formula(problem.goal)
         predicates = {
-            self._name(p): self._declared(places) for p, places in signature.predicates.items()
+            self._name(p): self._declared(parameters)
+            for p, parameters in signature.predicates.items()
         }
         init = {self._atom(atom) for atom in problem.init}
         for type_, test in self._tests.items():

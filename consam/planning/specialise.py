@@ -7,11 +7,11 @@ from consam.reference.model import Domain, Problem
 from consam.system.deadline import Deadline
 
 _FOR_WALKS = 0.1
-"""Of the time. Their states only spare Z3 some false guesses."""
+"""The share of the time for random walks, whose states only spare Z3 some false guesses."""
 
 
 def specialise(domain: Domain, problem: Problem, deadline: Deadline) -> tuple[Domain, int, int]:
-    """With the counts of guards removed and kept.
+    """Return a shorter domain, with the numbers of guards removed and kept.
 
     From the problem's initial state it permits exactly the plans that `domain` permits.
     """

@@ -18,11 +18,11 @@ class Deadline:
         return self.left == 0
 
     def share(self, fraction: float) -> "Deadline":
-        """An earlier deadline, that leaves the rest of the time for later work."""
+        """Return an earlier deadline, which leaves the rest of the time for later work."""
         return Deadline(self.left * fraction)
 
     def half(self) -> "Deadline":
-        """For one try of several: however long it takes, the others get as much again."""
+        """Return a deadline for one try of several, which leaves as much time for the others."""
         return Deadline(self.left / 2)
 
     def at_most(self, seconds: float) -> "Deadline":

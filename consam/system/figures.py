@@ -16,7 +16,7 @@ class Panel(NamedTuple):
     lines: Mapping[str, Sequence[Sequence[float]]]
     """The points of each line. A label that ends in "bound" is drawn dashed."""
     axes: Mapping[str, Any] = {}
-    """For matplotlib's `Axes.set`."""
+    """Return the keywords for matplotlib's `Axes.set`."""
 
 
 def require_matplotlib() -> None:

@@ -14,10 +14,10 @@ from itertools import product
 from typing import Literal
 
 from consam.reference.errors import InputError, unknown
-from consam.system.bounded import bounded_call
 from consam.system.deadline import Deadline
-from consam.system.family import family
+from consam.system.process_group import process_group
 from consam.system.serving import in_worker
+from consam.system.timeouts import call_with_timeout
 
 MAX_OUTPUT_BYTES = 16 * 2**20
 
@@ -39,7 +39,7 @@ def split_command(command: str) -> list[str]:
 
 
 def quoted(word: str) -> str:
-    """For a shell, in whichever quotes leave it readable."""
+    """Quote a word for a shell, in whichever quotes leave it readable."""
     return f'"{word}"' if "'" in word and not re.search(r'["$`\\!]', word) else shlex.quote(word)
 
 
@@ -52,7 +52,7 @@ class Template:
 
     words: tuple[str, ...]
     text: str
-    """As the user wrote it."""
+    """The command as the user wrote it."""
     allowed: tuple[str, ...]
 
     @staticmethod
@@ -101,7 +101,7 @@ class Finished:
 
     @property
     def last_lines(self) -> list[str]:
-        """What it said about its failure. A program often says more after that."""
+        """Return the lines about the program's failure, which are often not its very last."""
         errors, output = (
             [line.strip() for line in text.splitlines() if line.strip()]
             for text in (self.stderr, self.stdout)
@@ -128,7 +128,7 @@ def run(
     """Run a program to its end or the deadline. The file `watch` counts as its output."""
     if not in_worker():  # the caller's program may ignore or reap children, and lose their status
         again = partial(run, argv, deadline, cwd=cwd, env=env, watch=watch)
-        return bounded_call(again, deadline, Finished("timed out", -1, "", ""))[0]
+        return call_with_timeout(again, deadline, Finished("timed out", -1, "", ""))[0]
     with tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as err:
 
         def flooded() -> bool:
@@ -137,7 +137,7 @@ def run(
                 sizes.append(os.path.getsize(watch or ""))
             return max(sizes) > MAX_OUTPUT_BYTES
 
-        with ExitStack() as reaper, family() as members:
+        with ExitStack() as reaper, process_group() as members:
             try:
                 process = subprocess.Popen(
                     argv,

@@ -42,7 +42,7 @@ def open_bar(label: str, **options: Any) -> Any:
 
 @contextmanager
 def step_counter(wanted: bool) -> Iterator[Callable[[int], None]]:
-    """For work of unknown length. Call it after each step, with the number of open doubts."""
+    """Count the steps of work of unknown length. Each call gives the number of open questions."""
     if progress_bar(wanted) is silent:
         yield lambda _: None
         return

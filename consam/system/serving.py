@@ -1,4 +1,4 @@
-"""The worker's side of `bounded`: take a job, run it as the caller would, and send its answers."""
+"""The worker's side of a time limit: take a job, run it as the caller would, and answer."""
 
 import contextvars
 import errno
@@ -14,14 +14,14 @@ from typing import Any, NoReturn
 
 from consam.reference.errors import ConsamError
 from consam.system.channel import Channel
-from consam.system.family import MARK
 from consam.system.memory import is_out_of_memory
+from consam.system.process_group import MARK
 
 OUT_OF_MEMORY = 101
 """The status with which Z3 exits when an allocation fails. A worker does likewise."""
 
 _LARGE_BYTES, _PAUSE_SECONDS = 10_000, 0.1
-"""Of large answers that come less than a pause apart, only the last is worth sending."""
+"""When large answers come less than this pause apart, only the last is worth sending."""
 
 _channel: Channel | None = None
 
@@ -31,15 +31,15 @@ def in_worker() -> bool:
 
 
 def ask_caller(request: object) -> Any:
-    """What the caller's `oblige` makes of the request."""
-    assert _channel, "only bounded work has a caller"
+    """Send a request to the caller, and return the reply of its `oblige`."""
+    assert _channel, "only a worker has a caller"
     _channel.send(("request", request))
     return _channel.receive()
 
 
 def callers_file(number: int) -> int:
     """A descriptor of our own, for what the caller has open under this number."""
-    assert _channel, "only bounded work has a caller"
+    assert _channel, "only a worker has a caller"
     _channel.send(("descriptor", number))
     _, descriptors, _, _ = socket.recv_fds(_channel.socket, 1, 1)
     if not descriptors:

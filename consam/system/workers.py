@@ -1,4 +1,4 @@
-"""The processes that do bounded work. Each is started clean, and used again while it behaves.
+"""The processes that work under a time limit. Each starts clean, and is reused while it behaves.
 
 A fork would inherit the locks, pipes and memory of the caller's other threads. Only the command
 line forks: it has no threads then, and so spares itself a second start of Python.
@@ -18,8 +18,8 @@ from contextlib import contextmanager, suppress
 from consam.system import serving
 from consam.system.channel import Channel, is_readable
 from consam.system.deadline import Deadline
-from consam.system.family import Family
 from consam.system.memory import memory_cap
+from consam.system.process_group import ProcessGroup
 
 may_fork = False
 """The command line sets this, when the process is its own."""
@@ -41,7 +41,7 @@ _idle: list["Worker"] = []
 class Worker:
     def __init__(self, module: str) -> None:
         """`module` is loaded at once, since the first job will need it."""
-        self.family, self.idle = Family(), False
+        self.group, self.idle = ProcessGroup(), False
         ours, theirs = socket.socketpair()
         self.channel, self._process = Channel(ours), None
         with theirs:
@@ -50,13 +50,13 @@ class Worker:
             else:
                 self._process = self._spawn(theirs.fileno(), module)
                 self.pid = self._process.pid
-        self.family.led_by(self.pid)
+        self.group.led_by(self.pid)
 
     def _spawn(self, descriptor: int, module: str) -> "subprocess.Popen[bytes]":
         path = [os.path.abspath(entry) for entry in sys.path if os.path.exists(entry or ".")]
         return subprocess.Popen(
-            [sys.executable, "-c", _SERVE, str(descriptor), self.family.scratch, module, *path],
-            env=os.environ | self.family.environment,
+            [sys.executable, "-c", _SERVE, str(descriptor), self.group.scratch, module, *path],
+            env=os.environ | self.group.environment,
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
             stderr=None if os.isatty(2) else subprocess.DEVNULL,  # for a progress bar
@@ -65,18 +65,18 @@ class Worker:
         )
 
     def _fork(self, descriptor: int, module: str) -> int:
-        environment = self.family.environment
+        environment = self.group.environment
         if (pid := os.fork()) == 0:
             os.setsid()
             os.environ.update(environment)
             self.channel.socket.close()
-            serving.serve(descriptor, self.family.scratch, module)
+            serving.serve(descriptor, self.group.scratch, module)
         return pid
 
     def is_usable(self) -> bool:
         """While it was idle, something may have killed it, or cleaned its folder away."""
         is_alive = not is_readable(self.channel.socket.fileno(), 0)
-        return is_alive and os.path.isdir(self.family.scratch)
+        return is_alive and os.path.isdir(self.group.scratch)
 
     def require_death_by_memory(self) -> None:
         """The kernel kills, and C++ aborts or crashes, when an allocation fails.
@@ -91,7 +91,7 @@ class Worker:
 
     def stop(self) -> None:
         """An idle worker has cleared up after its programs, so nothing need be searched for."""
-        self.family.end(search=not self.idle)
+        self.group.end(search=not self.idle)
         self.channel.socket.close()
         self._reap()
 
@@ -127,7 +127,7 @@ def _can_fork() -> bool:
 
 
 def _module_of(work: object) -> str:
-    """That of the innermost function of a `partial`."""
+    """Return the module of the work, or of the innermost function of a `partial`."""
     inner = next(filter(callable, getattr(work, "args", ())[:1]), None)
     return _module_of(inner) if inner else str(getattr(work, "func", work).__module__)
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from consam.checkers.assumptions.survey import survey
+from consam.checkers.assumptions.analysis import analyse_domain
 from consam.formats.pddl_reader import read_domain
 from consam.formats.text import Text
 from consam.proofs.claims.code import is_safe
@@ -76,7 +76,8 @@ def add_beats_delete() -> Claim:
         "example",
         "on 2 fluents",
         "Algorithms 1 and 2",
-        run(as_printed(), 1) == "wrong" and not survey(real_action(effects, "pq")).guaranteed,
+        run(as_printed(), 1) == "wrong"
+        and not analyse_domain(real_action(effects, "pq")).guaranteed,
         {"without the add": apart(as_printed(), 1) != "wrong"},
     )
 

@@ -1,6 +1,6 @@
 import pytest
 
-from consam.checkers.assumptions.survey import needed_settings, survey
+from consam.checkers.assumptions.analysis import analyse_domain, needed_settings
 from consam.checkers.conformance.generation.domains import random_domain
 from consam.checkers.conformance.generation.steps import random_trajectories
 from consam.checkers.safety.prover import prove_safe
@@ -81,7 +81,7 @@ SIGNATURE = "(:types s - t) (:predicates (p) (q) (r) (u ?x - t) (w ?x - s) (e ?x
     ],
 )
 def test_findings(effect, precondition, options, kinds, guaranteed):
-    found = survey(model(effect, precondition, "?x ?y - t", SIGNATURE))
+    found = analyse_domain(model(effect, precondition, "?x ?y - t", SIGNATURE))
     assert (found.options, found.guaranteed) == (options, guaranteed)
     assert [f.kind.split()[0] for f in found.findings if f.action == "a"] == kinds
     assert found.findings[-1].kind == "type hierarchy"
@@ -90,7 +90,7 @@ def test_findings(effect, precondition, options, kinds, guaranteed):
 @sampled(120)
 def test_where_the_guarantee_is_said_to_apply_learned_models_are_safe(chance):
     real, _ = wild_domain(chance, depth=1)
-    found = survey(real)
+    found = analyse_domain(real)
     if found.guaranteed_with_clauses and found.n <= 3:
         data = random_trajectories(chance, real, chance.choice([2, 10, 40]))
         result = learn(real.signature, data, needed_settings(found)).domain
@@ -101,11 +101,11 @@ def test_where_the_guarantee_is_said_to_apply_learned_models_are_safe(chance):
 @sampled(30)
 def test_generated_domains_are_within_the_assumptions(chance):
     real = random_domain(chance, Settings(2, 2, disjunctive=True), hierarchy=True, equality=True)
-    found = survey(real)
+    found = analyse_domain(real)
     assert found.guaranteed and found.n <= 2 and found.k <= 2
 
 
 def test_running_out_of_time_promises_nothing():
-    assert not survey(
+    assert not analyse_domain(
         model("(and (when (q) (p)) (when (not (q)) (not (p))))"), timeout=0
     ).guaranteed

@@ -8,7 +8,7 @@ import pytest
 from pddl.parser.domain import DomainParser
 
 import consam
-from consam.checkers.assumptions.survey import survey
+from consam.checkers.assumptions.analysis import analyse_domain
 from consam.checkers.conformance.generation.domains import random_domain
 from consam.checkers.conformance.generation.steps import random_trajectories
 from consam.checkers.safety.counterexample import replay
@@ -44,7 +44,7 @@ def test_a_model_is_justified_and_safe_or_a_rival_refutes_it(settings, features,
 def test_the_real_domain_itself_is_not_justified_by_too_little_data():
     real = model("(when (q) (p))")
     report = audit_model(real, observe(real, "q r", ""), Settings(1, 0))
-    rival = survey(report.rivals["a"])
+    rival = analyse_domain(report.rivals["a"])
     assert report.verdict == "unjustified" and rival.guaranteed and rival.n <= 1
     assert audit_model(
         real, observe(real, "q r", "", "q", "p r", "r", "p q"), Settings(1, 0)
@@ -96,7 +96,8 @@ def test_a_rival_that_goes_past_the_promise_says_so():
     real = model("(and (r) (when (r) (p)) (when (not (r)) (not (p))))", "(not (q))")
     report = audit_model(real, observe(real, "", "p", "r"), Settings(1, 0))
     assert (
-        report.as_json()["actions"][0]["rival_past_promise"] and survey(report.rivals["a"]).n == 2
+        report.as_json()["actions"][0]["rival_past_promise"]
+        and analyse_domain(report.rivals["a"]).n == 2
     )
     assert "goes past the promise" in str(report)
     plain = audit_model(real, observe(real, "r"), Settings(1, 0))

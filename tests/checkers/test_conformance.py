@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 import pytest
 
 import consam
-from consam.checkers.assumptions.survey import survey
+from consam.checkers.assumptions.analysis import analyse_domain
 from consam.checkers.conformance.faults import first_fault
 from consam.checkers.conformance.learners import Answer, Learner
 from consam.checkers.conformance.levels import Examiner
@@ -42,7 +42,7 @@ def test_the_reference_learner_passes_every_named_case():
 
 def test_each_case_tells_the_truth_about_its_real_domain():
     for case in CASES:
-        needs, given = survey(case.real), case.settings
+        needs, given = analyse_domain(case.real), case.settings
         within = (
             needs.guaranteed_with_clauses
             and needs.clauses <= given.clauses

@@ -10,7 +10,7 @@ import consam
 from consam.formats.output import stem
 from consam.formats.pddl_reader import read_task
 from consam.planning import planners
-from consam.system import family, workers
+from consam.system import process_group, workers
 from consam.system.deadline import Deadline
 from consam.system.processes import Finished
 from tests.support import action
@@ -99,13 +99,13 @@ def test_a_process_whose_environment_cannot_be_read(monkeypatch):
         raise SystemError
 
     monkeypatch.setattr("psutil.Process.environ", unreadable)
-    assert list(family._marked("any")) == []
+    assert list(process_group._marked("any")) == []
 
 
 def test_a_worker_whose_folder_was_cleaned_away_is_replaced():
     assert consam.plan(PLAIN, GOAL)
     for worker in workers._idle:
-        shutil.rmtree(worker.family.scratch)
+        shutil.rmtree(worker.group.scratch)
     assert consam.plan(PLAIN, GOAL)
 
 

@@ -14,7 +14,7 @@ class Wild(Drawer):
         self.depth = depth
 
     def formula(self, terms, depth):
-        kind = self.chance.choice("llle" + "aoaofx" * (depth > 0))
+        kind = self.rng.choice("llle" + "aoaofx" * (depth > 0))
         if kind in "ao":
             parts = [self.formula(terms, depth - 1) for _ in range(2)]
             return conjoin(parts) if kind == "a" else disjoin(parts)
@@ -22,29 +22,29 @@ class Wild(Drawer):
             more = (self.variable(terms),)
             return (forall if kind == "f" else exists)(more, self.formula(terms + more, depth - 1))
         if kind == "e" and (names := self.fitting(terms, "object")):
-            return self.signed(equal(*self.chance.choices(names, k=2)).atom)
+            return self.signed(equal(*self.rng.choices(names, k=2)).atom)
         atoms = self.atoms(terms)
-        return self.signed(self.chance.choice(atoms)) if atoms else TRUE
+        return self.signed(self.rng.choice(atoms)) if atoms else TRUE
 
     def variable(self, terms):
-        return Variable(f"?v{len(terms)}", self.chance.choice(list(self.signature.types)))
+        return Variable(f"?v{len(terms)}", self.rng.choice(list(self.signature.types)))
 
     def effect(self, parameters):
-        more = (self.variable(parameters),) * self.chance.randint(0, 1)
+        more = (self.variable(parameters),) * self.rng.randint(0, 1)
         if not (atoms := self.atoms(parameters + more)):
             return ()
-        antecedent = self.formula(parameters + more, self.chance.randint(0, self.depth))
-        result = self.signed(self.chance.choice(atoms))
-        return (Effect(result, self.chance.choice([TRUE, antecedent, antecedent]), more),)
+        antecedent = self.formula(parameters + more, self.rng.randint(0, self.depth))
+        result = self.signed(self.rng.choice(atoms))
+        return (Effect(result, self.rng.choice([TRUE, antecedent, antecedent]), more),)
 
     def action(self, name):
         parameters = self.signature.actions[name]
-        effects = [e for _ in range(self.chance.randint(1, 3)) for e in self.effect(parameters)]
+        effects = [e for _ in range(self.rng.randint(1, 3)) for e in self.effect(parameters)]
         return Action(name, parameters, self.formula(parameters, self.depth), tuple(effects))
 
     def mutated(self, action):
         extra, effects = self.formula(action.parameters, 1), action.effects
-        return self.chance.choice(
+        return self.rng.choice(
             [
                 replace(action, precondition=conjoin([action.precondition, extra])),
                 replace(action, precondition=disjoin([action.precondition, extra])),

@@ -15,8 +15,8 @@ import psutil
 import pytest
 
 import consam
-from consam.system.bounded import MEMORY, TIME, bounded, bounded_call, side_by_side
 from consam.system.deadline import Deadline
+from consam.system.timeouts import MEMORY, TIME, call_with_timeout, run_with_timeout, side_by_side
 from tests.support import action
 from tests.support.programs import CONSAM, HANG, eventually, running, script
 
@@ -39,8 +39,10 @@ def answer_and_hang():
 
 
 def test_work_that_never_looks_at_the_clock_is_stopped_with_its_answer_so_far():
-    bounded_call(partial(pigeons, 1), Deadline(60), None)  # the next worker has loaded this module
-    assert bounded(answer_and_hang, Deadline(0.3), None, grace=0) == ("so far", TIME)
+    call_with_timeout(
+        partial(pigeons, 1), Deadline(60), None
+    )  # the next worker has loaded this module
+    assert run_with_timeout(answer_and_hang, Deadline(0.3), None, grace=0) == ("so far", TIME)
 
 
 def note_and_hang(path):
@@ -50,7 +52,7 @@ def note_and_hang(path):
 
 def hang_inside(path):
     threading.Thread(
-        target=bounded_call, args=(partial(note_and_hang, path), Deadline(3600), None)
+        target=call_with_timeout, args=(partial(note_and_hang, path), Deadline(3600), None)
     ).start()
     eventually(lambda: path.exists() and path.read_text())
     os.kill(os.getpid(), signal.SIGSTOP)
@@ -59,7 +61,7 @@ def hang_inside(path):
 def test_work_inside_work_is_stopped_too(tmp_path):
     with side_by_side(1) as pool:
         pool.submit(
-            bounded_call, partial(hang_inside, note := tmp_path / "pid"), Deadline(3600), None
+            call_with_timeout, partial(hang_inside, note := tmp_path / "pid"), Deadline(3600), None
         )
         assert eventually(lambda: note.exists() and note.read_text())
         inner = psutil.Process(int(note.read_text()))
@@ -70,12 +72,12 @@ def test_work_inside_work_is_stopped_too(tmp_path):
     "death", [partial(bytearray, 2**60), partial(os._exit, 101), partial(signal.raise_signal, 9)]
 )
 def test_work_that_exhausts_the_memory_is_survived(death):
-    assert bounded_call(death, Deadline(60), None) == (None, MEMORY)
+    assert call_with_timeout(death, Deadline(60), None) == (None, MEMORY)
 
 
 def test_another_death_is_a_bug_and_no_verdict():
     with pytest.raises(RuntimeError, match="status 5"):
-        bounded_call(partial(os._exit, 5), Deadline(60), None)
+        call_with_timeout(partial(os._exit, 5), Deadline(60), None)
 
 
 def test_z3_out_of_time_is_undecided_and_never_safe():

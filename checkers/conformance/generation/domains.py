@@ -19,31 +19,31 @@ from consam.reference.logic import (
 from consam.reference.model import Action, Domain, Effect, Parameters, Signature
 
 
-def random_signature(chance: Random, hierarchy: bool = False) -> Signature:
-    types = dict.fromkeys(("ball", "room")[: chance.randint(1, 2)], ("object",))
+def random_signature(rng: Random, hierarchy: bool = False) -> Signature:
+    types = dict.fromkeys(("ball", "room")[: rng.randint(1, 2)], ("object",))
     if hierarchy:
-        for name in ("red", "small")[: chance.randint(1, 2)]:
-            types[name] = (chance.choice(list(types)),)
+        for name in ("red", "small")[: rng.randint(1, 2)]:
+            types[name] = (rng.choice(list(types)),)
 
     def typed(names: Sequence[str], fewest: int) -> Parameters:
-        chosen = names[: chance.randint(fewest, len(names))]
-        return tuple(Variable(name, chance.choice(list(types))) for name in chosen)
+        chosen = names[: rng.randint(fewest, len(names))]
+        return tuple(Variable(name, rng.choice(list(types))) for name in chosen)
 
     return Signature(
         "random",
         types,
-        dict(typed(["home"], 0)) if chance.randint(0, 1) else {},
-        {p: typed(["?a", "?b"], p == "p") for p in "pqrs"[: chance.randint(2, 4)]},
-        {name: typed(["?x", "?y"], 0) for name in ("act", "other")[: chance.randint(1, 2)]},
+        dict(typed(["home"], 0)) if rng.randint(0, 1) else {},
+        {p: typed(["?a", "?b"], p == "p") for p in "pqrs"[: rng.randint(2, 4)]},
+        {name: typed(["?x", "?y"], 0) for name in ("act", "other")[: rng.randint(1, 2)]},
     )
 
 
 def random_domain(
-    chance: Random, settings: Settings, *, hierarchy: bool = False, equality: bool = False
+    rng: Random, settings: Settings, *, hierarchy: bool = False, equality: bool = False
 ) -> Domain:
     """Arguments may repeat or be constants, and a variable may have a parameter's type."""
-    signature = random_signature(chance, hierarchy)
-    drawer = Drawer(chance, signature, settings, equality)
+    signature = random_signature(rng, hierarchy)
+    drawer = Drawer(rng, signature, settings, equality)
     return Domain(signature, {name: drawer.action(name) for name in signature.actions})
 
 
@@ -51,30 +51,30 @@ class Drawer:
     """Draws the parts of actions. Each predicate has one result, so that no two can meet."""
 
     def __init__(
-        self, chance: Random, signature: Signature, settings: Settings, equality: bool
+        self, rng: Random, signature: Signature, settings: Settings, equality: bool
     ) -> None:
-        self.chance, self.signature = chance, signature
+        self.rng, self.signature = rng, signature
         self.settings, self.equality = settings, equality
 
     def action(self, name: str) -> Action:
         parameters = self.signature.actions[name]
-        precondition = [self.requirement(parameters) for _ in range(self.chance.randint(0, 2))]
+        precondition = [self.requirement(parameters) for _ in range(self.rng.randint(0, 2))]
         precondition += self.equalities(parameters)
         effects = [e for p in self.signature.predicates for e in self.effects(p, parameters)]
         return Action(name, parameters, conjoin(precondition), tuple(effects))
 
     def requirement(self, parameters: Parameters) -> Formula:
-        predicate = self.chance.choice(list(self.signature.predicates))
+        predicate = self.rng.choice(list(self.signature.predicates))
         found = self.quantified_literal(predicate, parameters, odds=4)
         return forall(*found) if found else TRUE
 
     def effects(self, predicate: str, parameters: Parameters) -> list[Effect]:
-        found = self.chance.randint(0, 3) and self.quantified_literal(predicate, parameters, odds=2)
+        found = self.rng.randint(0, 3) and self.quantified_literal(predicate, parameters, odds=2)
         if not found:
             return []
         variables, result = found
         antecedent = self.antecedent(parameters + variables)
-        if isinstance(antecedent, Literal) and self.chance.randint(0, 3) == 3:
+        if isinstance(antecedent, Literal) and self.rng.randint(0, 3) == 3:
             return [Effect(result, antecedent, variables), Effect(~result, ~antecedent, variables)]
         tests = self.equalities(parameters + variables)
         return [Effect(result, conjoin([antecedent, *tests]), variables)]
@@ -82,41 +82,41 @@ class Drawer:
     def antecedent(self, terms: Parameters) -> Formula:
         atoms = self.atoms(terms)
         clauses: list[list[Literal]] = []
-        for _ in range(self.chance.randint(0, self.settings.n) if atoms else 0):
-            if not (clauses and self.settings.disjunctive and self.chance.randint(0, 2)):
+        for _ in range(self.rng.randint(0, self.settings.n) if atoms else 0):
+            if not (clauses and self.settings.disjunctive and self.rng.randint(0, 2)):
                 clauses.append([])
-            clauses[-1].append(self.signed(self.chance.choice(atoms)))
+            clauses[-1].append(self.signed(self.rng.choice(atoms)))
         return conjoin(map(disjoin, clauses))
 
     def quantified_literal(
         self, predicate: str, parameters: Parameters, odds: int
     ) -> tuple[Parameters, Literal] | None:
-        """A literal, and the new variables in it. One place in `odds` gets a new variable."""
+        """Draw a literal with its new variables. One argument in `odds` is a new variable."""
         variables: list[Variable] = []
         args = []
-        for place in self.signature.predicates[predicate]:
-            options = self.fitting((*parameters, *variables), place.type)
+        for argument in self.signature.predicates[predicate]:
+            options = self.fitting((*parameters, *variables), argument.type)
             room = len(variables) < self.settings.k
-            if room and (not options or self.chance.randint(1, odds) == odds):
-                type_ = self.chance.choice(sorted(self.signature.below(place.type)))
+            if room and (not options or self.rng.randint(1, odds) == odds):
+                type_ = self.rng.choice(sorted(self.signature.below(argument.type)))
                 variables.append(Variable(f"?v{len(variables) + 1}", type_))
                 options = [variables[-1].name]
             if not options:
                 return None
-            args.append(self.chance.choice(options))
+            args.append(self.rng.choice(options))
         return tuple(variables), self.signed(Atom(predicate, tuple(args)))
 
     def equalities(self, terms: Parameters) -> list[Literal]:
         names = self.fitting(terms, "object")
-        if not self.equality or len(names) < 2 or self.chance.randint(0, 1) == 0:
+        if not self.equality or len(names) < 2 or self.rng.randint(0, 1) == 0:
             return []
-        return [self.signed(equal(*self.chance.sample(names, 2)).atom)]
+        return [self.signed(equal(*self.rng.sample(names, 2)).atom)]
 
     def atoms(self, terms: Parameters) -> list[Atom]:
         return [
             Atom(predicate, args)
-            for predicate, places in self.signature.predicates.items()
-            for args in product(*(self.fitting(terms, place.type) for place in places))
+            for predicate, arguments in self.signature.predicates.items()
+            for args in product(*(self.fitting(terms, argument.type) for argument in arguments))
         ]
 
     def fitting(self, terms: Parameters, wanted: str) -> list[str]:
@@ -124,4 +124,4 @@ class Drawer:
         return [name for name, type_ in typed if self.signature.fits(type_, wanted)]
 
     def signed(self, atom: Atom) -> Literal:
-        return Literal(atom, self.chance.randint(0, 1) == 0)
+        return Literal(atom, self.rng.randint(0, 1) == 0)

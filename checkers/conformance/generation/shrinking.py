@@ -14,7 +14,7 @@ Runs = tuple[Trajectory, ...]
 
 
 def rerun(real: Domain, run: Trajectory) -> Trajectory:
-    """The same calls, as far as they go, without the atoms and objects that no longer exist."""
+    """Repeat the calls as far as they go, without the atoms and objects that no longer exist."""
     world = World(real.signature, run.objects)
     init = run.init.intersection(world.atoms())
     steps = world.run(real, (step.call for step in run.steps), init)

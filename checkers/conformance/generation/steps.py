@@ -11,26 +11,26 @@ from consam.simulation.grounding import walk
 _LONGEST = 3
 
 
-def random_trajectory(chance: Random, domain: Domain) -> Trajectory:
+def random_trajectory(rng: Random, domain: Domain) -> Trajectory:
     """A type may have no objects, and the trajectory no steps."""
     signature = domain.signature
     objects = {
         fresh(f"{type_}{i + 1}", signature.constants): type_
         for type_ in signature.types or ["object"]
-        for i in range(chance.choice((0, 1, 2, 2, 3)))
+        for i in range(rng.choice((0, 1, 2, 2, 3)))
     }
     world = World(signature, objects)
     # Lopsided predicates let universal preconditions hold now and then.
-    density = {p: chance.choice((0, 0.5, 0.5, 0.5, 1)) for p in signature.predicates}
-    init = frozenset(a for a in world.atoms() if chance.random() < density[a.predicate])
-    steps = walk(domain, world, init, chance.randint(1, _LONGEST), chance.getrandbits(32))
+    density = {p: rng.choice((0, 0.5, 0.5, 0.5, 1)) for p in signature.predicates}
+    init = frozenset(a for a in world.atoms() if rng.random() < density[a.predicate])
+    steps = walk(domain, world, init, rng.randint(1, _LONGEST), rng.getrandbits(32))
     return Trajectory(world.objects, init, tuple(steps))
 
 
-def random_trajectories(chance: Random, domain: Domain, count: int) -> list[Trajectory]:
+def random_trajectories(rng: Random, domain: Domain, count: int) -> list[Trajectory]:
     """Up to `count` trajectories that have steps; or one without, if none was found."""
     found: list[Trajectory] = []
     for _ in range(5 * count):
-        if len(found) < count and (trajectory := random_trajectory(chance, domain)).steps:
+        if len(found) < count and (trajectory := random_trajectory(rng, domain)).steps:
             found.append(trajectory)
-    return found or [random_trajectory(chance, domain)]
+    return found or [random_trajectory(rng, domain)]

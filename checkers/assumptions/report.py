@@ -1,4 +1,4 @@
-"""The paper's table of domains, computed."""
+"""What each real domain needs, as a table like the paper's and as JSON."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -6,32 +6,29 @@ from typing import Any
 from tabulate import tabulate
 
 from consam.checkers.assumptions import findings
-from consam.checkers.assumptions.findings import Finding, Needs, examine
-from consam.checkers.assumptions.paper import beyond_the_paper
-from consam.checkers.assumptions.uniform import beyond_one_schema
-from consam.learning.settings import Settings
-from consam.reference.model import Domain
-from consam.system.deadline import Deadline
+from consam.checkers.assumptions.findings import Finding
 from consam.system.reports import Outcome, Report
 
 
 @dataclass(frozen=True)
 class DomainAssumptions:
+    """The promise that one real domain needs, and where the domain breaks the assumptions."""
+
     name: str
     file: str
     n: int
     k: int
     findings: tuple[Finding, ...]
-    """The first of each kind for each action."""
+    """The first finding of each kind, for each action."""
     clauses: int = 1
     beyond_paper: tuple[str, ...] = ()
-    """Why `learn --paper` would not cover it, even if the general learner does."""
+    """The reasons why `learn --paper` would not cover the domain."""
     beyond_uniform: tuple[str, ...] = ()
-    """Likewise for `--uniform`."""
+    """The reasons why `--uniform` would not cover the domain."""
 
     @property
     def uniform(self) -> bool:
-        """With `options` and `--uniform`, every model learned from this domain is safe."""
+        """Say whether the guarantee holds with `options` and `--uniform`."""
         return self.guaranteed_with_clauses and not self.beyond_uniform
 
     @property
@@ -45,12 +42,12 @@ class DomainAssumptions:
 
     @property
     def guaranteed(self) -> bool:
-        """With n, k and `disjunctive` alone, every model learned from this domain is safe."""
+        """Say whether the guarantee holds with n, k and `disjunctive` alone."""
         return self.guaranteed_with_clauses and self.clauses == 1
 
     @property
     def guaranteed_with_clauses(self) -> bool:
-        """With all of `options`, every model learned from this domain is safe."""
+        """Say whether the guarantee holds with all of `options`."""
         kinds = {finding.kind for finding in self.findings}
         return kinds.isdisjoint(findings.OUTSIDE - {findings.NON_CONJUNCTIVE})
 
@@ -87,40 +84,6 @@ class DomainAssumptions:
                 {**f._asdict(), "outside": f.kind in findings.OUTSIDE} for f in self.findings
             ],
         }
-
-
-def survey(domain: Domain, file: str = "", timeout: float = 60) -> DomainAssumptions:
-    deadline, signature = Deadline(timeout), domain.signature
-    seen = [item for a in domain.actions.values() for item in examine(domain, a, deadline)]
-    if nested := [f"{t} - {ps[0]}" for t, ps in signature.types.items() if ps != ("object",)]:
-        listed = ", ".join([*nested[:4], "..."] if nested[4:] else nested)
-        seen.append(Finding(findings.HIERARCHY, None, listed))
-    first: dict[object, Finding] = {}
-    for item in seen:
-        if isinstance(item, Finding):
-            first.setdefault((item.kind, item.action), item)
-    needs = (item for item in seen if isinstance(item, Needs))
-    n, k, clauses = map(max, zip(Needs(), *needs, strict=True))
-    not_uniform = (why for a in domain.actions.values() for why in beyond_one_schema(a, signature))
-    return DomainAssumptions(
-        signature.name,
-        file,
-        n,
-        k,
-        tuple(first.values()),
-        clauses,
-        tuple(beyond_the_paper(domain)),
-        tuple(dict.fromkeys(not_uniform)),
-    )
-
-
-def unsurveyed(name: str, file: str, why: str) -> DomainAssumptions:
-    return DomainAssumptions(name, file, 0, 0, (Finding(findings.UNDECIDED, None, why),))
-
-
-def needed_settings(found: DomainAssumptions) -> Settings:
-    clauses = found.clauses if found.guaranteed_with_clauses else 1
-    return Settings(found.n, found.k, disjunctive=found.disjunctive, clauses=clauses)
 
 
 @dataclass(frozen=True, repr=False)

@@ -35,7 +35,9 @@ def _reserve_standard_descriptors() -> None:
     os.close(descriptor)
 
 
-class Family:
+class ProcessGroup:
+    """A child process and all its descendants, even those that leave its POSIX group."""
+
     def __init__(self) -> None:
         from consam.reference.errors import ConsamError  # this file also runs with no package
 
@@ -44,13 +46,13 @@ class Family:
         _reserve_standard_descriptors()
         self.mark, self.leader = os.urandom(8).hex(), 0
         self.scratch = tempfile.mkdtemp(prefix="consam-")
-        """A folder that goes when the family does."""
+        """A folder that goes when the group does."""
         waiting, self._lifeline = os.pipe()
         _lifelines.add(self._lifeline)
         sweep = [sys.executable, "-P", os.path.abspath(__file__), self.mark, self.scratch]
         self._guard = subprocess.Popen(
             ["/bin/sh", "-c", _WAIT, "consam", *sweep],
-            env={**os.environ, MARK: ""},  # an outer family must not kill it before it has swept
+            env={**os.environ, MARK: ""},  # an outer group must not kill it before it has swept
             stdin=waiting,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
@@ -60,7 +62,7 @@ class Family:
 
     @property
     def environment(self) -> dict[str, str]:
-        """What a member must have in its environment."""
+        """Return the variables that a member must have in its environment."""
         return {MARK: f"{os.environ.get(MARK, '')} {self.mark}"}
 
     def led_by(self, pid: int) -> None:
@@ -85,9 +87,9 @@ class Family:
 
 
 @contextmanager
-def family() -> Iterator[Family]:
+def process_group() -> Iterator[ProcessGroup]:
     """On leaving, every member is killed."""
-    members = Family()
+    members = ProcessGroup()
     try:
         yield members
     finally:

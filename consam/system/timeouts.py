@@ -30,7 +30,7 @@ _POLL_SECONDS = 0.05
 _thread = threading.local()
 
 
-def bounded(
+def run_with_timeout(
     work: Callable[[], Iterable[T]],
     deadline: Deadline,
     before_any: U,
@@ -38,7 +38,7 @@ def bounded(
     oblige: Callable[[Any], object] | None = None,
     note: Callable[[T], object] = lambda _: None,
 ) -> tuple[T | U, str]:
-    """The last answer; and why the work was stopped, if it was. Its errors are raised here.
+    """Return the last answer, and why the work was stopped if it was. Its errors are raised here.
 
     `work` is pickled, so it is a function of a module, or a `partial` of one. `oblige` runs in
     this process, and answers what the work asks with `serving.ask_caller`. `note` sees each answer.
@@ -70,11 +70,11 @@ def bounded(
     return answer, TIME
 
 
-def bounded_call(
+def call_with_timeout(
     function: Callable[[], T], deadline: Deadline, otherwise: U, grace: float = GRACE
 ) -> tuple[T | U, str]:
-    """As `bounded`, for work that has just one answer."""
-    return bounded(partial(_one_answer, function), deadline, otherwise, grace)
+    """Run work that has just one answer, as `run_with_timeout` does."""
+    return run_with_timeout(partial(_one_answer, function), deadline, otherwise, grace)
 
 
 def _lend(connection: socket.socket, descriptor: int) -> None:
@@ -97,7 +97,7 @@ def _working_directory() -> str | None:
 
 @contextmanager
 def side_by_side(jobs: int) -> Iterator["Executor"]:
-    """Threads that wait for bounded work. On leaving, whatever still runs is stopped."""
+    """Give threads that wait for workers. On leaving, whatever still runs is stopped."""
     from concurrent.futures import ThreadPoolExecutor
 
     cancelled = threading.Event()

@@ -12,17 +12,19 @@ from consam.reference.model import Action, Domain, Effect
 from consam.system.deadline import Deadline
 
 
-class Meetings:
-    """Where Z3 gives up, the answer is yes, and `gave_up` is set."""
+class EffectConflicts:
+    """Answers questions on effects. Where Z3 gives up, the answer is yes, and `gave_up` is set."""
 
     def __init__(self, domain: Domain, action: Action, deadline: Deadline) -> None:
         self.encoder = encoder = Encoder(domain.signature, domain.actions.values())
         self.symbols, self.deadline, self.gave_up = by_position(action.parameters), deadline, False
-        self.witness = [f"w{i}" for i in range(max(map(len, encoder.places.values()), default=0))]
+        self.any_arguments = [
+            f"w{i}" for i in range(max(map(len, encoder.places.values()), default=0))
+        ]
         self.solver = Solver(
             encoder.declarations()
             + encoder.declare_state("other")
-            + encoder.declare_objects([*self.symbols.values(), *self.witness])
+            + encoder.declare_objects([*self.symbols.values(), *self.any_arguments])
         )
         self.solver.add(*(encoder.permits(action, self.symbols, s) for s in ("now", "other")))
 
@@ -48,7 +50,7 @@ class Meetings:
         return f"(and {changes} {self._fire(firing, state)} (not {self._fire(idle, state)}))"
 
     def _args(self, effect: Effect) -> list[str]:
-        return self.witness[: len(effect.result.atom.args)]
+        return self.any_arguments[: len(effect.result.atom.args)]
 
     def _possible(self, *formulas: str) -> bool:
         answer = self.solver.satisfiable(self.deadline.half(), *formulas)

@@ -1,0 +1,118 @@
+"""`consam plan`: find a plan that a learned model accepts, or say what is in the way."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple
+
+from consam.checkers.invariants.given import require_kept, require_met
+from consam.formats import sources
+from consam.formats.costs import undefined_costs
+from consam.formats.invariants import Invariant, read_invariants
+from consam.formats.output import check_outputs, write_file
+from consam.formats.pddl_reader import inspect_domain, sound_task
+from consam.formats.pddl_writer import format_domain, unobserved_in
+from consam.formats.plans import format_plan
+from consam.formats.text import Path, Source, load, name_of
+from consam.planning.guards import count_guards
+from consam.planning.lazy import plan_directly, plan_lazily
+from consam.planning.obstacles import Obstacles
+from consam.planning.planners import Planner
+from consam.planning.report import PlanReport, cut_short
+from consam.planning.specialise import specialise
+from consam.reference.errors import counted
+from consam.reference.model import Domain, Problem
+from consam.system.deadline import Deadline
+from consam.system.notices import warn
+from consam.system.timeouts import call_with_timeout, run_with_timeout
+
+_FOR_OBSTACLES = 20
+"""The most seconds for finding out why there is no plan."""
+
+
+@dataclass(frozen=True)
+class Request:
+    """The arguments of `consam.plan`, after their checks."""
+
+    learned: Source
+    problem: Source
+    given: Source | None
+    planner: str | None
+    direct: bool
+    memory: int
+    export: Path | None
+    output: Path | None
+
+
+class _Answer(NamedTuple):
+    """What the worker has found so far."""
+
+    report: PlanReport | None = None
+    specialised: str = ""
+    """The text of the domain for `--export`."""
+
+
+def plan(request: Request, timeout: float) -> PlanReport:
+    """Plan in a worker process, and write the files of its last answer."""
+    deadline = Deadline(timeout)
+    inputs = sources.paths(request.learned, request.problem, request.given)
+    check_outputs([request.export, request.output], inputs)
+
+    answer, stopped = run_with_timeout(partial(_planning, request, deadline), deadline, _Answer())
+    report = cut_short(stopped) if answer.report is None else answer.report
+
+    if request.export is not None and answer.specialised:
+        write_file(request.export, answer.specialised, inputs)
+    if request.output is not None and report.solved:
+        write_file(request.output, format_plan(report.calls), inputs)
+    warn(report.warnings)
+    return replace(report, seconds=timeout - deadline.left)
+
+
+def _planning(request: Request, deadline: Deadline) -> Iterator[_Answer]:
+    """Yield ever fuller answers, so that a caller who runs out of time keeps the last."""
+    domain_text = load(request.learned)
+    problem_text = load(request.problem)
+    readings = sound_task(domain_text, problem_text)
+    domain = readings[0].domain
+    problem = readings[1].problem
+    invariants: list[Invariant] = []
+    if request.given is not None:
+        declared = inspect_domain(domain_text, problem_text).declared
+        invariants = read_invariants(request.given, declared)
+    require_met(
+        invariants, domain.signature, problem.objects, problem.init, name_of(request.problem)
+    )
+
+    specialised = ""
+    if request.export is not None:
+        specialised = _specialised(domain, problem, deadline.half())
+    yield _Answer(None, specialised)
+
+    planner = Planner.of(request.planner, request.memory)
+    search = plan_directly if request.direct else plan_lazily
+    report = search(domain, problem, planner, deadline.left)
+    require_kept(invariants, domain, problem, report.calls)
+    unobserved = unobserved_in(domain_text.content)
+    if report.status == "unsolvable" and unobserved:
+        lacks = f"the model lacks what was never observed: {', '.join(unobserved)}"
+        report = replace(report, detail=lacks)
+    warnings = tuple(undefined_costs(*readings, report.calls))
+    yield _Answer(replace(report, warnings=warnings), specialised)
+
+    if report.status == "unsolvable":
+        obstacles = Obstacles(domain, problem, planner, deadline.at_most(_FOR_OBSTACLES))
+        for sentences in obstacles.sentences():
+            yield _Answer(replace(report, blocked_by=tuple(sentences)), specialised)
+
+
+def _specialised(domain: Domain, problem: Problem, deadline: Deadline) -> str:
+    """Return the text of the domain, less the guards that this problem is shown not to need."""
+    unchanged = domain, 0, count_guards(domain)
+    work = partial(specialise, domain, problem, deadline)
+    (specialised, removed, kept), _ = call_with_timeout(work, deadline, unchanged)
+    header = [
+        f"Safe ONLY from the initial state of problem {problem.name}.",
+        f"Removed, as true in every reachable state: {counted(removed, 'guard')}. Kept: {kept}.",
+    ]
+    return format_domain(specialised, header)

@@ -1,0 +1,1 @@
+"""Record the trajectory of a plan or of a random walk."""
