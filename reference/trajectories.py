@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple
 
 from consam.reference.errors import Place
@@ -45,9 +45,14 @@ class PartialState:
         """Return all that two observations of one state show together."""
         return PartialState(self.true | other.true, self.false | other.false)
 
-    def known_changes(self, after: PartialState) -> frozenset[Atom]:
-        """Return the atoms that are known in both states, and have different truth values."""
-        return (self.true & after.false) | (self.false & after.true)
+
+def known_changes(before: State | PartialState, after: State | PartialState) -> frozenset[Atom]:
+    """Return the atoms that are known in both states, and have different truth values."""
+    if isinstance(before, PartialState) and isinstance(after, PartialState):
+        return (before.true & after.false) | (before.false & after.true)
+    if isinstance(before, PartialState) or isinstance(after, PartialState):
+        raise TypeError("a partial state cannot be compared with a complete one")
+    return before ^ after
 
 
 class Step(NamedTuple, Generic[S]):
@@ -57,6 +62,8 @@ class Step(NamedTuple, Generic[S]):
     call: Call
     after: S
     place: Place = Place()
+    in_doubt: bool = False
+    """The step is not seen to change anything, and its source says that it may have failed."""
 
 
 class Failure(NamedTuple, Generic[S]):
@@ -71,30 +78,72 @@ class Failure(NamedTuple, Generic[S]):
 
 @dataclass(frozen=True)
 class Trajectory(Generic[S]):
-    """Holds the steps that were taken from an initial state, and the calls that failed."""
+    """Holds the steps that were taken from an initial state, and the calls that failed.
+
+    Each step starts where the last one ended. To leave steps out, use `pieces`.
+    """
 
     objects: Objects
     """The objects of the problem, with the domain's constants."""
     init: S
     steps: tuple[Step[S], ...]
     failures: tuple[Failure[S], ...] = ()
+    objects_complete: bool = True
+    """If false, `objects` has just those that the data name, and the problem may have had more."""
+
+    @staticmethod
+    def of_step(objects: Objects, step: Step[T]) -> Trajectory[T]:
+        """Return the trajectory that has just this step."""
+        return Trajectory(objects, step.before, (step,))
 
     @property
     def states(self) -> list[S]:
         """The initial state, and the state after each step."""
         return [self.init, *(step.after for step in self.steps)]
 
+    def events(self) -> Iterator[Step[S] | Failure[S]]:
+        """Yield the steps and the failures, in the order in which they happened."""
+        taken = 0
+        for failure in sorted(self.failures, key=lambda failure: failure.position):
+            yield from self.steps[taken : failure.position]
+            taken = failure.position
+            yield failure
+        yield from self.steps[taken:]
+
     def with_states(self, states: Sequence[T]) -> Trajectory[T]:
         """Return the same calls, with these states in place of `self.states`."""
         steps = tuple(
-            Step(states[i], step.call, states[i + 1], step.place)
+            Step(states[i], step.call, states[i + 1], step.place, step.in_doubt)
             for i, step in enumerate(self.steps)
         )
         failures = tuple(
             Failure(states[failure.position], failure.call, failure.place, failure.position)
             for failure in self.failures
         )
-        return Trajectory(self.objects, states[0], steps, failures)
+        return Trajectory(self.objects, states[0], steps, failures, self.objects_complete)
+
+    def pieces(self, keep: Callable[[Step[S] | Failure[S]], bool]) -> Iterator[Trajectory[S]]:
+        """Yield the events that pass a test, as trajectories that are cut at each step left out.
+
+        A complete state that a step leaves as it was needs no cut. A partial state always does,
+        since the step may have changed what is unknown. Only the first piece may have no event.
+        """
+        init = self.init
+        steps: list[Step[S]] = []
+        failures: list[Failure[S]] = []
+        is_first = True
+        for event in self.events():
+            if isinstance(event, Failure):
+                if keep(event):
+                    failures.append(event._replace(position=len(steps)))
+            elif keep(event):
+                steps.append(event)
+            elif isinstance(event.after, PartialState) or event.before != event.after:
+                if is_first or steps or failures:
+                    yield replace(self, init=init, steps=tuple(steps), failures=tuple(failures))
+                init, steps, failures, is_first = event.after, [], [], False
+        if is_first or steps or failures:
+            yield replace(self, init=init, steps=tuple(steps), failures=tuple(failures))
 
 
 PartialTrajectory = Trajectory[PartialState]

@@ -31,6 +31,11 @@ NEARBY = 3
 
 _SHOWN = 12
 
+_UNLISTED = (
+    "That trajectory has no problem file, so an object that it never names may have broken a "
+    "precondition. Put its problem beside it, or give --problems."
+)
+
 
 def diagnose(refusal: Unexplained, trajectories: Iterable[Trajectory]) -> AssumptionError:
     """The error for a version space that has an unexplained result."""
@@ -94,16 +99,16 @@ def diagnose_failure(
 ) -> AssumptionError:
     """The error for a failed step that no possible precondition explains."""
     failure = refusal.failure
-    for step in (step for run in trajectories for step in run.steps if not settings.partial):
-        if (step.before, step.call) == (failure.state, failure.call) and _same_objects(
-            trajectories, step, failure
-        ):
-            lines = [
-                f"{step.call} has two different outcomes from one state:",
-                f"  {step.place}: it succeeds",
-                f"  {failure.place}: it fails",
-            ]
-            return NondeterminismError("\n".join(lines), [step.place, failure.place])
+    unlisted = [_UNLISTED] if _may_lack_objects(failure, trajectories, settings) else []
+    success = None if settings.partial else _same_call_succeeding(failure, trajectories)
+    if success:
+        lines = [
+            f"{failure.call} has two different outcomes from one state:",
+            f"  {success.place}: it succeeds",
+            f"  {failure.place}: it fails",
+            *unlisted,
+        ]
+        return NondeterminismError("\n".join(lines), [success.place, failure.place])
     advice = (
         "No nearby --clauses or -k fits. The action may need an object that it does not name, "
         "or depend on hidden state."
@@ -113,7 +118,27 @@ def diagnose_failure(
             learn(signature, trajectories, looser)
             advice = f"A looser promise fits these trajectories: try {options}."
             break
-    return UnexplainedFailureError(f"{refusal}.\n{advice}", refusal.places)
+    return UnexplainedFailureError("\n".join([f"{refusal}.", *unlisted, advice]), refusal.places)
+
+
+def _may_lack_objects(
+    failure: Failure, trajectories: Iterable[Trajectory], settings: Settings
+) -> bool:
+    """Tell whether an object that the failure's trajectory does not name could explain it."""
+    if not settings.variable_count(failure.call.action):
+        return False
+    incomplete = (run for run in trajectories if not run.objects_complete)
+    return any(other.place == failure.place for run in incomplete for other in run.failures)
+
+
+def _same_call_succeeding(failure: Failure, trajectories: Iterable[Trajectory]) -> Step | None:
+    """Return a step in which the call that failed succeeded, from the same state."""
+    for run in trajectories:
+        for step in run.steps:
+            is_alike = (step.before, step.call) == (failure.state, failure.call)
+            if is_alike and not step.in_doubt and _same_objects(trajectories, step, failure):
+                return step
+    return None
 
 
 def _same_objects(trajectories: Iterable[Trajectory], step: Step, failure: Failure) -> bool:
@@ -137,13 +162,23 @@ def _looser_preconditions(settings: Settings) -> Iterator[tuple[str, Settings]]:
 def _failed_step(refusal: Unexplained, trajectories: Iterable[Trajectory]) -> Step | None:
     """A step that changes nothing, if the action's other steps fit without those."""
     action, settings = refusal.action, refusal.evidence.settings
+
+    def is_a_change(event: Step | Failure) -> bool:
+        if isinstance(event, Failure) or event.call.action != action:
+            return False
+        return event.before != event.after
+
     rest, idle = Evidence(refusal.evidence.signature, settings), None
     for trajectory in trajectories:
         steps = [step for step in trajectory.steps if step.call.action == action]
-        idle = idle or next((step for step in steps if step.before == step.after), None)
-        changing = tuple(step for step in steps if step.before != step.after)
-        rest.add(replace(trajectory, steps=changing, failures=()))
+        idle = idle or next(filter(_is_taken_for_a_success, steps), None)
+        for piece in trajectory.pieces(is_a_change):
+            rest.add(piece)
     return idle if _smallest_n(rest, settings, 1) is not None else None
+
+
+def _is_taken_for_a_success(step: Step) -> bool:
+    return step.before == step.after and not step.in_doubt
 
 
 def _may_have_failed(step: Step) -> str:

@@ -7,8 +7,9 @@ from dataclasses import dataclass, field
 from consam.formats.faults import Note
 from consam.formats.outline import kinds_defined
 from consam.formats.pddl_reader import read_start
-from consam.formats.text import Path, Source, clean, descriptor_of, load
+from consam.formats.text import Path, Source, Text, clean, descriptor_of, load
 from consam.formats.trajectories import TrajectoryReader
+from consam.formats.trajectories.status import is_recorded_problem
 from consam.reference.errors import InputError
 from consam.reference.model import Objects, State
 from consam.reference.trajectories import AnyTrajectory
@@ -83,12 +84,14 @@ class Corpus:
 
     def __iter__(self) -> Iterator[AnyTrajectory]:
         for trajectory, problem in self.progress(self.runs, "reading"):
-            start = None if problem is None else self._start(self._rereadable(problem))
+            problem_text = None if problem is None else load(self._rereadable(problem))
+            start = None if problem_text is None else self._start(problem_text)
             objects, init = start or (None, State())
-            yield from self.reader.read(self._rereadable(trajectory), objects, init)
+            recorded = problem_text is not None and is_recorded_problem(problem_text)
+            yield from self.reader.read(self._rereadable(trajectory), objects, init, recorded)
 
     def _rereadable(self, source: Source) -> Source:
-        """A pipe can be read just once, so its text is kept."""
+        """Return a source that can be read again. A pipe cannot, so its text is kept."""
         if not isinstance(source, str) or (
             os.path.isfile(source) and descriptor_of(source) is None
         ):
@@ -97,10 +100,11 @@ class Corpus:
             self._pipes[source] = load(source)
         return self._pipes[source]
 
-    def _start(self, problem: Source) -> tuple[Objects, State] | None:
+    def _start(self, problem: Text) -> tuple[Objects, State] | None:
+        """Return the objects and the initial state, or None if the file is not a problem."""
         try:
             return read_start(problem, self.reader.signature)
         except InputError:
-            if kinds_defined(clean(load(problem).content, pddl=True)) == ["domain"]:
+            if kinds_defined(clean(problem.content, pddl=True)) == ["domain"]:
                 return None  # x.pddl beside x.trajectory is the domain
             raise

@@ -137,10 +137,10 @@ class _Run:
     def project(self, evidence: Evidence) -> None:
         for position, step in enumerate(self.trajectory.steps):
             grounded, changed = self.calls[step.call], self.changed(position)
-            if evidence.settings.silent_failures and not changed:
+            if evidence.may_have_failed(step) and not changed:
                 situation = self.situation(step.call, position)
                 if self._is_complete(position):
-                    evidence.unchanged.setdefault(situation, Witness(step.place, step.call, ()))
+                    evidence.note_unchanged(situation, step, self.trajectory.objects_complete)
                 continue
             atoms = (literal.atom for literal in self.literals(changed)) if changed else ()
             evidence.note_success(grounded.vocabulary, step, atoms, self.objects)
@@ -162,10 +162,13 @@ class _Run:
         before, after = map(self.values, self.states[position : position + 2])
         return all(before[place] and after[place] for place in places)
 
-    def fill_in(self, effects: "_Effects", silent_failures: bool) -> bool:
+    def fill_in(self, effects: "_Effects", evidence: Evidence) -> bool:
         """Carry what is known forward along the trajectory, and then back. Was anything new?"""
         steps, states, old = self.trajectory.steps, self.states, list(self.states)
-        succeeded = [not silent_failures or bool(self.changed(i)) for i in range(len(steps))]
+        succeeded = [
+            not evidence.may_have_failed(step) or bool(self.changed(i))
+            for i, step in enumerate(steps)
+        ]
         outcomes = []
         for i, step in enumerate(steps):
             outcomes.append(self._outcome(step, states[i], effects, succeeded[i]))
@@ -251,8 +254,9 @@ class Filling:
         check_limits(evidence, evidence.settings)
         for _, vocabulary in sorted(evidence.observed.items()):
             spaces |= version_spaces(evidence, vocabulary)
-        effects, silent = _Effects(spaces), evidence.settings.silent_failures
-        return sum(run.fill_in(effects, silent) for run in self._runs) > 0
+        effects = _Effects(spaces)
+        progress = [run.fill_in(effects, evidence) for run in self._runs]
+        return any(progress)
 
     def counts(self) -> tuple[int, int, int]:
         """How many truth values were listed, how many more were filled in, and how many exist."""

@@ -99,7 +99,9 @@ def triplets_of(
 ) -> Iterator[Triplet]:
     for trajectory in trajectories:
         world = World(signature, trajectory.objects)
-        for before, call, after, place in trajectory.steps:
+        for before, call, after, place, in_doubt in trajectory.steps:
+            if in_doubt:
+                continue
             if len(set(call.args)) < len(call.args):
                 cause = "repeats an argument, against the paper's inductive binding assumption"
                 raise AmbiguousBindingError(f"{place}: {call} {cause}; {_WITHOUT}", [place])

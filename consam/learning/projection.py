@@ -44,7 +44,7 @@ class Evidence:
         self.failures: dict[Situation, tuple[Objects, Failure[Any]]] = {}
         """The first failure in each situation."""
         self.unchanged: dict[Situation, Witness] = {}
-        """With `silent_failures`, the steps that may have failed. They are not yet in `rows`."""
+        """The steps that changed nothing and may have failed. They are not yet in `rows`."""
         self.samples: dict[tuple[Scope, bool], tuple[Objects, Step]] = {}
         """For each scope, a small step that changes something in it, and one that does not."""
         self._vocabularies: dict[Pattern, Vocabulary] = {}
@@ -54,9 +54,9 @@ class Evidence:
     def add(self, trajectory: Trajectory) -> None:
         tables = TruthTables({**self.signature.constants, **trajectory.objects})
         for step in trajectory.steps:
-            if self.settings.silent_failures and step.before == step.after:
+            if self.may_have_failed(step) and step.before == step.after:
                 situation = self._situation(step.call, step.before, tables)
-                self.unchanged.setdefault(situation, Witness(step.place, step.call, ()))
+                self.note_unchanged(situation, step, trajectory.objects_complete)
             else:
                 self._add_step(step, tables)
         for failure in trajectory.failures:
@@ -83,6 +83,21 @@ class Evidence:
         """The vocabularies stay, so that scopes keep their identity."""
         for table in (self.observed, self.rows, self.steps, self.failures, self.unchanged):
             table.clear()
+
+    def may_have_failed(self, step: Step[Any]) -> bool:
+        """Tell whether a step is in doubt if it is not seen to change anything."""
+        return step.in_doubt or self.settings.silent_failures
+
+    def note_unchanged(self, situation: Situation, step: Step[Any], objects_complete: bool) -> None:
+        """Keep a step in doubt, which counts as a success once no precondition can explain it.
+
+        If the action may quantify and some objects are unlisted, one of those may have broken a
+        precondition. Nothing can then show that the step succeeded, so it is dropped.
+        """
+        pattern, _ = situation
+        may_quantify = any(scope.variables for scope in self.vocabulary(pattern).scopes.values())
+        if objects_complete or not may_quantify:
+            self.unchanged.setdefault(situation, Witness(step.place, step.call, ()))
 
     def note_success(
         self, vocabulary: Vocabulary, step: Step[Any], changed: Iterable[Atom], objects: Objects

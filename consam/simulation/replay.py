@@ -83,10 +83,10 @@ def replay_steps(
         judge = _PartialJudge(world) if partial else _Judge(world)
         replay.steps += len(trajectory.steps) + len(trajectory.failures)
         for step in trajectory.steps:
-            before, call, after, place = step
+            before, call, after, place, in_doubt = step
             action = domain.actions.get(call.action)
             if action is None or (permitted := judge.permits(action, call, before)) is False:
-                if not (silent_failures and before == after):
+                if not (in_doubt or (silent_failures and before == after)):
                     replay.forbidden.append(f"{place}: {call}")
             elif permitted and (seen := judge.mispredicted(action, step)):
                 predicted, shown = (" ".join(map(str, ls)) for ls in ([~s for s in seen], seen))

@@ -5,8 +5,10 @@ and the option that accepts it. Of each kind, the first is reported and the rest
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
+from enum import Enum, auto
+from typing import Any
 
 from consam.formats.faults import Note
 from consam.formats.sexpr import COSTS
@@ -15,84 +17,118 @@ from consam.reference.logic import Atom
 from consam.reference.model import Signature, State
 from consam.reference.trajectories import Step, Trajectory
 
-ALL_SUCCEEDED = "; Every step above succeeded."
-"""Ends a trajectory that consam made, in which some step changes nothing."""
+
+class _Kind(Enum):
+    """Names a kind of warning."""
+
+    DERIVED_PREDICATE = auto()
+    NUMERIC_FLUENT = auto()
+    NO_CHANGE = auto()
+    PARTIAL_LISTING = auto()
+    STATIC_FACTS = auto()
+
+
+_Topic = tuple[_Kind, str]
+"""A kind of warning, and the user's name that it is about, if it is about one."""
 
 
 @dataclass
 class Scrutiny:
+    """Says how to read the data, and collects the warnings about them."""
+
     ignored: Collection[str] = ()
     """The numeric fluents and derived predicates on which the user says that nothing depends."""
     silent_failures: bool = False
+    """A step that changes nothing, and has no status, is in doubt."""
     partial: bool = False
     """An atom that a state does not list is unknown."""
     learning: bool = True
     """The data are to be learned from, so what would make a model unsafe is refused."""
-    _found: dict[str, dict[Place, Note]] = field(default_factory=lambda: defaultdict(dict))
+    _warnings: dict[_Topic, dict[Place, Note]] = field(default_factory=lambda: defaultdict(dict))
     _lacking: dict[str, tuple[Place, Atom]] = field(default_factory=dict)
-    _seen: set[str] = field(default_factory=set)
+    """For some predicates, a fact that a problem has and its trajectory lacks."""
+    _listed_predicates: set[str] = field(default_factory=set)
 
     def declarations(self, signature: Signature, file: str) -> None:
-        """The learner uses no function and no derived predicate."""
-        for name in sorted(signature.functions.keys() - {*COSTS}):
+        """Warn of each function and each derived predicate, since the learner uses neither."""
+        for name in sorted(signature.functions):
             self.number(name, Place(file))
-        for name in sorted(signature.derived.keys() - {*self.ignored}):
+        for name in sorted(signature.derived.keys() - set(self.ignored)):
             if signature.derived[name] is None and self.learning:
                 raise InputError(
                     f"the derived predicate '{name}' is recursive or has a fault, and a model "
-                    f"without it may be unsafe; {_if_unused(name)}",
+                    f"without it may be unsafe; {self._if_unused(name)}",
                     file,
                 )
             cause = (
                 f"the learner cannot use the derived predicate '{name}': the promise must hold "
-                f"with its definition written out; {_if_unused(name)}"
+                f"with its definition written out; {self._if_unused(name)}"
             )
-            self.warn(name, Place(file), cause)
+            self._warn((_Kind.DERIVED_PREDICATE, name), Place(file), cause)
+
+    def passes_over(self, name: str) -> bool:
+        """Tell whether a numeric fluent is a cost, or one that the user asked to ignore."""
+        return name in COSTS or name in self.ignored
 
     def number(self, name: str, place: Place) -> None:
-        if name not in (*COSTS, *self.ignored) and name not in self._found:
-            cause = f"the learner cannot use the numeric fluent '{name}'; {_if_unused(name)}"
-            self.warn(name, place, cause)
+        """Warn of a numeric fluent, once, unless it is passed over."""
+        topic = (_Kind.NUMERIC_FLUENT, name)
+        if not self.passes_over(name) and topic not in self._warnings:
+            cause = f"the learner cannot use the numeric fluent '{name}'; {self._if_unused(name)}"
+            self._warn(topic, place, cause)
 
     def changing_number(self, name: str) -> str:
-        """Why a trajectory in which this fluent changes is refused, if it is."""
-        if name in (*COSTS, *self.ignored) or not self.learning:
+        """Return why a trajectory in which this fluent changes is refused, or else nothing."""
+        if self.passes_over(name) or not self.learning:
             return ""
         cause = f"the numeric fluent '{name}' changes, and a model without it may be unsafe"
-        return f"{cause}; {_if_unused(name)}"
+        return f"{cause}; {self._if_unused(name)}"
 
-    def unchanged(self, steps: Iterable[Step]) -> None:
-        """Steps that change nothing, and that their file does not mark as successes."""
-        for step in () if self.silent_failures else steps:
-            self.warn("no change", step.place, may_have_failed(step))
+    def unchanged(self, step: Step[Any]) -> None:
+        """Warn of a step that changes nothing, and that is taken for a success with no mark."""
+        self._warn((_Kind.NO_CHANGE, ""), step.place, may_have_failed(step, self.learning))
+
+    def partial_listing(self, atom: Atom, place: Place) -> None:
+        """Warn of a state that lists some false atoms, and leaves this atom out."""
+        cause = (
+            f"this state lists some false atoms, and leaves out {atom}; that is read as false. "
+            "If it is unknown instead, a model may be unsafe: give --partial"
+        )
+        self._warn((_Kind.PARTIAL_LISTING, ""), place, cause)
 
     def against_problem(self, run: Trajectory, init: State, file: str) -> None:
-        """Some tools leave the facts that never change out of each state."""
+        """Notice the facts of a problem that no state lists. Some tools leave static facts out."""
         missing = init - run.init
-        states = [run.init, *(step.after for step in run.steps)]
-        missing = missing.difference(*states) if missing else missing
+        if missing:
+            missing = missing.difference(*run.states)
         if missing and run.init <= init:
-            self.warn("static facts", Place(file, 1), _lacks(min(missing)))
-        self._seen.update(atom.predicate for atom in run.init)
-        self._seen.update(atom.predicate for atom in init - missing)
-        for atom in sorted(atom for atom in missing if atom.predicate not in self._seen):
-            self._lacking.setdefault(atom.predicate, (Place(file, 1), atom))
-
-    def warn(self, kind: str, place: Place, cause: str) -> None:
-        self._found[kind].setdefault(place, Note(*place, 0, cause))
+            self._warn((_Kind.STATIC_FACTS, ""), Place(file, 1), _lacks(min(missing)))
+        self._listed_predicates.update(atom.predicate for atom in run.init)
+        self._listed_predicates.update(atom.predicate for atom in init - missing)
+        for atom in sorted(missing):
+            if atom.predicate not in self._listed_predicates:
+                self._lacking.setdefault(atom.predicate, (Place(file, 1), atom))
 
     def notes(self) -> Iterator[Note]:
-        """One for each kind, of the data so far."""
-        never_seen = [found for name, found in self._lacking.items() if name not in self._seen]
-        if never_seen and "static facts" not in self._found:
-            yield Note(*never_seen[0][0], 0, _lacks(never_seen[0][1]))
-        for first, *others in (notes.values() for notes in self._found.values()):
+        """Yield one warning for each topic that the data so far have raised."""
+        never_listed = [
+            lack for name, lack in self._lacking.items() if name not in self._listed_predicates
+        ]
+        if never_listed and (_Kind.STATIC_FACTS, "") not in self._warnings:
+            place, atom = never_listed[0]
+            yield Note(place.file, place.line, 0, _lacks(atom))
+        for notes in self._warnings.values():
+            first, *others = notes.values()
             more = f" (and {counted(len(others), 'more place')})" if others else ""
             yield first._replace(cause=first.cause + more)
 
+    def _warn(self, topic: _Topic, place: Place, cause: str) -> None:
+        self._warnings[topic].setdefault(place, Note(place.file, place.line, 0, cause))
 
-def _if_unused(name: str) -> str:
-    return f"if no precondition or effect depends on it, give --ignore-fluent {name}"
+    def _if_unused(self, name: str) -> str:
+        """Name the option that accepts a fluent, and the command that takes the option."""
+        how = "give" if self.learning else "`consam learn` takes"
+        return f"if no precondition or effect depends on it, {how} --ignore-fluent {name}"
 
 
 def _lacks(atom: Atom) -> str:
@@ -102,9 +138,11 @@ def _lacks(atom: Atom) -> str:
     )
 
 
-def may_have_failed(step: Step) -> str:
+def may_have_failed(step: Step[Any], learning: bool = True) -> str:
+    """Return the warning about a step that changes nothing."""
+    option = "Give --silent-failures" if learning else "Learn with --silent-failures"
     return (
         f"{step.call} changes nothing, and may have failed. Some tools export a failed action as "
-        "such a step, and a model learned from one is unsafe. Give --silent-failures, or mark "
+        f"such a step, and a model learned from one is unsafe. {option}, or mark "
         "each with (:transition_status (success)) or (:transition_status (failure))"
     )

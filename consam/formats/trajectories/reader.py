@@ -1,0 +1,244 @@
+"""Turn the entries of a file into trajectories."""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+from itertools import zip_longest
+from typing import Any, NamedTuple
+
+from consam.formats.declarations import declare_objects
+from consam.formats.faults import Faults
+from consam.formats.ground import GroundReader
+from consam.formats.text import Source, load, name_of, reading
+from consam.formats.trajectories.dialects import Dialect
+from consam.formats.trajectories.entries import Entry, cut
+from consam.formats.trajectories.scrutiny import Scrutiny
+from consam.formats.trajectories.states import EntryReader
+from consam.formats.trajectories.status import ALL_SUCCEEDED, Status, has_record_header
+from consam.reference.errors import InputError, Place
+from consam.reference.model import Call, Objects, Signature, State
+from consam.reference.trajectories import (
+    AnyTrajectory,
+    Failure,
+    PartialState,
+    Step,
+    Trajectory,
+    known_changes,
+)
+
+_OBSERVE_ALL = "every state must be observed"
+
+
+class _Transition(NamedTuple):
+    """Holds an action as a file lists it, with the state that follows it."""
+
+    call: Call
+    place: Place
+    status: Status | None
+    after: Any
+
+
+@dataclass
+class TrajectoryReader:
+    """Reads trajectories of one signature. Their states are partial if `scrutiny` says so."""
+
+    signature: Signature
+    exact_types: bool = False
+    """Refuse an object whose inferred type is in doubt."""
+    foreign_actions: bool = False
+    """Let calls of undeclared actions through."""
+    doubtful: Collection[str] = ()
+    scrutiny: Scrutiny = field(default_factory=lambda: Scrutiny(learning=False))
+
+    def read(
+        self,
+        source: Source,
+        objects: Objects | None,
+        init: State = frozenset(),
+        recorded: bool = False,
+    ) -> list[AnyTrajectory]:
+        """Return the trajectories of a file. `objects` and `init` are those of its problem.
+
+        With no problem, the objects are those that the file declares, or else those that it names.
+        `recorded` says that `explore` wrote the file, which a header may say too.
+        """
+        file = load(source)
+        recorded = has_record_header(file) or recorded
+        unmarked = self._status_of_unmarked(ALL_SUCCEEDED in file.content, recorded)
+        with reading(file) as (text, faults):
+            runs = [
+                self._trajectory(dialect, entries, objects, faults, unmarked)
+                for dialect, entries in cut(text)
+            ]
+        if not self.scrutiny.partial:
+            for run in runs:
+                self.scrutiny.against_problem(run, init, file.name)
+        return runs
+
+    def _status_of_unmarked(self, all_succeeded: bool, recorded: bool) -> Status | None:
+        """Return what is known of a step that changes nothing and has no status, if anything is."""
+        if all_succeeded:
+            return Status.SUCCESS
+        if recorded or self.scrutiny.silent_failures:
+            return Status.UNKNOWN
+        return None
+
+    def _trajectory(
+        self,
+        dialect: Dialect,
+        entries: list[Entry],
+        objects: Objects | None,
+        faults: Faults,
+        unmarked: Status | None,
+    ) -> AnyTrajectory:
+        if entries[0].keyword == "objects":
+            objects = self._declared_objects(entries.pop(0), objects, faults)
+        objects_complete = objects is not None
+        ground = GroundReader(self.signature, objects, self.doubtful)
+        if objects_complete:
+            ground.loose = self.signature.loose
+        reader = EntryReader(ground, faults, self.scrutiny)
+        init, transitions = self._transitions(entries, reader, faults)
+        objects = ground.objects(self.exact_types and not faults.met)
+        if not faults.met:
+            self._require_whole_states(reader, objects, dialect)
+
+        states = _distinct_states(init, transitions, faults)
+        steps: list[Step[Any]] = []
+        failures: list[Failure[Any]] = []
+        for call, place, status, _ in transitions:
+            position = len(steps)
+            if status is Status.FAILURE:
+                failures.append(Failure(states[position], call, place, position))
+            else:
+                step = Step(states[position], call, states[position + 1], place)
+                steps.append(self._with_status(step, status or unmarked))
+        return Trajectory(objects, states[0], tuple(steps), tuple(failures), objects_complete)
+
+    def _with_status(self, step: Step[Any], status: Status | None) -> Step[Any]:
+        """Mark a step that is in doubt, and warn of one that is merely taken to have succeeded."""
+        if status is Status.UNKNOWN and not known_changes(step.before, step.after):
+            return step._replace(in_doubt=True)
+        if status is None and step.before == step.after:
+            self.scrutiny.unchanged(step)
+        return step
+
+    def _require_whole_states(
+        self, reader: EntryReader, objects: Objects, dialect: Dialect
+    ) -> None:
+        unlisted = reader.unlisted(objects, dialect.open_world)
+        if unlisted is None:
+            return
+        entry, atom = unlisted
+        if dialect.open_world:
+            raise entry.fault(
+                f"this state is partial: it leaves out {atom}, which in {dialect.name}'s dialect "
+                "is unknown; list every atom as true or false, or give --partial"
+            )
+        self.scrutiny.partial_listing(atom, Place(reader.faults.file, entry.line))
+
+    def _declared_objects(self, entry: Entry, known: Objects | None, faults: Faults) -> Objects:
+        sections = defaultdict(list, {":objects": [entry.parsed()]})
+        given = known or self.signature.constants
+        return declare_objects(sections, ":objects", self.signature.types, given, faults, {})
+
+    def _transitions(
+        self, entries: list[Entry], reader: EntryReader, faults: Faults
+    ) -> tuple[Any, list[_Transition]]:
+        """Return the first state and each action, and check that states and actions alternate."""
+        init: State | PartialState | None = None
+        transitions: list[_Transition] = []
+        action: Entry | None = None
+        call: Call | None = None
+        status: Status | None = None
+        for entry, following in zip_longest(entries, entries[1:]):
+            if entry.keyword in ("init", "state"):
+                if init is not None and action is None:
+                    faults.add(entry.fault("two states in a row, with no action between"))
+                elif init is not None and entry.keyword == "init":
+                    faults.add(entry.fault("a second :init; close the trajectory before it"))
+                state = reader.state(entry)
+                if init is None:
+                    init = state
+                elif action and call:
+                    place = Place(faults.file, action.line)
+                    transitions.append(_Transition(call, place, status, state))
+                action, status = None, None
+            elif entry.keyword == "objects":
+                faults.add(entry.fault(":objects must come first"))
+            elif entry.keyword == "transition_status":
+                if status is not None:
+                    faults.add(entry.fault("this step has a status already; keep one"))
+                status = _status(entry, action, faults)
+            else:
+                if init is None:
+                    faults.add(entry.fault(f"an action before the first state; {_OBSERVE_ALL}"))
+                elif action is not None:
+                    faults.add(entry.fault(f"two actions in a row; {_OBSERVE_ALL}"))
+                action = entry
+                call = None if _holds_a_status(entry, following) else self._call(entry, reader)
+        if action is not None:
+            faults.add(action.fault("no state follows the last action; is the file truncated?"))
+        elif init is None:
+            raise InputError("the trajectory has no state", "", 1, 1)
+        if init is None:
+            init = PartialState() if self.scrutiny.partial else State()
+        return init, transitions
+
+    def _call(self, entry: Entry, reader: EntryReader) -> Call | None:
+        """Return the call of an action's entry, or None after listing its fault."""
+        try:
+            words = reader.words(entry)
+            if self.foreign_actions and words[0] not in self.signature.actions:
+                return Call(words[0], tuple(words[1:]))
+            column = entry.column + max(entry.body.find("("), 0)
+            return reader.ground.call(words, entry.line, column)
+        except InputError as error:
+            reader.faults.add(error)
+            return None
+
+
+def _distinct_states(init: Any, transitions: Sequence[_Transition], faults: Faults) -> list[Any]:
+    """Return the first state, and the one after each action that is not marked as a failure.
+
+    The listings on either side of a failure are of one state. If they are partial, each may show
+    more of it.
+    """
+    states = [init]
+    for call, place, status, after in transitions:
+        if status is not Status.FAILURE:
+            states.append(after)
+            continue
+        changed = known_changes(states[-1], after)
+        if changed:
+            cause = f"{call} is marked as a failure, and yet {min(changed)} changes"
+            faults.add(InputError(cause, "", place.line, 1))
+        states[-1] = states[-1].merged(after) if isinstance(after, PartialState) else after
+    return states
+
+
+def _holds_a_status(action: Entry, following: Entry | None) -> bool:
+    """Tell whether a status was put inside the action's parentheses. `_status` words that fault."""
+    is_open = action.body.count("(") == action.body.count(")")
+    return is_open and following is not None and following.keyword == "transition_status"
+
+
+def _status(entry: Entry, action: Entry | None, faults: Faults) -> Status:
+    word = " ".join(entry.body.replace("(", " ").replace(")", " ").split())
+    is_closed = entry.body.count(")") == entry.body.count("(") + 1
+    follows_an_action = action is not None and action.body.count(")") > action.body.count("(")
+    if follows_an_action and is_closed and word in [status.value for status in Status]:
+        return Status(word)
+    cause = "a status must follow an action, outside its parentheses"
+    faults.add(entry.fault(f"{cause}, and be (success), (failure) or (unknown)"))
+    return Status.SUCCESS
+
+
+def read_trajectory(
+    source: Source, signature: Signature, objects: Objects | None, *, exact_types: bool = False
+) -> Trajectory:
+    """Return the one trajectory of a file, without the values of its numeric fluents."""
+    runs = TrajectoryReader(signature, exact_types).read(source, objects)
+    if len(runs) > 1:
+        raise InputError(f"expected one trajectory, found {len(runs)}", name_of(source))
+    return runs[0]

@@ -1,0 +1,50 @@
+"""What a file says about the success of its steps, and the versions of recorded steps.
+
+Format 1 of recorded steps has no header. Its problem is named `explored`, and a step that may have
+failed has no status. Format 2 starts with a header, and gives such a step the status `unknown`.
+"""
+
+import re
+from enum import Enum
+
+from consam.formats.text import Text
+from consam.reference.errors import InputError
+
+ALL_SUCCEEDED = "; Every step above succeeded."
+"""Ends a trajectory that consam made, in which some step changes nothing."""
+
+RECORD_FORMAT = 2
+RECORD_HEADER = f"; consam recorded steps, format {RECORD_FORMAT}"
+
+RECORDED_PROBLEM = "explored"
+"""The name of each problem in a record."""
+
+_ANY_HEADER = re.compile(r"\s*; consam recorded steps, format (\d{1,9})\b")
+
+
+class Status(Enum):
+    """Says how a step ended. Each value is the word under `:transition_status`."""
+
+    SUCCESS = "success"
+    FAILURE = "failure"
+    UNKNOWN = "unknown"
+
+    def __str__(self) -> str:
+        return f"(:transition_status ({self.value}))"
+
+
+def has_record_header(text: Text) -> bool:
+    """Tell whether a trajectory starts as recorded steps do, and refuse a later format."""
+    header = _ANY_HEADER.match(text.content)
+    if header and int(header[1]) > RECORD_FORMAT:
+        cause = (
+            f"these are recorded steps of format {header[1]}, and this consam reads up to format "
+            f"{RECORD_FORMAT}; upgrade consam"
+        )
+        raise InputError(cause, text.name, 1)
+    return header is not None
+
+
+def is_recorded_problem(text: Text) -> bool:
+    """Tell whether `explore` wrote this problem, which is the only sign of a record of format 1."""
+    return text.content.startswith(f"(define (problem {RECORDED_PROBLEM})\n")
