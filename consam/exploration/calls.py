@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import islice, product
 from random import Random
 
-from consam.exploration.doubts import PatternDoubts
+from consam.exploration.knowledge import PatternKnowledge
 from consam.exploration.preconditions import Conditions
 from consam.learning.scopes import Pattern, PatternFinder, Vocabulary
 from consam.reference.logic import Atom, Binding, Formula, Literal, Variable, conjoin, disjoin
@@ -38,31 +38,33 @@ class CallFinder:
         return [*unused.values(), *(o for o in objects if o in special)]
 
     def listed(
-        self, doubts: PatternDoubts, blames: Sequence[Conditions], most_pieces: int
+        self, knowledge: PatternKnowledge, failure_clauses: Sequence[Conditions], most_scopes: int
     ) -> list[Call] | None:
         """At least the calls that these failures leave. None if there are too many."""
-        vocabulary, objects = doubts.vocabulary, self.world.objects
+        vocabulary, objects = knowledge.vocabulary, self.world.objects
         terms = tuple(Variable(term, vocabulary.types[term]) for term in vocabulary.positions)
-        pieces = sum(len(scope.tuples(objects)) for scope in vocabulary.scopes.values())
-        answers = Query(terms, _required(doubts, blames)).over(self._facts)
-        found = list(islice(answers, most_pieces // pieces + 1))
-        if len(found) * pieces > most_pieces:
+        scopes = sum(len(scope.tuples(objects)) for scope in vocabulary.scopes.values())
+        answers = Query(terms, _required(knowledge, failure_clauses)).over(self._facts)
+        found = list(islice(answers, most_scopes // scopes + 1))
+        if len(found) * scopes > most_scopes:
             return None
         bindings = (dict(zip(vocabulary.positions, row, strict=True)) for row in sorted(set(found)))
         return [call for binding in bindings if (call := self._call(vocabulary, binding))]
 
-    def drawn(self, doubts: PatternDoubts, state: State, count: int, chance: Random) -> list[Call]:
+    def drawn(
+        self, knowledge: PatternKnowledge, state: State, count: int, rng: Random
+    ) -> list[Call]:
         """Calls that make many atoms of the state true, above all those that always were."""
         true = Facts(self.world, state)
-        vocabulary, known = doubts.vocabulary, doubts.preconditions
-        always = set(doubts.literals(known.possible)) if known.has_succeeded else set()
+        vocabulary, known = knowledge.vocabulary, knowledge.preconditions
+        always = set(knowledge.literals(known.possible)) if known.has_succeeded else set()
         atoms = [a for a in vocabulary.scopes[()].atoms if len({*a.args}) == len(a.args)]
 
         def comes_late(atom: Atom) -> bool:
-            return Literal(atom) not in always or chance.random() < _OUT_OF_TURN
+            return Literal(atom) not in always or rng.random() < _OUT_OF_TURN
 
-        orders = (sorted(chance.sample(atoms, len(atoms)), key=comes_late) for _ in range(count))
-        bindings = (self._matched(vocabulary, order, true, chance) for order in orders)
+        orders = (sorted(rng.sample(atoms, len(atoms)), key=comes_late) for _ in range(count))
+        bindings = (self._matched(vocabulary, order, true, rng) for order in orders)
         return [call for binding in bindings if (call := self._call(vocabulary, binding))]
 
     def _matched(
@@ -70,7 +72,7 @@ class CallFinder:
         vocabulary: Vocabulary,
         atoms: Sequence[Atom],
         true: Facts,
-        chance: Random,
+        rng: Random,
     ) -> Binding:
         """Match each atom in turn with a true one, where the objects chosen so far allow it."""
         binding: dict[str, str] = {}
@@ -84,9 +86,9 @@ class CallFinder:
             wanted, used = atom.bind(binding).args, set(binding.values())
             matches = true.index(atom.predicate, known).get(tuple(wanted[i] for i in known), ())
             if matches := [args for args in matches if used.isdisjoint(args[i] for i in free)]:
-                binding |= zip(atom.args, chance.choice(matches), strict=True)
+                binding |= zip(atom.args, rng.choice(matches), strict=True)
         return {
-            term: binding.get(term) or chance.choice(self.world.of_type(vocabulary.types[term]))
+            term: binding.get(term) or rng.choice(self.world.of_type(vocabulary.types[term]))
             for term in vocabulary.positions
         }
 
@@ -100,12 +102,14 @@ class CallFinder:
         return call if self.finder.pattern_of(call, self.world.objects) == pattern else None
 
 
-def _required(doubts: PatternDoubts, blames: Sequence[Conditions]) -> Formula:
+def _required(knowledge: PatternKnowledge, failure_clauses: Sequence[Conditions]) -> Formula:
     """A call needs one literal of each blame. Those that a join can use are multiplied out."""
     ways, choices = 1, list[list[Literal]]()
-    for blame in sorted((blame & ~doubts.always_false for blame in blames), key=int.bit_count):
-        literals = doubts.literals(blame)
-        is_joinable = len(literals) == blame.bit_count() and all(p.positive for p in literals)
+    for clause in sorted(
+        (clause & ~knowledge.always_false for clause in failure_clauses), key=int.bit_count
+    ):
+        literals = knowledge.literals(clause)
+        is_joinable = len(literals) == clause.bit_count() and all(p.positive for p in literals)
         if is_joinable and ways * len(literals) <= _MOST_JOINS:
             ways *= len(literals)
             choices.append(literals)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from consam.exploration.loop import Reset, Try
+from consam.exploration.explorer import Reset, Try
 from consam.exploration.record import Episode, Record
 from consam.exploration.simulators import Answer, SilenceError, Simulator, SimulatorError
 from consam.formats.ground import GroundReader
@@ -133,7 +133,7 @@ class Logbook:
             run = replace(run, steps=(step,))
         if self.folder is not None:
             self._record(self.folder).append(episode, run)
-        self.on_step(request.open_calls)
+        self.on_step(request.undetermined_calls)
         self._remember((episode.number, before, call), after, place, f"{call}, from one state,")
         if self.first_refuting(run) and (event := self.first_refuting(episode.trajectory)):
             raise self.refutation(event, episode.number)

@@ -27,7 +27,7 @@ class Preconditions:
         self, vocabulary: Vocabulary, clauses: int, equalities: Sequence[Literal] = ()
     ) -> None:
         self.vocabulary = vocabulary
-        self.blames: list[Conditions] = []
+        self.failure_clauses: list[Conditions] = []
         """For each failure, the possible preconditions that were false. One of them is real."""
         self.has_succeeded = False
         self._suspects: Conditions | None = None
@@ -57,20 +57,24 @@ class Preconditions:
     def forbids(self, false: Conditions) -> bool:
         """All that some failure blames is false again."""
         true = ~false
-        return any(not blame & true for blame in self.blames)
+        return any(not clause & true for clause in self.failure_clauses)
 
     def succeeded(self, false: Conditions) -> None:
         self.has_succeeded = True
         self.possible &= ~false
         kept: list[Conditions] = []
-        for blame in sorted((blame & self.possible for blame in self.blames), key=int.bit_count):
-            if all(other & ~blame for other in kept):
-                kept.append(blame)
-        self.blames, self._suspects = kept, None
+        for clause in sorted(
+            (clause & self.possible for clause in self.failure_clauses), key=int.bit_count
+        ):
+            if all(other & ~clause for other in kept):
+                kept.append(clause)
+        self.failure_clauses, self._suspects = kept, None
 
-    def failed(self, blame: Conditions) -> None:
-        if not self.forbids(blame):
-            self.blames = [other for other in self.blames if blame & ~other] + [blame]
+    def failed(self, clause: Conditions) -> None:
+        if not self.forbids(clause):
+            self.failure_clauses = [other for other in self.failure_clauses if clause & ~other] + [
+                clause
+            ]
             self._suspects = None
 
     @property
@@ -79,12 +83,12 @@ class Preconditions:
         if self._suspects is None:
             self._suspects, left = (
                 0,
-                [blame & self.atoms or blame for blame in self.blames if blame],
+                [clause & self.atoms or clause for clause in self.failure_clauses if clause],
             )
             while left:
                 ((likeliest, _),) = Counter(chain(*map(bits, left))).most_common(1)
                 self._suspects |= likeliest
-                left = [blame for blame in left if not blame & likeliest]
+                left = [clause for clause in left if not clause & likeliest]
         return self._suspects
 
     def without(self, predicates: frozenset[str]) -> Conditions:

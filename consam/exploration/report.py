@@ -12,7 +12,7 @@ from consam.reference.errors import counted
 from consam.system.reports import Outcome, Report
 
 
-class ActionDoubts(NamedTuple):
+class ActionProgress(NamedTuple):
     name: str
     succeeded: int
     failed: int
@@ -33,7 +33,7 @@ class ActionDoubts(NamedTuple):
 class Exploration(Report, Text):
     """Its content is the safe model, so it can be passed wherever a domain file can."""
 
-    actions: tuple[ActionDoubts, ...] = ()
+    actions: tuple[ActionProgress, ...] = ()
     steps: int = 0
     """Of this run, the failed ones included."""
     failed: int = 0

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from consam.formats.comments import CommentedDomain, Comments, flattened
-from consam.learning.filling import Filling
-from consam.learning.fitting import check_limits, version_spaces
-from consam.learning.lifting import Part, lift_with_comments
-from consam.learning.projection import Evidence, project
+from consam.learning.state_completion import StateCompletion
+from consam.learning.candidate_elimination import check_limits, version_spaces
+from consam.learning.schema_assembly import Part, lift_with_comments
+from consam.learning.projection import Observations, project
 from consam.learning.settings import Settings
 from consam.learning.uniform import shared_parts
 from consam.reference.errors import DisagreementError
@@ -23,9 +23,9 @@ class Learning:
     domain: Domain
     explained: Domain
     """The same domain, with the comments that explain it. It is only for writing out."""
-    evidence: Evidence
+    observations: Observations
     parts: Mapping[str, Sequence[Part]]
-    filling: Filling | None = None
+    completion: StateCompletion | None = None
     """With partial states: those, filled in."""
 
 
@@ -34,26 +34,26 @@ def learn(
 ) -> Learning:
     """Learn a safe domain. Actions that were never observed are left out."""
     if settings.partial:
-        filling = Filling(signature, trajectories, settings)
-        return replace(model_from(filling.evidence), filling=filling)
+        completion = StateCompletion(signature, trajectories, settings)
+        return replace(model_from(completion.observations), completion=completion)
     return model_from(project(signature, trajectories, settings))
 
 
-def model_from(evidence: Evidence) -> Learning:
-    signature = evidence.signature
-    check_limits(evidence, evidence.settings)
+def model_from(observations: Observations) -> Learning:
+    signature = observations.signature
+    check_limits(observations, observations.settings)
     parts: dict[str, list[Part]] = {}
-    for pattern, vocabulary in sorted(evidence.observed.items()):
-        part = Part.of(vocabulary, version_spaces(evidence, vocabulary))
+    for pattern, vocabulary in sorted(observations.observed.items()):
+        part = Part.of(vocabulary, version_spaces(observations, vocabulary))
         parts.setdefault(pattern.action, []).append(part)
-    if evidence.settings.uniform:
-        parts = {name: list(shared_parts(evidence, name, own)) for name, own in parts.items()}
+    if observations.settings.uniform:
+        parts = {name: list(shared_parts(observations, name, own)) for name, own in parts.items()}
     explained = _assembled(signature, parts)
     actions = {name: flattened(action) for name, action in explained.actions.items()}
     domain = Domain(signature, actions)
-    if not evidence.settings.partial:
-        replay_samples(domain, evidence)
-    return Learning(domain, explained, evidence, parts)
+    if not observations.settings.partial:
+        replay_samples(domain, observations)
+    return Learning(domain, explained, observations, parts)
 
 
 def _assembled(signature: Signature, parts: Mapping[str, Sequence[Part]]) -> CommentedDomain:
@@ -66,14 +66,14 @@ def _assembled(signature: Signature, parts: Mapping[str, Sequence[Part]]) -> Com
     return CommentedDomain(signature, actions, comments)
 
 
-def replay_samples(domain: Domain, evidence: Evidence) -> None:
+def replay_samples(domain: Domain, observations: Observations) -> None:
     """The simulator must reproduce, in the finished model, a step or two from each scope, and
     a failure in each situation.
     """
-    for objects, (state, call, place, _) in evidence.failures.values():
+    for objects, (state, call, place, _) in observations.failures.values():
         if World(domain.signature, objects).outcome(domain, call, state) is not None:
             raise DisagreementError(f"the learned model permits {call}, which failed at {place}")
-    distinct = {id(step): (objects, step) for objects, step in evidence.samples.values()}
+    distinct = {id(step): (objects, step) for objects, step in observations.samples.values()}
     for objects, step in distinct.values():
         if World(domain.signature, objects).outcome(domain, step.call, step.before) != step.after:
             raise DisagreementError(

@@ -8,7 +8,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
-from consam.learning.refusals import Unnamed
+from consam.learning.refusals import UnnamedChange
 from consam.learning.rules import Triplet
 from consam.learning.scopes import UNKNOWN, Pattern, PatternFinder, Scope, Vocabulary
 from consam.learning.settings import Settings
@@ -19,7 +19,7 @@ from consam.reference.model import Call, Objects, Signature, State
 from consam.reference.trajectories import Failure, Step, Trajectory
 
 
-class Witness(NamedTuple):
+class SourceStep(NamedTuple):
     """The first step that gave a triplet, and the objects of the scope's variables."""
 
     place: Place
@@ -31,7 +31,7 @@ Situation = tuple[Pattern, frozenset[tuple[Scope, Row]]]
 """All that a call's outcome can depend on: its pattern, and the rows of each scope."""
 
 
-class Evidence:
+class Observations:
     """The distinct triplets of every scope. Equal triplets count once, so this stays small."""
 
     def __init__(self, signature: Signature, settings: Settings) -> None:
@@ -39,11 +39,11 @@ class Evidence:
         self.finder = PatternFinder(signature, settings)
         self.observed: dict[Pattern, Vocabulary] = {}
         """The patterns of the steps that succeeded."""
-        self.rows: dict[Scope, dict[tuple[Row, Row], Witness]] = defaultdict(dict)
+        self.rows: dict[Scope, dict[tuple[Row, Row], SourceStep]] = defaultdict(dict)
         self.steps: Counter[str] = Counter()
         self.failures: dict[Situation, tuple[Objects, Failure[Any]]] = {}
         """The first failure in each situation."""
-        self.unchanged: dict[Situation, Witness] = {}
+        self.unchanged: dict[Situation, SourceStep] = {}
         """The steps that changed nothing and may have failed. They are not yet in `rows`."""
         self.samples: dict[tuple[Scope, bool], tuple[Objects, Step]] = {}
         """For each scope, a small step that changes something in it, and one that does not."""
@@ -97,7 +97,7 @@ class Evidence:
         pattern, _ = situation
         may_quantify = any(scope.variables for scope in self.vocabulary(pattern).scopes.values())
         if objects_complete or not may_quantify:
-            self.unchanged.setdefault(situation, Witness(step.place, step.call, ()))
+            self.unchanged.setdefault(situation, SourceStep(step.place, step.call, ()))
 
     def note_success(
         self, vocabulary: Vocabulary, step: Step[Any], changed: Iterable[Atom], objects: Objects
@@ -113,7 +113,7 @@ class Evidence:
         taken = {*step.call.args, *self.signature.constants}
         for scope, others, rows in tables.project(vocabulary, binding, step, changed):
             if rows not in self.rows[scope] and taken.isdisjoint(others):
-                self.rows[scope][rows] = Witness(step.place, step.call, others)
+                self.rows[scope][rows] = SourceStep(step.place, step.call, others)
                 key, sample = (scope, rows[0] == rows[1]), (tables.objects, step)
                 if len(tables.objects) < len(self.samples.setdefault(key, sample)[0]):
                     self.samples[key] = sample
@@ -144,14 +144,14 @@ class Evidence:
             )
             if shape not in self._nameable:
                 if vocabulary.name(atom, binding, objects) is None:
-                    raise Unnamed(step, atom, {o: objects[o] for o in args if o not in named})
+                    raise UnnamedChange(step, atom, {o: objects[o] for o in args if o not in named})
                 self._nameable.add(shape)
 
 
 def project(
     signature: Signature, trajectories: Iterable[Trajectory], settings: Settings
-) -> Evidence:
-    evidence = Evidence(signature, settings)
+) -> Observations:
+    observations = Observations(signature, settings)
     for trajectory in trajectories:
-        evidence.add(trajectory)
-    return evidence
+        observations.add(trajectory)
+    return observations

@@ -15,7 +15,7 @@ from consam.reference.model import Objects
 from consam.reference.trajectories import Failure, Step
 
 
-class Blameless(UnexplainedFailureError):
+class UnexplainedFailure(UnexplainedFailureError):
     def __init__(self, failure: Failure) -> None:
         cause = f"{failure.call} failed, though every possible precondition held"
         super().__init__(f"{failure.place}: {cause}", [failure.place])
@@ -35,7 +35,7 @@ class NotUniform(UnexplainedChangeError):
         )
 
 
-class Unnamed(UnnamedChangeError):
+class UnnamedChange(UnnamedChangeError):
     """`others` are the atom's objects that are neither arguments nor constants."""
 
     def __init__(self, step: Step[Any], atom: Atom, others: Objects) -> None:
@@ -56,7 +56,7 @@ class TooManyCandidates(LimitError):
         self.action, self.kind, self.quantified = action, kind, quantified
 
 
-class Unbridged(UnexplainedChangeError):
+class InconsistentObservations(UnexplainedChangeError):
     """In partial states, an atom would have to be both true and false."""
 
     def __init__(self, atom: Atom, steps: Sequence[Step[Any]]) -> None:

@@ -17,11 +17,11 @@ from itertools import combinations
 from typing import NamedTuple
 
 from consam.learning.build import SafeAction, build_safe_action, none_of
-from consam.learning.confine import pattern_test
-from consam.learning.fitting import fit
-from consam.learning.lifting import Part
-from consam.learning.projection import Evidence, Witness
-from consam.learning.refusals import Blameless, NotUniform
+from consam.learning.binding_constraints import pattern_test
+from consam.learning.candidate_elimination import fit
+from consam.learning.schema_assembly import Part
+from consam.learning.projection import Observations, SourceStep
+from consam.learning.refusals import UnexplainedFailure, NotUniform
 from consam.learning.rules import VersionSpace
 from consam.learning.scopes import UNKNOWN, Pattern, Scope, Vocabulary
 from consam.learning.simplify import clauses_of
@@ -89,21 +89,21 @@ class Folding:
         return rewrite(formula, fold)
 
 
-class _Aliases(NamedTuple):
+class _Collision(NamedTuple):
     """Result atoms that named one grounded atom in a step, with its two truth values."""
 
     atoms: tuple[Atom, ...]
     state: Literals
     before: int
     after: int
-    witness: Witness
+    source_step: SourceStep
 
 
 class Schema:
     """What the steps of all these patterns show together. Their arguments have the same types."""
 
-    def __init__(self, evidence: Evidence, patterns: Sequence[Vocabulary]) -> None:
-        self.vocabulary = evidence.vocabulary(general_pattern(patterns[0]))
+    def __init__(self, observations: Observations, patterns: Sequence[Vocabulary]) -> None:
+        self.vocabulary = observations.vocabulary(general_pattern(patterns[0]))
         self.foldings = {pattern: Folding(self.vocabulary, pattern) for pattern in patterns}
         tests = equalities(self.vocabulary)
         self.equalities = [
@@ -118,28 +118,31 @@ class Schema:
             if test.positive and ~test not in self.equalities
         }
         self.spaces = {
-            scope: self._fit(evidence, scope) for scope in self.vocabulary.scopes.values()
+            scope: self._fit(observations, scope) for scope in self.vocabulary.scopes.values()
         }
 
-    def _fit(self, evidence: Evidence, scope: Scope) -> VersionSpace:
-        unfolded, aliases = Evidence(evidence.signature, evidence.settings), list[_Aliases]()
+    def _fit(self, observations: Observations, scope: Scope) -> VersionSpace:
+        unfolded, aliases = (
+            Observations(observations.signature, observations.settings),
+            list[_Collision](),
+        )
         for folding in self.foldings.values():
             target, names = folding.scopes[scope], _names(scope, folding.places[scope])
-            for (before, after), witness in sorted(evidence.rows[target].items()):
+            for (before, after), source_step in sorted(observations.rows[target].items()):
                 old = folding.unfolded(scope, before)
                 new = bytearray(folding.unfolded(scope, after))
                 for place, atom in enumerate(target.atoms):
                     values = before[place], after[place]
                     atoms = tuple(scope.atoms[i] for i in names[place])
                     if atom in target.result_atoms and len(atoms) != 1 and values != (0, 0):
-                        aliases.append(_Aliases(atoms, scope.true_in(old), *values, witness))
+                        aliases.append(_Collision(atoms, scope.true_in(old), *values, source_step))
                         for i in names[place]:
                             new[i] = UNKNOWN
-                unfolded.rows[scope].setdefault((old, bytes(new)), witness)
-        space = fit(unfolded, self.vocabulary.pattern.action, scope, evidence.settings)
-        _learn_from_aliases(space, aliases)
+                unfolded.rows[scope].setdefault((old, bytes(new)), source_step)
+        space = fit(unfolded, self.vocabulary.pattern.action, scope, observations.settings)
+        _learn_from_collisions(space, aliases)
         for result in space.unexplained():
-            places = sorted({witness.place for witness in unfolded.rows[scope].values()})
+            places = sorted({source_step.place for source_step in unfolded.rows[scope].values()})
             raise NotUniform(self.vocabulary.pattern.action, places, result)
         return space
 
@@ -166,22 +169,22 @@ class Schema:
         for delete, antecedent in safe.eff.items():
             others = () if delete.positive else sorted(scope.result_atoms - {delete.atom})
             for add in (Literal(atom) for atom in others if safe.eff.get(Literal(atom)) != TRUE):
-                if (meet := self._are_aliases(delete.atom, add.atom)) != FALSE:
+                if (meet := self._collide(delete.atom, add.atom)) != FALSE:
                     no_add = FALSE if add in space.must_be_result else none_of(space.pos_ante[add])
                     yield disjoin([negate(meet), delete, negate(antecedent), no_add])
 
-    def _are_aliases(self, one: Atom, other: Atom) -> Formula:
+    def _collide(self, one: Atom, other: Atom) -> Formula:
         if one.predicate != other.predicate:
             return FALSE
         parameter = {alias.name: name for alias, name in self.vocabulary.aliases.items()}
         pairs = zip(one.bind(parameter).args, other.bind(parameter).args, strict=True)
         return conjoin(self._may_hold.get(frozenset((a, b)), FALSE) for a, b in pairs if a != b)
 
-    def require_blame(self, evidence: Evidence) -> None:
+    def require_explained_failures(self, observations: Observations) -> None:
         """Each failure must have a possible precondition that was false."""
-        for (pattern, rows), (_, failure) in evidence.failures.items():
+        for (pattern, rows), (_, failure) in observations.failures.items():
             if (
-                general_pattern(vocabulary := evidence.vocabulary(pattern))
+                general_pattern(vocabulary := observations.vocabulary(pattern))
                 != self.vocabulary.pattern
             ):
                 continue
@@ -192,7 +195,7 @@ class Schema:
                 for target, row in rows
                 if target is folding.scopes[scope]
             ):
-                raise Blameless(failure)
+                raise UnexplainedFailure(failure)
 
 
 def _names(scope: Scope, places: Sequence[int]) -> Mapping[int, list[int]]:
@@ -204,18 +207,18 @@ def _names(scope: Scope, places: Sequence[int]) -> Mapping[int, list[int]]:
     return names
 
 
-def _learn_from_aliases(space: VersionSpace, observed: Sequence[_Aliases]) -> None:
+def _learn_from_collisions(space: VersionSpace, observed: Sequence[_Collision]) -> None:
     """Tell aliases apart by what the rules have ruled out, until nothing changes."""
     known = None
     while known != (known := (len(space.must_be_result), sum(map(len, space.pos_ante.values())))):
-        for atoms, state, before, after, witness in observed:
+        for atoms, state, before, after, source_step in observed:
             if after == 0:  # an add would have won
                 for atom in atoms:
                     space.pos_ante[Literal(atom)] -= space.candidates.satisfied_in(state)
             may = space.may_cause(state)
             if {before, after} == {0, 1}:
                 if not (causes := may & {Literal(atom, bool(after)) for atom in atoms}):
-                    raise NotUniform(witness.call.action, [witness.place])
+                    raise NotUniform(source_step.call.action, [source_step.place])
                 if len(causes) == 1:
                     space.observe(state, frozenset(causes))
             elif before == after == 1:
@@ -239,21 +242,21 @@ def _covers(shared: Part, folding: Folding, own: Part) -> bool:
     return True
 
 
-def schemas(evidence: Evidence, action: str) -> Iterator[Schema]:
+def schemas(observations: Observations, action: str) -> Iterator[Schema]:
     """One for each list of argument types, since a quantifier may range over a subtype."""
     groups: dict[tuple[str, ...], list[Vocabulary]] = defaultdict(list)
-    for pattern, vocabulary in sorted(evidence.observed.items()):
+    for pattern, vocabulary in sorted(observations.observed.items()):
         if pattern.action == action:
             groups[pattern.types].append(vocabulary)
-    return (Schema(evidence, patterns) for patterns in groups.values())
+    return (Schema(observations, patterns) for patterns in groups.values())
 
 
-def shared_parts(evidence: Evidence, action: str, parts: Sequence[Part]) -> Iterator[Part]:
+def shared_parts(observations: Observations, action: str, parts: Sequence[Part]) -> Iterator[Part]:
     """What takes the place of an action's parts, of which there is one for each pattern."""
-    for schema in schemas(evidence, action):
+    for schema in schemas(observations, action):
         own = [part for part in parts if part.vocabulary in schema.foldings]
         apart = schema.kept_apart(own)
         if len(own) > 1:
-            schema.require_blame(evidence)
+            schema.require_explained_failures(observations)
             yield schema.part(apart)
         yield from apart

@@ -12,7 +12,7 @@ from consam.formats.ground import GroundReader
 from consam.formats.text import Source, load, name_of, reading
 from consam.formats.trajectories.dialects import Dialect
 from consam.formats.trajectories.entries import Entry, cut
-from consam.formats.trajectories.scrutiny import Scrutiny
+from consam.formats.trajectories.validation import Validation
 from consam.formats.trajectories.states import EntryReader
 from consam.formats.trajectories.status import ALL_SUCCEEDED, Status, has_record_header
 from consam.reference.errors import InputError, Place
@@ -40,7 +40,7 @@ class _Transition(NamedTuple):
 
 @dataclass
 class TrajectoryReader:
-    """Reads trajectories of one signature. Their states are partial if `scrutiny` says so."""
+    """Reads trajectories of one signature. Their states are partial if `validation` says so."""
 
     signature: Signature
     exact_types: bool = False
@@ -48,7 +48,7 @@ class TrajectoryReader:
     foreign_actions: bool = False
     """Let calls of undeclared actions through."""
     doubtful: Collection[str] = ()
-    scrutiny: Scrutiny = field(default_factory=lambda: Scrutiny(learning=False))
+    validation: Validation = field(default_factory=lambda: Validation(learning=False))
 
     def read(
         self,
@@ -70,16 +70,16 @@ class TrajectoryReader:
                 self._trajectory(dialect, entries, objects, faults, unmarked)
                 for dialect, entries in cut(text)
             ]
-        if not self.scrutiny.partial:
+        if not self.validation.partial:
             for run in runs:
-                self.scrutiny.against_problem(run, init, file.name)
+                self.validation.against_problem(run, init, file.name)
         return runs
 
     def _status_of_unmarked(self, all_succeeded: bool, recorded: bool) -> Status | None:
         """Return what is known of a step that changes nothing and has no status, if anything is."""
         if all_succeeded:
             return Status.SUCCESS
-        if recorded or self.scrutiny.silent_failures:
+        if recorded or self.validation.silent_failures:
             return Status.UNKNOWN
         return None
 
@@ -97,7 +97,7 @@ class TrajectoryReader:
         ground = GroundReader(self.signature, objects, self.doubtful)
         if objects_complete:
             ground.loose = self.signature.loose
-        reader = EntryReader(ground, faults, self.scrutiny)
+        reader = EntryReader(ground, faults, self.validation)
         init, transitions = self._transitions(entries, reader, faults)
         objects = ground.objects(self.exact_types and not faults.met)
         if not faults.met:
@@ -120,7 +120,7 @@ class TrajectoryReader:
         if status is Status.UNKNOWN and not known_changes(step.before, step.after):
             return step._replace(in_doubt=True)
         if status is None and step.before == step.after:
-            self.scrutiny.unchanged(step)
+            self.validation.unchanged(step)
         return step
 
     def _require_whole_states(
@@ -135,7 +135,7 @@ class TrajectoryReader:
                 f"this state is partial: it leaves out {atom}, which in {dialect.name}'s dialect "
                 "is unknown; list every atom as true or false, or give --partial"
             )
-        self.scrutiny.partial_listing(atom, Place(reader.faults.file, entry.line))
+        self.validation.partial_listing(atom, Place(reader.faults.file, entry.line))
 
     def _declared_objects(self, entry: Entry, known: Objects | None, faults: Faults) -> Objects:
         sections = defaultdict(list, {":objects": [entry.parsed()]})
@@ -182,7 +182,7 @@ class TrajectoryReader:
         elif init is None:
             raise InputError("the trajectory has no state", "", 1, 1)
         if init is None:
-            init = PartialState() if self.scrutiny.partial else State()
+            init = PartialState() if self.validation.partial else State()
         return init, transitions
 
     def _call(self, entry: Entry, reader: EntryReader) -> Call | None:

@@ -7,7 +7,7 @@ from consam.formats import sexpr
 from consam.formats.faults import Faults
 from consam.formats.ground import GroundReader, words_of
 from consam.formats.trajectories.entries import Entry
-from consam.formats.trajectories.scrutiny import Scrutiny
+from consam.formats.trajectories.validation import Validation
 from consam.reference.errors import InputError, Place
 from consam.reference.logic import Atom
 from consam.reference.model import Objects, State
@@ -23,8 +23,8 @@ class EntryReader(dict[str, Atom]):
     checked value. Whatever is not plain goes to the general parser, which words the faults.
     """
 
-    def __init__(self, ground: GroundReader, faults: Faults, scrutiny: Scrutiny) -> None:
-        self.ground, self.faults, self.scrutiny = ground, faults, scrutiny
+    def __init__(self, ground: GroundReader, faults: Faults, validation: Validation) -> None:
+        self.ground, self.faults, self.validation = ground, faults, validation
         self.line = 0
         self.numbers: dict[Atom, str] = {}
         self.listed: list[tuple[Entry, State, State]] = []
@@ -39,7 +39,7 @@ class EntryReader(dict[str, Atom]):
 
     def state(self, entry: Entry) -> State | PartialState:
         true, false = self._listing(entry)
-        if self.scrutiny.partial:
+        if self.validation.partial:
             return PartialState(true, false)
         self.listed.append((entry, true, false))
         return true
@@ -63,9 +63,9 @@ class EntryReader(dict[str, Atom]):
 
     def _watch(self, numbers: list[tuple[Atom, sexpr.Node]], entry: Entry) -> None:
         for fluent, value in ((fluent, str(node)) for fluent, node in numbers):
-            self.scrutiny.number(fluent.predicate, Place(self.faults.file, entry.line))
+            self.validation.number(fluent.predicate, Place(self.faults.file, entry.line))
             changed = _number(self.numbers.setdefault(fluent, value)) != _number(value)
-            if changed and (cause := self.scrutiny.changing_number(fluent.predicate)):
+            if changed and (cause := self.validation.changing_number(fluent.predicate)):
                 self.faults.add(entry.fault(cause), once=True)
 
     def words(self, entry: Entry) -> list[str]:

@@ -9,8 +9,8 @@ from consam.learning.candidates import (
     count_candidates,
     count_clauses,
 )
-from consam.learning.projection import Evidence, Situation
-from consam.learning.refusals import Blameless, TooManyCandidates
+from consam.learning.projection import Observations, Situation
+from consam.learning.refusals import UnexplainedFailure, TooManyCandidates
 from consam.learning.rules import VersionSpace, apply_rules
 from consam.learning.scopes import Scope, Vocabulary
 from consam.learning.settings import Settings
@@ -21,16 +21,20 @@ _LONGEST_COUNTED = 64
 """Counting is quadratic in the size, and so many literals are past the limit already."""
 
 
-class Unexplained(UnexplainedChangeError):
-    def __init__(self, evidence: Evidence, action: str, scope: Scope, space: VersionSpace) -> None:
+class UnexplainedChange(UnexplainedChangeError):
+    def __init__(
+        self, observations: Observations, action: str, scope: Scope, space: VersionSpace
+    ) -> None:
         super().__init__(f"{action}: no antecedent tells when {space.unexplained()[0]} results")
-        self.evidence, self.action, self.scope, self.space = evidence, action, scope, space
+        self.observations, self.action, self.scope, self.space = observations, action, scope, space
 
 
-def version_spaces(evidence: Evidence, vocabulary: Vocabulary) -> dict[Scope, VersionSpace]:
+def version_spaces(observations: Observations, vocabulary: Vocabulary) -> dict[Scope, VersionSpace]:
     """One for each scope of a pattern. Together they explain its changes and its failures."""
-    action, settings = vocabulary.pattern.action, evidence.settings
-    spaces = {scope: fit(evidence, action, scope, settings) for scope in vocabulary.scopes.values()}
+    action, settings = vocabulary.pattern.action, observations.settings
+    spaces = {
+        scope: fit(observations, action, scope, settings) for scope in vocabulary.scopes.values()
+    }
 
     def must_succeed(situation: Situation) -> bool:
         pattern, rows = situation
@@ -39,35 +43,35 @@ def version_spaces(evidence: Evidence, vocabulary: Vocabulary) -> dict[Scope, Ve
         )
 
     # A step that changed nothing, where every possible precondition held, did not fail.
-    for situation in filter(must_succeed, evidence.unchanged):
+    for situation in filter(must_succeed, observations.unchanged):
         for scope, row in situation[1]:
-            evidence.rows[scope].setdefault((row, row), evidence.unchanged[situation])
+            observations.rows[scope].setdefault((row, row), observations.unchanged[situation])
             spaces[scope].observe(scope.true_in(row), scope.true_in(row))
     for scope, space in spaces.items():
         if space.unexplained():
-            raise Unexplained(evidence, action, scope, space)
-    for situation in filter(must_succeed, evidence.failures):
-        raise Blameless(evidence.failures[situation][1])
+            raise UnexplainedChange(observations, action, scope, space)
+    for situation in filter(must_succeed, observations.failures):
+        raise UnexplainedFailure(observations.failures[situation][1])
     return spaces
 
 
-def fit(evidence: Evidence, action: str, scope: Scope, settings: Settings) -> VersionSpace:
-    in_antecedents, in_clauses = _material(evidence, action, scope, settings)
+def fit(observations: Observations, action: str, scope: Scope, settings: Settings) -> VersionSpace:
+    in_antecedents, in_clauses = _material(observations, action, scope, settings)
     candidates = Candidates(in_antecedents, settings.n, settings.disjunctive)
     failures = Candidates(in_clauses, settings.clauses)
     space = VersionSpace(scope.literals, scope.results, candidates, failures)
-    return apply_rules(space, evidence.triplets(scope))
+    return apply_rules(space, observations.triplets(scope))
 
 
-def check_limits(evidence: Evidence, settings: Settings) -> None:
+def check_limits(observations: Observations, settings: Settings) -> None:
     """Refuse before any set of candidates is allocated."""
-    for pattern, vocabulary in sorted(evidence.observed.items()):
+    for pattern, vocabulary in sorted(observations.observed.items()):
         for scope in vocabulary.scopes.values():
-            _material(evidence, pattern.action, scope, settings)
+            _material(observations, pattern.action, scope, settings)
 
 
 def _material(
-    evidence: Evidence, action: str, scope: Scope, settings: Settings
+    observations: Observations, action: str, scope: Scope, settings: Settings
 ) -> tuple[list[Literal], list[Literal]]:
     """The literals to build antecedents and clauses from, if those would be within the limits.
 
@@ -83,8 +87,8 @@ def _material(
             raise TooManyCandidates(action, kind, shown, limit, bool(scope.variables))
         return [Literal(atom, sign) for atom in atoms for sign in (False, True)]
 
-    varying = evidence.varying(scope)
-    allowed = settings.antecedents.get(action, evidence.signature.predicates)
+    varying = observations.varying(scope)
+    allowed = settings.antecedents.get(action, observations.signature.predicates)
     listed = [atom for atom in varying if atom.predicate in allowed]
     return (
         literals(listed, "antecedents", settings.n, settings.disjunctive),

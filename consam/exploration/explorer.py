@@ -13,11 +13,11 @@ from consam.checkers.pairing.parameters import same_outcome
 from consam.checkers.reachability.induction import cleared
 from consam.checkers.reachability.search import checking_from
 from consam.checkers.safety.prover import prove_safe
-from consam.exploration.board import Board, Move
-from consam.exploration.doubts import Doubts, Rows
-from consam.exploration.survey import Lead, Survey
+from consam.exploration.grounded_task import GroundedTask, GroundAction
+from consam.exploration.knowledge import ActionKnowledge, Rows
+from consam.exploration.frontier import CandidateExperiment, Frontier
 from consam.learning.learner import model_from
-from consam.learning.projection import Evidence
+from consam.learning.projection import Observations
 from consam.learning.settings import Settings
 from consam.reference.errors import AssumptionError, LimitError, counted
 from consam.reference.logic import conjoin, disjoin, negate
@@ -61,7 +61,7 @@ class Try(NamedTuple):
     """A request to the caller, which answers with a trajectory of that one step or failure."""
 
     call: Call
-    open_calls: int
+    undetermined_calls: int
 
 
 @dataclass(frozen=True)
@@ -83,19 +83,19 @@ class Explorer:
         starts: Sequence[Problem],
         model: Domain | None,
     ) -> None:
-        self.doubts, self.model = Doubts(Evidence(signature, settings)), model
-        self.starts, self.chance, self.width = list(starts), Random(0), _FIRST_WIDTH
-        self.boards: list[Board] = []
+        self.knowledge, self.model = ActionKnowledge(Observations(signature, settings)), model
+        self.starts, self.rng, self.width = list(starts), Random(0), _FIRST_WIDTH
+        self.tasks: list[GroundedTask] = []
         self.problem, self.state = 0, State()
         self.effort = [0] * len(starts)
         """The steps tried in each problem."""
-        self._predictions: dict[tuple[Move, Rows], bool] = {}
+        self._predictions: dict[tuple[GroundAction, Rows], bool] = {}
 
     def run(self, earlier: Sequence[Trajectory], deadline: Deadline) -> Iterator[Progress]:
         """Yield what is open before each experiment, so that a caller who stops keeps the last."""
         try:
             for run in earlier:
-                self.doubts.add(run)
+                self.knowledge.add(run)
             for problem in reversed(range(len(self.starts))):
                 self.starts[problem] = replace(self.starts[problem], init=self._reset(problem))
             yield from self._explore(deadline)
@@ -104,22 +104,24 @@ class Explorer:
 
     def _explore(self, deadline: Deadline) -> Iterator[Progress]:
         patience, tried_with = float(_FIRST_SECONDS), -1
-        self._survey_anew()
+        self._restart_frontiers()
         while not deadline.passed:
-            leads = self._leads(deadline.at_most(patience), deadline)
-            yield self._progress(leads)
-            if leads:
-                self._follow(*min(leads, key=lambda lead: self._cost(*lead)), len(leads))
-            elif (wide := any(board.wide for board in self.boards)) and self.width < _LAST_WIDTH:
+            candidates = self._candidates(deadline.at_most(patience), deadline)
+            yield self._progress(candidates)
+            if candidates:
+                self._follow(
+                    *min(candidates, key=lambda candidate: self._cost(*candidate)), len(candidates)
+                )
+            elif (wide := any(task.wide for task in self.tasks)) and self.width < _LAST_WIDTH:
                 self.width *= 4
-                self._survey_anew()
-            elif all(survey.exhausted for survey in self.far) and not wide:
+                self._restart_frontiers()
+            elif all(frontier.exhausted for frontier in self.far) and not wide:
                 yield from self._finish(
                     f"all {counted(self._visited, 'reachable state')} were visited", deadline
                 )
                 return
-            elif tried_with != self.doubts.lessons:
-                tried_with = self.doubts.lessons
+            elif tried_with != self.knowledge.updates:
+                tried_with = self.knowledge.updates
                 if (count := self._invariants(deadline.half().at_most(10 * patience))) is not None:
                     yield from self._finish(
                         f"Z3 proved it by {counted(count, 'invariant')}", deadline
@@ -129,86 +131,92 @@ class Explorer:
             elif not self._unfinished():
                 return
 
-    def _survey_anew(self) -> None:
-        if not self.boards or self.boards[0].changing != self.doubts.changing:
-            self.boards = [Board(start, self.doubts) for start in self.starts]
-        self.far = [Survey(board, board.init) for board in self.boards]
+    def _restart_frontiers(self) -> None:
+        if not self.tasks or self.tasks[0].changing != self.knowledge.changing:
+            self.tasks = [GroundedTask(start, self.knowledge) for start in self.starts]
+        self.far = [Frontier(task, task.init) for task in self.tasks]
         self._look_around()
 
     def _look_around(self) -> None:
-        board = self.boards[self.problem]
-        board.list_moves(self.width)
-        board.sample(self.state, _SAMPLE, self.chance)
-        self.near = Survey(board, board.encode(self.state))
+        task = self.tasks[self.problem]
+        task.list_actions(self.width)
+        task.sample(self.state, _SAMPLE, self.rng)
+        self.near = Frontier(task, task.encode(self.state))
 
-    def _leads(self, patience: Deadline, deadline: Deadline) -> list[tuple[Lead, bool]]:
+    def _candidates(
+        self, patience: Deadline, deadline: Deadline
+    ) -> list[tuple[CandidateExperiment, bool]]:
         """The open calls that are known, each with whether it takes a reset to get there."""
         good = _PREDICTED / 2 if self.model else _GOOD  # with a model, only what it permits is good
         for total in _NEARBY:
             self.near.extend(total, deadline)
-            leads = [(lead, False) for lead in self.near.leads()]
-            if any(self._cost(*lead) < good for lead in leads):
-                return leads
+            candidates = [(candidate, False) for candidate in self.near.candidates()]
+            if any(self._cost(*candidate) < good for candidate in candidates):
+                return candidates
         while True:
-            leads = [(lead, False) for lead in self.near.leads()]
-            leads += [(lead, True) for survey in self.far for lead in survey.leads()]
-            best = min((self._cost(*lead) for lead in leads), default=math.inf)
-            is_enough = best < _POOR or (leads and self._visited >= _FURTHER)
+            candidates = [(candidate, False) for candidate in self.near.candidates()]
+            candidates += [
+                (candidate, True) for frontier in self.far for candidate in frontier.candidates()
+            ]
+            best = min((self._cost(*candidate) for candidate in candidates), default=math.inf)
+            is_enough = best < _POOR or (candidates and self._visited >= _FURTHER)
             if is_enough or not (unfinished := self._unfinished()) or patience.passed:
-                return leads
-            survey = min(unfinished, key=self._turn)
-            survey.board.list_moves(self.width)
-            if not survey.visited:
-                survey.board.sample(survey.board.start.init, _SAMPLE, self.chance)
-            survey.extend(survey.visited * 5 // 4 + _AT_A_TIME, patience)
+                return candidates
+            frontier = min(unfinished, key=self._turn)
+            frontier.task.list_actions(self.width)
+            if not frontier.visited:
+                frontier.task.sample(frontier.task.start.init, _SAMPLE, self.rng)
+            frontier.extend(frontier.visited * 5 // 4 + _AT_A_TIME, patience)
 
     @property
     def _visited(self) -> int:
-        return sum(survey.visited for survey in self.far)
+        return sum(frontier.visited for frontier in self.far)
 
-    def _unfinished(self) -> list[Survey]:
-        has_room = sum(len(survey.seen) for survey in self.far) <= MAX_STATES
-        return [survey for survey in self.far if has_room and not survey.exhausted]
+    def _unfinished(self) -> list[Frontier]:
+        has_room = sum(len(frontier.seen) for frontier in self.far) <= MAX_STATES
+        return [frontier for frontier in self.far if has_room and not frontier.exhausted]
 
-    def _turn(self, survey: Survey) -> tuple[int, ...]:
+    def _turn(self, frontier: Frontier) -> tuple[int, ...]:
         """The problems take turns. Of equals, the most neglected and smallest goes first."""
-        board = survey.board
-        return survey.visited, self.effort[self.boards.index(board)], len(board.start.objects)
+        task = frontier.task
+        return frontier.visited, self.effort[self.tasks.index(task)], len(task.start.objects)
 
-    def _cost(self, lead: Lead, needs_reset: bool) -> float:
+    def _cost(self, candidate: CandidateExperiment, needs_reset: bool) -> float:
         """Fewest false possible preconditions first. With a model, first what it says will work."""
-        node, move, doubt = lead
-        ahead = self.effort[self.boards.index(node.board)] - min(self.effort)
+        node, action, status = candidate
+        ahead = self.effort[self.tasks.index(node.task)] - min(self.effort)
         journey = _PER_STEP * (node.depth + needs_reset) + _PER_STEP_AHEAD * ahead
-        known = move.doubts.preconditions
-        if self.model and self._is_predicted(self.model, lead):
-            return _PREDICTED + journey - math.log(1 + doubt.effects)
-        if doubt.unpromising:
+        known = action.knowledge.preconditions
+        if self.model and self._is_predicted(self.model, candidate):
+            return _PREDICTED + journey - math.log(1 + status.effects)
+        if status.unpromising:
             return _HOPELESS + journey
         if known.has_succeeded:
-            false = doubt.false.bit_count()
+            false = status.false.bit_count()
             return journey + (
-                false + _SUSPECT if doubt.false & known.suspects else _UNSUSPECTED * false
+                false + _SUSPECT if status.false & known.suspects else _UNSUSPECTED * false
             )
-        share_false = (doubt.false & known.atoms).bit_count() / (known.atoms.bit_count() or 1)
-        repeats = move.doubts.vocabulary is not known.vocabulary
+        share_false = (status.false & known.atoms).bit_count() / (known.atoms.bit_count() or 1)
+        repeats = action.knowledge.vocabulary is not known.vocabulary
         return _UNSEEN + _ALL_FALSE * (share_false + repeats) + journey
 
-    def _is_predicted(self, model: Domain, lead: Lead) -> bool:
-        node, move, _ = lead
-        if (key := (move, move.rows(node.state))) not in self._predictions:
-            state = node.board.decode(node.state)
-            self._predictions[key] = node.board.world.outcome(model, move.call, state) is not None
+    def _is_predicted(self, model: Domain, candidate: CandidateExperiment) -> bool:
+        node, action, _ = candidate
+        if (key := (action, action.rows(node.state))) not in self._predictions:
+            state = node.task.decode(node.state)
+            self._predictions[key] = node.task.world.outcome(model, action.call, state) is not None
         return self._predictions[key]
 
-    def _follow(self, lead: Lead, needs_reset: bool, open_calls: int) -> None:
-        successes, start = self.doubts.successes, (self.problem, self.state)
+    def _follow(
+        self, candidate: CandidateExperiment, needs_reset: bool, undetermined_calls: int
+    ) -> None:
+        successes, start = self.knowledge.successes, (self.problem, self.state)
         if needs_reset:
-            self._reset(self.boards.index(lead.node.board))
-        for call in [*lead.node.plan, lead.move.call]:
-            self._try(call, open_calls)
-        if self.doubts.successes != successes:
-            self._survey_anew()
+            self._reset(self.tasks.index(candidate.node.task))
+        for call in [*candidate.node.plan, candidate.action.call]:
+            self._try(call, undetermined_calls)
+        if self.knowledge.successes != successes:
+            self._restart_frontiers()
         elif (self.problem, self.state) != start:
             self._look_around()
 
@@ -216,26 +224,26 @@ class Explorer:
         self.problem, self.state = problem, State(ask_caller(Reset(problem)))
         return self.state
 
-    def _try(self, call: Call, open_calls: int) -> None:
-        run: Trajectory = ask_caller(Try(call, open_calls))
+    def _try(self, call: Call, undetermined_calls: int) -> None:
+        run: Trajectory = ask_caller(Try(call, undetermined_calls))
         self.effort[self.problem] += 1
         try:
-            self.doubts.add(run)
+            self.knowledge.add(run)
         except LimitError:
             raise _PastTheLimit from None
         self.state = run.steps[0].after if run.steps else self.state
 
-    def _progress(self, leads: list[tuple[Lead, bool]]) -> Progress:
+    def _progress(self, candidates: list[tuple[CandidateExperiment, bool]]) -> Progress:
         calls: dict[str, dict[int, Call]] = {}
-        for (_, move, doubt), _ in leads:
-            calls.setdefault(move.call.action, {}).setdefault(id(doubt), move.call)
+        for (_, action, status), _ in candidates:
+            calls.setdefault(action.call.action, {}).setdefault(id(status), action.call)
         summary = {name: (len(found), next(iter(found.values()))) for name, found in calls.items()}
         return Progress("", summary, self._visited)
 
     def _invariants(self, deadline: Deadline) -> int | None:
         """How many it takes to prove that the safe model permits all that is not forbidden."""
-        safe = model_from(self.doubts.evidence).domain.completed()
-        patterns = dict.fromkeys(doubts for board in self.boards for doubts in board.moves)
+        safe = model_from(self.knowledge.observations).domain.completed()
+        patterns = dict.fromkeys(knowledge for task in self.tasks for knowledge in task.actions)
         bold = {
             name: replace(
                 action,
@@ -254,9 +262,9 @@ class Explorer:
 
     def _finish(self, proof: str, deadline: Deadline) -> Iterator[Progress]:
         """The safe model is the system now. A given model equals it, or a step shows why not."""
-        safe = model_from(self.doubts.evidence).domain.completed()
+        safe = model_from(self.knowledge.observations).domain.completed()
         sides = [self.model.completed(), safe] if self.model else []
-        if self.doubts.settings.silent_failures:
+        if self.knowledge.settings.silent_failures:
             sides = [_only_where_it_changes(side) for side in sides]
         for one, other in zip(sides, sides[::-1], strict=True):
             general = prove_safe(one, other, deadline.half().left)

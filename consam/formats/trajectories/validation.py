@@ -33,7 +33,7 @@ _Topic = tuple[_Kind, str]
 
 
 @dataclass
-class Scrutiny:
+class Validation:
     """Says how to read the data, and collects the warnings about them."""
 
     ignored: Collection[str] = ()

@@ -4,12 +4,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from consam.formats.trajectories.scrutiny import may_have_failed
+from consam.formats.trajectories.validation import may_have_failed
 from consam.learning.candidates import CandidateSet
-from consam.learning.fitting import Unexplained, check_limits, fit
+from consam.learning.candidate_elimination import UnexplainedChange, check_limits, fit
 from consam.learning.learner import learn
-from consam.learning.projection import Evidence, Witness
-from consam.learning.refusals import Blameless
+from consam.learning.projection import Observations, SourceStep
+from consam.learning.refusals import UnexplainedFailure
 from consam.learning.rules import Triplet, VersionSpace
 from consam.learning.scopes import Scope
 from consam.learning.settings import Settings
@@ -37,13 +37,18 @@ _UNLISTED = (
 )
 
 
-def diagnose(refusal: Unexplained, trajectories: Iterable[Trajectory]) -> AssumptionError:
+def diagnose(refusal: UnexplainedChange, trajectories: Iterable[Trajectory]) -> AssumptionError:
     """The error for a version space that has an unexplained result."""
-    evidence, action, scope, space = refusal.evidence, refusal.action, refusal.scope, refusal.space
-    settings, result = evidence.settings, space.unexplained()[0]
+    observations, action, scope, space = (
+        refusal.observations,
+        refusal.action,
+        refusal.scope,
+        refusal.space,
+    )
+    settings, result = observations.settings, space.unexplained()[0]
     if not settings.partial and (error := _two_outcomes(trajectories)):
         return error
-    seen = list(zip(evidence.triplets(scope), evidence.rows[scope].values(), strict=True))
+    seen = list(zip(observations.triplets(scope), observations.rows[scope].values(), strict=True))
     conflict = [seen[i] for i in _conflict(space, result, [triplet for triplet, _ in seen])]
     shared = frozenset.intersection(*(triplet.before for triplet, _ in conflict))
     may_be_unmarked = not (settings.silent_failures or settings.partial)
@@ -58,13 +63,13 @@ def diagnose(refusal: Unexplained, trajectories: Iterable[Trajectory]) -> Assump
         lines.append(f"  and {len(conflict) - _SHOWN} more")
     if settings.partial:
         conflicting = UnexplainedChangeError("\n".join(lines), [w.place for _, w in conflict])
-        return diagnose_partial(conflicting, evidence.signature, trajectories, settings)
-    smallest = _smallest_n(evidence, replace(settings, n=settings.n + 1), NEARBY)
+        return diagnose_partial(conflicting, observations.signature, trajectories, settings)
+    smallest = _smallest_n(observations, replace(settings, n=settings.n + 1), NEARBY)
     if smallest is not None:
         fits = f"smallest n that fits these trajectories is {smallest}: try -n {smallest}."
         lines.append(f"Only if every step succeeded, the {fits}" if suspect else f"The {fits}")
     elif settings.disjunctive or not (
-        n := _smallest_n(evidence, replace(settings, disjunctive=True), NEARBY + 1)
+        n := _smallest_n(observations, replace(settings, disjunctive=True), NEARBY + 1)
     ):
         lines.append(
             "No nearby n fits within the candidate limit. The result may depend on objects that "
@@ -95,7 +100,10 @@ def diagnose_partial(
 
 
 def diagnose_failure(
-    refusal: Blameless, signature: Signature, trajectories: Iterable[Trajectory], settings: Settings
+    refusal: UnexplainedFailure,
+    signature: Signature,
+    trajectories: Iterable[Trajectory],
+    settings: Settings,
 ) -> AssumptionError:
     """The error for a failed step that no possible precondition explains."""
     failure = refusal.failure
@@ -159,16 +167,16 @@ def _looser_preconditions(settings: Settings) -> Iterator[tuple[str, Settings]]:
     yield f"--clauses {size} {more_variables}", replace(quantified, clauses=size)
 
 
-def _failed_step(refusal: Unexplained, trajectories: Iterable[Trajectory]) -> Step | None:
+def _failed_step(refusal: UnexplainedChange, trajectories: Iterable[Trajectory]) -> Step | None:
     """A step that changes nothing, if the action's other steps fit without those."""
-    action, settings = refusal.action, refusal.evidence.settings
+    action, settings = refusal.action, refusal.observations.settings
 
     def is_a_change(event: Step | Failure) -> bool:
         if isinstance(event, Failure) or event.call.action != action:
             return False
         return event.before != event.after
 
-    rest, idle = Evidence(refusal.evidence.signature, settings), None
+    rest, idle = Observations(refusal.observations.signature, settings), None
     for trajectory in trajectories:
         steps = [step for step in trajectory.steps if step.call.action == action]
         idle = idle or next(filter(_is_taken_for_a_success, steps), None)
@@ -236,9 +244,13 @@ def _conflict(space: VersionSpace, result: Literal, triplets: Sequence[Triplet])
 
 
 def _describe(
-    scope: Scope, result: Literal, triplet: Triplet, witness: Witness, special: Iterable[Literal]
+    scope: Scope,
+    result: Literal,
+    triplet: Triplet,
+    source_step: SourceStep,
+    special: Iterable[Literal],
 ) -> str:
-    pairs = zip(scope.variables, witness.others, strict=False)
+    pairs = zip(scope.variables, source_step.others, strict=False)
     bound = "".join(f", {variable.name} = {other}" for variable, other in pairs)
     outcome = "it results" if result in triplet.after else "it does not hold afterwards"
     true = sorted(str(literal) for literal in special if literal.positive)
@@ -247,16 +259,16 @@ def _describe(
     return f"  {witness.place}: {witness.call}{bound}: {outcome}"
 
 
-def _smallest_n(evidence: Evidence, settings: Settings, tries: int) -> int | None:
+def _smallest_n(observations: Observations, settings: Settings, tries: int) -> int | None:
     for n in range(settings.n, settings.n + tries):
         trial = replace(settings, n=n)
         try:
-            check_limits(evidence, trial)
+            check_limits(observations, trial)
         except LimitError:
             return None
         if not any(
-            fit(evidence, pattern.action, scope, trial).unexplained()
-            for pattern, vocabulary in evidence.observed.items()
+            fit(observations, pattern.action, scope, trial).unexplained()
+            for pattern, vocabulary in observations.observed.items()
             for scope in vocabulary.scopes.values()
         ):
             return n

@@ -7,7 +7,12 @@ from typing import NamedTuple
 from consam.formats import comments
 from consam.formats.comments import Commented, Comments
 from consam.learning.build import SafeAction, build_safe_action
-from consam.learning.confine import confined_effect, for_all_others, pattern_test, with_aliases
+from consam.learning.binding_constraints import (
+    confined_effect,
+    for_all_others,
+    pattern_test,
+    with_aliases,
+)
 from consam.learning.rules import VersionSpace
 from consam.learning.scopes import Scope, Vocabulary
 from consam.learning.simplify import clauses_of, simplify, simplify_effects

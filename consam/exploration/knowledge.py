@@ -13,11 +13,11 @@ from operator import or_
 
 from consam.exploration.preconditions import Conditions, Preconditions
 from consam.formats.comments import Commented
-from consam.learning.confine import for_all_others, pattern_test, with_aliases
-from consam.learning.fitting import check_limits, version_spaces
-from consam.learning.lifting import Part
-from consam.learning.projection import Evidence, Situation
-from consam.learning.refusals import Blameless
+from consam.learning.binding_constraints import for_all_others, pattern_test, with_aliases
+from consam.learning.candidate_elimination import check_limits, version_spaces
+from consam.learning.schema_assembly import Part
+from consam.learning.projection import Observations, Situation
+from consam.learning.refusals import UnexplainedFailure
 from consam.learning.rules import VersionSpace
 from consam.learning.scopes import Pattern, Scope, Vocabulary
 from consam.learning.simplify import clauses_of
@@ -30,14 +30,14 @@ Rows = frozenset[int]
 """Some rows of one pattern, by their numbers."""
 
 
-class Settled(Enum):
+class Determined(Enum):
     PERMITTED = 1
     FORBIDDEN = 2
     """With `silent_failures`: the call is known to change nothing."""
 
 
 @dataclass
-class Open:
+class Undetermined:
     false: Conditions
     """The possible preconditions that do not hold."""
     effects: int
@@ -62,22 +62,22 @@ class _Effects:
         space, own = self.spaces[source], scope.true_in(row)
         state = source.true_in(self.folding.unfolded(source, row))
         certain = space.must_cause(state)
-        doubts = len(space.may_cause(state) - certain - state) + space.may_forbid(state)
+        knowledge = len(space.may_cause(state) - certain - state) + space.may_forbid(state)
         if any(own.isdisjoint(clause) for clause in self.repeats.get(source, ())):
-            return doubts + 1, []
+            return knowledge + 1, []
         results = {result.bind(self.folding.terms) for result in certain}
         changes = (r for r in results - own if r.positive or ~r not in results)
-        return doubts, [scope.place[result.atom] for result in changes]
+        return knowledge, [scope.place[result.atom] for result in changes]
 
 
-class PatternDoubts:
+class PatternKnowledge:
     def __init__(self, vocabulary: Vocabulary, preconditions: Preconditions) -> None:
         self.vocabulary, self.preconditions = vocabulary, preconditions
         self.folding = Folding(preconditions.vocabulary, vocabulary)
         tests = preconditions.equalities.items()
         self.always_false = sum(bit for bit, test in tests if self.folding.folded(test) == FALSE)
         self.effects: _Effects | None = None
-        self.verdicts: dict[Rows, Settled | Open] = {}
+        self.statuses: dict[Rows, Determined | Undetermined] = {}
         self.changes: dict[int, list[int]] = {}
         """For each row that is settled, the places of the atoms that change."""
         self.idle: set[Rows] = set()
@@ -100,57 +100,57 @@ class PatternDoubts:
             & self.preconditions.possible
         )
 
-    def judge(self, rows: Rows) -> Settled | Open:
-        if (verdict := self.verdicts.get(rows)) is None:
-            verdict = self.verdicts[rows] = self._judged(rows)
-        return verdict
+    def classify(self, rows: Rows) -> Determined | Undetermined:
+        if (status := self.statuses.get(rows)) is None:
+            status = self.statuses[rows] = self._classified(rows)
+        return status
 
-    def _judged(self, rows: Rows) -> Settled | Open:
+    def _classified(self, rows: Rows) -> Determined | Undetermined:
         if rows in self.idle or self.preconditions.forbids(false := self.false_in(rows)):
-            return Settled.FORBIDDEN
+            return Determined.FORBIDDEN
         effects = sum(self._doubts(number) for number in rows if number not in self.changes)
         if not (false or effects):
-            return Settled.PERMITTED
-        verdict = Open(false, effects)
-        for blame in () if self.preconditions.has_succeeded else self._discouraging():
-            self._discourage(verdict, blame)
-        return verdict
+            return Determined.PERMITTED
+        status = Undetermined(false, effects)
+        for clause in () if self.preconditions.has_succeeded else self._discouraging():
+            self._discourage(status, clause)
+        return status
 
     def _doubts(self, number: int) -> int:
         scope, row, _ = self._about[number]
         if not self.effects:
             return len(scope.result_atoms)
-        doubts, changes = self.effects.of(scope, row)
-        if not doubts:
+        knowledge, changes = self.effects.of(scope, row)
+        if not knowledge:
             self.changes[number] = changes
-        return doubts
+        return knowledge
 
     def _discouraging(self) -> list[Conditions]:
-        return [*self.preconditions.blames, *map(self.false_in, self.idle)]
+        return [*self.preconditions.failure_clauses, *map(self.false_in, self.idle)]
 
-    def _discourage(self, verdict: Open, blame: Conditions) -> None:
+    def _discourage(self, status: Undetermined, clause: Conditions) -> None:
         if not self.preconditions.has_succeeded:
-            verdict.unpromising |= not blame & self.preconditions.atoms & ~verdict.false
+            status.unpromising |= not clause & self.preconditions.atoms & ~status.false
 
-    def after_failure(self, blame: Conditions, is_certain: bool = True) -> None:
+    def after_failure(self, clause: Conditions, is_certain: bool = True) -> None:
         """Bring the verdicts up to date, which is far quicker than to judge anew."""
-        for rows, verdict in self.verdicts.items():
-            if isinstance(verdict, Open):
-                self._discourage(verdict, blame)
-                if rows in self.idle or (is_certain and not blame & ~verdict.false):
-                    self.verdicts[rows] = Settled.FORBIDDEN
+        for rows, status in self.statuses.items():
+            if isinstance(status, Undetermined):
+                self._discourage(status, clause)
+                if rows in self.idle or (is_certain and not clause & ~status.false):
+                    self.statuses[rows] = Determined.FORBIDDEN
 
     def after_success(self, effects: _Effects) -> None:
         """What a pattern's own steps permit stays permitted. What a schema permits may not."""
         own_before = self.effects is not None and self.effects.folding is not self.folding
-        kept = {Settled.FORBIDDEN}
+        kept = {Determined.FORBIDDEN}
         if own_before and effects.folding is not self.folding:
-            kept.add(Settled.PERMITTED)
+            kept.add(Determined.PERMITTED)
         else:
             self.changes.clear()
         self.effects = effects
-        self.verdicts = {
-            r: v for r, v in self.verdicts.items() if isinstance(v, Settled) and v in kept
+        self.statuses = {
+            r: v for r, v in self.statuses.items() if isinstance(v, Determined) and v in kept
         }
 
     def would_change(self, rows: Rows) -> bool:
@@ -162,7 +162,7 @@ class PatternDoubts:
 
     def not_forbidden(self) -> Formula:
         """Return a formula that holds of the calls that no failure rules out."""
-        clauses_hold = conjoin(map(self._some_holds, self.preconditions.blames))
+        clauses_hold = conjoin(map(self._some_holds, self.preconditions.failure_clauses))
         required = with_aliases(self.vocabulary, Commented(clauses_hold)).formula
         return conjoin([pattern_test(self.vocabulary), required])
 
@@ -174,116 +174,130 @@ class PatternDoubts:
         return disjoin(option.formula for option in options)
 
 
-class Doubts:
+class ActionKnowledge:
     """Those of every pattern, kept in step with the learner's evidence."""
 
-    def __init__(self, evidence: Evidence) -> None:
-        self.evidence, self.settings = evidence, evidence.settings
-        self.patterns: dict[Pattern, PatternDoubts] = {}
+    def __init__(self, observations: Observations) -> None:
+        self.observations, self.settings = observations, observations.settings
+        self.patterns: dict[Pattern, PatternKnowledge] = {}
         self.changing: frozenset[str] = frozenset()
         """The predicates that some step has changed."""
-        self.lessons = self.successes = 0
+        self.updates = self.successes = 0
         """How often anything was learned; and how often from a success."""
-        self._sharing: dict[Preconditions, list[PatternDoubts]] = {}
+        self._sharing: dict[Preconditions, list[PatternKnowledge]] = {}
         self._preconditions: dict[Pattern, Preconditions] = {}
-        self._own: dict[PatternDoubts, _Effects] = {}
-        self._parts: dict[PatternDoubts, Part] = {}
+        self._own: dict[PatternKnowledge, _Effects] = {}
+        self._parts: dict[PatternKnowledge, Part] = {}
 
-    def of(self, pattern: Pattern) -> PatternDoubts:
+    def of(self, pattern: Pattern) -> PatternKnowledge:
         if pattern not in self.patterns:
-            vocabulary, uniform = self.evidence.vocabulary(pattern), self.settings.uniform
-            shared = self.evidence.vocabulary(general_pattern(vocabulary) if uniform else pattern)
+            vocabulary, uniform = self.observations.vocabulary(pattern), self.settings.uniform
+            shared = self.observations.vocabulary(
+                general_pattern(vocabulary) if uniform else pattern
+            )
             if shared.pattern not in self._preconditions:
                 tests = equalities(shared) if uniform else ()
                 self._preconditions[shared.pattern] = Preconditions(
                     shared, self.settings.clauses, tests
                 )
-            doubts = PatternDoubts(vocabulary, self._preconditions[shared.pattern])
-            self.patterns[pattern] = doubts
-            self._sharing.setdefault(doubts.preconditions, []).append(doubts)
-            if doubts.preconditions.has_succeeded:
-                self._share_effects(doubts.preconditions)
+            knowledge = PatternKnowledge(vocabulary, self._preconditions[shared.pattern])
+            self.patterns[pattern] = knowledge
+            self._sharing.setdefault(knowledge.preconditions, []).append(knowledge)
+            if knowledge.preconditions.has_succeeded:
+                self._share_effects(knowledge.preconditions)
         return self.patterns[pattern]
 
     def add(self, run: Trajectory) -> None:
         """Raises `AssumptionError` if the steps so far break the promise."""
-        evidence = self.evidence
-        failures, unchanged = len(evidence.failures), len(evidence.unchanged)
-        patterns = dict.fromkeys(evidence.finder.pattern_of(s.call, run.objects) for s in run.steps)
+        observations = self.observations
+        failures, unchanged = len(observations.failures), len(observations.unchanged)
+        patterns = dict.fromkeys(
+            observations.finder.pattern_of(s.call, run.objects) for s in run.steps
+        )
         before = [self._triplets(pattern) for pattern in patterns]
-        evidence.add(run)
+        observations.add(run)
         self.changing |= {atom.predicate for s in run.steps for atom in s.before ^ s.after}
         for pattern, count in zip(patterns, before, strict=True):
             if self._triplets(pattern) > count:
                 self._succeeded(self.of(pattern))
-        for situation, (_, failure) in islice(evidence.failures.items(), failures, None):
+        for situation, (_, failure) in islice(observations.failures.items(), failures, None):
             if not self._failed(*self._rows(situation)):
-                raise Blameless(failure)
-        for situation in islice(evidence.unchanged, unchanged, None):
-            doubts, rows = self._rows(situation)
-            doubts.idle.add(rows)
-            doubts.after_failure(doubts.false_in(rows), is_certain=False)
-            self._find_failures(doubts, [rows])
-            own = self._own.get(doubts)
+                raise UnexplainedFailure(failure)
+        for situation in islice(observations.unchanged, unchanged, None):
+            knowledge, rows = self._rows(situation)
+            knowledge.idle.add(rows)
+            knowledge.after_failure(knowledge.false_in(rows), is_certain=False)
+            self._find_failures(knowledge, [rows])
+            own = self._own.get(knowledge)
             if own and not any(own.spaces[s].may_forbid(s.true_in(row)) for s, row in situation[1]):
-                self._succeeded(doubts)  # every possible precondition held, so it did not fail
-            self.lessons += 1
+                self._succeeded(knowledge)  # every possible precondition held, so it did not fail
+            self.updates += 1
 
-    def _succeeded(self, doubts: PatternDoubts) -> None:
-        evidence, vocabulary = self.evidence, doubts.vocabulary
-        check_limits(evidence, self.settings)
-        spaces = version_spaces(evidence, vocabulary)
-        seen = (doubts.row(scope, before) for scope in spaces for before, _ in evidence.rows[scope])
-        doubts.preconditions.succeeded(doubts.false_in(Rows().union(*seen)))
-        own = self._own.get(doubts)
-        self._own[doubts] = _Effects(
+    def _succeeded(self, knowledge: PatternKnowledge) -> None:
+        observations, vocabulary = self.observations, knowledge.vocabulary
+        check_limits(observations, self.settings)
+        spaces = version_spaces(observations, vocabulary)
+        seen = (
+            knowledge.row(scope, before)
+            for scope in spaces
+            for before, _ in observations.rows[scope]
+        )
+        knowledge.preconditions.succeeded(knowledge.false_in(Rows().union(*seen)))
+        own = self._own.get(knowledge)
+        self._own[knowledge] = _Effects(
             own.folding if own else Folding(vocabulary, vocabulary), spaces, {}
         )
         if self.settings.uniform:
-            self._parts[doubts] = Part.of(vocabulary, spaces)
-            self._share_effects(doubts.preconditions)
+            self._parts[knowledge] = Part.of(vocabulary, spaces)
+            self._share_effects(knowledge.preconditions)
         else:
-            doubts.after_success(self._own[doubts])
-        for sharer in self._sharing[doubts.preconditions]:
+            knowledge.after_success(self._own[knowledge])
+        for sharer in self._sharing[knowledge.preconditions]:
             self._find_failures(sharer, list(sharer.idle))
-        self.lessons, self.successes = self.lessons + 1, self.successes + 1
+        self.updates, self.successes = self.updates + 1, self.successes + 1
 
     def _share_effects(self, preconditions: Preconditions) -> None:
         """Each pattern takes its effects from where the learner's model does."""
         sharers = sorted(self._sharing[preconditions], key=lambda d: d.vocabulary.pattern)
-        parts = [self._parts[doubts] for doubts in sharers if doubts in self._parts]
-        schema = Schema(self.evidence, [part.vocabulary for part in parts])
-        if 0 in preconditions.blames:  # some failure has nothing left to blame
-            schema.require_blame(self.evidence)
+        parts = [self._parts[knowledge] for knowledge in sharers if knowledge in self._parts]
+        schema = Schema(self.observations, [part.vocabulary for part in parts])
+        if 0 in preconditions.failure_clauses:  # some failure has nothing left to blame
+            schema.require_explained_failures(self.observations)
         apart, shared = {part.vocabulary for part in schema.kept_apart(parts)}, schema.part().scopes
-        for doubts in sharers:
-            repeats = {s: clauses_of(doubts.folding.folded(a.repeats)) for s, a in shared.items()}
-            is_apart = doubts.vocabulary in apart
-            doubts.after_success(
-                self._own[doubts] if is_apart else _Effects(doubts.folding, schema.spaces, repeats)
+        for knowledge in sharers:
+            repeats = {
+                s: clauses_of(knowledge.folding.folded(a.repeats)) for s, a in shared.items()
+            }
+            is_apart = knowledge.vocabulary in apart
+            knowledge.after_success(
+                self._own[knowledge]
+                if is_apart
+                else _Effects(knowledge.folding, schema.spaces, repeats)
             )
 
-    def _failed(self, doubts: PatternDoubts, rows: Rows) -> bool:
+    def _failed(self, knowledge: PatternKnowledge, rows: Rows) -> bool:
         """Is there anything to blame?"""
-        if blame := doubts.false_in(rows):
-            doubts.preconditions.failed(blame)
-            for sharer in self._sharing[doubts.preconditions]:
-                sharer.after_failure(blame)
-            self.lessons += 1
-        return bool(blame)
+        if clause := knowledge.false_in(rows):
+            knowledge.preconditions.failed(clause)
+            for sharer in self._sharing[knowledge.preconditions]:
+                sharer.after_failure(clause)
+            self.updates += 1
+        return bool(clause)
 
-    def _find_failures(self, doubts: PatternDoubts, idle: list[Rows]) -> None:
+    def _find_failures(self, knowledge: PatternKnowledge, idle: list[Rows]) -> None:
         """A step with no change failed, if an unconditional effect would have changed something.
 
         With n above 0, a literal that always held may be in an antecedent and not the precondition.
         """
         for rows in idle if self.settings.n == 0 else ():
-            if doubts.would_change(rows) and self._failed(doubts, rows):
-                doubts.idle.remove(rows)
+            if knowledge.would_change(rows) and self._failed(knowledge, rows):
+                knowledge.idle.remove(rows)
 
-    def _rows(self, situation: Situation) -> tuple[PatternDoubts, Rows]:
-        doubts = self.of(situation[0])
-        return doubts, Rows().union(*(doubts.row(*row) for row in situation[1]))
+    def _rows(self, situation: Situation) -> tuple[PatternKnowledge, Rows]:
+        knowledge = self.of(situation[0])
+        return knowledge, Rows().union(*(knowledge.row(*row) for row in situation[1]))
 
     def _triplets(self, pattern: Pattern) -> int:
-        return sum(len(self.evidence.rows[s]) for s in self.of(pattern).vocabulary.scopes.values())
+        return sum(
+            len(self.observations.rows[s]) for s in self.of(pattern).vocabulary.scopes.values()
+        )

@@ -85,8 +85,8 @@ def _differs(
 
 
 def _of_no_subtype(vocabulary: Vocabulary, variable: Variable) -> list[Formula]:
-    witness = vocabulary.fresh("?same", variable.name)
+    member = vocabulary.fresh("?same", variable.name)
     return [
-        forall((Variable(witness, subtype),), ~equal(witness, variable.name))
+        forall((Variable(member, subtype),), ~equal(member, variable.name))
         for subtype in vocabulary.signature.children(variable.type)
     ]

@@ -9,9 +9,9 @@ from math import prod
 from operator import itemgetter
 from typing import NamedTuple
 
-from consam.learning.fitting import check_limits, version_spaces
-from consam.learning.projection import Evidence, Situation, Witness
-from consam.learning.refusals import Unbridged
+from consam.learning.candidate_elimination import check_limits, version_spaces
+from consam.learning.projection import Observations, Situation, SourceStep
+from consam.learning.refusals import InconsistentObservations
 from consam.learning.rules import VersionSpace
 from consam.learning.scopes import UNKNOWN, Scope, Vocabulary
 from consam.learning.settings import Settings
@@ -29,7 +29,7 @@ _AS_ROW = bytes.maketrans(bytes([0, _FALSE, _TRUE]), bytes([UNKNOWN, 0, 1]))
 _OPPOSITE = bytes.maketrans(bytes([_FALSE, _TRUE]), bytes([_TRUE, _FALSE]))
 
 
-class Outcome(NamedTuple):
+class PossibleEffects(NamedTuple):
     """What one step does, as far as the rules can tell."""
 
     may_cause: Bits
@@ -38,13 +38,13 @@ class Outcome(NamedTuple):
     must_cause: Bits
 
 
-def filled_in(before: Bits, after: Bits, outcome: Outcome) -> tuple[Bits, Bits]:
+def filled_in(before: Bits, after: Bits, possible: PossibleEffects) -> tuple[Bits, Bits]:
     """A literal stays true unless the step may undo it, and was true unless it may cause it."""
-    lasting, earlier = before & ~outcome.may_undo, after & ~outcome.may_cause
-    return before | earlier, after | lasting | outcome.must_cause
+    lasting, earlier = before & ~possible.may_undo, after & ~possible.may_cause
+    return before | earlier, after | lasting | possible.must_cause
 
 
-class _Piece(NamedTuple):
+class _GroundScope(NamedTuple):
     """A scope, with objects for its variables."""
 
     scope: Scope
@@ -55,28 +55,30 @@ class _Piece(NamedTuple):
 
 class _GroundedCall:
     def __init__(self, vocabulary: Vocabulary, call: Call, run: "_Run") -> None:
-        self.vocabulary, self.pieces, self.places = vocabulary, list[_Piece](), list[int]()
+        self.vocabulary, self.scopes, self.indices = vocabulary, list[_GroundScope](), list[int]()
         for scope, binding in vocabulary.bindings(call, run.objects):
-            start, others = len(self.places), tuple(binding[name] for name, _ in scope.variables)
-            self.places += [run.place(atom.bind(binding)) for atom in scope.atoms]
-            self.pieces.append(_Piece(scope, others, slice(start, len(self.places))))
-        self._pick = itemgetter(*self.places, 0, 0)  # two more, so that it always gives a tuple
+            start, others = len(self.indices), tuple(binding[name] for name, _ in scope.variables)
+            self.indices += [run.place(atom.bind(binding)) for atom in scope.atoms]
+            self.scopes.append(_GroundScope(scope, others, slice(start, len(self.indices))))
+        self._pick = itemgetter(*self.indices, 0, 0)  # two more, so that it always gives a tuple
 
     def rows(self, state: bytes) -> list[Row]:
         values = bytes(self._pick(state)).translate(_AS_ROW)
-        return [values[piece.span] for piece in self.pieces]
+        return [values[ground.span] for ground in self.scopes]
 
 
 class _Run:
     """One trajectory. A failed step changes nothing, so it shares the state at its position."""
 
-    def __init__(self, trajectory: PartialTrajectory, evidence: Evidence) -> None:
-        self.objects = {**evidence.signature.constants, **trajectory.objects}
+    def __init__(self, trajectory: PartialTrajectory, observations: Observations) -> None:
+        self.objects = {**observations.signature.constants, **trajectory.objects}
         self.atoms: dict[Atom, int] = {}
         self.calls: dict[Call, _GroundedCall] = {}
         for call in [s.call for s in trajectory.steps] + [f.call for f in trajectory.failures]:
             if call not in self.calls:
-                vocabulary = evidence.vocabulary(evidence.finder.pattern_of(call, self.objects))
+                vocabulary = observations.vocabulary(
+                    observations.finder.pattern_of(call, self.objects)
+                )
                 self.calls[call] = _GroundedCall(vocabulary, call, self)
         listings = trajectory.states
         for failure in trajectory.failures:
@@ -131,81 +133,81 @@ class _Run:
     def situation(self, call: Call, position: int) -> Situation:
         grounded = self.calls[call]
         rows = grounded.rows(self.values(self.states[position]))
-        scopes = (piece.scope for piece in grounded.pieces)
+        scopes = (ground.scope for ground in grounded.scopes)
         return grounded.vocabulary.pattern, frozenset(zip(scopes, rows, strict=True))
 
-    def project(self, evidence: Evidence) -> None:
+    def project(self, observations: Observations) -> None:
         for position, step in enumerate(self.trajectory.steps):
             grounded, changed = self.calls[step.call], self.changed(position)
-            if evidence.may_have_failed(step) and not changed:
+            if observations.may_have_failed(step) and not changed:
                 situation = self.situation(step.call, position)
                 if self._is_complete(position):
-                    evidence.note_unchanged(situation, step, self.trajectory.objects_complete)
+                    observations.note_unchanged(situation, step, self.trajectory.objects_complete)
                 continue
             atoms = (literal.atom for literal in self.literals(changed)) if changed else ()
-            evidence.note_success(grounded.vocabulary, step, atoms, self.objects)
+            observations.note_success(grounded.vocabulary, step, atoms, self.objects)
             before, after = (
                 grounded.rows(self.values(s)) for s in self.states[position : position + 2]
             )
             for (scope, others, _), rows in zip(
-                grounded.pieces, zip(before, after, strict=True), strict=True
+                grounded.scopes, zip(before, after, strict=True), strict=True
             ):
-                if rows not in evidence.rows[scope]:
-                    evidence.rows[scope][rows] = Witness(step.place, step.call, others)
+                if rows not in observations.rows[scope]:
+                    observations.rows[scope][rows] = SourceStep(step.place, step.call, others)
         for failure in self.trajectory.failures:
             situation = self.situation(failure.call, failure.position)
-            evidence.failures.setdefault(situation, (self.objects, failure))
+            observations.failures.setdefault(situation, (self.objects, failure))
 
     def _is_complete(self, position: int) -> bool:
         """All that the step could change is known on both sides of it."""
-        places = self.calls[self.trajectory.steps[position].call].places
+        indices = self.calls[self.trajectory.steps[position].call].indices
         before, after = map(self.values, self.states[position : position + 2])
-        return all(before[place] and after[place] for place in places)
+        return all(before[place] and after[place] for place in indices)
 
-    def fill_in(self, effects: "_Effects", evidence: Evidence) -> bool:
+    def fill_in(self, effects: "_Effects", observations: Observations) -> bool:
         """Carry what is known forward along the trajectory, and then back. Was anything new?"""
         steps, states, old = self.trajectory.steps, self.states, list(self.states)
         succeeded = [
-            not evidence.may_have_failed(step) or bool(self.changed(i))
+            not observations.may_have_failed(step) or bool(self.changed(i))
             for i, step in enumerate(steps)
         ]
-        outcomes = []
+        possible = []
         for i, step in enumerate(steps):
-            outcomes.append(self._outcome(step, states[i], effects, succeeded[i]))
-            self._carry(i, outcomes[i])
+            possible.append(self._possible_effects(step, states[i], effects, succeeded[i]))
+            self._carry(i, possible[i])
         for i in reversed(range(len(steps))):
-            self._carry(i, outcomes[i])
+            self._carry(i, possible[i])
         return states != old
 
-    def _carry(self, i: int, outcome: Outcome) -> None:
-        self.states[i : i + 2] = filled_in(self.states[i], self.states[i + 1], outcome)
+    def _carry(self, i: int, possible: PossibleEffects) -> None:
+        self.states[i : i + 2] = filled_in(self.states[i], self.states[i + 1], possible)
         for state in self.states[i : i + 2]:
             if (place := self.values(state).find(_BOTH)) >= 0:
                 raise self._conflict(place, i)
 
-    def _outcome(
+    def _possible_effects(
         self, step: Step[PartialState], state: Bits, effects: "_Effects", succeeded: bool
-    ) -> Outcome:
+    ) -> PossibleEffects:
         grounded, may, must = (
             self.calls[step.call],
             list[tuple[int, int]](),
             list[tuple[int, int]](),
         )
         for (scope, _, span), row in zip(
-            grounded.pieces, grounded.rows(self.values(state)), strict=True
+            grounded.scopes, grounded.rows(self.values(state)), strict=True
         ):
             results = effects[scope, row if succeeded else None]
             for found, listed in zip((may, must), results, strict=True):
-                found += [(grounded.places[span.start + i], bit) for i, bit in listed]
+                found += [(grounded.indices[span.start + i], bit) for i, bit in listed]
         may_cause = self._bits(may)
-        return Outcome(may_cause, self.opposites(may_cause), self._bits(must))
+        return PossibleEffects(may_cause, self.opposites(may_cause), self._bits(must))
 
-    def _conflict(self, place: int, position: int) -> Unbridged:
+    def _conflict(self, place: int, position: int) -> InconsistentObservations:
         """The steps between the nearest states that list the atom."""
         listing = [i for i, state in enumerate(self.listed) if self.values(state)[place]]
         first = max((i for i in listing if i <= position), default=position)
         last = min((i for i in listing if i > position), default=position + 1)
-        return Unbridged(list(self.atoms)[place], self.trajectory.steps[first:last])
+        return InconsistentObservations(list(self.atoms)[place], self.trajectory.steps[first:last])
 
 
 _Results = list[tuple[int, int]]
@@ -227,44 +229,44 @@ class _Effects(dict[tuple[Scope, Row | None], tuple[_Results, _Results]]):
         if row is not None and scope in self.spaces:
             space, state = self.spaces[scope], scope.true_in(row)
             may, must = space.may_cause(state), space.must_cause(state)
-        found = self[key] = _placed(scope, may), _placed(scope, must)
+        found = self[key] = _indexed(scope, may), _indexed(scope, must)
         return found
 
 
-def _placed(scope: Scope, literals: Iterable[Literal]) -> _Results:
+def _indexed(scope: Scope, literals: Iterable[Literal]) -> _Results:
     return [(scope.place[atom], _TRUE if positive else _FALSE) for atom, positive in literals]
 
 
-class Filling:
+class StateCompletion:
     """Partial trajectories, filled in as far as the rules allow, and their evidence."""
 
     def __init__(
         self, signature: Signature, trajectories: Iterable[PartialTrajectory], settings: Settings
     ) -> None:
-        self.evidence = Evidence(signature, settings)
-        self._runs = [_Run(trajectory, self.evidence) for trajectory in trajectories]
+        self.observations = Observations(signature, settings)
+        self._runs = [_Run(trajectory, self.observations) for trajectory in trajectories]
         while self._one_round():
             pass
 
     def _one_round(self) -> bool:
-        evidence, spaces = self.evidence, dict[Scope, VersionSpace]()
-        evidence.forget_steps()
+        observations, spaces = self.observations, dict[Scope, VersionSpace]()
+        observations.forget_steps()
         for run in self._runs:
-            run.project(evidence)
-        check_limits(evidence, evidence.settings)
-        for _, vocabulary in sorted(evidence.observed.items()):
-            spaces |= version_spaces(evidence, vocabulary)
+            run.project(observations)
+        check_limits(observations, observations.settings)
+        for _, vocabulary in sorted(observations.observed.items()):
+            spaces |= version_spaces(observations, vocabulary)
         effects = _Effects(spaces)
-        progress = [run.fill_in(effects, evidence) for run in self._runs]
+        progress = [run.fill_in(effects, observations) for run in self._runs]
         return any(progress)
 
     def counts(self) -> tuple[int, int, int]:
         """How many truth values were listed, how many more were filled in, and how many exist."""
         seen = known = total = 0
         for run in self._runs:
-            world = World(self.evidence.signature, run.objects)
-            places = world.signature.predicates.values()
-            atoms = sum(prod(len(world.of_type(p.type)) for p in ps) for ps in places)
+            world = World(self.observations.signature, run.objects)
+            indices = world.signature.predicates.values()
+            atoms = sum(prod(len(world.of_type(p.type)) for p in ps) for ps in indices)
             seen += sum(state.bit_count() for state in run.listed)
             known += sum(state.bit_count() for state in run.states)
             total += atoms * len(run.states)

@@ -2,11 +2,17 @@
 
 from collections.abc import Iterable, Iterator
 
-from consam.checkers.diagnosis.conflicts import diagnose, diagnose_failure, diagnose_partial
+from consam.learning.diagnosis.conflicts import diagnose, diagnose_failure, diagnose_partial
 from consam.learning import paper
-from consam.learning.fitting import Unexplained
+from consam.learning.candidate_elimination import UnexplainedChange
 from consam.learning.learner import Learning, learn
-from consam.learning.refusals import Blameless, TooManyAtoms, TooManyCandidates, Unbridged, Unnamed
+from consam.learning.refusals import (
+    UnexplainedFailure,
+    TooManyAtoms,
+    TooManyCandidates,
+    InconsistentObservations,
+    UnnamedChange,
+)
 from consam.learning.settings import Settings
 from consam.reference.errors import (
     InputError,
@@ -32,13 +38,13 @@ def learn_or_explain(
     check_settings(settings, signature)
     try:
         return learn(signature, trajectories, settings)
-    except Unexplained as refusal:
+    except UnexplainedChange as refusal:
         raise diagnose(refusal, trajectories) from None
-    except Unbridged as refusal:
+    except InconsistentObservations as refusal:
         raise diagnose_partial(refusal, signature, trajectories, settings) from None
-    except Blameless as refusal:
+    except UnexplainedFailure as refusal:
         raise diagnose_failure(refusal, signature, trajectories, settings) from None
-    except Unnamed as refusal:
+    except UnnamedChange as refusal:
         raise UnnamedChangeError(
             f"{refusal}; {_naming(refusal, signature, settings)}", refusal.places
         ) from None
@@ -70,7 +76,7 @@ def check_settings(settings: Settings, signature: Signature) -> None:
                     raise InputError(f"{option}: {unknown(kind, name, known)}")
 
 
-def _naming(refusal: Unnamed, signature: Signature, settings: Settings) -> str:
+def _naming(refusal: UnnamedChange, signature: Signature, settings: Settings) -> str:
     if (
         refusal.atom.predicate in signature.loose
         and settings.k

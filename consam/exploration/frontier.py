@@ -3,14 +3,14 @@
 from collections import deque
 from typing import NamedTuple
 
-from consam.exploration.board import Bits, Board, Move
-from consam.exploration.doubts import Open, PatternDoubts, Rows
+from consam.exploration.grounded_task import Bits, GroundedTask, GroundAction
+from consam.exploration.knowledge import Undetermined, PatternKnowledge, Rows
 from consam.reference.model import Call
 from consam.system.deadline import Deadline
 
 
 class Node(NamedTuple):
-    board: Board
+    task: GroundedTask
     state: Bits
     depth: int = 0
     parent: "Node | None" = None
@@ -25,26 +25,26 @@ class Node(NamedTuple):
         return calls[::-1]
 
 
-class Lead(NamedTuple):
+class CandidateExperiment(NamedTuple):
     """An open call, and the first state in which it was met."""
 
     node: Node
-    move: Move
-    doubt: Open
+    action: GroundAction
+    status: Undetermined
 
 
-class Survey:
+class Frontier:
     """Breadth first; but a state that gives some atom a new value jumps the queue.
 
     A failure leaves a survey valid. A success may permit more, and calls for a new one.
     """
 
-    def __init__(self, board: Board, root: Bits) -> None:
-        self.board, self._root = board, root
-        self._queue, self._novel = deque([Node(board, root)]), deque[Node]()
+    def __init__(self, task: GroundedTask, root: Bits) -> None:
+        self.task, self._root = task, root
+        self._queue, self._novel = deque([Node(task, root)]), deque[Node]()
         self._varied: Bits = 0
         self.seen = {root}
-        self._open: dict[tuple[PatternDoubts, Rows], tuple[Node, Move]] = {}
+        self._undetermined: dict[tuple[PatternKnowledge, Rows], tuple[Node, GroundAction]] = {}
         self.visited = 0
 
     @property
@@ -57,25 +57,25 @@ class Survey:
             self._visit((self._novel or self._queue).popleft())
 
     def _visit(self, node: Node) -> None:
-        permitted, open_ = self.board.scan(node.state)
-        for move, rows in open_:
-            first, _ = self._open.setdefault((move.doubts, rows), (node, move))
+        permitted, undetermined = self.task.scan(node.state)
+        for action, rows in undetermined:
+            first, _ = self._undetermined.setdefault((action.knowledge, rows), (node, action))
             if first.depth > node.depth:
-                self._open[move.doubts, rows] = node, move
-        for move, after in permitted:
+                self._undetermined[action.knowledge, rows] = node, action
+        for action, after in permitted:
             if after not in self.seen:
                 self.seen.add(after)
                 new = (after ^ self._root) & ~self._varied
                 self._varied |= new
                 queue = self._novel if new else self._queue
-                queue.append(Node(self.board, after, node.depth + 1, node, move.call))
+                queue.append(Node(self.task, after, node.depth + 1, node, action.call))
         self.visited += 1
 
-    def leads(self) -> list[Lead]:
+    def candidates(self) -> list[CandidateExperiment]:
         found = []
-        for (doubts, rows), (node, move) in list(self._open.items()):
-            if isinstance(verdict := doubts.judge(rows), Open):
-                found.append(Lead(node, move, verdict))
+        for (knowledge, rows), (node, action) in list(self._undetermined.items()):
+            if isinstance(status := knowledge.classify(rows), Undetermined):
+                found.append(CandidateExperiment(node, action, status))
             else:
-                del self._open[doubts, rows]
+                del self._undetermined[knowledge, rows]
         return found

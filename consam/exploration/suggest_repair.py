@@ -10,7 +10,7 @@ from consam.exploration.logbook import Difference
 from consam.formats.pddl_writer import format_domain
 from consam.formats.text import Text
 from consam.learning.candidates import as_formula
-from consam.learning.fitting import version_spaces
+from consam.learning.candidate_elimination import version_spaces
 from consam.learning.learner import model_from
 from consam.learning.projection import project
 from consam.learning.rules import VersionSpace
@@ -33,17 +33,17 @@ def suggested_edits(
 ) -> tuple[Edit, ...]:
     """Those that `compare` gives, against the model with that change. Later steps may refute it."""
     call, signature = found.plan[-1], model.signature
-    evidence, world = project(signature, runs, settings), World(signature, found.run.objects)
-    pattern = evidence.finder.pattern_of(call, world.objects)
+    observations, world = project(signature, runs, settings), World(signature, found.run.objects)
+    pattern = observations.finder.pattern_of(call, world.objects)
     if call.action not in model.actions:
-        patched = model_from(evidence).domain.actions[call.action]
+        patched = model_from(observations).domain.actions[call.action]
     else:
         declared = Action(call.action, signature.actions[call.action])
         action = named_as(model.actions[call.action], declared, range(len(call.args)))
-        vocabulary = evidence.vocabulary(pattern)
-        patched = _Patcher(world, vocabulary, version_spaces(evidence, vocabulary), found).patched(
-            action
-        )
+        vocabulary = observations.vocabulary(pattern)
+        patched = _Patcher(
+            world, vocabulary, version_spaces(observations, vocabulary), found
+        ).patched(action)
     target = Text(format_domain(replace(model, actions={**model.actions, call.action: patched})))
     *_, report = comparing_as_named(text, target, deadline)
     return tuple(report.edits)

@@ -1,0 +1,155 @@
+"""One problem, grounded so that a state is a number and a call is judged by a few look-ups."""
+
+from random import Random
+
+from consam.exploration.calls import CallFinder
+from consam.exploration.knowledge import (
+    ActionKnowledge,
+    Undetermined,
+    PatternKnowledge,
+    Rows,
+    Determined,
+)
+from consam.exploration.preconditions import Conditions
+from consam.learning.scopes import Scope
+from consam.reference.logic import Atom, Binding
+from consam.reference.model import Call, Problem, State
+from consam.reference.semantics import World
+
+Bits = int
+"""The true atoms of the predicates that change, with a bit for each."""
+
+_SAMPLES_KEPT = 10
+"""Of a pattern with too many calls to list, the calls of so many samples are remembered."""
+
+
+class GroundScope:
+    """The atoms of one scope, for one call and one binding of the scope's variables."""
+
+    __slots__ = ("always_true", "bits", "mask", "rows", "scope")
+
+    def __init__(self, task: "GroundedTask", scope: Scope, binding: Binding) -> None:
+        atoms = [atom.bind(binding) for atom in scope.atoms]
+        self.scope = scope
+        self.bits = [task.bit(atom) for atom in atoms]
+        self.mask = sum(self.bits)
+        self.always_true = bytes(atom in task.fixed for atom in atoms)
+        self.rows: dict[Bits, Rows] = {}
+        """By the part of a state that is under the mask."""
+
+    def new_row(self, knowledge: PatternKnowledge, state: Bits) -> Rows:
+        pairs = zip(self.bits, self.always_true, strict=True)
+        truth = bytes([bool(state & bit) or always for bit, always in pairs])
+        row = self.rows[state & self.mask] = knowledge.row(self.scope, truth)
+        return row
+
+
+class GroundAction:
+    """A call, ready to be judged in any state."""
+
+    __slots__ = ("call", "doubts", "pieces")
+
+    def __init__(self, task: "GroundedTask", call: Call, knowledge: PatternKnowledge) -> None:
+        self.call, self.knowledge = call, knowledge
+        bindings = knowledge.vocabulary.bindings(call, task.world.objects)
+        self.scopes = [GroundScope(task, scope, binding) for scope, binding in bindings]
+
+    def rows(self, state: Bits) -> Rows:
+        rows = [p.rows.get(state & p.mask) or p.new_row(self.knowledge, state) for p in self.scopes]
+        return rows[0] if len(rows) == 1 else Rows().union(*rows)
+
+    def successor(self, state: Bits) -> Bits:
+        """The call is permitted here."""
+        after = state
+        for ground in self.scopes:
+            (row,) = ground.rows[state & ground.mask]
+            for place in self.knowledge.changes[row]:
+                after ^= ground.bits[place]
+        return after
+
+
+class GroundedTask:
+    """It serves for as long as no further predicate is seen to change."""
+
+    def __init__(self, start: Problem, knowledge: ActionKnowledge) -> None:
+        self.start, self.changing = start, knowledge.changing
+        self.world = World(knowledge.observations.signature, start.objects)
+        self.fixed = frozenset(atom for atom in start.init if atom.predicate not in self.changing)
+        self._bits: dict[Atom, Bits] = {}
+        self.init = self.encode(start.init)
+        self._finder = CallFinder(self.world, start.init, knowledge.observations.finder)
+        self.actions: dict[PatternKnowledge, list[GroundAction]] = {
+            knowledge.of(pattern): [] for pattern in self._finder.patterns()
+        }
+        """All that the fixed atoms do not forbid; or, for a pattern in `wide`, a sample."""
+        self.wide = set(self.actions)
+        """The patterns whose calls are not all listed."""
+        self._made: dict[Call, GroundAction] = {}
+        self._listed_with: dict[PatternKnowledge, tuple[list[Conditions], int]] = {}
+
+    def bit(self, atom: Atom) -> Bits:
+        if atom.predicate not in self.changing:
+            return 0
+        return self._bits.setdefault(atom, 1 << len(self._bits))
+
+    def encode(self, state: State) -> Bits:
+        return sum(map(self.bit, sorted(state)))
+
+    def decode(self, state: Bits) -> State:
+        return self.fixed.union(atom for atom, bit in self._bits.items() if state & bit)
+
+    def scan(
+        self, state: Bits
+    ) -> tuple[list[tuple[GroundAction, Bits]], list[tuple[GroundAction, Rows]]]:
+        """The permitted calls with their outcomes, and the open ones with their rows."""
+        permitted, undetermined = [], []
+        for knowledge, actions in self.actions.items():
+            for action in actions:
+                rows = action.rows(state)
+                status = knowledge.statuses.get(rows) or knowledge.classify(rows)
+                if status is Determined.PERMITTED:
+                    permitted.append((action, action.successor(state)))
+                elif isinstance(status, Undetermined):
+                    undetermined.append((action, rows))
+        return permitted, undetermined
+
+    def list_actions(self, most_scopes: int) -> None:
+        """Bring `moves` up to date with the failures that blame only what never changes."""
+        for knowledge in self.actions:
+            unchanging = knowledge.preconditions.without(self.changing)
+            failure_clauses = [
+                clause
+                for clause in knowledge.preconditions.failure_clauses
+                if not clause & ~unchanging
+            ]
+            if self._listed_with.get(knowledge) == (failure_clauses, most_scopes):
+                continue
+            self._listed_with[knowledge] = failure_clauses, most_scopes
+            if knowledge in self.wide:
+                calls = self._finder.listed(knowledge, failure_clauses, most_scopes)
+                if calls is not None:
+                    self.wide.remove(knowledge)
+                    self.actions[knowledge] = [self._ground(call, knowledge) for call in calls]
+            if failure_clauses:
+                self.actions[knowledge] = [
+                    m for m in self.actions[knowledge] if self._escapes(m, failure_clauses)
+                ]
+
+    def _escapes(self, action: GroundAction, failure_clauses: list[Conditions]) -> bool:
+        """Each of these failures blames something that is true of the move."""
+        true = ~action.knowledge.false_in(action.rows(self.init))
+        return all(clause & true for clause in failure_clauses)
+
+    def sample(self, state: State, count: int, rng: Random) -> None:
+        """Give each wide pattern some calls that make many atoms of this state true."""
+        for knowledge in (knowledge for knowledge in self.actions if knowledge in self.wide):
+            calls = self._finder.drawn(knowledge, state, count, rng)
+            actions = dict.fromkeys(
+                [*(self._ground(c, knowledge) for c in calls), *self.actions[knowledge]]
+            )
+            self.actions[knowledge] = list(actions)[: _SAMPLES_KEPT * count]
+
+    def _ground(self, call: Call, knowledge: PatternKnowledge) -> GroundAction:
+        if call not in self._made:
+            self._made[call] = GroundAction(self, call, knowledge)
+        return self._made[call]
