@@ -65,10 +65,10 @@ LEARNER = " ".join(
     for name in (
         "build",
         "candidates",
-        "confine",
-        "fitting",
+        "binding_constraints",
+        "candidate_elimination",
         "learner",
-        "lifting",
+        "schema_assembly",
         "projection",
         "rules",
         "scopes",

@@ -69,7 +69,7 @@ def with_unified_planning(folder: Path, length: int = 30) -> str:
     except Exception as error:
         return f"it does not load the task: {str(error).splitlines()[0][:70]}"
     steps = list(walk(domain.domain, world, task.problem.init, length, seed=0))
-    for _, call, after, _ in steps:
+    for _, call, after, *_ in steps:
         state = engine.apply(state, theirs.action(call.action), [*map(theirs.object, call.args)])
         expected: dict[Atom, object] = {
             **dict.fromkeys(without_values(after), True),

@@ -91,6 +91,15 @@ class Trajectory(Generic[S]):
     objects_complete: bool = True
     """If false, `objects` has just those that the data name, and the problem may have had more."""
 
+    def __post_init__(self) -> None:
+        states = self.states
+        for step, previous in zip(self.steps, states, strict=False):
+            if step.before is not previous and step.before != previous:
+                raise ValueError(f"the trajectory has a gap before the step {step.call}")
+        for failure in self.failures:
+            if not 0 <= failure.position < len(states) or failure.state != states[failure.position]:
+                raise ValueError(f"the trajectory has a gap before the failure {failure.call}")
+
     @staticmethod
     def of_step(objects: Objects, step: Step[T]) -> Trajectory[T]:
         """Return the trajectory that has just this step."""

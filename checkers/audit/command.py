@@ -145,7 +145,7 @@ def _read(request: Request, deadline: Deadline) -> _Question:
         invariants = read_invariants(request.given, inspect_domain(trusted).declared)
 
     data = request.data
-    data.scrutiny.declarations(signature, trusted.name)
+    data.validation.declarations(signature, trusted.name)
     exact_types = request.settings.quantifies or request.reachable
     corpus = data.corpus(signature, request.progress, exact_types=exact_types, foreign_actions=True)
     try:
@@ -161,7 +161,7 @@ def _read(request: Request, deadline: Deadline) -> _Question:
 
     assumptions = [
         *request.settings.assumptions(),
-        *ignored_fluents(signature, data.scrutiny.ignored),
+        *ignored_fluents(signature, data.validation.ignored),
         trusted_declarations(trusted.name),
         *map(str, audit.pair.conditions),
     ]

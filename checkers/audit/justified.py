@@ -15,12 +15,12 @@ from typing import NamedTuple
 from consam.checkers.assumptions.analysis import analyse_domain
 from consam.checkers.audit.report import AuditReport, ReachableVerdict
 from consam.checkers.audit.rivals import Rival, Rivals
-from consam.checkers.diagnosis.advice import learn_or_explain
 from consam.checkers.pairing.pair import Pair
 from consam.checkers.reachability.search import checking_from
 from consam.checkers.safety.counterexample import Counterexample, replay
 from consam.checkers.safety.prover import proving
 from consam.checkers.safety.verdicts import ActionVerdict
+from consam.learning.diagnosis.advice import learn_or_explain
 from consam.learning.settings import Settings
 from consam.reference.errors import DisagreementError
 from consam.reference.logic import Formula
@@ -70,7 +70,7 @@ class Audit:
 
     def in_all_states(self, deadline: Deadline) -> Iterator[AuditReport]:
         """Yield a fuller report after each action. One is refused only once it has a rival."""
-        data = self.learning.filling or self.trajectories
+        data = self.learning.completion or self.trajectories
         observed = replay_steps(
             self.model, data, self.settings.silent_failures, self.settings.partial
         )
@@ -194,13 +194,14 @@ def _needs_a_rival(found: Counterexample) -> bool:
 
 @dataclass(frozen=True)
 class _StepsOfActions:
-    """The trajectories, with only the steps of the actions that `model` has."""
+    """The trajectories, with only the steps of the actions that `model` has.
+
+    A trajectory is cut where a step is left out, so no state is taken to follow from another.
+    """
 
     model: Domain
     trajectories: Iterable[Trajectory]
 
     def __iter__(self) -> Iterator[Trajectory]:
         for trajectory in self.trajectories:
-            steps = (step for step in trajectory.steps if step.call.action in self.model.actions)
-            failures = (f for f in trajectory.failures if f.call.action in self.model.actions)
-            yield replace(trajectory, steps=tuple(steps), failures=tuple(failures))
+            yield from trajectory.pieces(lambda event: event.call.action in self.model.actions)

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from consam.checkers.safety.counterexample import Counterexample
 from consam.learning.build import SafeAction, none_of
+from consam.learning.candidate_elimination import fit
 from consam.learning.candidates import Candidate, as_formula
-from consam.learning.fitting import fit
 from consam.learning.learner import Learning
-from consam.learning.lifting import Part, lift
 from consam.learning.rules import VersionSpace
+from consam.learning.schema_assembly import Part, lift
 from consam.learning.scopes import Scope
 from consam.learning.simplify import clauses_of, simplify
 from consam.learning.uniform import general_pattern, schemas
@@ -33,30 +33,30 @@ _TRIES = 30
 
 class Rivals:
     def __init__(self, learning: Learning) -> None:
-        self.evidence, self.signature = learning.evidence, learning.domain.signature
-        self.settings = self.evidence.settings
+        self.observations, self.signature = learning.observations, learning.domain.signature
+        self.settings = self.observations.settings
         self.parts: dict[str, list[Part]] = {}
         self.spaces: dict[Scope, VersionSpace] = {}
         for action, parts in learning.parts.items():
             if self.settings.uniform:
-                shared = list(schemas(self.evidence, action))
+                shared = list(schemas(self.observations, action))
                 self.parts[action] = [schema.part() for schema in shared]
                 self.spaces |= {s: space for one in shared for s, space in one.spaces.items()}
             else:
                 self.parts[action] = list(parts)
                 scopes = (scope for part in parts for scope in part.scopes)
-                self.spaces |= {s: fit(self.evidence, action, s, self.settings) for s in scopes}
+                self.spaces |= {s: fit(self.observations, action, s, self.settings) for s in scopes}
 
     def against(self, found: Counterexample) -> Iterator[Rival]:
         """Domains that may explain the data. Without `uniform` they all do, and if the model is
         not justified at `found`, one of them differs there.
         """
         yield self._domain(None, None)
-        vocabulary = self.evidence.vocabulary(
-            self.evidence.finder.pattern_of(found.call, found.objects)
+        vocabulary = self.observations.vocabulary(
+            self.observations.finder.pattern_of(found.call, found.objects)
         )
         if self.settings.uniform:
-            vocabulary = self.evidence.vocabulary(general_pattern(vocabulary))
+            vocabulary = self.observations.vocabulary(general_pattern(vocabulary))
         options = [
             (scope, choice)
             for scope, binding in vocabulary.bindings(found.call, found.objects)

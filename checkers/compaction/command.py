@@ -61,7 +61,7 @@ def _compacting(
     text = load(model)
     full = read_domain(text)
     corpus = data.corpus(full.signature, progress, exact_types=True, foreign_actions=True)
-    samples = from_trajectories(full.signature, corpus, data.scrutiny.partial)
+    samples = from_trajectories(full.signature, corpus, data.validation.partial)
     compacted = compact_model(full, samples, deadline)
     if compacted is not None:
         yield _report(full, compacted, unobserved_in(text.content)), data.warnings

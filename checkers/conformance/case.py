@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from consam.checkers.diagnosis.advice import learn_or_explain
+from consam.learning.diagnosis.advice import learn_or_explain
 from consam.learning.paper import narrowed
 from consam.learning.settings import Settings
 from consam.reference.model import Domain

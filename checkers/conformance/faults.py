@@ -102,7 +102,7 @@ def _waiver(case: Case) -> list[Formula]:
 def _reproduces(case: Case, model: Domain, deadline: Deadline) -> Fault | None:
     for number, run in enumerate(case.trajectories, 1):
         world = World(model.signature, run.objects)
-        for position, (before, call, after, _) in enumerate(run.steps, 1):
+        for position, (before, call, after, *_) in enumerate(run.steps, 1):
             if (outcome := world.outcome(model, call, before)) != after:
                 because = (
                     ""

@@ -10,12 +10,12 @@ from typing import Any
 
 from consam.checkers.conformance.case import EXPECTATIONS, Case
 from consam.checkers.conformance.learners import learner_files
-from consam.checkers.diagnosis.advice import check_settings
 from consam.formats.pddl_reader import read_domain, read_objects
 from consam.formats.pddl_writer import format_domain
 from consam.formats.text import Path as PathLike
 from consam.formats.text import Text, read_text
 from consam.formats.trajectories import format_trajectory, read_trajectory
+from consam.learning.diagnosis.advice import check_settings
 from consam.learning.settings import Settings
 from consam.reference.errors import AssumptionError, InputError, unknown
 

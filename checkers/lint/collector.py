@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from consam.checkers.lint.report import CheckReport
 from consam.formats.faults import FaultyFileError, Note
 from consam.formats.text import Source, Text, load, name_of, tidy
-from consam.formats.trajectories.scrutiny import Scrutiny
+from consam.formats.trajectories.validation import Validation
 from consam.reference.errors import InputError
 
 
@@ -14,7 +14,7 @@ class Collector:
     """Loads the files of one check, and keeps what is found in them."""
 
     def __init__(self, partial: bool, loaded: dict[Source, Text]) -> None:
-        self.scrutiny = Scrutiny(partial=partial, learning=False)
+        self.validation = Validation(partial=partial, learning=False)
         self.faults: list[Note] = []
         self.warnings: list[Note] = []
         self._loaded = loaded
@@ -44,7 +44,7 @@ class Collector:
     def report(self, read: bool) -> CheckReport:
         """Report what is found so far. `read` says that every file has been read to its end."""
         faults = self._in_order(self.faults)
-        warnings = self._in_order([*self.warnings, *self.scrutiny.notes()])
+        warnings = self._in_order([*self.warnings, *self.validation.notes()])
         files = {note.file for note in faults + warnings} & self._texts.keys()
         lines = {file: tidy(self._texts[file].content).split("\n") for file in files}
         quoted = {

@@ -103,8 +103,8 @@ class FileChecker:
         """The domain may be only a signature, so the steps are not replayed."""
         signature = self.domain.domain.signature
         doubtful = (task or self.domain).declared.doubtful
-        reader = TrajectoryReader(signature, doubtful=doubtful, scrutiny=self.found.scrutiny)
-        self.found.scrutiny.declarations(signature, self.domain.faults.file)
+        reader = TrajectoryReader(signature, doubtful=doubtful, validation=self.found.validation)
+        self.found.validation.declarations(signature, self.domain.faults.file)
         objects, init = (task.problem.objects, task.problem.init) if task else (None, State())
         for run in reader.read(text, objects, init):
             self.found.faults += [

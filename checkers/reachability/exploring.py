@@ -61,7 +61,7 @@ class Explorer:
             self.depth += 1
             for start, difference, plan in level:
                 world, init = self.worlds[start], self.starts[start].init
-                for _, call, after, _ in self.grounder.steps(world, init ^ difference):
+                for _, call, after, *_ in self.grounder.steps(world, init ^ difference):
                     if (reached := (start, after ^ init)) not in self.seen:
                         self.seen.add(reached)
                         self.queue.append((*reached, (*plan, call)))

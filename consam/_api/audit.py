@@ -60,7 +60,7 @@ def audit(
         learned=sources.source(learned),
         domain=sources.optional(domain),
         given=sources.optional(given),
-        data=TrainingData(trajectories, problems, inputs.scrutiny(settings, ignore_fluents)),
+        data=TrainingData(trajectories, problems, inputs.validation(settings, ignore_fluents)),
         settings=settings,
         reachable=reachable,
         counterexample=counterexample,

@@ -6,7 +6,7 @@ from consam.checkers.compaction.report import CompactModel
 from consam.formats import sources
 from consam.formats.text import Path, Source
 from consam.formats.training_data import TrainingData, Trajectories
-from consam.formats.trajectories.scrutiny import Scrutiny
+from consam.formats.trajectories.validation import Validation
 from consam.system.deadline import Deadline
 
 
@@ -28,8 +28,8 @@ def compact(
     """
     deadline = Deadline(inputs.seconds(timeout))
     model = sources.source(model)
-    scrutiny = Scrutiny(silent_failures=True, partial=partial, learning=False)
-    data = TrainingData(trajectories, problems, scrutiny)
+    validation = Validation(silent_failures=True, partial=partial, learning=False)
+    data = TrainingData(trajectories, problems, validation)
     return command.compact(
         model, data, deadline, output=output, invariants=invariants, progress=progress
     )

@@ -11,24 +11,24 @@ from functools import partial
 from consam._api import inputs
 from consam._api.inputs import Listing
 from consam.checkers.comparison.repair.edits import Edit
-from consam.checkers.diagnosis.advice import check_settings, learn_or_explain
 from consam.checkers.pairing.alike import MismatchError, require_alike
+from consam.exploration.determinism_checks import Rechecks
+from consam.exploration.explorer import Progress, exploring
 from consam.exploration.logbook import (
     Difference,
     Logbook,
     OutOfStepsError,
     RefutedError,
 )
-from consam.exploration.loop import Progress, exploring
-from consam.exploration.patching import suggested_edits
-from consam.exploration.rechecks import Rechecks
-from consam.exploration.report import ActionDoubts, Exploration
+from consam.exploration.report import ActionProgress, Exploration
 from consam.exploration.simulators import SilenceError, SimulatorError, opened
+from consam.exploration.suggest_repair import suggested_edits
 from consam.formats.output import check_folders, check_output, write_file
 from consam.formats.pddl_reader import read_domain, read_problem, read_signature
 from consam.formats.pddl_writer import format_model
 from consam.formats.text import Path, Source, Text, load
-from consam.formats.trajectories.scrutiny import Scrutiny
+from consam.formats.trajectories.validation import Validation
+from consam.learning.diagnosis.advice import check_settings, learn_or_explain
 from consam.learning.settings import Settings
 from consam.reference.errors import AssumptionError, DisagreementError, InputError, counted
 from consam.reference.model import Domain, Signature
@@ -80,9 +80,9 @@ def explore(
     declarations, texts = load(domain), [load(problem) for problem in listed]
     signature = read_signature(declarations)
     check_settings(settings, signature)
-    scrutiny = inputs.scrutiny(settings, ignore_fluents)
-    scrutiny.declarations(signature, declarations.name)
-    warn(scrutiny.notes())
+    validation = inputs.validation(settings, ignore_fluents)
+    validation.declarations(signature, declarations.name)
+    warn(validation.notes())
     assumptions = *settings.assumptions(), *inputs.ignored(signature, ignore_fluents)
     tasks = [replace(read_problem(text, declarations), name=text.name) for text in texts]
     suspect_text = inputs.loaded(model)
@@ -235,7 +235,7 @@ def _recorded(folder: Path | None, signature: Signature) -> tuple[list[Trajector
     walked = () if folder is None else os.walk(folder)
     if folder is None or not any(".traj" in name for _, _, names in walked for name in names):
         return [], []
-    data = inputs.Data(folder, None, Scrutiny(learning=False))
+    data = inputs.Data(folder, None, Validation(learning=False))
     return list(data.corpus(signature, False, exact_types=True)), data.files
 
 
@@ -253,12 +253,12 @@ def _as_files(sources: Sequence[Source], texts: Sequence[Text]) -> Iterator[list
 
 def _actions(
     signature: Signature, runs: Sequence[Trajectory], reached: Progress
-) -> Iterator[ActionDoubts]:
+) -> Iterator[ActionProgress]:
     succeeded = Counter(step.call.action for run in runs for step in run.steps)
     failed = Counter(failure.call.action for run in runs for failure in run.failures)
     for name in signature.actions:
         count, example = reached.open.get(name, (0, None))
-        yield ActionDoubts(name, succeeded[name], failed[name], count, example and str(example))
+        yield ActionProgress(name, succeeded[name], failed[name], count, example and str(example))
 
 
 def _edits(

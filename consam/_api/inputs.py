@@ -18,7 +18,7 @@ from consam.formats.sources import source as source
 from consam.formats.text import Source
 from consam.formats.training_data import TrainingData, ignored_fluents, trusted_declarations
 from consam.formats.training_data import Trajectories as Trajectories
-from consam.formats.trajectories.scrutiny import Scrutiny
+from consam.formats.trajectories.validation import Validation
 from consam.learning.settings import Settings
 from consam.reference.errors import InputError
 from consam.reference.model import Signature
@@ -31,8 +31,8 @@ Data = TrainingData
 trusted = trusted_declarations
 
 
-def scrutiny(settings: Settings, ignore_fluents: Names) -> Scrutiny:
-    return Scrutiny(lowered(ignore_fluents), settings.silent_failures, settings.partial)
+def validation(settings: Settings, ignore_fluents: Names) -> Validation:
+    return Validation(lowered(ignore_fluents), settings.silent_failures, settings.partial)
 
 
 def ignored(signature: Signature, names: Names) -> list[str]:

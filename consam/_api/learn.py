@@ -6,15 +6,15 @@ from typing import Any, NamedTuple
 
 from consam._api import inputs
 from consam._api.inputs import Listing, Trajectories
-from consam.checkers.diagnosis.advice import learn_by_the_paper, learn_or_explain
 from consam.formats.faults import Note
 from consam.formats.output import check_output, write_file
 from consam.formats.pddl_reader import read_signature
 from consam.formats.pddl_writer import format_model
 from consam.formats.text import Path, Source, Text, name_of
+from consam.learning.diagnosis.advice import learn_by_the_paper, learn_or_explain
 from consam.learning.learner import Learning
-from consam.learning.lifting import Part
 from consam.learning.paper import assumptions as assumptions_of_the_paper
+from consam.learning.schema_assembly import Part
 from consam.learning.settings import Settings
 from consam.learning.simplify import clauses_of
 from consam.planning.guards import guards_of
@@ -134,12 +134,12 @@ def learn(
         partial=partial,
     )
     domain = inputs.source(domain)
-    data = inputs.Data(trajectories, problems, inputs.scrutiny(settings, ignore_fluents))
+    data = inputs.Data(trajectories, problems, inputs.validation(settings, ignore_fluents))
     read = [*inputs.paths(domain), *data.files]
     if output is not None:
         check_output(output, read)
     signature = read_signature(domain)
-    data.scrutiny.declarations(signature, name_of(domain))
+    data.validation.declarations(signature, name_of(domain))
     corpus = data.corpus(signature, progress, exact_types=settings.quantifies)
     try:
         if paper:
@@ -153,7 +153,7 @@ def learn(
     assumptions = (*promise, *inputs.ignored(signature, ignore_fluents))
     method = "the paper's Algorithms 3 and 4" if paper else "Conditional-SAM"
     summaries = (
-        _summarise(name, learning.evidence.steps[name], learning.parts[name])
+        _summarise(name, learning.observations.steps[name], learning.parts[name])
         for name in learning.domain.actions
     )
     model = LearnedModel(
@@ -163,7 +163,7 @@ def learn(
         tuple(name for name in signature.actions if name not in learning.parts),
         assumptions,
         data.warnings,
-        Coverage(*learning.filling.counts()) if learning.filling else None,
+        Coverage(*learning.completion.counts()) if learning.completion else None,
         tuple(_next_steps(learning, settings)),
     )
     if output is not None:

@@ -6,7 +6,6 @@ from functools import partial
 
 from consam.checkers.assumptions.analysis import analyse_domain, needed_settings
 from consam.checkers.conformance.learners import Learner
-from consam.checkers.diagnosis.advice import check_settings
 from consam.evaluation.cluster import dask_cluster
 from consam.evaluation.datasets import Dataset, read_datasets
 from consam.evaluation.experiment import CrossValidation
@@ -16,6 +15,7 @@ from consam.evaluation.runner import Runner
 from consam.evaluation.store import open_store
 from consam.formats.output import check_outputs, write_file
 from consam.formats.text import Path
+from consam.learning.diagnosis.advice import check_settings
 from consam.learning.settings import Settings
 from consam.planning.planners import Planner
 from consam.reference.errors import InputError

@@ -9,7 +9,6 @@ from typing import Any
 
 from consam.checkers.compaction.compact import compact_model
 from consam.checkers.conformance.learners import Answer, Learner
-from consam.checkers.diagnosis.advice import learn_or_explain
 from consam.checkers.invariants.given import breaches
 from consam.checkers.invariants.samples import Samples, from_trajectories
 from consam.checkers.pairing.pair import Pair
@@ -21,6 +20,7 @@ from consam.formats.pddl_reader import inspect_domain, read_domain, read_problem
 from consam.formats.pddl_writer import format_domain
 from consam.formats.plans import follow_plan
 from consam.formats.text import Text
+from consam.learning.diagnosis.advice import learn_or_explain
 from consam.learning.settings import Settings
 from consam.planning.lazy import plan_directly, plan_lazily
 from consam.planning.planners import Planner, solves

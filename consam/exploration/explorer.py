@@ -13,9 +13,9 @@ from consam.checkers.pairing.parameters import same_outcome
 from consam.checkers.reachability.induction import cleared
 from consam.checkers.reachability.search import checking_from
 from consam.checkers.safety.prover import prove_safe
-from consam.exploration.grounded_task import GroundedTask, GroundAction
-from consam.exploration.knowledge import ActionKnowledge, Rows
 from consam.exploration.frontier import CandidateExperiment, Frontier
+from consam.exploration.grounded_task import GroundAction, GroundedTask
+from consam.exploration.knowledge import ActionKnowledge, Rows
 from consam.learning.learner import model_from
 from consam.learning.projection import Observations
 from consam.learning.settings import Settings

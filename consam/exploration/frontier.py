@@ -3,8 +3,8 @@
 from collections import deque
 from typing import NamedTuple
 
-from consam.exploration.grounded_task import Bits, GroundedTask, GroundAction
-from consam.exploration.knowledge import Undetermined, PatternKnowledge, Rows
+from consam.exploration.grounded_task import Bits, GroundAction, GroundedTask
+from consam.exploration.knowledge import PatternKnowledge, Rows, Undetermined
 from consam.reference.model import Call
 from consam.system.deadline import Deadline
 

@@ -5,10 +5,10 @@ from random import Random
 from consam.exploration.calls import CallFinder
 from consam.exploration.knowledge import (
     ActionKnowledge,
-    Undetermined,
+    Determined,
     PatternKnowledge,
     Rows,
-    Determined,
+    Undetermined,
 )
 from consam.exploration.preconditions import Conditions
 from consam.learning.scopes import Scope
@@ -47,7 +47,7 @@ class GroundScope:
 class GroundAction:
     """A call, ready to be judged in any state."""
 
-    __slots__ = ("call", "doubts", "pieces")
+    __slots__ = ("call", "knowledge", "scopes")
 
     def __init__(self, task: "GroundedTask", call: Call, knowledge: PatternKnowledge) -> None:
         self.call, self.knowledge = call, knowledge

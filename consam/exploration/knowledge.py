@@ -15,10 +15,10 @@ from consam.exploration.preconditions import Conditions, Preconditions
 from consam.formats.comments import Commented
 from consam.learning.binding_constraints import for_all_others, pattern_test, with_aliases
 from consam.learning.candidate_elimination import check_limits, version_spaces
-from consam.learning.schema_assembly import Part
 from consam.learning.projection import Observations, Situation
 from consam.learning.refusals import UnexplainedFailure
 from consam.learning.rules import VersionSpace
+from consam.learning.schema_assembly import Part
 from consam.learning.scopes import Pattern, Scope, Vocabulary
 from consam.learning.simplify import clauses_of
 from consam.learning.truth_tables import Row

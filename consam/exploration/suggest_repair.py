@@ -9,8 +9,8 @@ from consam.checkers.pairing.parameters import named_as
 from consam.exploration.logbook import Difference
 from consam.formats.pddl_writer import format_domain
 from consam.formats.text import Text
-from consam.learning.candidates import as_formula
 from consam.learning.candidate_elimination import version_spaces
+from consam.learning.candidates import as_formula
 from consam.learning.learner import model_from
 from consam.learning.projection import project
 from consam.learning.rules import VersionSpace

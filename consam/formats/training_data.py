@@ -8,7 +8,7 @@ from consam.formats.faults import Note
 from consam.formats.sources import listed, optional, paths, source
 from consam.formats.text import Path, Source
 from consam.formats.trajectories import TrajectoryReader
-from consam.formats.trajectories.scrutiny import Scrutiny
+from consam.formats.trajectories.validation import Validation
 from consam.reference.model import Signature
 from consam.system.progress import progress_bar
 
@@ -20,11 +20,11 @@ class TrainingData:
     """The trajectories that a command was given, and the warnings that reading them gave."""
 
     def __init__(
-        self, trajectories: Trajectories, problems: Path | None, scrutiny: Scrutiny
+        self, trajectories: Trajectories, problems: Path | None, validation: Validation
     ) -> None:
         given: list[Source | Run] = listed(trajectories)
         self.runs: list[Run] = []
-        self.scrutiny = scrutiny
+        self.validation = validation
         self._notes: list[Note] = []
         files: list[Path] = []
         for item in given:
@@ -49,13 +49,15 @@ class TrainingData:
         exact_types: bool,
         foreign_actions: bool = False,
     ) -> Corpus:
-        reader = TrajectoryReader(signature, exact_types, foreign_actions, scrutiny=self.scrutiny)
+        reader = TrajectoryReader(
+            signature, exact_types, foreign_actions, validation=self.validation
+        )
         return Corpus(reader, self.runs, progress_bar(progress))
 
     @property
     def warnings(self) -> tuple[Note, ...]:
         """Return the warnings so far. They are complete once the corpus has been read."""
-        return (*self._notes, *self.scrutiny.notes())
+        return (*self._notes, *self.validation.notes())
 
 
 def ignored_fluents(signature: Signature, names: Iterable[str]) -> list[str]:

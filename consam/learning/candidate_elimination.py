@@ -10,7 +10,7 @@ from consam.learning.candidates import (
     count_clauses,
 )
 from consam.learning.projection import Observations, Situation
-from consam.learning.refusals import UnexplainedFailure, TooManyCandidates
+from consam.learning.refusals import TooManyCandidates, UnexplainedFailure
 from consam.learning.rules import VersionSpace, apply_rules
 from consam.learning.scopes import Scope, Vocabulary
 from consam.learning.settings import Settings

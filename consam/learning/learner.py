@@ -4,11 +4,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from consam.formats.comments import CommentedDomain, Comments, flattened
-from consam.learning.state_completion import StateCompletion
 from consam.learning.candidate_elimination import check_limits, version_spaces
-from consam.learning.schema_assembly import Part, lift_with_comments
 from consam.learning.projection import Observations, project
+from consam.learning.schema_assembly import Part, lift_with_comments
 from consam.learning.settings import Settings
+from consam.learning.state_completion import StateCompletion
 from consam.learning.uniform import shared_parts
 from consam.reference.errors import DisagreementError
 from consam.reference.model import Action, Domain, Signature

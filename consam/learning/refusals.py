@@ -1,4 +1,4 @@
-"""Where the learner stops. `checkers/diagnosis` turns each of these into advice."""
+"""These errors stop the learner. The package `diagnosis` turns each of these into advice."""
 
 from collections.abc import Sequence
 from typing import Any

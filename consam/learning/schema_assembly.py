@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 from consam.formats import comments
 from consam.formats.comments import Commented, Comments
-from consam.learning.build import SafeAction, build_safe_action
 from consam.learning.binding_constraints import (
     confined_effect,
     for_all_others,
     pattern_test,
     with_aliases,
 )
+from consam.learning.build import SafeAction, build_safe_action
 from consam.learning.rules import VersionSpace
 from consam.learning.scopes import Scope, Vocabulary
 from consam.learning.simplify import clauses_of, simplify, simplify_effects
@@ -57,8 +57,10 @@ def lift_with_comments(
         options.append(comments.conjoin([tests, with_aliases(vocabulary, required)]))
         effect_tests = calls if len(parts) > 1 else TRUE
         for scope, safe in scopes.items():
-            for result, antecedent in simplify_effects(safe.eff).items():
-                effects.append(confined_effect(vocabulary, scope, result, antecedent, effect_tests))
+            effects += [
+                confined_effect(vocabulary, scope, result, antecedent, effect_tests)
+                for result, antecedent in simplify_effects(safe.eff).items()
+            ]
     precondition = comments.disjoin(options)
     action = Action(name, signature.actions[name], precondition.formula, tuple(effects))
     return action, precondition.comments

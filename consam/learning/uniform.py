@@ -16,13 +16,13 @@ from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
 
-from consam.learning.build import SafeAction, build_safe_action, none_of
 from consam.learning.binding_constraints import pattern_test
+from consam.learning.build import SafeAction, build_safe_action, none_of
 from consam.learning.candidate_elimination import fit
-from consam.learning.schema_assembly import Part
 from consam.learning.projection import Observations, SourceStep
-from consam.learning.refusals import UnexplainedFailure, NotUniform
+from consam.learning.refusals import NotUniform, UnexplainedFailure
 from consam.learning.rules import VersionSpace
+from consam.learning.schema_assembly import Part
 from consam.learning.scopes import UNKNOWN, Pattern, Scope, Vocabulary
 from consam.learning.simplify import clauses_of
 from consam.learning.truth_tables import Row

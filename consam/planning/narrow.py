@@ -20,7 +20,7 @@ def search_if_narrow(domain: Domain, problem: Problem, deadline: Deadline) -> At
     seen = {problem.init}
     while waiting:
         _, _, state, plan = heappop(waiting)
-        for _, call, after, _ in grounder.steps(world, state):
+        for _, call, after, *_ in grounder.steps(world, state):
             if after not in seen:
                 seen.add(after)
                 unmet = sum(not world.holds(goal, after, {}) for goal in conjuncts(problem.goal))

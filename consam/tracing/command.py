@@ -16,7 +16,7 @@ from consam.formats.pddl_reader import sound_task
 from consam.formats.plans import follow_plan
 from consam.formats.text import Path, Source, load
 from consam.formats.trajectories import format_trajectory
-from consam.formats.trajectories.scrutiny import ALL_SUCCEEDED
+from consam.formats.trajectories.status import ALL_SUCCEEDED
 from consam.reference.errors import InputError, NoPlanError
 from consam.reference.model import Call, Domain, Problem
 from consam.reference.trajectories import AnyTrajectory, Trajectory

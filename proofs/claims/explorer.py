@@ -5,9 +5,9 @@ decision against Algorithm 2, and what it concludes from a failure against every
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from consam.exploration.doubts import Doubts, Settled
+from consam.exploration.knowledge import ActionKnowledge, Determined
 from consam.exploration.preconditions import Conditions, Preconditions
-from consam.learning.projection import Evidence
+from consam.learning import projection
 from consam.learning.rules import VersionSpace
 from consam.learning.scopes import Pattern
 from consam.learning.settings import Settings
@@ -33,7 +33,7 @@ def _results_that_may_fire(_: object, space: VersionSpace, state: Literals) -> s
 
 
 def _any_cause_recurs(_: object, preconditions: Preconditions, false: Conditions) -> bool:
-    return any(causes & false for causes in preconditions.blames)
+    return any(causes & false for causes in preconditions.failure_clauses)
 
 
 CONTROLS = {
@@ -49,14 +49,15 @@ def agrees(data_set: Observations) -> Iterator[bool]:
     (n, data), fluents = data_set, len(data_set.data.after)
     world, states = setting(fluents)
     steps = tuple(Step(states[s], Call(ACTION), states[t]) for s, t in data.pairs())
-    known = Doubts(Evidence(world.signature, Settings(n, 0)))
-    known.add(Trajectory({}, states[0], steps))
+    known = ActionKnowledge(projection.Observations(world.signature, Settings(n, 0)))
+    for step in steps:
+        known.add(Trajectory.of_step({}, step))
     pattern = known.of(Pattern(ACTION, (), ()))
     (scope,) = pattern.vocabulary.scopes.values()
     rows = [pattern.row(scope, bytes(atom in state for atom in scope.atoms)) for state in states]
 
     def outcome(s: int) -> int | None:
-        if pattern.judge(rows[s]) is not Settled.PERMITTED:
+        if pattern.classify(rows[s]) is not Determined.PERMITTED:
             return None
         return states.index(states[s] ^ {scope.atoms[i] for i in pattern.changes[min(rows[s])]})
 
@@ -67,10 +68,10 @@ def agrees(data_set: Observations) -> Iterator[bool]:
     for failed in reversed(range(len(states))):
         if explaining := [pre for pre in possible if not pre >> failed & 1]:
             possible = explaining
-            known.add(Trajectory({}, states[0], (), (Failure(states[failed], Call(ACTION)),)))
-            pattern.verdicts.clear()
+            known.add(Trajectory({}, states[failed], (), (Failure(states[failed], Call(ACTION)),)))
+            pattern.statuses.clear()
             for s, row in enumerate(rows):
-                is_forbidden = pattern.judge(row) is Settled.FORBIDDEN
+                is_forbidden = pattern.classify(row) is Determined.FORBIDDEN
                 yield is_forbidden == all(not pre >> s & 1 for pre in possible)
 
 

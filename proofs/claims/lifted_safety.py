@@ -12,11 +12,10 @@ from itertools import product
 from random import Random
 
 from consam.checkers.conformance.generation.wide import wide_domain
-from consam.extensions.remarks import without_remarks
 from consam.formats.pddl_reader import read_domain
 from consam.formats.text import Text
 from consam.learning.learner import learn, replay_samples
-from consam.learning.lifting import Part, lift
+from consam.learning.schema_assembly import Part, lift
 from consam.learning.settings import Settings
 from consam.learning.uniform import Schema
 from consam.proofs.support.any_domain import Promise, Question, question
@@ -116,8 +115,7 @@ def _drops_idle_scopes(
         p._replace(scopes={s: a for s, a in p.scopes.items() if s.result_atoms or not s.variables})
         for p in parts
     ]
-    action = lift("a", signature, kept)
-    return replace(action, precondition=without_remarks(action.precondition))
+    return lift("a", signature, kept)
 
 
 def _with_faulty_schema(faulty_part: Callable[..., Part]) -> ActionLearner:

@@ -14,7 +14,7 @@ from typing import Any, cast
 import z3
 from z3 import And, Implies, Not, Or
 
-from consam.learning import filling
+from consam.learning import state_completion
 from consam.learning.candidates import Candidates
 from consam.learning.rules import VersionSpace
 from consam.proofs.support.claim import Claim, tried
@@ -90,11 +90,15 @@ def _unseen_results_too(must_cause: Method, space: VersionSpace, state: Any) -> 
     return must_cause(space, state)
 
 
-def _nothing_is_undone(fill_in: Method, before: Any, after: Any, outcome: filling.Outcome) -> Any:
+def _nothing_is_undone(
+    fill_in: Method, before: Any, after: Any, outcome: state_completion.PossibleEffects
+) -> Any:
     return fill_in(before, after, outcome._replace(may_undo=NO))
 
 
-def _nothing_is_caused(fill_in: Method, before: Any, after: Any, outcome: filling.Outcome) -> Any:
+def _nothing_is_caused(
+    fill_in: Method, before: Any, after: Any, outcome: state_completion.PossibleEffects
+) -> Any:
     return fill_in(before, after, outcome._replace(may_cause=NO))
 
 
@@ -109,8 +113,12 @@ CONTROLS = {
     "a result that was never seen is filled in": Fault(
         VersionSpace.must_cause, _unseen_results_too
     ),
-    "a literal is carried past what may undo it": Fault(filling.filled_in, _nothing_is_undone),
-    "a literal is carried back past its cause": Fault(filling.filled_in, _nothing_is_caused),
+    "a literal is carried past what may undo it": Fault(
+        state_completion.filled_in, _nothing_is_undone
+    ),
+    "a literal is carried back past its cause": Fault(
+        state_completion.filled_in, _nothing_is_caused
+    ),
 }
 
 
@@ -158,8 +166,8 @@ def lemmas() -> dict[str, Term]:
     def must_cause(space: VersionSpace, before: Any, _: Any) -> Term:
         return Implies(bool(space.must_cause(before)), fires)
 
-    outcome = filling.Outcome(*z3.Bools("may_cause may_undo must_cause"))
-    before, after = filling.filled_in(known_before(ONE), known_after(ONE), outcome)
+    outcome = state_completion.PossibleEffects(*z3.Bools("may_cause may_undo must_cause"))
+    before, after = state_completion.filled_in(known_before(ONE), known_after(ONE), outcome)
     is_sound = And(
         Implies(fires, outcome.may_cause),
         Implies(outcome.must_cause, fires),

@@ -4,7 +4,6 @@ The parameters are rooms, and the variables are balls and cats, so the binding a
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import combinations, product
 from random import Random
 from typing import NamedTuple
@@ -67,8 +66,9 @@ def _lesson(seed: int) -> Lesson:
             signature = read_signature(Text(format_signature(signature)))
         real = Domain(signature, {"a": _action(chance, signature, settings)})
         runs = (
-            replace(r, steps=tuple(s for s in r.steps if len({*s.call.args}) == len(s.call.args)))
-            for r in random_trajectories(chance, real, chance.choice([2, 6, 20]))
+            piece
+            for run in random_trajectories(chance, real, chance.choice([2, 6, 20]))
+            for piece in run.pieces(lambda step: len({*step.call.args}) == len(step.call.args))
         )
         if data := [run for run in runs if run.steps and _is_populated(run, needed)]:
             return Lesson(real, data, settings)

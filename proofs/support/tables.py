@@ -87,9 +87,10 @@ def lifted_on_tables(algorithm: Algorithm) -> TableLearner:
 def general_learner(triplets: Triplets, fluents: int, n: int) -> Table | None:
     """The code behind `consam learn`, with its projection and simplification."""
     world, states = setting(fluents)
-    steps = tuple(Step(states[s], Call(ACTION), states[t]) for s, t in triplets)
+    steps = (Step(states[s], Call(ACTION), states[t]) for s, t in triplets)
+    runs = [Trajectory.of_step({}, step) for step in steps]
     try:
-        learning = learn(world.signature, [Trajectory({}, states[0], steps)], Settings(n, 0))
+        learning = learn(world.signature, runs, Settings(n, 0))
     except UnexplainedChangeError:
         return None
     return _table(learning.domain.actions, fluents)

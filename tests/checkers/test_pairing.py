@@ -5,7 +5,7 @@ import json
 import pytest
 
 import consam
-from consam.learning import lifting
+from consam.learning import schema_assembly
 from tests.support import action, pddl
 
 LAMPS = "(:types lamp) {} (:predicates (lit ?l - lamp) (done))"
@@ -124,7 +124,7 @@ def test_a_failure_that_the_model_permits_is_a_wrong_step():
 
 
 def test_a_learner_that_loses_an_effect_returns_no_model(cli, monkeypatch, tmp_path):
-    monkeypatch.setattr(lifting, "simplify_effects", lambda _: {})
+    monkeypatch.setattr(schema_assembly, "simplify_effects", lambda _: {})
     argv = "learn", action("(r)"), WORKED.format("(p)"), "-n", "0", "-o", tmp_path / "m.pddl"
     assert cli(*argv)[0] == 70 and not (tmp_path / "m.pddl").exists()
 

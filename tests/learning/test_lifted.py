@@ -4,11 +4,11 @@ import pytest
 
 from consam.checkers.conformance.generation.domains import random_domain
 from consam.checkers.conformance.generation.steps import random_trajectories
-from consam.checkers.diagnosis.advice import learn_or_explain
 from consam.checkers.safety.prover import prove_safe
 from consam.formats.pddl_reader import read_domain
 from consam.formats.pddl_writer import format_domain
 from consam.formats.text import Text
+from consam.learning.diagnosis.advice import learn_or_explain
 from consam.learning.settings import Settings
 from consam.reference.errors import LimitError, UnexplainedChangeError, UnnamedChangeError
 from consam.simulation.replay import replay_steps

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import consam
 from consam.learning import (
+    binding_constraints,
     build,
-    confine,
-    fitting,
+    candidate_elimination,
     learner,
-    lifting,
     projection,
     rules,
+    schema_assembly,
     scopes,
     simplify,
 )
@@ -120,21 +120,21 @@ MISTAKES = {
         "rejects",
     ),
     "a change with no name is skipped": Mistake(
-        projection.Evidence._require_names,
+        projection.Observations._require_names,
         "if shape not in self._nameable:",
         "if False:",
         "reject-change-to-another-object",
         "rejects",
     ),
     "steps with a repeated argument are skipped": Mistake(
-        projection.Evidence.add,
+        projection.Observations.add,
         "in trajectory.steps:",
         "in (s for s in trajectory.steps if len({*s.call.args}) == len(s.call.args)):",
         "repeated-arguments-seen",
         "reproduces",
     ),
     "steps that change nothing are skipped": Mistake(
-        projection.Evidence.add,
+        projection.Observations.add,
         "in trajectory.steps:",
         "in (s for s in trajectory.steps if s.before != s.after):",
         "step-that-changes-nothing",
@@ -148,28 +148,32 @@ MISTAKES = {
         "reproduces",
     ),
     "unseen equality patterns are permitted": Mistake(
-        lifting.Part.of,
+        schema_assembly.Part.of,
         "pattern_test(vocabulary),",
         "pattern_test(vocabulary, may_repeat=True),",
         "repeated-arguments-unseen",
         "safe",
     ),
     "a universal effect reaches the arguments too": Mistake(
-        confine.confined_effect,
+        binding_constraints.confined_effect,
         ", _are_others(vocabulary, scope)]",
         "]",
         "two-equal-variables",
         "reproduces",
     ),
     "no universal preconditions": Mistake(
-        lifting._requirements,
+        schema_assembly._requirements,
         "in scopes.items():",
         "in list(scopes.items())[:1]:",
         "universal-precondition",
         "safe",
     ),
     "the effects are reset for each variable": Mistake(
-        lifting.lift, "eff += [", "eff = [", "variables-of-two-types", "reproduces"
+        schema_assembly.lift_with_comments,
+        "effects += [",
+        "effects = [",
+        "variables-of-two-types",
+        "reproduces",
     ),
     "an argument's subtype is ignored": Mistake(
         scopes.PatternFinder.pattern_of,
@@ -193,7 +197,7 @@ MISTAKES = {
         "safe",
     ),
     "no scope for a type that no predicate takes": Mistake(
-        lifting.Part.of,
+        schema_assembly.Part.of,
         "in spaces.items()",
         "in spaces.items() if scope.result_atoms or not scope.variables",
         "variable-in-no-literal",
@@ -203,6 +207,6 @@ MISTAKES = {
         _BUILD, "none_of(space.pos_fail)", "conjoin([])", "universal-implication", "safe"
     ),
     "antecedents one literal too long": Mistake(
-        fitting.fit, "settings.n,", "settings.n + 1,", "example-2", "permissive"
+        candidate_elimination.fit, "settings.n,", "settings.n + 1,", "example-2", "permissive"
     ),
 }

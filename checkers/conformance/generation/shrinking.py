@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from consam.reference.logic import conjoin, conjuncts, literals_in
-from consam.reference.model import Action, Domain
+from consam.reference.model import Action, Call, Domain, Objects, State
 from consam.reference.semantics import World
 from consam.reference.trajectories import Trajectory
 
@@ -15,9 +15,13 @@ Runs = tuple[Trajectory, ...]
 
 def rerun(real: Domain, run: Trajectory) -> Trajectory:
     """Repeat the calls as far as they go, without the atoms and objects that no longer exist."""
-    world = World(real.signature, run.objects)
-    init = run.init.intersection(world.atoms())
-    steps = world.run(real, (step.call for step in run.steps), init)
+    return _run_from(real, run.objects, run.init, [step.call for step in run.steps])
+
+
+def _run_from(real: Domain, objects: Objects, init: State, calls: list[Call]) -> Trajectory:
+    world = World(real.signature, objects)
+    init = init.intersection(world.atoms())
+    steps = world.run(real, calls, init)
     return Trajectory(world.objects, init, tuple(steps))
 
 
@@ -25,12 +29,14 @@ def smaller_runs(real: Domain, runs: Runs) -> Iterator[Runs]:
     if len(runs) > 1:
         yield from (runs[: len(runs) // 2], runs[len(runs) // 2 :], *_each_without_one(runs))
     for i, run in enumerate(runs):
-        options = [replace(run, objects=_without(run.objects, o)) for o in run.objects]
-        options += [replace(run, init=run.init - {atom}) for atom in sorted(run.init)]
+        calls = [step.call for step in run.steps]
+        options = []
         if run.steps:
-            later = replace(run, init=run.steps[0].after, steps=run.steps[1:])
-            options[:0] = later, replace(run, steps=run.steps[:-1])
-        for option in (rerun(real, option) for option in options):
+            options.append((run.objects, run.steps[0].after, calls[1:]))
+            options.append((run.objects, run.init, calls[:-1]))
+        options += [(_without(run.objects, name), run.init, calls) for name in run.objects]
+        options += [(run.objects, run.init - {atom}, calls) for atom in sorted(run.init)]
+        for option in (_run_from(real, *start) for start in options):
             if option != run:
                 yield (*runs[:i], option, *runs[i + 1 :])
 

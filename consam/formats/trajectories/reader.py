@@ -12,9 +12,9 @@ from consam.formats.ground import GroundReader
 from consam.formats.text import Source, load, name_of, reading
 from consam.formats.trajectories.dialects import Dialect
 from consam.formats.trajectories.entries import Entry, cut
-from consam.formats.trajectories.validation import Validation
 from consam.formats.trajectories.states import EntryReader
 from consam.formats.trajectories.status import ALL_SUCCEEDED, Status, has_record_header
+from consam.formats.trajectories.validation import Validation
 from consam.reference.errors import InputError, Place
 from consam.reference.model import Call, Objects, Signature, State
 from consam.reference.trajectories import (

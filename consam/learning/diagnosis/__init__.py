@@ -1,1 +1,1 @@
-"""Why do the data fit no domain, and what would make them fit?"""
+"""Explain why the data fit no domain, and which options would make them fit."""

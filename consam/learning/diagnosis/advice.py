@@ -2,15 +2,15 @@
 
 from collections.abc import Iterable, Iterator
 
-from consam.learning.diagnosis.conflicts import diagnose, diagnose_failure, diagnose_partial
 from consam.learning import paper
 from consam.learning.candidate_elimination import UnexplainedChange
+from consam.learning.diagnosis.conflicts import diagnose, diagnose_failure, diagnose_partial
 from consam.learning.learner import Learning, learn
 from consam.learning.refusals import (
-    UnexplainedFailure,
+    InconsistentObservations,
     TooManyAtoms,
     TooManyCandidates,
-    InconsistentObservations,
+    UnexplainedFailure,
     UnnamedChange,
 )
 from consam.learning.settings import Settings

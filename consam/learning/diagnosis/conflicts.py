@@ -5,8 +5,8 @@ from contextlib import suppress
 from dataclasses import replace
 
 from consam.formats.trajectories.validation import may_have_failed
-from consam.learning.candidates import CandidateSet
 from consam.learning.candidate_elimination import UnexplainedChange, check_limits, fit
+from consam.learning.candidates import CandidateSet
 from consam.learning.learner import learn
 from consam.learning.projection import Observations, SourceStep
 from consam.learning.refusals import UnexplainedFailure
@@ -256,7 +256,7 @@ def _describe(
     true = sorted(str(literal) for literal in special if literal.positive)
     if true:
         outcome += f"; true before, unlike in some of the others: {' '.join(true[:_SHOWN])}"
-    return f"  {witness.place}: {witness.call}{bound}: {outcome}"
+    return f"  {source_step.place}: {source_step.call}{bound}: {outcome}"
 
 
 def _smallest_n(observations: Observations, settings: Settings, tries: int) -> int | None:
