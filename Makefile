@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test properties lint mutants mutants-reference clean
+.PHONY: demo test test-lowest properties lint mutants mutants-reference clean
 
 demo: $(VENV)/.has-core
 	@$(BIN)/consam demo
@@ -12,6 +12,19 @@ demo: $(VENV)/.has-core
 test: $(VENV)/.has-test
 	@$(BIN)/python -m compileall -q consam reference checkers proofs
 	$(BIN)/pytest -n auto --dist worksteal -q
+
+# The tests that need no further tool, with each dependency at the lowest version that it may have.
+# That matplotlib was built for NumPy 1, and does not say so.
+LOWEST ?= .venv-lowest
+test-lowest:
+	$(PYTHON) -m venv $(LOWEST)
+	grep -oE '"[a-z0-9-]+>=[0-9.]+"' pyproject.toml | tr -d '"' | sed 's/>=/==/' > $(LOWEST)/bounds.txt
+	$(LOWEST)/bin/python -m pip install --quiet --disable-pip-version-check \
+		--constraint $(LOWEST)/bounds.txt --editable '.[plan,plot,cluster,certify]' 'numpy<2'
+	$(LOWEST)/bin/pytest -q --import-mode=prepend $(LOWEST_TESTS)
+
+LOWEST_TESTS ?= tests/checkers tests/evaluation tests/planning tests/system \
+	tests/consam/test_commands.py tests/consam/test_pytest_support.py
 
 # The seeded tests with many more examples, and every claim in full.
 properties: $(VENV)/.has-test
@@ -34,7 +47,7 @@ mutants-reference: $(VENV)/.has-test $(VENV)/.has-mutants
 	$(BIN)/python benchmarks/mutants.py reference
 
 clean:
-	rm -rf .venv dist .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache
+	rm -rf .venv .venv-lowest dist .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache
 
 $(VENV)/.has-core: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

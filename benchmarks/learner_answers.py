@@ -17,10 +17,10 @@ from pathlib import Path
 from random import Random
 
 from consam.checkers.conformance.case import Case
-from consam.checkers.conformance.faults import first_fault
 from consam.checkers.conformance.generation.steps import random_trajectories
 from consam.checkers.conformance.generation.wide import wide_domain, wide_promise, wide_signature
 from consam.checkers.conformance.learners import Answer
+from consam.checkers.conformance.levels import first_fault
 from consam.checkers.conformance.storage import BUNDLED, read_cases
 from consam.checkers.safety.prover import prove_safe
 from consam.formats.pddl_reader import read_domain

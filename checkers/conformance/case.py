@@ -7,7 +7,7 @@ from consam.learning.diagnosis.advice import learn_or_explain
 from consam.learning.paper import narrowed
 from consam.learning.settings import Settings
 from consam.reference.model import Domain
-from consam.reference.trajectories import Trajectory
+from consam.reference.trajectories import AnyTrajectory
 
 EXPECTATIONS = ("model", "unsafe-model", "rejection")
 """With "unsafe-model" the real domain breaks an assumption, and the data do not show it."""
@@ -23,18 +23,18 @@ class Case:
     tags: tuple[str, ...]
     settings: Settings
     real: Domain
-    trajectories: tuple[Trajectory, ...]
+    trajectories: tuple[AnyTrajectory, ...]
     expect: str = "model"
     tells_universal: bool = True
     """The learner under test is told which types each action quantifies over, if the case says."""
 
     @cached_property
     def expected(self) -> Domain:
-        """The general learner's model, when told as much as the learner: the least to permit."""
+        """Return the least that a model must permit: consam's own, when it is told as much."""
         told = self.settings if self.tells_universal else replace(self.settings, universal={})
         return learn_or_explain(self.real.signature, self.trajectories, told).domain
 
     @property
     def promise(self) -> Settings:
-        """The narrowest that a learner may rely on. Under it, the data must justify the model."""
+        """Return the narrowest promise that a learner may rely on to justify its model."""
         return narrowed(self.real.signature, self.settings) if PAPER in self.tags else self.settings

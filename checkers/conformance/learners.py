@@ -18,7 +18,7 @@ from consam.learning.settings import Settings
 from consam.reference.errors import AssumptionError, InputError, unknown
 from consam.reference.model import Problem, Signature
 from consam.reference.semantics import World
-from consam.reference.trajectories import Trajectory
+from consam.reference.trajectories import AnyTrajectory, PartialState
 from consam.system.deadline import Deadline
 from consam.system.process_group import process_group
 from consam.system.processes import MAX_OUTPUT_BYTES, Finished, Template, run
@@ -42,11 +42,12 @@ _PLACEHOLDERS = (
     "disjunctive",
     "clauses",
     "universal",
+    "partial",
 )
 
 
 class Answer(NamedTuple):
-    """A model's text; or why there is none."""
+    """Holds the text of a learner's model, or why there is none."""
 
     model: str | None = None
     trouble: str = ""
@@ -72,17 +73,19 @@ class Learner:
     ) -> "Learner":
         check_dialect(dialect)
         program = Template.parse(learner, _PLACEHOLDERS) if isinstance(learner, str) else learner
+        if not isinstance(program, Template):
+            _require_callable_with_a_case(program)
         return Learner(program, dialect, timeout, isolated)
 
     def takes(self, option: str) -> bool:
-        """It asks for an option past n and k by having a place for it."""
+        """Say whether the learner has a placeholder, or a parameter, for this option."""
         if isinstance(self.program, Template):
             return option in self.program.placeholders
         return option in inspect.signature(self.program).parameters
 
     def lacks(self, settings: Settings) -> str:
-        """Why it cannot have these settings. With k above 0, --universal is only a help."""
-        for option in _options(settings):
+        """Say why it cannot be given these settings. With k above 0, --universal is only a help."""
+        for option in _options_in_use(settings):
             if self.takes(option) or (option == "universal" and settings.k):
                 continue
             if isinstance(self.program, Template):
@@ -93,7 +96,7 @@ class Learner:
     def learn(
         self,
         signature: Signature,
-        trajectories: Iterable[Trajectory],
+        trajectories: Iterable[AnyTrajectory],
         settings: Settings,
         hash_seed: int = 0,
     ) -> Answer:
@@ -110,8 +113,7 @@ class Learner:
                 os.mkdir(work)
             if not isinstance(self.program, Template):
                 with chdir(work) if self.isolated else nullcontext():
-                    options = {o: v for o, v in _options(settings).items() if self.takes(o)}
-                    return _call(partial(self.program, **options), domain, paths, settings)
+                    return _call(self.program, domain, paths, settings)
             argv = self.program.fill(placeholders(domain, paths, output, settings))
             argv, env = isolate(argv, work) if self.isolated else (argv, {})
             env, cwd = env | {"PYTHONHASHSEED": str(hash_seed)}, work if self.isolated else None
@@ -145,6 +147,7 @@ def placeholders(
         "clauses": str(settings.clauses),
         "output": output,
         "disjunctive": ["--disjunctive"] if settings.disjunctive else [],
+        "partial": ["--partial"] if settings.partial else [],
         "universal": [
             word
             for action, types in sorted(settings.universal.items())
@@ -154,15 +157,65 @@ def placeholders(
 
 
 def _options(settings: Settings) -> dict[str, object]:
-    """The settings past n and k that are in use."""
-    used: dict[str, object] = {}
-    if settings.disjunctive:
-        used["disjunctive"] = True
-    if settings.clauses > 1:
-        used["clauses"] = settings.clauses
-    if settings.universal:
-        used["universal"] = {action: list(types) for action, types in settings.universal.items()}
-    return used
+    """Return the settings past n and k, as a function gets them."""
+    return {
+        "disjunctive": settings.disjunctive,
+        "clauses": settings.clauses,
+        "universal": {action: list(types) for action, types in settings.universal.items()},
+        "partial": settings.partial,
+    }
+
+
+def _options_in_use(settings: Settings) -> list[str]:
+    defaults = _options(Settings(n=0))
+    return [name for name, value in _options(settings).items() if value != defaults[name]]
+
+
+def _arguments(
+    function: Function, domain: str, paths: list[str], settings: Settings
+) -> tuple[list[object], dict[str, object]]:
+    """Return the positional and the keyword arguments that the function declares.
+
+    The first four positional parameters get the domain, the trajectories, n and k, whatever they
+    are called. A parameter that has the name of an option gets that option.
+    """
+    options = _options(settings)
+    by_name = {"n": settings.n, "k": settings.k, **options}
+    # A keyword that `functools.partial` has fixed stays, unless the case needs another value.
+    fixed = function.keywords if isinstance(function, partial) else {}
+    for name in fixed.keys() - _options_in_use(settings):
+        by_name.pop(name, None)
+
+    in_order: list[object] = [domain, paths, settings.n, settings.k]
+    positional: list[object] = []
+    keywords: dict[str, object] = {}
+    for parameter in inspect.signature(function).parameters.values():
+        if parameter.kind is parameter.VAR_POSITIONAL:
+            positional += in_order
+        elif parameter.kind is parameter.VAR_KEYWORD:
+            continue
+        elif parameter.kind is parameter.KEYWORD_ONLY:
+            if parameter.name in by_name:
+                keywords[parameter.name] = by_name[parameter.name]
+        elif parameter.name in options and len(positional) >= 2:
+            positional.append(options[parameter.name])
+        elif in_order:
+            positional.append(in_order.pop(0))
+        elif parameter.default is not parameter.empty:
+            positional.append(parameter.default)
+        else:
+            break
+    return positional, keywords
+
+
+def _require_callable_with_a_case(function: Function) -> None:
+    """Refuse a function that needs an argument we do not have, which is no fault of its models."""
+    positional, keywords = _arguments(function, "", [], Settings(n=0))
+    try:
+        inspect.signature(function).bind(*positional, **keywords)
+    except TypeError as error:
+        known = ", ".join(["the domain", "the trajectories", "n", "k", *_options(Settings(n=0))])
+        raise InputError(f"the learner cannot be called: {error}; it can have {known}") from None
 
 
 def check_dialect(dialect: str) -> None:
@@ -171,8 +224,9 @@ def check_dialect(dialect: str) -> None:
 
 
 def _call(function: Function, domain: str, paths: list[str], settings: Settings) -> Answer:
+    positional, keywords = _arguments(function, domain, paths, settings)
     try:
-        model = function(domain, paths, settings.n, settings.k)
+        model = function(*positional, **keywords)
     except AssumptionError:
         model = None
     except (Exception, SystemExit) as error:
@@ -192,15 +246,17 @@ def _read(output: str) -> Answer:
 
 
 def learner_files(
-    signature: Signature, trajectories: Iterable[Trajectory], dialect: str
+    signature: Signature, trajectories: Iterable[AnyTrajectory], dialect: str
 ) -> tuple[dict[str, str], list[str]]:
-    """The text of each file, and the names of those that are trajectories."""
+    """Return the text of each file, and the names of those that are trajectories."""
     files, names = {"domain.pddl": format_signature(signature)}, []
     run_ending, problem_ending = DIALECTS[dialect]
     for i, trajectory in enumerate(trajectories, 1):
         names.append(f"{i:03}{run_ending}")
         listed = World(signature, trajectory.objects).atoms() if dialect == "offlam" else []
         files[names[-1]] = format_trajectory(trajectory, dialect, listed)
-        problem = Problem(f"run{i}", trajectory.objects, trajectory.init)
+        init = trajectory.init
+        seen_true = init.true if isinstance(init, PartialState) else init
+        problem = Problem(f"run{i}", trajectory.objects, seen_true)
         files[f"{i:03}{problem_ending}"] = format_problem(problem, signature)
     return files, names

@@ -1,136 +1,235 @@
-"""Judge a learner's answers to one case, level by level."""
+"""The levels of conformance: find the first at which a model goes wrong, and show how."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from functools import partial
-from typing import Literal, NamedTuple
+import re
+from collections import deque
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
-from consam.checkers.conformance.case import Case
-from consam.checkers.conformance.faults import LEVELS, Fault, first_fault
-from consam.checkers.conformance.learners import Answer, Learner
-from consam.checkers.conformance.variants import without_offending_steps
-from consam.reference.errors import InputError, unknown
-from consam.reference.trajectories import Trajectory
+from consam.checkers.audit.justified import Audit
+from consam.checkers.comparison.proof import comparing_as_named
+from consam.checkers.conformance.case import PAPER, Case
+from consam.checkers.conformance.learners import Answer
+from consam.checkers.conformance.variants import completions, used_types
+from consam.checkers.pairing.pair import Pairing
+from consam.checkers.safety.blame import why_forbidden
+from consam.checkers.safety.counterexample import Counterexample
+from consam.checkers.safety.prover import prove_safe
+from consam.checkers.safety.verdicts import ActionVerdict
+from consam.formats.invariants import Invariant
+from consam.formats.pddl_reader import read_domain, sound_problem
+from consam.formats.pddl_writer import format_domain, format_problem, format_signature
+from consam.formats.plans import format_plan
+from consam.formats.text import Text
+from consam.learning.learner import learn
+from consam.reference.algorithms.algorithm_4 import distinct
+from consam.reference.errors import InputError
+from consam.reference.logic import Formula, Variable, conjoin, disjoin, forall, type_test
+from consam.reference.model import Action, Domain
+from consam.reference.semantics import World
+from consam.simulation.replay import replay_steps
 from consam.system.deadline import Deadline
-from consam.system.timeouts import run_with_timeout
 
-Status = Literal["passed", "failed", "undecided", "skipped", "known failure", "stale"]
-_JUDGING_SECONDS = 120
-
-
-class Trial(NamedTuple):
-    """One run of the learner."""
-
-    trajectories: tuple[Trajectory, ...]
-    seed: int
-    answer: Answer
-    is_control: bool = False
-    """Its data are those of a rejection case, less the offending steps."""
-
-
-@dataclass(frozen=True)
-class Result:
-    case: str
-    status: Status
-    level: str | None = None
-    """The first level that was not passed."""
-    detail: str = ""
-    trial: Trial | None = field(default=None, compare=False, repr=False)
-    """The run that went wrong."""
-    files: Mapping[str, str] = field(default_factory=dict, compare=False, repr=False)
-    """The witness, and perhaps a rival."""
+LEVELS = (
+    "accepts",
+    "readable",
+    "reproduces",
+    "safe",
+    "justified",
+    "permissive",
+    "deterministic",
+    "rejects",
+)
+_EDITS_SHOWN = 6
+_FOR_EDITS = 0.2
+"""The share of the time left for finding edits, which only explain a verdict that is in."""
 
 
-@dataclass(frozen=True)
-class Examiner:
-    learner: Learner
-    level: str = LEVELS[-1]
-    """The last level to check."""
+def is_before(level: str, other: str) -> bool:
+    """Say whether one level is checked earlier than the other."""
+    return LEVELS.index(level) < LEVELS.index(other)
 
-    def __post_init__(self) -> None:
-        if self.level not in LEVELS:
-            raise InputError(unknown("level", self.level, LEVELS))
 
-    def checks(self, level: str) -> bool:
-        return LEVELS.index(level) <= LEVELS.index(self.level)
+class Fault(NamedTuple):
+    """Holds the level that a model does not pass, and the files that show why."""
 
-    def examine(self, case: Case) -> Result:
-        return self.judge(case, self.ask(case))
+    level: str
+    detail: str
+    files: Mapping[str, str] = {}
+    decided: bool = True
+    action: str = ""
 
-    def skips(self, case: Case) -> str:
-        if case.expect == "rejection" and not self.checks("rejects"):
-            return "above the chosen level"
-        return self.learner.lacks(case.settings)
 
-    def ask(self, case: Case) -> list[Trial]:
-        """Run the learner; then again, with other hash seeds and file orders. This has no Z3."""
+def first_fault(case: Case, answer: Answer, last_level: str, deadline: Deadline) -> Fault | None:
+    """Return the first level, up to `last_level`, that the answer is not shown to pass."""
+    if answer.model is None:
+        level = "accepts" if answer.rejected and not answer.crashed else "readable"
+        return Fault(level, answer.trouble)
+    if last_level == "accepts":
+        return None
+    try:
+        model = _in_the_case(read_domain(Text(answer.model, "its output")), case)
+    except InputError as error:
+        return Fault("readable", str(error))
+    for level, check in _CHECKS.items():
+        if is_before(last_level, level):
+            break
+        fault = check(case, model, deadline)
+        if fault is not None:
+            edits = _edits(case, answer.model, fault, deadline) if fault.decided else []
+            return fault._replace(detail="\n".join([fault.detail, *edits]))
+    return None
 
-        def trial(runs: tuple[Trajectory, ...], seed: int) -> Trial:
-            return Trial(
-                runs,
-                seed,
-                self.learner.learn(case.real.signature, runs, case.settings, seed),
+
+def _in_the_case(model: Domain, case: Case) -> Domain:
+    """Return what the model means in the case's problems, which declare no constants."""
+    signature = case.real.signature
+    foreign = model.signature.constants.keys() - signature.constants.keys()
+    if foreign:
+        raise InputError(f"it declares a constant, '{min(foreign)}', that the domain lacks")
+    blank = Text("(define (problem blank) (:goal (and)))")
+    problem = sound_problem(blank, Text(format_signature(signature)))
+    actions = Pairing.as_named(model, case.real, problem=problem).model_actions
+    if PAPER in case.tags:
+        actions = {name: _without_repeats(action) for name, action in actions.items()}
+    return Domain(replace(signature, derived={}), actions)
+
+
+def _without_repeats(action: Action) -> Action:
+    """The paper assumes away the calls that repeat an argument, so they are not judged."""
+    precondition = conjoin([*distinct(action.parameters), action.precondition])
+    return replace(action, precondition=precondition)
+
+
+def _waiver(case: Case) -> list[Formula]:
+    """Many learners give `object` no members of its own. That counts only if a case has one."""
+    if "object" in used_types(case):
+        return []
+    typed = (type_test("?o", type_) for type_ in case.real.signature.types)
+    return [forall((Variable("?o"),), disjoin(typed))]
+
+
+def _reproduces(case: Case, model: Domain, deadline: Deadline) -> Fault | None:
+    if case.settings.partial:
+        return _agrees_with_what_was_seen(case, model)
+    for number, run in enumerate(case.trajectories, 1):
+        world = World(model.signature, run.objects)
+        for position, step in enumerate(run.steps, 1):
+            before, call = step.before, step.call
+            predicted = world.outcome(model, call, before)
+            if predicted == step.after:
+                continue
+            verb, because = "gets wrong", ""
+            if predicted is None:
+                verb = "forbids"
+                because = why_forbidden(world, model.actions.get(call.action), call.args, before)
+            found = Counterexample(world.objects, before, call, step.after, predicted, because)
+            headline = f"it {verb} step {position} of run {number}:"
+            return _refuted(case, "reproduces", headline, found, "observed", "learned")
+    return None
+
+
+def _agrees_with_what_was_seen(case: Case, model: Domain) -> Fault | None:
+    """Hold the model against partial states. To be safe, it may have to forbid a step in them."""
+    replay = replay_steps(model, case.trajectories, partial=True)
+    if not replay.wrong:
+        return None
+    detail = f"the data contradict it: {replay.wrong[0]}"
+    return Fault("reproduces", detail, action=min(replay.contradicted))
+
+
+def _safe(case: Case, model: Domain, deadline: Deadline) -> Fault | None:
+    if case.expect != "model":
+        return None
+    return _first(case, "safe", _prove(model, case.real, deadline), "learned", "real")
+
+
+def _justified(case: Case, model: Domain, deadline: Deadline) -> Fault | None:
+    """Audit the model. Partial data justify it just if each way to complete them does."""
+    fault = _audited(case, model, deadline)
+    if fault is None or not case.settings.partial:
+        return fault
+    undecided = None
+    for completed in completions(case, deadline):
+        fault = _audited(completed, model, deadline)
+        if fault is not None and fault.decided:
+            return fault
+        undecided = undecided or fault
+    if deadline.passed:
+        return Fault("justified", "the data have too many unknown atoms to try", decided=False)
+    return undecided
+
+
+def _audited(case: Case, model: Domain, deadline: Deadline) -> Fault | None:
+    model = replace(model, signature=case.real.signature)
+    audit = Audit(model, case.trajectories, case.promise, _waiver(case))
+    report = deque(audit.in_all_states(deadline), 1).pop()
+    fault = _first(case, "justified", report.actions, "learned", "rival")
+    if fault is not None and fault.action in report.rivals:
+        rival = format_domain(report.rivals[fault.action])
+        return fault._replace(files={**fault.files, "rival.pddl": rival})
+    return fault
+
+
+def _permissive(case: Case, model: Domain, deadline: Deadline) -> Fault | None:
+    verdicts = _prove(case.expected, model.completed(), deadline)
+    return _first(case, "permissive", verdicts, "expected", "learned")
+
+
+def _prove(model: Domain, real: Domain, deadline: Deadline) -> Sequence[ActionVerdict]:
+    """Ask whether each action of `model` is safe for `real`. All levels call the prover here."""
+    return prove_safe(model, real, deadline.left).actions
+
+
+_CHECKS = {
+    "reproduces": _reproduces,
+    "safe": _safe,
+    "justified": _justified,
+    "permissive": _permissive,
+}
+
+
+def _first(
+    case: Case, level: str, actions: Sequence[ActionVerdict], one: str, other: str
+) -> Fault | None:
+    for action in actions:
+        if action.counterexample:
+            return _refuted(
+                case,
+                level,
+                f"{action.name} is not {level} here:",
+                action.counterexample,
+                one,
+                other,
             )
-
-        if self.skips(case):
-            return []
-        rejection, runs = case.expect == "rejection", case.trajectories
-        orders = [runs, runs[::-1], runs[1:] + runs[:1]] if self.checks("deterministic") else [runs]
-        trials: list[Trial] = []
-        for seed, order in enumerate(orders):
-            trials.append(trial(order, seed))
-            if not (trials[-1].answer.rejected if rejection else trials[-1].answer.model):
-                return trials
-        # A learner that always crashes seems to reject. So it must also accept what it should.
-        if rejection:
-            trials.append(trial(without_offending_steps(case), 0)._replace(is_control=True))
-        return trials
-
-    def judge(self, case: Case, trials: Sequence[Trial]) -> Result:
-        if not trials:
-            return Result(case.name, "skipped", None, self.skips(case))
-        deadline = Deadline(_JUDGING_SECONDS)
-        case = replace(case, tells_universal=self.learner.takes("universal"))
-        found, stopped = run_with_timeout(
-            partial(_faults, case, trials, self.level, deadline), deadline, None
-        )
-        if found is None and stopped:
-            return Result(case.name, "undecided", "safe", stopped)
-        if found is None:
-            return Result(case.name, "passed")
-        fault, position = found
-        return Result(
-            case.name,
-            "failed" if fault.decided else "undecided",
-            fault.level,
-            fault.detail,
-            trials[position],
-            fault.files,
-        )
+    undecided = [str(action) for action in actions if action.verdict != "safe"]
+    return Fault(level, undecided[0], decided=False) if undecided else None
 
 
-def _faults(
-    case: Case, trials: Sequence[Trial], level: str, deadline: Deadline
-) -> Iterator[tuple[Fault, int]]:
-    """The first, if there is one, with the position of its trial."""
-    if case.expect == "rejection":
-        if why := _not_rejected(case, trials[-1], deadline):
-            yield Fault("rejects", why), -1
-        return
-    for i, (_, seed, answer, _) in enumerate(trials):
-        is_new = i == 0 or answer.model != trials[0].answer.model
-        if is_new and (fault := first_fault(case, answer, level, deadline)):
-            if i > 0:
-                again = f"with PYTHONHASHSEED={seed} and the files reordered, not {fault.level}"
-                fault = fault._replace(level="deterministic", detail=f"{again}: {fault.detail}")
-            yield fault, i
-            return
+def _refuted(
+    case: Case, level: str, headline: str, found: Counterexample, one: str, other: str
+) -> Fault:
+    files = {
+        "witness.pddl": format_problem(found.as_problem(), case.real.signature),
+        "witness.plan": format_plan(found.calls),
+    }
+    return Fault(
+        level, "\n".join([headline, *found.describe(other, one)]), files, action=found.call.action
+    )
 
 
-def _not_rejected(case: Case, last: Trial, deadline: Deadline) -> str:
-    if not last.is_control:
-        return last.answer.trouble or "it gave a model for data that break the assumptions"
-    if fault := first_fault(case, last.answer, "readable", deadline):
-        why = "a crash is no rejection, and it gives no model without the offending steps either"
-        return f"{why}: {fault.detail}"
-    return ""
+def _edits(case: Case, model: str, fault: Fault, deadline: Deadline) -> list[str]:
+    """List the edits that make the faulty action the expected one, but for what is waived."""
+    if fault.action and fault.action not in case.expected.actions:
+        return [f"  fix      leave out {fault.action}: no step shows it"]
+    signature, given = case.real.signature, _waiver(case)
+    expected = learn(signature, case.trajectories, case.promise).domain.completed()
+    texts = Text(model, "learned.pddl"), Text(format_domain(expected), "expected.pddl")
+    comparing = comparing_as_named(*texts, deadline.share(_FOR_EDITS), list(map(Invariant, given)))
+    edits = [
+        e for a in deque(comparing, 1).pop().actions if a.name == fault.action for e in a.edits
+    ]
+    if PAPER in case.tags:
+        edits = [e for e in edits if e.old or not re.fullmatch(r"\(not \(= \S+ \S+\)\)", e.new)]
+    lines = [f"  fix      {str(edit)[:200]}" for edit in edits[:_EDITS_SHOWN]]
+    return [*lines, f"  and {len(edits) - _EDITS_SHOWN} more"] if edits[_EDITS_SHOWN:] else lines

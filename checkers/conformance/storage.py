@@ -14,13 +14,16 @@ from consam.formats.pddl_reader import read_domain, read_objects
 from consam.formats.pddl_writer import format_domain
 from consam.formats.text import Path as PathLike
 from consam.formats.text import Text, read_text
-from consam.formats.trajectories import format_trajectory, read_trajectory
+from consam.formats.trajectories import TrajectoryReader, format_trajectory
+from consam.formats.trajectories.validation import Validation
 from consam.learning.diagnosis.advice import check_settings
 from consam.learning.settings import Settings
 from consam.reference.errors import AssumptionError, InputError, unknown
+from consam.reference.model import Signature
+from consam.reference.trajectories import AnyTrajectory
 
-FORMATS = (1, 2, 3)
-_SINCE = {"clauses": 2, "universal": 3}
+FORMATS = (1, 2, 3, 4)
+_SINCE = {"clauses": 2, "universal": 3, "partial": 4}
 """The version that added each key. A case is written in the first version that can hold it."""
 
 BUNDLED = Path(__file__).parent / "cases"
@@ -34,6 +37,7 @@ _KEYS: dict[str, tuple[type, object]] = {  # the type, and the default if there 
     "disjunctive": (bool, False),
     "clauses": (int, 1),
     "universal": (dict, {}),
+    "partial": (bool, False),
     "expect": (str, "model"),
     "rerun": (str, ""),
     "real": (str, None),
@@ -74,13 +78,13 @@ def read_case(path: Path) -> Case:
             universal,
             disjunctive=fields["disjunctive"],
             clauses=fields["clauses"],
+            partial=fields["partial"],
         )
         check_settings(settings, real.signature)
-        trajectories = []
-        for run in fields["runs"]:
-            problem = f"(define (problem run) (:objects {run.get('objects', '')}))"
-            objects = read_objects(Text(problem, str(path)), real.signature)
-            trajectories.append(read_trajectory(embedded(run["steps"]), real.signature, objects))
+        trajectories = [
+            _read_run(run.get("objects", ""), embedded(run["steps"]), real.signature, settings)
+            for run in fields["runs"]
+        ]
         tags, expect = tuple(map(str, fields["tags"])), fields["expect"]
         case = Case(path.stem, fields["point"], tags, settings, real, tuple(trajectories), expect)
         if expect != "rejection":
@@ -96,15 +100,26 @@ def read_case(path: Path) -> Case:
         raise
 
 
+def _read_run(objects: str, steps: Text, signature: Signature, settings: Settings) -> AnyTrajectory:
+    problem = Text(f"(define (problem run) (:objects {objects}))", steps.name)
+    validation = Validation(learning=False, partial=settings.partial)
+    reader = TrajectoryReader(signature, validation=validation)
+    first, *more = reader.read(steps, read_objects(problem, signature))
+    if more:
+        raise InputError(f"expected one trajectory, found {len(more) + 1}", steps.name)
+    return first
+
+
 def _checked(given: dict[str, Any]) -> dict[str, Any]:
     if given.get("format") not in FORMATS:
         found = repr(given["format"]) if "format" in given else "a file with no 'format' key"
-        raise InputError(f"this release reads case formats 1 to 3, not {found}")
+        raise InputError(f"this release reads case formats 1 to {FORMATS[-1]}, not {found}")
     for key, version in _SINCE.items():
         if key in given and given["format"] < version:
             raise InputError(f"the key '{key}' needs format = {version}")
-    for key in sorted(given.keys() - _KEYS.keys()):
-        raise InputError(unknown("key", key, _KEYS))
+    unknown_keys = given.keys() - _KEYS.keys()
+    if unknown_keys:
+        raise InputError(unknown("key", min(unknown_keys), _KEYS))
     fields = {key: given.get(key, default) for key, (_, default) in _KEYS.items()}
     for key, (kind, _) in _KEYS.items():
         if type(fields[key]) is not kind:
@@ -117,7 +132,9 @@ def _checked(given: dict[str, Any]) -> dict[str, Any]:
     for run in fields["runs"] or [None]:
         if not (isinstance(run, dict) and isinstance(run.get("steps"), str)):
             raise InputError("there must be [[runs]], each with its steps as a string")
-        for key in sorted(run.keys() - {"objects", "steps"}):
+        unknown_keys = run.keys() - {"objects", "steps"}
+        if unknown_keys:
+            key = min(unknown_keys)
             advice = "move it above the first [[runs]]" if key in _KEYS else ""
             raise InputError(f"in [[runs]], {unknown('key', key, ['objects', 'steps'], advice)}")
     return fields
@@ -133,6 +150,7 @@ def format_case(case: Case, rerun: str = "") -> str:
         "disjunctive": settings.disjunctive,
         "clauses": settings.clauses,
         "universal": {action: sorted(types) for action, types in settings.universal.items()},
+        "partial": settings.partial,
         "expect": case.expect,
         "rerun": rerun,
     }
@@ -159,7 +177,7 @@ def _block(text: str) -> str:
 
 
 def exported_files(case: Case, dialect: str) -> dict[str, str]:
-    """The case, and in a folder of its name what the learner gets and what it should give."""
+    """Return the case's file, and a folder with what the learner gets and what it should give."""
     files, _ = learner_files(case.real.signature, case.trajectories, dialect)
     files["real.pddl"] = format_domain(case.real)
     if case.expect != "rejection":

@@ -1,6 +1,8 @@
 """Other forms of a case."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import product
 
 from consam.checkers.conformance.case import Case
 from consam.checkers.pairing.alike import used_names
@@ -9,11 +11,13 @@ from consam.learning.learner import learn
 from consam.reference.errors import AssumptionError
 from consam.reference.logic import Variable, fresh
 from consam.reference.model import Call, Domain
+from consam.reference.semantics import World
 from consam.reference.trajectories import Trajectory
+from consam.system.deadline import Deadline
 
 
 def with_types(case: Case) -> Case:
-    """The same case for learners that need types and parameters.
+    """Return the same case, for learners that need types and parameters.
 
     What was of type `object` gets a type, and an action with no parameter gets one that it ignores.
     There are k further agents, or the data could not show that those do no harm.
@@ -37,7 +41,7 @@ def with_types(case: Case) -> Case:
         old,
         types=types,
         constants={c: rename.type(t) for c, t in old.constants.items()},
-        predicates={p: rename.variables(places) for p, places in old.predicates.items()},
+        predicates={p: rename.variables(declared) for p, declared in old.predicates.items()},
         actions={a: rename.variables(parameters) or extra for a, parameters in old.actions.items()},
     )
     actions = {
@@ -64,18 +68,47 @@ def with_types(case: Case) -> Case:
 
 
 def used_types(case: Case) -> set[str]:
-    """Those that a declaration, a quantifier or an object of the case has."""
+    """Return the types that a declaration, a quantifier or an object of the case has."""
     signature = case.real.signature
-    places = (place.type for places in signature.predicates.values() for place in places)
+    parameters = (one for declared in signature.predicates.values() for one in declared)
     return {
         *used_names(case.real)[1],
-        *places,
+        *(parameter.type for parameter in parameters),
         *(t for run in case.trajectories for t in run.objects.values()),
     }
 
 
+def completions(case: Case, deadline: Deadline) -> Iterator[Case]:
+    """Yield the case with complete states, in each way that a domain within the promise explains.
+
+    There are up to 2^u of them, for u unknown truth values. It stops when the deadline passes.
+    """
+    signature = case.real.signature
+    settings = replace(case.settings, partial=False)
+    unknown = [
+        (number, position, atom)
+        for number, run in enumerate(case.trajectories)
+        for position, state in enumerate(run.states)
+        for atom in World(signature, run.objects).atoms()
+        if atom not in state.true and atom not in state.false
+    ]
+    for values in product((False, True), repeat=len(unknown)):
+        if deadline.passed:
+            return
+        states = [[state.true for state in run.states] for run in case.trajectories]
+        for (number, position, atom), value in zip(unknown, values, strict=True):
+            if value:
+                states[number][position] |= {atom}
+        runs = [run.with_states(own) for run, own in zip(case.trajectories, states, strict=True)]
+        try:
+            learn(signature, runs, settings)
+        except AssumptionError:
+            continue
+        yield replace(case, settings=settings, trajectories=tuple(runs))
+
+
 def without_offending_steps(case: Case) -> tuple[Trajectory, ...]:
-    """As many of the steps as still fit the assumptions. A run is cut where one is left out."""
+    """Keep as many steps as still fit the assumptions. A run is cut where one is left out."""
     kept: list[Trajectory] = []
     for run in case.trajectories:
         piece = replace(run, steps=(), failures=())

@@ -159,7 +159,12 @@ def _conform(p: argparse.ArgumentParser) -> None:
     options.learner(p)
     for flag, dest, metavar, about in (
         ("--cases", "cases", "PATH", "a case file or folder, instead of the bundled cases"),
-        ("--tag", "tags", "TAG", "keep the cases with this tag; A+B asks for both"),
+        (
+            "--tag",
+            "tags",
+            "TAG",
+            "keep the cases with this tag, such as numeric or partial; A+B asks for both",
+        ),
         ("--skip-tag", "skip_tags", "TAG", "leave out the cases with this tag"),
         ("--only", "only", "NAME", "keep the cases with this name; wildcards work"),
     ):
@@ -184,7 +189,10 @@ def _conform(p: argparse.ArgumentParser) -> None:
         help="where to save the generated cases that fail",
     )
     p.add_argument(
-        "--known-failures", metavar="FILE", help="the cases that may fail, one name to a line"
+        "--known-failures", metavar="FILE", help="the cases that may fail, each with its level"
+    )
+    p.add_argument(
+        "--write-known-failures", metavar="FILE", help="write the list of the cases that fail now"
     )
     p.add_argument("--junit", metavar="FILE", help="write a JUnit XML report")
     options.timeout(p, "each run of the learner")

@@ -12,9 +12,9 @@ import pytest
 
 import consam
 from consam.checkers.assumptions.analysis import analyse_domain
-from consam.checkers.conformance.faults import first_fault
+from consam.checkers.conformance.examiner import Examiner
 from consam.checkers.conformance.learners import Answer, Learner
-from consam.checkers.conformance.levels import Examiner
+from consam.checkers.conformance.levels import first_fault
 from consam.checkers.conformance.storage import BUNDLED, format_case, read_case, read_cases
 from consam.checkers.conformance.variants import used_types, with_types, without_offending_steps
 from consam.formats.pddl_writer import format_domain
@@ -191,7 +191,7 @@ def test_a_case_of_format_1_opens_whole():
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("format = 1", "format = 4", "not 4"),
+        ("format = 1", "format = 5", "not 5"),
         ("format = 1", "format = 1\nclauses = 2", "needs format = 2"),
         ("point", "piont", "did you mean 'point'"),
         ("n = 2", "n = ", r"bad\.toml:5: not TOML"),

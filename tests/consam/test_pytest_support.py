@@ -1,7 +1,7 @@
 """The assertions, the plugin and the strategies, as another project's suite uses them."""
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import consam
@@ -66,6 +66,22 @@ def test_mine(consam_case):
     result.stdout.fnmatch_lines(["*XPASS(strict)*"])
 
 
+def test_a_known_failure_that_gets_worse_fails_its_test(pytester):
+    listed = "rule-3-add reproduces\nrule-3-delete safe\nstep-that-changes-nothing safe\n"
+    pytester.makefile(".txt", known=listed)
+    pytester.makepyfile("""
+import consam, pytest
+
+@pytest.mark.consam(only=["rule-3-*", "step-that-*"], known_failures="known.txt")
+def test_mine(consam_case):
+    is_stale = consam_case.name.startswith("step")
+    consam_case.check(consam.learn if is_stale else "cat {domain}")
+""")
+    result = pytester.runpytest_subprocess()
+    result.assert_outcomes(xfailed=1, failed=2)
+    result.stdout.fnmatch_lines(["*known to fail at 'safe', and now stops earlier*", "*is stale*"])
+
+
 def test_an_unrelated_suite_loads_the_plugin_and_nothing_behind_it(pytester):
     pytester.makepyfile("""
 import sys
@@ -87,7 +103,7 @@ def test_drawn_domains_and_trajectories_go_straight_into_the_api(data):
 
 
 def test_the_strategies_find_a_learner_that_assumes_too_little():
-    @settings(max_examples=300, phases=["generate"])
+    @settings(max_examples=300, phases=[Phase.generate])
     @given(st.data())
     def strips_is_safe(data):
         real = data.draw(strategies.domains(n=0, k=1))

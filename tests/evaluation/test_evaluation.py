@@ -71,6 +71,7 @@ def reckless():
 
 
 def valid_by_unified_planning(folder, result):
+    pytest.importorskip("unified_planning")
     from unified_planning.engines import SequentialPlanValidator, ValidationResultStatus
     from unified_planning.io import PDDLReader
 

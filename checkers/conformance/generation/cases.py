@@ -25,7 +25,7 @@ _LANGUAGES = [
 
 
 def random_cases(seed: int) -> Iterator[Case]:
-    """An endless series. Each case depends on the seed and its number alone."""
+    """Yield cases without end. Each case depends on the seed and its number alone."""
     for number in count(1):
         rng = Random(f"{seed}-{number}")
         language, settings = rng.choice(_LANGUAGES)

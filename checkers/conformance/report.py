@@ -10,8 +10,8 @@ from xml.etree import ElementTree
 
 from tabulate import tabulate
 
-from consam.checkers.conformance.faults import LEVELS
-from consam.checkers.conformance.levels import Result
+from consam.checkers.conformance.examiner import Result
+from consam.checkers.conformance.levels import LEVELS
 from consam.system.reports import Outcome, Report
 
 _FAULTS = ("failed", "stale", "undecided")
@@ -41,19 +41,20 @@ class ConformanceReport(Report):
 
     @property
     def groups(self) -> dict[str, dict[str, int]]:
-        """How many of the paper's cases, and of the others, were run and passed."""
+        """Count how many of the paper's cases, and of the others, were run and passed."""
         ran = [result for result in self.results if result.status != "skipped"]
+        groups = {
+            "paper": [result for result in ran if result.case in self.in_paper],
+            "extensions": [result for result in ran if result.case not in self.in_paper],
+        }
         return {
-            name: {
-                "run": len(group := [r for r in ran if (r.case in self.in_paper) == within]),
-                "passed": sum(result.level is None for result in group),
-            }
-            for name, within in (("paper", True), ("extensions", False))
+            name: {"run": len(group), "passed": sum(result.level is None for result in group)}
+            for name, group in groups.items()
         }
 
     @property
     def levels(self) -> list[dict[str, Any]]:
-        """For each level: of the cases that reached it, how many passed and how many did not."""
+        """Count, for each level, the cases that reached it and passed, and those that failed."""
         rows = []
         for position, level in enumerate(LEVELS[: LEVELS.index(self.last_level) + 1]):
             ran = (
@@ -154,8 +155,30 @@ class ConformanceReport(Report):
         return bytes(ElementTree.tostring(suite, "utf-8", xml_declaration=True))
 
 
+class CaseSummary(NamedTuple):
+    name: str
+    tags: tuple[str, ...]
+    point: str
+
+
+class CaseList(Report, tuple[CaseSummary, ...]):
+    """The result of `conform --list`."""
+
+    @property
+    def outcome(self) -> Outcome:
+        """A selection that holds no case raises an error."""
+        return Outcome.HOLDS
+
+    def __str__(self) -> str:
+        rows = [(name, fill(" ".join(tags), 24), fill(point, 50)) for name, tags, point in self]
+        return tabulate(rows, CaseSummary._fields, disable_numparse=True)
+
+    def as_json(self) -> dict[str, Any]:
+        return {"cases": [case._asdict() for case in self]}
+
+
 def _wrapped(text: str) -> str:
-    """Indented, and with each long line continued below."""
+    """Indent the text, and continue each long line below."""
     fold = partial(
         fill,
         width=100,

@@ -2,11 +2,10 @@
 
 import os
 import shlex
-from itertools import count
 
 from consam.checkers.conformance.case import Case
+from consam.checkers.conformance.examiner import LearnerRun, Result
 from consam.checkers.conformance.learners import Learner, learner_files, placeholders
-from consam.checkers.conformance.levels import Result, Trial
 from consam.checkers.conformance.storage import format_case
 from consam.formats.output import write_into
 from consam.formats.pddl_writer import format_domain
@@ -15,7 +14,7 @@ from consam.system.processes import Template, quoted
 
 
 def rerun_command(learner: Learner, path: str) -> str:
-    """What runs the case at this path again."""
+    """Return the command or the call that runs the case at this path again."""
     if not isinstance(learner.program, Template):
         isolate = ", isolate=True" if learner.isolated else ""
         return f"consam.conform(learner, cases={path!r}, dialect={learner.dialect!r}{isolate})"
@@ -30,10 +29,10 @@ def rerun_command(learner: Learner, path: str) -> str:
 
 
 def _files(
-    case: Case, result: Result, trial: Trial, learner: Learner, folder: str
+    case: Case, result: Result, run: LearnerRun, learner: Learner, folder: str
 ) -> dict[str, str]:
-    """By their names in the folder, which is the case's own."""
-    trajectories, seed, answer, _ = trial
+    """Return the text of each file, by its name in the case's own folder."""
+    trajectories, seed, answer, _ = run
     given, names = learner_files(case.real.signature, trajectories, learner.dialect)
     rerun = rerun_command(learner, os.path.join(folder, f"{case.name}.toml"))
     report = [
@@ -64,15 +63,13 @@ def _files(
 
 
 def keep_failure(case: Case, result: Result, learner: Learner, parent: Path) -> str | None:
-    """Write them to a new folder, so that nothing of an earlier run is lost or mixed in."""
-    if result.trial is None:
+    """Write the files to a new folder, so that nothing of an earlier run is lost or mixed in."""
+    if result.run is None:
         return None
-    folder = next(
-        f
-        for i in count(1)
-        if not os.path.lexists(
-            f := os.path.join(parent, f"{case.name}.{i}" if i > 1 else case.name)
-        )
-    )
-    write_into(folder, _files(case, result, result.trial, learner, folder), ())
+    folder = os.path.join(parent, case.name)
+    number = 1
+    while os.path.lexists(folder):
+        number += 1
+        folder = os.path.join(parent, f"{case.name}.{number}")
+    write_into(folder, _files(case, result, result.run, learner, folder), ())
     return folder

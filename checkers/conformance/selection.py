@@ -1,0 +1,96 @@
+"""Choose among the cases, by their tags and their names."""
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+
+from consam.checkers.conformance.case import Case
+from consam.checkers.conformance.storage import BUNDLED, case_files, read_cases
+from consam.checkers.conformance.variants import with_types
+from consam.formats import sources
+from consam.formats.text import Path
+from consam.reference.errors import InputError, unknown
+
+CaseFiles = Path | Iterable[Path] | None
+"""Cases are given as files or folders. None stands for the bundled cases."""
+
+ON_REQUEST = ("partial",)
+"""The kinds of bundled case that run only when they are asked for.
+
+Each is a tag, a folder of `BUNDLED`, and the first word of the names of its cases.
+"""
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The cases that were read, and the user's choice among them."""
+
+    files: Sequence[Path]
+    available: Sequence[Case]
+    bundled: bool
+    tags: Collection[str]
+    """A case needs one of these, if any are given. `a+b` stands for both."""
+    skip_tags: Collection[str]
+    only: Collection[str]
+    """A case needs one of these names, if any are given. They may have wildcards."""
+
+    @property
+    def chosen(self) -> list[Case]:
+        return [case for case in self.available if case in self]
+
+    def __contains__(self, case: Case) -> bool:
+        tags = [tag for tag in self.tags if _has(case, tag)]
+        patterns = [pattern for pattern in self.only if fnmatchcase(case.name, pattern)]
+        if self.tags and not tags:
+            return False
+        if self.only and not patterns:
+            return False
+        if any(_has(case, tag) for tag in self.skip_tags):
+            return False
+        for kind in ON_REQUEST:
+            if self.bundled and kind in case.tags:
+                by_tag = any(kind in tag.split("+") for tag in tags)
+                by_name = any(pattern.startswith(kind) for pattern in patterns)
+                return by_tag or by_name
+        return True
+
+
+def select(
+    cases: CaseFiles = None,
+    tags: str | Collection[str] = (),
+    skip_tags: str | Collection[str] = (),
+    only: str | Collection[str] = (),
+    typed: bool = False,
+) -> Selection:
+    """Read the cases, and check that each tag and each name of the choice exists."""
+    given: list[Path] = [BUNDLED, *(BUNDLED / kind for kind in ON_REQUEST)]
+    if cases:
+        given = sources.listed(cases)
+    files = list(case_files(given))
+    selection = Selection(
+        files=files,
+        available=[with_types(case) if typed else case for case in read_cases(files)],
+        bundled=not cases,
+        tags=sources.listed(tags),
+        skip_tags=sources.listed(skip_tags),
+        only=sources.listed(only),
+    )
+    _refuse_misspellings(selection)
+    return selection
+
+
+def _refuse_misspellings(selection: Selection) -> None:
+    """Refuse an unknown tag or name, which must not pass as a run with no failures."""
+    existing = {"random", *(tag for case in selection.available for tag in case.tags)}
+    combined = {*selection.tags, *selection.skip_tags} - existing
+    misspelt = {part for tag in combined for part in tag.split("+")} - existing
+    if misspelt:
+        raise InputError(unknown("tag", min(misspelt), existing))
+    names = [case.name for case in selection.available]
+    for pattern in selection.only:
+        if not pattern.startswith("random") and not any(fnmatchcase(n, pattern) for n in names):
+            raise InputError(unknown("case", pattern, names))
+
+
+def _has(case: Case, tag: str) -> bool:
+    return tag in case.tags or set(tag.split("+")) <= set(case.tags)
