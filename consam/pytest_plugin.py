@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 import pytest
 
 if TYPE_CHECKING:
+    from consam.checkers.conformance.arguments import Function
     from consam.checkers.conformance.case import Case
     from consam.checkers.conformance.known_failures import KnownFailures
-    from consam.checkers.conformance.learners import Function
     from consam.formats.text import Path
 
 _OPTIONS = "cases", "tags", "skip_tags", "only", "typed", "known_failures"
@@ -72,7 +72,7 @@ def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
     options = _options(metafunc)
     listing = options.pop("known_failures", None)
     selection = select(**options)
-    known = read_known_failures(listing, selection.available) if listing else {}
+    known = read_known_failures(listing, selection.names) if listing else {}
     # Only a failed check is expected. Any other error, such as a missing learner, stays an error.
     at_any_level = pytest.mark.xfail(
         strict=True, raises=pytest.fail.Exception, reason="a known failure"

@@ -43,7 +43,7 @@ def beyond_one_schema(action: Action, signature: Signature) -> Iterator[str]:
 
 
 def _clauses(formula: Formula, bound: Parameters) -> Iterator[tuple[Formula, Parameters]]:
-    """Each clause of the formula when multiplied out, with the variables quantified around it."""
+    """Multiply the formula out, and give each clause with the variables around it."""
     match formula:
         case And(parts):
             yield from (clause for part in parts for clause in _clauses(part, bound))

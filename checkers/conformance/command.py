@@ -56,7 +56,7 @@ def conform(request: Request) -> ConformanceReport:
     examiner = request.examiner
     known: KnownFailures = {}
     if request.known_failures:
-        known = read_known_failures(request.known_failures, request.selection.available)
+        known = read_known_failures(request.known_failures, request.selection.names)
     inputs = [request.known_failures, *request.selection.files]
     if isinstance(examiner.learner.program, Template):
         inputs += split_command(examiner.learner.program.text)

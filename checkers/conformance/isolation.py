@@ -8,7 +8,7 @@ _SEARCH_PATHS = ("PATH", "PYTHONPATH", "CLASSPATH")
 
 
 def isolate(words: Sequence[str], folder: str) -> tuple[list[str], dict[str, str]]:
-    """The command and the changes to its environment, once the folder has what they need.
+    """Prepare the folder, and return the command with the changes to its environment.
 
     What a word names in the current directory is linked into the folder. So a word that only looks
     like a path means what it did, and `./tmp` is the learner's own unless the command names it.

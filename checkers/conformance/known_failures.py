@@ -8,7 +8,6 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
-from consam.checkers.conformance.case import Case
 from consam.checkers.conformance.examiner import Result
 from consam.checkers.conformance.levels import LEVELS, is_before
 from consam.formats.text import Path, name_of, read_text, tidy
@@ -22,9 +21,9 @@ _VERSION = 2
 _GENERATED = re.compile(r"random--?\d+-\d+")
 
 
-def read_known_failures(path: Path, cases: Sequence[Case]) -> KnownFailures:
-    """Read the list, and refuse a name or a level that does not exist."""
-    names = {tidy(case.name).lower(): case.name for case in cases}
+def read_known_failures(path: Path, cases: Sequence[str]) -> KnownFailures:
+    """Read the list. Refuse a name that is not among `cases`, and a level that does not exist."""
+    names = {tidy(name).lower(): name for name in cases}
     listed: dict[str, str | None] = {}
     for number, line in enumerate(tidy(read_text(path)).split("\n"), 1):
         version = re.fullmatch(rf"{_HEADER} (\d+)\s*", line)

@@ -3,13 +3,18 @@
 import inspect
 import os
 import traceback
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from contextlib import chdir, nullcontext
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+from consam.checkers.conformance.arguments import (
+    Function,
+    arguments_for,
+    options_in_use,
+    require_callable,
+)
 from consam.checkers.conformance.isolation import isolate
 from consam.formats.pddl_writer import format_problem, format_signature
 from consam.formats.text import read_text
@@ -22,9 +27,6 @@ from consam.reference.trajectories import AnyTrajectory, PartialState
 from consam.system.deadline import Deadline
 from consam.system.process_group import process_group
 from consam.system.processes import MAX_OUTPUT_BYTES, Finished, Template, run
-
-Function = Callable[..., object]
-"""`learn(domain_path, trajectory_paths, n, k)` gives PDDL text, or None to reject the data."""
 
 DIALECTS = {
     "sam": (".trajectory", ".pddl"),
@@ -74,7 +76,7 @@ class Learner:
         check_dialect(dialect)
         program = Template.parse(learner, _PLACEHOLDERS) if isinstance(learner, str) else learner
         if not isinstance(program, Template):
-            _require_callable_with_a_case(program)
+            require_callable(program)
         return Learner(program, dialect, timeout, isolated)
 
     def takes(self, option: str) -> bool:
@@ -85,7 +87,7 @@ class Learner:
 
     def lacks(self, settings: Settings) -> str:
         """Say why it cannot be given these settings. With k above 0, --universal is only a help."""
-        for option in _options_in_use(settings):
+        for option in options_in_use(settings):
             if self.takes(option) or (option == "universal" and settings.k):
                 continue
             if isinstance(self.program, Template):
@@ -156,75 +158,13 @@ def placeholders(
     }
 
 
-def _options(settings: Settings) -> dict[str, object]:
-    """Return the settings past n and k, as a function gets them."""
-    return {
-        "disjunctive": settings.disjunctive,
-        "clauses": settings.clauses,
-        "universal": {action: list(types) for action, types in settings.universal.items()},
-        "partial": settings.partial,
-    }
-
-
-def _options_in_use(settings: Settings) -> list[str]:
-    defaults = _options(Settings(n=0))
-    return [name for name, value in _options(settings).items() if value != defaults[name]]
-
-
-def _arguments(
-    function: Function, domain: str, paths: list[str], settings: Settings
-) -> tuple[list[object], dict[str, object]]:
-    """Return the positional and the keyword arguments that the function declares.
-
-    The first four positional parameters get the domain, the trajectories, n and k, whatever they
-    are called. A parameter that has the name of an option gets that option.
-    """
-    options = _options(settings)
-    by_name = {"n": settings.n, "k": settings.k, **options}
-    # A keyword that `functools.partial` has fixed stays, unless the case needs another value.
-    fixed = function.keywords if isinstance(function, partial) else {}
-    for name in fixed.keys() - _options_in_use(settings):
-        by_name.pop(name, None)
-
-    in_order: list[object] = [domain, paths, settings.n, settings.k]
-    positional: list[object] = []
-    keywords: dict[str, object] = {}
-    for parameter in inspect.signature(function).parameters.values():
-        if parameter.kind is parameter.VAR_POSITIONAL:
-            positional += in_order
-        elif parameter.kind is parameter.VAR_KEYWORD:
-            continue
-        elif parameter.kind is parameter.KEYWORD_ONLY:
-            if parameter.name in by_name:
-                keywords[parameter.name] = by_name[parameter.name]
-        elif parameter.name in options and len(positional) >= 2:
-            positional.append(options[parameter.name])
-        elif in_order:
-            positional.append(in_order.pop(0))
-        elif parameter.default is not parameter.empty:
-            positional.append(parameter.default)
-        else:
-            break
-    return positional, keywords
-
-
-def _require_callable_with_a_case(function: Function) -> None:
-    """Refuse a function that needs an argument we do not have, which is no fault of its models."""
-    positional, keywords = _arguments(function, "", [], Settings(n=0))
-    try:
-        inspect.signature(function).bind(*positional, **keywords)
-    except TypeError as error:
-        known = ", ".join(["the domain", "the trajectories", "n", "k", *_options(Settings(n=0))])
-        raise InputError(f"the learner cannot be called: {error}; it can have {known}") from None
-
-
 def check_dialect(dialect: str) -> None:
     if dialect not in DIALECTS:
         raise InputError(unknown("dialect", dialect, DIALECTS))
 
 
 def _call(function: Function, domain: str, paths: list[str], settings: Settings) -> Answer:
-    positional, keywords = _arguments(function, domain, paths, settings)
+    positional, keywords = arguments_for(function, domain, paths, settings)
     try:
         model = function(*positional, **keywords)
     except AssumptionError:

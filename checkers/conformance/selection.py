@@ -1,5 +1,6 @@
 """Choose among the cases, by their tags and their names."""
 
+import pathlib
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
@@ -25,7 +26,8 @@ Each is a tag, a folder of `BUNDLED`, and the first word of the names of its cas
 class Selection:
     """The cases that were read, and the user's choice among them."""
 
-    files: Sequence[Path]
+    files: Sequence[pathlib.Path]
+    """The files of all cases, with those that were left unread."""
     available: Sequence[Case]
     bundled: bool
     tags: Collection[str]
@@ -33,6 +35,10 @@ class Selection:
     skip_tags: Collection[str]
     only: Collection[str]
     """A case needs one of these names, if any are given. They may have wildcards."""
+
+    @property
+    def names(self) -> list[str]:
+        return [file.stem for file in self.files]
 
     @property
     def chosen(self) -> list[Case]:
@@ -63,17 +69,24 @@ def select(
     typed: bool = False,
 ) -> Selection:
     """Read the cases, and check that each tag and each name of the choice exists."""
-    given: list[Path] = [BUNDLED, *(BUNDLED / kind for kind in ON_REQUEST)]
+    tags, skip_tags, only = (
+        [x] if isinstance(x, str) else list(x) for x in (tags, skip_tags, only)
+    )
     if cases:
-        given = sources.listed(cases)
-    files = list(case_files(given))
+        given: list[Path] = sources.listed(cases)
+        files = to_read = list(case_files(given))
+    else:
+        # Reading a case takes time, so a kind that is not mentioned is left unread.
+        choice = " ".join([*tags, *skip_tags, *only])
+        files = list(case_files([BUNDLED, *(BUNDLED / kind for kind in ON_REQUEST)]))
+        to_read = [file for file in files if file.parent == BUNDLED or file.parent.name in choice]
     selection = Selection(
         files=files,
-        available=[with_types(case) if typed else case for case in read_cases(files)],
+        available=[with_types(case) if typed else case for case in read_cases(to_read)],
         bundled=not cases,
-        tags=sources.listed(tags),
-        skip_tags=sources.listed(skip_tags),
-        only=sources.listed(only),
+        tags=tags,
+        skip_tags=skip_tags,
+        only=only,
     )
     _refuse_misspellings(selection)
     return selection
@@ -82,11 +95,13 @@ def select(
 def _refuse_misspellings(selection: Selection) -> None:
     """Refuse an unknown tag or name, which must not pass as a run with no failures."""
     existing = {"random", *(tag for case in selection.available for tag in case.tags)}
+    if selection.bundled:
+        existing.update(ON_REQUEST)
     combined = {*selection.tags, *selection.skip_tags} - existing
     misspelt = {part for tag in combined for part in tag.split("+")} - existing
     if misspelt:
         raise InputError(unknown("tag", min(misspelt), existing))
-    names = [case.name for case in selection.available]
+    names = selection.names
     for pattern in selection.only:
         if not pattern.startswith("random") and not any(fnmatchcase(n, pattern) for n in names):
             raise InputError(unknown("case", pattern, names))

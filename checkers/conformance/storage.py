@@ -46,7 +46,7 @@ _KEYS: dict[str, tuple[type, object]] = {  # the type, and the default if there 
 
 
 def case_files(paths: Iterable[PathLike]) -> Iterator[Path]:
-    """A folder stands for the `.toml` files in it."""
+    """Yield the file of each case. A folder stands for the `.toml` files in it."""
     for path in map(Path, paths):
         if not (files := sorted(path.glob("*.toml")) if path.is_dir() else [path]):
             raise InputError("the folder holds no *.toml case", str(path))

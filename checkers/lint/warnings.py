@@ -71,7 +71,7 @@ def undeclared_functions(task: ProblemReading) -> Iterator[Note]:
 
 
 def idle(reading: DomainReading, given: Sequence[Formula], deadline: Deadline) -> Iterator[Note]:
-    """Actions and effects that do nothing. A warning that rests on the given formulas says so."""
+    """Warn of actions and effects that do nothing, and name any given formula that this needs."""
     encoder = Encoder(reading.domain.signature, reading.domain.actions.values())
     for name, action in reading.domain.actions.items():
         oracle = Oracle(encoder.about([action], given), action, given, deadline)
@@ -105,7 +105,7 @@ def _idle_parts(oracle: Oracle, layout: Layout) -> Iterator[tuple[Group, str]]:
 
 
 def hopeless(task: ProblemReading, domain: Domain) -> Iterator[Note]:
-    """Parts of the goal that are false at the start, and that no effect could make true."""
+    """Warn of parts of the goal that are false at the start, and that no effect makes true."""
     problem, world = task.problem, world_of(domain.signature, task.problem.objects)
     results = {
         (e.result.atom.predicate, e.result.positive)
@@ -134,7 +134,7 @@ def hopeless(task: ProblemReading, domain: Domain) -> Iterator[Note]:
 
 
 def out_of_reach(task: ProblemReading, domain: Domain, deadline: Deadline) -> Iterator[Note]:
-    """The first part of the goal that stays false even if no action deletes anything."""
+    """Warn of the first part of the goal that stays false even if no action deletes anything."""
     problem = replace(task.problem, goal=assuming_comparisons(task.problem.goal))
     for part in unreachable_goals(on_atoms(domain), problem, deadline)[:1]:
         goal = task.declared.sections[":goal"][0]

@@ -3,8 +3,9 @@
 from consam._api import inputs
 from consam._api.inputs import Names
 from consam.checkers.conformance import command
+from consam.checkers.conformance.arguments import Function
 from consam.checkers.conformance.examiner import Examiner
-from consam.checkers.conformance.learners import Function, Learner, check_dialect
+from consam.checkers.conformance.learners import Learner, check_dialect
 from consam.checkers.conformance.report import CaseList, ConformanceReport
 from consam.checkers.conformance.selection import CaseFiles, select
 from consam.formats.text import Path

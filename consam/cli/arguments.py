@@ -11,7 +11,7 @@ _EPILOG = "exit status: 0 holds or done, 1 refuted, 2 bad input or usage, 3 unde
 
 
 def parse(argv: Sequence[str] | None) -> tuple[str, bool, dict[str, Any]]:
-    """The function to call, whether to print JSON, and the function's arguments."""
+    """Return the function to call, whether to print JSON, and the function's arguments."""
     about = "Learn safe PDDL action models, and prove or refute their safety."
     listing = "\n\n".join(
         "\n".join(

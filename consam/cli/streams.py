@@ -14,7 +14,7 @@ def discard(stream: TextIO) -> None:
 
 
 class _Forgiving:
-    """A stream for messages, which are not worth failing for."""
+    """Wraps a stream of messages, which are not worth failing for."""
 
     def __init__(self, stream: TextIO) -> None:
         self._stream = stream

@@ -33,7 +33,7 @@ class Dataset:
 
 
 def read_datasets(folders: Iterable[PathLike]) -> list[Dataset]:
-    """Each folder holds `domain.pddl`, or folders that do."""
+    """Read the datasets. Each folder holds `domain.pddl`, or folders that do."""
     found: dict[Path, Path] = {}
     for folder in map(Path, folders):
         inside = [*folder.glob("domain.pddl")] or sorted(folder.glob("*/domain.pddl"))
@@ -69,7 +69,7 @@ def _read(folder: Path, name: str) -> Dataset:
 
 
 def split(tasks: Sequence[Task], folds: int, seed: int) -> Iterator[tuple[list[Task], list[Task]]]:
-    """The training and the test tasks of each fold. Every task is tested once."""
+    """Yield the training and the test tasks of each fold. Every task is tested once."""
     rng = Random(seed)
     order = rng.sample(tasks, len(tasks))
     for fold in range(folds):

@@ -33,7 +33,7 @@ class _Tally:
 
 
 def measure(learned: Domain, real: Domain, runs: Iterable[Trajectory]) -> dict[str, float | None]:
-    """Each metric, averaged over the actions for which it is defined.
+    """Return each metric, averaged over the actions for which it is defined.
 
     Preconditions are compared by the calls that they permit. Effects are compared by the atoms
     that they change, wherever both models permit the call. Step recall is the share of the

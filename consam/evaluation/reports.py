@@ -75,7 +75,7 @@ class EvaluationReport(Report):
     """One for each model and test problem."""
     jobs: Mapping[str, int]
     crashed: int = 0
-    """How many jobs ended in a crash. Those are not stored, and run again next time."""
+    """The number of jobs that crashed. They are not stored, and run again next time."""
 
     @property
     def verdict(self) -> str:
@@ -87,7 +87,7 @@ class EvaluationReport(Report):
 
     @property
     def rows(self) -> list[Result]:
-        """One for each domain and number of trajectories, over all folds."""
+        """Return one row for each domain and number of trajectories, over all folds."""
         return [self._row(*group) for group in dict.fromkeys(map(_group, self.models))]
 
     def _row(self, domain: str, size: int) -> Result:

@@ -33,7 +33,7 @@ class Store:
         self._connection = connection
 
     def results(self, label: str) -> dict[str, Result]:
-        """By fingerprint."""
+        """Return the stored results, by their fingerprints."""
         query = "SELECT fingerprint, result FROM results WHERE label = ?"
         return {key: json.loads(text) for key, text in self._connection.execute(query, [label])}
 

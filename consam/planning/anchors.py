@@ -22,7 +22,7 @@ from consam.reference.model import Domain
 
 
 def anchor_guards(domain: Domain) -> Domain:
-    """A domain that means the same."""
+    """Return a domain that means the same."""
     static = domain.signature.predicates.keys() - domain.changing_predicates()
     actions = {
         name: replace(action, precondition=_anchor(action.precondition, static, []))

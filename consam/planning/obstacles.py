@@ -72,7 +72,7 @@ class Obstacles:
                 return
 
     def _broken(self, kept: set[Guard], plan: Sequence[Call]) -> dict[Guard, tuple[int, Step]]:
-        """Each condition that the plan breaks, with the first step at which it does."""
+        """Find each condition that the plan breaks, with the first step at which it does."""
         relaxed, found = with_guards(self.domain, kept, literals=True), {}
         for number, step in enumerate(self.world.run(relaxed, plan, self.problem.init), 1):
             action = self.domain.actions[step.call.action]

@@ -99,7 +99,7 @@ class Planner:
         return run(command, deadline, cwd=folder, env=fast_downward.ENVIRONMENT)
 
     def _outputs(self, folder: str, finished: Finished) -> Iterator[Source]:
-        """All that may hold a plan, the newest first. Anytime planners number theirs."""
+        """List the files that may hold a plan, newest first. Anytime planners number theirs."""
         files = [path for path in Path(folder).glob("plan*") if path.is_file()]
         yield from sorted(
             files, key=lambda p: (p.stat().st_mtime_ns, len(p.name), p.name), reverse=True

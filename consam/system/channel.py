@@ -24,7 +24,7 @@ class Channel:
         return len(data)
 
     def receive(self, seconds: float | None = None) -> Any:
-        """The next message; ("silence", None) after a pause of so long; or ("closed", None)."""
+        """Return the next message, ("silence", None) if none comes in time, or ("closed", None)."""
         while len(self._data) < (end := _HEADER + int.from_bytes(self._data[:_HEADER])):
             if seconds is not None and not is_readable(self.socket.fileno(), seconds):
                 return "silence", None

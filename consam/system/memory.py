@@ -15,7 +15,7 @@ _SIGNS_UNDER_A_CAP = ("libz3", "can't start new thread")
 
 
 def memory_cap() -> int | None:
-    """In bytes, as `ulimit -v` sets it."""
+    """Return the limit that `ulimit -v` sets, in bytes."""
     try:
         import resource
     except ImportError:  # as on Windows

@@ -88,7 +88,7 @@ class ProcessGroup:
 
 @contextmanager
 def process_group() -> Iterator[ProcessGroup]:
-    """On leaving, every member is killed."""
+    """Give a new group, and kill all of its members on leaving."""
     members = ProcessGroup()
     try:
         yield members

@@ -67,8 +67,9 @@ class Template:
                 raise InputError(
                     f"the command has an {unknown('placeholder', name, allowed, literal)}"
                 )
-        for name in sorted(set(required) - template.placeholders):
-            raise InputError(f"the command must use {{{name}}}")
+        missing = set(required) - template.placeholders
+        if missing:
+            raise InputError(f"the command must use {{{min(missing)}}}")
         return template
 
     @property

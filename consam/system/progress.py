@@ -19,12 +19,12 @@ def silent(items: Sequence[T], label: str, /) -> Iterable[T]:
 
 
 def progress_bar(wanted: bool) -> Progress:
-    """A bar is for a person at a terminal, and stays out of a log."""
+    """Return a bar if a person is at a terminal. It stays out of a log."""
     return _late_bar if wanted and sys.stderr is not None and sys.stderr.isatty() else silent
 
 
 def _late_bar(items: Sequence[T], label: str, /) -> Iterator[T]:
-    """A bar on stderr, once the work proves long. Quick work never pays for importing it."""
+    """Show a bar on stderr once the work proves long. Quick work never pays to import it."""
     start = time.monotonic()
     for done, item in enumerate(items):
         if time.monotonic() - start > 1:

@@ -38,7 +38,7 @@ def ask_caller(request: object) -> Any:
 
 
 def callers_file(number: int) -> int:
-    """A descriptor of our own, for what the caller has open under this number."""
+    """Return a descriptor of our own, for what the caller has open under this number."""
     assert _channel, "only a worker has a caller"
     _channel.send(("descriptor", number))
     _, descriptors, _, _ = socket.recv_fds(_channel.socket, 1, 1)

@@ -105,7 +105,7 @@ class Worker:
 
 @contextmanager
 def worker(work: object, deadline: Deadline) -> Iterator[Worker]:
-    """One for this work alone. Unless it is marked idle by the end, it is killed."""
+    """Give a worker for this work alone. Unless it is marked idle by the end, it is killed."""
     started, found = time.monotonic(), _take_idle()
     process = found or Worker(_module_of(work))
     process.idle = False

@@ -65,7 +65,7 @@ def test_a_name_may_hold_spaces_and_end_like_a_level():
     for name in ("my case", "my case safe"):
         Path(f"{name}.toml").write_text((STORED / "case-format-1.toml").read_text())
     consam.conform(REFUSING + " {disjunctive}", cases=".", write_known_failures="known")
-    cases = select(".").available
+    cases = select(".").names
     assert read_known_failures("known", cases) == {"my case": "accepts", "my case safe": "accepts"}
     Path("known").write_text("my case safe")
     assert read_known_failures("known", cases) == {"my case safe": None}
@@ -90,7 +90,7 @@ def test_a_bad_list_is_refused(text, message):
     ("version", "levels"), [(1, [None, None, None]), (2, ["safe", None, "justified"])]
 )
 def test_a_stored_list_opens_whole(version, levels):
-    known = read_known_failures(STORED / f"known-failures-format-{version}.txt", select().available)
+    known = read_known_failures(STORED / f"known-failures-format-{version}.txt", select().names)
     assert known == dict(zip(["toggle", "rule-3-add", "random-0-7"], levels, strict=True))
 
 

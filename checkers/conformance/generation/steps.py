@@ -12,7 +12,7 @@ _LONGEST = 3
 
 
 def random_trajectory(rng: Random, domain: Domain) -> Trajectory:
-    """A type may have no objects, and the trajectory no steps."""
+    """Draw a random walk. A type may have no objects, and the trajectory no steps."""
     signature = domain.signature
     objects = {
         fresh(f"{type_}{i + 1}", signature.constants): type_
