@@ -46,6 +46,15 @@ def _learn(p: argparse.ArgumentParser) -> None:
         "--paper", action="store_true", help="run the paper's algorithms, with no extension"
     )
     p.add_argument(
+        "--certify", action="store_true", help="prove the model safe, with an independent checker"
+    )
+    p.add_argument(
+        "--certificate",
+        metavar="DIR",
+        help="certify, write the queries here, and have cvc5 decide them",
+    )
+    options.timeout(p, of="certifying")
+    p.add_argument(
         "-o", "--output", metavar="FILE", help="write it here (default: standard output)"
     )
 

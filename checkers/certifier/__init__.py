@@ -1,0 +1,12 @@
+"""Prove that one learned model is safe for every domain that keeps the promise and fits the data.
+
+This is trusted code. It shares nothing with the learner, and docs/certifying.md has its argument.
+The entry point is `certify`, in certify.py.
+
+promise.py        what the user promises about the real domain
+views.py          the finitely many views that cover all worlds
+observations.py   the data, as the distinct rows of each view
+model_action.py   what the model does in a view
+real_action.py    what any real action that fits the rows may do in a view
+circuit.py        propositional formulas, and the solver
+"""

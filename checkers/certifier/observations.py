@@ -1,0 +1,240 @@
+"""Project each observed step onto each of its views, and keep the distinct rows."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from itertools import product
+from typing import NamedTuple
+
+from consam.checkers.certifier.circuit import require_time
+from consam.checkers.certifier.promise import NotCertifiedError
+from consam.checkers.certifier.views import (
+    Family,
+    Pattern,
+    View,
+    Vocabulary,
+    by_argument,
+    further_objects,
+    pattern_of,
+)
+from consam.reference.logic import Atom
+from consam.reference.model import Call, Objects, State
+from consam.reference.trajectories import Trajectory
+from consam.system.deadline import Deadline
+
+NO_DOMAIN = "no domain within the promise explains the data"
+
+Values = bytes
+"""The truth value of each atom of a view, in order."""
+
+
+class Row(NamedTuple):
+    """Holds one successful step, as one view shows it for one choice of further objects."""
+
+    objects: tuple[str, ...]
+    """The objects of the step's pattern, which say what arguments were repeated."""
+    before: Values
+    after: Values
+
+
+class _Attempt(NamedTuple):
+    """Holds a call that changed nothing, as all the views of its pattern show its state."""
+
+    pattern: Pattern
+    states: frozenset[tuple[View, Values]]
+
+
+class Observations:
+    """Holds the rows of every view. Data that no precondition or effect can fit are refused."""
+
+    def __init__(
+        self, vocabulary: Vocabulary, trajectories: Iterable[Trajectory], deadline: Deadline
+    ) -> None:
+        self.vocabulary = vocabulary
+        self.rows: dict[View, set[Row]] = {}
+        self._unchanged: set[_Attempt] = set()
+        self._failures: dict[_Attempt, Call] = {}
+        for trajectory in trajectories:
+            self._add(trajectory, deadline)
+        self._add_unchanged_steps_that_succeeded(deadline)
+        self._require_a_cause_for_each_failure(deadline)
+
+    def _add(self, trajectory: Trajectory, deadline: Deadline) -> None:
+        promise, constants = self.vocabulary.promise, self.vocabulary.signature.constants
+        objects = {**constants, **trajectory.objects}
+        self._require_types(objects, trajectory.states)
+        projector = _Projector(self.vocabulary, objects)
+        for step in trajectory.steps:
+            require_time(deadline)
+            pattern = pattern_of(step.call, objects, constants)
+            if step.before == step.after and (step.in_doubt or promise.silent_failures):
+                # An object that the data do not list may have broken a quantified precondition.
+                if trajectory.objects_complete or not promise.quantified_types(step.call.action):
+                    self._unchanged.add(projector.attempt(pattern, step.call, step.before))
+                continue
+            for atom in sorted(step.before ^ step.after):
+                self._require_a_view_for(atom, pattern, step.call, objects)
+            for view, pairs in projector.project(pattern, step.call, step.before, step.after):
+                rows = self.rows.setdefault(view, set())
+                rows.update(Row(pattern.objects, before, after) for before, after in pairs)
+        for failure in trajectory.failures:
+            require_time(deadline)
+            pattern = pattern_of(failure.call, objects, constants)
+            self._failures[projector.attempt(pattern, failure.call, failure.state)] = failure.call
+
+    def _require_types(self, objects: Objects, states: Sequence[State]) -> None:
+        """No true atom may be ill-typed. Where types matter, each object must have an exact one."""
+        signature, promise = self.vocabulary.signature, self.vocabulary.promise
+        if any(map(promise.may_depend_on_subtypes, signature.actions)):
+            for name, type_ in objects.items():
+                if type_ not in signature.below("object"):
+                    raise NotCertifiedError(f"the object {name} has no single type")
+        for atom in frozenset[Atom]().union(*states):
+            for name, parameter in zip(
+                atom.args, signature.predicates[atom.predicate], strict=True
+            ):
+                if not signature.fits(objects[name], parameter.type):
+                    raise NotCertifiedError(f"{NO_DOMAIN}: {atom} is ill-typed")
+
+    def _require_a_view_for(
+        self, atom: Atom, pattern: Pattern, call: Call, objects: Objects
+    ) -> None:
+        """Some view of the call must have this changed atom among its results."""
+        names = {name: name for name in self.vocabulary.signature.constants}
+        names.update(zip(call.args, pattern.objects, strict=True))
+        others = sorted({name for name in atom.args if name not in names}, key=objects.__getitem__)
+        further = tuple(objects[name] for name in others)
+        names.update(zip(others, further_objects(further), strict=True))
+        view = View(self.vocabulary.families(pattern)[0], further)
+        is_promised = view in self.vocabulary.views(view.family)
+        if not is_promised or atom.bind(names) not in self.vocabulary.results(view):
+            raise NotCertifiedError(f"{NO_DOMAIN}: no effect of {call} can change {atom}")
+
+    def _add_unchanged_steps_that_succeeded(self, deadline: Deadline) -> None:
+        """A step without a change may have failed, unless every possible clause held in it."""
+        succeeded = []
+        for attempt in self._unchanged:
+            require_time(deadline)
+            own_family = self.vocabulary.families(attempt.pattern)[0]
+            if not self._may_have_failed(attempt, own_family):
+                succeeded.append(attempt)
+        for pattern, states in succeeded:
+            for view, values in states:
+                self.rows.setdefault(view, set()).add(Row(pattern.objects, values, values))
+
+    def _require_a_cause_for_each_failure(self, deadline: Deadline) -> None:
+        for attempt, call in self._failures.items():
+            require_time(deadline)
+            for family in self.vocabulary.families(attempt.pattern):
+                if not self._may_have_failed(attempt, family):
+                    raise NotCertifiedError(f"{NO_DOMAIN}: no precondition makes {call} fail")
+
+    def _may_have_failed(self, attempt: _Attempt, family: Family) -> bool:
+        if self.has_unseen_equality(attempt.pattern, family):
+            return True
+        states = ((view, values) for view, values in attempt.states if view.family == family)
+        return any(self._some_clause_is_false(view, values) for view, values in states)
+
+    def _some_clause_is_false(self, view: View, values: Values) -> bool:
+        """Tell whether a clause that held in every row is false for these values.
+
+        Such a clause has, for each row, an atom on which that row differs from the values.
+        """
+        seen = {row.before for row in self.rows.get(view, ())}
+        if values in seen:
+            return False
+        indices = self.vocabulary.in_clauses(view)
+        differences = [{i for i in indices if row[i] != values[i]} for row in seen]
+        return _can_hit_all(differences, self.vocabulary.promise.clauses)
+
+    def has_unseen_equality(self, pattern: Pattern, family: Family) -> bool:
+        """Tell whether a test of equality that held in every step of the family fails here."""
+        if not family.is_schema:
+            return False
+        constants = tuple(self.vocabulary.signature.constants)
+        seen = {row.objects + constants for row in self.rows.get(View(family, ()), ())}
+        here = pattern.objects + constants
+        for i, j in product(range(len(pattern.objects)), range(len(here))):
+            if all((other[i] == other[j]) != (here[i] == here[j]) for other in seen):
+                return True
+        return False
+
+
+def _can_hit_all(sets: Sequence[set[int]], size: int) -> bool:
+    """Tell whether some choice of at most `size` members has one of each set."""
+    if not sets:
+        return True
+    if size == 0:
+        return False
+    return any(
+        _can_hit_all([other for other in sets if member not in other], size - 1)
+        for member in min(sets, key=len)
+    )
+
+
+class _Projector:
+    """Reads the values of views off the states of one trajectory.
+
+    A column has the truth of one atom for each choice of further objects. It is kept until its
+    predicate changes, since most steps change little.
+    """
+
+    def __init__(self, vocabulary: Vocabulary, objects: Objects) -> None:
+        self._vocabulary = vocabulary
+        self._objects = objects
+        self._state = State()
+        self._choices: dict[tuple[str, ...], list[tuple[str, ...]]] = {}
+        self._groundings: dict[tuple[tuple[str, ...], Atom], list[Atom]] = {}
+        self._columns: dict[str, dict[tuple[tuple[str, ...], Atom], bytes]] = defaultdict(dict)
+
+    def attempt(self, pattern: Pattern, call: Call, state: State) -> _Attempt:
+        projected = self.project(pattern, call, state, state)
+        states = ((view, values) for view, pairs in projected for values, _ in pairs)
+        return _Attempt(pattern, frozenset(states))
+
+    def project(
+        self, pattern: Pattern, call: Call, before: State, after: State
+    ) -> list[tuple[View, set[tuple[Values, Values]]]]:
+        """Return each view's values in the two states, for each choice of its further objects."""
+        vocabulary = self._vocabulary
+        views = [view for f in vocabulary.families(pattern) for view in vocabulary.views(f)]
+        views = [view for view in views if self._choices_of(view.further)]
+        binding = by_argument(call.args)
+        atoms = {view: [atom.bind(binding) for atom in vocabulary.atoms(view)] for view in views}
+        old_tables = [self._table(view.further, atoms[view], before) for view in views]
+        new_tables = [self._table(view.further, atoms[view], after) for view in views]
+        taken = {*call.args, *vocabulary.signature.constants}
+        projected = []
+        for view, old, new in zip(views, old_tables, new_tables, strict=True):
+            choices = self._choices_of(view.further)
+            height = len(choices)
+            free = (i for i, choice in enumerate(choices) if taken.isdisjoint(choice))
+            projected.append((view, {(old[i::height], new[i::height]) for i in free}))
+        return projected
+
+    def _choices_of(self, further: tuple[str, ...]) -> list[tuple[str, ...]]:
+        """Return each tuple of distinct objects that have exactly these types."""
+        if further not in self._choices:
+            pools = [[o for o, exact in self._objects.items() if exact == t] for t in further]
+            self._choices[further] = [c for c in product(*pools) if len(set(c)) == len(c)]
+        return self._choices[further]
+
+    def _table(self, further: tuple[str, ...], atoms: Sequence[Atom], state: State) -> bytes:
+        """Return the columns of these atoms in the state, end to end."""
+        if state is not self._state:
+            for changed in state ^ self._state:
+                self._columns.pop(changed.predicate, None)
+            self._state = state
+        table = []
+        for atom in atoms:
+            known, key = self._columns[atom.predicate], (further, atom)
+            if key not in known:
+                known[key] = bytes(map(state.__contains__, self._groundings_of(further, atom)))
+            table.append(known[key])
+        return b"".join(table)
+
+    def _groundings_of(self, further: tuple[str, ...], atom: Atom) -> list[Atom]:
+        if (further, atom) not in self._groundings:
+            names = further_objects(further)
+            bindings = (dict(zip(names, c, strict=True)) for c in self._choices_of(further))
+            self._groundings[further, atom] = [atom.bind(binding) for binding in bindings]
+        return self._groundings[further, atom]

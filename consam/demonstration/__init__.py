@@ -1,0 +1,1 @@
+"""`consam demo`: what its steps gave, as one report."""

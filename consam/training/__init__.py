@@ -1,0 +1,1 @@
+"""`consam learn`: the learner, from files to a written and certified model."""
