@@ -41,6 +41,7 @@ lint: $(VENV)/.has-test $(VENV)/.has-lint
 mutants: $(VENV)/.has-test $(VENV)/.has-mutants
 	$(BIN)/python benchmarks/mutants.py verdicts --sample 100 --seed 2027
 	$(BIN)/python benchmarks/mutants.py learner --sample 1000
+	$(BIN)/python benchmarks/mutants.py certifier --sample 200
 
 # Fails if a mutant of reference/algorithms changes a model and loses no claim.
 mutants-reference: $(VENV)/.has-test $(VENV)/.has-mutants

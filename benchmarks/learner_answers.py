@@ -7,6 +7,14 @@ generated ones. `judge FILE` runs in the true project, and prints one of:
     survived      none does, though the mutant learns a model of another meaning from some data
     fails to run  it only ever differs by crashing
     same meaning  no difference was found
+
+`record-unchecked FILE` turns off the learner's check of itself, so that more wrong models get out.
+`certify FILE` puts each model that differs from the true learner's to the certifier, and prints:
+
+    survived      it certifies a model that is not safe for the true learner's
+    caught        it refutes a model, or finds that no domain explains the data
+    only safe     it certifies them all, and the prover agrees that they are safe
+    same meaning  no model differs
 """
 
 import json
@@ -16,6 +24,8 @@ from dataclasses import replace
 from pathlib import Path
 from random import Random
 
+from consam.checkers.certification.learned_models import promise_of
+from consam.checkers.certifier.certify import Status, certify
 from consam.checkers.conformance.case import Case
 from consam.checkers.conformance.generation.steps import random_trajectories
 from consam.checkers.conformance.generation.wide import wide_domain, wide_promise, wide_signature
@@ -26,7 +36,8 @@ from consam.checkers.safety.prover import prove_safe
 from consam.formats.pddl_reader import read_domain
 from consam.formats.pddl_writer import format_domain
 from consam.formats.text import Text
-from consam.learning.learner import learn
+from consam.learning.learner import learn, replay_samples
+from consam.proofs.support.planting import Fault, replaced
 from consam.reference.errors import AssumptionError, InputError
 from consam.system.deadline import Deadline
 
@@ -38,10 +49,10 @@ def cases() -> Iterator[Case]:
     """A case cannot state --antecedents, so the generated ones do without."""
     yield from read_cases([BUNDLED])
     for seed in range(GENERATED):
-        signature = wide_signature(chance := Random(seed))
-        settings = replace(wide_promise(chance, signature), antecedents={})
-        real = wide_domain(chance, signature, settings)
-        runs = random_trajectories(chance, real, chance.choice([1, 3, 10]))
+        signature = wide_signature(rng := Random(seed))
+        settings = replace(wide_promise(rng, signature), antecedents={})
+        real = wide_domain(rng, signature, settings)
+        runs = random_trajectories(rng, real, rng.choice([1, 3, 10]))
         yield Case(f"random-{seed}", "", ("random",), settings, real, tuple(runs))
 
 
@@ -75,9 +86,42 @@ def judge(answers: list[str]) -> str:
     return "survived" if differs else "fails to run" if CRASHED in answers else "same meaning"
 
 
+def judge_by_certifier(answers: list[str]) -> str:
+    """The true learner's model is safe and permits all that it can, so it serves as the truth."""
+    outcome = "fails to run" if CRASHED in answers else "same meaning"
+    for case, given in zip(cases(), answers, strict=True):
+        expected = answer(case)
+        if given in (CRASHED, REJECTED, expected):
+            continue
+        task = case.real.signature, case.trajectories, promise_of(case.settings)
+        try:
+            status = certify(Text(given), *task, Deadline(60)).status
+        except InputError:
+            status = Status.NOT_CERTIFIED
+        if status is not Status.CERTIFIED:
+            outcome = "caught"
+        elif expected == REJECTED or not _is_safe_for(given, expected):
+            return "survived"
+        elif outcome != "caught":
+            outcome = "only safe"
+    return outcome
+
+
+def _is_safe_for(model: str, other: str) -> bool:
+    return prove_safe(read_domain(Text(model)), read_domain(Text(other)).completed()).safe
+
+
+def record(file: str) -> None:
+    Path(file).write_text(json.dumps([answer(case) for case in cases()]))
+
+
 if __name__ == "__main__":
     half, file = sys.argv[1:]
     if half == "record":
-        Path(file).write_text(json.dumps([answer(case) for case in cases()]))
+        record(file)
+    elif half == "record-unchecked":
+        with replaced(Fault(replay_samples, lambda *_: None)):
+            record(file)
     else:
-        print(judge(json.loads(Path(file).read_text())))
+        judging = judge if half == "judge" else judge_by_certifier
+        print(judging(json.loads(Path(file).read_text())))

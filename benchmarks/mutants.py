@@ -2,11 +2,12 @@
 
     python benchmarks/mutants.py verdicts    the code that a verdict rests on, against its tests
     python benchmarks/mutants.py learner     consam/learning, against the conformance cases alone
+    python benchmarks/mutants.py certifier   consam/learning, against the certifier
     python benchmarks/mutants.py reference   reference/algorithms, against `consam prove`
 
-For `reference`, every mutant is tried. Otherwise a seeded sample is drawn, with at most one mutant
-for each place and kind of operator. Annotations are left alone. The work is done in copies of the
-project.
+For `reference`, every mutant is tried unless --sample is given. Otherwise a seeded sample is drawn,
+with at most one mutant for each place and kind of operator. Annotations are left alone. The work is
+done in copies of the project.
 """
 
 import argparse
@@ -103,7 +104,7 @@ def files_of(patterns: str) -> list[Path]:
 
 
 def mutants_of(file: Path) -> list[list[Mutant]]:
-    """Grouped by their place and their kind of operator."""
+    """Return the mutants of a file, grouped by their position and their kind of operator."""
     source = (ROOT / file).read_text()
     fields = (
         getattr(n, key, None)
@@ -111,7 +112,7 @@ def mutants_of(file: Path) -> list[list[Mutant]]:
         for key in ("annotation", "returns")
     )
     hints = [((a.lineno, a.col_offset), (a.end_lineno, a.end_col_offset)) for a in fields if a]
-    nodes, places = list(ast_nodes(get_ast(source))), dict[Any, list[Mutant]]()
+    nodes, by_position = list(ast_nodes(get_ast(source))), dict[Any, list[Mutant]]()
     for name in sorted(plugins.operator_names()):
         if plugins.get_operator(name).arguments():
             continue
@@ -120,12 +121,12 @@ def mutants_of(file: Path) -> list[list[Mutant]]:
         for occurrence, start in enumerate(starts):
             if not any(first <= start < last for first, last in hints):
                 mutant = Mutant(file, start[0], name, occurrence)
-                places.setdefault((start, name.partition("_")[0]), []).append(mutant)
-    return list(places.values())
+                by_position.setdefault((start, name.partition("_")[0]), []).append(mutant)
+    return list(by_position.values())
 
 
 def python(folder: Path, seconds: float, *args: str) -> tuple[int | None, str]:
-    """The exit status, or None after a time-out; and the output."""
+    """Run Python, and return its output with its exit status, which is None after a time-out."""
     env = {"PYTHONPATH": str(folder), "PYTHONDONTWRITEBYTECODE": "1", "CONSAM_PROFILE": "quick"}
     capped = ["sh", "-c", 'ulimit -v 4000000; exec "$@"', "sh", sys.executable, *args]
     done = run(capped, Deadline(seconds), cwd=str(folder), env=env)
@@ -140,11 +141,20 @@ def against_tests(file: Path, folder: Path) -> str:
 
 
 def against_cases(file: Path, folder: Path) -> str:
-    """The mutant learns in its copy, and the true checkers judge."""
+    return _learn_and_judge(folder, "judge")
+
+
+def against_certifier(file: Path, folder: Path) -> str:
+    return _learn_and_judge(folder, "certify")
+
+
+def _learn_and_judge(folder: Path, half: str) -> str:
+    """Let the mutant learn in its copy, and the true checkers judge what it has learned."""
     answers, script = str(folder / "answers.json"), "benchmarks/learner_answers.py"
-    if python(folder, 15, script, "record", answers)[0] != 0:
+    recording = "record" if half == "judge" else "record-unchecked"
+    if python(folder, 15, script, recording, answers)[0] != 0:
         return "fails to run"
-    status, outcome = python(ROOT, 600, script, "judge", answers)
+    status, outcome = python(ROOT, 600, script, half, answers)
     return outcome.strip() if status == 0 else "not judged"
 
 
@@ -152,7 +162,7 @@ def against_claims(file: Path, folder: Path) -> str:
     script = "benchmarks/reference_answers.py"
     status, digest = python(folder, 30, script, "models")
     if status != 0:
-        return "fails to run"
+        return "caught by a crash"
     # The sample of models may miss a change, so the claims about this code are always asked.
     claims = _LIFTED_CLAIMS if file.stem in _LIFTED else _GROUNDED_CLAIMS
     outcome = python(folder, 600, script, "claims", *claims)[1].strip()
@@ -172,25 +182,28 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
-    parser.add_argument("target", choices=["verdicts", "learner", "reference"])
-    parser.add_argument("--sample", type=int, default=200)
+    parser.add_argument("target", choices=["verdicts", "learner", "certifier", "reference"])
+    parser.add_argument("--sample", type=int, help="default: 200, or all for `reference`")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--only", nargs="+", type=int, help="these numbers of the sample")
     parser.add_argument("-j", "--jobs", type=int, default=os.cpu_count() or 1)
     options = parser.parse_args()
-    verdicts, chance = options.target == "verdicts", Random(options.seed)
-    patterns, trial = {
+    verdicts, rng = options.target == "verdicts", Random(options.seed)
+    patterns, judge = {
         "verdicts": (" ".join(VERDICTS), against_tests),
         "learner": (LEARNER, against_cases),
+        "certifier": (LEARNER, against_certifier),
         "reference": ("reference/algorithms/[a-z]*.py", against_claims),
     }[options.target]
     files = files_of(patterns)
     groups = [group for file in files for group in mutants_of(file)]
     if options.target == "reference":
-        chosen = everything = [mutant for group in groups for mutant in group]
+        everything = [mutant for group in groups for mutant in group]
+        size = options.sample or len(everything)
     else:
-        everything = [chance.choice(group) for group in groups]
-        chosen = chance.sample(everything, min(options.sample, len(everything)))
+        everything = [rng.choice(group) for group in groups]
+        size = options.sample or 200
+    chosen = rng.sample(everything, min(size, len(everything)))
     sample = dict(enumerate(chosen))
     with tempfile.TemporaryDirectory() as work, ThreadPoolExecutor(options.jobs) as pool:
         free = queue.SimpleQueue[Path]()
@@ -199,22 +212,24 @@ def main() -> None:
             free.put(shutil.copytree(ROOT, copy, symlinks=True, ignore=hidden))
         controls = [files_of(group)[0] for group in VERDICTS] if verdicts else files[:1]
         for file in () if options.only else controls:
-            if trial(file, copy) not in ("survived", "same meaning"):
-                sys.exit(f"the trial of {file} fails with no mutation")
+            if judge(file, copy) not in ("survived", "same meaning"):
+                sys.exit(f"{file} is caught with no mutation")
 
         def attempt(number: int) -> str:
             mutant, folder = sample[number], free.get()
             (folder / mutant.file).write_text(mutant.code)
-            outcome = trial(mutant.file, folder)
+            outcome = judge(mutant.file, folder)
             shutil.copy(ROOT / mutant.file, folder / mutant.file)
             free.put(folder)
             print(f"{number:3} {outcome:13} {mutant}", flush=True)
-            return outcome.partition(" by ")[0]
+            return outcome
 
         counts = Counter(pool.map(attempt, options.only or sample))
     print(f"\nOf {len(everything)} mutants, {counts.total()} were tried: {dict(counts)}")
-    print(f"Caught: {counts['caught'] / (counts['caught'] + counts['survived'] or 1):.1%}")
-    if options.target == "reference" and counts["survived"] + counts["not judged"]:
+    caught = sum(count for outcome, count in counts.items() if outcome.startswith("caught"))
+    print(f"Caught: {caught / (caught + counts['survived'] or 1):.1%}")
+    must_catch_all = options.target in ("reference", "certifier")
+    if must_catch_all and counts["survived"] + counts["not judged"]:
         sys.exit(1)
 
 

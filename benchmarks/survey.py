@@ -1,4 +1,4 @@
-"""For each domain: does the guarantee apply, and is a learned model safe, and how permissive?
+"""For each domain: does the guarantee apply, and is a learned model certified, safe and permissive?
 
     python benchmarks/survey.py FOLDER...
 
@@ -28,6 +28,7 @@ from consam.simulation.replay import replay_steps
 from consam.system import workers
 from consam.system.deadline import Deadline
 from consam.system.timeouts import run_with_timeout
+from consam.training.report import LearnedModel
 
 Row = dict[str, object]
 
@@ -56,7 +57,14 @@ def examining(folder: Path, walks: int, steps: int, certify: bool) -> Iterator[R
     runs, s = trajectories(folder, walks, steps), needed_settings(needs)
     train, test = runs[: len(runs) * 4 // 5], runs[len(runs) * 4 // 5 :]
     learn = partial(
-        consam.learn, domain, train, n=s.n, k=s.k, disjunctive=s.disjunctive, clauses=s.clauses
+        consam.learn,
+        domain,
+        train,
+        n=s.n,
+        k=s.k,
+        disjunctive=s.disjunctive,
+        clauses=s.clauses,
+        certify=True,
     )
     try:
         text = learn()
@@ -72,12 +80,13 @@ def examining(folder: Path, walks: int, steps: int, certify: bool) -> Iterator[R
     yield row
 
 
-def worth(text: consam.Text, domain: Path, test: list[Run], certify: bool) -> Row:
+def worth(text: LearnedModel, domain: Path, test: list[Run], certify: bool) -> Row:
     with tempfile.TemporaryDirectory() as certificates:
         report = consam.verify(text, domain, certificate=certificates if certify else None)
     model = read_domain(text)
     held_out = replay_steps(model, Corpus(TrajectoryReader(read_signature(domain)), test))
     row: Row = {
+        "certified": text.not_certified or "yes",
         "verdict": report.verdict,
         "literals": sum(count_literals(action.precondition) for action in model.actions.values()),
         "recall": 1 - len(held_out.forbidden) / held_out.steps if held_out.steps else None,
@@ -111,7 +120,7 @@ def main() -> None:
     parser.add_argument("folders", metavar="FOLDER", nargs="+", type=Path)
     parser.add_argument("--walks", type=int, default=50)
     parser.add_argument("--steps", type=int, default=40, help="in each walk")
-    parser.add_argument("--timeout", type=float, default=90, help="seconds for each try")
+    parser.add_argument("--timeout", type=float, default=150, help="seconds for each try")
     parser.add_argument("--certify", action="store_true", help="have cvc5 decide each query too")
     options = parser.parse_args()
     rows = []

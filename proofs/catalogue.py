@@ -10,15 +10,15 @@ from typing import Any
 from tabulate import tabulate
 
 from consam.proofs.support.claim import Claim, EditDoesNotApplyError
-from consam.proofs.support.solvers import second_opinions
+from consam.proofs.support.solvers import second_solver_results
 from consam.reference.errors import DisagreementError, InputError, counted, unknown
 from consam.system.progress import Progress, silent
 from consam.system.reports import Outcome, Report
 
 _NAMES = (
     "rules safety sample-bound translation code lifted-reference two-learners paper-cases "
-    "lifted-safety partial failures explorer maximality monotonicity order space runtime "
-    "sample-complexity lower-bound growth"
+    "lifted-safety views certifier partial failures explorer maximality monotonicity order "
+    "space runtime sample-complexity lower-bound growth"
 )
 MODULES = {name: [f"claims.{name.replace('-', '_')}"] for name in _NAMES.split()} | {
     "errata": ["errata.grounded", "errata.lifted", "errata.arithmetic"]
@@ -82,7 +82,7 @@ class ProofReport(Report):
 
 def check_claims(names: Iterable[str], thorough: bool, progress: Progress = silent) -> ProofReport:
     """An erratum may be named alone."""
-    with second_opinions() as tally:
+    with second_solver_results() as tally:
         return ProofReport(_claims(list(dict.fromkeys(names)), thorough, progress), tally)
 
 

@@ -9,14 +9,8 @@ from consam.learning.rules import VersionSpace
 from consam.proofs.support.claim import Claim, tried
 from consam.proofs.support.mutants import WITHOUT_LINE_13, WITHOUT_LINE_15
 from consam.proofs.support.planting import Fault, is_rejected
-from consam.proofs.support.tables import (
-    TableLearner,
-    general_learner,
-    reference_learner,
-    variant,
-)
-from consam.proofs.support.tiny_models import (
-    Observations,
+from consam.proofs.support.small_data_sets import (
+    DataSet,
     agreement,
     count_explanations,
     equals_the_reference,
@@ -25,9 +19,15 @@ from consam.proofs.support.tiny_models import (
     sweep,
     within,
 )
+from consam.proofs.support.truth_tables import (
+    TableLearner,
+    general_learner,
+    reference_learner,
+    variant,
+)
 
 
-def is_safe(learner: TableLearner, data_sets: Sequence[Observations]) -> bool:
+def is_safe(learner: TableLearner, data_sets: Sequence[DataSet]) -> bool:
     """For every real action that explains the data, it reproduces them and meets Equation 1."""
     return all(
         (model := learned(learner, e)) and within(e.data, model) and within(model, agreed)

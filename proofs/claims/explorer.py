@@ -14,15 +14,15 @@ from consam.learning.settings import Settings
 from consam.proofs.support.claim import Claim, tried
 from consam.proofs.support.grounded import ACTION
 from consam.proofs.support.planting import Fault, is_rejected
-from consam.proofs.support.tables import reference_learner, setting
-from consam.proofs.support.tiny_models import (
-    Observations,
+from consam.proofs.support.small_data_sets import (
+    DataSet,
     agreement,
     conjunctions,
     learned,
     on_two_fluents,
     sweep,
 )
+from consam.proofs.support.truth_tables import reference_learner, setting
 from consam.reference.logic import Literal, Literals
 from consam.reference.model import Call
 from consam.reference.trajectories import Failure, Step, Trajectory
@@ -44,7 +44,7 @@ CONTROLS = {
 }
 
 
-def agrees(data_set: Observations) -> Iterator[bool]:
+def agrees(data_set: DataSet) -> Iterator[bool]:
     """After the steps; and then after each failure that some precondition would explain."""
     (n, data), fluents = data_set, len(data_set.data.after)
     world, states = setting(fluents)
@@ -75,7 +75,7 @@ def agrees(data_set: Observations) -> Iterator[bool]:
                 yield is_forbidden == all(not pre >> s & 1 for pre in possible)
 
 
-def is_right(data_sets: Sequence[Observations]) -> bool:
+def is_right(data_sets: Sequence[DataSet]) -> bool:
     return all(all(agrees(e)) for e in data_sets if agreement(e, strict=True))
 
 

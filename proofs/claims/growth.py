@@ -29,9 +29,9 @@ class Point(NamedTuple):
     epsilon: float = 0.1
     delta: float = 0.05
 
-    def needed(self, chance: Random) -> int:
+    def needed(self, rng: Random) -> int:
         trials = round((1 if self.hard.goal_count > 1 else 10) / self.delta)
-        counts = [draws_needed(self.hard, self.epsilon, chance) for _ in range(trials)]
+        counts = [draws_needed(self.hard, self.epsilon, rng) for _ in range(trials)]
         return quantile(counts, self.delta)
 
     def theorems(self) -> tuple[float, float]:
@@ -71,8 +71,8 @@ def exponent(points: Sequence[Point], size: Callable[[Point], float]) -> float:
     return linear_regression([log(p.x) for p in points], [log(size(p)) for p in points]).slope
 
 
-def interval(points: Sequence[Point], chance: Random) -> tuple[float, float]:
-    slopes = [exponent(points, lambda point: point.needed(chance)) for _ in range(BATCHES)]
+def interval(points: Sequence[Point], rng: Random) -> tuple[float, float]:
+    slopes = [exponent(points, lambda point: point.needed(rng)) for _ in range(BATCHES)]
     radius = STUDENT_T * stdev(slopes) / sqrt(BATCHES)
     return fmean(slopes) - radius, fmean(slopes) + radius
 
@@ -83,8 +83,8 @@ def exponents_of_the_theorems(points: Sequence[Point]) -> Iterator[float]:
 
 
 def check(thorough: bool) -> list[Claim]:
-    chance = Random(0)
-    fitted = {name: interval(points, chance) for name, points in SERIES.items()}
+    rng = Random(0)
+    fitted = {name: interval(points, rng) for name, points in SERIES.items()}
 
     def matches() -> bool:
         return all(

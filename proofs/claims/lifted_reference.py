@@ -8,7 +8,6 @@ from functools import partial
 
 from consam.proofs.support.any_domain import Promise, question
 from consam.proofs.support.claim import Claim, tried
-from consam.proofs.support.lessons import Lesson, lessons
 from consam.proofs.support.mutants import (
     WITHOUT_LINE_13,
     WITHOUT_LINE_17,
@@ -16,9 +15,10 @@ from consam.proofs.support.mutants import (
     Edits,
     lifted_with,
 )
+from consam.proofs.support.random_instances import Instance, random_instances
+from consam.proofs.support.small_data_sets import equals_the_reference, on_two_fluents
 from consam.proofs.support.solvers import is_unsatisfiable, z3_says
-from consam.proofs.support.tables import lifted_on_tables
-from consam.proofs.support.tiny_models import equals_the_reference, on_two_fluents
+from consam.proofs.support.truth_tables import lifted_on_tables
 from consam.reference.algorithms.algorithm_3 import conditional_sam
 from consam.reference.algorithms.binding import GroundedAction, Schema
 from consam.reference.errors import AmbiguousBindingError
@@ -36,9 +36,9 @@ CONTROLS = {
 }
 
 
-def is_safe_and_replays(algorithm: Algorithm, lesson: Lesson) -> bool:
-    model, (real, data, s) = lesson.by(algorithm), lesson
-    promise = Promise(s.n, s.k, lesson.quantified_types, None, s.disjunctive, paper=True)
+def is_safe_and_replays(algorithm: Algorithm, instance: Instance) -> bool:
+    model, (real, data, s) = instance.by(algorithm), instance
+    promise = Promise(s.n, s.k, instance.quantified_types, None, s.disjunctive, paper=True)
     explained, unsafe = question(real.signature, promise, data, model.actions["a"], OBJECTS)
     # Were the data explained by no action, the second query would be empty.
     is_safe = z3_says(explained) == "sat" and is_unsatisfiable(unsafe)
@@ -64,12 +64,12 @@ def equals_algorithm_1(algorithm: Algorithm) -> bool:
 
 
 def check(thorough: bool) -> list[Claim]:
-    drawn = [x._replace(data=x.data[:3]) for x in lessons(300 if thorough else 40)]
-    confirmed = all(is_safe_and_replays(conditional_sam, lesson) for lesson in drawn)
+    drawn = [x._replace(data=x.data[:3]) for x in random_instances(300 if thorough else 40)]
+    confirmed = all(is_safe_and_replays(conditional_sam, instance) for instance in drawn)
 
     def is_unsafe(edits: Edits) -> bool:
         algorithm = lifted_with(edits)
-        return not all(is_safe_and_replays(algorithm, lesson) for lesson in drawn)
+        return not all(is_safe_and_replays(algorithm, instance) for instance in drawn)
 
     guessing = {"len(matching) > 1": "False"}
     disjunctive = {"disjunctive: bool = False,": "disjunctive: bool = True,"}

@@ -75,20 +75,20 @@ def promises(signature: Signature, uniform: bool) -> Iterator[Settings]:
             )
 
 
-def draw_data(chance: Random, signature: Signature, settings: Settings) -> list[Trajectory]:
+def draw_data(rng: Random, signature: Signature, settings: Settings) -> list[Trajectory]:
     """Single steps of a real domain, each in its own universe. Some types stay empty."""
-    kinds, wanted = sorted(signature.below("object")), chance.randint(1, STEPS)
+    kinds, wanted = sorted(signature.below("object")), rng.randint(1, STEPS)
     found: list[Trajectory] = []
     while not found:
-        real = wide_domain(chance, signature, settings)
-        populated = chance.choices(kinds, k=len(kinds))
+        real = wide_domain(rng, signature, settings)
+        populated = rng.choices(kinds, k=len(kinds))
         for _ in range(3 * wanted):
             world = World(
                 signature,
-                {f"o{i}": chance.choice(populated) for i in range(chance.randint(1, OBJECTS))},
+                {f"o{i}": rng.choice(populated) for i in range(rng.randint(1, OBJECTS))},
             )
-            state = frozenset(atom for atom in world.atoms() if chance.random() < 0.5)
-            if steps := tuple(walk(real, world, state, 1, chance.getrandbits(32))):
+            state = frozenset(atom for atom in world.atoms() if rng.random() < 0.5)
+            if steps := tuple(walk(real, world, state, 1, rng.getrandbits(32))):
                 found.append(Trajectory(world.objects, state, steps))
     return found[:wanted]
 

@@ -38,11 +38,11 @@ def adversary_wins(hard: HardDomain, seen: Sequence[Goal], goal: Goal) -> bool:
 
 
 def measure(x: float, hard: HardDomain, epsilon: float, trials: int) -> Row:
-    chance, is_small = Random(0), hard.goal_count <= MOST_GOALS_LEARNED
-    counts = [draws_needed(hard, epsilon, chance) for _ in range(trials)]
+    rng, is_small = Random(0), hard.goal_count <= MOST_GOALS_LEARNED
+    counts = [draws_needed(hard, epsilon, rng) for _ in range(trials)]
     lower = lower_bound(hard.fluents, hard.actions, hard.n, epsilon)
     upper = upper_bound(hard.fluents, hard.actions + 1, hard.n, epsilon, DELTA)
-    is_as_counted = not is_small or learner_needs_just_those(conditional_sam, hard, chance)
+    is_as_counted = not is_small or learner_needs_just_those(conditional_sam, hard, rng)
     return {
         "x": x,
         "fluents": hard.fluents,
@@ -58,11 +58,11 @@ def measure(x: float, hard: HardDomain, epsilon: float, trials: int) -> Row:
 
 
 def check(thorough: bool) -> list[Claim]:
-    trials, chance = 300 if thorough else 60, Random(0)
+    trials, rng = 300 if thorough else 60, Random(0)
     domains = [EXAMPLE, HardDomain(3, 4, 1), HardDomain(2, 4, 3)]
     if thorough:
         domains.append(HardDomain(2, 6, 2))
-    samples = {hard: chance.sample(hard.goals, len(hard.goals) // 2) for hard in domains}
+    samples = {hard: rng.sample(hard.goals, len(hard.goals) // 2) for hard in domains}
     unseen = [
         (hard, s, goal) for hard, s in samples.items() for goal in hard.goals if goal not in s
     ]
@@ -108,9 +108,7 @@ def check(thorough: bool) -> list[Claim]:
                         not adversary_wins(EXAMPLE, seen, seen[0])
                     ),
                     "without line 15": lambda: (
-                        not learner_needs_just_those(
-                            grounded_with(WITHOUT_LINE_15), EXAMPLE, chance
-                        )
+                        not learner_needs_just_those(grounded_with(WITHOUT_LINE_15), EXAMPLE, rng)
                     ),
                     "the upper bound divided by 200": lambda: not is_between(above=200),
                     "three times the lower bound": lambda: not is_between(below=3),

@@ -13,11 +13,11 @@ from collections.abc import Sequence
 
 from consam.proofs.support.claim import Claim, tried
 from consam.proofs.support.mutants import LINE_13_AS_STRICT_AS_LINE_15
-from consam.proofs.support.tables import TableLearner, reference_learner, variant
-from consam.proofs.support.tiny_models import Observations, agreement, learned, sweep
+from consam.proofs.support.small_data_sets import DataSet, agreement, learned, sweep
+from consam.proofs.support.truth_tables import TableLearner, reference_learner, variant
 
 
-def is_maximal(learner: TableLearner, data_sets: Sequence[Observations]) -> bool:
+def is_maximal(learner: TableLearner, data_sets: Sequence[DataSet]) -> bool:
     """It forbids a state exactly where some explanation does, or two explanations disagree."""
     pairs = ((learned(learner, e), agreement(e, strict=False)) for e in data_sets)
     return all(model and model.permitted == agreed.permitted for model, agreed in pairs if agreed)

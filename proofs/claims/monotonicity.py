@@ -9,25 +9,25 @@ from itertools import combinations
 
 from consam.proofs.support.claim import Claim, tried
 from consam.proofs.support.mutants import WITHOUT_LINE_15
-from consam.proofs.support.tables import Table, TableLearner, reference_learner, variant
-from consam.proofs.support.tiny_models import (
-    Observations,
+from consam.proofs.support.small_data_sets import (
+    DataSet,
     agreement,
     learned,
     on_two_fluents,
     sweep,
     within,
 )
+from consam.proofs.support.truth_tables import Table, TableLearner, reference_learner, variant
 
 
-def is_monotone(learner: TableLearner, data_sets: Sequence[Observations]) -> bool:
+def is_monotone(learner: TableLearner, data_sets: Sequence[DataSet]) -> bool:
     """Leaving out any one triplet gives a model within the full one."""
     for data_set in data_sets:
         if (full := learned(learner, data_set)) is None:
             continue
         (n, data), conflict_free = data_set, agreement(data_set, strict=True) is not None
         for fewer in combinations(data.pairs(), data.permitted.bit_count() - 1):
-            less = learned(learner, Observations(n, Table.of(len(data.after), fewer)))
+            less = learned(learner, DataSet(n, Table.of(len(data.after), fewer)))
             if less is None or less.permitted & ~full.permitted:
                 return False
             if conflict_free and not within(less, full):

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from itertools import permutations
 
 from consam.proofs.support.claim import Claim, tried
-from consam.proofs.support.tables import TableLearner, reference_learner, variant
-from consam.proofs.support.tiny_models import Observations, learned, on_two_fluents
+from consam.proofs.support.small_data_sets import DataSet, learned, on_two_fluents
+from consam.proofs.support.truth_tables import TableLearner, reference_learner, variant
 
 
-def ignores_order(learner: TableLearner, data_sets: Sequence[Observations]) -> bool:
+def ignores_order(learner: TableLearner, data_sets: Sequence[DataSet]) -> bool:
     return all(
         learner(order, 2, e.n) == learned(learner, e)
         for e in data_sets

@@ -9,14 +9,14 @@ from consam.checkers.conformance.case import PAPER, Case
 from consam.checkers.conformance.storage import BUNDLED, read_cases
 from consam.checkers.safety.prover import prove_safe
 from consam.proofs.support.claim import Claim, tried
-from consam.proofs.support.lessons import Lesson
 from consam.proofs.support.mutants import WITHOUT_LINE_17, Algorithm, lifted_with
+from consam.proofs.support.random_instances import Instance
 from consam.reference.algorithms.algorithm_3 import conditional_sam
 from consam.reference.model import Domain
 
 
 def _reference(case: Case, algorithm: Algorithm) -> Domain:
-    return Lesson(case.real, list(case.trajectories), case.settings).by(algorithm).completed()
+    return Instance(case.real, list(case.trajectories), case.settings).by(algorithm).completed()
 
 
 def _stricter(cases: Sequence[Case], algorithm: Algorithm) -> list[str]:

@@ -9,6 +9,7 @@ for known is true. Algorithm 2 is safe for any version space that holds the real
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import chain, combinations, product
+from types import SimpleNamespace
 from typing import Any, cast
 
 import z3
@@ -102,7 +103,13 @@ def _nothing_is_caused(
     return fill_in(before, after, outcome._replace(may_cause=NO))
 
 
+def _no_precondition_at_the_start(initialise: Method, space: VersionSpace, *args: Any) -> None:
+    initialise(space, *args)
+    space.pre = frozenset()
+
+
 CONTROLS = {
+    "no precondition at the start": Fault(VersionSpace.__init__, _no_precondition_at_the_start),
     "Rule 1 on what is unknown": Fault(VersionSpace.observe, _rule_1_on_unknown),
     "Rule 2 on a result that is unknown": Fault(VersionSpace.observe, _rule_2_on_unknown),
     "Rule 3 on a literal that was unknown": Fault(VersionSpace.observe, _rule_3_on_unknown),
@@ -124,15 +131,38 @@ CONTROLS = {
 
 def _holds_the_real_action(space: VersionSpace) -> Term:
     def has(members: Any, member: Term) -> Term:
+        if isinstance(members, set | frozenset):
+            return Or(NO, *(other == member for other in members))
         return members.has(member)
 
-    keeps_antecedent = And(has(space.results, ONE), has(space.pos_ante[ONE], antecedent))
+    antecedents: Any = space.pos_ante.get(ONE, frozenset())
+    keeps_antecedent = And(has(space.results, ONE), has(antecedents, antecedent))
     return And(
         Implies(required(ONE), has(space.pre, ONE)),
         every(CANDIDATE, lambda c: Implies(forbids(c), has(space.pos_fail, c))),
         Implies(has(space.must_be_result, ONE), is_result(ONE)),
         Implies(is_result(ONE), keeps_antecedent),
     )
+
+
+def _holds_it_at_the_start(paths: Paths) -> Term:
+    """Construct a space from any sets that have the real action's parts, as the learner does."""
+    literals, results = (SymbolicSet(paths, LITERAL, f) for f in _sets(LITERAL, "literals results"))
+    antecedents, failures = (
+        SymbolicSet(paths, CANDIDATE, f) for f in _sets(CANDIDATE, "antecedents failures")
+    )
+    is_within = And(
+        Implies(required(ONE), literals.has(ONE)),
+        every(CANDIDATE, lambda c: Implies(forbids(c), failures.has(c))),
+        Implies(is_result(ONE), And(results.has(ONE), antecedents.has(antecedent))),
+    )
+    arguments: Any = (
+        literals,
+        results,
+        SimpleNamespace(all=antecedents),
+        SimpleNamespace(all=failures),
+    )
+    return Implies(is_within, _holds_the_real_action(VersionSpace(*arguments)))
 
 
 def _on_every_path(run: Callable[[Any, Any, Any], Term]) -> Term:
@@ -174,6 +204,7 @@ def lemmas() -> dict[str, Term]:
         Or(now(ONE), Not(was(ONE)), outcome.may_undo),  # its opposite is caused
     )
     return {
+        "a new space holds the real action": Paths.all_of(_holds_it_at_the_start),
         "the rules keep the real action": _on_every_path(observing),
         "each real effect may be caused": _on_every_path(may_cause),
         "what must be caused is a real effect": _on_every_path(must_cause),

@@ -10,17 +10,17 @@ from z3 import And, Implies, Not
 from consam.proofs.claims.safety import raises_only_on_unexplained_data
 from consam.proofs.support.claim import Claim, Control
 from consam.proofs.support.mutants import RULE_2_INVERTED
-from consam.proofs.support.real import Real, antecedent, is_result, requires
+from consam.proofs.support.real_action import RealAction, antecedent, is_result, requires
 from consam.proofs.support.solvers import refuted
 from consam.proofs.support.source_proofs import installed, is_lost, source_claim
 from consam.proofs.translation import terms
 from consam.proofs.translation.algorithms import ANY_SETS, NEXT, Translation
 from consam.proofs.translation.terms import LITERAL, Term, every, true_in
 
-_REAL = Real()
+_REAL = RealAction()
 
 
-def soundness(code: Translation, real: Real = _REAL) -> dict[str, Term]:
+def soundness(code: Translation, real: RealAction = _REAL) -> dict[str, Term]:
     old, new, a = ANY_SETS, code.stepped, terms.action_of(NEXT)
 
     def keeps_preconditions(l: Term) -> Term:
@@ -49,7 +49,7 @@ def soundness(code: Translation, real: Real = _REAL) -> dict[str, Term]:
 
 
 def _controls() -> dict[str, Control]:
-    def fails(rule: str, real: Real) -> bool:
+    def fails(rule: str, real: RealAction) -> bool:
         return refuted(soundness(installed(), real)[rule])
 
     edits = {
@@ -63,10 +63,10 @@ def _controls() -> dict[str, Control]:
     }
     return {
         **{name: partial(is_lost, soundness, edit) for name, edit in edits.items()},
-        "Rule 1 with noise": partial(fails, "rule 1", Real(no_noise=False)),
-        "Rule 2 with conflicting effects": partial(fails, "rule 2", Real(no_conflicts=False)),
-        "Rule 3 with noise": partial(fails, "rule 3", Real(no_noise=False)),
-        "Rule 4 without Assumption 2": partial(fails, "rule 4", Real(one_antecedent=False)),
+        "Rule 1 with noise": partial(fails, "rule 1", RealAction(no_noise=False)),
+        "Rule 2 with conflicting effects": partial(fails, "rule 2", RealAction(no_conflicts=False)),
+        "Rule 3 with noise": partial(fails, "rule 3", RealAction(no_noise=False)),
+        "Rule 4 without Assumption 2": partial(fails, "rule 4", RealAction(one_antecedent=False)),
     }
 
 

@@ -11,7 +11,7 @@ from random import Random
 from consam.proofs.support.bounds import candidate_bound
 from consam.proofs.support.claim import Claim
 from consam.proofs.support.grounded import fresh_knowledge, observe
-from consam.proofs.support.tables import Triplets
+from consam.proofs.support.truth_tables import Triplets
 from consam.reference.algorithms.antecedents import CNF
 from consam.reference.logic import Literal
 
@@ -39,13 +39,13 @@ def bound(fluents: int, n: int, triplets: int) -> float:
 
 
 def check(thorough: bool) -> list[Claim]:
-    most, chance = 6 if thorough else 4, Random(0)
+    most, rng = 6 if thorough else 4, Random(0)
     counts = {
         (f, n, 1): max(tests_made(f, n, [(s, t)]) for s, t in product(range(2**f), repeat=2))
         for f, n in product(range(1, most + 1), (1, 2, 3))
     }
     for f, n, length in product((4, 6, 8), (1, 2, 3), (10, 100, 300)):
-        states = [chance.getrandbits(f) for _ in range(length)]
+        states = [rng.getrandbits(f) for _ in range(length)]
         counts[f, n, length] = tests_made(f, n, [(s, s | s >> 1 & 1) for s in states])
 
     def within(limit: Callable[[int, int, int], float]) -> bool:

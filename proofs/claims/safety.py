@@ -7,8 +7,8 @@ from z3 import And, Implies, Not
 
 from consam.proofs.support.claim import Claim, Control
 from consam.proofs.support.mutants import EFFECTS_ALWAYS_FIRE, WITHOUT_LINE_13, WITHOUT_LINE_15
-from consam.proofs.support.real import (
-    Real,
+from consam.proofs.support.real_action import (
+    RealAction,
     agree,
     antecedent,
     holds_afterwards,
@@ -24,7 +24,7 @@ from consam.proofs.translation.terms import ACTION, CANDIDATE, LITERAL, NOW, Ter
 
 A = z3.Const("a", ACTION)
 """Any action."""
-_REAL = Real()
+_REAL = RealAction()
 _short = z3.Function("short", LITERAL, CANDIDATE)
 """The real antecedent of a result, less its conjuncts that are in `pre`."""
 
@@ -70,7 +70,7 @@ def raises_only_on_unexplained_data(code: Translation) -> dict[str, Term]:
     return {"the code raises only on unexplained data": Implies(explained, Not(code.raises))}
 
 
-def induction(code: Translation, real: Real = _REAL) -> dict[str, Term]:
+def induction(code: Translation, real: RealAction = _REAL) -> dict[str, Term]:
     one_more = And(invariant(ANY_SETS, A), terms.in_data(NEXT), real.gives(NEXT))
     return {
         "the invariant holds at the start": Implies(is_observed(A), invariant(code.start, A)),
@@ -130,7 +130,7 @@ def theorem(code: Translation) -> dict[str, Term]:
 
 
 def _controls() -> dict[str, Control]:
-    def fails(real: Real) -> bool:
+    def fails(real: RealAction) -> bool:
         return refuted(induction(installed(), real)["it survives a triplet"])
 
     edits = {
@@ -142,8 +142,8 @@ def _controls() -> dict[str, Control]:
     }
     return {
         **{name: partial(is_lost, theorem, edit) for name, edit in edits.items()},
-        "without Assumption 2": partial(fails, Real(one_antecedent=False)),
-        "with conflicting effects": partial(fails, Real(no_conflicts=False)),
+        "without Assumption 2": partial(fails, RealAction(one_antecedent=False)),
+        "with conflicting effects": partial(fails, RealAction(no_conflicts=False)),
     }
 
 

@@ -46,12 +46,12 @@ class Distribution:
     """
 
     def __init__(self, fluents: int, n: int, rare: int, seed: int) -> None:
-        self.fluents, self.n, self.rare, self.chance = fluents, n, rare, Random(seed)
+        self.fluents, self.n, self.rare, self.rng = fluents, n, rare, Random(seed)
         self.name = "long-tailed" if rare else "uniform"
         self.effects = {
             action: [
-                (fluent, self.chance.getrandbits(1), self._antecedent())
-                for fluent in self.chance.sample(range(fluents - 1), EFFECTS)
+                (fluent, self.rng.getrandbits(1), self._antecedent())
+                for fluent in self.rng.sample(range(fluents - 1), EFFECTS)
             ]
             for action in ACTIONS
         }
@@ -59,13 +59,13 @@ class Distribution:
         self.tests = [Steps(steps, fluents) for steps in zip(*plans, strict=True)]
 
     def _antecedent(self) -> Condition:
-        mask = sum(1 << f for f in self.chance.sample(range(self.fluents), self.n))
-        return Condition(mask, self.chance.getrandbits(self.fluents) & mask)
+        mask = sum(1 << f for f in self.rng.sample(range(self.fluents), self.n))
+        return Condition(mask, self.rng.getrandbits(self.fluents) & mask)
 
     def draw(self) -> list[Step]:
-        state, steps = self.chance.getrandbits(self.fluents), []
+        state, steps = self.rng.getrandbits(self.fluents), []
         for fluent in range(self.rare):
-            if self.chance.random() > 0.5**fluent:
+            if self.rng.random() > 0.5**fluent:
                 state &= ~(1 << fluent)
         for _ in range(PLAN_LENGTH):
             action, after = ACTIONS[state >> self.fluents - 1], state

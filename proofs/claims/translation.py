@@ -18,8 +18,8 @@ from consam.proofs.support.grounded import (
     observe,
 )
 from consam.proofs.support.planting import Fault, is_rejected
+from consam.proofs.support.small_data_sets import DataSet, on_two_fluents, sweep
 from consam.proofs.support.source_proofs import installed
-from consam.proofs.support.tiny_models import Observations, on_two_fluents, sweep
 from consam.proofs.translation.algorithms import Sets, Translation
 from consam.proofs.translation.interpreter import Frame
 from consam.proofs.translation.store import Store
@@ -78,14 +78,14 @@ class Evaluation:
         self.permits, self.fires = self._compiled(*code.permits), self._compiled(*code.fires)
         self.raises = self._compiled((), code.raises)
 
-    def _compiled(self, places: Sequence[Any], formula: Any) -> Callable[..., bool]:
-        names = ", ".join(_as_python(place, []) for place in places)
+    def _compiled(self, parameters: Sequence[Any], formula: Any) -> Callable[..., bool]:
+        names = ", ".join(_as_python(parameter, []) for parameter in parameters)
         function: Callable[..., bool] = eval(
             f"lambda {names}: {_as_python(formula, [])}", self.universe
         )
         return function
 
-    def agrees(self, fluents: int, n: int, data_sets: Sequence[Observations]) -> Iterator[bool]:
+    def agrees(self, fluents: int, n: int, data_sets: Sequence[DataSet]) -> Iterator[bool]:
         first = fresh_knowledge(fluents, n)
         states = [literals_of(state, fluents) for state in range(2**fluents)]
         self.universe["Literal"] = all_literals(fluents)
@@ -129,7 +129,7 @@ class Evaluation:
         return not self.raises()
 
 
-def agrees_with_python(code: Translation, data_sets: Sequence[Observations]) -> bool:
+def agrees_with_python(code: Translation, data_sets: Sequence[DataSet]) -> bool:
     evaluation, sizes = Evaluation(code), {(len(e.data.after), e.n) for e in data_sets}
     return all(
         all(evaluation.agrees(*size, [e for e in data_sets if (len(e.data.after), e.n) == size]))

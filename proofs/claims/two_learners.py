@@ -13,28 +13,28 @@ from consam.checkers.safety.prover import prove_safe
 from consam.learning.learner import learn
 from consam.learning.paper import narrowed
 from consam.proofs.support.claim import Claim, tried
-from consam.proofs.support.lessons import Lesson, lessons
 from consam.proofs.support.mutants import WITHOUT_LINE_17, Algorithm, lifted_with
+from consam.proofs.support.random_instances import Instance, random_instances
 from consam.reference.algorithms.algorithm_3 import conditional_sam
 from consam.reference.model import Domain
 
 
-def general(lesson: Lesson, narrow: bool = True) -> Domain:
-    signature, settings = lesson.real.signature, lesson.settings
+def general(instance: Instance, narrow: bool = True) -> Domain:
+    signature, settings = instance.real.signature, instance.settings
     return learn(
-        signature, lesson.data, narrowed(signature, settings) if narrow else settings
+        signature, instance.data, narrowed(signature, settings) if narrow else settings
     ).domain
 
 
-def relation_holds(lesson: Lesson, algorithm: Algorithm, equal: bool) -> bool:
-    ours, paper = general(lesson), lesson.by(algorithm)
-    safe = prove_safe(ours, paper).safe and prove_safe(paper, lesson.real).safe
+def relation_holds(instance: Instance, algorithm: Algorithm, equal: bool) -> bool:
+    ours, paper = general(instance), instance.by(algorithm)
+    safe = prove_safe(ours, paper).safe and prove_safe(paper, instance.real).safe
     return safe and (not equal or prove_safe(paper, ours).safe)
 
 
 def check(thorough: bool) -> list[Claim]:
-    drawn = lessons(1000 if thorough else 80)
-    populated = sum(lesson.is_populated for lesson in drawn)
+    drawn = random_instances(1000 if thorough else 80)
+    populated = sum(instance.is_populated for instance in drawn)
     confirmed = all(relation_holds(x, conditional_sam, x.is_populated) for x in drawn) and all(
         prove_safe(general(x, narrow=False), general(x)).safe for x in drawn
     )

@@ -10,10 +10,10 @@ from consam.proofs.claims.code import is_safe
 from consam.proofs.claims.safety import equation_1
 from consam.proofs.support.claim import Claim
 from consam.proofs.support.mutants import WITHOUT_LINE_13
+from consam.proofs.support.small_data_sets import on_two_fluents
 from consam.proofs.support.solvers import refuted
 from consam.proofs.support.source_proofs import installed, is_lost, source_claim
-from consam.proofs.support.tables import TableLearner, reference_learner, variant
-from consam.proofs.support.tiny_models import on_two_fluents
+from consam.proofs.support.truth_tables import TableLearner, reference_learner, variant
 from consam.reference.model import Call, Domain
 from consam.reference.semantics import World
 
@@ -29,7 +29,7 @@ def real_action(effects: str, fluents: str) -> Domain:
     return read_domain(Text(f"(define (domain erratum) {body})"))
 
 
-def trial(
+def experiment(
     effects: str, fluents: str, seen: list[str], probe: str
 ) -> Callable[[TableLearner, int], str]:
     """What a learner does at `probe`, after steps from `seen`. A state lists its true fluents."""
@@ -53,7 +53,7 @@ def trial(
 
 
 def empty_pos_ante() -> Claim:
-    run = trial("(when (and (q) (r)) (not (p)))", "pqr", ["pq", "pr", "pqr"], probe="pqr")
+    run = experiment("(when (and (q) (r)) (not (p)))", "pqr", ["pq", "pr", "pqr"], probe="pqr")
     return Claim(
         "erratum-empty-pos-ante",
         "Algorithm 2 skips a result with no antecedent left, which is unsafe. consam stops.",
@@ -67,8 +67,8 @@ def empty_pos_ante() -> Claim:
 
 def add_beats_delete() -> Claim:
     effects = "(when (not (q)) (not (p))) (when (not (p)) (p)) (not (q))"
-    run = trial(effects, "pq", ["pq", ""], probe="p")
-    apart = trial("(when (not (q)) (not (p))) (not (q))", "pq", ["pq", ""], probe="p")
+    run = experiment(effects, "pq", ["pq", ""], probe="p")
+    apart = experiment("(when (not (q)) (not (p))) (not (q))", "pq", ["pq", ""], probe="p")
     return Claim(
         "erratum-rule-2",
         "Rule 2 is unsound when an add overrides a delete. consam assumes that none does, and "
@@ -83,7 +83,7 @@ def add_beats_delete() -> Claim:
 
 
 def small_n() -> Claim:
-    run = trial("(when (q) (p))", "pq", ["q", "p"], probe="")
+    run = experiment("(when (q) (p))", "pq", ["q", "p"], probe="")
     return Claim(
         "erratum-small-n",
         "Too small an n can go unnoticed and give an unsafe model. consam has no default n.",
@@ -100,7 +100,7 @@ def observed_literals() -> Claim:
         "(when (r) (not (p))) (when (and (q) (r)) (not (q))) (when (not (p)) (r))"
         "(when (and (p) (q)) (not (u)))"
     )
-    run = trial(effects, "pqru", ["u", "pu", "qu", "pru", "qru"], probe="pqu")
+    run = experiment(effects, "pqru", ["u", "pu", "qu", "pru", "qru"], probe="pqu")
     observed_only = variant({"T}, L, n,": "T}, {l for s, _, t in T for l in s | t}, n,"})
     return Claim(
         "erratum-observed-literals",

@@ -51,7 +51,7 @@ def check(thorough: bool) -> list[Claim]:
     no_variable = "(:predicates (p)) (:action a :parameters (?x) :precondition (p))"
     move = """(:predicates (at ?x)) (:action a :parameters (?from ?to)
         :precondition (at ?from) :effect (and (not (at ?from)) (at ?to)))"""
-    places = {"here": "object", "there": "object"}
+    rooms = {"here": "object", "there": "object"}
     return [
         _erratum(
             "erratum-effects-reset",
@@ -73,8 +73,8 @@ def check(thorough: bool) -> list[Claim]:
             "erratum-repeated-arguments",
             "The lifted model applies with repeated arguments never seen. consam forbids them.",
             move,
-            places,
-            [Atom("at", (place,)) for place in places],
-            tuple(places),
+            rooms,
+            [Atom("at", (place,)) for place in rooms],
+            tuple(rooms),
         ),
     ]

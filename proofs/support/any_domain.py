@@ -10,7 +10,7 @@ from itertools import combinations, combinations_with_replacement, product
 from typing import NamedTuple
 
 from consam.proofs.support.circuit import YES, Circuit, both, every, implies, no, some
-from consam.proofs.support.scene import Scene
+from consam.proofs.support.symbolic_state import SymbolicState
 from consam.reference.logic import Atom, Binding, Literal, Variable, equal
 from consam.reference.model import Action, Parameters, Signature
 from consam.reference.trajectories import Trajectory
@@ -98,8 +98,10 @@ class AnyAction:
         terms = [*self.parameters, *variables, *signature.constants.items()]
         return [
             Literal(Atom(predicate, args), sign)
-            for predicate, places in signature.predicates.items()
-            for args in product(*([t for t, own in terms if agree(own, p.type)] for p in places))
+            for predicate, parameters in signature.predicates.items()
+            for args in product(
+                *([t for t, own in terms if agree(own, p.type)] for p in parameters)
+            )
             for sign in (True, False)
         ]
 
@@ -156,29 +158,31 @@ class AnyAction:
         )
         return _Effect(self.circuit.bit(), variables, result, self._tests(variables), antecedent)
 
-    def permits(self, scene: Scene, binding: Binding) -> str:
+    def permits(self, world: SymbolicState, binding: Binding) -> str:
         clauses = every(
-            implies(both(clause.present, typed), _any(clause.parts, scene, inner))
+            implies(both(clause.present, typed), _any(clause.parts, world, inner))
             for clause in self.clauses
-            for typed, inner in scene.bindings(clause.variables, binding)
+            for typed, inner in world.bindings(clause.variables, binding)
         )
-        return both(clauses, _all(self.equalities, scene, binding))
+        return both(clauses, _all(self.equalities, world, binding))
 
-    def causes(self, scene: Scene, binding: Binding) -> tuple[dict[Literal, list[str]], str]:
+    def causes(
+        self, world: SymbolicState, binding: Binding
+    ) -> tuple[dict[Literal, list[str]], str]:
         """When each grounded result comes about; and that the action behaves here as promised."""
         aimed: dict[Literal, list[str]] = defaultdict(list)
         fired: dict[Literal, list[str]] = defaultdict(list)
         for effect in self.effects:
-            for typed, inner in scene.bindings(effect.variables, binding):
+            for typed, inner in world.bindings(effect.variables, binding):
                 aims = self.circuit.named(
-                    both(effect.present, typed, _all(effect.tests, scene, inner))
+                    both(effect.present, typed, _all(effect.tests, world, inner))
                 )
                 if self.promise.disjunctive:
                     holds = every(
-                        implies(some(c.values()), _any(c, scene, inner)) for c in effect.antecedent
+                        implies(some(c.values()), _any(c, world, inner)) for c in effect.antecedent
                     )
                 else:
-                    holds = _all(effect.antecedent[0], scene, inner)
+                    holds = _all(effect.antecedent[0], world, inner)
                 aimed[effect.result.bind(inner)].append(aims)
                 fired[effect.result.bind(inner)].append(self.circuit.named(both(aims, holds)))
         if self.promise.n == 0 and not self.promise.paper:
@@ -194,19 +198,19 @@ def _uses_all(literal: Literal, variables: Parameters) -> bool:
     return all(variable.name in literal.atom.args for variable in variables)
 
 
-def _value(part: Literal | _IsA, scene: Scene, binding: Binding) -> str:
+def _value(part: Literal | _IsA, world: SymbolicState, binding: Binding) -> str:
     if isinstance(part, Literal):
-        return scene.holds(part, binding)
-    is_a = scene.is_a(binding[part.term], part.type)
+        return world.holds(part, binding)
+    is_a = world.is_a(binding[part.term], part.type)
     return is_a if part.positive else no(is_a)
 
 
-def _any(parts: _Selection, scene: Scene, binding: Binding) -> str:
-    return some(both(bit, _value(part, scene, binding)) for part, bit in parts.items())
+def _any(parts: _Selection, world: SymbolicState, binding: Binding) -> str:
+    return some(both(bit, _value(part, world, binding)) for part, bit in parts.items())
 
 
-def _all(parts: _Selection, scene: Scene, binding: Binding) -> str:
-    return every(implies(bit, _value(part, scene, binding)) for part, bit in parts.items())
+def _all(parts: _Selection, world: SymbolicState, binding: Binding) -> str:
+    return every(implies(bit, _value(part, world, binding)) for part, bit in parts.items())
 
 
 class Question(NamedTuple):
@@ -223,24 +227,24 @@ def question(
     circuit = Circuit()
     real = AnyAction(signature, model.parameters, promise, circuit)
     for objects, step in [(run.objects, s) for run in data for s in run.steps]:  # 1
-        scene = Scene.known(signature, objects, step.before, circuit)
+        world = SymbolicState.known(signature, objects, step.before, circuit)
         binding: Binding = dict(zip(dict(model.parameters), step.call.args, strict=True))
-        causes, behaves = real.causes(scene, binding)
+        causes, behaves = real.causes(world, binding)
         atoms = sorted({result.atom for result in causes} | step.before | step.after)
         outcome = (
-            scene.after(causes, a) if a in step.after else no(scene.after(causes, a)) for a in atoms
+            world.after(causes, a) if a in step.after else no(world.after(causes, a)) for a in atoms
         )
-        circuit.require(every([real.permits(scene, binding), behaves, *outcome]))
+        circuit.require(every([real.permits(world, binding), behaves, *outcome]))
     explained = circuit.script()
-    scene, disagreements = Scene.unknown(signature, size, circuit), []
-    for typed, binding in scene.bindings(model.parameters, {}):
+    world, disagreements = SymbolicState.unknown(signature, size, circuit), []
+    for typed, binding in world.bindings(model.parameters, {}):
         fresh = [o for o in dict.fromkeys(binding.values()) if o not in signature.constants]
         if fresh != [f"#{i}" for i in range(len(fresh))]:
             continue  # the unknown objects are interchangeable
-        (causes, behaves), predicted = real.causes(scene, binding), scene.causes(model, binding)
+        (causes, behaves), predicted = real.causes(world, binding), world.causes(model, binding)
         differ = (
-            f"(xor {scene.after(causes, a)} {scene.after(predicted, a)})" for a in scene.atoms
+            f"(xor {world.after(causes, a)} {world.after(predicted, a)})" for a in world.atoms
         )
-        wrong = some([no(real.permits(scene, binding)), both(behaves, some(differ))])
-        disagreements.append(both(typed, scene.holds(model.precondition, binding), wrong))
+        wrong = some([no(real.permits(world, binding)), both(behaves, some(differ))])
+        disagreements.append(both(typed, world.holds(model.precondition, binding), wrong))
     return Question(explained, circuit.script(some(disagreements)))

@@ -17,11 +17,11 @@ def enough_goals(hard: HardDomain) -> int:
     return ceil(3 * hard.goal_count / 4)
 
 
-def draws_needed(hard: HardDomain, epsilon: float, chance: Random) -> int:
+def draws_needed(hard: HardDomain, epsilon: float, rng: Random) -> int:
     """One trial. The wait for each new goal is geometric."""
     goals = hard.goal_count
     rates = (4 * epsilon * (goals - seen) / goals for seen in range(enough_goals(hard)))
-    return sum(int(log(1 - chance.random()) / log1p(-rate)) + 1 for rate in rates)
+    return sum(int(log(1 - rng.random()) / log1p(-rate)) + 1 for rate in rates)
 
 
 def quantile(counts: list[int], delta: float) -> int:
@@ -29,14 +29,14 @@ def quantile(counts: list[int], delta: float) -> int:
     return sorted(counts)[ceil((1 - delta) * len(counts)) - 1]
 
 
-def learner_needs_just_those(algorithm: Any, hard: HardDomain, chance: Random) -> bool:
+def learner_needs_just_those(algorithm: Any, hard: HardDomain, rng: Random) -> bool:
     """After 3/4 of the goals, in random order, its model solves exactly those."""
     atoms = World(hard.real.signature, {}).atoms()
 
     def number(state: frozenset[Any]) -> int:
         return sum(1 << f for f, atom in enumerate(atoms) if atom in state)
 
-    goals = chance.sample(hard.goals, hard.goal_count)
+    goals = rng.sample(hard.goals, hard.goal_count)
     first_steps = (hard.trajectory(goal).steps[0] for goal in goals)
     steps = [(number(s.before), s.call.action, number(s.after)) for s in first_steps]
     seen = as_triplets(steps[: enough_goals(hard)], hard.fluents)

@@ -39,7 +39,7 @@ def is_unsatisfiable(script: str) -> bool:
 
 
 @contextmanager
-def second_opinions() -> Iterator[Counter[str]]:
+def second_solver_results() -> Iterator[Counter[str]]:
     """Counts cvc5's answers to the queries that Z3 proves meanwhile."""
     _tallies.append(tally := Counter[str]())
     try:

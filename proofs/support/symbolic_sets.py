@@ -14,9 +14,18 @@ from typing import Any
 
 import z3
 
-from consam.proofs.translation.terms import BOOL, CANDIDATE, LITERAL, Term, some
+from consam.proofs.translation.terms import BOOL, CANDIDATE, LITERAL, Term, opposite, some
 
-ONE = z3.Const("one", LITERAL)
+
+class _SymbolicLiteral(z3.ExprRef):  # type: ignore[misc]
+    """A term that can be negated with `~`, as a `Literal` can."""
+
+    def __invert__(self) -> Term:
+        return opposite(self)
+
+
+_one = z3.Const("one", LITERAL)
+ONE: Any = _SymbolicLiteral(_one.as_ast(), _one.ctx)
 
 
 class Paths:

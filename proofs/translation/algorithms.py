@@ -49,6 +49,7 @@ class Translation:
     helpers: dict[Callable[..., Any], str]
 
     def broken_contracts(self) -> list[str]:
+        """Name the helpers that break their contracts on small inputs."""
         return [name for helper, name in self.helpers.items() if not CONTRACTS[name].check(helper)]
 
 
@@ -100,7 +101,7 @@ def _contents(tables: list[Table]) -> Sets:
 
 def _forget(tables: list[Table]) -> None:
     for table, anything in zip(tables, ANY_SETS, strict=True):
-        sorts = [place.sort() for place in table.relations["members"].places]
+        sorts = [parameter.sort() for parameter in table.relations["members"].parameters]
         expected = [anything.domain(i) for i in range(anything.arity())]
         require(sorts == expected, "sets with other keys or members than the paper's")
         table.relations["members"] = Relation.over(sorts, anything)

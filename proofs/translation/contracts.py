@@ -4,9 +4,11 @@ The proofs use the meaning. The check runs the very function that the algorithms
 input over two fluents, against a truth that is written out here.
 """
 
+import inspect
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 from itertools import combinations, product
+from types import CodeType, FunctionType
 from typing import Any, NamedTuple
 
 import z3
@@ -25,13 +27,14 @@ from consam.proofs.translation.values import (
     is_term,
     require,
 )
-from consam.reference import logic
+from consam.reference import algorithms, logic
 from consam.reference.logic import Atom, Clause, Literal, Literals
 from consam.reference.model import Action, Effect, Signature
 from consam.reference.semantics import World
 
 ALL_LITERALS = Set(LITERAL, lambda _: YES, frozen=True)
 N, DISJUNCTIVE = Given("n"), Given("disjunctive")
+_ALGORITHMS = algorithms.__name__
 
 # The meanings
 
@@ -53,7 +56,8 @@ def _formula(value: Any) -> Term:
 def _antecedents(literals: Any, n: Any, disjunctive: Any) -> Set:
     as_given = literals is ALL_LITERALS and n is N and disjunctive is DISJUNCTIVE
     require(as_given, "antecedents for other arguments than the caller's")
-    return Set(CANDIDATE, lambda _: YES)
+    # The helper may keep the set that it returns, as a cache does. So only a copy may be stored.
+    return Set(CANDIDATE, lambda _: YES, shared=True)
 
 
 def _holds(candidate: Any, literals: Any) -> Term:
@@ -134,7 +138,10 @@ def _lists_of_formulas() -> Iterable[tuple[logic.Formula, ...]]:
 
 
 def _check_antecedents(antecedents: Any) -> bool:
-    """Just those within n. So one less some of its conjuncts is an antecedent too."""
+    """Check that just the CNFs within n are there, up to the n from which no more are added.
+
+    So an antecedent without some of its conjuncts is an antecedent too.
+    """
 
     def is_within(cnf: CNF, n: int, disjunctive: bool) -> bool:
         fluents = [{literal.atom for literal in clause} for clause in cnf]
@@ -142,10 +149,13 @@ def _check_antecedents(antecedents: Any) -> bool:
         longest = n if disjunctive else 1
         return is_proper and sum(map(len, cnf)) <= n and all(len(c) <= longest for c in cnf)
 
+    clauses = [clause for clause in _subsets(_LITERALS, 2) if is_within(CNF([clause]), 2, True)]
+    cnfs = list(_subsets(clauses, len(clauses)))
+    largest = sum(map(len, clauses))
     return all(
         antecedents(frozenset(_LITERALS), n, disjunctive)
-        == {cnf for cnf in _cnfs(3) if is_within(cnf, n, disjunctive)}
-        for n, disjunctive in product(range(4), (False, True))
+        == {cnf for cnf in cnfs if is_within(cnf, n, disjunctive)}
+        for n, disjunctive in product(range(largest + 2), (False, True))
     )
 
 
@@ -166,10 +176,50 @@ def _check_action(make: Any) -> bool:
     return make is Action
 
 
+def require_no_size_in(helper: Any) -> None:
+    """Refuse a helper of the algorithms that names a number above 1.
+
+    A contract is checked on small inputs. Code that knows of a size may change its ways past it.
+    """
+    pending, seen = [helper], []
+    while pending:
+        function = inspect.unwrap(pending.pop())
+        is_ours = inspect.isfunction(function) and function.__module__.startswith(_ALGORITHMS)
+        if not is_ours or function in seen:
+            continue
+        seen.append(function)
+        for value in _values_named_in(function):
+            is_size = isinstance(value, int | float) and abs(value) > 1
+            require(not is_size, f"whether {function.__name__} keeps its contract past {value}")
+            pending.append(value)
+
+
+def _values_named_in(function: FunctionType) -> Iterator[Any]:
+    """Yield the constants, the defaults and the global values that a function uses."""
+    pending: list[Any] = [
+        function.__code__,
+        function.__defaults__,
+        *(function.__kwdefaults__ or {}).values(),
+    ]
+    while pending:
+        value = pending.pop()
+        if isinstance(value, CodeType):
+            pending += value.co_consts
+            pending += [function.__globals__.get(name) for name in value.co_names]
+        elif isinstance(value, tuple | frozenset):
+            pending += value
+        elif isinstance(value, slice):
+            pending += [value.start, value.stop, value.step]
+        else:
+            yield value
+
+
 class Contract(NamedTuple):
     arguments: int
     meaning: Callable[..., Any]
     check: Callable[[Any], bool]
+    takes_a_generator: bool = False
+    """The check gives the helper an iterator, and so shows that one reading is enough."""
 
     def applied(self, args: Sequence[Any]) -> Any:
         require(len(args) == self.arguments, "a call with another number of arguments")
@@ -199,6 +249,7 @@ CONTRACTS = {
             _where(f(iter(cs))) == set(_STATES).intersection(*map(_where, cs))
             for cs in _subsets(_cnfs(1), 3)
         ),
+        takes_a_generator=True,
     ),
     "minimize": Contract(
         1, lambda c: Cnf(_cnf(c)), lambda f: all(_where(f(c)) == _where(c) for c in _cnfs(4))

@@ -13,7 +13,7 @@ from typing import Any
 import z3
 
 from consam.proofs.translation import terms
-from consam.proofs.translation.contracts import CONTRACTS
+from consam.proofs.translation.contracts import CONTRACTS, require_no_size_in
 from consam.proofs.translation.store import Key, Store
 from consam.proofs.translation.terms import NO, YES, Term
 from consam.proofs.translation.values import (
@@ -236,9 +236,10 @@ class Frame:
         return [Items((), YES, self.value(node))]
 
     def argument(self, node: ast.expr) -> Any:
-        """A generator is known only here, where the call uses it up at once."""
+        """Evaluate an argument of a call. A generator is known only here."""
         if isinstance(node, ast.GeneratorExp) and len(node.generators) == 1:
-            return Bag([self.comprehension(node.elt, node.generators[0])], self.store.loops)
+            items = self.comprehension(node.elt, node.generators[0])
+            return Bag([items], self.store.loops, is_generator=True)
         return self.value(node)
 
     def bag(self, source: Any) -> Bag:
@@ -289,7 +290,11 @@ class Frame:
         called: Any = self.function.__globals__.get(name, getattr(builtins, name, None))
         if called in (set, len, sorted, tuple):
             return self.built_in(called, args)
+        has_generator = any(isinstance(arg, Bag) and arg.is_generator for arg in args)
+        reads_once = name in CONTRACTS and CONTRACTS[name].takes_a_generator
+        require(reads_once or not has_generator, f"a generator that is passed on to {name}")
         if name in CONTRACTS:
+            require_no_size_in(called)
             self.run.helpers[called] = name
             return CONTRACTS[name].applied(args)
         if isinstance(called, type) and issubclass(called, tuple):

@@ -81,11 +81,11 @@ class Store:
                 for access in accesses
                 if access.table is table
             ]
-            places = set.intersection(*owned)
-            require(places, "a loop whose rounds may affect each other")
+            positions = set.intersection(*owned)
+            require(positions, "a loop whose rounds may affect each other")
             for name, (args, formula) in table.relations.items():
-                if (place := min(places)) < len(args):
-                    joined = z3.substitute(formula, (variable, args[place]))
+                if (position := min(positions)) < len(args):
+                    joined = z3.substitute(formula, (variable, args[position]))
                     table.relations[name] = Relation(args, joined)
 
     def look_at(self, table: Table) -> None:
@@ -100,7 +100,7 @@ class Store:
             self._accesses.append(_Access(table, key, writes=False))
             return table.relations["members"](*key, member)
 
-        return Set(table.relations["members"].places[-1].sort(), has, shared=True)
+        return Set(table.relations["members"].parameters[-1].sort(), has, shared=True)
 
     def put(self, table: Table, key: Key, value: Any) -> None:
         """`table[key] = value`."""
@@ -125,7 +125,7 @@ class Store:
         """`table[key]`, for an update, which notes the access itself."""
         self._require_key(table, key)
         relation = table.relations["members"]
-        return Set.of(relation.places[-1].sort(), lambda member: relation(*key, member))
+        return Set.of(relation.parameters[-1].sort(), lambda member: relation(*key, member))
 
     def append(self, bag: Any, item: Any) -> None:
         require(isinstance(bag, Bag) and bag.is_list, "appending to what is no list")
@@ -135,7 +135,7 @@ class Store:
     def _require_key(self, table: Table, key: Key) -> None:
         require("members" in table.relations, "reading such a dictionary")
         keys = table.relations["keys"]
-        require([t.sort() for t in key] == [t.sort() for t in keys.places], "such a key")
+        require([t.sort() for t in key] == [t.sort() for t in keys.parameters], "such a key")
         self.fail_if(z3.Not(keys(*key)))
 
     def _is_held(self, table: Table) -> bool:

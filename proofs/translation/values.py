@@ -19,18 +19,18 @@ class UnknownCodeError(Exception):
 
 
 class Relation(NamedTuple):
-    """A formula with places for arguments."""
+    """Holds a formula, and the parameters for which a call substitutes its arguments."""
 
-    places: tuple[Term, ...]
+    parameters: tuple[Term, ...]
     formula: Term
 
     @staticmethod
     def over(sorts: list[Any], body: Callable[..., Term]) -> Relation:
-        places = tuple(map(z3.FreshConst, sorts))
-        return Relation(places, body(*places))
+        parameters = tuple(map(z3.FreshConst, sorts))
+        return Relation(parameters, body(*parameters))
 
     def __call__(self, *args: Term) -> Term:
-        return z3.substitute(self.formula, *zip(self.places, args, strict=True))
+        return z3.substitute(self.formula, *zip(self.parameters, args, strict=True))
 
 
 @dataclass(frozen=True)
@@ -84,6 +84,8 @@ class Bag:
     loops: int = 0
     """How many loops were running when it was made."""
     is_list: bool = False
+    is_generator: bool = False
+    """It is empty once it has been read, so it may go only where it is read just once."""
 
     def some(self, test: Callable[[Any], Term]) -> Term:
         return z3.Or([NO, *(group.some(test) for group in self.groups)])
@@ -94,7 +96,7 @@ class Bag:
 
 @dataclass(eq=False)
 class Table:
-    """A dictionary of sets or of actions. Each relation's first places are those of a key.
+    """A dictionary of sets or of actions. Each relation's first parameters are those of a key.
 
     `keys` holds of the keys that are there. A set is kept as `members`, and an action as
     `permits` and `fires`.
@@ -110,7 +112,7 @@ class Table:
             is_the_key = [arg == part for arg, part in zip(args, key, strict=False)]
             return z3.If(z3.And(condition, *is_the_key), value(*args[len(key) :]), old(*args))
 
-        self.relations[name] = Relation.over([t.sort() for t in (*key, *value.places)], new)
+        self.relations[name] = Relation.over([t.sort() for t in (*key, *value.parameters)], new)
 
 
 class Record(NamedTuple):
@@ -185,9 +187,9 @@ def as_bag(value: Any) -> Bag:
 
 def keys_of(table: Table) -> Set:
     keys = table.relations.get("keys")
-    if keys is None or len(keys.places) != 1:
+    if keys is None or len(keys.parameters) != 1:
         raise UnknownCodeError("iterating over such a dictionary")
-    return Set(keys.places[0].sort(), keys)
+    return Set(keys.parameters[0].sort(), keys)
 
 
 def as_set(group: Items) -> Set:

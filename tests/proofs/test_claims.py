@@ -10,22 +10,22 @@ import consam
 from consam.cli import main
 from consam.proofs import catalogue
 from consam.proofs.catalogue import MODULES, ProofReport
-from consam.proofs.claims import lifted_safety, sample_complexity
+from consam.proofs.claims import certifier, lifted_safety, sample_complexity
 from consam.proofs.claims.monotonicity import is_monotone
-from consam.proofs.support import grounded, mutants, tiny_models
+from consam.proofs.support import grounded, mutants, small_data_sets
 from consam.proofs.support.bounds import failure_rate_bound
 from consam.proofs.support.claim import Claim
 from consam.proofs.support.mutants import RULE_2_INVERTED, WITHOUT_LINE_15, grounded_with
 from consam.proofs.support.planting import Fault, replaced
-from consam.proofs.support.tables import Table, reference_learner
-from consam.proofs.support.tiny_models import (
-    Observations,
+from consam.proofs.support.small_data_sets import (
+    DataSet,
     conjunctions,
     count_explanations,
     effects,
     on_three_fluents,
     on_two_fluents,
 )
+from consam.proofs.support.truth_tables import Table, reference_learner
 from consam.proofs.translation.algorithms import translate
 from consam.proofs.translation.values import UnknownCodeError
 from consam.reference.algorithms import algorithm_1
@@ -37,10 +37,11 @@ ALONE = [name for name in MODULES if name not in SWEEPING + BELOW]
 
 @pytest.mark.parametrize("names", [SWEEPING, *([name] for name in ALONE)], ids="+".join)
 def test_the_claims_hold_and_reject_their_controls(names, patch):
-    """The two largest claims get a part of their inputs. `make properties` gives them all."""
+    """The largest claims get a part of their inputs. `make properties` gives them all."""
     every = lifted_safety.promises
-    patch(tiny_models, "on_three_fluents", lambda *size: on_three_fluents(*size)[::13])
+    patch(small_data_sets, "on_three_fluents", lambda *size: on_three_fluents(*size)[::13])
     patch(lifted_safety, "promises", lambda *args, **kw: list(every(*args, **kw))[::41])
+    patch(certifier, "DATA_SETS", 12)
     claims = consam.prove(names).claims
     assert claims and all(claim.controls for claim in claims if claim.kind != "note")
     assert [claim.as_json() for claim in claims if not claim.holds] == []
@@ -93,6 +94,39 @@ def test_code_that_the_translator_does_not_know_is_refused_at_its_line(old, new,
     with pytest.raises(UnknownCodeError, match=what) as refusal:
         translate(grounded_with({old: new}))
     assert re.fullmatch(r"algorithm_[12]\.py:\d+", refusal.value.place)
+
+
+TWO_READINGS = {
+    "def require_antecedents": (
+        "def both(PA):\n    return all_of(PA), all_of(negation(c) for c in PA)\n\n"
+        "def require_antecedents"
+    ),
+    "NotAnte = all_of(negation(c) for c in PA)": "Ante, NotAnte = both(c for c in PA)",
+    "Ante = all_of(PA)": "pass",
+}
+ONE_SET_FOR_ALL = {
+    "def antecedents": "@__import__('functools').cache\ndef antecedents",
+    "set(every)": "antecedents(L, n, disjunctive)",
+}
+
+
+@pytest.mark.parametrize(
+    ("edits", "what"),
+    [
+        (ONE_SET_FOR_ALL, "no new set"),
+        (TWO_READINGS, "a generator that is passed on to both"),
+        ({"in range(n)": "in range(min(n, 3))"}, "antecedents keeps its contract past 3"),
+        ({"sum(map(len, c))": "min(sum(map(len, c)), 50)"}, "_size keeps its contract past 50"),
+    ],
+)
+def test_an_edit_that_is_wrong_only_past_the_contracts_loses_the_proof(edits, what):
+    with pytest.raises(UnknownCodeError, match=what):
+        translate(grounded_with(edits))
+
+
+def test_the_contract_of_antecedents_is_checked_for_every_n_that_matters():
+    capped = grounded_with({"in range(n)": "in range(min(n, len('abc')))"})
+    assert translate(capped).broken_contracts() == ["antecedents"]
 
 
 def test_a_check_that_crashes_is_a_bug_and_no_refutation(patch, capfd, monkeypatch):
@@ -164,7 +198,7 @@ def test_data_that_force_a_conflict_may_change_an_outcome_and_still_permit_no_le
     triplets = [(0, 6), (1, 7), (3, 6), (4, 7)]
     less, more = (dict(reference_learner(t, 3, 1).pairs()) for t in (triplets[1:], triplets))
     assert (less[7], more[7]) == (6, 7)
-    assert is_monotone(reference_learner, [Observations(1, Table.of(3, triplets))])
+    assert is_monotone(reference_learner, [DataSet(1, Table.of(3, triplets))])
 
 
 def test_symmetry_leaves_one_of_each_class():

@@ -12,15 +12,15 @@ from itertools import permutations, product
 from math import prod
 from typing import NamedTuple
 
-from consam.proofs.support.tables import States, Table, TableLearner, reference_learner
+from consam.proofs.support.truth_tables import States, Table, TableLearner, reference_learner
 
 
-class Observations(NamedTuple):
+class DataSet(NamedTuple):
     n: int
     data: Table
 
 
-WHERE_DISJUNCTIONS_MATTER = Observations(2, Table.of(3, [(1, 4), (4, 4), (7, 4)]))
+WHERE_DISJUNCTIONS_MATTER = DataSet(2, Table.of(3, [(1, 4), (4, 4), (7, 4)]))
 """Few data sets give another model if an antecedent may be a disjunction. This one does."""
 
 
@@ -66,9 +66,7 @@ def _by_observation(
     return groups
 
 
-def explanations(
-    data_set: Observations, *, strict: bool
-) -> Iterator[tuple[States, list[list[States]]]]:
+def explanations(data_set: DataSet, *, strict: bool) -> Iterator[tuple[States, list[list[States]]]]:
     """Each precondition that fits the data, with each fluent's options.
 
     `strict` actions have no conflict wherever they apply; the others, none in the observed states.
@@ -84,11 +82,11 @@ def explanations(
             yield pre, options
 
 
-def count_explanations(data_set: Observations) -> int:
+def count_explanations(data_set: DataSet) -> int:
     return sum(prod(map(len, options)) for _, options in explanations(data_set, strict=True))
 
 
-def agreement(data_set: Observations, *, strict: bool) -> Table | None:
+def agreement(data_set: DataSet, *, strict: bool) -> Table | None:
     """The states that every explanation permits, with one outcome. None if there is none."""
     agreed, first = -1, None
     for pre, options in explanations(data_set, strict=strict):
@@ -107,26 +105,26 @@ def within(part: Table, whole: Table) -> bool:
 
 
 @cache
-def learned(learner: TableLearner, data_set: Observations) -> Table | None:
+def learned(learner: TableLearner, data_set: DataSet) -> Table | None:
     return learner(data_set.data.pairs(), len(data_set.data.after), data_set.n)
 
 
-def equals_the_reference(learner: TableLearner, data_sets: Sequence[Observations]) -> bool:
+def equals_the_reference(learner: TableLearner, data_sets: Sequence[DataSet]) -> bool:
     """It and Algorithm 1 reject the same data, or permit the same states with the same outcomes."""
     tried = *data_sets, WHERE_DISJUNCTIONS_MATTER
     return all(learned(learner, e) == learned(reference_learner, e) for e in tried)
 
 
 @cache
-def on_two_fluents() -> list[Observations]:
+def on_two_fluents() -> list[DataSet]:
     """Every set of observations for every n, whether or not some action explains it."""
     maps = product((None, 0, 1, 2, 3), repeat=4)
     tables = [Table.of(2, ((s, t) for s, t in enumerate(m) if t is not None)) for m in maps]
-    return [Observations(n, data) for n in range(3) for data in tables if data.permitted]
+    return [DataSet(n, data) for n in range(3) for data in tables if data.permitted]
 
 
 @cache
-def on_three_fluents(n: int, changing: int) -> list[Observations]:
+def on_three_fluents(n: int, changing: int) -> list[DataSet]:
     """Every set of observations of an action in which up to `changing` fluents change.
 
     One stands for all that differ only by renaming fluents and swapping true with false.
@@ -143,11 +141,11 @@ def on_three_fluents(n: int, changing: int) -> list[Observations]:
             if sum(a != b for a, b in zip(after, unchanged, strict=True)) <= changing:
                 data = Table(observed, after)
                 if all(symmetry.apply(data) >= data for symmetry in stabiliser):
-                    found.append(Observations(n, data))
+                    found.append(DataSet(n, data))
     return found
 
 
-def sweep(thorough: bool) -> tuple[list[Observations], str]:
+def sweep(thorough: bool) -> tuple[list[DataSet], str]:
     """The data sets of the exhaustive claims, and their extent in words."""
     changing = {0: 3, 1: 3, 2: 2 if thorough else 1, 3: 1}
     three = [e for n, most in changing.items() for e in on_three_fluents(n, most)]

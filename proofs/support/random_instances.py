@@ -24,10 +24,10 @@ PROMISES = [
     Settings(2, 1, disjunctive=True),
 ]
 _VARIABLES = Variable("?b", "ball"), Variable("?c", "cat")
-_PLACES = [(), ("room",), ("room", "room"), ("ball", "room"), ("cat",), ("ball",)]
+_PARAMETER_TYPES = [(), ("room",), ("room", "room"), ("ball", "room"), ("cat",), ("ball",)]
 
 
-class Lesson(NamedTuple):
+class Instance(NamedTuple):
     real: Domain
     data: list[Trajectory]
     settings: Settings
@@ -52,59 +52,59 @@ def _is_populated(run: Trajectory, k: int) -> bool:
     return all([*run.objects.values()].count(variable.type) >= k for variable in _VARIABLES)
 
 
-def lessons(number: int) -> list[Lesson]:
+def random_instances(number: int) -> list[Instance]:
     """As many for each promise. At least half of them are populated."""
-    return [_lesson(seed) for seed in range(number)]
+    return [_random_instance(seed) for seed in range(number)]
 
 
-def _lesson(seed: int) -> Lesson:
-    chance, settings = Random(seed), PROMISES[seed % len(PROMISES)]
+def _random_instance(seed: int) -> Instance:
+    rng, settings = Random(seed), PROMISES[seed % len(PROMISES)]
     needed = settings.k if seed // len(PROMISES) % 2 else 0
     while True:
-        signature = _signature(chance)
+        signature = _signature(rng)
         if seed % 3:  # in a user's file, two equal names may or may not be one object
             signature = read_signature(Text(format_signature(signature)))
-        real = Domain(signature, {"a": _action(chance, signature, settings)})
+        real = Domain(signature, {"a": _action(rng, signature, settings)})
         runs = (
             piece
-            for run in random_trajectories(chance, real, chance.choice([2, 6, 20]))
+            for run in random_trajectories(rng, real, rng.choice([2, 6, 20]))
             for piece in run.pieces(lambda step: len({*step.call.args}) == len(step.call.args))
         )
         if data := [run for run in runs if run.steps and _is_populated(run, needed)]:
-            return Lesson(real, data, settings)
+            return Instance(real, data, settings)
 
 
-def _signature(chance: Random) -> Signature:
-    shapes = [("ball", "cat"), *chance.sample(_PLACES, 2)]
+def _signature(rng: Random) -> Signature:
+    shapes = [("ball", "cat"), *rng.sample(_PARAMETER_TYPES, 2)]
     predicates = {
         name: tuple(Variable(f"?x{i}", type_) for i, type_ in enumerate(shape))
         for name, shape in zip("pqr", shapes, strict=True)
     }
-    parameters = (Variable("?here", "room"), Variable("?there", "room"))[: chance.randint(1, 2)]
+    parameters = (Variable("?here", "room"), Variable("?there", "room"))[: rng.randint(1, 2)]
     types = dict.fromkeys(("ball", "cat", "room"), ("object",))
     return Signature("d", types, {}, predicates, {"a": parameters})
 
 
-def _action(chance: Random, signature: Signature, settings: Settings) -> Action:
+def _action(rng: Random, signature: Signature, settings: Settings) -> Action:
     """At most one effect is on each atom, so none conflict."""
     parameters, required, effects = signature.actions["a"], [], []
 
     def atoms(variables: Parameters) -> Iterator[Atom]:
-        for predicate, places in signature.predicates.items():
-            terms = [[v.name for v in parameters + variables if v.type == p.type] for p in places]
+        for predicate, declared in signature.predicates.items():
+            terms = [[v.name for v in parameters + variables if v.type == p.type] for p in declared]
             yield from (Atom(predicate, args) for args in product(*terms))
 
     def signed(atom: Atom) -> Literal:
-        return Literal(atom, chance.random() < 0.5)
+        return Literal(atom, rng.random() < 0.5)
 
     for variables in (u for size in range(settings.k + 1) for u in combinations(_VARIABLES, size)):
         usable = list(atoms(variables))
         for atom in (a for a in usable if all(v.name in a.args for v in variables)):
-            if chance.random() < 0.15:
+            if rng.random() < 0.15:
                 required.append(forall(variables, signed(atom)))
-            if chance.random() < 0.5:
-                size = min(chance.randint(0, settings.n), len(usable))
+            if rng.random() < 0.5:
+                size = min(rng.randint(0, settings.n), len(usable))
                 join = disjoin if settings.disjunctive and size else conjoin
-                antecedent = join(map(signed, chance.sample(usable, size)))
+                antecedent = join(map(signed, rng.sample(usable, size)))
                 effects.append(Effect(signed(atom), antecedent, variables))
     return Action("a", parameters, conjoin(required), tuple(effects))

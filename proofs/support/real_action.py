@@ -49,7 +49,7 @@ def agree(one: Term, other: Term, required: Callable[[Term], Term]) -> Term:
 
 
 @dataclass(frozen=True)
-class Real:
+class RealAction:
     """A negative control turns one assumption off."""
 
     one_antecedent: bool = True

@@ -9,7 +9,7 @@ from consam.reference.logic import And, Atom, Binding, Exists, Forall, Formula, 
 from consam.reference.model import Action, Objects, Parameters, Signature, State
 
 
-class Scene:
+class SymbolicState:
     def __init__(
         self, signature: Signature, kinds: Mapping[str, Mapping[str, str]], circuit: Circuit
     ) -> None:
@@ -26,25 +26,27 @@ class Scene:
         self.atoms: dict[Atom, str] = {}
 
     @staticmethod
-    def known(signature: Signature, objects: Objects, state: State, circuit: Circuit) -> "Scene":
-        scene = Scene(signature, {o: {type_: YES} for o, type_ in objects.items()}, circuit)
-        scene.atoms = dict.fromkeys(sorted(state), YES)
-        return scene
+    def known(
+        signature: Signature, objects: Objects, state: State, circuit: Circuit
+    ) -> "SymbolicState":
+        world = SymbolicState(signature, {o: {type_: YES} for o, type_ in objects.items()}, circuit)
+        world.atoms = dict.fromkeys(sorted(state), YES)
+        return world
 
     @staticmethod
-    def unknown(signature: Signature, size: int, circuit: Circuit) -> "Scene":
+    def unknown(signature: Signature, size: int, circuit: Circuit) -> "SymbolicState":
         """The constants and up to `size` objects of any types, in any well-typed state."""
         kinds = {name: {type_: YES} for name, type_ in signature.constants.items()}
         for i in range(size):
             kinds[f"#{i}"] = {type_: circuit.bit() for type_ in sorted(signature.below("object"))}
             circuit.require(circuit.at_most(1, list(kinds[f"#{i}"].values())))
-        scene = Scene(signature, kinds, circuit)
-        for predicate, places in signature.predicates.items():
-            for typed, binding in scene.bindings(places, {}):
-                scene.atoms[Atom(predicate, tuple(binding.values()))] = circuit.named(
+        world = SymbolicState(signature, kinds, circuit)
+        for predicate, parameters in signature.predicates.items():
+            for typed, binding in world.bindings(parameters, {}):
+                world.atoms[Atom(predicate, tuple(binding.values()))] = circuit.named(
                     both(typed, circuit.bit())
                 )
-        return scene
+        return world
 
     def bindings(self, variables: Parameters, outer: Binding) -> Iterator[tuple[str, Binding]]:
         """Each extension of `outer`, with the condition that its objects have the right types."""
