@@ -1,18 +1,17 @@
 """Project each observed step onto each of its views, and keep the distinct rows."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import product
 from typing import NamedTuple
 
 from consam.checkers.certifier.circuit import require_time
+from consam.checkers.certifier.projection import Projector, Values
 from consam.checkers.certifier.promise import NotCertifiedError
 from consam.checkers.certifier.views import (
     Family,
     Pattern,
     View,
     Vocabulary,
-    by_argument,
     further_objects,
     pattern_of,
 )
@@ -22,9 +21,6 @@ from consam.reference.trajectories import Trajectory
 from consam.system.deadline import Deadline
 
 NO_DOMAIN = "no domain within the promise explains the data"
-
-Values = bytes
-"""The truth value of each atom of a view, in order."""
 
 
 class Row(NamedTuple):
@@ -62,14 +58,14 @@ class Observations:
         promise, constants = self.vocabulary.promise, self.vocabulary.signature.constants
         objects = {**constants, **trajectory.objects}
         self._require_types(objects, trajectory.states)
-        projector = _Projector(self.vocabulary, objects)
+        projector = Projector(self.vocabulary, objects)
         for step in trajectory.steps:
             require_time(deadline)
             pattern = pattern_of(step.call, objects, constants)
             if step.before == step.after and (step.in_doubt or promise.silent_failures):
                 # An object that the data do not list may have broken a quantified precondition.
                 if trajectory.objects_complete or not promise.quantified_types(step.call.action):
-                    self._unchanged.add(projector.attempt(pattern, step.call, step.before))
+                    self._unchanged.add(_attempt(projector, pattern, step.call, step.before))
                 continue
             for atom in sorted(step.before ^ step.after):
                 self._require_a_view_for(atom, pattern, step.call, objects)
@@ -79,7 +75,7 @@ class Observations:
         for failure in trajectory.failures:
             require_time(deadline)
             pattern = pattern_of(failure.call, objects, constants)
-            self._failures[projector.attempt(pattern, failure.call, failure.state)] = failure.call
+            self._failures[_attempt(projector, pattern, failure.call, failure.state)] = failure.call
 
     def _require_types(self, objects: Objects, states: Sequence[State]) -> None:
         """No true atom may be ill-typed. Where types matter, each object must have an exact one."""
@@ -171,70 +167,7 @@ def _can_hit_all(sets: Sequence[set[int]], size: int) -> bool:
     )
 
 
-class _Projector:
-    """Reads the values of views off the states of one trajectory.
-
-    A column has the truth of one atom for each choice of further objects. It is kept until its
-    predicate changes, since most steps change little.
-    """
-
-    def __init__(self, vocabulary: Vocabulary, objects: Objects) -> None:
-        self._vocabulary = vocabulary
-        self._objects = objects
-        self._state = State()
-        self._choices: dict[tuple[str, ...], list[tuple[str, ...]]] = {}
-        self._groundings: dict[tuple[tuple[str, ...], Atom], list[Atom]] = {}
-        self._columns: dict[str, dict[tuple[tuple[str, ...], Atom], bytes]] = defaultdict(dict)
-
-    def attempt(self, pattern: Pattern, call: Call, state: State) -> _Attempt:
-        projected = self.project(pattern, call, state, state)
-        states = ((view, values) for view, pairs in projected for values, _ in pairs)
-        return _Attempt(pattern, frozenset(states))
-
-    def project(
-        self, pattern: Pattern, call: Call, before: State, after: State
-    ) -> list[tuple[View, set[tuple[Values, Values]]]]:
-        """Return each view's values in the two states, for each choice of its further objects."""
-        vocabulary = self._vocabulary
-        views = [view for f in vocabulary.families(pattern) for view in vocabulary.views(f)]
-        views = [view for view in views if self._choices_of(view.further)]
-        binding = by_argument(call.args)
-        atoms = {view: [atom.bind(binding) for atom in vocabulary.atoms(view)] for view in views}
-        old_tables = [self._table(view.further, atoms[view], before) for view in views]
-        new_tables = [self._table(view.further, atoms[view], after) for view in views]
-        taken = {*call.args, *vocabulary.signature.constants}
-        projected = []
-        for view, old, new in zip(views, old_tables, new_tables, strict=True):
-            choices = self._choices_of(view.further)
-            height = len(choices)
-            free = (i for i, choice in enumerate(choices) if taken.isdisjoint(choice))
-            projected.append((view, {(old[i::height], new[i::height]) for i in free}))
-        return projected
-
-    def _choices_of(self, further: tuple[str, ...]) -> list[tuple[str, ...]]:
-        """Return each tuple of distinct objects that have exactly these types."""
-        if further not in self._choices:
-            pools = [[o for o, exact in self._objects.items() if exact == t] for t in further]
-            self._choices[further] = [c for c in product(*pools) if len(set(c)) == len(c)]
-        return self._choices[further]
-
-    def _table(self, further: tuple[str, ...], atoms: Sequence[Atom], state: State) -> bytes:
-        """Return the columns of these atoms in the state, end to end."""
-        if state is not self._state:
-            for changed in state ^ self._state:
-                self._columns.pop(changed.predicate, None)
-            self._state = state
-        table = []
-        for atom in atoms:
-            known, key = self._columns[atom.predicate], (further, atom)
-            if key not in known:
-                known[key] = bytes(map(state.__contains__, self._groundings_of(further, atom)))
-            table.append(known[key])
-        return b"".join(table)
-
-    def _groundings_of(self, further: tuple[str, ...], atom: Atom) -> list[Atom]:
-        if (further, atom) not in self._groundings:
-            names = further_objects(further)
-            bindings = (dict(zip(names, c, strict=True)) for c in self._choices_of(further))
-            self._groundings[further, atom] = [atom.bind(binding) for binding in bindings]
-        return self._groundings[further, atom]
+def _attempt(projector: Projector, pattern: Pattern, call: Call, state: State) -> _Attempt:
+    projected = projector.project(pattern, call, state, state)
+    states = ((view, values) for view, pairs in projected for values, _ in pairs)
+    return _Attempt(pattern, frozenset(states))

@@ -14,7 +14,8 @@ from consam.checkers.certifier.circuit import (
     constant,
     negation,
 )
-from consam.checkers.certifier.observations import Observations, Values
+from consam.checkers.certifier.observations import Observations
+from consam.checkers.certifier.projection import Values
 from consam.checkers.certifier.views import View, by_argument
 from consam.reference.logic import Atom
 
