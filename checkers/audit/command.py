@@ -117,6 +117,12 @@ def _auditing(request: Request, deadline: Deadline) -> Iterator[_Answer]:
             answer = answer_with(replace(all_states, reachable=verdict))
             yield answer
 
+    # The verdict comes first, so the certifier has only the time that is left.
+    certified_by = deadline if request.certificate is None else deadline.half()
+    certification = question.audit.certify_own_model(certified_by)
+    answer = replace(answer, report=replace(answer.report, certification=certification))
+    yield answer
+
     if request.certificate is not None:
         for results, certificates in certifying(_queries(question, answer.report), deadline):
             report = replace(answer.report, certificates=results)

@@ -15,11 +15,14 @@ from typing import NamedTuple
 from consam.checkers.assumptions.analysis import analyse_domain
 from consam.checkers.audit.report import AuditReport, ReachableVerdict
 from consam.checkers.audit.rivals import Rival, Rivals
+from consam.checkers.certification.learned_models import Certified, certify_learned, promise_of
 from consam.checkers.pairing.pair import Pair
 from consam.checkers.reachability.search import checking_from
 from consam.checkers.safety.counterexample import Counterexample, replay
 from consam.checkers.safety.prover import proving
 from consam.checkers.safety.verdicts import ActionVerdict
+from consam.formats.pddl_writer import format_domain
+from consam.formats.text import Text
 from consam.learning.diagnosis.advice import learn_or_explain
 from consam.learning.settings import Settings
 from consam.reference.errors import DisagreementError
@@ -86,6 +89,13 @@ class Audit:
             if verdict.counterexample:
                 report = self._judged(report, verdict, verdict.counterexample)
                 yield report
+
+    def certify_own_model(self, deadline: Deadline) -> Certified:
+        """Put the model that the verdicts are reasoned from to the certifier."""
+        own = self.learning.domain
+        text = Text(format_domain(own))
+        promise = promise_of(self.settings)
+        return certify_learned(text, own.signature, self.modelled_steps, promise, deadline)
 
     def _judged(
         self, report: AuditReport, verdict: ActionVerdict, found: Counterexample

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from consam.checkers.certification.learned_models import OUT_OF_TIME, Certified
 from consam.checkers.reachability.search import ProblemReport
 from consam.checkers.safety.counterexample import Counterexample
 from consam.checkers.safety.opinions import Certification
@@ -68,6 +69,16 @@ class AuditReport(Report):
         default_factory=lambda: SafetyReport((), stopped="it has not begun")
     )
     """The prover's verdicts on the model, with consam's own model in the real domain's place."""
+    certification: Certified = OUT_OF_TIME
+    """Whether the certifier proved consam's own model safe."""
+
+    @property
+    def certified(self) -> bool:
+        return self.certification.is_certified
+
+    @property
+    def not_certified(self) -> str | None:
+        return None if self.certified else self.certification.why_not
 
     @property
     def all_states(self) -> Verdict:
@@ -152,6 +163,7 @@ class AuditReport(Report):
             return ["NOT JUSTIFIED by the data, though no observed step contradicts the model"]
         where = ", from the trajectories' initial states," if self.reachable else ""
         return [
+            str(self.certification),
             "Assumed of the real domain:",
             *(f"  - {assumption}" for assumption in self.assumptions),
             f"JUSTIFIED: safe{where} for every such domain that explains the data",
@@ -176,6 +188,7 @@ class AuditReport(Report):
     def as_json(self) -> dict[str, Any]:
         found = {
             "verdict": self.verdict,
+            **self.certification.as_json(),
             "actions": [
                 {
                     **a.as_json(),

@@ -11,6 +11,7 @@ from consam.reference.errors import DisagreementError
 from consam.reference.model import Signature
 from consam.reference.trajectories import AnyTrajectory
 from consam.system.deadline import Deadline
+from consam.system.timeouts import TIME
 
 
 class Certified(NamedTuple):
@@ -19,10 +20,22 @@ class Certified(NamedTuple):
     is_certified: bool
     why_not: str = ""
 
+    def __str__(self) -> str:
+        if self.is_certified:
+            return "consam's own model is certified, so the verdict does not rest on the learner."
+        return (
+            f"consam's own model is not certified ({self.why_not}), "
+            "so the verdict rests on the learner."
+        )
+
     def as_json(self) -> dict[str, Any]:
         if self.is_certified:
             return {"certified": True}
         return {"certified": False, "not_certified": self.why_not}
+
+
+OUT_OF_TIME = Certified(False, TIME)
+"""What a report says until the certifier has answered."""
 
 
 def promise_of(settings: Settings, paper: bool = False) -> Promise:

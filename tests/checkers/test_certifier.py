@@ -1,6 +1,7 @@
 """The certifier, from the text of a model and of its data to a verdict."""
 
 import json
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -13,12 +14,14 @@ from consam.checkers.certifier.promise import Promise
 from consam.checkers.conformance.storage import BUNDLED, read_cases
 from consam.checkers.safety.prover import prove_safe
 from consam.formats.pddl_reader import read_domain, read_signature
-from consam.formats.pddl_writer import format_signature
+from consam.formats.pddl_writer import format_problem, format_signature
 from consam.formats.training_data import TrainingData
 from consam.formats.trajectories.validation import Validation
 from consam.formats.trajectories.writer import format_trajectory
+from consam.learning import schema_assembly
 from consam.learning.build import SafeAction, build_safe_action
 from consam.proofs.support.planting import Fault, replaced
+from consam.reference.model import Problem
 from consam.system.deadline import Deadline
 from tests.support.broken_learners import MISTAKES
 
@@ -109,11 +112,19 @@ def test_a_model_is_certified_for_its_promise_and_refuted_for_a_wider_one(learne
 
 
 @pytest.mark.parametrize(
-    ("narrow", "wide"), [({"n": 1}, {"n": 2}), ({"n": 2}, {"n": 2, "disjunctive": True})], ids=str
+    ("steps", "narrow", "wide"),
+    [
+        ([(s, s) for s in ["", "(p) (q)", "(p) (r)", "(q) (r)"]], {"n": 1}, {"n": 2}),
+        (
+            [(s, "(r)") for s in ["(p)", "(r)", "(p) (q) (r)"]],
+            {"n": 2},
+            {"n": 2, "disjunctive": True},
+        ),
+    ],
 )
-def test_a_model_is_refuted_if_antecedents_may_be_richer(narrow, wide):
+def test_a_model_is_refuted_if_antecedents_may_be_richer(steps, narrow, wide):
     domain = Text("(define (domain d) (:predicates (p) (q) (r)) (:action a))")
-    steps = [step(before, "(r)", "(a)", "") for before in ["(p)", "(r)", "(p) (q) (r)"]]
+    steps = [step(before, after, "(a)", "") for before, after in steps]
     model = consam.learn(domain, steps, k=0, **narrow)
     assert verdict(model, steps, domain, k=0, **narrow).status is Status.CERTIFIED
     assert verdict(model, steps, domain, k=0, **wide).status is Status.REFUTED
@@ -181,7 +192,13 @@ def test_the_unsafe_model_of_a_broken_learner_is_refuted(name, cases):
     mistake = MISTAKES[name]
     case = cases[mistake.case]
     settings, signature = case.settings, case.real.signature
-    runs = [Text(format_trajectory(run, signature)) for run in case.trajectories]
+    runs = [
+        (
+            Text(format_trajectory(run)),
+            Text(format_problem(Problem("p", run.objects, run.init), signature)),
+        )
+        for run in case.trajectories
+    ]
     model = mistake.learn(
         Text(format_signature(signature)),
         runs,
@@ -229,11 +246,12 @@ def test_partial_states_are_reported_as_not_covered():
     assert model.not_certified == "the certifier does not cover partial states"
 
 
-def test_a_refuted_model_is_a_bug_and_is_not_written(clinic, cli):
-    def without_guards(build, space):
-        safe = build(space)
-        return SafeAction(safe.pre, {}, safe.eff, safe.clauses)
+def without_guards(build, space):
+    safe = build(space)
+    return SafeAction(safe.pre, {}, safe.eff, safe.clauses)
 
+
+def test_a_refuted_model_is_a_bug_and_is_not_written(clinic, cli):
     with replaced(Fault(build_safe_action, without_guards)):
         status, _, err = cli(*LEARN, "--certify")
     assert status == 70
@@ -249,3 +267,30 @@ def test_cvc5_confirms_the_certificates_and_stale_ones_are_removed(tmp_path):
     assert {(query["z3"], query["cvc5"]) for query in queries} == {("unsat", "unsat")}
     assert not consam.learn(lamps(), LIGHTS, n=1, certificate=tmp_path, timeout=1e-9)
     assert list(tmp_path.iterdir()) == []
+
+
+AUDIT = "audit", "model.pddl", "runs", "-n", "1"
+
+
+def test_an_audit_says_that_its_own_model_is_certified(clinic, cli):
+    cli(*LEARN)
+    status, out, _ = cli(*AUDIT, "--json")
+    assert status == 0
+    assert json.loads(out)["certified"] is True
+
+
+def test_an_audit_keeps_its_verdict_if_its_own_model_is_not_certified():
+    model = consam.learn(lamps(), LIGHTS, n=0, k=0, partial=True)
+    report = consam.audit(model, LIGHTS, n=0, k=0, partial=True)
+    assert report.verdict == "justified"
+    assert report.as_json()["not_certified"] == "the certifier does not cover partial states"
+    assert "the verdict rests on the learner" in str(report)
+
+
+def test_a_faulty_learner_cannot_get_its_own_model_justified(clinic, cli, patch):
+    patch(schema_assembly, "build_safe_action", partial(without_guards, build_safe_action))
+    cli(*LEARN)
+    status, out, err = cli(*AUDIT)
+    assert status == 70
+    assert "the certifier refutes" in err
+    assert out == ""
