@@ -1,6 +1,20 @@
-"""Learn or audit a model by acting in a black box, until no reachable call is in doubt.
+"""Learn or audit a model by acting in a black box, until no reachable call is undetermined.
 
-In the caller's process, simulators.py talks to the box, and logbook.py keeps its answers.
-rechecks.py asks it again. In a worker, loop.py chooses each step: doubts.py says what is open, and
-survey.py looks for that on a board.py.
+`command.py` runs it all. These modules work in the caller's process:
+
+simulators.py          starts a black box, and talks to it
+unified_planning.py    makes unified-planning's simulator look like any other
+answers.py             checks the box's answers, and turns them into states
+logbook.py             takes each step, and keeps its outcome
+record.py              writes the steps to a folder, and reads those of earlier runs
+determinism_checks.py  repeats some steps
+
+These work in a worker process:
+
+explorer.py            chooses each step, and proposes that the model is exact
+knowledge.py           classifies calls, with the possible preconditions of preconditions.py
+grounded_task.py       grounds a problem, with the calls that calls.py finds
+frontier.py            searches the safe model for undetermined calls
+final_proof.py         decides whether the explorer's proposal holds
+suggest_repair.py      guesses how to mend a model that was refuted
 """

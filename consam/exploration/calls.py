@@ -20,11 +20,13 @@ _OUT_OF_TURN = 0.1
 
 
 class CallFinder:
+    """Finds the calls of one problem, by joining the atoms of its states."""
+
     def __init__(self, world: World, init: State, finder: PatternFinder) -> None:
         self.world, self.finder, self._facts = world, finder, Facts(world, init)
 
     def patterns(self) -> Iterator[Pattern]:
-        """Those of all calls. Of the unused objects of one type, the first stands for the rest."""
+        """Yield the pattern of every call. One unused object of a type stands for the rest."""
         for action, parameters in self.world.signature.actions.items():
             lists: list[tuple[str, ...]] = [()]
             for _, type_ in parameters:
@@ -40,7 +42,7 @@ class CallFinder:
     def listed(
         self, knowledge: PatternKnowledge, failure_clauses: Sequence[Conditions], most_scopes: int
     ) -> list[Call] | None:
-        """At least the calls that these failures leave. None if there are too many."""
+        """Return at least the calls that meet these clauses, or None if there are too many."""
         vocabulary, objects = knowledge.vocabulary, self.world.objects
         terms = tuple(Variable(term, vocabulary.types[term]) for term in vocabulary.positions)
         scopes = sum(len(scope.tuples(objects)) for scope in vocabulary.scopes.values())
@@ -54,10 +56,12 @@ class CallFinder:
     def drawn(
         self, knowledge: PatternKnowledge, state: State, count: int, rng: Random
     ) -> list[Call]:
-        """Calls that make many atoms of the state true, above all those that always were."""
+        """Draw calls that make many atoms true in the state, above all those that always were."""
         true = Facts(self.world, state)
-        vocabulary, known = knowledge.vocabulary, knowledge.preconditions
-        always = set(knowledge.literals(known.possible)) if known.has_succeeded else set()
+        vocabulary, preconditions = knowledge.vocabulary, knowledge.preconditions
+        always = set(knowledge.literals(preconditions.possible))
+        if not preconditions.has_succeeded:
+            always.clear()
         atoms = [a for a in vocabulary.scopes[()].atoms if len({*a.args}) == len(a.args)]
 
         def comes_late(atom: Atom) -> bool:
@@ -82,9 +86,9 @@ class CallFinder:
             }
             if not free:
                 continue
-            known = tuple(i for i in range(len(atom.args)) if i not in free)
+            bound = tuple(i for i in range(len(atom.args)) if i not in free)
             wanted, used = atom.bind(binding).args, set(binding.values())
-            matches = true.index(atom.predicate, known).get(tuple(wanted[i] for i in known), ())
+            matches = true.index(atom.predicate, bound).get(tuple(wanted[i] for i in bound), ())
             if matches := [args for args in matches if used.isdisjoint(args[i] for i in free)]:
                 binding |= zip(atom.args, rng.choice(matches), strict=True)
         return {
@@ -93,7 +97,7 @@ class CallFinder:
         }
 
     def _call(self, vocabulary: Vocabulary, binding: Binding) -> Call | None:
-        """None if these objects make a call of another pattern, or an ill-typed one."""
+        """Return the call with these objects, or None if it is ill-typed or of another pattern."""
         parameters, pattern = vocabulary.parameters, vocabulary.pattern
         named = {parameters[i].name: binding[term] for term, i in vocabulary.positions.items()}
         call = Call(pattern.action, tuple(named.get(term, term) for term in pattern.terms))
@@ -103,7 +107,7 @@ class CallFinder:
 
 
 def _required(knowledge: PatternKnowledge, failure_clauses: Sequence[Conditions]) -> Formula:
-    """A call needs one literal of each blame. Those that a join can use are multiplied out."""
+    """Return the failure clauses that a join can use, multiplied out."""
     ways, choices = 1, list[list[Literal]]()
     for clause in sorted(
         (clause & ~knowledge.always_false for clause in failure_clauses), key=int.bit_count

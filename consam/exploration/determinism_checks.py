@@ -10,10 +10,10 @@ from dataclasses import replace
 
 from consam.exploration.logbook import (
     NOT_DETERMINISTIC,
-    Event,
+    Attempt,
     Logbook,
     OutOfStepsError,
-    events_of,
+    attempts_of,
     two_outcomes,
 )
 from consam.exploration.simulators import SilenceError, SimulatorError
@@ -23,101 +23,126 @@ from consam.reference.trajectories import Trajectory
 
 _WHOLE_RECORD = 50
 """A record of up to so many steps is checked whole."""
-_EVENTS, _TIMES = 6, 8
-"""To test for determinism, so many events are each repeated so many times."""
+_ATTEMPTS = 6
+_TIMES = 8
+"""To test for determinism, so many attempts are each repeated so many times."""
 _STALE = (
     "The system has changed since that was recorded, or is not deterministic. "
     "To explore it as it is now, give a new folder to --record"
 )
 
 
-class Rechecks:
+class DeterminismChecks:
+    """Repeats steps of this run and of the `earlier` ones, and raises if an outcome differs."""
+
     def __init__(self, log: Logbook, earlier: Sequence[Trajectory]) -> None:
-        self.log, self.earlier = log, earlier
-        self.recorded = sum(len(run.steps) + len(run.failures) for run in earlier)
+        self.log = log
+        self.earlier = earlier
         self.confirmed: set[Place] = set()
         """The steps on record that were run again, with the same outcome."""
         self._starts: list[Problem] = []
 
-    def of_the_record(self) -> None:
-        """Run any recorded plan that refutes the model; then some steps of each action."""
-        if not self.recorded:
+    def repeat_the_record(self) -> None:
+        """Run any recorded plan that refutes the model, and then some steps of each action."""
+        if not any(run.steps or run.failures for run in self.earlier):
             return
-        for number, problem in enumerate(self.log.problems):
-            self._starts.append(replace(problem, init=self.log.reset(number)))
-        runs = [run for run in self.earlier if self._problem(run) is not None]
-        for event in filter(None, map(self.log.first_refuting, runs)):
-            raise self.log.refutation(event, self._repeat([event]))
-        events = [event for run in runs for event in events_of(run)]
-        chosen = events if len(events) <= _WHOLE_RECORD else _ends_of_each_kind(events)
+        for index, problem in enumerate(self.log.problems):
+            self._starts.append(replace(problem, init=self.log.reset(index)))
+        runs = [run for run in self.earlier if self._problem_of(run) is not None]
+        for run in runs:
+            refuting = self.log.first_refuting(run)
+            if refuting is not None:
+                problem_index = self._repeat([refuting])
+                raise self.log.refutation(refuting, problem_index)
+
+        chosen = [attempt for run in runs for attempt in attempts_of(run)]
+        if len(chosen) > _WHOLE_RECORD:
+            chosen = _first_and_last_of_each_kind(chosen)
         limit = self.log.most_steps
-        self.log.most_steps = limit and limit // 2  # the rest is for exploring
+        if limit is not None:
+            self.log.most_steps = limit // 2  # The other half is for exploring.
         with suppress(OutOfStepsError):
             for run in runs:
-                self._repeat([event for event in chosen if event.run is run])
+                own = [attempt for attempt in chosen if attempt.run is run]
+                if own:
+                    self._repeat(own)
         self.log.most_steps = limit
 
-    def of_steps_at(self, places: Collection[Place]) -> None:
-        """Before these steps are said to break the promise. The limits may cut this short."""
-        events = [event for event in self._events() if event.place in places]
+    def repeat_steps_at(self, places: Collection[Place]) -> None:
+        """Repeat steps that seem to break the promise. The limits may cut this short."""
+        attempts = [attempt for attempt in self._repeatable() if attempt.place in places]
         with suppress(OutOfStepsError, SilenceError, SimulatorError):
-            for event in events[-_EVENTS:] * _TIMES:
-                self._repeat([event])
+            for attempt in attempts[-_ATTEMPTS:] * _TIMES:
+                self._repeat([attempt])
 
-    def of_actions_that_never_succeeded(self) -> None:
-        """One that fails by chance looks like one that cannot apply."""
-        by_action: dict[str, list[Event]] = defaultdict(list)
-        for event in self._events():
-            by_action[event.call.action].append(event)
-        for events in by_action.values():
-            if all(event.after == self.log.as_seen(event.before, None) for event in events):
-                for event in sorted(events, key=lambda event: len(event.before))[-_EVENTS:]:
-                    self._repeat([event] * _TIMES)
+    def repeat_actions_that_never_succeeded(self) -> None:
+        """Repeat their failures, since an action that fails by chance may seem never to apply."""
+        by_action: dict[str, list[Attempt]] = defaultdict(list)
+        for attempt in self._repeatable():
+            by_action[attempt.call.action].append(attempt)
+        for attempts in by_action.values():
+            if all(map(self._looks_like_a_failure, attempts)):
+                by_size = sorted(attempts, key=lambda attempt: len(attempt.before))
+                for attempt in by_size[-_ATTEMPTS:]:
+                    self._repeat([attempt] * _TIMES)
 
-    def _events(self) -> list[Event]:
-        """Those that can be repeated."""
+    def _looks_like_a_failure(self, attempt: Attempt) -> bool:
+        failure = self.log.comparable(attempt.before, None)
+        return self.log.comparable(attempt.before, attempt.after) == failure
+
+    def _repeatable(self) -> list[Attempt]:
+        """Return the attempts whose trajectories start as one of this run's problems does."""
         runs = [*self.earlier, *self.log.trajectories]
-        return [e for run in runs if self._problem(run) is not None for e in events_of(run)]
+        repeatable = (run for run in runs if self._problem_of(run) is not None)
+        return [attempt for run in repeatable for attempt in attempts_of(run)]
 
-    def _problem(self, run: Trajectory) -> int | None:
-        """The one that starts as this trajectory does."""
-        starts = [*enumerate(self._starts), *((e.number, e.start) for e in self.log.episodes)]
-        alike = (n for n, start in starts if (start.objects, start.init) == (run.objects, run.init))
-        return next(alike, None)
+    def _problem_of(self, run: Trajectory) -> int | None:
+        """Return the index of the problem that starts as this trajectory does, if one does."""
+        starts = list(enumerate(self._starts))
+        starts += [(episode.problem, episode.start) for episode in self.log.episodes]
+        for index, start in starts:
+            if start.objects == run.objects and start.init == run.init:
+                return index
+        return None
 
-    def _repeat(self, events: Sequence[Event]) -> int:
-        """Some events of one trajectory, in order, with the steps that lead to them.
+    def _repeat(self, attempts: Sequence[Attempt]) -> int:
+        """Repeat some attempts of one trajectory, in order, with the steps that lead to them.
 
-        Gives the position of their problem.
+        Returns the index of their problem.
         """
-        if not events:
-            return 0
-        run, taken = events[0].run, 0
-        problem = self._problem(run) or 0
+        run = attempts[0].run
+        problem = self._problem_of(run)
+        assert problem is not None
         self.log.reset(problem)
-        steps = [event for event in events_of(run) if event.after is not None]
-        for event in events:
-            for needed in [*steps[taken : event.position], event]:
+        steps = [attempt for attempt in attempts_of(run) if attempt.after is not None]
+        taken = 0
+        for attempt in attempts:
+            for needed in [*steps[taken : attempt.position], attempt]:
                 self._confirm(needed, problem)
-            taken = max(taken, event.position + (event.after is not None))
+            reached = attempt.position if attempt.after is None else attempt.position + 1
+            taken = max(taken, reached)
         return problem
 
-    def _confirm(self, event: Event, problem: int) -> None:
-        expected = self.log.as_seen(event.before, event.after)
-        now = self.log.step(problem, event.before, event.call)
-        is_on_record = any(event.run is run for run in self.earlier)
+    def _confirm(self, attempt: Attempt, problem: int) -> None:
+        before = attempt.before
+        expected = self.log.comparable(before, attempt.after)
+        now = self.log.comparable(before, self.log.step(problem, before, attempt.call))
+        is_on_record = any(attempt.run is run for run in self.earlier)
         if now != expected:
-            places = event.place, Place(f"step {self.log.steps}")
+            places = (attempt.place, Place(f"step {self.log.steps}"))
             cause = _STALE if is_on_record else NOT_DETERMINISTIC
-            raise two_outcomes(f"{event.call}, from one state,", (expected, now), places, cause)
+            raise two_outcomes(f"{attempt.call}, from one state,", (expected, now), places, cause)
         if is_on_record:
-            self.confirmed.add(event.place)
+            self.confirmed.add(attempt.place)
 
 
-def _ends_of_each_kind(events: Sequence[Event]) -> list[Event]:
-    """The first and the last success of each action, and its first and last two failures."""
+def _first_and_last_of_each_kind(attempts: Sequence[Attempt]) -> list[Attempt]:
+    """Return the first and last success of each action, and its first and last two failures."""
     kinds: dict[tuple[str, bool], list[int]] = defaultdict(list)
-    for i, event in enumerate(events):
-        kinds[event.call.action, event.after is None].append(i)
-    chosen = {i for (_, failed), alike in kinds.items() for i in (alike[0], *alike[-1 - failed :])}
-    return [events[i] for i in sorted(chosen)]
+    for index, attempt in enumerate(attempts):
+        kinds[attempt.call.action, attempt.after is None].append(index)
+    chosen: set[int] = set()
+    for (_, failed), indices in kinds.items():
+        last = indices[-2:] if failed else indices[-1:]
+        chosen.update([indices[0], *last])
+    return [attempts[index] for index in sorted(chosen)]

@@ -6,59 +6,63 @@ from dataclasses import dataclass, field, replace
 from random import Random
 from typing import NamedTuple
 
-from consam.checkers.invariants.discovery import find_invariants
-from consam.checkers.invariants.samples import from_walks
-from consam.checkers.pairing.pair import Pair
-from consam.checkers.pairing.parameters import same_outcome
-from consam.checkers.reachability.induction import cleared
-from consam.checkers.reachability.search import checking_from
-from consam.checkers.safety.prover import prove_safe
+from consam.exploration import final_proof
+from consam.exploration.final_proof import DistinguishingPlan, Exact, Proposal
 from consam.exploration.frontier import CandidateExperiment, Frontier
 from consam.exploration.grounded_task import GroundAction, GroundedTask
 from consam.exploration.knowledge import ActionKnowledge, Rows
 from consam.learning.learner import model_from
 from consam.learning.projection import Observations
 from consam.learning.settings import Settings
-from consam.reference.errors import AssumptionError, LimitError, counted
-from consam.reference.logic import conjoin, disjoin, negate
+from consam.reference.errors import AssumptionError, LimitError
+from consam.reference.logic import disjoin
 from consam.reference.model import Call, Domain, Problem, Signature, State
 from consam.reference.trajectories import Trajectory
 from consam.system.deadline import Deadline
 from consam.system.serving import ask_caller
 
-_NEARBY, _FURTHER = (1, 8, 60), 2000
-"""States to look at around the current one; and from the starts, before taking a poor lead."""
-
-_AT_A_TIME = 10
 MAX_STATES = 2_000_000
 
-_FIRST_WIDTH, _LAST_WIDTH, _SAMPLE = 2000, 500_000, 100
-"""The pieces that a pattern's calls may take, at first and at most; else so many are drawn."""
+_NEARBY = (1, 8, 60)
+"""How many states to look at around the current one, in each of three tries."""
+_FURTHER = 2000
+"""How many states to look at from the starts, before a poor experiment is taken."""
+_AT_A_TIME = 10
+"""The fewest states by which a frontier is extended."""
 
-_FIRST_SECONDS = 2
-"""For visiting states, before invariants are tried. Each later turn of either is twice as long."""
+_FIRST_WIDTH = 2000
+_LAST_WIDTH = 500_000
+"""The most ground scopes that the calls of a pattern may have, at first and in the end."""
+_SAMPLE = 100
+"""How many calls are drawn from a pattern that has more."""
 
-_PREDICTED, _UNSEEN, _PER_STEP, _POOR, _ALL_FALSE, _HOPELESS = -100, -5, 0.2, 6, 10, 1000
-"""Costs of a lead, in units of one false possible precondition."""
+_FIRST_SECONDS = 2.0
+"""The time for visiting states, before invariants are tried. Each later turn is twice as long."""
+
+# The costs of an experiment, in units of one possible precondition that is false.
+_PREDICTED = -100  # The user's model permits the call.
+_NEVER_SUCCEEDED = -5  # No call of its pattern has succeeded yet.
+_ALL_FALSE = 10  # It never succeeded, and every atom is false; or its arguments repeat.
+_UNPROMISING = 1000  # It never succeeded, and has failed with at least these atoms true.
+_SUSPECT = 1  # Some likely precondition is false.
+_UNSUSPECTED = 0.2  # Each false precondition costs only this much, if none of them is likely.
+_PER_STEP = 0.2  # Each step or reset on the way to it.
+_PER_STEP_AHEAD = 0.05  # Each step that its problem has had beyond the most neglected one.
 
 _GOOD = 2
-"""A lead nearby that costs less is taken with no further search."""
-
-_SUSPECT, _UNSUSPECTED = 1, 0.2
-"""Where some likely precondition is false; and for each false one, where none is likely."""
-
-_PER_STEP_AHEAD = 0.05
-"""For each step that a problem has had beyond the most neglected one, to spread the effort."""
+"""An experiment nearby that costs less is taken with no further search."""
+_POOR = 6
+"""An experiment that costs this much is taken only after a wider search."""
 
 
 class Reset(NamedTuple):
-    """A request to the caller, which answers with the state."""
+    """Asks the caller to reset the simulator to a problem, and to answer with the state."""
 
     problem: int
 
 
 class Try(NamedTuple):
-    """A request to the caller, which answers with a trajectory of that one step or failure."""
+    """Asks the caller to try a call, and to answer with a trajectory of that step or failure."""
 
     call: Call
     undetermined_calls: int
@@ -66,226 +70,20 @@ class Try(NamedTuple):
 
 @dataclass(frozen=True)
 class Progress:
-    proof: str = ""
-    """Once nothing is open: how that was shown."""
-    open: dict[str, tuple[int, Call]] = field(default_factory=dict)
-    """For each action, how many different open calls are known, and one of them."""
-    states: int = 0
+    """Says how far the explorer has come."""
+
+    exact: Exact | None = None
+    undetermined: dict[str, tuple[int, Call]] = field(default_factory=dict)
+    """For each action, how many different undetermined calls are known, and one of them."""
     conflict: bool = False
     """The steps break the promise, or a limit of the learner."""
 
 
-class Explorer:
-    def __init__(
-        self,
-        signature: Signature,
-        settings: Settings,
-        starts: Sequence[Problem],
-        model: Domain | None,
-    ) -> None:
-        self.knowledge, self.model = ActionKnowledge(Observations(signature, settings)), model
-        self.starts, self.rng, self.width = list(starts), Random(0), _FIRST_WIDTH
-        self.tasks: list[GroundedTask] = []
-        self.problem, self.state = 0, State()
-        self.effort = [0] * len(starts)
-        """The steps tried in each problem."""
-        self._predictions: dict[tuple[GroundAction, Rows], bool] = {}
+class _Option(NamedTuple):
+    """Holds an experiment, and whether the way to it starts with a reset."""
 
-    def run(self, earlier: Sequence[Trajectory], deadline: Deadline) -> Iterator[Progress]:
-        """Yield what is open before each experiment, so that a caller who stops keeps the last."""
-        try:
-            for run in earlier:
-                self.knowledge.add(run)
-            for problem in reversed(range(len(self.starts))):
-                self.starts[problem] = replace(self.starts[problem], init=self._reset(problem))
-            yield from self._explore(deadline)
-        except (AssumptionError, _PastTheLimit):
-            yield Progress(conflict=True)
-
-    def _explore(self, deadline: Deadline) -> Iterator[Progress]:
-        patience, tried_with = float(_FIRST_SECONDS), -1
-        self._restart_frontiers()
-        while not deadline.passed:
-            candidates = self._candidates(deadline.at_most(patience), deadline)
-            yield self._progress(candidates)
-            if candidates:
-                self._follow(
-                    *min(candidates, key=lambda candidate: self._cost(*candidate)), len(candidates)
-                )
-            elif (wide := any(task.wide for task in self.tasks)) and self.width < _LAST_WIDTH:
-                self.width *= 4
-                self._restart_frontiers()
-            elif all(frontier.exhausted for frontier in self.far) and not wide:
-                yield from self._finish(
-                    f"all {counted(self._visited, 'reachable state')} were visited", deadline
-                )
-                return
-            elif tried_with != self.knowledge.updates:
-                tried_with = self.knowledge.updates
-                if (count := self._invariants(deadline.half().at_most(10 * patience))) is not None:
-                    yield from self._finish(
-                        f"Z3 proved it by {counted(count, 'invariant')}", deadline
-                    )
-                    return
-                patience *= 2
-            elif not self._unfinished():
-                return
-
-    def _restart_frontiers(self) -> None:
-        if not self.tasks or self.tasks[0].changing != self.knowledge.changing:
-            self.tasks = [GroundedTask(start, self.knowledge) for start in self.starts]
-        self.far = [Frontier(task, task.init) for task in self.tasks]
-        self._look_around()
-
-    def _look_around(self) -> None:
-        task = self.tasks[self.problem]
-        task.list_actions(self.width)
-        task.sample(self.state, _SAMPLE, self.rng)
-        self.near = Frontier(task, task.encode(self.state))
-
-    def _candidates(
-        self, patience: Deadline, deadline: Deadline
-    ) -> list[tuple[CandidateExperiment, bool]]:
-        """The open calls that are known, each with whether it takes a reset to get there."""
-        good = _PREDICTED / 2 if self.model else _GOOD  # with a model, only what it permits is good
-        for total in _NEARBY:
-            self.near.extend(total, deadline)
-            candidates = [(candidate, False) for candidate in self.near.candidates()]
-            if any(self._cost(*candidate) < good for candidate in candidates):
-                return candidates
-        while True:
-            candidates = [(candidate, False) for candidate in self.near.candidates()]
-            candidates += [
-                (candidate, True) for frontier in self.far for candidate in frontier.candidates()
-            ]
-            best = min((self._cost(*candidate) for candidate in candidates), default=math.inf)
-            is_enough = best < _POOR or (candidates and self._visited >= _FURTHER)
-            if is_enough or not (unfinished := self._unfinished()) or patience.passed:
-                return candidates
-            frontier = min(unfinished, key=self._turn)
-            frontier.task.list_actions(self.width)
-            if not frontier.visited:
-                frontier.task.sample(frontier.task.start.init, _SAMPLE, self.rng)
-            frontier.extend(frontier.visited * 5 // 4 + _AT_A_TIME, patience)
-
-    @property
-    def _visited(self) -> int:
-        return sum(frontier.visited for frontier in self.far)
-
-    def _unfinished(self) -> list[Frontier]:
-        has_room = sum(len(frontier.seen) for frontier in self.far) <= MAX_STATES
-        return [frontier for frontier in self.far if has_room and not frontier.exhausted]
-
-    def _turn(self, frontier: Frontier) -> tuple[int, ...]:
-        """The problems take turns. Of equals, the most neglected and smallest goes first."""
-        task = frontier.task
-        return frontier.visited, self.effort[self.tasks.index(task)], len(task.start.objects)
-
-    def _cost(self, candidate: CandidateExperiment, needs_reset: bool) -> float:
-        """Fewest false possible preconditions first. With a model, first what it says will work."""
-        node, action, status = candidate
-        ahead = self.effort[self.tasks.index(node.task)] - min(self.effort)
-        journey = _PER_STEP * (node.depth + needs_reset) + _PER_STEP_AHEAD * ahead
-        known = action.knowledge.preconditions
-        if self.model and self._is_predicted(self.model, candidate):
-            return _PREDICTED + journey - math.log(1 + status.effects)
-        if status.unpromising:
-            return _HOPELESS + journey
-        if known.has_succeeded:
-            false = status.false.bit_count()
-            return journey + (
-                false + _SUSPECT if status.false & known.suspects else _UNSUSPECTED * false
-            )
-        share_false = (status.false & known.atoms).bit_count() / (known.atoms.bit_count() or 1)
-        repeats = action.knowledge.vocabulary is not known.vocabulary
-        return _UNSEEN + _ALL_FALSE * (share_false + repeats) + journey
-
-    def _is_predicted(self, model: Domain, candidate: CandidateExperiment) -> bool:
-        node, action, _ = candidate
-        if (key := (action, action.rows(node.state))) not in self._predictions:
-            state = node.task.decode(node.state)
-            self._predictions[key] = node.task.world.outcome(model, action.call, state) is not None
-        return self._predictions[key]
-
-    def _follow(
-        self, candidate: CandidateExperiment, needs_reset: bool, undetermined_calls: int
-    ) -> None:
-        successes, start = self.knowledge.successes, (self.problem, self.state)
-        if needs_reset:
-            self._reset(self.tasks.index(candidate.node.task))
-        for call in [*candidate.node.plan, candidate.action.call]:
-            self._try(call, undetermined_calls)
-        if self.knowledge.successes != successes:
-            self._restart_frontiers()
-        elif (self.problem, self.state) != start:
-            self._look_around()
-
-    def _reset(self, problem: int) -> State:
-        self.problem, self.state = problem, State(ask_caller(Reset(problem)))
-        return self.state
-
-    def _try(self, call: Call, undetermined_calls: int) -> None:
-        run: Trajectory = ask_caller(Try(call, undetermined_calls))
-        self.effort[self.problem] += 1
-        try:
-            self.knowledge.add(run)
-        except LimitError:
-            raise _PastTheLimit from None
-        self.state = run.steps[0].after if run.steps else self.state
-
-    def _progress(self, candidates: list[tuple[CandidateExperiment, bool]]) -> Progress:
-        calls: dict[str, dict[int, Call]] = {}
-        for (_, action, status), _ in candidates:
-            calls.setdefault(action.call.action, {}).setdefault(id(status), action.call)
-        summary = {name: (len(found), next(iter(found.values()))) for name, found in calls.items()}
-        return Progress("", summary, self._visited)
-
-    def _invariants(self, deadline: Deadline) -> int | None:
-        """How many it takes to prove that the safe model permits all that is not forbidden."""
-        safe = model_from(self.knowledge.observations).domain.completed()
-        patterns = dict.fromkeys(knowledge for task in self.tasks for knowledge in task.actions)
-        bold = {
-            name: replace(
-                action,
-                precondition=disjoin(
-                    d.not_forbidden() for d in patterns if d.vocabulary.pattern.action == name
-                ),
-            )
-            for name, action in safe.actions.items()
-        }
-        samples = from_walks(safe, self.starts, deadline.at_most(1))
-        known = find_invariants(safe, samples, deadline.half()).proved
-        proof = cleared(
-            Pair(replace(safe, actions=bold), safe), self.starts, list(bold), known, deadline
-        )
-        return len(known) if {*proof.by_invariants, *proof.by_static_facts} == {*bold} else None
-
-    def _finish(self, proof: str, deadline: Deadline) -> Iterator[Progress]:
-        """The safe model is the system now. A given model equals it, or a step shows why not."""
-        safe = model_from(self.knowledge.observations).domain.completed()
-        sides = [self.model.completed(), safe] if self.model else []
-        if self.knowledge.settings.silent_failures:
-            sides = [_only_where_it_changes(side) for side in sides]
-        for one, other in zip(sides, sides[::-1], strict=True):
-            general = prove_safe(one, other, deadline.half().left)
-            *_, report = checking_from(Pair.of(one, other), self.starts, general, deadline)
-            if report.counterexample:
-                self._reset(report.start)
-                for call in report.plan:
-                    self._try(call, 0)
-            if not report:
-                return
-        yield Progress(proof, states=self._visited)
-
-
-def _only_where_it_changes(domain: Domain) -> Domain:
-    actions = {
-        name: replace(
-            a, precondition=conjoin([a.precondition, negate(same_outcome(a.effects, ()))])
-        )
-        for name, a in domain.actions.items()
-    }
-    return replace(domain, actions=actions)
+    experiment: CandidateExperiment
+    needs_reset: bool
 
 
 class _PastTheLimit(Exception):
@@ -300,4 +98,220 @@ def exploring(
     model: Domain | None,
     deadline: Deadline,
 ) -> Iterator[Progress]:
-    return Explorer(signature, settings, starts, model).run(earlier, deadline)
+    """Yield the progress before each experiment, so that a caller who stops keeps the last."""
+    knowledge = ActionKnowledge(Observations(signature, settings))
+    try:
+        for run in earlier:
+            knowledge.add(run)
+        yield from Explorer(knowledge, starts, model).explore(deadline)
+    except (AssumptionError, _PastTheLimit):
+        yield Progress(conflict=True)
+
+
+class Explorer:
+    """Looks for undetermined calls in the safe model, and has the simulator try the cheapest."""
+
+    def __init__(
+        self, knowledge: ActionKnowledge, starts: Sequence[Problem], model: Domain | None
+    ) -> None:
+        self.knowledge = knowledge
+        self.model = model
+        self.rng = Random(0)
+        self.width = _FIRST_WIDTH
+        self.effort = [0] * len(starts)
+        """The number of steps tried in each problem."""
+        self.problem = 0
+        self.state = State()
+        """The problem and the state that the simulator is in."""
+        self._predictions: dict[tuple[GroundAction, Rows], bool] = {}
+
+        self.starts = list(starts)
+        for problem in reversed(range(len(starts))):
+            self.starts[problem] = replace(starts[problem], init=self._reset(problem))
+        self.tasks = self._grounded_tasks()
+        self.from_starts = [Frontier(task, task.init) for task in self.tasks]
+        self.from_here = self._frontier_from_here()
+
+    def explore(self, deadline: Deadline) -> Iterator[Progress]:
+        """Run experiments until none is left, and then ask for the proof of that."""
+        patience = _FIRST_SECONDS
+        updates_at_last_proposal: int | None = None
+        while not deadline.passed:
+            options = self._options(deadline.at_most(patience), deadline)
+            yield _progress(options)
+            if options:
+                self._run(min(options, key=self._cost), len(options))
+                continue
+
+            some_calls_unlisted = any(task.wide for task in self.tasks)
+            if some_calls_unlisted and self.width < _LAST_WIDTH:
+                self.width *= 4
+                self._restart_frontiers()
+                continue
+
+            exhausted = all(frontier.exhausted for frontier in self.from_starts)
+            all_visited = exhausted and not some_calls_unlisted
+            if all_visited or updates_at_last_proposal != self.knowledge.updates:
+                updates_at_last_proposal = self.knowledge.updates
+                proposal = self._proposal(self._visited if all_visited else None)
+                turn = deadline.half().at_most(10 * patience)
+                proof = final_proof.nothing_undetermined(proposal, turn)
+                if proof is not None:
+                    yield from self._finish(final_proof.conclude(proposal, proof, deadline))
+                    return
+                patience *= 2
+            elif not self._unfinished_frontiers():
+                return
+
+    def _proposal(self, visited: int | None) -> Proposal:
+        safe = model_from(self.knowledge.observations).domain.completed()
+        patterns = dict.fromkeys(pattern for task in self.tasks for pattern in task.actions)
+        optimistic = {}
+        for name, action in safe.actions.items():
+            own = (pattern for pattern in patterns if pattern.vocabulary.pattern.action == name)
+            not_forbidden = disjoin(pattern.not_forbidden() for pattern in own)
+            optimistic[name] = replace(action, precondition=not_forbidden)
+        return Proposal(
+            safe=safe,
+            optimistic=replace(safe, actions=optimistic),
+            starts=self.starts,
+            visited=visited,
+            given=self.model,
+            silent_failures=self.knowledge.settings.silent_failures,
+        )
+
+    def _finish(self, conclusion: Exact | DistinguishingPlan | None) -> Iterator[Progress]:
+        """Pass a proof on, or run the plan that refutes the user's model. The caller sees that."""
+        if isinstance(conclusion, Exact):
+            yield Progress(exact=conclusion)
+        elif isinstance(conclusion, DistinguishingPlan):
+            self._reset(conclusion.problem)
+            for call in conclusion.calls:
+                self._try(call, 0)
+
+    def _grounded_tasks(self) -> list[GroundedTask]:
+        return [GroundedTask(start, self.knowledge) for start in self.starts]
+
+    def _restart_frontiers(self) -> None:
+        if self.tasks[0].changing != self.knowledge.changing:
+            self.tasks = self._grounded_tasks()
+        self.from_starts = [Frontier(task, task.init) for task in self.tasks]
+        self.from_here = self._frontier_from_here()
+
+    def _frontier_from_here(self) -> Frontier:
+        task = self.tasks[self.problem]
+        task.list_actions(self.width)
+        task.sample(self.state, _SAMPLE, self.rng)
+        return Frontier(task, task.encode(self.state))
+
+    def _options(self, patience: Deadline, deadline: Deadline) -> list[_Option]:
+        """Search until a good experiment is known, or patience ends, and return all that are."""
+        good = _PREDICTED / 2 if self.model else _GOOD  # With a model, only its calls are good.
+        for states in _NEARBY:
+            self.from_here.extend(states, deadline)
+            options = self._options_from_here()
+            if any(self._cost(option) < good for option in options):
+                return options
+        while True:
+            options = self._options_from_here()
+            for frontier in self.from_starts:
+                options += [_Option(found, needs_reset=True) for found in frontier.experiments()]
+            best = min(map(self._cost, options), default=math.inf)
+            if best < _POOR or (options and self._visited >= _FURTHER):
+                return options
+            unfinished = self._unfinished_frontiers()
+            if not unfinished or patience.passed:
+                return options
+            self._extend(min(unfinished, key=self._turn), patience)
+
+    def _options_from_here(self) -> list[_Option]:
+        return [_Option(found, needs_reset=False) for found in self.from_here.experiments()]
+
+    def _extend(self, frontier: Frontier, deadline: Deadline) -> None:
+        task = frontier.task
+        task.list_actions(self.width)
+        if not frontier.visited:
+            task.sample(task.start.init, _SAMPLE, self.rng)
+        frontier.extend(frontier.visited * 5 // 4 + _AT_A_TIME, deadline)
+
+    @property
+    def _visited(self) -> int:
+        return sum(frontier.visited for frontier in self.from_starts)
+
+    def _unfinished_frontiers(self) -> list[Frontier]:
+        """Return the frontiers that have states left to visit, if there is room for more."""
+        if sum(len(frontier.seen) for frontier in self.from_starts) > MAX_STATES:
+            return []
+        return [frontier for frontier in self.from_starts if not frontier.exhausted]
+
+    def _turn(self, frontier: Frontier) -> tuple[int, int, int]:
+        """Order the problems so that they take turns, the most neglected and smallest first."""
+        task = frontier.task
+        return frontier.visited, self.effort[self.tasks.index(task)], len(task.start.objects)
+
+    def _cost(self, option: _Option) -> float:
+        """Prefer a call that is near, and for which few possible preconditions are false."""
+        node, action, status = option.experiment
+        steps_ahead = self.effort[self.tasks.index(node.task)] - min(self.effort)
+        journey = _PER_STEP * (node.depth + option.needs_reset) + _PER_STEP_AHEAD * steps_ahead
+        preconditions = action.knowledge.preconditions
+        if self.model and self._is_predicted(self.model, option.experiment):
+            return _PREDICTED + journey - math.log(1 + status.effects)
+        if status.unpromising:
+            return _UNPROMISING + journey
+        if preconditions.has_succeeded:
+            false = status.false.bit_count()
+            if status.false & preconditions.suspects:
+                return journey + (false + _SUSPECT)
+            return journey + _UNSUSPECTED * false
+        false_atoms = (status.false & preconditions.atoms).bit_count()
+        share_false = false_atoms / (preconditions.atoms.bit_count() or 1)
+        repeats_arguments = action.knowledge.vocabulary is not preconditions.vocabulary
+        return _NEVER_SUCCEEDED + _ALL_FALSE * (share_false + repeats_arguments) + journey
+
+    def _is_predicted(self, model: Domain, experiment: CandidateExperiment) -> bool:
+        """Tell whether the user's model permits the experiment's call."""
+        node, action, _ = experiment
+        key = (action, action.rows(node.state))
+        if key not in self._predictions:
+            state = node.task.decode(node.state)
+            self._predictions[key] = node.task.world.outcome(model, action.call, state) is not None
+        return self._predictions[key]
+
+    def _run(self, option: _Option, undetermined_calls: int) -> None:
+        """Go to the experiment's state, try its call, and bring the frontiers up to date."""
+        successes = self.knowledge.successes
+        origin = (self.problem, self.state)
+        node, action, _ = option.experiment
+        if option.needs_reset:
+            self._reset(self.tasks.index(node.task))
+        for call in [*node.plan, action.call]:
+            self._try(call, undetermined_calls)
+        if self.knowledge.successes != successes:
+            self._restart_frontiers()
+        elif (self.problem, self.state) != origin:
+            self.from_here = self._frontier_from_here()
+
+    def _reset(self, problem: int) -> State:
+        self.problem = problem
+        self.state = State(ask_caller(Reset(problem)))
+        return self.state
+
+    def _try(self, call: Call, undetermined_calls: int) -> None:
+        run: Trajectory = ask_caller(Try(call, undetermined_calls))
+        self.effort[self.problem] += 1
+        try:
+            self.knowledge.add(run)
+        except LimitError:
+            raise _PastTheLimit from None
+        self.state = run.states[-1]
+
+
+def _progress(options: Sequence[_Option]) -> Progress:
+    """Count the undetermined calls of each action. Calls that share their status count once."""
+    calls: dict[str, dict[int, Call]] = {}
+    for option in options:
+        _, action, status = option.experiment
+        calls.setdefault(action.call.action, {}).setdefault(id(status), action.call)
+    undetermined = {name: (len(own), next(iter(own.values()))) for name, own in calls.items()}
+    return Progress(undetermined=undetermined)

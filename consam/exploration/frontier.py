@@ -1,4 +1,4 @@
-"""Walk through the safe model, at no cost to the black box, and note the open calls."""
+"""Walk through the safe model, at no cost to the black box, and note the undetermined calls."""
 
 from collections import deque
 from typing import NamedTuple
@@ -10,6 +10,8 @@ from consam.system.deadline import Deadline
 
 
 class Node(NamedTuple):
+    """Holds a state that the search has reached, and the call that led to it."""
+
     task: GroundedTask
     state: Bits
     depth: int = 0
@@ -26,7 +28,7 @@ class Node(NamedTuple):
 
 
 class CandidateExperiment(NamedTuple):
-    """An open call, and the first state in which it was met."""
+    """Holds an undetermined call, and the nearest state in which it was met."""
 
     node: Node
     action: GroundAction
@@ -34,9 +36,9 @@ class CandidateExperiment(NamedTuple):
 
 
 class Frontier:
-    """Breadth first; but a state that gives some atom a new value jumps the queue.
+    """Searches breadth first, but a state that gives some atom a new value jumps the queue.
 
-    A failure leaves a survey valid. A success may permit more, and calls for a new one.
+    A failure leaves a frontier valid. A success may permit more, and calls for a new one.
     """
 
     def __init__(self, task: GroundedTask, root: Bits) -> None:
@@ -52,7 +54,7 @@ class Frontier:
         return not (self._queue or self._novel)
 
     def extend(self, total: int, deadline: Deadline) -> None:
-        """Until so many states have been visited."""
+        """Search on until `total` states have been visited in all."""
         while self.visited < total and not self.exhausted and not deadline.passed:
             self._visit((self._novel or self._queue).popleft())
 
@@ -71,7 +73,8 @@ class Frontier:
                 queue.append(Node(self.task, after, node.depth + 1, node, action.call))
         self.visited += 1
 
-    def candidates(self) -> list[CandidateExperiment]:
+    def experiments(self) -> list[CandidateExperiment]:
+        """Return the calls met so far that are still undetermined, and forget the others."""
         found = []
         for (knowledge, rows), (node, action) in list(self._undetermined.items()):
             if isinstance(status := knowledge.classify(rows), Undetermined):

@@ -1,4 +1,4 @@
-"""One problem, grounded so that a state is a number and a call is judged by a few look-ups."""
+"""Ground one problem, so that a state is a number and a call is classified by a few look-ups."""
 
 from random import Random
 
@@ -20,11 +20,11 @@ Bits = int
 """The true atoms of the predicates that change, with a bit for each."""
 
 _SAMPLES_KEPT = 10
-"""Of a pattern with too many calls to list, the calls of so many samples are remembered."""
+"""A pattern with too many calls to list keeps the calls of so many samples."""
 
 
 class GroundScope:
-    """The atoms of one scope, for one call and one binding of the scope's variables."""
+    """Holds the atoms of one scope, for one call and one binding of the scope's variables."""
 
     __slots__ = ("always_true", "bits", "mask", "rows", "scope")
 
@@ -35,7 +35,7 @@ class GroundScope:
         self.mask = sum(self.bits)
         self.always_true = bytes(atom in task.fixed for atom in atoms)
         self.rows: dict[Bits, Rows] = {}
-        """By the part of a state that is under the mask."""
+        """The row for each part of a state that is under the mask."""
 
     def new_row(self, knowledge: PatternKnowledge, state: Bits) -> Rows:
         pairs = zip(self.bits, self.always_true, strict=True)
@@ -45,7 +45,7 @@ class GroundScope:
 
 
 class GroundAction:
-    """A call, ready to be judged in any state."""
+    """Holds a call, ready to be classified in any state."""
 
     __slots__ = ("call", "knowledge", "scopes")
 
@@ -59,17 +59,17 @@ class GroundAction:
         return rows[0] if len(rows) == 1 else Rows().union(*rows)
 
     def successor(self, state: Bits) -> Bits:
-        """The call is permitted here."""
+        """Return the next state. The call must have been classified as permitted in this one."""
         after = state
         for ground in self.scopes:
             (row,) = ground.rows[state & ground.mask]
-            for place in self.knowledge.changes[row]:
-                after ^= ground.bits[place]
+            for index in self.knowledge.changes[row]:
+                after ^= ground.bits[index]
         return after
 
 
 class GroundedTask:
-    """It serves for as long as no further predicate is seen to change."""
+    """Holds the ground actions of a problem. It is valid until a further predicate changes."""
 
     def __init__(self, start: Problem, knowledge: ActionKnowledge) -> None:
         self.start, self.changing = start, knowledge.changing
@@ -81,7 +81,7 @@ class GroundedTask:
         self.actions: dict[PatternKnowledge, list[GroundAction]] = {
             knowledge.of(pattern): [] for pattern in self._finder.patterns()
         }
-        """All that the fixed atoms do not forbid; or, for a pattern in `wide`, a sample."""
+        """The calls of each pattern that the fixed atoms do not forbid, or a sample if `wide`."""
         self.wide = set(self.actions)
         """The patterns whose calls are not all listed."""
         self._made: dict[Call, GroundAction] = {}
@@ -101,7 +101,7 @@ class GroundedTask:
     def scan(
         self, state: Bits
     ) -> tuple[list[tuple[GroundAction, Bits]], list[tuple[GroundAction, Rows]]]:
-        """The permitted calls with their outcomes, and the open ones with their rows."""
+        """Return the permitted calls with their outcomes, and the undetermined with their rows."""
         permitted, undetermined = [], []
         for knowledge, actions in self.actions.items():
             for action in actions:
@@ -114,7 +114,7 @@ class GroundedTask:
         return permitted, undetermined
 
     def list_actions(self, most_scopes: int) -> None:
-        """Bring `moves` up to date with the failures that blame only what never changes."""
+        """Bring `actions` up to date with the failure clauses that have only fixed atoms."""
         for knowledge in self.actions:
             unchanging = knowledge.preconditions.without(self.changing)
             failure_clauses = [
@@ -132,11 +132,11 @@ class GroundedTask:
                     self.actions[knowledge] = [self._ground(call, knowledge) for call in calls]
             if failure_clauses:
                 self.actions[knowledge] = [
-                    m for m in self.actions[knowledge] if self._escapes(m, failure_clauses)
+                    one for one in self.actions[knowledge] if self._meets(one, failure_clauses)
                 ]
 
-    def _escapes(self, action: GroundAction, failure_clauses: list[Conditions]) -> bool:
-        """Each of these failures blames something that is true of the move."""
+    def _meets(self, action: GroundAction, failure_clauses: list[Conditions]) -> bool:
+        """Tell whether the action meets each of these failure clauses."""
         true = ~action.knowledge.false_in(action.rows(self.init))
         return all(clause & true for clause in failure_clauses)
 

@@ -1,6 +1,6 @@
-"""What the steps so far settle about a call: it is permitted, forbidden, or open.
+"""Classify each call as permitted, forbidden or undetermined, by the steps so far.
 
-A call is judged by its rows: the truth of its atoms, for each scope and each binding of that
+A call is classified by its rows: the truth of its atoms, for each scope and each binding of that
 scope's variables. A call is permitted just where the learner's model permits it.
 """
 
@@ -23,7 +23,7 @@ from consam.learning.scopes import Pattern, Scope, Vocabulary
 from consam.learning.simplify import clauses_of
 from consam.learning.truth_tables import Row
 from consam.learning.uniform import Folding, Schema, equalities, general_pattern
-from consam.reference.logic import FALSE, Clause, Formula, Literal, conjoin, disjoin
+from consam.reference.logic import FALSE, Clause, Formula, Literal, conjoin, disjoin, negate
 from consam.reference.trajectories import Trajectory
 
 Rows = frozenset[int]
@@ -31,13 +31,17 @@ Rows = frozenset[int]
 
 
 class Determined(Enum):
+    """Says what the steps so far imply about a call."""
+
     PERMITTED = 1
     FORBIDDEN = 2
-    """With `silent_failures`: the call is known to change nothing."""
+    """The call fails. With `silent_failures`, it is only known to change nothing."""
 
 
 @dataclass
 class Undetermined:
+    """Says why the outcome of a call is unknown."""
+
     false: Conditions
     """The possible preconditions that do not hold."""
     effects: int
@@ -48,7 +52,7 @@ class Undetermined:
 
 @dataclass(frozen=True)
 class _Effects:
-    """What is known of a pattern's effects: from its own steps, or from its action's schema."""
+    """Holds what is known of a pattern's effects, from its own steps or from its schema."""
 
     folding: Folding
     spaces: Mapping[Scope, VersionSpace]
@@ -56,21 +60,23 @@ class _Effects:
     """The schema's guards for repeated arguments, in the pattern's terms."""
 
     def of(self, scope: Scope, row: Row) -> tuple[int, list[int]]:
-        """How much is in doubt about a row; and the places of the atoms that surely change."""
+        """Return how much is unknown about a row, and the indices of the atoms that change."""
         if (source := self.folding.sources.get(scope)) is None:
             return 0, []
         space, own = self.spaces[source], scope.true_in(row)
         state = source.true_in(self.folding.unfolded(source, row))
         certain = space.must_cause(state)
-        knowledge = len(space.may_cause(state) - certain - state) + space.may_forbid(state)
+        unknown = len(space.may_cause(state) - certain - state) + space.may_forbid(state)
         if any(own.isdisjoint(clause) for clause in self.repeats.get(source, ())):
-            return knowledge + 1, []
+            return unknown + 1, []
         results = {result.bind(self.folding.terms) for result in certain}
         changes = (r for r in results - own if r.positive or ~r not in results)
-        return knowledge, [scope.place[result.atom] for result in changes]
+        return unknown, [scope.index[result.atom] for result in changes]
 
 
 class PatternKnowledge:
+    """Classifies the calls of one pattern by their rows, and remembers each answer."""
+
     def __init__(self, vocabulary: Vocabulary, preconditions: Preconditions) -> None:
         self.vocabulary, self.preconditions = vocabulary, preconditions
         self.folding = Folding(preconditions.vocabulary, vocabulary)
@@ -79,9 +85,9 @@ class PatternKnowledge:
         self.effects: _Effects | None = None
         self.statuses: dict[Rows, Determined | Undetermined] = {}
         self.changes: dict[int, list[int]] = {}
-        """For each row that is settled, the places of the atoms that change."""
-        self.idle: set[Rows] = set()
-        """Where a step changed nothing, and is not known to have failed."""
+        """For each row whose outcome is known, the indices of the atoms that change."""
+        self.unchanged: set[Rows] = set()
+        """The rows of each step that changed nothing, and is not known to have failed."""
         self._rows: dict[tuple[Scope, Row], Rows] = {}
         self._about: list[tuple[Scope, Row, Conditions]] = []
 
@@ -106,42 +112,46 @@ class PatternKnowledge:
         return status
 
     def _classified(self, rows: Rows) -> Determined | Undetermined:
-        if rows in self.idle or self.preconditions.forbids(false := self.false_in(rows)):
+        if rows in self.unchanged:
             return Determined.FORBIDDEN
-        effects = sum(self._doubts(number) for number in rows if number not in self.changes)
+        false = self.false_in(rows)
+        if self.preconditions.forbids(false):
+            return Determined.FORBIDDEN
+        effects = sum(self._unknowns(number) for number in rows if number not in self.changes)
         if not (false or effects):
             return Determined.PERMITTED
         status = Undetermined(false, effects)
-        for clause in () if self.preconditions.has_succeeded else self._discouraging():
-            self._discourage(status, clause)
+        if not self.preconditions.has_succeeded:
+            for clause in self._discouraging():
+                self._discourage(status, clause)
         return status
 
-    def _doubts(self, number: int) -> int:
+    def _unknowns(self, number: int) -> int:
         scope, row, _ = self._about[number]
         if not self.effects:
             return len(scope.result_atoms)
-        knowledge, changes = self.effects.of(scope, row)
-        if not knowledge:
+        unknown, changes = self.effects.of(scope, row)
+        if not unknown:
             self.changes[number] = changes
-        return knowledge
+        return unknown
 
     def _discouraging(self) -> list[Conditions]:
-        return [*self.preconditions.failure_clauses, *map(self.false_in, self.idle)]
+        return [*self.preconditions.failure_clauses, *map(self.false_in, self.unchanged)]
 
     def _discourage(self, status: Undetermined, clause: Conditions) -> None:
         if not self.preconditions.has_succeeded:
             status.unpromising |= not clause & self.preconditions.atoms & ~status.false
 
     def after_failure(self, clause: Conditions, is_certain: bool = True) -> None:
-        """Bring the verdicts up to date, which is far quicker than to judge anew."""
+        """Bring the statuses up to date, which is far quicker than to classify anew."""
         for rows, status in self.statuses.items():
             if isinstance(status, Undetermined):
                 self._discourage(status, clause)
-                if rows in self.idle or (is_certain and not clause & ~status.false):
+                if rows in self.unchanged or (is_certain and not clause & ~status.false):
                     self.statuses[rows] = Determined.FORBIDDEN
 
     def after_success(self, effects: _Effects) -> None:
-        """What a pattern's own steps permit stays permitted. What a schema permits may not."""
+        """Take new effects. A call stays permitted only if the pattern's own steps permit it."""
         own_before = self.effects is not None and self.effects.folding is not self.folding
         kept = {Determined.FORBIDDEN}
         if own_before and effects.folding is not self.folding:
@@ -161,21 +171,38 @@ class PatternKnowledge:
         return [lit.bind(self.folding.terms) for lit in self.preconditions.literals(conditions)]
 
     def not_forbidden(self) -> Formula:
-        """Return a formula that holds of the calls that no failure rules out."""
-        clauses_hold = conjoin(map(self._some_holds, self.preconditions.failure_clauses))
-        required = with_aliases(self.vocabulary, Commented(clauses_hold)).formula
-        return conjoin([pattern_test(self.vocabulary), required])
+        """Return a formula that holds of the calls that are not classified as forbidden."""
+        required = [self._some_holds(clause) for clause in self.preconditions.failure_clauses]
+        required += [negate(self._has_rows(rows)) for rows in sorted(self.unchanged, key=sorted)]
+        aliased = with_aliases(self.vocabulary, Commented(conjoin(required)))
+        return conjoin([pattern_test(self.vocabulary), aliased.formula])
+
+    def _has_rows(self, rows: Rows) -> Formula:
+        """Return a formula that holds of the calls that have exactly these rows."""
+        about = [self._about[number] for number in sorted(rows)]
+        parts = []
+        for scope in self.vocabulary.scopes.values():
+            cases = [conjoin(sorted(scope.true_in(row))) for own, row, _ in about if own is scope]
+            parts.append(self._for_all(scope, disjoin(cases)))
+            if scope.variables:
+                parts += [negate(self._for_all(scope, negate(case))) for case in cases]
+        return conjoin(parts)
+
+    def _for_all(self, scope: Scope, body: Formula) -> Formula:
+        return for_all_others(self.vocabulary, scope, Commented(body)).formula
 
     def _some_holds(self, conditions: Conditions) -> Formula:
-        options = []
-        for scope, formula in self.preconditions.formulas(conditions):
-            body = Commented(self.folding.folded(formula))
-            options.append(for_all_others(self.vocabulary, self.folding.scopes[scope], body))
-        return disjoin(option.formula for option in options)
+        return disjoin(
+            self._for_all(self.folding.scopes[scope], self.folding.folded(formula))
+            for scope, formula in self.preconditions.formulas(conditions)
+        )
 
 
 class ActionKnowledge:
-    """Those of every pattern, kept in step with the learner's evidence."""
+    """Classifies each ground action as permitted, forbidden or undetermined.
+
+    Call `add` with each observed step. The answers agree with Algorithm 2 on the same steps.
+    """
 
     def __init__(self, observations: Observations) -> None:
         self.observations, self.settings = observations, observations.settings
@@ -183,7 +210,7 @@ class ActionKnowledge:
         self.changing: frozenset[str] = frozenset()
         """The predicates that some step has changed."""
         self.updates = self.successes = 0
-        """How often anything was learned; and how often from a success."""
+        """How often anything was learned, and how often that was from a success."""
         self._sharing: dict[Preconditions, list[PatternKnowledge]] = {}
         self._preconditions: dict[Pattern, Preconditions] = {}
         self._own: dict[PatternKnowledge, _Effects] = {}
@@ -208,7 +235,7 @@ class ActionKnowledge:
         return self.patterns[pattern]
 
     def add(self, run: Trajectory) -> None:
-        """Raises `AssumptionError` if the steps so far break the promise."""
+        """Learn from a trajectory. Raises `AssumptionError` if the steps break the promise."""
         observations = self.observations
         failures, unchanged = len(observations.failures), len(observations.unchanged)
         patterns = dict.fromkeys(
@@ -225,7 +252,7 @@ class ActionKnowledge:
                 raise UnexplainedFailure(failure)
         for situation in islice(observations.unchanged, unchanged, None):
             knowledge, rows = self._rows(situation)
-            knowledge.idle.add(rows)
+            knowledge.unchanged.add(rows)
             knowledge.after_failure(knowledge.false_in(rows), is_certain=False)
             self._find_failures(knowledge, [rows])
             own = self._own.get(knowledge)
@@ -253,15 +280,15 @@ class ActionKnowledge:
         else:
             knowledge.after_success(self._own[knowledge])
         for sharer in self._sharing[knowledge.preconditions]:
-            self._find_failures(sharer, list(sharer.idle))
+            self._find_failures(sharer, list(sharer.unchanged))
         self.updates, self.successes = self.updates + 1, self.successes + 1
 
     def _share_effects(self, preconditions: Preconditions) -> None:
-        """Each pattern takes its effects from where the learner's model does."""
+        """Give each pattern the effects that the learner's model has for it."""
         sharers = sorted(self._sharing[preconditions], key=lambda d: d.vocabulary.pattern)
         parts = [self._parts[knowledge] for knowledge in sharers if knowledge in self._parts]
         schema = Schema(self.observations, [part.vocabulary for part in parts])
-        if 0 in preconditions.failure_clauses:  # some failure has nothing left to blame
+        if 0 in preconditions.failure_clauses:  # No possible precondition explains some failure.
             schema.require_explained_failures(self.observations)
         apart, shared = {part.vocabulary for part in schema.kept_apart(parts)}, schema.part().scopes
         for knowledge in sharers:
@@ -276,7 +303,7 @@ class ActionKnowledge:
             )
 
     def _failed(self, knowledge: PatternKnowledge, rows: Rows) -> bool:
-        """Is there anything to blame?"""
+        """Learn from a failure, and tell whether any possible precondition explains it."""
         if clause := knowledge.false_in(rows):
             knowledge.preconditions.failed(clause)
             for sharer in self._sharing[knowledge.preconditions]:
@@ -284,14 +311,16 @@ class ActionKnowledge:
             self.updates += 1
         return bool(clause)
 
-    def _find_failures(self, knowledge: PatternKnowledge, idle: list[Rows]) -> None:
-        """A step with no change failed, if an unconditional effect would have changed something.
+    def _find_failures(self, knowledge: PatternKnowledge, unchanged: list[Rows]) -> None:
+        """Count a step as failed if an unconditional effect would have changed something.
 
         With n above 0, a literal that always held may be in an antecedent and not the precondition.
         """
-        for rows in idle if self.settings.n == 0 else ():
+        if self.settings.n > 0:
+            return
+        for rows in unchanged:
             if knowledge.would_change(rows) and self._failed(knowledge, rows):
-                knowledge.idle.remove(rows)
+                knowledge.unchanged.remove(rows)
 
     def _rows(self, situation: Situation) -> tuple[PatternKnowledge, Rows]:
         knowledge = self.of(situation[0])

@@ -1,5 +1,6 @@
-"""The possible preconditions of some calls, and what each failure blames. The rule for failures is
-the claim `failures`.
+"""Keep the possible preconditions of some calls, and the clause that each failure gives.
+
+The rule for failures is the claim `failures`.
 """
 
 from collections import Counter
@@ -21,7 +22,7 @@ Conditions = int
 
 
 class Preconditions:
-    """Those of one pattern; or with `uniform`, of a schema, which has tests of equality too."""
+    """Holds the possible preconditions of a pattern; or with `uniform`, of a whole schema."""
 
     def __init__(
         self, vocabulary: Vocabulary, clauses: int, equalities: Sequence[Literal] = ()
@@ -55,11 +56,12 @@ class Preconditions:
         return negations.satisfied_in(scope.true_in(row)).bits << first
 
     def forbids(self, false: Conditions) -> bool:
-        """All that some failure blames is false again."""
+        """Tell whether every condition of some failure clause is among these false ones."""
         true = ~false
         return any(not clause & true for clause in self.failure_clauses)
 
     def succeeded(self, false: Conditions) -> None:
+        """Drop the conditions that were false at a success, and the clauses that others imply."""
         self.has_succeeded = True
         self.possible &= ~false
         kept: list[Conditions] = []
@@ -71,6 +73,7 @@ class Preconditions:
         self.failure_clauses, self._suspects = kept, None
 
     def failed(self, clause: Conditions) -> None:
+        """Keep the clause of a failure, in place of the clauses that it implies."""
         if not self.forbids(clause):
             self.failure_clauses = [other for other in self.failure_clauses if clause & ~other] + [
                 clause
@@ -79,12 +82,10 @@ class Preconditions:
 
     @property
     def suspects(self) -> Conditions:
-        """A guess at the real ones: a few that explain every failure, and atoms if possible."""
+        """Guess the real preconditions: a few that explain every failure, atoms if possible."""
         if self._suspects is None:
-            self._suspects, left = (
-                0,
-                [clause & self.atoms or clause for clause in self.failure_clauses if clause],
-            )
+            self._suspects = 0
+            left = [clause & self.atoms or clause for clause in self.failure_clauses if clause]
             while left:
                 ((likeliest, _),) = Counter(chain(*map(bits, left))).most_common(1)
                 self._suspects |= likeliest
@@ -92,7 +93,7 @@ class Preconditions:
         return self._suspects
 
     def without(self, predicates: frozenset[str]) -> Conditions:
-        """The possible preconditions that have none of these predicates."""
+        """Return the possible preconditions that have none of these predicates."""
         found = sum(self.equalities)
         for negations, first in self._negations.values():
             literals = {lit for (lit,) in negations.clauses if lit.atom.predicate in predicates}
@@ -100,13 +101,13 @@ class Preconditions:
         return found
 
     def literals(self, conditions: Conditions) -> list[Literal]:
-        """Those of the conditions that are one literal with no quantified variable."""
+        """Return the conditions that are one literal with no quantified variable."""
         negations, _ = self._negations[self.vocabulary.scopes[()]]
         single = conditions & (2 << len(negations.clauses)) - 2
         return [~negated for ((negated,),) in CandidateSet(negations, single)]
 
     def formulas(self, conditions: Conditions) -> Iterator[tuple[Scope, Formula]]:
-        """Each of the conditions, with the scope for all of whose bindings it must hold."""
+        """Yield each condition, with the scope for all of whose bindings it must hold."""
         for scope, (negations, first) in self._negations.items():
             for bit in bits((conditions >> first) & negations.all.bits):
                 yield scope, none_of(CandidateSet(negations, bit))

@@ -1,4 +1,4 @@
-"""What exploring came to, for people and for programs."""
+"""Report what exploring came to, for people and for programs."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -9,37 +9,43 @@ from consam.checkers.safety.counterexample import Counterexample
 from consam.exploration.logbook import Difference
 from consam.formats.text import Text
 from consam.reference.errors import counted
+from consam.reference.model import State
 from consam.system.reports import Outcome, Report
 
 
 class ActionProgress(NamedTuple):
+    """Counts the steps of one action, those on record included."""
+
     name: str
     succeeded: int
     failed: int
     open: int
-    """How many different calls are known to be open. States not yet visited may have more."""
+    """How many different calls are known to be undetermined. Unvisited states may have more."""
     example: str | None
+    in_doubt: int = 0
+    """How many steps changed nothing, and may have failed."""
 
     def __str__(self) -> str:
         line = f"{self.name}: {counted(self.succeeded, 'step')} succeeded, {self.failed:,} failed"
-        return (
-            f"{line}; {counted(self.open, 'call')} with an unknown outcome, such as {self.example}"
-            if self.open
-            else line
-        )
+        if self.in_doubt:
+            line += f", {self.in_doubt:,} changed nothing"
+        if self.open:
+            line += f"; {counted(self.open, 'call')} with an unknown outcome"
+            line += f", such as {self.example}"
+        return line
 
 
 @dataclass(frozen=True, repr=False)
 class Exploration(Report, Text):
-    """Its content is the safe model, so it can be passed wherever a domain file can."""
+    """Reports on exploring. Its content is the safe model, so it can stand for a domain file."""
 
     actions: tuple[ActionProgress, ...] = ()
     steps: int = 0
-    """Of this run, the failed ones included."""
+    """The steps of this run, the failed ones included."""
     failed: int = 0
     resets: int = 0
     proof: str = ""
-    """How it was shown that no reachable state has an open call, if it was."""
+    """How it was shown that no reachable state has an undetermined call, if it was."""
     stopped: str = ""
     difference: Difference | None = None
     edits: tuple[Edit, ...] = ()
@@ -48,7 +54,7 @@ class Exploration(Report, Text):
     recorded: int = 0
     """The steps of earlier runs that the verdict rests on."""
     rechecked: int = 0
-    """Those of them that this run repeated."""
+    """How many of the recorded steps this run repeated."""
     silent_failures: bool = False
 
     @property
@@ -57,7 +63,9 @@ class Exploration(Report, Text):
 
     @property
     def verdict(self) -> str:
-        return "refuted" if self.difference else "exact" if self.proof else "incomplete"
+        if self.difference:
+            return "refuted"
+        return "exact" if self.proof else "incomplete"
 
     @property
     def plan(self) -> list[str]:
@@ -117,9 +125,6 @@ class Exploration(Report, Text):
 
     def as_json(self) -> dict[str, Any]:
         found = self.difference
-        states = (
-            {"state": found.state, "system": found.system, "model": found.model} if found else {}
-        )
         return {
             "verdict": self.verdict,
             "steps": self.steps,
@@ -131,9 +136,19 @@ class Exploration(Report, Text):
             "proof": self.proof or None,
             "stopped": self.stopped or None,
             "plan": self.plan if found else None,
-            "difference": {k: None if s is None else sorted(map(str, s)) for k, s in states.items()}
-            or None,
+            "difference": _states_of(found) if found else None,
             "edits": [edit.as_json() for edit in self.edits],
             "assumptions": list(self.assumptions),
             "pddl": self.pddl,
         }
+
+
+def _states_of(difference: Difference) -> dict[str, list[str] | None]:
+    def atoms(state: State | None) -> list[str] | None:
+        return None if state is None else sorted(map(str, state))
+
+    return {
+        "state": atoms(difference.state),
+        "system": atoms(difference.system),
+        "model": atoms(difference.model),
+    }

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any, Protocol
 
+from consam.exploration.unified_planning import UnifiedPlanning
 from consam.reference.errors import InputError
 from consam.system.channel import is_readable
 from consam.system.deadline import Deadline
@@ -15,13 +16,15 @@ from consam.system.process_group import process_group
 from consam.system.processes import MAX_OUTPUT_BYTES, Finished, Template
 
 PROTOCOL = 1
-"""In the simulator's environment, as CONSAM_PROTOCOL. Every version stays supported."""
+"""The simulator finds this version in CONSAM_PROTOCOL. Every version stays supported."""
 
 Answer = Iterable[str] | Mapping[str, Any] | None
 """The true atoms, or None for a step that failed; or an answer as the protocol has it."""
 
 
 class Simulator(Protocol):
+    """A black box can be reset to a problem, and can try a call in its current state."""
+
     def reset(self, problem: str, /) -> Answer: ...
 
     def step(self, call: str, /) -> Answer: ...
@@ -37,7 +40,7 @@ class SilenceError(Exception):
 
 @contextmanager
 def opened(simulator: object, problems: Sequence[str], deadline: Deadline) -> Iterator[Simulator]:
-    """`problems` are the paths that `reset` will be given."""
+    """Give the user's simulator, ready to use. `problems` are the paths that `reset` will get."""
     if isinstance(simulator, str):
         with _running(Template.parse(simulator, ()).fill({}), deadline) as process:
             yield process
@@ -52,7 +55,7 @@ def opened(simulator: object, problems: Sequence[str], deadline: Deadline) -> It
                 "a simulator is a command, an object with `reset` and `step`, or for each problem "
                 "a SequentialSimulator of unified-planning"
             )
-        yield _UnifiedPlanning(dict(zip(problems, engines, strict=True)))
+        yield UnifiedPlanning(dict(zip(problems, engines, strict=True)))
 
 
 @contextmanager
@@ -92,6 +95,8 @@ def _running(argv: Sequence[str], deadline: Deadline) -> Iterator["_Process"]:
 
 
 class _Process:
+    """Talks to a running command, with one line of JSON for each request and each answer."""
+
     def __init__(
         self,
         process: "subprocess.Popen[bytes]",
@@ -113,8 +118,9 @@ class _Process:
     def _ask(self, request: dict[str, str]) -> Answer:
         with suppress(BrokenPipeError, BlockingIOError):
             os.write(self._stdin, json.dumps(request).encode() + b"\n")
-        while not (line := self._line().strip()):
-            pass
+        line = ""
+        while not line:
+            line = self._line().strip()
         with suppress(ValueError, RecursionError):
             if isinstance(answer := json.loads(line), dict):
                 return answer
@@ -144,55 +150,3 @@ class _Process:
         )
         status = f" with status {self._process.returncode}" if self._process.returncode else ""
         return SimulatorError(f"it ended{status}: {said.last_words}".rstrip(": "))
-
-
-class _UnifiedPlanning:
-    """Read by its attributes, with no import. An engine knows one problem."""
-
-    def __init__(self, engines: Mapping[str, Any]) -> None:
-        self._engines = engines
-        self._engine: Any = None
-
-    def reset(self, problem: str) -> Answer:
-        if self._engine is not self._engines[problem]:
-            self._engine = self._engines[problem]
-            self._read(self._engine._problem)
-        return self._enter(self._engine.get_initial_state())
-
-    def _read(self, task: Any) -> None:
-        self._actions = {action.name.lower(): action for action in task.actions}
-        self._objects = {item.name.lower(): item for item in task.all_objects}
-        static, fluents = task.get_static_fluents(), task.initial_values
-        atoms = {
-            f"({' '.join([fluent.fluent().name, *map(str, fluent.args)])})": fluent
-            for fluent in fluents
-            if fluent.type.is_bool_type()
-        }
-        self._changing = {text: f for text, f in atoms.items() if f.fluent() not in static}
-        self._fixed = [
-            t for t, f in atoms.items() if t not in self._changing and fluents[f].is_true()
-        ]
-
-    def step(self, call: str) -> Answer:
-        """An engine refuses a call with None, if a condition is false in this state or the effects
-        conflict. It raises if it sees that from the arguments and the static fluents alone.
-        """
-        name, *args = call[1:-1].split()
-        objects = [self._objects[arg] for arg in args]
-        try:
-            after = self._engine.apply(self._state, self._actions[name], objects)
-        except Exception as error:
-            if type(error).__name__ not in (
-                "UPInvalidActionError",
-                "UPConflictingEffectsException",
-            ):
-                raise
-            after = None
-        return None if after is None else self._enter(after)
-
-    def _enter(self, state: Any) -> list[str]:
-        self._state = state
-        true = (
-            text for text, fluent in self._changing.items() if state.get_value(fluent).is_true()
-        )
-        return [*self._fixed, *true]

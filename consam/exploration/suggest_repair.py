@@ -31,7 +31,7 @@ def suggested_edits(
     settings: Settings,
     deadline: Deadline,
 ) -> tuple[Edit, ...]:
-    """Those that `compare` gives, against the model with that change. Later steps may refute it."""
+    """Return the edits that `compare` gives against the mended model. They are only a guess."""
     call, signature = found.plan[-1], model.signature
     observations, world = project(signature, runs, settings), World(signature, found.run.objects)
     pattern = observations.finder.pattern_of(call, world.objects)
@@ -50,6 +50,8 @@ def suggested_edits(
 
 
 class _Patcher:
+    """Changes one action so that it agrees with the system on the last step of a plan."""
+
     def __init__(
         self,
         world: World,
@@ -74,20 +76,20 @@ class _Patcher:
         action = replace(action, precondition=conjoin(true))
         wrong = self.world.successor(action, self.call.args, found.state) ^ found.system
 
-        def is_to_blame(effect: Effect) -> bool:
+        def is_at_fault(effect: Effect) -> bool:
             alone = self.world.successor(
                 replace(action, effects=(effect,)), self.call.args, found.state
             )
             return not wrong.isdisjoint(alone ^ found.state)
 
-        effects = [effect for effect in action.effects if not is_to_blame(effect)]
+        effects = [effect for effect in action.effects if not is_at_fault(effect)]
         for atom in sorted(wrong):
             changed = (atom in found.system) != (atom in found.state)
             effects += self._effects(Literal(atom, (atom in found.system) == changed))
         return replace(action, effects=tuple(dict.fromkeys(effects)))
 
     def _preconditions(self) -> Iterator[Formula]:
-        """The possible ones: positive literals first, and those with no variable."""
+        """Yield the possible preconditions, the positive and unquantified ones first."""
         options = [
             (not p.positive, len(s.variables), p, s)
             for s, space in self.spaces.items()
@@ -97,7 +99,7 @@ class _Patcher:
             yield forall(scope.variables, literal.bind(self.names))
 
     def _effects(self, result: Literal) -> Iterator[Effect]:
-        """The result with its plainest possible antecedent, if it has ever been seen."""
+        """Yield the result with its plainest possible antecedent, if it has ever been seen."""
         named = self.vocabulary.name(
             result.atom, self.vocabulary.binding(self.call), self.world.objects
         )

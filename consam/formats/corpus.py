@@ -37,14 +37,21 @@ def find_runs(
     return [(file, problem_of(file, problems)) for file in sorted(set(files))]
 
 
+def is_trajectory_name(name: str) -> bool:
+    """Tell whether a file of this name is read as a trajectory, when its folder is given."""
+    plain = name.lower().removesuffix(".gz")
+    return not name.startswith(".") and plain.endswith(tuple(_PROBLEM_SUFFIX))
+
+
 def trajectories_in(path: str, notes: list[Note]) -> list[str]:
+    """Return the trajectory files that a path stands for, and add a note of any passed over."""
     if not os.path.isdir(path):
         return [path]
     found, others = [], []
     for folder, _, names in os.walk(path):
         for name in (name for name in names if name[0] != "."):
             plain = name.lower().removesuffix(".gz")
-            if plain.endswith(tuple(_PROBLEM_SUFFIX)):
+            if is_trajectory_name(name):
                 found.append(os.path.join(folder, name))
             elif not plain.endswith((".pddl", ".plan")):
                 others.append(os.path.relpath(os.path.join(folder, name), path))
@@ -61,6 +68,7 @@ def trajectories_in(path: str, notes: list[Note]) -> list[str]:
 
 
 def problem_of(file: str, problems: Path | None) -> str | None:
+    """Return the problem file that is named after a trajectory or a plan, if there is one."""
     folder, name = os.path.split(file)
     name = name[:-3] if name.lower().endswith(".gz") else name
     names = (name[: -len(a)] + b for a, b in _PROBLEM_SUFFIX.items() if name.lower().endswith(a))

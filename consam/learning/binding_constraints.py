@@ -1,4 +1,4 @@
-"""The PDDL that confines what was learned in a pattern and a scope to that pattern and scope."""
+"""Write the tests that confine what was learned in a pattern and a scope to just those."""
 
 from collections.abc import Sequence
 
@@ -32,13 +32,13 @@ def for_all_others(vocabulary: Vocabulary, scope: Scope, body: Commented) -> Com
 def confined_effect(
     vocabulary: Vocabulary, scope: Scope, result: Literal, antecedent: Formula, calls: Formula
 ) -> Effect:
-    """An effect for every binding of the scope's variables, in the calls that pass the test."""
+    """Return the effect for every binding of the scope's variables, in calls that pass `calls`."""
     tests = [calls, _ties(vocabulary), _are_others(vocabulary, scope)]
     return Effect(result, conjoin([*tests, antecedent]), (*vocabulary.aliases, *scope.variables))
 
 
 def pattern_test(vocabulary: Vocabulary, *, may_repeat: bool = False) -> Formula:
-    """With the ties of the aliases, this holds of exactly the calls of the pattern.
+    """Return the test that, with the ties of the aliases, only the pattern's calls pass.
 
     With `may_repeat`, it also holds where arguments of those types repeat, or are constants.
     """
@@ -63,7 +63,7 @@ def _ties(vocabulary: Vocabulary) -> Formula:
 
 
 def _are_others(vocabulary: Vocabulary, scope: Scope) -> Formula:
-    """A pattern with variables knows each term's own type, and only terms of one type can meet."""
+    """Say that each variable has exactly its type, and is no other term of that type."""
     earlier = dict(vocabulary.types)
     tests: list[Formula] = []
     for variable in scope.variables:

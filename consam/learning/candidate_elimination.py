@@ -22,6 +22,8 @@ _LONGEST_COUNTED = 64
 
 
 class UnexplainedChange(UnexplainedChangeError):
+    """A result was seen, and no candidate antecedent is left for it."""
+
     def __init__(
         self, observations: Observations, action: str, scope: Scope, space: VersionSpace
     ) -> None:
@@ -30,7 +32,7 @@ class UnexplainedChange(UnexplainedChangeError):
 
 
 def version_spaces(observations: Observations, vocabulary: Vocabulary) -> dict[Scope, VersionSpace]:
-    """One for each scope of a pattern. Together they explain its changes and its failures."""
+    """Return a version space for each scope, or raise if they cannot explain the steps."""
     action, settings = vocabulary.pattern.action, observations.settings
     spaces = {
         scope: fit(observations, action, scope, settings) for scope in vocabulary.scopes.values()
@@ -50,8 +52,9 @@ def version_spaces(observations: Observations, vocabulary: Vocabulary) -> dict[S
     for scope, space in spaces.items():
         if space.unexplained():
             raise UnexplainedChange(observations, action, scope, space)
-    for situation in filter(must_succeed, observations.failures):
-        raise UnexplainedFailure(observations.failures[situation][1])
+    for situation, (_, failure) in observations.failures.items():
+        if must_succeed(situation):
+            raise UnexplainedFailure(failure)
     return spaces
 
 
@@ -73,7 +76,7 @@ def check_limits(observations: Observations, settings: Settings) -> None:
 def _material(
     observations: Observations, action: str, scope: Scope, settings: Settings
 ) -> tuple[list[Literal], list[Literal]]:
-    """The literals to build antecedents and clauses from, if those would be within the limits.
+    """Return the literals to build antecedents and clauses from, within the limits.
 
     An atom with one known value in every triplet is fixed by the precondition, and is left out.
     """

@@ -18,7 +18,7 @@ from consam.reference.trajectories import AnyTrajectory
 
 @dataclass(frozen=True)
 class Learning:
-    """A learned domain, with what it was built from."""
+    """Holds a learned domain, with what it was built from."""
 
     domain: Domain
     explained: Domain
@@ -26,7 +26,7 @@ class Learning:
     observations: Observations
     parts: Mapping[str, Sequence[Part]]
     completion: StateCompletion | None = None
-    """With partial states: those, filled in."""
+    """The partial states, filled in, if the data were partial."""
 
 
 def learn(
@@ -40,6 +40,7 @@ def learn(
 
 
 def model_from(observations: Observations) -> Learning:
+    """Build the safe domain that some observations justify."""
     signature = observations.signature
     check_limits(observations, observations.settings)
     parts: dict[str, list[Part]] = {}
@@ -67,8 +68,8 @@ def _assembled(signature: Signature, parts: Mapping[str, Sequence[Part]]) -> Com
 
 
 def replay_samples(domain: Domain, observations: Observations) -> None:
-    """The simulator must reproduce, in the finished model, a step or two from each scope, and
-    a failure in each situation.
+    """Check the finished model in the simulator, on a step or two from each scope, and on a
+    failure in each situation.
     """
     for objects, (state, call, place, _) in observations.failures.values():
         if World(domain.signature, objects).outcome(domain, call, state) is not None:

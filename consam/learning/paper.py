@@ -24,7 +24,7 @@ _WITHOUT = "without --paper, the general learner takes this"
 def learn_as_printed(
     signature: Signature, trajectories: Iterable[Trajectory], settings: Settings
 ) -> Domain:
-    """Actions that were never observed are left out."""
+    """Run Algorithms 3 and 4. Actions that were never observed are left out."""
     triplets, schemas = require_supported(signature, trajectories, settings)
     return Domain(
         signature, conditional_sam(triplets, signature, schemas, settings.n, settings.disjunctive)
@@ -34,9 +34,10 @@ def learn_as_printed(
 def require_supported(
     signature: Signature, trajectories: Iterable[Trajectory], settings: Settings
 ) -> tuple[list[Triplet], dict[str, Schema]]:
-    """The task as Algorithm 3 takes it. What the paper does not cover is refused by name."""
-    for cause in (*lacking_options(settings), *unsupported_declarations(signature)):
-        raise InputError(f"--paper: {cause}; {_WITHOUT}")
+    """Return the task as Algorithm 3 takes it, and refuse what the paper does not cover."""
+    causes = [*lacking_options(settings), *unsupported_declarations(signature)]
+    if causes:
+        raise InputError(f"--paper: {causes[0]}; {_WITHOUT}")
     every = {action: schema(action, signature, settings) for action in signature.actions}
     triplets = list(triplets_of(signature, trajectories, every))
     if settings.silent_failures:
@@ -48,7 +49,7 @@ def require_supported(
 
 
 def narrowed(signature: Signature, settings: Settings) -> Settings:
-    """The promise under which the general learner quantifies over the paper's UQVs."""
+    """Return the promise under which the general learner quantifies over the paper's UQVs."""
     return replace(
         settings, universal={a: uqv_types(a, signature, settings) for a in signature.actions}
     )
@@ -66,15 +67,16 @@ def unsupported_declarations(signature: Signature) -> Iterator[str]:
     for type_, parents in signature.types.items():
         if parents != ("object",):
             yield f"the paper has no type hierarchy, and {type_} is a kind of {parents[0]}"
-    for name, places in (*signature.predicates.items(), *signature.actions.items()):
-        for place in (place for place in places if len(signature.below(place.type)) > 1):
-            yield f"the paper has no type hierarchy, and {name} takes any {place.type}"
+    for name, parameters in (*signature.predicates.items(), *signature.actions.items()):
+        for _, type_ in parameters:
+            if len(signature.below(type_)) > 1:
+                yield f"the paper has no type hierarchy, and {name} takes any {type_}"
     for constant in signature.constants:
         yield f"the paper's literals name no constants, and the domain declares {constant}"
 
 
 def uqv_types(action: str, signature: Signature, settings: Settings) -> list[str]:
-    """Those listed; or else each that no parameter has, since two names for one object clash."""
+    """Return the listed types, or else each that no parameter has, so that no two terms meet."""
     if action in settings.universal:
         return sorted(set(settings.universal[action]))
     taken = {parameter.type for parameter in signature.actions[action]}
@@ -136,7 +138,7 @@ def _check_size(
 
 
 def assumptions(signature: Signature, settings: Settings) -> list[str]:
-    """The paper's, in words."""
+    """Return the paper's assumptions, in words."""
     shape = "a CNF formula" if settings.disjunctive else "a conjunction"
     return [
         "states are fully observed and free of noise (Assumption 1)",

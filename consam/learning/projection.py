@@ -20,7 +20,7 @@ from consam.reference.trajectories import Failure, Step, Trajectory
 
 
 class SourceStep(NamedTuple):
-    """The first step that gave a triplet, and the objects of the scope's variables."""
+    """Names the first step that gave a triplet, and the objects of the scope's variables."""
 
     place: Place
     call: Call
@@ -32,7 +32,7 @@ Situation = tuple[Pattern, frozenset[tuple[Scope, Row]]]
 
 
 class Observations:
-    """The distinct triplets of every scope. Equal triplets count once, so this stays small."""
+    """Holds the distinct triplets of every scope. Equal ones count once, so this stays small."""
 
     def __init__(self, signature: Signature, settings: Settings) -> None:
         self.signature, self.settings = signature, settings
@@ -74,13 +74,13 @@ class Observations:
             yield Triplet(literals, literals if after == before else scope.true_in(after))
 
     def varying(self, scope: Scope) -> list[Atom]:
-        """All but the atoms that are known to have one value before every triplet."""
+        """Return the atoms that are not known to have the same value before every triplet."""
         columns = map(set, zip(*(before for before, _ in self.rows[scope]), strict=True))
         pairs = zip(scope.atoms, columns, strict=False)
         return [atom for atom, values in pairs if len(values) > 1 or UNKNOWN in values]
 
     def forget_steps(self) -> None:
-        """The vocabularies stay, so that scopes keep their identity."""
+        """Forget every step. The vocabularies stay, so that scopes keep their identity."""
         for table in (self.observed, self.rows, self.steps, self.failures, self.unchanged):
             table.clear()
 
@@ -133,7 +133,7 @@ class Observations:
         changed: Iterable[Atom],
         objects: Objects,
     ) -> None:
-        """Some literal of the action must name each change."""
+        """Raise unless some literal of the action names each change."""
         named = {**self._constants, **{object_: term for term, object_ in binding.items()}}
         for atom in sorted(changed):
             predicate, args = atom

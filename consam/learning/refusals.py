@@ -16,6 +16,8 @@ from consam.reference.trajectories import Failure, Step
 
 
 class UnexplainedFailure(UnexplainedFailureError):
+    """A call failed, though every possible precondition held."""
+
     def __init__(self, failure: Failure) -> None:
         cause = f"{failure.call} failed, though every possible precondition held"
         super().__init__(f"{failure.place}: {cause}", [failure.place])
@@ -36,7 +38,7 @@ class NotUniform(UnexplainedChangeError):
 
 
 class UnnamedChange(UnnamedChangeError):
-    """`others` are the atom's objects that are neither arguments nor constants."""
+    """An atom changed that no literal names. `others` are its objects that no term stands for."""
 
     def __init__(self, step: Step[Any], atom: Atom, others: Objects) -> None:
         self.action, self.atom, self.others = step.call.action, atom, others
@@ -49,7 +51,7 @@ class TooManyAtoms(LimitError):
 
 
 class TooManyCandidates(LimitError):
-    """`kind` is "antecedents" or "clauses"."""
+    """An action has too many candidates of one `kind`, which is "antecedents" or "clauses"."""
 
     def __init__(self, action: str, kind: str, count: str, limit: int, quantified: bool) -> None:
         super().__init__(f"{action} needs {count} candidate {kind}, past the limit of {limit:,}")

@@ -25,7 +25,7 @@ _REPEATS = "If these arguments are one object, an add that is not ruled out may 
 
 
 class Part(NamedTuple):
-    """What was learned of an action for some of its calls: a grounded action for each scope."""
+    """Holds what was learned for some calls of an action: a grounded action for each scope."""
 
     vocabulary: Vocabulary
     calls: Formula
@@ -34,7 +34,7 @@ class Part(NamedTuple):
 
     @staticmethod
     def of(vocabulary: Vocabulary, spaces: Mapping[Scope, VersionSpace]) -> "Part":
-        """For the calls of one pattern."""
+        """Return the part for the calls of one pattern."""
         scopes = {scope: build_safe_action(space) for scope, space in spaces.items()}
         return Part(vocabulary, pattern_test(vocabulary), scopes)
 
@@ -85,7 +85,7 @@ def _requirements(
 
 
 def _reasons(safe: SafeAction) -> dict[Clause, str]:
-    """Each clause of the precondition, with the first reason for it."""
+    """Return each clause of the precondition, with the first reason for it."""
     sources = [(conjoin([*safe.pre, safe.clauses]), _ALWAYS)]
     seen_first = sorted(safe.guards, key=lambda result: result not in safe.eff)
     sources += [(safe.guards[result], _doubt(result, result in safe.eff)) for result in seen_first]

@@ -1,4 +1,4 @@
-"""The parameter-bound literals of an action, arranged so that no two name one grounded literal.
+"""Arrange the parameter-bound literals of an action, so that no two name one grounded literal.
 
 A *pattern* fixes which arguments of a call are one object, and which are constants. A *scope* adds
 quantified variables, which stand for distinct objects that are neither arguments nor constants.
@@ -19,13 +19,15 @@ from consam.reference.logic import Atom, Binding, Literal, Literals, Variable, f
 from consam.reference.model import Call, Objects, Parameters, Signature
 
 UNKNOWN = 2
-"""In a row of truth values: the atom was not observed."""
+"""This stands in a row of truth values for an atom that was not observed."""
 
 MAX_ATOMS = 200_000
 """The most parameter-bound atoms in one pattern, over all of its scopes."""
 
 
 class Pattern(NamedTuple):
+    """Says which arguments of a call are one object, which are constants, and of what types."""
+
     action: str
     terms: tuple[str, ...]
     """For each parameter, the constant or the first parameter that has the same object."""
@@ -58,13 +60,15 @@ def _type_matters(action: str, type_: str, signature: Signature, settings: Setti
         return False
     if not settings.uniform:
         return True
-    places = {place.type for places in signature.predicates.values() for place in places}
+    wanted = {p.type for parameters in signature.predicates.values() for p in parameters}
     quantified = signature.below(type_).intersection(settings.variable_types(action, signature))
-    return any(signature.fits(own, place) for own in quantified for place in places)
+    return any(signature.fits(own, other) for own in quantified for other in wanted)
 
 
 @dataclass(frozen=True, eq=False)
 class Scope:
+    """Holds some quantified variables, and the atoms over them and the terms of a pattern."""
+
     variables: Parameters
     """Each ranges over the objects declared at exactly its type."""
     atoms: tuple[Atom, ...]
@@ -80,8 +84,8 @@ class Scope:
         return frozenset(Literal(a, sign) for a in self.result_atoms for sign in (False, True))
 
     @cached_property
-    def place(self) -> dict[Atom, int]:
-        """Of each atom, in a row."""
+    def index(self) -> dict[Atom, int]:
+        """The index of each atom in a row."""
         return {atom: i for i, atom in enumerate(self.atoms)}
 
     @cached_property
@@ -93,32 +97,32 @@ class Scope:
         return [(Literal(atom, False), Literal(atom, True), None) for atom in self.atoms]
 
     def true_in(self, row: bytes) -> Literals:
-        """The literals that are known to hold, where the row has a truth value for each atom."""
+        """Return the literals that are known to hold in a row."""
         return frozenset(filter(None, map(getitem, self._signs, row)))
 
     def tuples(self, objects: Objects) -> list[tuple[str, ...]]:
-        """The distinct objects that the variables may stand for, arguments not yet left out."""
+        """Return the distinct objects that the variables may stand for, with the arguments."""
         pools = [[o for o, type_ in objects.items() if type_ == v.type] for v in self.variables]
         return [choice for choice in product(*pools) if len(set(choice)) == len(choice)]
 
 
 class Vocabulary:
-    """The terms and scopes of one pattern."""
+    """Holds the terms and scopes of one pattern."""
 
     def __init__(self, pattern: Pattern, signature: Signature, settings: Settings) -> None:
         self.pattern, self.signature = pattern, signature
         self.parameters = signature.actions[pattern.action]
         self.positions: dict[str, int] = {}
-        """The terms that stand for arguments, with the place of each in a call."""
+        """The terms that stand for arguments, with the position of each in a call."""
         self.types = dict(signature.constants)
         """Every term but the quantified variables, with its type."""
         self.aliases: dict[Variable, str] = {}
-        """Variables that equal a parameter and have a narrower type, so as to fit more places."""
+        """Variables that equal a parameter and have a narrower type, so as to fit more atoms."""
         for position, parameter in enumerate(self.parameters):
             if pattern.terms[position] == parameter.name:
                 self._add_argument(position, parameter)
         self.scopes = {tuple(v.type for v in s.variables): s for s in self._scopes(settings)}
-        """By the types of their variables. The first has none."""
+        """The scopes, by the types of their variables. The first has none."""
         self.term_lists = {terms for scope in self.scopes.values() for terms in scope.term_lists}
 
     def _add_argument(self, position: int, parameter: Variable) -> None:
@@ -137,8 +141,10 @@ class Vocabulary:
         return fresh(name, {*dict(self.parameters), *self.types, *also_taken})
 
     def _scopes(self, settings: Settings) -> Iterator[Scope]:
-        """A scope with no atom counts too, as a precondition may forbid its objects. With
-        `uniform` it may not.
+        """Yield each scope, the smallest first.
+
+        A scope with no atom counts too, as a precondition may forbid its objects. With `uniform`
+        it may not.
         """
         types = settings.variable_types(self.pattern.action, self.signature)
         k = settings.variable_count(self.pattern.action) if types else 0
@@ -150,7 +156,7 @@ class Vocabulary:
                     names.append(self.fresh(f"?{'other' if type_ == 'object' else type_}", *names))
                 variables = tuple(map(Variable, names, chosen))
                 options = self._options(variables)
-                atoms += sum(prod(map(len, places)) for places in options.values())
+                atoms += sum(prod(map(len, terms)) for terms in options.values())
                 if atoms > MAX_ATOMS:
                     raise TooManyAtoms(
                         f"{self.pattern.action} can name over {MAX_ATOMS:,} atoms, the limit"
@@ -160,18 +166,18 @@ class Vocabulary:
                     yield scope
 
     def _options(self, variables: Parameters) -> dict[str, list[list[str]]]:
-        """For each place of each predicate, the terms that fit."""
+        """Return the terms that fit each parameter of each predicate."""
         terms = sorted({**self.types, **dict(variables)}.items())
         return {
-            predicate: [[t for t, own in terms if self.signature.fits(own, p.type)] for p in places]
-            for predicate, places in sorted(self.signature.predicates.items())
+            name: [[t for t, own in terms if self.signature.fits(own, p.type)] for p in parameters]
+            for name, parameters in sorted(self.signature.predicates.items())
         }
 
     def binding(self, call: Call) -> dict[str, str]:
         return {term: call.args[position] for term, position in self.positions.items()}
 
     def bindings(self, call: Call, objects: Objects) -> Iterator[tuple[Scope, dict[str, str]]]:
-        """Each scope, with each way to bind its variables besides the call's arguments."""
+        """Yield each scope, with each way to bind its variables besides the call's arguments."""
         arguments, taken = self.binding(call), {*call.args, *self.signature.constants}
         others = {name: type_ for name, type_ in objects.items() if name not in taken}
         for scope in self.scopes.values():
@@ -179,7 +185,7 @@ class Vocabulary:
                 yield scope, arguments | dict(zip(dict(scope.variables), chosen, strict=True))
 
     def name(self, atom: Atom, binding: Binding, objects: Objects) -> Atom | None:
-        """The one result atom that grounds to this atom, if there is one."""
+        """Return the one result atom that grounds to this atom, if there is one."""
         terms = {object_: term for term, object_ in binding.items()}
         unnamed = (o for o in atom.args if o not in terms and o not in self.signature.constants)
         others = sorted(dict.fromkeys(unnamed), key=objects.__getitem__)
@@ -192,7 +198,7 @@ class Vocabulary:
 
 def _scope(variables: Parameters, options: Mapping[str, list[list[str]]]) -> Scope:
     types = dict(variables)
-    atoms = [Atom(p, args) for p, places in options.items() for args in product(*places)]
+    atoms = [Atom(p, args) for p, terms in options.items() for args in product(*terms)]
 
     def is_result(atom: Atom) -> bool:
         # Variables of one type must come in order, or two atoms would name one grounded atom.
@@ -203,7 +209,7 @@ def _scope(variables: Parameters, options: Mapping[str, list[list[str]]]) -> Sco
 
 
 def _can_use_its_variables(scope: Scope, settings: Settings) -> bool:
-    """In one literal; or, where preconditions have longer clauses, in several."""
+    """Tell whether one literal can use all the variables, or else a longer clause can."""
     if scope.result_atoms or not scope.variables:
         return True
     used = {term for atom in scope.atoms for term in atom.args}

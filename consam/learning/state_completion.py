@@ -30,35 +30,40 @@ _OPPOSITE = bytes.maketrans(bytes([_FALSE, _TRUE]), bytes([_TRUE, _FALSE]))
 
 
 class PossibleEffects(NamedTuple):
-    """What one step does, as far as the rules can tell."""
+    """Says what one step does, as far as the rules can tell."""
 
     may_cause: Bits
     may_undo: Bits
-    """The opposites of those."""
+    """The opposites of the literals that it may cause."""
     must_cause: Bits
 
 
 def filled_in(before: Bits, after: Bits, possible: PossibleEffects) -> tuple[Bits, Bits]:
-    """A literal stays true unless the step may undo it, and was true unless it may cause it."""
+    """Return all that follows about the states around a step, from what is known of them.
+
+    A literal stays true unless the step may undo it, and was true unless it may cause it.
+    """
     lasting, earlier = before & ~possible.may_undo, after & ~possible.may_cause
     return before | earlier, after | lasting | possible.must_cause
 
 
 class _GroundScope(NamedTuple):
-    """A scope, with objects for its variables."""
+    """Holds a scope, with objects for its variables."""
 
     scope: Scope
     others: tuple[str, ...]
     span: slice
-    """Of its atoms, among those of all the pieces of a call."""
+    """Where its atoms lie, among those of all the scopes of a call."""
 
 
 class _GroundedCall:
+    """Picks the rows of a call's scopes out of a state."""
+
     def __init__(self, vocabulary: Vocabulary, call: Call, run: "_Run") -> None:
         self.vocabulary, self.scopes, self.indices = vocabulary, list[_GroundScope](), list[int]()
         for scope, binding in vocabulary.bindings(call, run.objects):
             start, others = len(self.indices), tuple(binding[name] for name, _ in scope.variables)
-            self.indices += [run.place(atom.bind(binding)) for atom in scope.atoms]
+            self.indices += [run.index(atom.bind(binding)) for atom in scope.atoms]
             self.scopes.append(_GroundScope(scope, others, slice(start, len(self.indices))))
         self._pick = itemgetter(*self.indices, 0, 0)  # two more, so that it always gives a tuple
 
@@ -68,7 +73,7 @@ class _GroundedCall:
 
 
 class _Run:
-    """One trajectory. A failed step changes nothing, so it shares the state at its position."""
+    """Holds the states of one trajectory as bits. A failure shares the state at its position."""
 
     def __init__(self, trajectory: PartialTrajectory, observations: Observations) -> None:
         self.objects = {**observations.signature.constants, **trajectory.objects}
@@ -81,12 +86,10 @@ class _Run:
                 )
                 self.calls[call] = _GroundedCall(vocabulary, call, self)
         listings = trajectory.states
-        for failure in trajectory.failures:
-            listings[failure.position] = listings[failure.position].merged(failure.state)
         for atom in sorted(frozenset().union(*(listing.true for listing in listings))):
-            self.place(atom)
+            self.index(atom)
         for atom in sorted(frozenset().union(*(listing.false for listing in listings))):
-            self.place(atom)
+            self.index(atom)
         self.size = len(self.atoms) + 1
         self.states = [self._encoded(listing) for listing in listings]
         self.listed = list(self.states)
@@ -108,13 +111,13 @@ class _Run:
         false = frozenset(atom for atom, value in values if value == _FALSE)
         return PartialState(true, false)
 
-    def place(self, atom: Atom) -> int:
+    def index(self, atom: Atom) -> int:
         return self.atoms.setdefault(atom, len(self.atoms))
 
     def _bits(self, literals: Iterable[tuple[int, int]]) -> Bits:
         values = bytearray(self.size)
-        for place, bit in literals:
-            values[place] |= bit
+        for index, bit in literals:
+            values[index] |= bit
         return int.from_bytes(values, "little")
 
     def values(self, literals: Bits) -> bytes:
@@ -159,13 +162,13 @@ class _Run:
             observations.failures.setdefault(situation, (self.objects, failure))
 
     def _is_complete(self, position: int) -> bool:
-        """All that the step could change is known on both sides of it."""
+        """Tell whether all that the step could change is known on both sides of it."""
         indices = self.calls[self.trajectory.steps[position].call].indices
         before, after = map(self.values, self.states[position : position + 2])
-        return all(before[place] and after[place] for place in indices)
+        return all(before[index] and after[index] for index in indices)
 
     def fill_in(self, effects: "_Effects", observations: Observations) -> bool:
-        """Carry what is known forward along the trajectory, and then back. Was anything new?"""
+        """Carry what is known forward and then back, and tell whether anything was new."""
         steps, states, old = self.trajectory.steps, self.states, list(self.states)
         succeeded = [
             not observations.may_have_failed(step) or bool(self.changed(i))
@@ -182,8 +185,8 @@ class _Run:
     def _carry(self, i: int, possible: PossibleEffects) -> None:
         self.states[i : i + 2] = filled_in(self.states[i], self.states[i + 1], possible)
         for state in self.states[i : i + 2]:
-            if (place := self.values(state).find(_BOTH)) >= 0:
-                raise self._conflict(place, i)
+            if (index := self.values(state).find(_BOTH)) >= 0:
+                raise self._conflict(index, i)
 
     def _possible_effects(
         self, step: Step[PartialState], state: Bits, effects: "_Effects", succeeded: bool
@@ -202,20 +205,20 @@ class _Run:
         may_cause = self._bits(may)
         return PossibleEffects(may_cause, self.opposites(may_cause), self._bits(must))
 
-    def _conflict(self, place: int, position: int) -> InconsistentObservations:
-        """The steps between the nearest states that list the atom."""
-        listing = [i for i, state in enumerate(self.listed) if self.values(state)[place]]
+    def _conflict(self, index: int, position: int) -> InconsistentObservations:
+        """Return the error that names the steps between the nearest states that list an atom."""
+        listing = [i for i, state in enumerate(self.listed) if self.values(state)[index]]
         first = max((i for i in listing if i <= position), default=position)
         last = min((i for i in listing if i > position), default=position + 1)
-        return InconsistentObservations(list(self.atoms)[place], self.trajectory.steps[first:last])
+        return InconsistentObservations(list(self.atoms)[index], self.trajectory.steps[first:last])
 
 
 _Results = list[tuple[int, int]]
-"""Literals of a scope, each as the place of its atom and its bit."""
+"""Literals of a scope, each as the index of its atom and its bit."""
 
 
 class _Effects(dict[tuple[Scope, Row | None], tuple[_Results, _Results]]):
-    """What a step may cause in a scope and what it must, by the row before it.
+    """Gives what a step may cause in a scope and what it must, by the row before it.
 
     None stands for a step that may have failed. The rules did not see that one, so say nothing.
     """
@@ -234,21 +237,23 @@ class _Effects(dict[tuple[Scope, Row | None], tuple[_Results, _Results]]):
 
 
 def _indexed(scope: Scope, literals: Iterable[Literal]) -> _Results:
-    return [(scope.place[atom], _TRUE if positive else _FALSE) for atom, positive in literals]
+    return [(scope.index[atom], _TRUE if positive else _FALSE) for atom, positive in literals]
 
 
 class StateCompletion:
-    """Partial trajectories, filled in as far as the rules allow, and their evidence."""
+    """Fills in partial trajectories as far as the rules allow, and keeps their observations."""
 
     def __init__(
         self, signature: Signature, trajectories: Iterable[PartialTrajectory], settings: Settings
     ) -> None:
         self.observations = Observations(signature, settings)
         self._runs = [_Run(trajectory, self.observations) for trajectory in trajectories]
-        while self._one_round():
-            pass
+        progress = True
+        while progress:
+            progress = self._one_round()
 
     def _one_round(self) -> bool:
+        """Run the rules on what is known, fill in what follows, and tell whether that was new."""
         observations, spaces = self.observations, dict[Scope, VersionSpace]()
         observations.forget_steps()
         for run in self._runs:
@@ -261,12 +266,12 @@ class StateCompletion:
         return any(progress)
 
     def counts(self) -> tuple[int, int, int]:
-        """How many truth values were listed, how many more were filled in, and how many exist."""
+        """Count the truth values that were listed, those that were filled in, and all of them."""
         seen = known = total = 0
         for run in self._runs:
             world = World(self.observations.signature, run.objects)
-            indices = world.signature.predicates.values()
-            atoms = sum(prod(len(world.of_type(p.type)) for p in ps) for ps in indices)
+            declared = world.signature.predicates.values()
+            atoms = sum(prod(len(world.of_type(p.type)) for p in ps) for ps in declared)
             seen += sum(state.bit_count() for state in run.listed)
             known += sum(state.bit_count() for state in run.states)
             total += atoms * len(run.states)

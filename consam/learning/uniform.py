@@ -3,7 +3,7 @@
 The real action then tests equality only in conjuncts of its precondition. So in a call with
 repeated arguments it fires the effects that it would fire if each argument were a copy of its
 own. That is a step of the general pattern, in which no two arguments are equal. The step is
-partial, since two atoms of the schema may be *aliases*, which name one grounded atom: the next
+partial, since two atoms of the schema may *collide*, and name one grounded atom: the next
 state does not tell which of them had the effect.
 
 A pattern whose own steps show more than the schema does is kept apart. So the model never permits
@@ -46,7 +46,7 @@ def general_pattern(vocabulary: Vocabulary) -> Pattern:
 
 
 def equalities(schema: Vocabulary) -> list[Literal]:
-    """Each test of equality that a precondition may have as a conjunct, with either sign."""
+    """Return each test of equality that a precondition may have as a conjunct, with either sign."""
     signature, names = schema.signature, schema.pattern.terms
     types = [schema.types[term] for term in schema.positions]
     parameters = list(zip(names, types, strict=True))
@@ -57,8 +57,9 @@ def equalities(schema: Vocabulary) -> list[Literal]:
 
 
 class Folding:
-    """How the schema's terms and atoms fall together in one pattern. A pattern may stand as its
-    own schema, and then nothing does.
+    """Says how the schema's terms and atoms fall together in one pattern.
+
+    A pattern may stand as its own schema, and then nothing does.
     """
 
     def __init__(self, schema: Vocabulary, vocabulary: Vocabulary) -> None:
@@ -68,17 +69,17 @@ class Folding:
         self.terms |= {term: self.terms[names[i]] for term, i in schema.positions.items()}
         self.scopes = {scope: vocabulary.scopes[types] for types, scope in schema.scopes.items()}
         self.sources = {target: scope for scope, target in self.scopes.items()}
-        self.places: dict[Scope, list[int]] = {}
-        """For each atom of a scope of the schema, its place in the pattern's rows."""
+        self.indices: dict[Scope, list[int]] = {}
+        """For each atom of a scope of the schema, its index in the pattern's rows."""
         for scope, target in self.scopes.items():
             self.terms |= zip(dict(scope.variables), dict(target.variables), strict=True)
-            self.places[scope] = [target.place[atom.bind(self.terms)] for atom in scope.atoms]
+            self.indices[scope] = [target.index[atom.bind(self.terms)] for atom in scope.atoms]
 
     def unfolded(self, scope: Scope, row: Row) -> Row:
-        return bytes(row[place] for place in self.places[scope])
+        return bytes(row[index] for index in self.indices[scope])
 
     def folded(self, formula: Formula) -> Formula:
-        """In the pattern's terms. The pattern decides each test of equality."""
+        """Return the formula in the pattern's terms, with each test of equality decided."""
 
         def fold(literal: Literal) -> Formula:
             (predicate, terms), positive = literal = literal.bind(self.terms)
@@ -90,7 +91,7 @@ class Folding:
 
 
 class _Collision(NamedTuple):
-    """Result atoms that named one grounded atom in a step, with its two truth values."""
+    """Holds result atoms that named one grounded atom in a step, with its two truth values."""
 
     atoms: tuple[Atom, ...]
     state: Literals
@@ -100,7 +101,7 @@ class _Collision(NamedTuple):
 
 
 class Schema:
-    """What the steps of all these patterns show together. Their arguments have the same types."""
+    """Holds what the steps of some patterns show together. Their arguments have the same types."""
 
     def __init__(self, observations: Observations, patterns: Sequence[Vocabulary]) -> None:
         self.vocabulary = observations.vocabulary(general_pattern(patterns[0]))
@@ -111,7 +112,7 @@ class Schema:
             for test in tests
             if all(folding.folded(test) == TRUE for folding in self.foldings.values())
         ]
-        """Those that always held."""
+        """The tests of equality that held at every step."""
         self._may_hold = {
             frozenset(test.atom.args): test
             for test in tests
@@ -122,32 +123,35 @@ class Schema:
         }
 
     def _fit(self, observations: Observations, scope: Scope) -> VersionSpace:
-        unfolded, aliases = (
+        unfolded, collisions = (
             Observations(observations.signature, observations.settings),
             list[_Collision](),
         )
         for folding in self.foldings.values():
-            target, names = folding.scopes[scope], _names(scope, folding.places[scope])
+            target, names = folding.scopes[scope], _names(scope, folding.indices[scope])
             for (before, after), source_step in sorted(observations.rows[target].items()):
                 old = folding.unfolded(scope, before)
                 new = bytearray(folding.unfolded(scope, after))
-                for place, atom in enumerate(target.atoms):
-                    values = before[place], after[place]
-                    atoms = tuple(scope.atoms[i] for i in names[place])
+                for index, atom in enumerate(target.atoms):
+                    values = before[index], after[index]
+                    atoms = tuple(scope.atoms[i] for i in names[index])
                     if atom in target.result_atoms and len(atoms) != 1 and values != (0, 0):
-                        aliases.append(_Collision(atoms, scope.true_in(old), *values, source_step))
-                        for i in names[place]:
+                        collisions.append(
+                            _Collision(atoms, scope.true_in(old), *values, source_step)
+                        )
+                        for i in names[index]:
                             new[i] = UNKNOWN
                 unfolded.rows[scope].setdefault((old, bytes(new)), source_step)
         space = fit(unfolded, self.vocabulary.pattern.action, scope, observations.settings)
-        _learn_from_collisions(space, aliases)
-        for result in space.unexplained():
+        _learn_from_collisions(space, collisions)
+        unexplained = space.unexplained()
+        if unexplained:
             places = sorted({source_step.place for source_step in unfolded.rows[scope].values()})
-            raise NotUniform(self.vocabulary.pattern.action, places, result)
+            raise NotUniform(self.vocabulary.pattern.action, places, unexplained[0])
         return space
 
     def part(self, apart: Sequence[Part] = ()) -> Part:
-        """For every call with these types, but those of the parts that are kept apart."""
+        """Return the part for every call with these types, but for the parts kept apart."""
         tests = [pattern_test(self.vocabulary, may_repeat=True), *self.equalities]
         tests += [negate(part.calls) for part in apart]
         scopes = {}
@@ -157,14 +161,14 @@ class Schema:
         return Part(self.vocabulary, conjoin(tests), scopes)
 
     def kept_apart(self, own: Sequence[Part]) -> list[Part]:
-        """Those of the patterns' own parts that may permit a step which the schema does not."""
+        """Return the patterns' own parts that may permit a step which the schema does not."""
         if len(own) == 1:  # its equalities always held, so the schema has no further call
             return list(own)
         shared = self.part()
         return [part for part in own if not _covers(shared, self.foldings[part.vocabulary], part)]
 
     def _repeat_guards(self, scope: Scope, safe: SafeAction) -> Iterator[Formula]:
-        """An add of an atom that is true already shows only when it overrides an alias's delete."""
+        """Yield guards against an unseen add of a true atom, which overrides a colliding delete."""
         space = self.spaces[scope]
         for delete, antecedent in safe.eff.items():
             others = () if delete.positive else sorted(scope.result_atoms - {delete.atom})
@@ -181,7 +185,7 @@ class Schema:
         return conjoin(self._may_hold.get(frozenset((a, b)), FALSE) for a, b in pairs if a != b)
 
     def require_explained_failures(self, observations: Observations) -> None:
-        """Each failure must have a possible precondition that was false."""
+        """Raise unless each failure has a possible precondition that was false."""
         for (pattern, rows), (_, failure) in observations.failures.items():
             if (
                 general_pattern(vocabulary := observations.vocabulary(pattern))
@@ -198,52 +202,65 @@ class Schema:
                 raise UnexplainedFailure(failure)
 
 
-def _names(scope: Scope, places: Sequence[int]) -> Mapping[int, list[int]]:
-    """For each place in a pattern's rows, the places of the schema's result atoms that name it."""
+def _names(scope: Scope, indices: Sequence[int]) -> Mapping[int, list[int]]:
+    """Map each index in a pattern's rows to the indices of the result atoms that name it."""
     names = defaultdict(list)
-    for i, (atom, place) in enumerate(zip(scope.atoms, places, strict=True)):
+    for i, (atom, index) in enumerate(zip(scope.atoms, indices, strict=True)):
         if atom in scope.result_atoms:
-            names[place].append(i)
+            names[index].append(i)
     return names
 
 
-def _learn_from_collisions(space: VersionSpace, observed: Sequence[_Collision]) -> None:
-    """Tell aliases apart by what the rules have ruled out, until nothing changes."""
-    known = None
-    while known != (known := (len(space.must_be_result), sum(map(len, space.pos_ante.values())))):
-        for atoms, state, before, after, source_step in observed:
-            if after == 0:  # an add would have won
-                for atom in atoms:
-                    space.pos_ante[Literal(atom)] -= space.candidates.satisfied_in(state)
-            may = space.may_cause(state)
-            if {before, after} == {0, 1}:
-                if not (causes := may & {Literal(atom, bool(after)) for atom in atoms}):
-                    raise NotUniform(source_step.call.action, [source_step.place])
-                if len(causes) == 1:
-                    space.observe(state, frozenset(causes))
-            elif before == after == 1:
-                adds = (may | space.must_be_result) & set(map(Literal, atoms))
-                kept = (Literal(atom) for atom in atoms if adds <= {Literal(atom)})
-                space.observe(state, frozenset(kept))
+def _learn_from_collisions(space: VersionSpace, collisions: Sequence[_Collision]) -> None:
+    """Tell colliding atoms apart by what the rules have ruled out, until nothing changes."""
+    while True:
+        size = _size(space)
+        for collision in collisions:
+            _learn_from_collision(space, collision)
+        if _size(space) == size:
+            return
+
+
+def _size(space: VersionSpace) -> tuple[int, int]:
+    """Return two counts, of which one changes whenever the version space learns of an effect."""
+    return len(space.must_be_result), sum(map(len, space.pos_ante.values()))
+
+
+def _learn_from_collision(space: VersionSpace, collision: _Collision) -> None:
+    atoms, state, before, after, source_step = collision
+    if after == 0:  # An add would have won.
+        for atom in atoms:
+            space.pos_ante[Literal(atom)] -= space.candidates.satisfied_in(state)
+    may_result = space.may_cause(state)
+    if {before, after} == {0, 1}:
+        causes = may_result & {Literal(atom, bool(after)) for atom in atoms}
+        if not causes:
+            raise NotUniform(source_step.call.action, [source_step.place])
+        if len(causes) == 1:
+            space.observe(state, frozenset(causes))
+    elif before == after == 1:
+        adds = (may_result | space.must_be_result) & set(map(Literal, atoms))
+        kept = (Literal(atom) for atom in atoms if adds <= {Literal(atom)})
+        space.observe(state, frozenset(kept))
 
 
 def _covers(shared: Part, folding: Folding, own: Part) -> bool:
-    """Each clause of the schema's precondition extends one of the pattern's own."""
+    """Tell whether each clause of the schema's precondition extends one of the pattern's own."""
     clauses = {scope: clauses_of(safe.precondition) for scope, safe in own.scopes.items()}
     unquantified = clauses[own.vocabulary.scopes[()]]
     for scope, safe in shared.scopes.items():
-        known = [*unquantified, *clauses[folding.scopes[scope]]]
-        literals = {literal for clause in known if len(clause) == 1 for literal in clause}
+        required = [*unquantified, *clauses[folding.scopes[scope]]]
+        literals = {literal for clause in required if len(clause) == 1 for literal in clause}
         if any(~literal in literals for literal in literals):
             continue  # the pattern permits nothing in this scope
-        for clause in set(clauses_of(folding.folded(safe.precondition))).difference(known):
-            if not any(shorter <= clause for shorter in known):
+        for clause in set(clauses_of(folding.folded(safe.precondition))).difference(required):
+            if not any(shorter <= clause for shorter in required):
                 return False
     return True
 
 
 def schemas(observations: Observations, action: str) -> Iterator[Schema]:
-    """One for each list of argument types, since a quantifier may range over a subtype."""
+    """Return a schema for each list of argument types, as a quantifier may range over a subtype."""
     groups: dict[tuple[str, ...], list[Vocabulary]] = defaultdict(list)
     for pattern, vocabulary in sorted(observations.observed.items()):
         if pattern.action == action:
@@ -252,7 +269,7 @@ def schemas(observations: Observations, action: str) -> Iterator[Schema]:
 
 
 def shared_parts(observations: Observations, action: str, parts: Sequence[Part]) -> Iterator[Part]:
-    """What takes the place of an action's parts, of which there is one for each pattern."""
+    """Yield the parts that replace an action's own, of which there is one for each pattern."""
     for schema in schemas(observations, action):
         own = [part for part in parts if part.vocabulary in schema.foldings]
         apart = schema.kept_apart(own)

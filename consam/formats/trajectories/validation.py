@@ -57,12 +57,12 @@ class Validation:
             if signature.derived[name] is None and self.learning:
                 raise InputError(
                     f"the derived predicate '{name}' is recursive or has a fault, and a model "
-                    f"without it may be unsafe; {self._if_unused(name)}",
+                    f"without it may be unsafe; {if_unused(name, self.learning)}",
                     file,
                 )
             cause = (
                 f"the learner cannot use the derived predicate '{name}': the promise must hold "
-                f"with its definition written out; {self._if_unused(name)}"
+                f"with its definition written out; {if_unused(name, self.learning)}"
             )
             self._warn((_Kind.DERIVED_PREDICATE, name), Place(file), cause)
 
@@ -74,15 +74,15 @@ class Validation:
         """Warn of a numeric fluent, once, unless it is passed over."""
         topic = (_Kind.NUMERIC_FLUENT, name)
         if not self.passes_over(name) and topic not in self._warnings:
-            cause = f"the learner cannot use the numeric fluent '{name}'; {self._if_unused(name)}"
-            self._warn(topic, place, cause)
+            cause = f"the learner cannot use the numeric fluent '{name}'"
+            self._warn(topic, place, f"{cause}; {if_unused(name, self.learning)}")
 
     def changing_number(self, name: str) -> str:
         """Return why a trajectory in which this fluent changes is refused, or else nothing."""
         if self.passes_over(name) or not self.learning:
             return ""
         cause = f"the numeric fluent '{name}' changes, and a model without it may be unsafe"
-        return f"{cause}; {self._if_unused(name)}"
+        return f"{cause}; {if_unused(name, self.learning)}"
 
     def unchanged(self, step: Step[Any]) -> None:
         """Warn of a step that changes nothing, and that is taken for a success with no mark."""
@@ -125,10 +125,11 @@ class Validation:
     def _warn(self, topic: _Topic, place: Place, cause: str) -> None:
         self._warnings[topic].setdefault(place, Note(place.file, place.line, 0, cause))
 
-    def _if_unused(self, name: str) -> str:
-        """Name the option that accepts a fluent, and the command that takes the option."""
-        how = "give" if self.learning else "`consam learn` takes"
-        return f"if no precondition or effect depends on it, {how} --ignore-fluent {name}"
+
+def if_unused(name: str, learning: bool = True) -> str:
+    """Name the option that accepts a fluent. A command that does not learn may lack the option."""
+    how = "give" if learning else "`consam learn` takes"
+    return f"if no precondition or effect depends on it, {how} --ignore-fluent {name[:100]}"
 
 
 def _lacks(atom: Atom) -> str:

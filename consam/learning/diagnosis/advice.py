@@ -34,7 +34,7 @@ _RISK = (
 def learn_or_explain(
     signature: Signature, trajectories: Iterable[Trajectory], settings: Settings
 ) -> Learning:
-    """`trajectories` is read again if the data fit no domain."""
+    """Learn a model, or raise an error with advice. The advice reads `trajectories` again."""
     check_settings(settings, signature)
     try:
         return learn(signature, trajectories, settings)
@@ -105,9 +105,9 @@ def _narrowing(refusal: TooManyCandidates, settings: Settings) -> Iterator[str]:
 def learn_by_the_paper(
     signature: Signature, trajectories: Iterable[Trajectory], settings: Settings
 ) -> tuple[Domain, Learning]:
-    """The reference's model; and the general learner's view of the data under the same promise.
+    """Return the reference's model, and what the general learner finds under the same promise.
 
-    That one goes first, since it says which steps conflict, and why.
+    The general learner goes first, since it says which steps conflict, and why.
     """
     check_settings(settings, signature)
     paper.require_supported(signature, trajectories, settings)

@@ -38,7 +38,7 @@ _UNLISTED = (
 
 
 def diagnose(refusal: UnexplainedChange, trajectories: Iterable[Trajectory]) -> AssumptionError:
-    """The error for a version space that has an unexplained result."""
+    """Return the error for a version space that has an unexplained result."""
     observations, action, scope, space = (
         refusal.observations,
         refusal.action,
@@ -86,7 +86,7 @@ def diagnose_partial(
     trajectories: Iterable[Trajectory],
     settings: Settings,
 ) -> AssumptionError:
-    """What is filled in depends on the promise, so each looser one is tried from the start."""
+    """Add advice to an error about partial states. Each looser promise is tried from the start."""
     looser = [(f"-n {n}", replace(settings, n=n)) for n in range(settings.n + 1, settings.n + 3)]
     looser.append((f"-k {settings.k + 1}", replace(settings, k=settings.k + 1)))
     for options, promise in looser:
@@ -105,7 +105,7 @@ def diagnose_failure(
     trajectories: Iterable[Trajectory],
     settings: Settings,
 ) -> AssumptionError:
-    """The error for a failed step that no possible precondition explains."""
+    """Return the error for a failed step that no possible precondition explains."""
     failure = refusal.failure
     unlisted = [_UNLISTED] if _may_lack_objects(failure, trajectories, settings) else []
     success = None if settings.partial else _same_call_succeeding(failure, trajectories)
@@ -155,7 +155,7 @@ def _same_objects(trajectories: Iterable[Trajectory], step: Step, failure: Failu
 
 
 def _looser_preconditions(settings: Settings) -> Iterator[tuple[str, Settings]]:
-    """Nearby promises that allow more preconditions, each with its options."""
+    """Yield nearby promises that allow more preconditions, each with its options."""
     if settings.uniform:
         yield "it without --uniform", replace(settings, uniform=False)
     quantified = replace(settings, k=settings.k + 1, universal={})
@@ -168,7 +168,7 @@ def _looser_preconditions(settings: Settings) -> Iterator[tuple[str, Settings]]:
 
 
 def _failed_step(refusal: UnexplainedChange, trajectories: Iterable[Trajectory]) -> Step | None:
-    """A step that changes nothing, if the action's other steps fit without those."""
+    """Return a step that changes nothing, if the action's other steps fit without those."""
     action, settings = refusal.action, refusal.observations.settings
 
     def is_a_change(event: Step | Failure) -> bool:
@@ -219,7 +219,7 @@ def _changes(step: Step) -> frozenset[Literal]:
 
 
 def _conflict(space: VersionSpace, result: Literal, triplets: Sequence[Triplet]) -> list[int]:
-    """A few triplets that leave the result no antecedent. The first shows it happen."""
+    """Return a few triplets that leave the result no antecedent. The first shows it happen."""
     everything = space.candidates.all
 
     def survivors(among: CandidateSet, position: int) -> CandidateSet:

@@ -1,0 +1,5 @@
+(define (problem explored)
+  (:domain d)
+  (:objects)
+  (:init (warm))
+  (:goal (and)))
