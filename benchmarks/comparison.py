@@ -18,7 +18,7 @@ from typing import TypeVar
 from tabulate import tabulate
 
 import consam
-from consam.checkers.safety.prover import prove_safe
+from consam.checkers.safety.prove_safe import prove_safe
 from consam.formats.pddl_reader import read_domain
 from consam.formats.pddl_writer import format_domain
 from consam.reference.logic import (

@@ -26,7 +26,7 @@ from unittest.mock import patch
 from tabulate import tabulate
 
 import consam
-from consam.formats.pddl_reader import read_domain, read_task
+from consam.formats.pddl_reader import read_domain, read_problem
 from consam.formats.pddl_writer import format_domain, format_problem
 from consam.formats.plans import read_plan
 from consam.formats.text import Source
@@ -34,7 +34,8 @@ from consam.planning.planners import solves
 from consam.reference.model import Call, Domain, Problem
 from consam.reference.semantics import World
 from consam.reference.trajectories import Step
-from consam.simulation.grounding import Grounder, walk
+from consam.simulation.grounding import Grounder
+from consam.simulation.random_walk import walk
 from consam.system import workers
 from consam.system.deadline import Deadline
 from consam.system.timeouts import call_with_timeout
@@ -42,6 +43,10 @@ from consam.system.timeouts import call_with_timeout
 Row = dict[str, object]
 Options = argparse.Namespace
 WALK, SEEDS, ENOUGH_STEPS = 20, 5, 30
+
+
+def _task(domain: Source, problem: Source) -> tuple[Domain, Problem]:
+    return read_domain(domain, problem), read_problem(problem, domain)
 
 
 class Box:
@@ -53,7 +58,7 @@ class Box:
 
     def reset(self, problem: str) -> list[str]:
         if problem not in self.tasks:
-            self.tasks[problem] = read_task(self.source, problem)
+            self.tasks[problem] = _task(self.source, problem)
         self.problem, (self.domain, task) = problem, self.tasks[problem]
         self.world, self.state = World(self.domain.signature, task.objects), task.init
         return list(map(str, self.state))
@@ -142,9 +147,7 @@ def solving(name: str, options: Options) -> Row:
 
     domain, tests = Path(benchmarks.get_domain_path(name)), problems_of(name, "solving")
     row, model = explored(domain, problems_of(name, "learning"), 0, 0, options)
-    plans = (
-        (read_task(domain, p), consam.plan(model, p, timeout=options.timeout / 2)) for p in tests
-    )
+    plans = ((_task(domain, p), consam.plan(model, p, timeout=options.timeout / 2)) for p in tests)
     solved = sum(plan.solved and solves(*task, plan.calls) for task, plan in plans)
     return row | {"safe": consam.verify(model, domain).verdict, "solved": solved, "of": len(tests)}
 
@@ -152,7 +155,7 @@ def solving(name: str, options: Options) -> Row:
 def cut_down(folder: Path, most: int) -> tuple[Domain, Problem]:
     """The smallest problem, with so many objects of each type: those that its plan names first."""
     plan = min(folder.glob("*.plan"), key=lambda p: (p.with_suffix(".pddl").stat().st_size, p))
-    real, task = read_task(folder / "domain.pddl", plan.with_suffix(".pddl"))
+    real, task = _task(folder / "domain.pddl", plan.with_suffix(".pddl"))
     named = (a for step in read_plan(plan, real.signature, task.objects) for a in step.call.args)
     kept, count = dict(real.signature.constants), Counter[str]()
     for name in dict.fromkeys([*named, *task.objects]):

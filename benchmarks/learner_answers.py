@@ -24,7 +24,7 @@ from dataclasses import replace
 from pathlib import Path
 from random import Random
 
-from consam.checkers.certification.learned_models import promise_of
+from consam.checkers.certificates.learned_models import promise_of
 from consam.checkers.certifier.certify import Status, certify
 from consam.checkers.conformance.case import Case
 from consam.checkers.conformance.generation.steps import random_trajectories
@@ -32,7 +32,7 @@ from consam.checkers.conformance.generation.wide import wide_domain, wide_promis
 from consam.checkers.conformance.learners import Answer
 from consam.checkers.conformance.levels import first_fault
 from consam.checkers.conformance.storage import BUNDLED, read_cases
-from consam.checkers.safety.prover import prove_safe
+from consam.checkers.safety.prove_safe import prove_safe
 from consam.formats.pddl_reader import read_domain
 from consam.formats.pddl_writer import format_domain
 from consam.formats.text import Text

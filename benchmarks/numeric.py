@@ -17,38 +17,41 @@ from pathlib import Path
 from statistics import median
 
 import consam
-from consam.checkers.pairing.pair import Pair
-from consam.checkers.safety.prover import prove_action
-from consam.extensions.numbers import values_in, without_values
-from consam.extensions.numeric_world import world_of
-from consam.formats.arithmetic import Numbers, with_numbers
-from consam.formats.pddl_reader import sound_domain, sound_task
+from consam.checkers.kernel.obligations import ActionSafe
+from consam.checkers.kernel.proof import Proof
+from consam.checkers.safety.compatibility import claim_by_name
+from consam.checkers.safety.prover import deciding
+from consam.checkers.safety.verdicts import SafetyReport
+from consam.formats.interpretation import interpret_domain, interpret_problem
+from consam.formats.numeric_use import Numbers
+from consam.formats.pddl_parser import parse_domain, parse_problem
+from consam.formats.pddl_reader import read_files
 from consam.formats.text import clean, read_text
-from consam.reference.logic import And, Atom
-from consam.simulation.grounding import walk
+from consam.reference.logic import And
+from consam.reference.model import values_in
+from consam.reference.semantics import World
+from consam.simulation.random_walk import walk
 from consam.system.deadline import Deadline
 
 
-def paired(model: Path, real: Path) -> Pair:
-    def pairing(numbers: Numbers) -> Iterator[Pair]:
-        one, two = (sound_domain(file, None, numbers).domain for file in (model, real))
-        yield Pair.of(one, two)
-
-    return next(with_numbers(pairing))
+def paired(model: Path, real: Path) -> Proof:
+    one, two = read_files([model, real]).domains
+    return Proof(claim_by_name(one.domain, two.domain))
 
 
-def timed_verdicts(pair: Pair) -> Iterator[tuple[str, str, float]]:
-    for name in pair.learned.actions:
+def timed_verdicts(proof: Proof) -> Iterator[tuple[str, str, float]]:
+    for name in proof.pair.learned.actions:
         start = time.perf_counter()
-        verdict = prove_action(pair, name, Deadline(60)).verdict
-        yield name, verdict, time.perf_counter() - start
+        *_, found = deciding(proof, ActionSafe(name), Deadline(60))
+        (judged,) = SafetyReport.of(proof, [found]).actions
+        yield name, judged.verdict, time.perf_counter() - start
 
 
-def against_itself(file: Path) -> Pair:
-    pair = paired(file, file)
-    actions = pair.learned.actions.items()
+def against_itself(file: Path) -> Proof:
+    domain = read_files([file]).domains[0].domain
+    actions = domain.actions.items()
     twice = {name: replace(a, precondition=And((a.precondition,) * 2)) for name, a in actions}
-    return replace(pair, learned=replace(pair.learned, actions=twice))
+    return Proof(claim_by_name(replace(domain, actions=twice), domain))
 
 
 def with_unified_planning(folder: Path, length: int = 30) -> str:
@@ -57,8 +60,9 @@ def with_unified_planning(folder: Path, length: int = 30) -> str:
     from unified_planning.io import PDDLReader
 
     files = str(folder / "domain.pddl"), str(folder / "problem.pddl")
-    domain, task = sound_task(*files, Numbers.ALL)
-    world = world_of(domain.domain.signature, task.problem.objects)
+    domain = interpret_domain(parse_domain(*files), Numbers.ALL)
+    task = interpret_problem(parse_problem(files[1], domain.declared), Numbers.ALL)
+    world = World(domain.domain.signature, task.problem.objects)
     try:
         texts = (
             re.sub(r"(?is)\(:metric.*", ")", clean(read_text(file), pddl=True)) for file in files
@@ -71,11 +75,8 @@ def with_unified_planning(folder: Path, length: int = 30) -> str:
     steps = list(walk(domain.domain, world, task.problem.init, length, seed=0))
     for _, call, after, *_ in steps:
         state = engine.apply(state, theirs.action(call.action), [*map(theirs.object, call.args)])
-        expected: dict[Atom, object] = {
-            **dict.fromkeys(without_values(after), True),
-            **values_in(after),
-        }
-        for (name, args), value in expected.items():
+        expected = [*((atom, True) for atom in after), *values_in(after).items()]
+        for (name, args), value in expected:
             fluent = theirs.fluent(name)(*map(theirs.object, args))
             if state is None or state.get_value(fluent).constant_value() != value:
                 return f"DIFFERS at {call}"

@@ -33,6 +33,10 @@ class LimitError(InputError):
     """The input is past one of the stated limits."""
 
 
+class HugeNumberError(LimitError):
+    """A fluent's value has grown past the limit on digits."""
+
+
 class AssumptionError(ConsamError):
     """No domain within the learner's assumptions explains the trajectories."""
 

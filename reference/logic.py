@@ -1,4 +1,4 @@
-"""First-order formulas without function symbols, always in negation normal form.
+"""First-order formulas over atoms and numeric comparisons, always in negation normal form.
 
 A term is a string: a variable if it starts with `?`, otherwise an object. Equality is the
 predicate `=`. The `str` of a formula is its PDDL text.
@@ -6,12 +6,14 @@ predicate `=`. The `str` of a formula is its PDDL text.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
-from dataclasses import dataclass
-from typing import NamedTuple, TypeVar
+from collections.abc import Callable, Collection, Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple, NoReturn, TypeVar
+
+from consam.reference.arithmetic import Binding as Binding
+from consam.reference.arithmetic import Expression, as_text, bind_expression, fluents_in
 
 T = TypeVar("T")
-Binding = Mapping[str, str]
 
 
 class Atom(NamedTuple):
@@ -41,6 +43,36 @@ class Literal(NamedTuple):
 
     def __str__(self) -> str:
         return str(self.atom) if self.positive else f"(not {self.atom})"
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """A relation between two numeric expressions, or the negation of one.
+
+    The relation is false where either side has no value, so its negation is true there.
+    """
+
+    relation: str
+    left: Expression
+    right: Expression
+    positive: bool = True
+
+    @property
+    def is_test_for_a_value(self) -> bool:
+        """It is of the form that `has_value` makes."""
+        return self.relation == "=" and self.left == self.right
+
+    def __invert__(self) -> Comparison:
+        return replace(self, positive=not self.positive)
+
+    def bind(self, binding: Binding) -> Comparison:
+        left = bind_expression(self.left, binding)
+        right = bind_expression(self.right, binding)
+        return replace(self, left=left, right=right)
+
+    def __str__(self) -> str:
+        text = f"({self.relation} {as_text(self.left)} {as_text(self.right)})"
+        return text if self.positive else f"(not {text})"
 
 
 Literals = frozenset[Literal]
@@ -94,13 +126,18 @@ class Exists:
         return f"(exists ({' '.join(map(str, self.variables))}) {self.body})"
 
 
-Formula = Literal | And | Or | Forall | Exists
+Formula = Literal | Comparison | And | Or | Forall | Exists
 TRUE = And(())
 FALSE = Or(())
 
 
 def equal(left: str, right: str) -> Literal:
     return Literal(Atom("=", (left, right)))
+
+
+def has_value(expression: Expression) -> Comparison:
+    """State that the expression is defined, which is just when it equals itself."""
+    return Comparison("=", expression, expression)
 
 
 def conjuncts(formula: Formula) -> tuple[Formula, ...]:
@@ -112,7 +149,7 @@ def disjuncts(formula: Formula) -> tuple[Formula, ...]:
 
 
 def conjoin(formulas: Iterable[Formula]) -> Formula:
-    """The conjunction, flattened."""
+    """Return the conjunction, flattened."""
     parts = tuple(part for formula in formulas for part in conjuncts(formula))
     if any(isinstance(part, Or) and not part.parts for part in parts):
         return FALSE
@@ -120,7 +157,7 @@ def conjoin(formulas: Iterable[Formula]) -> Formula:
 
 
 def disjoin(formulas: Iterable[Formula]) -> Formula:
-    """The disjunction, flattened."""
+    """Return the disjunction, flattened."""
     parts = tuple(part for formula in formulas for part in disjuncts(formula))
     if any(isinstance(part, And) and not part.parts for part in parts):
         return TRUE
@@ -140,18 +177,22 @@ def iff(one: Formula, other: Formula) -> Formula:
 
 
 def type_test(term: str, type_: str) -> Formula:
-    """The term is of this type."""
-    witness = fresh("?typed", [term])
-    return exists((Variable(witness, type_),), equal(witness, term))
+    """State that the term is of this type."""
+    typed = fresh("?typed", [term])
+    return exists((Variable(typed, type_),), equal(typed, term))
 
 
 def tested_type(formula: Formula) -> tuple[str, str] | None:
-    """The term and the type, if the formula is a `type_test` or the negation of one."""
+    """Return the term and the type, if the formula is a `type_test` or the negation of one."""
     match formula:
         case Exists((v,), Literal(("=", terms), True)) | Forall((v,), Literal(("=", terms), False)):
             if terms.count(v.name) == 1:
                 return terms[1 - terms.index(v.name)], v.type
     return None
+
+
+def _no_comparison(comparison: Comparison) -> NoReturn:
+    raise TypeError(f"a numeric comparison has no meaning here: {comparison}")
 
 
 def fold(
@@ -161,53 +202,90 @@ def fold(
     any_of: Callable[[list[T]], T],
     for_all: Callable[[tuple[Variable, ...], T], T],
     for_some: Callable[[tuple[Variable, ...], T], T],
+    comparison: Callable[[Comparison], T] = _no_comparison,
 ) -> T:
-    """Work out a value from the literals up, with one function for each kind of formula."""
+    """Work out a value from the leaves up, with one function for each kind of formula."""
 
     def value(part: Formula) -> T:
         if isinstance(part, Literal):
             return literal(part)
-        if isinstance(part, And | Or):
-            return (all_of if isinstance(part, And) else any_of)(list(map(value, part.parts)))
-        return (for_all if isinstance(part, Forall) else for_some)(part.variables, value(part.body))
+        if isinstance(part, And):
+            return all_of(list(map(value, part.parts)))
+        if isinstance(part, Or):
+            return any_of(list(map(value, part.parts)))
+        if isinstance(part, Forall):
+            return for_all(part.variables, value(part.body))
+        if isinstance(part, Exists):
+            return for_some(part.variables, value(part.body))
+        return comparison(part)
 
     return value(formula)
 
 
 def negate(formula: Formula) -> Formula:
-    return fold(formula, _opposite, disjoin, conjoin, exists, forall)
+    return fold(formula, _opposite, disjoin, conjoin, exists, forall, _opposite)
 
 
-def _opposite(literal: Literal) -> Formula:
-    return ~literal
+def _opposite(leaf: Literal | Comparison) -> Formula:
+    return ~leaf
 
 
-def subformulas(formula: Formula) -> Iterator[Formula]:
-    """The formula and everything inside it."""
-    stack = [formula]
+def subformulas(*formulas: Formula) -> Iterator[Formula]:
+    """Yield the formulas and everything inside them."""
+    stack = list(reversed(formulas))
     while stack:
         top = stack.pop()
         yield top
         if isinstance(top, And | Or):
             stack.extend(reversed(top.parts))
-        elif not isinstance(top, Literal):
+        elif isinstance(top, Forall | Exists):
             stack.append(top.body)
 
 
-def literals_in(formula: Formula) -> Iterator[Literal]:
-    return (part for part in subformulas(formula) if isinstance(part, Literal))
+def literals_in(*formulas: Formula) -> Iterator[Literal]:
+    return (part for part in subformulas(*formulas) if isinstance(part, Literal))
+
+
+def comparisons_in(*formulas: Formula) -> list[Comparison]:
+    return [part for part in subformulas(*formulas) if isinstance(part, Comparison)]
 
 
 def predicates_in(*formulas: Formula) -> set[str]:
-    return {literal.atom.predicate for f in formulas for literal in literals_in(f)} - {"="}
+    return {literal.atom.predicate for literal in literals_in(*formulas)} - {"="}
+
+
+def functions_in(*formulas: Formula) -> set[str]:
+    sides = [side for test in comparisons_in(*formulas) for side in (test.left, test.right)]
+    return {fluent.function for fluent in fluents_in(*sides)}
+
+
+def terms_in(*formulas: Formula) -> set[str]:
+    """Return the objects and the variables, free or bound, that stand as arguments."""
+    terms: set[str] = set()
+    for part in subformulas(*formulas):
+        if isinstance(part, Literal):
+            terms.update(part.atom.args)
+        elif isinstance(part, Comparison):
+            terms.update(*(fluent.args for fluent in fluents_in(part.left, part.right)))
+    return terms
+
+
+def quantified_in(*formulas: Formula) -> list[Variable]:
+    quantifiers = (part for part in subformulas(*formulas) if isinstance(part, Forall | Exists))
+    return [variable for quantifier in quantifiers for variable in quantifier.variables]
+
+
+def unchanged(part: T) -> T:
+    return part
 
 
 def rewrite(
     formula: Formula,
-    literal: Callable[[Literal], Formula],
-    variable: Callable[[Variable], Variable] = lambda variable: variable,
+    literal: Callable[[Literal], Formula] = unchanged,
+    variable: Callable[[Variable], Variable] = unchanged,
+    comparison: Callable[[Comparison], Formula] = unchanged,
 ) -> Formula:
-    """Replace each literal, and each variable where a quantifier declares it."""
+    """Replace each literal, each variable where a quantifier declares it, and each comparison."""
     return fold(
         formula,
         literal,
@@ -215,13 +293,14 @@ def rewrite(
         disjoin,
         lambda variables, body: forall(tuple(map(variable, variables)), body),
         lambda variables, body: exists(tuple(map(variable, variables)), body),
+        comparison,
     )
 
 
 def substitute(formula: Formula, binding: Binding) -> Formula:
     """Replace free terms. A quantified variable is renamed where it would capture one."""
     match formula:
-        case Literal():
+        case Literal() | Comparison():
             return formula.bind(binding)
         case And(parts):
             return conjoin([substitute(part, binding) for part in parts])
@@ -240,6 +319,8 @@ def free_variables(formula: Formula) -> set[str]:
     match formula:
         case Literal(atom):
             return {term for term in atom.args if term.startswith("?")}
+        case Comparison():
+            return {term for term in terms_in(formula) if term.startswith("?")}
         case And(parts) | Or(parts):
             return free_in_any(parts)
         case Forall(variables, body) | Exists(variables, body):
@@ -251,7 +332,7 @@ def free_in_any(formulas: Iterable[Formula]) -> set[str]:
 
 
 def fresh(name: str, taken: Collection[str]) -> str:
-    """`name`, numbered if that is needed to keep it out of `taken`."""
+    """Return `name`, numbered if that is needed to keep it out of `taken`."""
     candidate, number = name, 1
     while candidate in taken:
         number += 1

@@ -1,12 +1,16 @@
 """What PDDL means: truth, applicability and the next state."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
 from itertools import product
 
+from consam.reference.arithmetic import OPERATORS, RELATIONS, Fluent, Values, evaluate
+from consam.reference.errors import HugeNumberError
 from consam.reference.logic import (
     And,
     Atom,
     Binding,
+    Comparison,
     Exists,
     Forall,
     Formula,
@@ -15,6 +19,7 @@ from consam.reference.logic import (
     tested_type,
 )
 from consam.reference.model import (
+    UPDATE_OPERATORS,
     Action,
     Call,
     Domain,
@@ -23,12 +28,18 @@ from consam.reference.model import (
     Problem,
     Signature,
     State,
+    Update,
+    values_in,
+    with_values,
 )
 from consam.reference.trajectories import Step
 
+MAX_DIGITS = 600
+"""The limit on a numerator or a denominator. Repeated squaring would soon fill any memory."""
+
 
 class World:
-    """A set of typed objects, over which formulas and actions have a meaning."""
+    """A world is a set of typed objects, over which formulas and actions have a meaning."""
 
     def __init__(self, signature: Signature, objects: Objects) -> None:
         self.signature = signature
@@ -47,13 +58,13 @@ class World:
         return product(*(self.of_type(variable.type) for variable in variables))
 
     def bindings(self, variables: Parameters, outer: Binding) -> Iterator[Binding]:
-        """Every way to extend `outer` to the variables."""
+        """Yield every way to extend `outer` to the variables."""
         names = [variable.name for variable in variables]
         for objects in self.tuples(variables):
             yield {**outer, **dict(zip(names, objects, strict=True))}
 
     def atoms(self) -> list[Atom]:
-        """Every well-typed grounded atom."""
+        """List every well-typed ground atom."""
         predicates = sorted(self.signature.predicates.items())
         return [Atom(name, args) for name, places in predicates for args in self.tuples(places)]
 
@@ -68,6 +79,11 @@ class World:
                 return all(self.holds(part, state, binding) for part in parts)
             case Or(parts):
                 return any(self.holds(part, state, binding) for part in parts)
+            case Comparison(relation, left, right, positive):
+                one = evaluate(left, values_in(state), binding)
+                other = evaluate(right, values_in(state), binding)
+                true = one is not None and other is not None and RELATIONS[relation](one, other)
+                return true == positive
             case _ if test := tested_type(formula):  # as below, with no search of the objects
                 term, type_ = test
                 return self.has_type(binding.get(term, term), type_) == isinstance(formula, Exists)
@@ -77,11 +93,15 @@ class World:
                 return any(self.holds(body, state, b) for b in self.bindings(variables, binding))
 
     def permits(self, action: Action, args: tuple[str, ...], state: State) -> bool:
-        typed = all(map(self.has_type, args, (p.type for p in action.parameters)))
-        return typed and self.holds(action.precondition, state, bind(action, args))
+        if not all(map(self.has_type, args, (p.type for p in action.parameters))):
+            return False
+        binding = bind(action, args)
+        if not self.holds(action.precondition, state, binding):
+            return False
+        return self.holds(action.well_defined, state, binding)
 
     def successor(self, action: Action, args: tuple[str, ...], state: State) -> State:
-        """The state after the action's effects. An add beats a delete."""
+        """Return the state after the action's effects. An add beats a delete."""
         results = [
             effect.result.bind(binding)
             for effect in action.effects
@@ -90,17 +110,45 @@ class World:
         ]
         adds = {result.atom for result in results if result.positive}
         deletes = {result.atom for result in results if not result.positive}
-        return (state - deletes) | adds
+        atoms = (state - deletes) | adds
+        return with_values(atoms, self._next_values(action, args, state))
+
+    def firing_updates(
+        self, action: Action, args: tuple[str, ...], state: State
+    ) -> Iterator[tuple[Update, Binding]]:
+        """Yield each instance of an update whose antecedent holds."""
+        for update in action.updates:
+            for binding in self.bindings(update.variables, bind(action, args)):
+                if self.holds(update.antecedent, state, binding):
+                    yield update, binding
+
+    def _next_values(self, action: Action, args: tuple[str, ...], state: State) -> Values:
+        """Apply the updates. Each reads the old state, but increases and decreases add up."""
+        old = values_in(state)
+        if not action.updates:
+            return old
+        new = dict(old)
+        for update, binding in self.firing_updates(action, args, state):
+            fluent = update.fluent.bind(binding)
+            value = evaluate(update.amount, old, binding)
+            if value is None:
+                raise ValueError(f"{action.name} is not well defined in this state")
+            if update.kind != "assign":
+                operand = new[fluent] if update.is_additive else old[fluent]
+                value = OPERATORS[UPDATE_OPERATORS[update.kind]](operand, value)
+            _require_within_limit(fluent, value)
+            new[fluent] = value
+        return new
 
     def outcome(self, domain: Domain, call: Call, state: State) -> State | None:
-        """The next state, or None where the domain does not permit the call."""
+        """Return the next state, or None where the domain does not permit the call."""
         action = domain.actions.get(call.action)
         if action is None or not self.permits(action, call.args, state):
             return None
         return self.successor(action, call.args, state)
 
     def run(self, domain: Domain, plan: Iterable[Call], state: State) -> Iterator[Step]:
-        """The steps of a plan, up to the first call that the domain does not permit."""
+        """Yield the steps of a plan, up to the first call that the domain does not permit."""
         for call in plan:
             after = self.outcome(domain, call, state)
             if after is None:
@@ -111,6 +159,11 @@ class World:
     def reaches_goal(self, problem: Problem, steps: Sequence[Step]) -> bool:
         """Does the goal hold after these steps from the problem's initial state?"""
         return self.holds(problem.goal, steps[-1].after if steps else problem.init, {})
+
+
+def _require_within_limit(fluent: Fluent, value: Fraction) -> None:
+    if max(abs(value.numerator), value.denominator) > 10**MAX_DIGITS:
+        raise HugeNumberError(f"{fluent} grows past the limit of {MAX_DIGITS} digits")
 
 
 def bind(action: Action, args: tuple[str, ...]) -> dict[str, str]:

@@ -4,7 +4,8 @@ import pytest
 
 import consam
 from consam.formats.corpus import Corpus, find_runs
-from consam.formats.pddl_reader import inspect_domain, read_domain, read_problem
+from consam.formats.pddl_parser import parse_domain
+from consam.formats.pddl_reader import read_domain, read_problem
 from consam.formats.pddl_writer import format_domain, format_problem
 from consam.formats.plans import read_plan
 from consam.formats.trajectories import TrajectoryReader
@@ -125,7 +126,7 @@ def test_reordered_domains_are_compared_by_meaning(data):
 
 def test_every_fault_of_a_language_models_file_has_its_place(data):
     files = sorted(data.glob("llm/proc2pddl/*/*.pddl"))
-    faults = [inspect_domain(file).faults.listed for file in files]
+    faults = [parse_domain(file).faults.listed for file in files]
     assert len(files) == 54 and sum(map(bool, faults[1::2])) == 17
     assert all(fault.line and fault.column for listed in faults for fault in listed)
 

@@ -7,7 +7,7 @@ same arguments and the same atom in both.
 from collections.abc import Sequence
 
 from consam.checkers.smt.encoding import Encoder, by_position
-from consam.checkers.smt.solver import Solver, any_of
+from consam.checkers.smt.solver import Answer, Solver, any_of
 from consam.reference.model import Action, Domain, Effect
 from consam.system.deadline import Deadline
 
@@ -19,7 +19,7 @@ class EffectConflicts:
         self.encoder = encoder = Encoder(domain.signature, domain.actions.values())
         self.symbols, self.deadline, self.gave_up = by_position(action.parameters), deadline, False
         self.any_arguments = [
-            f"w{i}" for i in range(max(map(len, encoder.places.values()), default=0))
+            f"w{i}" for i in range(max(map(len, encoder.argument_types.values()), default=0))
         ]
         self.solver = Solver(
             encoder.declarations()
@@ -53,6 +53,6 @@ class EffectConflicts:
         return self.any_arguments[: len(effect.result.atom.args)]
 
     def _possible(self, *formulas: str) -> bool:
-        answer = self.solver.satisfiable(self.deadline.half(), *formulas)
-        self.gave_up |= answer is None
-        return answer is not False
+        answer = self.solver.check(self.deadline.half(), *formulas)
+        self.gave_up |= answer is Answer.UNKNOWN
+        return answer is not Answer.UNSAT

@@ -7,27 +7,26 @@ from typing import NamedTuple
 
 from consam.checkers.audit.justified import Audit
 from consam.checkers.audit.report import AuditReport, ReachableVerdict
-from consam.checkers.certification import scripts
-from consam.checkers.certification.evidence import (
-    BEFORE_CERTIFYING,
-    Files,
-    Witnesses,
-    certifying,
-    remove_certificates,
-)
-from consam.checkers.invariants.given import require_met, require_possible
-from consam.checkers.pairing.alike import MismatchError, require_alike
-from consam.checkers.reachability.search import ProblemReport
+from consam.checkers.certificates import scripts
+from consam.checkers.certificates.files import BEFORE_CERTIFYING, certifying, remove_certificates
+from consam.checkers.invariants.given import require_met
+from consam.checkers.kernel.proof import Proof
+from consam.checkers.pairing.usage import MismatchError
+from consam.checkers.reachability.report import ProblemReport
+from consam.checkers.safety.compatibility import require_compatible
 from consam.checkers.safety.verdicts import SafetyReport
+from consam.checkers.safety.witness_files import Files, Witnesses
 from consam.formats import sources
-from consam.formats.invariants import Invariant, formulas_of, read_invariants
+from consam.formats.interpretation import DomainReading
+from consam.formats.invariants import Invariant, read_invariants
 from consam.formats.output import check_folders, stem, write_into
-from consam.formats.pddl_reader import DomainReading, inspect_domain, read_signature, sound_domain
+from consam.formats.pddl_parser import parse_domain
+from consam.formats.pddl_reader import read_files, read_signature
 from consam.formats.pddl_writer import format_domain
 from consam.formats.text import Path, Source, load
 from consam.formats.training_data import TrainingData, ignored_fluents, trusted_declarations
 from consam.learning.settings import Settings
-from consam.reference.errors import InputError, counted
+from consam.reference.errors import InputError
 from consam.reference.model import Domain
 from consam.system.deadline import Deadline
 from consam.system.notices import warn
@@ -66,7 +65,7 @@ class _Question(NamedTuple):
 
     model: DomainReading
     audit: Audit
-    assumptions: tuple[str, ...]
+    promise: tuple[str, ...]
 
 
 def audit(request: Request, deadline: Deadline) -> AuditReport:
@@ -101,7 +100,7 @@ def _auditing(request: Request, deadline: Deadline) -> Iterator[_Answer]:
         report = replace(
             report,
             warnings=request.data.warnings,
-            assumptions=question.assumptions,
+            promise=question.promise,
             remarks=tuple(witnesses.notes.values()),
         )
         return _Answer(report, files)
@@ -111,9 +110,10 @@ def _auditing(request: Request, deadline: Deadline) -> Iterator[_Answer]:
         answer = answer_with(report)
         yield answer
 
-    if request.reachable:
+    from_starts = question.audit.proof_from_starts() if request.reachable else None
+    if from_starts is not None:
         all_states = answer.report
-        for verdict in question.audit.in_reachable_states(all_states, reachable_by):
+        for verdict in question.audit.in_reachable_states(from_starts, all_states, reachable_by):
             answer = answer_with(replace(all_states, reachable=verdict))
             yield answer
 
@@ -124,7 +124,8 @@ def _auditing(request: Request, deadline: Deadline) -> Iterator[_Answer]:
     yield answer
 
     if request.certificate is not None:
-        for results, certificates in certifying(_queries(question, answer.report), deadline):
+        queries = _queries(question, from_starts, answer.report)
+        for results, certificates in certifying(queries, deadline):
             report = replace(answer.report, certificates=results)
             yield _Answer(report, answer.counterexamples, certificates)
 
@@ -139,7 +140,7 @@ def _share_time(request: Request, deadline: Deadline) -> tuple[Deadline, Deadlin
 def _read(request: Request, deadline: Deadline) -> _Question:
     """Read the inputs, learn consam's own model from them, and refuse what does not fit."""
     text = load(request.learned)
-    model = sound_domain(text)
+    (model,) = read_files([text], takes_numbers=False).domains
     if request.domain is None:
         trusted = text
         signature = model.domain.signature
@@ -148,34 +149,28 @@ def _read(request: Request, deadline: Deadline) -> _Question:
         signature = read_signature(trusted)
     invariants: Sequence[Invariant] = ()
     if request.given is not None:
-        invariants = read_invariants(request.given, inspect_domain(trusted).declared)
+        invariants = read_invariants(request.given, parse_domain(trusted).declared)
 
     data = request.data
     data.validation.declarations(signature, trusted.name)
     exact_types = request.settings.quantifies or request.reachable
     corpus = data.corpus(signature, request.progress, exact_types=exact_types, foreign_actions=True)
     try:
-        require_alike(model.domain, Domain(signature, {}).completed())
-        audit = Audit(model.domain, corpus, request.settings, formulas_of(invariants), signature)
+        require_compatible(model.domain, Domain(signature, {}).completed())
+        audit = Audit(model.domain, corpus, request.settings, deadline, invariants, signature)
     except MismatchError as error:
         raise InputError(f"does not fit {trusted.name}: {error}", text.name) from None
 
-    require_possible(invariants, audit.pair, deadline)
     if request.reachable:
         for start, _ in audit.starts:
             require_met(invariants, signature, start.objects, start.init, start.name)
 
-    assumptions = [
+    promise = (
         *request.settings.assumptions(),
         *ignored_fluents(signature, data.validation.ignored),
         trusted_declarations(trusted.name),
-        *map(str, audit.pair.conditions),
-    ]
-    if invariants:
-        assumptions.append(
-            f"the first state meets the {counted(len(invariants), 'given invariant')}"
-        )
-    return _Question(model, audit, tuple(assumptions))
+    )
+    return _Question(model, audit, promise)
 
 
 def _counterexample_files(audit: Audit, report: AuditReport, witnesses: Witnesses) -> Files:
@@ -196,11 +191,12 @@ def _counterexample_files(audit: Audit, report: AuditReport, witnesses: Witnesse
     return files
 
 
-def _queries(question: _Question, report: AuditReport) -> Iterator[scripts.Script]:
+def _queries(
+    question: _Question, from_starts: Proof | None, report: AuditReport
+) -> Iterator[scripts.Script]:
     """Yield the queries that the verdict rests on, for the second solver."""
-    pair = question.audit.pair
     other = "the model that consam learns from the trajectories"
-    verdicts = report.against_learner.verdicts
-    yield from scripts.for_all_states(pair, verdicts, other, question.assumptions)
-    if report.reachable and report.reachable.report.proof:
-        yield from scripts.for_invariants(pair, report.reachable.report.proof, other)
+    answers = scripts.answers_in(report.against_learner)
+    yield from scripts.for_all_states(question.audit.proof, answers, other, question.promise)
+    if from_starts is not None:
+        yield from scripts.for_invariants(from_starts, other)

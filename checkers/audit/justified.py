@@ -15,18 +15,21 @@ from typing import NamedTuple
 from consam.checkers.assumptions.analysis import analyse_domain
 from consam.checkers.audit.report import AuditReport, ReachableVerdict
 from consam.checkers.audit.rivals import Rival, Rivals
-from consam.checkers.certification.learned_models import Certified, certify_learned, promise_of
-from consam.checkers.pairing.pair import Pair
-from consam.checkers.reachability.search import checking_from
+from consam.checkers.certificates.learned_models import Certified, certify_learned, promise_of
+from consam.checkers.kernel.proof import Proof
+from consam.checkers.reachability.search import checking_from, prove_in_all_states
+from consam.checkers.safety.compatibility import claim_by_name
 from consam.checkers.safety.counterexample import Counterexample, replay
+from consam.checkers.safety.fewest_conditions import with_fewest_conditions
+from consam.checkers.safety.possible_premises import begin_proof
 from consam.checkers.safety.prover import proving
-from consam.checkers.safety.verdicts import ActionVerdict
+from consam.checkers.safety.verdicts import ActionVerdict, SafetyReport
+from consam.formats.invariants import Invariant, formulas_of
 from consam.formats.pddl_writer import format_domain
 from consam.formats.text import Text
 from consam.learning.diagnosis.advice import learn_or_explain
 from consam.learning.settings import Settings
 from consam.reference.errors import DisagreementError
-from consam.reference.logic import Formula
 from consam.reference.model import Action, Call, Domain, Problem, Signature
 from consam.reference.semantics import World
 from consam.reference.trajectories import Trajectory
@@ -61,13 +64,17 @@ class Audit:
         model: Domain,
         trajectories: Iterable[Trajectory],
         settings: Settings,
-        given: Sequence[Formula] = (),
+        deadline: Deadline,
+        given: Sequence[Invariant] = (),
         declared: Signature | None = None,
     ) -> None:
         self.trajectories, self.settings = trajectories, settings
         self.modelled_steps = _StepsOfActions(model, trajectories)
         self.learning = learn_or_explain(declared or model.signature, self.modelled_steps, settings)
-        self.pair = Pair.of(model, self.learning.domain.completed(), given)
+        claim = claim_by_name(model, self.learning.domain.completed(), formulas_of(given))
+        self.proof = begin_proof(claim, deadline, [invariant.place for invariant in given])
+        """The proof in all states, under the fewest conditions found so far."""
+        self.pair = self.proof.pair
         self.model = self.pair.learned
         self._replayed: set[Action] = set()
 
@@ -78,13 +85,14 @@ class Audit:
             self.model, data, self.settings.silent_failures, self.settings.partial
         )
         report = AuditReport(observed=observed)
-        for general in proving(self.pair, deadline):
-            actions = (
-                ActionVerdict(a.name, "undecided") if a.counterexample else a
-                for a in general.verdicts
-            )
-            report = replace(report, actions=tuple(actions), against_learner=general)
+        for general in proving(self.proof, deadline):
+            report = _with_verdicts(report, general)
             yield report
+        (self.proof,) = with_fewest_conditions([self.proof], deadline)
+        report = _with_verdicts(
+            report, SafetyReport.of(self.proof, report.against_learner.verdicts)
+        )
+        yield report
         for verdict in report.against_learner.verdicts:
             if verdict.counterexample:
                 report = self._judged(report, verdict, verdict.counterexample)
@@ -110,10 +118,13 @@ class Audit:
             report = replace(report, rivals=rivals, past_promise=past_promise)
         elif _needs_a_rival(found):
             is_contradicted = name in report.observed.contradicted
-            verdict = ActionVerdict(name, "unsafe" if is_contradicted else "undecided")
+            verdict = ActionVerdict(verdict.obligation, contradicted=is_contradicted)
             report = replace(report, unsettled={**report.unsettled, name: found})
         return replace(
-            report, actions=tuple(verdict if a.name == name else a for a in report.actions)
+            report,
+            actions=tuple(
+                verdict if a.obligation == verdict.obligation else a for a in report.actions
+            ),
         )
 
     @cached_property
@@ -128,8 +139,17 @@ class Audit:
             found.setdefault((frozenset(run.objects.items()), run.init), Start(problem, calls))
         return list(found.values())
 
+    def proof_from_starts(self) -> Proof:
+        """Begin a proof about the reachable states, under conditions that the starts meet."""
+        claim = replace(self.proof.claim, starts=tuple(start.problem for start in self.starts))
+        proof = Proof(claim, earlier=self.proof)
+        if proof.premises_are_met:
+            return proof
+        waivers = {condition.waiver for condition in proof.pair.conditions if condition.waiver}
+        return Proof(replace(claim, waived=claim.waived | waivers), earlier=self.proof)
+
     def in_reachable_states(
-        self, all_states: AuditReport, deadline: Deadline
+        self, proof: Proof, all_states: AuditReport, deadline: Deadline
     ) -> Iterator[ReachableVerdict]:
         """Yield ever better verdicts on the reachable states, given the report on all states."""
         problems = [start.problem for start in self.starts]
@@ -137,7 +157,8 @@ class Audit:
         general = all_states.against_learner
         doubt: Counterexample | None = None
         refutation: Refutation | None = None
-        for report in checking_from(self.pair, problems, general, deadline, plans):
+        prove_in_all_states(proof, deadline.half(), earlier=self.proof)
+        for report in checking_from(proof, general, deadline, plans):
             found = report.counterexample
             if found is None:
                 yield ReachableVerdict(report)
@@ -195,6 +216,15 @@ class Audit:
             return False
         self._replayed.update(new.values())
         return True
+
+
+def _with_verdicts(report: AuditReport, against_learner: SafetyReport) -> AuditReport:
+    """Take over the prover's verdicts. A refuted action is undecided until it has a rival."""
+    actions = tuple(
+        ActionVerdict(verdict.obligation) if verdict.counterexample else verdict
+        for verdict in against_learner.verdicts
+    )
+    return replace(report, actions=actions, against_learner=against_learner)
 
 
 def _needs_a_rival(found: Counterexample) -> bool:

@@ -4,11 +4,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from consam.checkers.certification.learned_models import OUT_OF_TIME, Certified
-from consam.checkers.reachability.search import ProblemReport
+from consam.checkers.certificates.learned_models import OUT_OF_TIME, Certified
+from consam.checkers.reachability.report import ProblemReport
 from consam.checkers.safety.counterexample import Counterexample
-from consam.checkers.safety.opinions import Certification
-from consam.checkers.safety.verdicts import ActionVerdict, SafetyReport, readable
+from consam.checkers.safety.solver_results import Certification
+from consam.checkers.safety.verdicts import (
+    ActionVerdict,
+    SafetyReport,
+    listed_conditions,
+    on_conditions,
+    readable,
+)
 from consam.formats.faults import Note
 from consam.reference.errors import counted
 from consam.reference.model import Domain
@@ -54,7 +60,8 @@ class AuditReport(Report):
     """Each counterexample compares the model with that action's rival."""
     rivals: Mapping[str, Domain] = field(default_factory=dict)
     observed: Replay = field(default_factory=Replay)
-    assumptions: tuple[str, ...] = ()
+    promise: tuple[str, ...] = ()
+    """What is assumed of the real domain."""
     past_promise: frozenset[str] = frozenset()
     """The actions whose rivals are not within the assumptions."""
     reachable: ReachableVerdict | None = None
@@ -85,7 +92,21 @@ class AuditReport(Report):
         found = {action.verdict for action in self.actions}
         if "unsafe" in found or self.observed.wrong:
             return "unjustified"
-        return "undecided" if "undecided" in found or self.stopped else "justified"
+        return "justified" if self.against_learner.safe else "undecided"
+
+    @property
+    def conditions(self) -> tuple[str, ...]:
+        """What the verdict assumes of a problem, as the kernel's theorem states it."""
+        return (self.reachable.report if self.reachable else self.against_learner).conditions
+
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        """All that the verdict takes on trust."""
+        return (*self.promise, *self.conditions, *self._about_given())
+
+    def _about_given(self) -> list[str]:
+        given = self.against_learner.given
+        return [f"the first state meets the {counted(given, 'given invariant')}"] if given else []
 
     @property
     def verdict(self) -> Verdict:
@@ -141,7 +162,7 @@ class AuditReport(Report):
         return lines
 
     def _doubt(self, action: ActionVerdict) -> list[str]:
-        name, found = readable(action.name), action.counterexample
+        name, found = readable(action.obligation), action.counterexample
         if unsettled := self.unsettled.get(action.name):
             why = "the data are not proved to settle this step, nor to leave it open"
             return [f"{name}: UNDECIDED, {why}", *unsettled.situation()]
@@ -165,8 +186,10 @@ class AuditReport(Report):
         return [
             str(self.certification),
             "Assumed of the real domain:",
-            *(f"  - {assumption}" for assumption in self.assumptions),
-            f"JUSTIFIED: safe{where} for every such domain that explains the data",
+            *(f"  - {assumption}" for assumption in (*self.promise, *self._about_given())),
+            *listed_conditions(self.conditions),
+            f"JUSTIFIED: safe{where} for every such domain that explains the data"
+            + on_conditions(self.conditions),
         ]
 
     def _reachable(self, reachable: ReachableVerdict) -> list[str]:
@@ -201,6 +224,7 @@ class AuditReport(Report):
             "forbidden_steps": self.observed.forbidden,
             "wrong_steps": self.observed.wrong,
             "assumptions": list(self.assumptions),
+            "conditions": list(self.conditions),
             "hints": list(self.remarks),
             "warnings": [warning._asdict() for warning in self.warnings],
             "certificates": self.certificates and self.certificates.as_json(),

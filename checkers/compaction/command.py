@@ -84,5 +84,6 @@ def _report(full: Domain, compacted: Compacted, unobserved: list[str]) -> Compac
         invariants=Text(invariants, "<invariants>"),
         count=len(compacted.invariants),
         literals=tuple(sizes),
+        theorems=compacted.theorems,
         cut_short=tuple(name for name in full.actions if name in compacted.cut_short),
     )

@@ -1,6 +1,6 @@
 """State once what every state obeys, and take it out of the actions."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,22 +11,25 @@ from consam.checkers.invariants.discovery import find_invariants
 from consam.checkers.invariants.guesses import from_preconditions
 from consam.checkers.invariants.houdini import Invariants, independent
 from consam.checkers.invariants.samples import Samples
-from consam.checkers.pairing.pair import Pair
-from consam.checkers.safety.prover import can_fail, in_turns
+from consam.checkers.kernel.claim import Claim, Direction
+from consam.checkers.kernel.theorem import Theorem
+from consam.checkers.safety.possible_premises import ImpossiblePremisesError, begin_proof
+from consam.checkers.safety.prover import proves_all
+from consam.checkers.safety.time_sharing import in_turns
 from consam.checkers.smt.encoding import Encoder
 from consam.reference.logic import TRUE, Formula
-from consam.reference.model import Action, Domain
+from consam.reference.model import Action, Domain, Problem
 from consam.system.deadline import Deadline
 
-_FOR_PROPOSALS = 0.85
+_FOR_PROPOSALS = 0.75
 """The share of the time for proposing a compact model. The rest is kept for the prover."""
 
 _FOR_INVARIANTS = 0.6
 """The share of the time for proposals that goes to finding invariants."""
 
 
-class Compacted(NamedTuple):
-    """The model preserves the invariants, and wherever they hold `domain` equals it."""
+class Proposal(NamedTuple):
+    """Holds a shorter model, and invariants under which it should equal the full one."""
 
     domain: Domain
     invariants: tuple[Formula, ...]
@@ -34,27 +37,37 @@ class Compacted(NamedTuple):
     """The actions that more time might have made shorter."""
 
 
+class Compacted(NamedTuple):
+    """Holds a model that keeps some invariants, and equals the full one wherever they hold."""
+
+    domain: Domain
+    theorems: tuple[Theorem, Theorem]
+    """Each of the two models is safe for the other, given the invariants."""
+    cut_short: frozenset[str]
+
+    @property
+    def invariants(self) -> tuple[Formula, ...]:
+        return self.theorems[0].given
+
+
 def compact_model(model: Domain, samples: Samples, deadline: Deadline) -> Compacted | None:
     """Return a compact model whose invariants hold in the samples, or None if time runs out."""
-    confirmed = []
-    for part, time_to_propose in _with_time_shares(independent_parts(model), deadline):
-        proposal = _proposal(part, samples, time_to_propose)
-        if not is_confirmed(part, proposal, deadline):
-            return None
-        confirmed.append(proposal)
-    short = {name: action for one in confirmed for name, action in one.domain.actions.items()}
-    return Compacted(
+    parts = _with_time_shares(independent_parts(model), deadline.share(_FOR_PROPOSALS))
+    proposals = [_proposal(part, samples, share) for part, share in parts]
+    short = {name: action for one in proposals for name, action in one.domain.actions.items()}
+    whole = Proposal(
         domain=replace(model, actions={name: short[name] for name in model.actions}),
-        invariants=tuple(invariant for one in confirmed for invariant in one.invariants),
-        cut_short=frozenset(name for one in confirmed for name in one.cut_short),
+        invariants=tuple(invariant for one in proposals for invariant in one.invariants),
+        cut_short=frozenset(name for one in proposals for name in one.cut_short),
     )
+    return confirmed(model, whole, samples.starts, deadline)
 
 
 def _with_time_shares(parts: list[Domain], deadline: Deadline) -> Iterator[tuple[Domain, Deadline]]:
     """Give each part a share of the time that is then left, in proportion to its actions."""
     actions_left = sum(len(part.actions) for part in parts)
     for part in parts:
-        yield part, deadline.share(_FOR_PROPOSALS * len(part.actions) / actions_left)
+        yield part, deadline.share(len(part.actions) / actions_left)
         actions_left -= len(part.actions)
 
 
@@ -83,7 +96,7 @@ def independent_parts(model: Domain) -> list[Domain]:
     ]
 
 
-def _proposal(model: Domain, samples: Samples, deadline: Deadline) -> Compacted:
+def _proposal(model: Domain, samples: Samples, deadline: Deadline) -> Proposal:
     """Propose a compact model. Preconditions come before effects, since they gain the most."""
     invariants = _invariants(model, samples, deadline.share(_FOR_INVARIANTS))
     encoder = Encoder(model.signature, model.actions.values())
@@ -100,7 +113,7 @@ def _proposal(model: Domain, samples: Samples, deadline: Deadline) -> Compacted:
                 unfinished.remove(name)
         cut_short |= unfinished
     needed = independent(invariants.closure(used), encoder, deadline)
-    return Compacted(replace(model, actions=actions), tuple(needed), frozenset(cut_short))
+    return Proposal(replace(model, actions=actions), tuple(needed), frozenset(cut_short))
 
 
 def _invariants(model: Domain, samples: Samples, deadline: Deadline) -> Invariants:
@@ -130,11 +143,23 @@ def _with_short_effects(oracle: Oracle) -> Action:
     return replace(oracle.action, effects=effects.result())
 
 
-def is_confirmed(model: Domain, found: Compacted, deadline: Deadline) -> bool:
-    """Have the prover show that the model and the proposal are each safe for the other."""
-    forward, back = Pair(found.domain, model, found.invariants), Pair(model, found.domain)
-    return all(
-        can_fail(forward, name, deadline) is False
-        and can_fail(back, name, deadline, known=found.invariants) is False
-        for name in model.actions
+def confirmed(
+    model: Domain, proposal: Proposal, starts: Sequence[Problem], deadline: Deadline
+) -> Compacted | None:
+    """Have the kernel prove the two models equal, and hold the starts against the invariants."""
+    claim = replace(
+        Claim.by_name(proposal.domain, model, proposal.invariants), starts=tuple(starts)
     )
+    try:
+        forward = begin_proof(claim, deadline)
+        backward = begin_proof(claim, deadline, direction=Direction.BACKWARD, earlier=forward)
+    except ImpossiblePremisesError:
+        return None
+    theorems = []
+    for proof in (forward, backward):
+        proves_all(proof, proof.obligations, deadline)
+        theorem = proof.theorem()
+        if theorem is None or not theorem.holds_in_all_states or theorem.conditions:
+            return None
+        theorems.append(theorem)
+    return Compacted(claim.model, (theorems[0], theorems[1]), proposal.cut_short)

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Sequence
 
 from consam.checkers.smt.encoding import Encoder, by_position
-from consam.checkers.smt.solver import Solver
+from consam.checkers.smt.search_solver import SearchSolver
+from consam.checkers.smt.solver import Answer
 from consam.reference.logic import Formula
 from consam.reference.model import Action, Effect
 from consam.system.deadline import Deadline
@@ -17,9 +18,12 @@ class Oracle:
     ) -> None:
         self.encoder, self.action, self.deadline = encoder, action, deadline
         self.symbols = by_position(action.parameters)
-        self.any_arguments = encoder.witnesses(encoder.predicates)
+        arities = [len(encoder.argument_types[predicate]) for predicate in encoder.predicates]
+        self.any_arguments = [f"w{i}" for i in range(max(arities, default=0))]
         objects = encoder.declare_objects([*self.symbols.values(), *self.any_arguments])
-        self.solver = Solver.for_quick_proofs(encoder.declarations() + objects, len(invariants))
+        self.solver = SearchSolver.for_quick_proofs(
+            encoder.declarations() + objects, len(invariants)
+        )
         self.solver.add(*(encoder.has_type(self.symbols[name], t) for name, t in action.parameters))
         self._switches: dict[Formula, str] = {}
         switches = self.solver.switches([encoder.formula(formula, {}) for formula in invariants])
@@ -37,7 +41,7 @@ class Oracle:
         two: Sequence[Effect],
         premises: Iterable[Formula],
     ) -> bool:
-        args = self.any_arguments[: len(self.encoder.places[predicate])]
+        args = self.any_arguments[: len(self.encoder.argument_types[predicate])]
         first, second = (self.encoder.after(predicate, args, e, self.symbols) for e in (one, two))
         return self._impossible(f"(xor {first} {second})", premises)
 
@@ -50,7 +54,7 @@ class Oracle:
             self._switches |= zip(new, self.solver.switches(texts), strict=True)
         with self.solver.assuming(formula):
             raised = [*self._always, *map(self._switches.__getitem__, assumed)]
-            if self.solver.check(self.deadline, raised) is not False:
+            if self.solver.check_with(self.deadline, raised) is not Answer.UNSAT:
                 return False
             self.used.update(self._always[s] for s in self.solver.core() if s in self._always)
             return True

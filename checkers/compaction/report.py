@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from consam.checkers.kernel.claim import Direction
+from consam.checkers.kernel.theorem import Theorem
 from consam.formats.text import Text
 from consam.reference.errors import counted
 from consam.system.reports import Outcome, Report
@@ -21,6 +23,8 @@ class CompactModel(Report, Text):
     """Why there is no model, if there is none."""
     cut_short: tuple[str, ...] = ()
     """The actions that a longer time limit might make shorter."""
+    theorems: tuple[Theorem, ...] = ()
+    """What the kernel proved: that each of the two models is safe for the other."""
 
     @property
     def complete(self) -> bool:
@@ -32,14 +36,15 @@ class CompactModel(Report, Text):
 
     @property
     def verdict(self) -> str:
-        return "undecided" if self.stopped else "equivalent"
+        directions = {one.direction for one in self.theorems if one.holds_in_all_states}
+        return "equivalent" if directions == set(Direction) else "undecided"
 
     @property
     def outcome(self) -> Outcome:
         return Outcome.HOLDS if self.verdict == "equivalent" else Outcome.UNDECIDED
 
     def __str__(self) -> str:
-        if self.stopped:
+        if not self:
             return f"UNDECIDED: {self.stopped}, and nothing is written"
         lines = [
             f"{name}: {counted(before, 'literal')} in the precondition, now {after}"

@@ -3,16 +3,18 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import groupby, permutations
 from typing import Any, NamedTuple
 
 from consam.checkers.comparison.repair.edits import Edit
 from consam.checkers.comparison.search.pins import KINDS, Change, partner_names, words
-from consam.checkers.pairing.alike import used_names
-from consam.checkers.pairing.pair import DERIVED
+from consam.checkers.kernel.claim import Direction
+from consam.checkers.kernel.obligations import ActionSafe, Obligation
+from consam.checkers.kernel.theorem import Theorem
 from consam.checkers.pairing.renaming import Renaming
-from consam.checkers.reachability.search import ProblemReport
+from consam.checkers.pairing.usage import used_names
+from consam.checkers.reachability.report import ProblemReport
 from consam.checkers.safety.counterexample import Counterexample
 from consam.checkers.safety.verdicts import (
     ActionVerdict,
@@ -21,7 +23,7 @@ from consam.checkers.safety.verdicts import (
     readable,
 )
 from consam.formats.faults import Note
-from consam.reference.errors import counted
+from consam.reference.errors import DisagreementError, counted
 from consam.reference.model import Domain
 from consam.system.reports import Outcome, Report
 
@@ -47,8 +49,13 @@ def relation(forward: str, backward: str) -> str:
     return _RELATIONS.get((forward, backward), "undecided")
 
 
-def _worst(verdicts: set[str]) -> str:
-    return next((verdict for verdict in ("unsafe", "undecided") if verdict in verdicts), "safe")
+def _require_one_claim(forward: Theorem | None, backward: Theorem | None) -> None:
+    """Two theorems show equivalence only if they are about the two directions of one claim."""
+    if forward is None or backward is None:
+        return
+    directions = forward.direction, backward.direction
+    if forward.claim_id != backward.claim_id or directions != tuple(Direction):
+        raise DisagreementError("the two directions were proved of different claims")
 
 
 class LoneWord(NamedTuple):
@@ -76,34 +83,44 @@ def lone_words(renaming: Renaming, model: Domain, other: Domain) -> tuple[LoneWo
 
 @dataclass(frozen=True)
 class ActionComparison:
+    """Holds the verdict on one action, one derived predicate, or the goal."""
+
     name: str
     """The model's name for it, or the other's if only that has it."""
+    directions: tuple[ActionVerdict, ActionVerdict]
+    """Whether the model is safe for the other, and whether the other is safe for the model."""
     partner: str | None = None
     only_in: str | None = None
     """ "model" or "other", if it has no partner."""
-    forward: str = "undecided"
-    backward: str = "undecided"
-    witnesses: tuple[Counterexample | None, Counterexample | None] = (None, None)
-    """That the model is not safe for the other; and the other not for the model."""
     edits: tuple[Edit, ...] = ()
     faults: tuple[Note, ...] = ()
 
     @property
+    def obligation(self) -> Obligation:
+        return self.directions[0].obligation
+
+    @property
+    def forward(self) -> str:
+        return self.directions[0].verdict
+
+    @property
+    def backward(self) -> str:
+        return self.directions[1].verdict
+
+    @property
+    def witnesses(self) -> tuple[Counterexample | None, Counterexample | None]:
+        return self.directions[0].counterexample, self.directions[1].counterexample
+
+    @property
     def verdict(self) -> str:
         return "faulty" if self.faults else relation(self.forward, self.backward)
-
-    def judged(self, forward: ActionVerdict, backward: ActionVerdict) -> "ActionComparison":
-        witnesses = forward.counterexample, backward.counterexample
-        return replace(
-            self, forward=forward.verdict, backward=backward.verdict, witnesses=witnesses
-        )
 
     def __str__(self) -> str:
         return "\n".join(self.lines(self.edits, self.faults))
 
     def lines(self, edits: Sequence[Edit], faults: Sequence[Note]) -> Iterator[str]:
         """With just these of its edits and faults. A witness is shown only beside all edits."""
-        name = readable(self.name)
+        name = readable(self.obligation)
         if self.faults:
             yield f"{name}: FAULTY, so not judged" + ("" if faults else "; for the same cause")
             yield from (f"  fault    {fault}" for fault in faults[:_SHOWN])
@@ -135,7 +152,7 @@ class ActionComparison:
     def as_json(self) -> dict[str, Any]:
         one, two = (found and found.as_json() for found in self.witnesses)
         return {
-            "name": self.name.removeprefix(DERIVED),
+            "name": self.name,
             "partner": self.partner,
             "only_in": self.only_in,
             "verdict": self.verdict,
@@ -146,7 +163,9 @@ class ActionComparison:
 
 
 @dataclass(frozen=True, repr=False)
-class Comparison(Report):
+class ComparisonReport(Report):
+    """The verdict on two domains. A direction is safe only by its theorem."""
+
     parts: tuple[ActionComparison, ...] = ()
     """The actions, and the derived predicates that the two word differently."""
     mapping: tuple[Change, ...] = ()
@@ -154,15 +173,33 @@ class Comparison(Report):
     declarations: tuple[Edit, ...] = ()
     """The edits outside the actions."""
     faults: tuple[Note, ...] = ()
-    given: int = 0
+    theorems: tuple[Theorem | None, Theorem | None] = (None, None)
+    """What the kernel has proved in all states, in each direction."""
     reachable: tuple[ProblemReport, ProblemReport] | None = None
     """Each direction, from a problem's initial state."""
     repair: str = ""
     """What became of a repair that was asked for."""
     stopped: str = ""
-    conditions: tuple[str, ...] = ()
-    """What the verdict assumes of a problem."""
+    unmet_conditions: tuple[str, ...] = ()
+    """The conditions of the mapping that the problem breaks. No proof has assumed them."""
     remarks: tuple[str, ...] = ()
+    warnings: tuple[Note, ...] = ()
+
+    @property
+    def _deciding_theorems(self) -> list[Theorem]:
+        theorems = [side.theorem for side in self.reachable] if self.reachable else self.theorems
+        return [theorem for theorem in theorems if theorem is not None]
+
+    @property
+    def given(self) -> int:
+        """How many given invariants the verdict rests on."""
+        return max((len(theorem.given) for theorem in self._deciding_theorems), default=0)
+
+    @property
+    def conditions(self) -> tuple[str, ...]:
+        """What the verdict assumes of a problem, or of a planner."""
+        assumed = [one for theorem in self._deciding_theorems for one in theorem.conditions]
+        return tuple(dict.fromkeys([*assumed, *self.unmet_conditions]))
 
     @property
     def unpaired(self) -> tuple[str, ...]:
@@ -178,7 +215,7 @@ class Comparison(Report):
 
     @property
     def actions(self) -> tuple[ActionComparison, ...]:
-        return tuple(part for part in self.parts if not part.name.startswith(DERIVED))
+        return tuple(part for part in self.parts if isinstance(part.obligation, ActionSafe))
 
     @property
     def edits(self) -> list[Edit]:
@@ -187,14 +224,22 @@ class Comparison(Report):
     @property
     def all_states(self) -> str:
         """A fault may hide anything, so a faulty file is at best shown to be different."""
-        doubt = {"undecided"} if self.faults or (self.stopped and not self.parts) else set()
+        _require_one_claim(*self.theorems)
         judged = [part for part in self.parts if not (self.faults and part.only_in)]
-        forward, backward = {p.forward for p in judged}, {p.backward for p in judged}
-        return relation(_worst(forward | doubt), _worst(backward | doubt))
+        verdicts = []
+        for direction, theorem in enumerate(self.theorems):
+            if any(part.witnesses[direction] for part in judged):
+                verdicts.append("unsafe")
+            elif theorem and theorem.holds_in_all_states and not self.faults:
+                verdicts.append("safe")
+            else:
+                verdicts.append("undecided")
+        return relation(*verdicts)
 
     @property
     def verdict(self) -> str:
         if self.reachable:
+            _require_one_claim(*(side.theorem for side in self.reachable))
             return relation(*(side.verdict for side in self.reachable))
         return self.all_states
 
@@ -269,7 +314,9 @@ class Comparison(Report):
             "verdict": self.verdict,
             "mapping": mapping,
             "actions": [action.as_json() for action in self.actions],
-            "definitions": [part.as_json() for part in self.parts if part.name.startswith(DERIVED)],
+            "definitions": [
+                p.as_json() for p in self.parts if not isinstance(p.obligation, ActionSafe)
+            ],
             "conditions": list(self.conditions),
             "vocabularies_differ": self.vocabularies_differ,
             "unpaired": list(self.unpaired),
@@ -277,6 +324,7 @@ class Comparison(Report):
             "faults": [fault._asdict() for fault in self.faults],
             "repair": self.repair,
             "hints": list(self.remarks),
+            "warnings": [warning._asdict() for warning in self.warnings],
         }
         if not self.reachable:
             return found

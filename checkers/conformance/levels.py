@@ -7,17 +7,17 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from consam.checkers.audit.justified import Audit
-from consam.checkers.comparison.proof import comparing_as_named
+from consam.checkers.comparison.as_named import edits_as_named
 from consam.checkers.conformance.case import PAPER, Case
 from consam.checkers.conformance.learners import Answer
 from consam.checkers.conformance.variants import completions, used_types
-from consam.checkers.pairing.pair import Pairing
-from consam.checkers.safety.blame import why_forbidden
+from consam.checkers.safety.compatibility import claim_by_name
 from consam.checkers.safety.counterexample import Counterexample
-from consam.checkers.safety.prover import prove_safe
-from consam.checkers.safety.verdicts import ActionVerdict
+from consam.checkers.safety.prove_safe import prove_safe
+from consam.checkers.safety.shared_problem import shared_problem
+from consam.checkers.safety.verdicts import ActionVerdict, SafetyReport, listed_conditions
 from consam.formats.invariants import Invariant
-from consam.formats.pddl_reader import read_domain, sound_problem
+from consam.formats.pddl_reader import read_domain, read_files
 from consam.formats.pddl_writer import format_domain, format_problem, format_signature
 from consam.formats.plans import format_plan
 from consam.formats.text import Text
@@ -27,6 +27,7 @@ from consam.reference.errors import InputError
 from consam.reference.logic import Formula, Variable, conjoin, disjoin, forall, type_test
 from consam.reference.model import Action, Domain
 from consam.reference.semantics import World
+from consam.simulation.explain import why_forbidden
 from consam.simulation.replay import replay_steps
 from consam.system.deadline import Deadline
 
@@ -88,8 +89,10 @@ def _in_the_case(model: Domain, case: Case) -> Domain:
     if foreign:
         raise InputError(f"it declares a constant, '{min(foreign)}', that the domain lacks")
     blank = Text("(define (problem blank) (:goal (and)))")
-    problem = sound_problem(blank, Text(format_signature(signature)))
-    actions = Pairing.as_named(model, case.real, problem=problem).model_actions
+    _, reading = read_files([Text(format_signature(signature))], blank).task
+    claim = claim_by_name(model, case.real)
+    problem = shared_problem(model.signature, claim.renaming, reading)
+    actions = replace(claim, problem=problem).pairing.model_actions
     if PAPER in case.tags:
         actions = {name: _without_repeats(action) for name, action in actions.items()}
     return Domain(replace(signature, derived={}), actions)
@@ -141,7 +144,8 @@ def _agrees_with_what_was_seen(case: Case, model: Domain) -> Fault | None:
 def _safe(case: Case, model: Domain, deadline: Deadline) -> Fault | None:
     if case.expect != "model":
         return None
-    return _first(case, "safe", _prove(model, case.real, deadline), "learned", "real")
+    report = _prove(model, case.real, deadline)
+    return _first(case, "safe", report.actions, "learned", "real") or _unproved("safe", report)
 
 
 def _justified(case: Case, model: Domain, deadline: Deadline) -> Fault | None:
@@ -162,23 +166,36 @@ def _justified(case: Case, model: Domain, deadline: Deadline) -> Fault | None:
 
 def _audited(case: Case, model: Domain, deadline: Deadline) -> Fault | None:
     model = replace(model, signature=case.real.signature)
-    audit = Audit(model, case.trajectories, case.promise, _waiver(case))
+    audit = Audit(
+        model, case.trajectories, case.promise, deadline, list(map(Invariant, _waiver(case)))
+    )
     report = deque(audit.in_all_states(deadline), 1).pop()
     fault = _first(case, "justified", report.actions, "learned", "rival")
     if fault is not None and fault.action in report.rivals:
         rival = format_domain(report.rivals[fault.action])
         return fault._replace(files={**fault.files, "rival.pddl": rival})
-    return fault
+    return fault or _unproved("justified", report.against_learner)
 
 
 def _permissive(case: Case, model: Domain, deadline: Deadline) -> Fault | None:
-    verdicts = _prove(case.expected, model.completed(), deadline)
-    return _first(case, "permissive", verdicts, "expected", "learned")
+    report = _prove(case.expected, model.completed(), deadline)
+    fault = _first(case, "permissive", report.actions, "expected", "learned")
+    return fault or _unproved("permissive", report)
 
 
-def _prove(model: Domain, real: Domain, deadline: Deadline) -> Sequence[ActionVerdict]:
+def _prove(model: Domain, real: Domain, deadline: Deadline) -> SafetyReport:
     """Ask whether each action of `model` is safe for `real`. All levels call the prover here."""
-    return prove_safe(model, real, deadline.left).actions
+    return prove_safe(model, real, deadline.left)
+
+
+def _unproved(level: str, report: SafetyReport) -> Fault | None:
+    """Let a level pass only on a complete theorem that has no conditions."""
+    if not report.safe:
+        return Fault(level, str(report), decided=False)
+    if report.conditions:
+        lines = ["it is proved only on a condition:", *listed_conditions(report.conditions)]
+        return Fault(level, "\n".join(lines), decided=False)
+    return None
 
 
 _CHECKS = {
@@ -225,10 +242,7 @@ def _edits(case: Case, model: str, fault: Fault, deadline: Deadline) -> list[str
     signature, given = case.real.signature, _waiver(case)
     expected = learn(signature, case.trajectories, case.promise).domain.completed()
     texts = Text(model, "learned.pddl"), Text(format_domain(expected), "expected.pddl")
-    comparing = comparing_as_named(*texts, deadline.share(_FOR_EDITS), list(map(Invariant, given)))
-    edits = [
-        e for a in deque(comparing, 1).pop().actions if a.name == fault.action for e in a.edits
-    ]
+    edits = edits_as_named(*texts, fault.action, deadline.share(_FOR_EDITS), given)
     if PAPER in case.tags:
         edits = [e for e in edits if e.old or not re.fullmatch(r"\(not \(= \S+ \S+\)\)", e.new)]
     lines = [f"  fix      {str(edit)[:200]}" for edit in edits[:_EDITS_SHOWN]]

@@ -10,7 +10,7 @@ from typing import Any
 
 from consam.checkers.conformance.case import EXPECTATIONS, Case
 from consam.checkers.conformance.learners import learner_files
-from consam.formats.pddl_reader import read_domain, read_objects
+from consam.formats.pddl_reader import read_domain, read_start
 from consam.formats.pddl_writer import format_domain
 from consam.formats.text import Path as PathLike
 from consam.formats.text import Text, read_text
@@ -104,7 +104,7 @@ def _read_run(objects: str, steps: Text, signature: Signature, settings: Setting
     problem = Text(f"(define (problem run) (:objects {objects}))", steps.name)
     validation = Validation(learning=False, partial=settings.partial)
     reader = TrajectoryReader(signature, validation=validation)
-    first, *more = reader.read(steps, read_objects(problem, signature))
+    first, *more = reader.read(steps, read_start(problem, signature)[0])
     if more:
         raise InputError(f"expected one trajectory, found {len(more) + 1}", steps.name)
     return first

@@ -5,8 +5,8 @@ from dataclasses import replace
 from itertools import product
 
 from consam.checkers.conformance.case import Case
-from consam.checkers.pairing.alike import used_names
 from consam.checkers.pairing.renaming import Renaming
+from consam.checkers.pairing.usage import used_names
 from consam.learning.learner import learn
 from consam.reference.errors import AssumptionError
 from consam.reference.logic import Variable, fresh

@@ -1,1 +1,1 @@
-"""Which facts hold in every state that a model can reach? Samples propose, and Z3 confirms."""
+"""Which facts hold in every state that a model can reach? These are only proposals."""

@@ -1,12 +1,13 @@
-"""Prove invariants with Z3: drop guesses until the rest are inductive together (Houdini)."""
+"""Propose invariants: drop guesses until the rest are inductive together (Houdini)."""
 
 from collections.abc import Iterable, Mapping, Sequence
 
 from consam.checkers.invariants.clauses import count_literals
+from consam.checkers.kernel.induction import Support
 from consam.checkers.smt.encoding import Encoder, by_position
-from consam.checkers.smt.solver import Solver, all_of
-from consam.extensions.numbers import functions_in
-from consam.reference.logic import Forall, Formula, Literal, literals_in
+from consam.checkers.smt.search_solver import SearchSolver
+from consam.checkers.smt.solver import Answer, all_of
+from consam.reference.logic import Forall, Formula, Literal, functions_in, literals_in
 from consam.reference.model import Action, Domain
 from consam.system.deadline import Deadline
 
@@ -22,7 +23,7 @@ class Invariants:
         encoder: Encoder | None = None,
     ) -> None:
         self._guesses = list(dict.fromkeys(guesses))
-        assert not functions_in(self._guesses), "no update is known to break a guess"
+        assert not functions_in(*self._guesses), "no update is known to break a guess"
         encoder = encoder or Encoder(domain.signature, domain.actions.values())
         self._mentions = [set(map(_signed, literals_in(g))) for g in self._guesses]
         self._alive = set(range(len(self._guesses)))
@@ -63,6 +64,14 @@ class Invariants:
     def proved(self) -> list[Formula]:
         return [self._guesses[i] for i in sorted(self._alive)]
 
+    @property
+    def support(self) -> Support:
+        """For each action and proved guess, the guesses by which it was shown to survive."""
+        return {
+            (action, self._guesses[i]): [self._guesses[j] for j in sorted(used)]
+            for (action, i), used in self._leans_on.items()
+        }
+
     def closure(self, wanted: Iterable[Formula]) -> list[Formula]:
         """Some proved ones, with those that their proofs lean on."""
         position = {guess: i for i, guess in enumerate(self._guesses)}
@@ -88,7 +97,7 @@ class _Step:
         }
         witnesses = (f"w{i}" for i in range(max(self.sizes.values(), default=0)))
         self.encoder, self.guesses = encoder.about([action], guesses.values()), guesses
-        self.solver = Solver.for_quick_proofs(
+        self.solver = SearchSolver.for_quick_proofs(
             self.encoder.declarations()
             + self.encoder.declare_objects([*symbols.values(), *witnesses])
             + self.encoder.define_successor("next", action, symbols),
@@ -106,7 +115,10 @@ class _Step:
         no_larger = [j for j in sorted(alive) if self.sizes[j] <= self.sizes[i]]
         with self.solver.assuming(_breach(self.encoder, self.guesses[i])):
             for assumed in dict.fromkeys([(i,), tuple(no_larger), tuple(sorted(alive))]):
-                if self.solver.check(deadline, [self.switches[j] for j in assumed]) is False:
+                if (
+                    self.solver.check_with(deadline, [self.switches[j] for j in assumed])
+                    is Answer.UNSAT
+                ):
                     return {self.position[switch] for switch in self.solver.core()}
         return None
 
@@ -121,10 +133,10 @@ def _breach(encoder: Encoder, guess: Formula) -> str:
 def independent(formulas: Sequence[Formula], encoder: Encoder, deadline: Deadline) -> list[Formula]:
     """As much said with fewer: each goes if it follows from shorter ones that stay."""
     encoder = encoder.about([], formulas)
-    solver, kept = Solver.for_quick_proofs(encoder.declarations(), len(formulas)), []
+    solver, kept = SearchSolver.for_quick_proofs(encoder.declarations(), len(formulas)), []
     for formula in sorted(formulas, key=count_literals):
         text = encoder.formula(formula, {})
-        if solver.satisfiable(deadline, f"(not {text})") is not False:
+        if solver.check(deadline, f"(not {text})") is not Answer.UNSAT:
             solver.add(text)
             kept.append(formula)
     return kept

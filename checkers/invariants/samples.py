@@ -4,13 +4,13 @@ import functools
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice, takewhile
 
-from consam.extensions.numeric_world import world_of
 from consam.reference.logic import Forall, Formula, negate, predicates_in
 from consam.reference.model import Domain, Problem, Signature, State
 from consam.reference.semantics import World
 from consam.reference.trajectories import AnyTrajectory, Step
-from consam.simulation.grounding import Facts, Query, Row, walk
+from consam.simulation.grounding import Facts, Query, Row
 from consam.simulation.partial_states import PartialFacts, PartialQuery
+from consam.simulation.random_walk import walk
 from consam.system.deadline import Deadline
 
 _LEAST_STATES, _PER_RUN, _MOST_ATOMS = 24, 64, 15_000
@@ -43,6 +43,13 @@ class Samples:
     """A guess must hold in each initial state. The later ones only spare Z3 some false guesses."""
 
     def __init__(self, starts: Iterable[Facts], later: Iterable[Facts] = ()) -> None:
+        starts = list(starts)
+        self.starts = [
+            Problem("start", facts.world.objects, facts.state)
+            for facts in starts
+            if not isinstance(facts, PartialFacts)
+        ]
+        """The initial states that are complete."""
         self.states = sorted([*starts, *later], key=lambda facts: len(facts.state))
         self._known: dict[Formula, bool] = {}
         self._distinct: dict[frozenset[str], list[Facts]] = {}
@@ -79,7 +86,7 @@ def from_trajectories(
     """Partial states each show little, so all of those count."""
     starts, later = list[Facts](), list[tuple[World, State]]()
     for run in trajectories:
-        world = world_of(signature, run.objects)
+        world = World(signature, run.objects)
         if partial:
             starts += [PartialFacts(world, state) for state in run.states]
             continue
@@ -100,7 +107,7 @@ def from_walks(
             not other or world.outcome(other, step.call, step.before) == step.after
         )
 
-    worlds = [Facts(world_of(domain.signature, start.objects), start.init) for start in starts]
+    worlds = [Facts(World(domain.signature, start.objects), start.init) for start in starts]
     later = []
     for start in sorted(worlds, key=lambda facts: len(facts.state))[:3]:
         steps = walk(domain, start.world, start.state, 48, seed=0, among=200)

@@ -3,23 +3,24 @@
 import functools
 import os
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from consam.checkers.invariants.given import require_possible
 from consam.checkers.lint import warnings
 from consam.checkers.lint.collector import Collector
-from consam.checkers.lint.files import FileChecker, kind_of
+from consam.checkers.lint.files import FileChecker, kind_of, problem_beside
+from consam.checkers.lint.lenient_planners import read_otherwise_by_planners
 from consam.checkers.lint.report import CheckReport
 from consam.checkers.pairing.pair import Pair
-from consam.formats.arithmetic import Numbers, with_numbers
+from consam.checkers.safety.possible_premises import example_state
 from consam.formats.corpus import problem_of, trajectories_in
 from consam.formats.faults import Note
-from consam.formats.invariants import Invariant, formulas_of, read_invariants
-from consam.formats.pddl_reader import (
-    DomainReading,
-    inspect_domain,
-)
+from consam.formats.interpretation import DomainReading, interpret_domain
+from consam.formats.invariants import Invariant, formulas_of, parse_invariants
+from consam.formats.numeric_use import NumericUse
+from consam.formats.pddl_parser import WrittenDomain, WrittenProblem, parse_domain, parse_problem
 from consam.formats.text import Source, Text
+from consam.reference.errors import InputError
 from consam.system.deadline import Deadline
 from consam.system.timeouts import TIME, run_with_timeout
 
@@ -43,40 +44,33 @@ def check(request: Request, deadline: Deadline) -> CheckReport:
     for file in request.files:
         files += trajectories_in(file, passed_over) if isinstance(file, str) else [file]
 
-    work = functools.partial(
-        _checking_with_numbers, replace(request, files=files), passed_over, deadline
-    )
+    work = functools.partial(_checking, replace(request, files=files), passed_over, deadline)
     report, stopped = run_with_timeout(work, deadline, CheckReport(read=False))
     if not stopped and deadline.passed:
         stopped = TIME
     return replace(report, stopped=stopped)
 
 
-def _checking_with_numbers(
+def _checking(
     request: Request, passed_over: list[Note], deadline: Deadline
 ) -> Iterator[CheckReport]:
-    loaded: dict[Source, Text] = {}  # a pipe can be read just once
-
-    def checking(numbers: Numbers) -> Iterator[CheckReport]:
-        found = Collector(request.partial, loaded)
-        found.warnings += passed_over
-        return _checking(request, found, numbers, deadline)
-
-    return with_numbers(checking)
-
-
-def _checking(
-    request: Request, found: Collector, numbers: Numbers, deadline: Deadline
-) -> Iterator[CheckReport]:
     """Yield a fuller report after each file, so that a caller out of time keeps the last."""
+    found = Collector(request.partial, {})
+    found.warnings += passed_over
     domain_text = found.load(request.domain)
     texts = [text for text in map(found.load, request.files) if text is not None]
     problems = [text for text in texts if kind_of(text) == "problem"]
     problem = problems[0] if problems else None
-    domain = None
+
+    # What the numbers of the domain mean depends on all the files, so all are parsed first.
+    domain, given, parsed = None, list[Invariant](), dict[str, WrittenProblem]()
     if domain_text is not None:
         with found.collecting():
-            domain = inspect_domain(domain_text, problem, numbers)
+            written = parse_domain(domain_text, problem)
+            parsed = _parsed_problems(written, problems or _problems_beside(texts, found))
+            given, use = _parsed_invariants(request.given, written, found)
+            numbers = max([use.needed, *(task.numeric_use.needed for task in parsed.values())])
+            domain = interpret_domain(written, numbers)
     if domain is None:
         yield found.report(read=True)
         return
@@ -85,8 +79,8 @@ def _checking(
     yield found.report(read=False)
 
     # A plan or a trajectory goes with the problem of its own name, or else the last one given.
-    given = _given_invariants(request.given, domain, found, deadline)
-    checker = FileChecker(domain, given, found)
+    given = _if_possible(given, domain, found, deadline)
+    checker = FileChecker(domain, given, parsed, found)
     for text in texts:
         if kind_of(text) == "problem":
             problem = text
@@ -98,23 +92,47 @@ def _checking(
     for warning in warnings.idle(domain, formulas_of(given), deadline):
         found.warnings.append(warning)
         yield found.report(read=True)
+    found.warnings += read_otherwise_by_planners(domain, formulas_of(given), deadline.half())
     time_for_goals = deadline.half().at_most(_SECONDS_FOR_GOALS)
     for task in checker.hopeful:
         found.warnings += warnings.out_of_reach(task, domain.domain, time_for_goals)
     yield found.report(read=True)
 
 
-def _given_invariants(
-    source: Source | None, domain: DomainReading, found: Collector, deadline: Deadline
-) -> list[Invariant]:
-    """Read the given invariants. A faulty file is reported, and gives none."""
+def _problems_beside(texts: Sequence[Text], found: Collector) -> list[Text]:
+    runs = [text for text in texts if kind_of(text) != "domain"]
+    return [problem for text in runs if (problem := problem_beside(text, found)) is not None]
+
+
+def _parsed_problems(domain: WrittenDomain, problems: Sequence[Text]) -> dict[str, WrittenProblem]:
+    """Parse the problems. One that cannot be parsed is reported later, in its turn."""
+    parsed = {}
+    for text in problems:
+        with suppress(InputError):
+            parsed[text.name] = parse_problem(text, domain.declared)
+    return parsed
+
+
+def _parsed_invariants(
+    source: Source | None, domain: WrittenDomain, found: Collector
+) -> tuple[list[Invariant], NumericUse]:
+    """Parse the given invariants. A faulty file is reported, and gives none."""
     text = None if source is None else found.load(source)
     if text is not None:
         with found.collecting():
-            invariants = read_invariants(text, domain.declared)
-            pair = Pair(domain.domain, domain.domain, formulas_of(invariants))
-            require_possible(invariants, pair, deadline)
-            return invariants
+            return parse_invariants(text, domain.declared, takes_numbers=True)
+    return [], NumericUse()
+
+
+def _if_possible(
+    given: list[Invariant], domain: DomainReading, found: Collector, deadline: Deadline
+) -> list[Invariant]:
+    """Return the given invariants; or report that no state meets them, and return none."""
+    if given:
+        with found.collecting():
+            pair = Pair(domain.domain, domain.domain, formulas_of(given))
+            example_state(pair, deadline, [invariant.place for invariant in given])
+            return given
     return []
 
 

@@ -1,30 +1,39 @@
 """Check problems, plans and trajectories against a domain that has been read."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
 from consam.checkers.invariants.given import breaches
 from consam.checkers.lint import warnings
 from consam.checkers.lint.collector import Collector
-from consam.extensions.numeric_world import world_of
 from consam.formats.corpus import problem_of
 from consam.formats.costs import undefined_costs
 from consam.formats.faults import Note
+from consam.formats.interpretation import DomainReading, ProblemReading, interpret_problem
 from consam.formats.invariants import Invariant
-from consam.formats.outline import kinds_defined
-from consam.formats.pddl_reader import DomainReading, ProblemReading, inspect_problem
+from consam.formats.pddl_parser import WrittenProblem, parse_problem
 from consam.formats.plans import follow_plan, read_plan
+from consam.formats.sections import kinds_defined
 from consam.formats.text import Text, clean, tidy
 from consam.formats.trajectories import TrajectoryReader
 from consam.reference.errors import InputError
 from consam.reference.model import State
+from consam.reference.semantics import World
 
 
 class FileChecker:
     """Checks files against one domain, and gives what it finds to the collector."""
 
-    def __init__(self, domain: DomainReading, given: Sequence[Invariant], found: Collector) -> None:
+    def __init__(
+        self,
+        domain: DomainReading,
+        given: Sequence[Invariant],
+        parsed: Mapping[str, WrittenProblem],
+        found: Collector,
+    ) -> None:
+        """`parsed` has the problems that could be parsed, by the names of their files."""
+        self._parsed = parsed
         self.domain = domain
         self.given = given
         self.found = found
@@ -40,28 +49,24 @@ class FileChecker:
         if kind == "problem":
             self._problem(text)
             return
-        problem = problem or self._problem_beside(text)
+        problem = problem or problem_beside(text, self.found)
         task = None if problem is None else self._problem(problem)
         if kind == "plan":
             self._plan(text, task)
         else:
             self._trajectory(text, task)
 
-    def _problem_beside(self, text: Text) -> Text | None:
-        path = problem_of(text.name, None)
-        beside = None if path is None else self.found.load(path)
-        return beside if beside is not None and kind_of(beside) == "problem" else None
-
     def _problem(self, text: Text) -> ProblemReading | None:
         """Check a problem the first time that it is met, and return its reading if it has one."""
         if text.name not in self._problems:
             self._problems[text.name] = None
             with self.found.collecting():
-                task = inspect_problem(text, self.domain.declared)
+                written = self._parsed.get(text.name) or parse_problem(text, self.domain.declared)
+                task = interpret_problem(written, self.domain.numbers)
                 self._problems[text.name] = task
                 self.found.faults += task.faults.listed
                 self.found.warnings += warnings.other_domain(task)
-                self.found.warnings += warnings.undeclared_functions(task)
+                self.found.warnings += task.warnings
                 if self._is_faultless(task):
                     self._goal_and_initial_state(text, task)
         return self._problems[text.name]
@@ -93,7 +98,7 @@ class FileChecker:
             return
         steps = follow_plan(text, domain, task.problem, self.found.warnings)
         self.found.warnings += undefined_costs(self.domain, task, (step.call for step in steps))
-        world = world_of(domain.signature, task.problem.objects)
+        world = World(domain.signature, task.problem.objects)
         if not world.reaches_goal(task.problem, steps):
             last_line = len(tidy(text.content).rstrip().split("\n"))
             cause = f"the plan does not reach the goal of {task.faults.file}"
@@ -111,6 +116,13 @@ class FileChecker:
                 Note(text.name, 1, 1, f"the initial state {c}")
                 for c in breaches(self.given, signature, run.objects, run.init)
             ]
+
+
+def problem_beside(text: Text, found: Collector) -> Text | None:
+    """Load the problem that has the same name as a plan or a trajectory, if there is one."""
+    path = problem_of(text.name, None)
+    beside = None if path is None else found.load(path)
+    return beside if beside is not None and kind_of(beside) == "problem" else None
 
 
 @lru_cache(maxsize=16)

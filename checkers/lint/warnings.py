@@ -6,16 +6,25 @@ from dataclasses import replace
 from consam.checkers.compaction.oracle import Oracle
 from consam.checkers.lint.relaxation import unreachable_goals
 from consam.checkers.smt.encoding import Encoder
-from consam.extensions.numbers import assuming_comparisons, is_numeric, on_atoms
-from consam.extensions.numeric_world import world_of
 from consam.formats.faults import Note
+from consam.formats.interpretation import DomainReading, ProblemReading
 from consam.formats.layout import Layout
-from consam.formats.outline import entries
-from consam.formats.pddl_reader import DomainReading, ProblemReading
-from consam.formats.sexpr import ANY_OBJECT, COSTS, Group, Node, Word, free_terms, heads
-from consam.reference.errors import unknown
-from consam.reference.logic import FALSE, Formula, Literal, conjuncts, forall, literals_in, negate
+from consam.formats.sections import entries
+from consam.formats.sexpr import ANY_OBJECT, Group, Node, Word, free_terms, heads
+from consam.reference.logic import (
+    FALSE,
+    Formula,
+    Literal,
+    conjoin,
+    conjuncts,
+    forall,
+    literals_in,
+    negate,
+)
 from consam.reference.model import Domain
+from consam.reference.semantics import World
+from consam.simulation.boolean_abstraction import assuming_comparisons, without_numbers
+from consam.simulation.explain import as_written
 from consam.system.deadline import Deadline
 
 
@@ -45,7 +54,7 @@ def unused(reading: DomainReading) -> Iterator[Note]:
 
 
 def ill_typed(reading: DomainReading) -> Iterator[Note]:
-    for action, effect, (name, type_), parameter in on_atoms(reading.domain).loose_adds():
+    for action, effect, (name, type_), parameter in reading.domain.loose_adds():
         what = "has no type" if type_ == "object" else f"may be any {type_}"
         where = f"where it is no {parameter.type}"
         cause = f"{name} {what}, so {action.name} may add {effect.result} {where}"
@@ -63,13 +72,6 @@ def other_domain(task: ProblemReading) -> Iterator[Note]:
             yield _note(task, name, f"the problem is for the domain '{name}', and this is '{ours}'")
 
 
-def undeclared_functions(task: ProblemReading) -> Iterator[Note]:
-    declared = task.declared.signature.functions
-    for name in sorted({fluent.predicate for fluent in task.valued} - {*declared, *COSTS}):
-        cause = unknown("function", name, declared, "its values are passed over")
-        yield _note(task, task.declared.sections[":init"][0], cause)
-
-
 def idle(reading: DomainReading, given: Sequence[Formula], deadline: Deadline) -> Iterator[Note]:
     """Warn of actions and effects that do nothing, and name any given formula that this needs."""
     encoder = Encoder(reading.domain.signature, reading.domain.actions.values())
@@ -77,16 +79,18 @@ def idle(reading: DomainReading, given: Sequence[Formula], deadline: Deadline) -
         oracle = Oracle(encoder.about([action], given), action, given, deadline)
         for node, cause in _idle_parts(oracle, Layout(reading, name)):
             if oracle.used:
-                cause += f", assuming the given {' and '.join(sorted(map(str, oracle.used)))[:200]}"
+                used = sorted(str(as_written(formula)) for formula in oracle.used)
+                cause += f", assuming the given {' and '.join(used)[:200]}"
             yield _note(reading, node, cause)
 
 
 def _idle_parts(oracle: Oracle, layout: Layout) -> Iterator[tuple[Group, str]]:
-    action, premises = oracle.action, [oracle.action.precondition]
+    action = oracle.action
+    premises = [conjoin([action.well_defined, action.precondition])]
     if oracle.follows(FALSE, premises):
         yield layout.section, f"{action.name} can never apply: no state meets its precondition"
         return
-    for leaf in (leaf for leaf in layout.leaves if not is_numeric(leaf.effect.result)):
+    for leaf in layout.leaves:
         oracle.used.clear()
         effect, predicate = leaf.effect, leaf.effect.result.atom.predicate
         adds = [e for e in action.effects if e.result.positive and not effect.result.positive]
@@ -106,7 +110,7 @@ def _idle_parts(oracle: Oracle, layout: Layout) -> Iterator[tuple[Group, str]]:
 
 def hopeless(task: ProblemReading, domain: Domain) -> Iterator[Note]:
     """Warn of parts of the goal that are false at the start, and that no effect makes true."""
-    problem, world = task.problem, world_of(domain.signature, task.problem.objects)
+    problem, world = task.problem, World(domain.signature, task.problem.objects)
     results = {
         (e.result.atom.predicate, e.result.positive)
         for a in domain.actions.values()
@@ -136,7 +140,7 @@ def hopeless(task: ProblemReading, domain: Domain) -> Iterator[Note]:
 def out_of_reach(task: ProblemReading, domain: Domain, deadline: Deadline) -> Iterator[Note]:
     """Warn of the first part of the goal that stays false even if no action deletes anything."""
     problem = replace(task.problem, goal=assuming_comparisons(task.problem.goal))
-    for part in unreachable_goals(on_atoms(domain), problem, deadline)[:1]:
+    for part in unreachable_goals(without_numbers(domain), problem, deadline)[:1]:
         goal = task.declared.sections[":goal"][0]
         cause = (
             f"the goal needs {str(part)[:80]}, which is out of reach even if deletes are ignored"

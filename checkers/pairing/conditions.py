@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from consam.checkers.pairing.alike import used_names
 from consam.checkers.pairing.renaming import reordered
 from consam.checkers.pairing.sides import Side, members_in
+from consam.checkers.pairing.usage import used_names
 from consam.reference.logic import (
     TRUE,
     Formula,
@@ -20,6 +20,8 @@ from consam.reference.model import Domain, Objects, Signature
 
 
 class Condition(NamedTuple):
+    """Holds one thing that a verdict assumes, as it is printed and as the prover may use it."""
+
     sentence: str
     met: bool = True
     """By the problem, if one is given."""
@@ -75,7 +77,7 @@ def _constants(one: Party, two: Party) -> Iterator[Condition]:
 def _types(one: Party, two: Party) -> Iterator[Condition]:
     paired = {"object", *two.types, *two.side.words.types.values()}
     if lone := sorted(one.types - paired):
-        used = {one.side.words.type(t) for t in used_names(one.domain)[1]}
+        used = {one.side.words.type(t) for t in used_names(one.domain).types}
         yield Condition(
             f"no problem has an object of type {' or '.join(lone)}, which only the {one.name} has",
             formula=_only_constants(one.side.common, [t for t in lone if t not in used]),
@@ -139,7 +141,7 @@ def _hierarchies(model: Party, other: Party) -> Iterator[Condition]:
 def _places(model: Party, other: Party) -> Iterator[Condition]:
     """The proof covers the atoms that only one side declares, but the other could not read them."""
     words, declared = model.side.words, other.side.own.predicates
-    used = used_names(model.domain)[0], used_names(other.domain)[0]
+    used = used_names(model.domain).predicates, used_names(other.domain).predicates
     shared = _shared_types(model, other)
     narrower: dict[str, set[str]] = {model.name: set(), other.name: set()}
     for name, places in model.side.own.predicates.items():

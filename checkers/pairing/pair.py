@@ -1,4 +1,4 @@
-"""Build the pair that a safety question is about. Every command comes through here.
+"""Build the pair that a safety question is about. The kernel proves nothing else.
 
 Each domain means what it means alone: with its own constants, types, parameters and derived
 predicates. A renaming only translates the model's words into the other's. Whatever else a proof
@@ -6,19 +6,17 @@ assumes is one of the pair's conditions.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
+from typing import NamedTuple
 
-from consam.checkers.pairing.alike import MismatchError, require_alike, require_functions
 from consam.checkers.pairing.conditions import Condition, Party, conditions, one_type
-from consam.checkers.pairing.goals import applied, goal_in
 from consam.checkers.pairing.parameters import counterpart, in_order_of, named_as
-from consam.checkers.pairing.renaming import Renaming, by_name, reordered
-from consam.checkers.pairing.sides import two_sides
+from consam.checkers.pairing.renaming import Renaming, reordered
+from consam.checkers.pairing.sides import Side, two_sides
+from consam.checkers.pairing.usage import MismatchError, require_functions
 from consam.checkers.smt.encoding import Encoder
-from consam.extensions.numbers import NumericSignature, as_text
-from consam.formats.pddl_reader import ProblemReading
 from consam.reference.errors import InputError
 from consam.reference.logic import (
     FALSE,
@@ -29,31 +27,63 @@ from consam.reference.logic import (
     Variable,
     conjoin,
     iff,
-    literals_in,
     negate,
+    terms_in,
 )
-from consam.reference.model import Action, Definition, Domain, Parameters, Signature
+from consam.reference.model import (
+    Action,
+    Definition,
+    Domain,
+    Objects,
+    Parameters,
+    Problem,
+    Signature,
+)
 
-DERIVED = "derived:"
-"""Starts the name of an action that stands for a derived predicate. No PDDL name has a colon."""
+MODEL_SUFFIX = "-of-model"
+"""It is added to a word of the model that has no partner, if the other domain has that word too."""
 
-GOAL = ":goal"
-"""The name under which a problem's goal counts as a derived predicate."""
+
+@dataclass(frozen=True)
+class SharedProblem:
+    """Holds one problem file as each of the two domains reads it."""
+
+    problem: Problem
+    """As the other domain reads it."""
+    own_objects: Objects
+    """Those under `:objects`, which a domain has whatever its constants are."""
+    model_goal: Formula
+    """The goal as the model reads it, in the model's words."""
+    unreadable: InputError | None
+    """Why the model cannot read the problem, if it cannot."""
+
+
+class Disagreement(NamedTuple):
+    """Says where two domains give a derived predicate, or the goal, different truth values."""
+
+    parameters: Parameters
+    formula: Formula
+    in_first: Formula
+    """Where it is true in the first domain."""
 
 
 @dataclass(frozen=True)
 class Pair:
-    """Two domains over one signature, whose actions take the same calls."""
+    """Holds two domains over one signature, whose actions take the same calls."""
 
     learned: Domain
     real: Domain
     given: tuple[Formula, ...] = ()
     """Only the states that meet these count, and the learned domain must keep them true."""
     conditions: tuple[Condition, ...] = ()
+    definitions: Mapping[str, Disagreement] = field(default_factory=dict)
+    """The derived predicates that the two domains word differently."""
+    goals: Disagreement | None = None
+    """Where the goal holds in the learned domain alone, unless the two read it alike."""
     tolerance: Fraction = Fraction()
     """How far apart the two next values of a fluent may be."""
     unknown_to_real: frozenset[str] = frozenset()
-    """The constants that are no objects of the second domain."""
+    """The constants that are no objects of the real domain."""
 
     @property
     def signature(self) -> Signature:
@@ -62,26 +92,18 @@ class Pair:
     @property
     def facts(self) -> list[Formula]:
         """What the conditions say of the objects."""
-        return [c.formula for c in self.conditions if c.met and c.formula != TRUE]
+        return [c.formula for c in self.conditions if c.formula != TRUE]
 
     @cached_property
     def encoder(self) -> Encoder:
-        return Encoder(
-            self.signature, [*self.learned.actions.values(), *self.real.actions.values()]
-        )
-
-    def given_only(self, given: Sequence[Formula]) -> "Pair":
-        other = replace(self, given=tuple(given))
-        vars(other)["encoder"] = self.encoder  # it costs as much as both domains to make
-        return other
-
-    @staticmethod
-    def of(learned: Domain, real: Domain, given: Sequence[Formula] = ()) -> "Pair":
-        return Pairing.as_named(learned, real, given).forward
+        actions = [*self.learned.actions.values(), *self.real.actions.values()]
+        return Encoder(self.signature, actions)
 
 
 class Pairing:
-    """`given` and `problem` are in the other's words. With a problem, each side has the problem's
+    """Restates a model and another domain in common words, and gives the pair of each direction.
+
+    `given` and `problem` are in the other's words. With a problem, each side has the problem's
     objects and its own constants. Without one, each has the other's constants too, on a condition.
     `waived` names the conditions to do without.
     """
@@ -92,87 +114,68 @@ class Pairing:
         other: Domain,
         renaming: Renaming,
         given: Sequence[Formula] = (),
-        problem: ProblemReading | None = None,
+        problem: SharedProblem | None = None,
         other_name: str = "other",
         waived: frozenset[str] = frozenset(),
-        tolerance: Fraction = Fraction(),
     ) -> None:
-        self.renaming, self.problem, self.waived = renaming, problem, waived
-        self.tolerance = tolerance
         if problem:
             require_functions(model, other)
-        self.words = renaming.total(model.signature, other.signature, "-of-model")
+        self.renaming = renaming
+        self.words = renaming.total(model.signature, other.signature, MODEL_SUFFIX)
         """From all of the model's words to the common ones."""
         stated = problem.own_objects if problem else None
         self.ours, self.theirs = two_sides(
             model.signature, other.signature, self.words, stated, waived
         )
+        self.parties = Party("model", model, self.ours), Party(other_name, other, self.theirs)
+        found = conditions(*self.parties) if stated is None else one_type(self.ours, stated)
+        listed = [c for c in found if not (c.waiver and c.waiver in waived)]
+        self.conditions = tuple(condition for condition in listed if condition.met)
+        self.unmet_conditions = tuple(condition for condition in listed if not condition.met)
+        """What the mapping suggests of the objects and the problem breaks. None is assumed."""
+        self.given_as_stated = given
+        self.given = tuple(map(self.theirs.formula, given))
+
+        self._definitions = dict(self._differing_definitions())
+        self._goals = self._differing_goals(problem)
+        # The prover knows an object by name only if it is a constant.
+        in_goals = terms_in(*self._goals) if self._goals else set()
+        named = {name: type_ for name, type_ in (stated or {}).items() if name in in_goals}
         self.signature = replace(
-            self.ours.common, predicates=self._predicates(), functions=self._functions()
+            self.ours.common,
+            constants={**named, **self.ours.common.constants},
+            predicates=self._predicates(),
+            functions=self._functions(),
+            numeric=model.signature.numeric or other.signature.numeric,
         )
-        self.given_as_stated, self.given = given, tuple(map(self.theirs.formula, given))
-        self._parties = Party("model", model, self.ours), Party(other_name, other, self.theirs)
-        found = conditions(*self._parties) if stated is None else one_type(self.ours, stated)
-        self.conditions = tuple(c for c in found if c.waiver not in waived)
-        if tolerance:
-            self.conditions += (Condition(within(tolerance)),)
-        self._unreadable: InputError | None = None
-        self._definitions = [*self._shared_definitions(), *self._goals()]
+
         self.model_actions: dict[str, Action] = {}
         self.other_actions = {name: self.theirs.action(a) for name, a in other.actions.items()}
         for name, action in model.actions.items():
-            self._add_action(
-                replace(self.ours.action(action), name=self.words.actions[name].name), name
-            )
-
-    @staticmethod
-    def as_named(
-        learned: Domain,
-        real: Domain,
-        given: Sequence[Formula] = (),
-        problem: ProblemReading | None = None,
-        tolerance: Fraction = Fraction(),
-    ) -> "Pairing":
-        """With no renaming, and so only for domains that declare alike what they use."""
-        require_alike(learned, real)
-        same = by_name(learned.signature, real.signature)
-        return Pairing(learned, real, same, given, problem, "real domain", tolerance=tolerance)
-
-    def waiving(self, condition: Condition) -> "Pairing":
-        model, other = self._parties
-        return Pairing(
-            model.domain,
-            other.domain,
-            self.renaming,
-            self.given_as_stated,
-            self.problem,
-            other.name,
-            self.waived | {condition.waiver},
-            self.tolerance,
-        )
+            common_name = self.words.actions[name].name
+            self._add_action(replace(self.ours.action(action), name=common_name), name)
 
     @cached_property
     def forward(self) -> Pair:
-        """Is the model safe for the other?"""
-        return self._pair(self.model_actions, self.other_actions, 0)
+        """The pair that asks whether the model is safe for the other domain."""
+        definitions = self._definitions.items()
+        return self._pair(
+            self._domains(self.model_actions, self.other_actions),
+            (self.ours, self.theirs),
+            {name: self._disagreement(ours, theirs) for name, (ours, theirs) in definitions},
+            self._goals,
+        )
 
     @cached_property
     def backward(self) -> Pair:
-        """Is the other safe for the model?"""
-        return self._pair(self.other_actions, self.model_actions, 1)
-
-    @cached_property
-    def for_files(self) -> Signature:
-        """A problem written for this signature gives each side the objects that it has here."""
-        model, other = (party.constants for party in self._parties)
-        declared = (self.ours.constants.keys() & self.theirs.constants.keys()) - (model & other)
-        constants = {c: t for c, t in self.signature.constants.items() if c not in declared}
-        return replace(self.signature, constants=constants)
-
-    def require_readable(self) -> None:
-        """Nothing good may be said of a model on a problem that it cannot read."""
-        if self._unreadable:
-            raise self._unreadable
+        """The pair that asks whether the other domain is safe for the model."""
+        definitions = self._definitions.items()
+        return self._pair(
+            self._domains(self.other_actions, self.model_actions),
+            (self.theirs, self.ours),
+            {name: self._disagreement(theirs, ours) for name, (ours, theirs) in definitions},
+            self._goals[::-1] if self._goals else None,
+        )
 
     def _add_action(self, action: Action, own_name: str) -> None:
         if own_name in self.renaming.actions and (other := self.other_actions.get(action.name)):
@@ -180,12 +183,12 @@ class Pairing:
             self.other_actions[action.name], action = other, in_order_of(action, other)
         self.model_actions[action.name] = action
 
-    def _predicates(self) -> dict[str, tuple[Variable, ...]]:
-        """A place takes what either side lets it take."""
+    def _predicates(self) -> dict[str, Parameters]:
+        """Declare each predicate so that it takes whatever either side lets it take."""
         found = {p: self.theirs.variables(ps)[0] for p, ps in self.theirs.own.predicates.items()}
-        for name, places in self.ours.own.predicates.items():
+        for name, parameters in self.ours.own.predicates.items():
             partner = self.words.predicates[name]
-            moved = reordered(self.ours.variables(places)[0], partner)
+            moved = reordered(self.ours.variables(parameters)[0], partner)
             found[partner.name] = tuple(
                 Variable(a.name, self.ours.common.union([a.type, b.type]))
                 for a, b in zip(found.get(partner.name, moved), moved, strict=True)
@@ -193,88 +196,84 @@ class Pairing:
         return found
 
     def _functions(self) -> Mapping[str, Parameters]:
-        """Functions are never renamed. Those of one name must take the same arguments."""
-        if not isinstance(self.theirs.own, NumericSignature):
+        """Declare the functions. They are never renamed, and must take the same arguments."""
+        if not (self.ours.own.numeric or self.theirs.own.numeric):
             return self.theirs.own.functions
         found: dict[str, Parameters] = {}
         for side in (self.theirs, self.ours):
             for name, own in side.own.functions.items():
-                places = side.variables(own)[0]
-                if [p.type for p in found.setdefault(name, places)] != [p.type for p in places]:
-                    raise MismatchError(
-                        f"function '{name}' takes different arguments in the two domains"
-                    )
+                parameters = side.variables(own)[0]
+                known = found.setdefault(name, parameters)
+                if [p.type for p in known] != [p.type for p in parameters]:
+                    cause = f"function '{name}' takes different arguments in the two domains"
+                    raise MismatchError(cause)
         return found
 
-    def _shared_definitions(self) -> Iterator[tuple[str, Definition, Definition]]:
-        """What each side makes of a word that a goal may use, where the two word it differently."""
-        ours, theirs = self.ours.own, self.theirs.own
-        for name in sorted({*ours.derived, *theirs.derived}):
-            one, two = (_meaning(own, name) for own in (ours, theirs))
-            if one and two:
-                if len(one.parameters) != len(two.parameters):
-                    raise MismatchError(
-                        f"predicate '{name}' takes different arguments in the two domains"
-                    )
-                if (one := self.ours.definition(one)) != (two := self.theirs.definition(two)):
-                    yield name, one, two
+    def _differing_definitions(self) -> Iterator[tuple[str, tuple[Definition, Definition]]]:
+        """Yield what each side makes of a word that a goal may use, where the wordings differ."""
+        for name in sorted({*self.ours.own.derived, *self.theirs.own.derived}):
+            ours, theirs = _meaning(self.ours.own, name), _meaning(self.theirs.own, name)
+            if ours is None or theirs is None:
+                continue
+            if len(ours.parameters) != len(theirs.parameters):
+                cause = f"predicate '{name}' takes different arguments in the two domains"
+                raise MismatchError(cause)
+            ours, theirs = self.ours.definition(ours), self.theirs.definition(theirs)
+            if ours != theirs:
+                yield name, (ours, theirs)
 
-    def _goals(self) -> Iterator[tuple[str, Definition, Definition]]:
-        """The problem's goal as each side reads it, unless the two are the same formula."""
-        if not self.problem:
-            return
-        try:
-            ours = self.ours.formula(goal_in(self.ours.own, self.words, self.problem))
-        except InputError as error:
-            self._unreadable = error
-            return
-        if ours != (theirs := self.theirs.formula(self.problem.problem.goal)):
-            # The prover knows an object by name only if it is a constant.
-            terms = {t for goal in (ours, theirs) for p in literals_in(goal) for t in p.atom.args}
-            named = {o: type_ for o, type_ in self.problem.own_objects.items() if o in terms}
-            self.signature = replace(
-                self.signature, constants=named | dict(self.signature.constants)
-            )
-            yield GOAL, Definition((), ours), Definition((), theirs)
+    def _differing_goals(self, problem: SharedProblem | None) -> tuple[Formula, Formula] | None:
+        """Return the problem's goal as each side reads it, unless the two are the same formula."""
+        if problem is None or problem.unreadable:
+            return None
+        ours = self.ours.formula(problem.model_goal)
+        theirs = self.theirs.formula(problem.problem.goal)
+        return None if ours == theirs else (ours, theirs)
 
-    def _pair(self, ours: dict[str, Action], theirs: dict[str, Action], direction: int) -> Pair:
-        """An action that the second side lacks is never permitted there.
+    def _disagreement(self, first: Definition, second: Definition) -> Disagreement:
+        names = tuple(f"?{i}" for i in range(len(first.parameters)))
+        parameters = tuple(map(Variable, names))
+        on_both_sides = [side.variables(parameters)[1] for side in (self.ours, self.theirs)]
+        in_first = first.applied_to(names)
+        differ = negate(iff(in_first, second.applied_to(names)))
+        return Disagreement(parameters, conjoin([*on_both_sides, differ]), in_first)
 
-        Each shared definition becomes an action that the first side permits just where the two
-        differ, and the second nowhere. Every checker then covers it with no more said. A goal
-        cannot stand under a `not`, so it counts only where it holds for the first side alone.
-        """
-        learned, real, derived = dict(ours), dict(theirs), {}
-        for name, action in ours.items():
-            real[name] = counterpart(action, theirs.get(name) or Action(name, (), FALSE))
-        for name, *meanings in self._definitions:
-            derived[name] = meanings[direction]
-            places = tuple(Variable(f"?{i}") for i in range(len(meanings[0].parameters)))
-            on_both = (side.variables(places)[1] for side in (self.ours, self.theirs))
-            own, other = (
-                applied(meanings[i], tuple(dict(places))) for i in (direction, 1 - direction)
-            )
-            differ = conjoin([own, negate(other)]) if name == GOAL else negate(iff(own, other))
-            learned[DERIVED + name] = Action(DERIVED + name, places, conjoin([*on_both, differ]))
-            real[DERIVED + name] = Action(DERIVED + name, places, FALSE)
-        actions = {n: a.parameters for n, a in real.items() if not n.startswith(DERIVED)}
-        signature = replace(self.signature, actions=actions)
-        first = Domain(replace(signature, derived=derived), learned)
-        own_side, other_side = (self.theirs, self.ours) if direction else (self.ours, self.theirs)
-        unknown = frozenset(own_side.constants.keys() - other_side.constants.keys())
-        second = Domain(signature, real)
-        return Pair(first, second, self.given, self.conditions, self.tolerance, unknown)
+    def _domains(
+        self, first: dict[str, Action], second: dict[str, Action]
+    ) -> tuple[Domain, Domain]:
+        """Answer each action of the first side. One that the second lacks is never permitted."""
+        answers = dict(second)
+        for name, action in first.items():
+            answers[name] = counterpart(action, second.get(name) or Action(name, (), FALSE))
+        declared = {name: action.parameters for name, action in answers.items()}
+        signature = replace(self.signature, actions=declared, derived={})
+        return Domain(signature, dict(first)), Domain(signature, answers)
+
+    def _pair(
+        self,
+        domains: tuple[Domain, Domain],
+        sides: tuple[Side, Side],
+        definitions: Mapping[str, Disagreement],
+        goals: Sequence[Formula] | None,
+    ) -> Pair:
+        first, second = sides
+        in_first_alone = None
+        if goals:
+            in_first, in_second = goals
+            in_first_alone = Disagreement((), conjoin([in_first, negate(in_second)]), in_first)
+        return Pair(
+            *domains,
+            self.given,
+            self.conditions,
+            definitions,
+            in_first_alone,
+            unknown_to_real=frozenset(first.constants.keys() - second.constants.keys()),
+        )
 
 
 def _meaning(signature: Signature, name: str) -> Definition | None:
-    """A basic predicate means itself."""
-    if (places := signature.predicates.get(name)) is not None:
-        return Definition(places, Literal(Atom(name, tuple(dict(places)))))
-    return signature.derived.get(name)
-
-
-def within(tolerance: Fraction) -> str:
-    return (
-        f"in each step, the real comparisons and next values may be off by {as_text(tolerance)}; "
-        "such errors can add up over a plan"
-    )
+    """Define a derived predicate by its rules, and a basic one as itself."""
+    if name not in signature.predicates:
+        return signature.derived.get(name)
+    parameters = signature.predicates[name]
+    return Definition(parameters, Literal(Atom(name, tuple(dict(parameters)))))

@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from consam.reference.logic import (
+    TRUE,
     Atom,
     Formula,
     Literal,
@@ -19,7 +20,7 @@ from consam.reference.logic import (
     negate,
     substitute,
 )
-from consam.reference.model import Action, Effect
+from consam.reference.model import Action, Effect, Parameters
 
 
 def named_as(other: Action, own: Action, order: Sequence[int | None]) -> Action:
@@ -35,16 +36,25 @@ def named_as(other: Action, own: Action, order: Sequence[int | None]) -> Action:
 def _with_names(action: Action, names: Sequence[str], taken: Collection[str]) -> Action:
     binding = dict(zip(dict(action.parameters), names, strict=True))
 
-    def effect(old: Effect) -> Effect:
+    def extended(variables: Parameters) -> dict[str, str]:
         inner = dict(binding)
-        for name, _ in old.variables:
+        for name, _ in variables:
             inner[name] = fresh(name, {*inner.values(), *taken})
+        return inner
+
+    def effect(old: Effect) -> Effect:
+        inner = extended(old.variables)
         variables = tuple(Variable(inner[name], type_) for name, type_ in old.variables)
         return Effect(old.result.bind(inner), substitute(old.antecedent, inner), variables)
 
-    parameters = tuple(Variable(binding[name], type_) for name, type_ in action.parameters)
-    precondition = substitute(action.precondition, binding)
-    return Action(action.name, parameters, precondition, tuple(map(effect, action.effects)))
+    return Action(
+        action.name,
+        tuple(Variable(binding[name], type_) for name, type_ in action.parameters),
+        substitute(action.precondition, binding),
+        tuple(map(effect, action.effects)),
+        tuple(update.bind(extended(update.variables)) for update in action.updates),
+        substitute(action.well_defined, binding),
+    )
 
 
 def in_order_of(own: Action, other: Action) -> Action:
@@ -63,6 +73,10 @@ def counterpart(own: Action, other: Action) -> Action:
     types = dict(other.parameters)
     parameters = tuple(Variable(name, types.get(name, type_)) for name, type_ in own.parameters)
     further = tuple(p for p in other.parameters if p.name not in dict(own.parameters))
+    if not further:
+        return replace(other, name=own.name, parameters=parameters)
+    if own.updates or other.updates or other.well_defined != TRUE:
+        raise ValueError("numeric actions are paired only if they have the same parameters")
     in_effects = free_in_any(f for e in other.effects for f in (e.result, e.antecedent))
     if in_effects.isdisjoint(dict(further)):
         return Action(own.name, parameters, exists(further, other.precondition), other.effects)

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeVar
 
-from consam.reference.logic import Atom, Formula, Literal, Variable, fresh, rewrite
+from consam.reference.errors import DisagreementError
+from consam.reference.logic import Atom, Comparison, Formula, Literal, Variable, fresh, rewrite
 from consam.reference.model import Action, Effect, Parameters, Signature, either, members
 
 T = TypeVar("T")
@@ -42,8 +43,11 @@ class Renaming:
             atom = Atom(partner.name, reordered(atom.args, partner))
         return Literal(atom, literal.positive)
 
+    def comparison(self, comparison: Comparison) -> Formula:
+        return comparison.bind(self.constants)
+
     def formula(self, formula: Formula) -> Formula:
-        return rewrite(formula, self.literal, self.variable)
+        return rewrite(formula, self.literal, self.variable, self.comparison)
 
     def effect(self, effect: Effect) -> Effect:
         return Effect(
@@ -53,17 +57,46 @@ class Renaming:
         )
 
     def action(self, action: Action) -> Action:
-        """Its name and the order of its parameters stay."""
-        effects = tuple(map(self.effect, action.effects))
-        return Action(
-            action.name,
-            self.variables(action.parameters),
-            self.formula(action.precondition),
-            effects,
+        """Translate a Boolean action, keeping its name and the order of its parameters."""
+        if action.updates:
+            raise ValueError("numeric actions are never renamed")
+        return replace(
+            action,
+            parameters=self.variables(action.parameters),
+            precondition=self.formula(action.precondition),
+            effects=tuple(map(self.effect, action.effects)),
+            well_defined=self.formula(action.well_defined),
         )
 
+    def require_one_to_one(self, own: Signature, other: Signature) -> None:
+        """Raise unless this pairs declared words, each with a partner of its own."""
+        predicates = {name: partner.name for name, partner in self.predicates.items()}
+        actions = {name: partner.name for name, partner in self.actions.items()}
+        for pairs, ours, theirs in (
+            (self.types, {"object", *own.types}, {"object", *other.types}),
+            (self.constants, own.constants, other.constants),
+            (predicates, own.predicates, other.predicates),
+            (actions, own.actions, other.actions),
+        ):
+            partners = set(pairs.values())
+            if len(partners) < len(pairs) or not (
+                pairs.keys() <= {*ours} and partners <= {*theirs}
+            ):
+                raise DisagreementError("the mapping does not pair declared names one to one")
+        for name, (partner, order) in self.predicates.items():
+            positions = range(len(other.predicates[partner]))
+            if not len(order) == len(own.predicates[name]) == len(positions) or {*order} != {
+                *positions
+            }:
+                raise DisagreementError(f"the mapping does not pair the arguments of {name}")
+        for name, (partner, order) in self.actions.items():
+            paired = [position for position in order if position is not None]
+            positions = range(len(other.actions[partner]))
+            if len(order) != len(own.actions[name]) or len({*paired} & {*positions}) < len(paired):
+                raise DisagreementError(f"the mapping does not pair the parameters of {name}")
+
     def inverse(self) -> Renaming:
-        """Of the actions, only the names."""
+        """Turn the renaming around. Of the actions, only the names are kept."""
         return Renaming(
             {b: a for a, b in self.types.items()},
             {b: a for a, b in self.constants.items()},

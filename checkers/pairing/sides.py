@@ -19,7 +19,15 @@ from consam.reference.logic import (
     negate,
     type_test,
 )
-from consam.reference.model import Action, Definition, Effect, Objects, Parameters, Signature
+from consam.reference.model import (
+    Action,
+    Definition,
+    Effect,
+    Objects,
+    Parameters,
+    Signature,
+    Update,
+)
 
 
 def members_in(merged: Signature, own: Signature, words: Renaming, type_: str) -> set[str]:
@@ -39,6 +47,8 @@ def members_in(merged: Signature, own: Signature, words: Renaming, type_: str) -
 
 
 class Side:
+    """Translates the formulas and actions of one domain into the common words and types."""
+
     def __init__(
         self,
         own: Signature,
@@ -77,7 +87,16 @@ class Side:
         return self._ranges[own_type]
 
     def formula(self, formula: Formula) -> Formula:
-        return fold(formula, self.words.literal, conjoin, disjoin, self._for_all, self._for_some)
+        words = self.words
+        return fold(
+            formula,
+            words.literal,
+            conjoin,
+            disjoin,
+            self._for_all,
+            self._for_some,
+            words.comparison,
+        )
 
     def _for_all(self, variables: Parameters, body: Formula) -> Formula:
         variables, own = self.variables(variables)
@@ -92,14 +111,23 @@ class Side:
         antecedent = conjoin([own, self.formula(effect.antecedent)])
         return Effect(self.words.literal(effect.result), antecedent, variables)
 
+    def update(self, update: Update) -> Update:
+        variables, own = self.variables(update.variables)
+        antecedent = conjoin([own, self.formula(update.antecedent)])
+        return replace(
+            update.bind(self.words.constants), antecedent=antecedent, variables=variables
+        )
+
     def action(self, action: Action) -> Action:
-        """Its name and the order of its parameters stay."""
+        """Translate an action, keeping its name and the order of its parameters."""
         parameters, own = self.variables(action.parameters)
         return replace(
             action,
             parameters=parameters,
             precondition=conjoin([own, self.formula(action.precondition)]),
             effects=tuple(map(self.effect, action.effects)),
+            updates=tuple(map(self.update, action.updates)),
+            well_defined=self.formula(action.well_defined),
         )
 
     def definition(self, definition: Definition) -> Definition:

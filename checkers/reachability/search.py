@@ -1,221 +1,146 @@
-"""Does a counterexample matter? Decide safety in the states that plans can reach."""
+"""Does a counterexample matter? Decide safety in the states that plans can reach.
 
-from collections.abc import Iterable, Iterator, Sequence
+Nothing here is trusted. It chooses when the kernel visits states and when it tries invariants, and
+in between it looks for a plan that goes wrong.
+"""
+
+from collections import deque
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from itertools import product, takewhile
-from typing import Any, Literal
+from dataclasses import replace
 
+from consam.checkers.kernel.claim import Claim
+from consam.checkers.kernel.enumeration import Enumeration
+from consam.checkers.kernel.obligations import Obligation, is_missing, obligations_of
+from consam.checkers.kernel.proof import Proof
 from consam.checkers.pairing.pair import Pair
-from consam.checkers.reachability.exploring import BadPlan, Explorer
-from consam.checkers.reachability.induction import InvariantProof, prove_unreachable
-from consam.checkers.safety.counterexample import Counterexample
-from consam.checkers.safety.verdicts import (
-    SafetyReport,
-    Verdict,
-    listed_conditions,
-    on_conditions,
-    readable,
-)
-from consam.extensions.numeric_world import HugeNumberError
-from consam.reference.errors import counted
-from consam.reference.logic import Formula
+from consam.checkers.reachability.bad_plans import BadPlan, BadPlanSearch
+from consam.checkers.reachability.by_invariants import prove_by_invariants
+from consam.checkers.reachability.report import ProblemReport
+from consam.checkers.safety.fewest_conditions import prove_for_lenient_planners
+from consam.checkers.safety.prover import try_to_prove
+from consam.checkers.safety.time_sharing import in_turns
+from consam.checkers.safety.verdicts import SafetyReport
+from consam.checkers.smt.solver import Answer
+from consam.reference.errors import HugeNumberError
 from consam.reference.model import Call, Problem
-from consam.simulation.grounding import walk
 from consam.system.deadline import Deadline
-from consam.system.reports import Outcome, Report
 
 _FOR_A_LOOK, _FOR_A_PROOF, _FOR_AN_EXTRA = 0.1, 0.6, 0.3
 """Shares of the time left. Most bad plans are short, so a brief search comes before the proof."""
 
 
-@dataclass(frozen=True, repr=False)
-class ProblemReport(Report):
-    """Safety from one initial state, or several."""
-
-    general: SafetyReport
-    verdict: Verdict = "undecided"
-    method: Literal["all states", "invariants", "exhausted", "search"] = "search"
-    plan: tuple[Call, ...] = ()
-    """When unsafe: a plan of the learned model whose last step goes wrong."""
-    counterexample: Counterexample | None = None
-    depth: int = 0
-    """No plan of this many steps or fewer goes wrong."""
-    states: int = 0
-    start: int = 0
-    """The position of the initial state that the plan is for."""
-    shortest: bool = True
-    proof: InvariantProof | None = None
-    conditions: tuple[str, ...] = ()
-    """A tolerance, if the verdict has one. A problem needs no other condition."""
-
-    @property
-    def invariants(self) -> tuple[Formula, ...]:
-        return self.proof.invariants if self.proof and self.method == "invariants" else ()
-
-    @property
-    def safe(self) -> bool:
-        return self.verdict == "safe"
-
-    @property
-    def outcome(self) -> Outcome:
-        if self.verdict == "safe":
-            return Outcome.HOLDS
-        if self.verdict == "unsafe":
-            return Outcome.REFUTED
-        return Outcome.UNDECIDED
-
-    def __str__(self) -> str:
-        general, answer = self.general, f"From this initial state: {self.verdict.upper()}"
-        if self.safe:
-            answer = "\n".join(
-                [*listed_conditions(self.conditions), answer + on_conditions(self.conditions)]
-            )
-        if general.stopped or (general.safe and self.safe and not general.conditions):
-            return f"{general}\n{answer}, {self.grounds()}"
-        lines = [*general.hints, *([str(general.certificates)] if general.certificates else [])]
-        if self.counterexample:
-            return "\n".join([f"In the learned model, {self.grounds()}", *lines, answer])
-        doubts = ", ".join(readable(v.name) for v in general.verdicts if v.verdict != "safe")
-        reservation = f" ({doubts})" if doubts else ", on a condition" * bool(general.conditions)
-        lines.append(f"Without --problem, the verdict is {general.verdict}{reservation}.")
-        return "\n".join([*lines, f"{answer}, {self.grounds()}"])
-
-    def grounds(self, other: str = "real", one: str = "learned", wrong: str = "goes wrong") -> str:
-        if self.counterexample:
-            plan = "this shortest plan" if self.shortest else "this plan (perhaps not a shortest)"
-            where = (
-                f"{wrong} at step {len(self.plan)}"
-                if self.counterexample.calls
-                else "ends where they differ"
-            )
-            steps = [f"  {i}: {call}" for i, call in enumerate(self.plan, 1)]
-            return "\n".join(
-                [f"{plan} {where}:", *steps, *self.counterexample.outcomes(other, one)]
-            )
-        if not self.safe:
-            return f"no plan of up to {counted(self.depth, 'step')} {wrong}"
-        if self.method == "invariants":
-            grounds = counted(len(self.invariants), "invariant")
-            if self.proof and self.proof.by_static_facts:
-                grounds += " and the unchanging facts"
-            return f"Z3 ruled out every counterexample by {grounds}"
-        if self.method == "exhausted":
-            return f"every reachable state was checked, {self.states:,} in all"
-        return "as from every other state of this problem"
-
-    def own_json(self) -> dict[str, Any]:
-        return {
-            "verdict": self.verdict,
-            "method": self.method,
-            "plan": [str(call) for call in self.plan],
-            "shortest": self.shortest,
-            "counterexample": self.counterexample and self.counterexample.as_json(),
-            "invariants": [str(invariant) for invariant in self.invariants],
-            "depth": self.depth,
-            "states": self.states,
-        }
-
-    def as_json(self) -> dict[str, Any]:
-        general = self.general.as_json()
-        return {
-            **general,
-            "verdict": self.verdict,
-            "conditions": list(self.conditions),
-            "all_states": general["verdict"],
-            "all_states_conditions": general["conditions"],
-            "problem": self.own_json(),
-        }
+def prove_in_all_states(
+    proof: Proof, deadline: Deadline, earlier: Proof | None = None
+) -> dict[Obligation, Answer]:
+    """Prove what needs no initial state. What `earlier` left open for the same pair is skipped."""
+    answers = dict.fromkeys(proof.obligations, Answer.UNKNOWN)
+    in_vain = set(earlier.open_obligations) if earlier and earlier.pair == proof.pair else set()
+    to_try = [obligation for obligation in proof.obligations if obligation not in in_vain]
+    for obligation, share in in_turns(to_try, lambda o: answers[o] is Answer.UNKNOWN, deadline):
+        answers[obligation] = try_to_prove(proof, obligation, share)
+    return answers
 
 
 def checking_from(
-    pair: Pair,
-    starts: Sequence[Problem],
-    general: SafetyReport,
-    deadline: Deadline,
-    observed: Sequence[Sequence[Call]] = (),
+    proof: Proof, general: SafetyReport, deadline: Deadline, observed: Sequence[Sequence[Call]] = ()
 ) -> Iterator[ProblemReport]:
-    """Yield ever better reports. `observed` has a plan to look along, for each start."""
-    if general.safe:
-        yield ProblemReport(general, "safe", "all states")
+    """Yield ever better reports on a claim that has initial states, after `prove_in_all_states`.
+
+    `general` is shown beside the verdict. `observed` has a plan to look along, for each start.
+    """
+    report = ProblemReport(general)
+    try:
+        for report in _searching(proof, deadline, observed):
+            yield replace(report, general=general)
+    except HugeNumberError as error:
+        yield replace(report, general=general, stopped=error.cause)
         return
-    yield ProblemReport(general)
-    with suppress(HugeNumberError):  # what was found until then stands
-        yield from _searching(pair, starts, general, deadline, observed)
+    if report.safe and proof.as_planners_read:
+        _prove_for_lenient_planners(proof, deadline)
+        yield replace(report, general=general, theorem=proof.theorem())
+
+
+def _prove_for_lenient_planners(proof: Proof, deadline: Deadline) -> None:
+    prove_for_lenient_planners(proof, deadline.half())
+    for lenient in proof.as_planners_read:
+        prove_in_all_states(lenient, deadline.half())
+        with suppress(HugeNumberError):
+            for report in _searching(lenient, deadline.half(), ()):
+                if report.counterexample:
+                    return
 
 
 def _searching(
-    pair: Pair,
-    starts: Sequence[Problem],
-    general: SafetyReport,
-    deadline: Deadline,
-    observed: Sequence[Sequence[Call]],
+    proof: Proof, deadline: Deadline, observed: Sequence[Sequence[Call]]
 ) -> Iterator[ProblemReport]:
-    suspects = [verdict.name for verdict in general.verdicts if verdict.verdict != "safe"]
-    explorer = _first_look(pair, starts, suspects, deadline)
-    yield _report(general, explorer)
-    if explorer.found or explorer.exhausted:
+    yield ProblemReport(theorem=proof.theorem())
+    if not proof.open_obligations:
         return
-    deep = _probe(explorer, observed, deadline.share(_FOR_A_LOOK).at_most(3))
-    if not deep:
-        proof = prove_unreachable(pair, starts, suspects, deadline.share(_FOR_A_PROOF))
-        explorer.suspects = set(suspects) - {*proof.by_invariants, *proof.by_static_facts}
-        if not explorer.suspects:
-            yield ProblemReport(general, "safe", "invariants", proof=proof)
+    starts = proof.claim.initial_states
+    search = BadPlanSearch(proof.pair, starts)
+
+    visit = proof.prove_by_enumeration(_first_look(deadline))
+    if visit.violation is not None:
+        bad = search.confirmed(visit.violation)
+        yield _report(proof, visit, bad)
+        if bad.counterexample.broken:
+            yield _report(proof, visit, _disagreement(proof.pair, starts, deadline) or bad)
+        return
+    yield _report(proof, visit)
+    if not proof.open_obligations:
+        return
+
+    deep = search.probe(proof.open_obligations, observed, deadline.share(_FOR_A_LOOK).at_most(3))
+    if deep is None:
+        prove_by_invariants(proof, deadline.share(_FOR_A_PROOF))
+        if not proof.open_obligations:
+            yield ProblemReport(theorem=proof.theorem())
             return
-        deep = _probe(explorer, observed, deadline.share(_FOR_AN_EXTRA), seed=1000)
-    deep = deep and explorer.shortened(deep, deadline.share(_FOR_AN_EXTRA))
-    yield _report(general, explorer, deep)
-    patience = deadline.share(_FOR_AN_EXTRA) if deep else deadline
-    while not explorer.finished and not patience.passed:
-        if deep and len(deep.calls) <= explorer.depth + 1:
-            return
-        explorer.resume(patience.at_most(1))
-        yield _report(general, explorer, deep)
+        again = deadline.share(_FOR_AN_EXTRA)
+        deep = search.probe(proof.open_obligations, observed, again, seed=1000)
+    if deep is not None:
+        deep = search.shortened(deep, deadline.share(_FOR_AN_EXTRA))
+    yield _report(proof, visit, deep)
+
+    patience = deadline if deep is None else deadline.share(_FOR_AN_EXTRA)
+    while not (visit.is_over or patience.passed or (deep and _is_shortest(deep, visit))):
+        visit = proof.prove_by_enumeration(patience.at_most(1))
+        yield _report(proof, visit, search.confirmed(visit.violation) if visit.violation else deep)
 
 
-def _first_look(
-    pair: Pair, starts: Sequence[Problem], suspects: Sequence[str], deadline: Deadline
-) -> Explorer:
-    """A disagreement says more than a broken invariant, so one is sought behind that too."""
-    explorer = Explorer(pair, starts, suspects)
-    explorer.resume(deadline.share(_FOR_A_LOOK).at_most(1))
-    if explorer.found and explorer.found.counterexample.broken:
-        beyond = _first_look(pair.given_only(()), starts, list(pair.learned.actions), deadline)
-        return beyond if beyond.found else explorer
-    return explorer
+def _first_look(deadline: Deadline) -> Deadline:
+    return deadline.share(_FOR_A_LOOK).at_most(1)
 
 
-def _probe(
-    explorer: Explorer, observed: Sequence[Sequence[Call]], deadline: Deadline, seed: int = 0
-) -> BadPlan | None:
-    """Look along the observed plans, then along random walks, the smallest starts first."""
-    starts, domain = explorer.starts, explorer.pair.learned
-    order = sorted(range(len(starts)), key=lambda i: len(starts[i].init))
-
-    def plans() -> Iterator[tuple[int, Iterable[Call]]]:
-        early = deadline.half()
-        yield from ((i, observed[i]) for i in order if observed and not early.passed)
-        for number, i in product(range(20), order):
-            steps = walk(domain, explorer.worlds[i], starts[i].init, 60, seed + number, among=200)
-            yield i, (step.call for step in steps)
-
-    timely = takewhile(lambda _: not deadline.passed, plans())
-    return next(filter(None, (explorer.along(i, calls, deadline) for i, calls in timely)), None)
+def _disagreement(pair: Pair, starts: Sequence[Problem], deadline: Deadline) -> BadPlan | None:
+    """Look behind a broken invariant for a step on which the domains differ, which says more."""
+    pair = replace(pair, given=())
+    permitted = [o for o in obligations_of(pair) if not is_missing(pair, o)]
+    visit = Enumeration(pair, starts, permitted)
+    visit.resume(_first_look(deadline))
+    return BadPlanSearch(pair, starts).confirmed(visit.violation) if visit.violation else None
 
 
-def _report(
-    general: SafetyReport, explorer: Explorer, deep: BadPlan | None = None
-) -> ProblemReport:
-    so_far = ProblemReport(general, depth=explorer.depth, states=explorer.done)
-    if bad := explorer.found or deep:
-        shortest = bad.shortest or len(bad.calls) <= explorer.depth + len(bad.counterexample.calls)
-        return replace(
-            so_far,
-            verdict="unsafe",
-            plan=bad.calls,
-            counterexample=bad.counterexample,
-            start=bad.start,
-            shortest=shortest,
-        )
-    return replace(so_far, verdict="safe", method="exhausted") if explorer.exhausted else so_far
+def _is_shortest(bad: BadPlan, visit: Enumeration) -> bool:
+    return bad.shortest or len(bad.calls) <= visit.depth + len(bad.counterexample.calls)
+
+
+def _report(proof: Proof, visit: Enumeration, bad: BadPlan | None = None) -> ProblemReport:
+    report = ProblemReport(theorem=proof.theorem(), depth=visit.depth, states=visit.expanded)
+    if bad is None:
+        return report
+    return replace(
+        report,
+        plan=bad.calls,
+        counterexample=bad.counterexample,
+        start=bad.start,
+        shortest=_is_shortest(bad, visit),
+    )
+
+
+def decide_from_starts(claim: Claim, deadline: Deadline) -> ProblemReport:
+    """Decide a claim that has initial states, for code that wants only the final report."""
+    proof = Proof(claim)
+    prove_in_all_states(proof, deadline.half())
+    return deque(checking_from(proof, SafetyReport(()), deadline), maxlen=1).pop()

@@ -1,1 +1,1 @@
-"""Equation 1: wherever the learned model permits an action, the real one does the same."""
+"""Decide Equation 1 in all states: drive the kernel to a proof, or find a counterexample."""

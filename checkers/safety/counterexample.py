@@ -5,19 +5,19 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
-from consam.checkers.pairing.goals import applied
-from consam.checkers.pairing.pair import DERIVED, GOAL, Pair
-from consam.checkers.safety.blame import why_false, why_forbidden
-from consam.extensions.numbers import (
-    NumericAtom,
-    as_text,
-    assuming_meaning,
-    values_in,
-    without_values,
+from consam.checkers.kernel.obligations import (
+    ActionSafe,
+    DefinitionsAgree,
+    GoalsAgree,
+    Obligation,
+    disagreement_of,
 )
-from consam.reference.logic import Atom, Formula, Literal, conjoin, negate
-from consam.reference.model import Call, Domain, Objects, Problem, State
+from consam.checkers.pairing.pair import Pair
+from consam.reference.arithmetic import Fluent, as_text
+from consam.reference.logic import Atom, Comparison, Formula, Literal, conjoin, negate
+from consam.reference.model import Call, Domain, Objects, Problem, State, values_in
 from consam.reference.semantics import World
+from consam.simulation.explain import as_written, why_false, why_forbidden
 
 _REASONS = {
     "precondition": "the precondition is too weak",
@@ -43,6 +43,7 @@ class Counterexample:
     broken: Formula | None = None
     """In place of a disagreement: a given invariant that is false afterwards."""
     tolerance: Fraction = Fraction()
+    is_about_the_goal: bool = False
 
     @property
     def kind(self) -> str:
@@ -51,8 +52,10 @@ class Counterexample:
         return "precondition" if self.real is None else "effects"
 
     @property
-    def is_about_the_goal(self) -> bool:
-        return self.call.action == DERIVED + GOAL
+    def obligation(self) -> Obligation:
+        if self.is_about_the_goal:
+            return GoalsAgree()
+        return DefinitionsAgree(self.call.action) if self.defined else ActionSafe(self.call.action)
 
     @property
     def reason(self) -> str:
@@ -61,35 +64,38 @@ class Counterexample:
     @property
     def differences(self) -> list[Literal]:
         """The literals that hold afterwards in the learned model alone."""
-        atoms = () if self.real is None else sorted(without_values(self.learned ^ self.real))
+        atoms = () if self.real is None else sorted(self.learned ^ self.real)
         return [self.defined] if self.defined else [Literal(a, a in self.learned) for a in atoms]
 
     @property
-    def errors(self) -> dict[Atom, Fraction | None]:
-        """For each fluent whose next values differ: by how much, or None if just one is defined."""
+    def errors(self) -> dict[Fluent, Fraction | None]:
+        """How far apart the next values of each fluent are; None if just one side has a value."""
         if self.real is None:
             return {}
-        one, two = values_in(self.learned - self.real), values_in(self.real - self.learned)
-        gaps = {
-            f: abs(one[f] - two[f]) if f in one and f in two else None for f in sorted(one | two)
-        }
-        return {fluent: gap for fluent, gap in gaps.items() if gap is None or gap > self.tolerance}
+        ours, theirs = values_in(self.learned), values_in(self.real)
+        errors: dict[Fluent, Fraction | None] = {}
+        for fluent in sorted({*ours, *theirs}):
+            if fluent not in ours or fluent not in theirs:
+                errors[fluent] = None
+            elif abs(ours[fluent] - theirs[fluent]) > self.tolerance:
+                errors[fluent] = abs(ours[fluent] - theirs[fluent])
+        return errors
 
     @property
     def calls(self) -> tuple[Call, ...]:
         return () if self.defined else (self.call,)
 
     def as_problem(self, init: State | None = None) -> Problem:
-        """A problem that the calls solve in the learned model only, or by breaking an invariant."""
+        """Make a problem that the calls solve in the model alone, or by breaking an invariant."""
         values = values_in(self.learned)
-        reached = (Literal(NumericAtom.of("=", f, values[f])) for f in self.errors if f in values)
+        reached = (Comparison("=", f, values[f]) for f in self.errors if f in values)
         goal = conjoin([*self.differences, *reached])
-        goal = negate(assuming_meaning(self.broken)) if self.broken else goal
+        goal = negate(as_written(self.broken)) if self.broken else goal
         return Problem("counterexample", self.objects, self.state if init is None else init, goal)
 
     def situation(self) -> list[str]:
-        """The objects, the state and the call, as lines of a report."""
-        atoms, values = without_values(self.state), sorted(values_in(self.state).items())
+        """Give the objects, the state and the call, as lines of a report."""
+        atoms, values = self.state, sorted(values_in(self.state).items())
         return _lines(
             [
                 ("objects", ", ".join(f"{o} - {t}" for o, t in sorted(self.objects.items()))),
@@ -103,7 +109,7 @@ class Counterexample:
         return self.situation() + self.outcomes(other, one)
 
     def outcomes(self, other: str, one: str) -> list[str]:
-        """What each side does, as lines of a report."""
+        """Say what each side does, as lines of a report."""
         rows: list[tuple[str, str]] = []
         if self.is_about_the_goal:
             rows += [(one, "the goal holds"), (other, "the goal does not hold")]
@@ -114,7 +120,10 @@ class Counterexample:
                 (other, f"{atom} is {str(not true).lower()}"),
             ]
         elif self.broken:
-            rows += [(one, f"permits it, and breaks {self.broken}"), ("after", self.because)]
+            rows += [
+                (one, f"permits it, and breaks {as_written(self.broken)}"),
+                ("after", self.because),
+            ]
         elif self.real is None:
             rows += [(one, "permits it"), (other, f"forbids it: {self.because}".rstrip(": "))]
         else:
@@ -139,7 +148,7 @@ class Counterexample:
 
     def as_json(self) -> dict[str, Any]:
         def atoms(state: State) -> list[str]:
-            return [str(atom) for atom in sorted(without_values(state))]
+            return [str(atom) for atom in sorted(state)]
 
         def values(state: State) -> dict[str, str]:
             return {str(fluent): str(number) for fluent, number in sorted(values_in(state).items())}
@@ -157,7 +166,7 @@ class Counterexample:
             "errors": {str(fluent): gap and str(gap) for fluent, gap in self.errors.items()},
             "differences": [*(str(atom) for atom, _ in self.differences), *map(str, self.errors)],
             "because": self.because,
-            "invariant": self.broken and str(self.broken),
+            "invariant": self.broken and str(as_written(self.broken)),
         }
 
 
@@ -165,7 +174,30 @@ def _lines(rows: Sequence[tuple[str, str]]) -> list[str]:
     return [f"  {label:<8} {text}" for label, text in rows if text]
 
 
+def replay_obligation(
+    pair: Pair, world: World, state: State, obligation: Obligation, args: tuple[str, ...]
+) -> Counterexample | None:
+    """Have the simulator confirm that an obligation fails in a state, for these arguments."""
+    call = Call(obligation.name, args)
+    if isinstance(obligation, ActionSafe):
+        return replay_in(pair, world, state, call)
+    parameters, differ, in_first = disagreement_of(pair, obligation)
+    binding = dict(zip(dict(parameters), args, strict=True))
+    if not all(world.holds(formula, state, binding) for formula in (differ, *pair.given)):
+        return None
+    return Counterexample(
+        world.objects,
+        state,
+        call,
+        learned=state,
+        real=None,
+        defined=Literal(Atom(obligation.name, args), world.holds(in_first, state, binding)),
+        is_about_the_goal=isinstance(obligation, GoalsAgree),
+    )
+
+
 def replay_in(pair: Pair, world: World, state: State, call: Call) -> Counterexample | None:
+    """Test Equation 1 for a pair, at one state and call."""
     found = replay(world, pair.learned, pair.real, state, call, pair.given, pair.tolerance)
     if found and found.real is None and (unknown := pair.unknown_to_real.intersection(call.args)):
         return replace(found, because=f"it has no object {min(unknown)}")
@@ -181,21 +213,16 @@ def replay(
     given: Sequence[Formula] = (),
     tolerance: Fraction = Fraction(),
 ) -> Counterexample | None:
-    """Equation 1 at one state and call, if the state meets the given formulas."""
+    """Test Equation 1 at one state and call, if the state meets the given formulas."""
     predicted = world.outcome(learned, call, state)
     if predicted is None or not all(world.holds(formula, state, {}) for formula in given):
         return None
     found = Counterexample(
         world.objects, state, call, predicted, world.outcome(real, call, state), tolerance=tolerance
     )
-    name = call.action.removeprefix(DERIVED)
-    if name != call.action and (definition := learned.signature.derived[name]):
-        true = world.holds(applied(definition, call.args), state, {})
-        return replace(found, defined=Literal(Atom(name, call.args), true))
     if found.real is None:
-        return replace(
-            found, because=why_forbidden(world, real.actions.get(name), call.args, state)
-        )
+        because = why_forbidden(world, real.actions.get(call.action), call.args, state)
+        return replace(found, because=because)
     if found.real != predicted and (found.differences or found.errors):
         return found
     for formula in given:

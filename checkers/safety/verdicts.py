@@ -1,22 +1,37 @@
 """What the prover found, for people and for programs."""
 
 from collections import Counter
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-from consam.checkers.pairing.pair import DERIVED, GOAL, Pair
+from consam.checkers.kernel.obligations import ActionSafe, DefinitionsAgree, GoalsAgree, Obligation
+from consam.checkers.kernel.proof import Proof
+from consam.checkers.kernel.theorem import Method, Theorem
 from consam.checkers.safety.counterexample import Counterexample
-from consam.checkers.safety.opinions import Certification
+from consam.checkers.safety.solver_results import Certification
+from consam.formats.faults import Note
 from consam.reference.errors import counted
 from consam.system.reports import Outcome, Report
 
 Verdict = Literal["safe", "unsafe", "undecided"]
 
+OUTCOMES: dict[Verdict, Outcome] = {
+    "safe": Outcome.HOLDS,
+    "unsafe": Outcome.REFUTED,
+    "undecided": Outcome.UNDECIDED,
+}
 
-def readable(name: str) -> str:
-    """What a report calls an action, or the stand-in for a derived predicate."""
-    return "the goal" if name == DERIVED + GOAL else name.replace(DERIVED, "derived predicate ")
+
+def readable(obligation: Obligation) -> str:
+    """Say what a report calls the subject of an obligation."""
+    match obligation:
+        case ActionSafe(name):
+            return name
+        case DefinitionsAgree(name):
+            return f"derived predicate {name}"
+        case GoalsAgree():
+            return "the goal"
 
 
 def listed_conditions(conditions: Sequence[str]) -> list[str]:
@@ -24,7 +39,7 @@ def listed_conditions(conditions: Sequence[str]) -> list[str]:
 
 
 def on_conditions(conditions: Sequence[str]) -> str:
-    """The words that tie a good verdict to the conditions above it."""
+    """Give the words that tie a good verdict to the conditions above it."""
     if not conditions:
         return ""
     return ", on the conditions above" if conditions[1:] else ", on the condition above"
@@ -32,8 +47,10 @@ def on_conditions(conditions: Sequence[str]) -> str:
 
 @dataclass(frozen=True)
 class ActionVerdict:
-    name: str
-    verdict: Verdict
+    """Holds what is known about one obligation in all states. Only a theorem makes it safe."""
+
+    obligation: Obligation
+    theorem: Theorem | None = field(default=None, compare=False, repr=False)
     vacuous: bool = False
     """The learned action can never apply."""
     missing: bool = False
@@ -44,11 +61,26 @@ class ActionVerdict:
     why: str = ""
     """When undecided: what is past the prover, if that is known."""
 
+    contradicted: bool = False
+    """An observed step shows that the action is wrong, though there is no counterexample."""
+
+    @property
+    def name(self) -> str:
+        return self.obligation.name
+
+    @property
+    def verdict(self) -> Verdict:
+        if self.counterexample or self.contradicted:
+            return "unsafe"
+        if self.theorem and self.theorem.proved.get(self.obligation) is Method.ALL_STATES:
+            return "safe"
+        return "undecided"
+
     def __str__(self) -> str:
-        name = readable(self.name)
+        name = readable(self.obligation)
         if found := self.counterexample:
             return "\n".join([f"{name}: UNSAFE, {found.reason}", *found.describe()])
-        if self.verdict == "undecided":
+        if self.verdict != "safe":
             line = f"{name}: UNDECIDED, {self.why or 'Z3 gave up or ran out of time'}"
             if self.bound is not None:
                 line += f"; no counterexample up to {counted(self.bound, 'object')}"
@@ -59,7 +91,7 @@ class ActionVerdict:
 
     def as_json(self) -> dict[str, Any]:
         return {
-            "name": self.name.removeprefix(DERIVED),
+            "name": self.name,
             "verdict": self.verdict,
             "vacuous": self.vacuous,
             "missing": self.missing,
@@ -70,25 +102,36 @@ class ActionVerdict:
 
 @dataclass(frozen=True, repr=False)
 class SafetyReport(Report):
+    """The verdict on all states. Its premises are those of its theorem."""
+
     actions: tuple[ActionVerdict, ...]
     definitions: tuple[ActionVerdict, ...] = ()
-    """For each derived predicate that the two domains word differently."""
-    given: int = 0
-    """How many given invariants the verdict rests on."""
+    """One for each derived predicate that the two domains word differently."""
+    theorem: Theorem | None = None
     stopped: str = ""
     """Why the work was cut short before it had a list of actions."""
     hints: tuple[str, ...] = ()
     certificates: Certification | None = None
-
-    conditions: tuple[str, ...] = ()
-    """What the verdict assumes of a problem."""
+    warnings: tuple[Note, ...] = ()
 
     @staticmethod
-    def of(verdicts: Collection[ActionVerdict], pair: Pair) -> "SafetyReport":
-        actions = tuple(v for v in verdicts if not v.name.startswith(DERIVED))
-        definitions = tuple(v for v in verdicts if v.name.startswith(DERIVED))
-        conditions = tuple(map(str, pair.conditions))
-        return SafetyReport(actions, definitions, len(pair.given), conditions=conditions)
+    def of(proof: Proof, found: Iterable[ActionVerdict]) -> "SafetyReport":
+        """Join what a search has found to what the kernel has proved so far."""
+        theorem = proof.theorem()
+        verdicts = [replace(verdict, theorem=theorem) for verdict in found]
+        actions = tuple(v for v in verdicts if isinstance(v.obligation, ActionSafe))
+        definitions = tuple(v for v in verdicts if not isinstance(v.obligation, ActionSafe))
+        return SafetyReport(actions, definitions, theorem)
+
+    @property
+    def given(self) -> int:
+        """How many given invariants the verdict rests on."""
+        return len(self.theorem.given) if self.theorem else 0
+
+    @property
+    def conditions(self) -> tuple[str, ...]:
+        """What the verdict assumes of a problem, or of a planner."""
+        return self.theorem.conditions if self.theorem else ()
 
     @property
     def verdicts(self) -> tuple[ActionVerdict, ...]:
@@ -96,10 +139,9 @@ class SafetyReport(Report):
 
     @property
     def verdict(self) -> Verdict:
-        found = {verdict.verdict for verdict in self.verdicts}
-        if "unsafe" in found:
+        if self.counterexamples:
             return "unsafe"
-        return "undecided" if "undecided" in found or self.stopped else "safe"
+        return "safe" if self.theorem and self.theorem.holds_in_all_states else "undecided"
 
     @property
     def safe(self) -> bool:
@@ -112,11 +154,7 @@ class SafetyReport(Report):
 
     @property
     def outcome(self) -> Outcome:
-        if self.verdict == "safe":
-            return Outcome.HOLDS
-        if self.verdict == "unsafe":
-            return Outcome.REFUTED
-        return Outcome.UNDECIDED
+        return OUTCOMES[self.verdict]
 
     def __str__(self) -> str:
         if self.stopped:
@@ -152,5 +190,6 @@ class SafetyReport(Report):
             "given": self.given,
             "conditions": list(self.conditions),
             "hints": list(self.hints),
+            "warnings": [warning._asdict() for warning in self.warnings],
             "certificates": self.certificates and self.certificates.as_json(),
         }

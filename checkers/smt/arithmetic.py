@@ -1,27 +1,18 @@
-"""Numeric fluents as SMT-LIB. In a state, each is a real function with a predicate for where it
-has a value. The reals include the rationals, so a proof here covers every exact value.
+"""Numeric fluents as SMT-LIB.
+
+In a state, each function is a real function together with a predicate that says where it has a
+value. The reals include the rationals, so a proof here covers every exact value.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
-from functools import partial
 from itertools import product
 from typing import TYPE_CHECKING
 
 from consam.checkers.smt.solver import all_of, any_of, apply
-from consam.extensions.numbers import (
-    ADDITIVE,
-    CLASH,
-    DEFINED,
-    NONZERO,
-    Expression,
-    NumericAtom,
-    Operation,
-    Update,
-)
-from consam.reference.logic import Atom, Literal
-from consam.reference.model import Action, Effect
+from consam.reference.arithmetic import Expression, Fluent, Operation, subexpressions
+from consam.reference.logic import Atom, Comparison, Literal
+from consam.reference.model import UPDATE_OPERATORS, Action, Effect, Update
 
 if TYPE_CHECKING:
     from consam.checkers.smt.encoding import Encoder
@@ -29,17 +20,9 @@ if TYPE_CHECKING:
 Symbols = Mapping[str, str]
 """The SMT-LIB term for each variable."""
 
-_OPERATORS = {"increase": "+", "decrease": "-", "scale-up": "*", "scale-down": "/"}
-
 
 class UnboundedUpdateError(Exception):
-    """An update has an instance for each of any number of objects, all on one fluent."""
-
-
-def unbounded_updates(*actions: Action) -> Iterator[Effect]:
-    for effect in (effect for action in actions for effect in action.effects):
-        if (update := Update.of(effect)) and dict(effect.variables).keys() - {*update.fluent.args}:
-            yield effect
+    """An update with an instance for each of any number of objects has no first-order encoding."""
 
 
 def number(value: Fraction) -> str:
@@ -48,10 +31,11 @@ def number(value: Fraction) -> str:
 
 
 class Arithmetic:
-    """The numeric half of an encoder."""
+    """Encodes the values of fluents, comparisons and updates, in the symbols of one encoder."""
 
     def __init__(self, encoder: "Encoder") -> None:
-        self.encoder, self.places = encoder, encoder.signature.functions
+        self.encoder = encoder
+        self.parameters = encoder.signature.functions
 
     def value(self, function: str, args: Sequence[str], state: str = "now") -> str:
         return apply(f"{state}-{self.encoder.functions[function]}", args)
@@ -60,11 +44,11 @@ class Arithmetic:
         return apply(f"{state}-has-{self.encoder.functions[function]}", args)
 
     def declare_state(self, state: str) -> str:
-        """Any values at all. An ill-typed fluent has none."""
+        """Declare a state with any values at all, except that an ill-typed fluent has none."""
         commands = []
         for function, symbol in self.encoder.functions.items():
             args, free = self._arguments(function), f"free-{state}-{symbol}"
-            typed = map(self.encoder.has_type, args, dict(self.places[function]).values())
+            typed = map(self.encoder.has_type, args, dict(self.parameters[function]).values())
             commands += [
                 f"(declare-fun {state}-{symbol} ({' Object' * len(args)}) Real)",
                 f"(declare-fun {free} ({' Object' * len(args)}) Bool)",
@@ -72,75 +56,86 @@ class Arithmetic:
             ]
         return "".join(commands)
 
-    def test(self, atom: NumericAtom, term: Callable[[str], str], state: str) -> str:
-        match atom.operation:
-            case Operation(operator, (Atom(function, terms),)) if operator == DEFINED:
-                return self.has_value(function, [*map(term, terms)], state)
-            case Operation(operator, (divisor,)) if operator == NONZERO:
-                return f"(not (= {self._expression(divisor, term, state)} 0.0))"
-            case Operation(operator, _) if operator == CLASH:
-                return "false"
-        return self._expression(atom.operation, term, state)
+    def relation_holds(self, comparison: Comparison, symbols: Symbols, state: str) -> str:
+        """State that both sides have a value, and stand in the relation. The sign is ignored."""
+        sides = comparison.left, comparison.right
+        tests = []
+        for part in dict.fromkeys(subexpressions(*sides)):
+            if isinstance(part, Fluent):
+                tests.append(self.has_value(part.function, self._terms(part, symbols), state))
+            elif isinstance(part, Operation) and part.operator == "/":
+                tests.append(f"(not (= {self._expression(part.right, symbols, state)} 0.0))")
+        if not comparison.is_test_for_a_value:
+            values = [self._expression(side, symbols, state) for side in sides]
+            tests.append(apply(comparison.relation, values))
+        return all_of(tests)
 
     def define_successor(self, state: str, action: Action, symbols: Symbols) -> str:
-        """The values that the action makes of `now`. Its precondition keeps an assignment alone."""
+        """Define the values that the action makes of `now`, wherever it is well defined."""
         commands = []
         for function, symbol in self.encoder.functions.items():
             args = self._arguments(function)
-            value, assigned = self.value(function, args), []
-            for fires, kind, amount in self._instances(action.effects, function, args, symbols):
-                if kind in ADDITIVE:
-                    value = apply(_OPERATORS[kind], [value, f"(ite {fires} {amount} 0.0)"])
-                    continue
-                if kind != "assign":
-                    amount = apply(_OPERATORS[kind], [self.value(function, args), amount])
-                value = f"(ite {fires} {amount} {value})"
-                assigned.append(fires)
-            has_value = any_of([self.has_value(function, args), *assigned])
+            old = value = self.value(function, args)
+            has_value = [self.has_value(function, args)]
+            for update, fires, amount in self._instances(action, function, args, symbols):
+                if update.is_additive:
+                    change = f"(ite {fires} {amount} 0.0)"
+                    value = apply(UPDATE_OPERATORS[update.kind], [value, change])
+                elif update.kind == "assign":
+                    value = f"(ite {fires} {amount} {value})"
+                    has_value.append(fires)
+                else:
+                    scaled = apply(UPDATE_OPERATORS[update.kind], [old, amount])
+                    value = f"(ite {fires} {scaled} {value})"
             commands.append(_define(f"{state}-{symbol}", args, "Real", value))
-            commands.append(_define(f"{state}-has-{symbol}", args, "Bool", has_value))
+            commands.append(_define(f"{state}-has-{symbol}", args, "Bool", any_of(has_value)))
         return "".join(commands)
 
     def differ(
         self, function: str, args: Sequence[str], states: Sequence[str], tolerance: Fraction
     ) -> str:
-        """In just one of two states the fluent has a value, or its two values are too far apart."""
+        """State that a fluent has a value in just one of two states, or values too far apart."""
         has_one, has_two = (self.has_value(function, args, state) for state in states)
         one, two = (self.value(function, args, state) for state in states)
         apart = any_of(f"(> (- {a} {b}) {number(tolerance)})" for a, b in ((one, two), (two, one)))
         return f"(or (xor {has_one} {has_two}) (and {has_one} {apart}))"
 
     def _instances(
-        self, effects: Iterable[Effect], function: str, args: Sequence[str], symbols: Symbols
-    ) -> Iterator[tuple[str, str, str]]:
-        """For each instance of an update: when it fires on this fluent, its kind and its amount."""
+        self, action: Action, function: str, args: Sequence[str], symbols: Symbols
+    ) -> Iterator[tuple[Update, str, str]]:
+        """Yield each instance of an update, with when it fires on this fluent, and its amount."""
         encoder = self.encoder
-        for effect in effects:
-            if not (update := Update.of(effect)) or update.fluent.predicate != function:
+        for update in action.updates:
+            if update.fluent.function != function:
                 continue
-            in_fluent = tuple(v for v in effect.variables if v.name in update.fluent.args)
-            others = [variable for variable in effect.variables if variable not in in_fluent]
-            if others and encoder.extras is None:
+            if update.is_unbounded and encoder.extras is None:
                 raise UnboundedUpdateError
-            on_fluent = replace(effect, result=Literal(update.fluent), variables=in_fluent)
-            named = {name: args[update.fluent.args.index(name)] for name, _ in in_fluent}
-            for objects in product(*(encoder.pool(encoder.signature.below(t)) for _, t in others)):
-                inner = {**symbols, **named, **dict(zip(dict(others), objects, strict=True))}
-                typed = map(encoder.has_type, objects, dict(others).values())
-                fires = all_of([*typed, encoder.fires(on_fluent, args, inner)])
-                term = partial(encoder.term, symbols=inner)
-                yield fires, update.kind, self._expression(update.amount, term, "now")
+            in_fluent = tuple(v for v in update.variables if v.name in update.fluent.args)
+            others = dict(variable for variable in update.variables if variable not in in_fluent)
+            # It fires on a fluent just where a Boolean effect with the same terms would on an atom.
+            like_effect = Effect(Literal(Atom(*update.fluent)), update.antecedent, in_fluent)
+            from_fluent = {name: args[update.fluent.args.index(name)] for name, _ in in_fluent}
+            pools = [encoder.pool(encoder.signature.below(type_)) for type_ in others.values()]
+            for objects in product(*pools):
+                inner = {**symbols, **from_fluent, **dict(zip(others, objects, strict=True))}
+                typed = map(encoder.has_type, objects, others.values())
+                fires = all_of([*typed, encoder.fires(like_effect, args, inner)])
+                yield update, fires, self._expression(update.amount, inner, "now")
 
-    def _expression(self, expression: Expression, term: Callable[[str], str], state: str) -> str:
+    def _expression(self, expression: Expression, symbols: Symbols, state: str) -> str:
         if isinstance(expression, Fraction):
             return number(expression)
-        if isinstance(expression, Operation):
-            operands = [self._expression(operand, term, state) for operand in expression.operands]
-            return apply(expression.operator, operands)
-        return self.value(expression.predicate, [*map(term, expression.args)], state)
+        if isinstance(expression, Fluent):
+            return self.value(expression.function, self._terms(expression, symbols), state)
+        left = self._expression(expression.left, symbols, state)
+        right = self._expression(expression.right, symbols, state)
+        return f"({expression.operator} {left} {right})"
+
+    def _terms(self, fluent: Fluent, symbols: Symbols) -> list[str]:
+        return [self.encoder.term(term, symbols) for term in fluent.args]
 
     def _arguments(self, function: str) -> list[str]:
-        return [f"a{i}" for i in range(len(self.places[function]))]
+        return [f"a{i}" for i in range(len(self.parameters[function]))]
 
 
 def _define(name: str, args: Sequence[str], sort: str, body: str) -> str:

@@ -7,23 +7,34 @@ A state is a family of predicates with one name. Users' names never reach Z3.
 
 from collections.abc import Collection, Iterable, Sequence
 from copy import copy
-from functools import partial
 from itertools import product
 
 from consam.checkers.smt.arithmetic import Arithmetic, Symbols
 from consam.checkers.smt.solver import all_of, any_of, apply
-from consam.extensions.numbers import NumericAtom, NumericSignature, functions_in, is_numeric
-from consam.reference.logic import And, Atom, Exists, Forall, Formula, Literal, Or, subformulas
+from consam.reference.logic import (
+    And,
+    Comparison,
+    Exists,
+    Forall,
+    Formula,
+    Literal,
+    Or,
+    functions_in,
+    subformulas,
+    terms_in,
+)
 from consam.reference.model import Action, Effect, Parameters, Signature
 
 
 class Encoder:
+    """Writes formulas and actions in the symbols of one signature."""
+
     def __init__(self, signature: Signature, actions: Iterable[Action] = ()) -> None:
         self.signature = signature
-        self.places = self._places(actions)
+        self.argument_types = self._argument_types(actions)
         self.extras: list[str] | None = None
         """In a finite universe, the objects besides the constants."""
-        functions = signature.functions if isinstance(signature, NumericSignature) else ()
+        functions = signature.functions if signature.numeric else ()
         self._name_symbols(signature.below("object"), signature.predicates, functions)
 
     @property
@@ -31,31 +42,42 @@ class Encoder:
         return Arithmetic(self)
 
     def about(self, actions: Iterable[Action] = (), formulas: Iterable[Formula] = ()) -> "Encoder":
-        """An encoder that declares only the names that these touch."""
+        """Make an encoder that declares only the names that these actions and formulas touch."""
         actions = list(actions)
         formulas = [*formulas, *(formula for action in actions for formula in action.formulas())]
-        variables = [v for a in actions for v in a.parameters]
-        variables += [v for a in actions for effect in a.effects for v in effect.variables]
-        predicates, types = set[str](), set[str]()
-        for part in (part for formula in formulas for part in subformulas(formula)):
+        variables = [variable for action in actions for variable in action.parameters]
+        variables += [
+            v for action in actions for effect in action.effects for v in effect.variables
+        ]
+        predicates, functions, terms = set[str](), set[str](), set[str]()
+        for part in subformulas(*formulas):
             if isinstance(part, Literal):
                 predicates.add(part.atom.predicate)
-                types.update(self.signature.constants[t] for t in part.atom.args if t[0] != "?")
+                terms.update(part.atom.args)
             elif isinstance(part, Forall | Exists):
                 variables += part.variables
-        predicates = {name for name in predicates if name in self.places}
-        functions = functions_in(formulas) if self.functions else set()
-        variables += [place for name in functions for place in self.signature.functions[name]]
+            elif isinstance(part, Comparison):
+                functions |= functions_in(part)
+                terms |= terms_in(part)
+        for action in actions:
+            if action.updates:
+                variables += action.variables()
+                functions |= action.functions()
+                terms |= action.terms()
+        predicates.discard("=")
+        variables += [variable for name in functions for variable in self.signature.functions[name]]
+
+        types = {self.signature.constants[term] for term in terms if not term.startswith("?")}
         types.update(*map(self.signature.below, {variable.type for variable in variables}))
-        types.update(*(place for predicate in predicates for place in self.places[predicate]))
+        types.update(*(some for predicate in predicates for some in self.argument_types[predicate]))
         narrow = copy(self)
         narrow._name_symbols(types, predicates, functions)
         return narrow
 
-    def finite(self, size: int) -> "Encoder":
-        """One for a universe with exactly that many objects besides the constants."""
+    def finite(self, size: int | None) -> "Encoder":
+        """Make an encoder for just that many objects besides the constants, or for any number."""
         sized = copy(self)
-        sized.extras = [f"o{i}" for i in range(size)]
+        sized.extras = None if size is None else [f"o{i}" for i in range(size)]
         return sized
 
     def _name_symbols(
@@ -67,24 +89,21 @@ class Encoder:
         self.predicates = {name: f"p{i}" for i, name in enumerate(sorted(predicates))}
         self.functions = {name: f"f{i}" for i, name in enumerate(sorted(functions))}
 
-    def _places(self, actions: Iterable[Action]) -> dict[str, list[frozenset[str]]]:
-        """The types that a true atom may have in each place: declared, or added by an effect."""
+    def _argument_types(self, actions: Iterable[Action]) -> dict[str, list[frozenset[str]]]:
+        """Find the types that the arguments of a true atom may have: declared, or as added."""
         below = self.signature.below
-        places = {p: [below(v.type) for v in vs] for p, vs in self.signature.predicates.items()}
+        found = {p: [below(v.type) for v in vs] for p, vs in self.signature.predicates.items()}
         for action in actions:
-            for effect in (
-                effect
-                for effect in action.effects
-                if effect.result.positive and not is_numeric(effect.result)
-            ):
+            for effect in action.effects:
                 types = dict(action.parameters + effect.variables)
                 predicate, terms = effect.result.atom
                 for i, term in enumerate(terms):
-                    places[predicate][i] |= below(types[term]) if term in types else frozenset()
-        return places
+                    if effect.result.positive and term in types:
+                        found[predicate][i] |= below(types[term])
+        return found
 
     def declarations(self) -> str:
-        """The sorts, the objects, and the state `now`."""
+        """Declare the sorts, the objects, and the state `now`."""
         objects = [*self.constants.values(), *(self.extras or ())]
         facts = [f"(distinct {' '.join(g)})" for g in (objects, [*self.types.values()]) if g[1:]]
         facts += [self.is_of(c, [self.signature.constants[n]]) for n, c in self.constants.items()]
@@ -100,47 +119,37 @@ class Encoder:
         )
 
     def declare_state(self, state: str) -> str:
-        """Any state at all, in which ill-typed atoms are false."""
+        """Declare any state at all, in which ill-typed atoms are false."""
         commands = []
         for predicate, symbol in self.predicates.items():
             args, free = self._arguments(predicate), f"free-{state}-{symbol}"
-            typed = map(self.is_of, args, self.places[predicate])
+            typed = map(self.is_of, args, self.argument_types[predicate])
             commands.append(f"(declare-fun {free} ({' Object' * len(args)}) Bool)")
-            commands.append(self._define(predicate, state, all_of([*typed, apply(free, args)])))
+            commands.append(
+                self.define_predicate(predicate, state, all_of([*typed, apply(free, args)]))
+            )
         return "".join(commands) + self.arithmetic.declare_state(state)
 
     def define_successor(self, state: str, action: Action, symbols: Symbols) -> str:
-        """The atoms of the state that the action makes of `now`."""
+        """Define the atoms of the state that the action makes of `now`."""
         return "".join(
-            self._define(p, state, self.after(p, self._arguments(p), action.effects, symbols))
+            self.define_predicate(
+                p, state, self.after(p, self._arguments(p), action.effects, symbols)
+            )
             for p in self.predicates
         )
-
-    def define_state(self, state: str, atoms: Iterable[Atom]) -> str:
-        """The constants are all the objects, and just these atoms are true in the state."""
-        rows: dict[str, list[str]] = {predicate: [] for predicate in self.predicates}
-        for predicate, objects in sorted(atom for atom in atoms if atom.predicate in rows):
-            pairs = zip(self._arguments(predicate), objects, strict=True)
-            rows[predicate].append(all_of(f"(= {a} {self.constants[o]})" for a, o in pairs))
-        named = any_of(f"(= a0 {symbol})" for symbol in self.constants.values())
-        closed = f"(assert (forall ((a0 Object)) (=> {self.has_type('a0', 'object')} {named})))"
-        return closed + "".join(self._define(p, state, any_of(true)) for p, true in rows.items())
-
-    def witnesses(self, predicates: Iterable[str]) -> list[str]:
-        """Enough symbols for the arguments of an atom of any of these."""
-        return [f"w{i}" for i in range(max((len(self.places[p]) for p in predicates), default=0))]
 
     def after(
         self, predicate: str, args: Sequence[str], effects: Iterable[Effect], symbols: Symbols
     ) -> str:
-        """The atom is true after these effects. An add beats a delete."""
+        """State that the atom is true after these effects. An add beats a delete."""
         effects = [effect for effect in effects if effect.result.atom.predicate == predicate]
         adds = any_of(self.fires(e, args, symbols) for e in effects if e.result.positive)
         deletes = any_of(self.fires(e, args, symbols) for e in effects if not e.result.positive)
         return f"(or {adds} (and {self.atom(predicate, args)} (not {deletes})))"
 
     def declare_objects(self, names: Iterable[str]) -> str:
-        """Symbols that stand for any element."""
+        """Declare symbols that stand for any element."""
         commands = []
         for name in names:
             commands.append(f"(declare-const {name} Object)")
@@ -152,12 +161,13 @@ class Encoder:
 
     def permits(self, action: Action, symbols: Symbols, state: str = "now") -> str:
         typed = [self.has_type(symbols[name], type_) for name, type_ in action.parameters]
-        return all_of([*typed, self.formula(action.precondition, symbols, state)])
+        conditions = action.well_defined, action.precondition
+        return all_of([*typed, *(self.formula(part, symbols, state) for part in conditions)])
 
     def fires(
         self, effect: Effect, args: Sequence[str], symbols: Symbols, state: str = "now"
     ) -> str:
-        """Some instance of the effect is triggered, and is about the atom with these arguments."""
+        """State that some instance of the effect fires on the atom with these arguments."""
         unbound, inner, tests = dict(effect.variables), dict(symbols), []
         for term, arg in zip(effect.result.atom.args, args, strict=True):
             if term in unbound:
@@ -173,20 +183,17 @@ class Encoder:
     ) -> str:
         match formula:
             case Literal(atom, positive):
-                if isinstance(atom, NumericAtom):
-                    text = self.arithmetic.test(atom, partial(self.term, symbols=symbols), state)
-                else:
-                    text = self.atom(
-                        atom.predicate, [self.term(t, symbols) for t in atom.args], state
-                    )
+                text = self.atom(atom.predicate, [self.term(t, symbols) for t in atom.args], state)
                 return text if positive else f"(not {text})"
+            case Comparison():
+                text = self.arithmetic.relation_holds(formula, symbols, state)
+                return text if formula.positive else f"(not {text})"
             case And(parts):
                 return all_of([self.formula(part, symbols, state, depth) for part in parts])
             case Or(parts):
                 return any_of([self.formula(part, symbols, state, depth) for part in parts])
             case Forall() | Exists():
                 return self._quantified(formula, symbols, state, depth)
-        raise TypeError(formula)
 
     def _quantified(
         self, formula: Forall | Exists, symbols: Symbols, state: str, depth: int
@@ -207,7 +214,7 @@ class Encoder:
         return f"({'forall' if universal else 'exists'} ({sorts}) {instance(bound)})"
 
     def pool(self, types: frozenset[str]) -> list[str]:
-        """The objects of a finite universe that may be declared at one of these types."""
+        """List the objects of a finite universe that may be declared at one of these types."""
         declared = self.signature.constants
         return [s for c, s in self.constants.items() if declared[c] in types] + (self.extras or [])
 
@@ -218,7 +225,7 @@ class Encoder:
         return self.is_of(symbol, self.signature.below(type_))
 
     def is_of(self, symbol: str, types: Iterable[str]) -> str:
-        """The element is declared at exactly one of these types."""
+        """State that the element is declared at exactly one of these types."""
         declared = self.types.keys() & types
         return any_of(f"(= (type {symbol}) {self.types[type_]})" for type_ in sorted(declared))
 
@@ -226,9 +233,9 @@ class Encoder:
         return symbols[term] if term.startswith("?") else self.constants[term]
 
     def _arguments(self, predicate: str) -> list[str]:
-        return [f"a{i}" for i in range(len(self.places[predicate]))]
+        return [f"a{i}" for i in range(len(self.argument_types[predicate]))]
 
-    def _define(self, predicate: str, state: str, body: str) -> str:
+    def define_predicate(self, predicate: str, state: str, body: str) -> str:
         sorts = "".join(f"({arg} Object)" for arg in self._arguments(predicate))
         return f"(define-fun {state}-{self.predicates[predicate]} ({sorts}) Bool {body})"
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from fractions import Fraction
-from typing import Any
+from enum import Enum
+from typing import Any, NoReturn
 
 import z3
 
@@ -14,10 +14,15 @@ _context = ContextVar[Any]("z3")
 """Z3's context is slow to make, and shapes its answers. So each job, and each thread, has one."""
 
 
-_EFFORT = 3_000_000
-"""The work that Z3 may spend on one small question. Unlike time, no machine changes it."""
+class Answer(Enum):
+    """A solver's answer. Only UNSAT is a proof; UNKNOWN means it gave up or ran out of time."""
 
-_FEW_INVARIANTS = 8
+    SAT = "sat"
+    UNSAT = "unsat"
+    UNKNOWN = "unknown"
+
+    def __bool__(self) -> NoReturn:
+        raise TypeError("an answer has three values, so compare it with one of them")
 
 
 def all_of(parts: Iterable[str]) -> str:
@@ -29,8 +34,10 @@ def any_of(parts: Iterable[str]) -> str:
 
 
 def _joined(connective: str, parts: Sequence[str], if_none: str) -> str:
-    """The standard's connectives take two parts or more."""
-    return apply(connective, parts) if parts[1:] else parts[0] if parts else if_none
+    """Join the parts, given that the standard's connectives take two or more."""
+    if len(parts) > 1:
+        return apply(connective, parts)
+    return parts[0] if parts else if_none
 
 
 def apply(function: str, args: Sequence[str]) -> str:
@@ -38,25 +45,15 @@ def apply(function: str, args: Sequence[str]) -> str:
 
 
 class Solver:
+    """Decides whether formulas can hold together. `search_solver.py` also reads Z3's models."""
+
     def __init__(self, declarations: str) -> None:
         if _context.get(None) is None:
             _context.set(z3.Context())
         self._context = _context.get()
         self._z3 = z3.Solver(ctx=self._context)
         self._z3.set(ctrl_c=False)  # Z3 would take Ctrl-C for a time-out
-        self._flags: dict[str, Any] = {}
         self.declare(declarations)
-
-    @staticmethod
-    def for_quick_proofs(declarations: str, invariants: int) -> "Solver":
-        """For many small questions, where "no proof" is as good as "false".
-
-        To build a model of many invariants is most of Z3's work, so then it only matches terms.
-        """
-        solver = Solver(declarations)
-        solver._z3.set(rlimit=_EFFORT)
-        solver._z3.set("smt.mbqi", invariants <= _FEW_INVARIANTS)
-        return solver
 
     def declare(self, commands: str) -> None:
         self._z3.from_string(commands)
@@ -73,56 +70,19 @@ class Solver:
         finally:
             self._z3.pop()
 
-    def satisfiable(self, deadline: Deadline, *formulas: str) -> bool | None:
-        """With these formulas added for now. None means that Z3 gave up."""
-        if formulas:
-            with self.assuming(*formulas):
-                return self.satisfiable(deadline)
-        return self.check(deadline)
+    def check(self, deadline: Deadline, *formulas: str) -> Answer:
+        """Decide what was added so far, together with these formulas, which are then dropped."""
+        if not formulas:
+            return self._check(deadline, [])
+        with self.assuming(*formulas):
+            return self._check(deadline, [])
 
-    def check(self, deadline: Deadline, raised: Sequence[str] = ()) -> bool | None:
-        """Is it satisfiable with these flags true? None means that Z3 gave up."""
+    def _check(self, deadline: Deadline, assumptions: Sequence[Any]) -> Answer:
         if deadline.passed:
-            return None
+            return Answer.UNKNOWN
         self._z3.set(timeout=int(min(deadline.left * 1000 + 1, 2**31)))
-        terms = (z3.Ast * len(raised))(*(self._flags[flag].ast for flag in raised))
+        terms = (z3.Ast * len(assumptions))(*(term.ast for term in assumptions))
         answer = z3.Z3_solver_check_assumptions(
-            self._context.ref(), self._z3.solver, len(raised), terms
+            self._context.ref(), self._z3.solver, len(assumptions), terms
         )
-        return {z3.Z3_L_TRUE: True, z3.Z3_L_FALSE: False}.get(answer)
-
-    def flags(self, formulas: Sequence[str], relation: str = "=") -> list[str]:
-        """Name each formula, so that `values` can read it from a model."""
-        names = [f"flag{len(self._flags) + i}" for i in range(len(formulas))]
-        self.declare("".join(f"(declare-const {name} Bool)" for name in names))
-        self.add(*(f"({relation} {name} {f})" for name, f in zip(names, formulas, strict=True)))
-        self._flags |= {name: z3.Bool(name, self._context) for name in names}
-        return names
-
-    def switches(self, formulas: Sequence[str]) -> list[str]:
-        """Flags that assert their formulas where `check` raises them."""
-        return self.flags(formulas, "=>")
-
-    def core(self) -> set[str]:
-        """Those of the raised flags that made the last check unsatisfiable."""
-        return {flag.decl().name() for flag in self._z3.unsat_core()}
-
-    def values(self, flags: Sequence[str]) -> list[bool]:
-        model = self._z3.model()
-        return [z3.is_true(model.eval(self._flags[flag], model_completion=True)) for flag in flags]
-
-    def unknowns(self, terms: Sequence[str]) -> list[str]:
-        """Name each real term, so that `numbers` can read it from a model."""
-        names = [f"number{i}" for i in range(len(terms))]
-        self.declare("".join(f"(declare-const {name} Real)" for name in names))
-        self.add(*(f"(= {name} {term})" for name, term in zip(names, terms, strict=True)))
-        return names
-
-    def numbers(self, names: Sequence[str]) -> list[Fraction]:
-        """An irrational one is rounded."""
-        model = self._z3.model()
-        values = (model.eval(z3.Real(name, self._context), model_completion=True) for name in names)
-        return [(v.approx(20) if z3.is_algebraic_value(v) else v).as_fraction() for v in values]
-
-    def at_most(self, flags: Sequence[str], count: int) -> str:
-        return f"((_ at-most {count}) {' '.join(flags)})"
+        return {z3.Z3_L_TRUE: Answer.SAT, z3.Z3_L_FALSE: Answer.UNSAT}.get(answer, Answer.UNKNOWN)

@@ -1,22 +1,19 @@
-"""Assertions for test suites. Undecided is a failure: only a proof passes."""
+"""Assertions for test suites. Only a proof passes, and one with a condition only if accepted."""
 
-from collections.abc import Iterable, Iterator, Sequence
+import functools
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from functools import partial
-from typing import Any
 
 from consam._api import inputs
 from consam._api.audit import audit
 from consam._api.explore import explore
-from consam._api.inputs import Listing, Trajectories
+from consam._api.inputs import Listing
 from consam._api.verify import verify
-from consam.checkers.comparison.proof import comparing_as_named
-from consam.checkers.comparison.report import Comparison
-from consam.checkers.pairing.alike import MismatchError, require_alike
-from consam.formats.arithmetic import Numbers, with_numbers
-from consam.formats.pddl_reader import sound_domain
-from consam.formats.text import Path, Source, Text, load, name_of
-from consam.reference.errors import InputError
+from consam.checkers.comparison.as_named import comparing_as_named
+from consam.checkers.comparison.report import ComparisonReport
+from consam.formats import sources
+from consam.formats.text import Path, Source, load, name_of
+from consam.formats.training_data import Trajectories, trusted_declarations
 from consam.system.deadline import Deadline
 from consam.system.notices import warn
 from consam.system.timeouts import run_with_timeout
@@ -38,7 +35,8 @@ def assert_safe(
     A proof that needs a condition on the problems, or a `tolerance`, passes only with
     `accept_conditions`.
     """
-    if not (report := verify(learned, real, given=given, tolerance=tolerance, timeout=timeout)):
+    report = verify(learned, real, given=given, tolerance=tolerance, timeout=timeout)
+    if not report:
         raise AssertionError(f"the model is not proved safe\n{report}")
     _require_none(report.conditions, accept_conditions, "the model is safe")
 
@@ -46,7 +44,7 @@ def assert_safe(
 def _require_none(conditions: Sequence[str], accepted: bool, finding: str) -> None:
     if conditions and not accepted:
         listed = "".join(f"\n  - {condition}" for condition in conditions)
-        advice = "If your problems are like that, give accept_conditions=True."
+        advice = "If that holds for you, give accept_conditions=True."
         raise AssertionError(f"{finding} only if{listed}\n{advice}")
 
 
@@ -69,19 +67,41 @@ def assert_justified(
     reachable: bool = False,
     given: Source | None = None,
     timeout: float = 60,
+    accept_conditions: bool = False,
 ) -> None:
     """Fail, with a counterexample, unless the trajectories are proved to justify `learned`.
 
     `domain` has the real domain's declarations. Without it, the model's own are taken on trust.
+    A proof that needs a condition on the problems passes only with `accept_conditions`.
     """
-    if not (report := audit(**locals())):
+    report = audit(
+        learned,
+        trajectories,
+        n=n,
+        k=k,
+        universal=universal,
+        disjunctive=disjunctive,
+        antecedents=antecedents,
+        clauses=clauses,
+        uniform=uniform,
+        silent_failures=silent_failures,
+        partial=partial,
+        domain=domain,
+        ignore_fluents=ignore_fluents,
+        problems=problems,
+        reachable=reachable,
+        given=given,
+        timeout=timeout,
+    )
+    if not report:
         raise AssertionError(f"the model is not proved justified\n{report}")
+    _require_none(report.conditions, accept_conditions, "the model is justified")
     _say_what_is_trusted(learned, domain)
 
 
 def _say_what_is_trusted(model: Source, domain: Source | None) -> None:
     if domain is None:
-        trusted = inputs.trusted(name_of(inputs.source(model)))
+        trusted = trusted_declarations(name_of(sources.source(model)))
         warn([f"passed on trust that {trusted}; to check those too, give `domain`"])
 
 
@@ -94,9 +114,9 @@ def assert_equivalent(
     A proof that needs a condition on the problems passes only with `accept_conditions`.
     """
     deadline = Deadline(inputs.seconds(timeout))
-    texts = load(inputs.source(first)), load(inputs.source(second))
-    work = partial(with_numbers, partial(_comparing, *texts, deadline))
-    report, stopped = run_with_timeout(work, deadline, Comparison(stopped="it has not begun"))
+    texts = load(sources.source(first)), load(sources.source(second))
+    work = functools.partial(comparing_as_named, *texts, deadline)
+    report, stopped = run_with_timeout(work, deadline, ComparisonReport())
     for part in report.parts:
         for found, names in zip(part.witnesses, _SIDES, strict=True):
             if found:
@@ -111,22 +131,6 @@ def assert_equivalent(
 
 
 _SIDES = ("second", "first"), ("first", "second")
-
-
-def _comparing(
-    first: Text, second: Text, deadline: Deadline, numbers: Numbers
-) -> Iterator[Comparison]:
-    one, two = (sound_domain(text, None, numbers).domain for text in (first, second))
-    actions = {**one.signature.actions, **two.signature.actions}
-    one, two = (
-        replace(d, signature=replace(d.signature, actions=actions)).completed() for d in (one, two)
-    )
-    try:
-        require_alike(one, two)
-        require_alike(two, one)
-    except MismatchError as error:
-        raise InputError(f"{error}; `consam.compare` can match the two") from None
-    return comparing_as_named(first, second, deadline, numbers=numbers)
 
 
 def assert_matches(
@@ -147,13 +151,33 @@ def assert_matches(
     steps: int | None = None,
     timeout: float = 300,
     record: Path | None = None,
+    accept_conditions: bool = False,
 ) -> None:
     """Fail, with a plan, unless `model` is proved to equal the simulator wherever that can go.
 
     `domain` declares the simulator's types, constants, predicates and actions. Without it, the
     model's own declarations are taken on trust: no call outside its parameters' types is tried.
+    A proof that needs a condition on the problems passes only with `accept_conditions`.
     """
-    options: dict[str, Any] = locals() | {"domain": model if domain is None else domain}
-    if not (report := explore(**options)):
+    report = explore(
+        model if domain is None else domain,
+        problems,
+        simulator,
+        n=n,
+        k=k,
+        universal=universal,
+        disjunctive=disjunctive,
+        antecedents=antecedents,
+        clauses=clauses,
+        uniform=uniform,
+        silent_failures=silent_failures,
+        ignore_fluents=ignore_fluents,
+        model=model,
+        steps=steps,
+        timeout=timeout,
+        record=record,
+    )
+    if not report:
         raise AssertionError(f"the model is not proved to match the simulator\n{report}")
+    _require_none(report.conditions, accept_conditions, "the model matches the simulator")
     _say_what_is_trusted(model, domain)

@@ -8,14 +8,11 @@ from fractions import Fraction
 from typing import Any
 
 from consam.formats.arithmetic import NUMBER
-from consam.formats.invariants import Invariant, read_invariants
-from consam.formats.pddl_reader import inspect_domain
 from consam.formats.sources import listed as listed
 from consam.formats.sources import loaded as loaded
 from consam.formats.sources import optional as optional
 from consam.formats.sources import paths as paths
 from consam.formats.sources import source as source
-from consam.formats.text import Source
 from consam.formats.training_data import TrainingData, ignored_fluents, trusted_declarations
 from consam.formats.training_data import Trajectories as Trajectories
 from consam.formats.trajectories.validation import Validation
@@ -37,12 +34,6 @@ def validation(settings: Settings, ignore_fluents: Names) -> Validation:
 
 def ignored(signature: Signature, names: Names) -> list[str]:
     return ignored_fluents(signature, lowered(names))
-
-
-def invariants(
-    given: Source | None, domain: Source, problem: Source | None = None
-) -> list[Invariant]:
-    return [] if given is None else read_invariants(given, inspect_domain(domain, problem).declared)
 
 
 def lowered(names: Names) -> list[str]:

@@ -6,7 +6,7 @@ from textwrap import indent
 from typing import Any
 
 from consam.checkers.compaction.report import CompactModel
-from consam.checkers.comparison.report import Comparison
+from consam.checkers.comparison.report import ComparisonReport
 from consam.checkers.safety.verdicts import SafetyReport
 from consam.formats.pddl_reader import read_domain
 from consam.formats.pddl_writer import format_action
@@ -21,7 +21,7 @@ class Demo(Report):
     model: LearnedModel
     learned: SafetyReport
     guess: SafetyReport
-    comparison: Comparison
+    comparison: ComparisonReport
     compact: CompactModel
 
     @property

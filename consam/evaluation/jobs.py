@@ -11,12 +11,14 @@ from consam.checkers.compaction.compact import compact_model
 from consam.checkers.conformance.learners import Answer, Learner
 from consam.checkers.invariants.given import breaches
 from consam.checkers.invariants.samples import Samples, from_trajectories
-from consam.checkers.pairing.pair import Pair
-from consam.checkers.safety.prover import prove_within
+from consam.checkers.safety.compatibility import claim_by_name
+from consam.checkers.safety.prove_safe import prove_within
+from consam.checkers.safety.verdicts import listed_conditions
 from consam.evaluation.datasets import Task
 from consam.evaluation.metrics import METRICS, PAPER_METRICS, measure
 from consam.formats.invariants import format_invariants, read_invariants
-from consam.formats.pddl_reader import inspect_domain, read_domain, read_problem
+from consam.formats.pddl_parser import parse_domain
+from consam.formats.pddl_reader import read_domain, read_problem
 from consam.formats.pddl_writer import format_domain
 from consam.formats.plans import follow_plan
 from consam.formats.text import Text
@@ -74,7 +76,7 @@ class PlanJob:
         model = replace(read_domain(self.model), signature=real.signature)
         if self.invariants is not None:
             given = read_invariants(
-                Text(self.invariants, "invariants"), inspect_domain(self.domain).declared
+                Text(self.invariants, "invariants"), parse_domain(self.domain).declared
             )
             for cause in breaches(given, real.signature, problem.objects, problem.init):
                 return PlanReport(
@@ -123,10 +125,10 @@ class LearnJob:
             if self.compact:
                 samples = from_trajectories(real.signature, train)
                 if short := compact_model(model, samples, Deadline(5 * limit)):
-                    model, given, _ = short
+                    model, given = short.domain, short.invariants
                 text = format_domain(model)
                 result["invariants"] = format_invariants(given, model.signature, [])
-            report = prove_within(Pair.of(model, real, given), limit)
+            report = prove_within(claim_by_name(model, real, given), limit)
         except InputError as error:
             return result | {"detail": str(error)}
         test = [self._trajectory(real, task) for task in self.test]
@@ -138,7 +140,8 @@ class LearnJob:
         if self.compact:
             result["meeting_invariants"] = len(usable) / len(test)
         metrics = measure(replace(model, signature=real.signature), real, usable)
-        detail = "\n".join(str(action) for action in report.verdicts if action.verdict != "safe")
+        doubts = [str(action) for action in report.verdicts if action.verdict != "safe"]
+        detail = "\n".join([*doubts, *listed_conditions(report.conditions)])
         return result | metrics | {"verdict": report.verdict, "detail": detail, "pddl": text}
 
     def _learn(self, real: Domain, train: Sequence[Trajectory]) -> Answer:

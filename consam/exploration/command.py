@@ -9,7 +9,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from consam.checkers.comparison.repair.edits import Edit
-from consam.checkers.pairing.alike import MismatchError, require_alike
+from consam.checkers.pairing.usage import MismatchError
+from consam.checkers.safety.compatibility import require_compatible
 from consam.exploration import record
 from consam.exploration.determinism_checks import DeterminismChecks
 from consam.exploration.explorer import Progress, exploring
@@ -107,7 +108,7 @@ def explore(request: Request, deadline: Deadline) -> Exploration:
         steps=log.steps,
         failed=log.failed,
         resets=log.resets,
-        proof="" if exact is None else exact.proof,
+        theorems=() if exact is None else exact.theorems,
         stopped=ending.stopped,
         difference=ending.difference,
         edits=_edits(inputs, ending.difference, runs, request.settings, deadline),
@@ -154,7 +155,7 @@ def _read_model(text: Text, signature: Signature) -> Domain:
     """Return the user's model over the system's declarations, which must not change its meaning."""
     model = read_domain(text)
     try:
-        require_alike(model, Domain(signature, {}).completed())
+        require_compatible(model, Domain(signature, {}).completed())
         if model.signature.constants != signature.constants:
             raise MismatchError("the two declare different constants")
         for name, action in model.actions.items():

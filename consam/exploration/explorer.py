@@ -154,10 +154,12 @@ class Explorer:
             if all_visited or updates_at_last_proposal != self.knowledge.updates:
                 updates_at_last_proposal = self.knowledge.updates
                 proposal = self._proposal(self._visited if all_visited else None)
-                turn = deadline.half().at_most(10 * patience)
+                turn = deadline if all_visited else deadline.half().at_most(10 * patience)
                 proof = final_proof.nothing_undetermined(proposal, turn)
                 if proof is not None:
                     yield from self._finish(final_proof.conclude(proposal, proof, deadline))
+                    return
+                if all_visited:
                     return
                 patience *= 2
             elif not self._unfinished_frontiers():

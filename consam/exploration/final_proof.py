@@ -1,4 +1,4 @@
-"""Decide whether the explorer is right that the model is exact. Only this module asks the prover.
+"""Decide whether the explorer is right that the model is exact. Only this module asks the kernel.
 
 Under the promise, the system permits all that the safe model permits, and nothing that the
 optimistic model forbids. So the safe model is the system if those two agree wherever it can go.
@@ -8,17 +8,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from consam.checkers.invariants.discovery import find_invariants
-from consam.checkers.invariants.samples import from_walks
-from consam.checkers.pairing.pair import Pair
+from consam.checkers.kernel.claim import Claim
+from consam.checkers.kernel.proof import Proof
+from consam.checkers.kernel.theorem import Theorem
 from consam.checkers.pairing.parameters import same_outcome
-from consam.checkers.reachability.induction import cleared
-from consam.checkers.reachability.search import checking_from
-from consam.checkers.safety.prover import prove_safe
-from consam.reference.errors import counted
+from consam.checkers.reachability.by_invariants import prove_by_invariants
+from consam.checkers.reachability.search import decide_from_starts
 from consam.reference.logic import conjoin, negate
 from consam.reference.model import Call, Domain, Problem
 from consam.system.deadline import Deadline
+
+_FEW_STATES = 5000
+"""Up to so many, the kernel visits the reachable states before any invariants are sought."""
 
 
 @dataclass(frozen=True)
@@ -38,9 +39,9 @@ class Proposal:
 
 
 class Exact(NamedTuple):
-    """Says that the proposal holds, and how that was shown."""
+    """Holds the theorems that no call is undetermined, and that a given model is right."""
 
-    proof: str
+    theorems: tuple[Theorem, ...]
 
 
 class DistinguishingPlan(NamedTuple):
@@ -50,40 +51,44 @@ class DistinguishingPlan(NamedTuple):
     calls: Sequence[Call]
 
 
-def nothing_undetermined(proposal: Proposal, deadline: Deadline) -> str | None:
-    """Return how it was shown that no reachable call is undetermined, or None if it was not."""
-    if proposal.visited is not None:
-        return f"all {counted(proposal.visited, 'reachable state')} were visited"
-    samples = from_walks(proposal.safe, proposal.starts, deadline.at_most(1))
-    invariants = find_invariants(proposal.safe, samples, deadline.half()).proved
-    actions = list(proposal.optimistic.actions)
-    pair = Pair(proposal.optimistic, proposal.safe)
-    proof = cleared(pair, proposal.starts, actions, invariants, deadline)
-    if {*proof.by_invariants, *proof.by_static_facts} != set(actions):
-        return None
-    return f"Z3 proved it by {counted(len(invariants), 'invariant')}"
+def nothing_undetermined(proposal: Proposal, deadline: Deadline) -> Theorem | None:
+    """Have the kernel prove that no reachable call is undetermined. It visits the states anew."""
+    proof = Proof(_claim(proposal.optimistic, proposal.safe, proposal.starts))
+    if proposal.visited is None:
+        prove_by_invariants(proof, deadline)
+    elif proposal.visited > _FEW_STATES:
+        prove_by_invariants(proof, deadline.half())
+    if proposal.visited is not None and proof.open_obligations:
+        proof.prove_by_enumeration(deadline)
+    theorem = proof.theorem()
+    return theorem if theorem and theorem.is_complete else None
 
 
 def conclude(
-    proposal: Proposal, proof: str, deadline: Deadline
+    proposal: Proposal, determined: Theorem, deadline: Deadline
 ) -> Exact | DistinguishingPlan | None:
-    """Compare the user's model, if there is one, with a safe model that `proof` shows to be exact.
+    """Compare the user's model, if there is one, with a safe model in which all is `determined`.
 
     None means that the comparison was not decided in time.
     """
+    theorems = [determined]
     if proposal.given is None:
-        return Exact(proof)
+        return Exact(tuple(theorems))
     given, safe = proposal.given.completed(), proposal.safe
     if proposal.silent_failures:
         given, safe = _only_where_it_changes(given), _only_where_it_changes(safe)
     for one, other in ((given, safe), (safe, given)):
-        in_all_states = prove_safe(one, other, deadline.half().left)
-        *_, report = checking_from(Pair.of(one, other), proposal.starts, in_all_states, deadline)
+        report = decide_from_starts(_claim(one, other, proposal.starts), deadline)
         if report.counterexample:
             return DistinguishingPlan(report.start, report.plan)
-        if not report:
+        if not report or report.theorem is None:
             return None
-    return Exact(proof)
+        theorems.append(report.theorem)
+    return Exact(tuple(theorems))
+
+
+def _claim(model: Domain, other: Domain, starts: Sequence[Problem]) -> Claim:
+    return replace(Claim.by_name(model, other), starts=tuple(starts))
 
 
 def _only_where_it_changes(domain: Domain) -> Domain:

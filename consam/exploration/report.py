@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from consam.checkers.comparison.repair.edits import Edit
+from consam.checkers.kernel.theorem import Theorem
 from consam.checkers.safety.counterexample import Counterexample
 from consam.exploration.logbook import Difference
 from consam.formats.text import Text
@@ -44,8 +45,8 @@ class Exploration(Report, Text):
     """The steps of this run, the failed ones included."""
     failed: int = 0
     resets: int = 0
-    proof: str = ""
-    """How it was shown that no reachable state has an undetermined call, if it was."""
+    theorems: tuple[Theorem, ...] = ()
+    """The kernel's theorems, the first of which says that no reachable call is undetermined."""
     stopped: str = ""
     difference: Difference | None = None
     edits: tuple[Edit, ...] = ()
@@ -60,6 +61,21 @@ class Exploration(Report, Text):
     @property
     def pddl(self) -> str:
         return self.content
+
+    @property
+    def conditions(self) -> tuple[str, ...]:
+        """What the theorems assume of a problem."""
+        return tuple(dict.fromkeys(c for theorem in self.theorems for c in theorem.conditions))
+
+    @property
+    def proof(self) -> str:
+        """How the kernel showed that every reachable call is determined, or "" if it did not."""
+        if not self.theorems or not all(theorem.is_complete for theorem in self.theorems):
+            return ""
+        determined = self.theorems[0]
+        if determined.states:
+            return f"all {counted(determined.states, 'reachable state')} were visited"
+        return f"Z3 proved it by {counted(len(determined.invariants), 'invariant')}"
 
     @property
     def verdict(self) -> str:

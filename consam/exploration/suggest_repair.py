@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from consam.checkers.comparison.proof import comparing_as_named
+from consam.checkers.comparison.as_named import edits_as_named
 from consam.checkers.comparison.repair.edits import Edit
 from consam.checkers.pairing.parameters import named_as
 from consam.exploration.logbook import Difference
@@ -45,8 +45,7 @@ def suggested_edits(
             world, vocabulary, version_spaces(observations, vocabulary), found
         ).patched(action)
     target = Text(format_domain(replace(model, actions={**model.actions, call.action: patched})))
-    *_, report = comparing_as_named(text, target, deadline)
-    return tuple(report.edits)
+    return tuple(edits_as_named(text, target, call.action, deadline))
 
 
 class _Patcher:

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from consam.formats.faults import Note
-from consam.formats.outline import kinds_defined
 from consam.formats.pddl_reader import read_start
+from consam.formats.sections import kinds_defined
 from consam.formats.text import Path, Source, Text, clean, descriptor_of, load
 from consam.formats.trajectories import TrajectoryReader
 from consam.formats.trajectories.status import is_recorded_problem

@@ -3,21 +3,24 @@
 from collections.abc import Iterable
 
 from consam.formats.faults import Note
-from consam.formats.pddl_reader import DomainReading, ProblemReading
+from consam.formats.interpretation import DomainReading, ProblemReading
 from consam.formats.sexpr import COSTS
-from consam.reference.model import Call
+from consam.reference.arithmetic import Fluent
+from consam.reference.logic import TRUE
+from consam.reference.model import Action, Call
 from consam.reference.semantics import bind
 
 
 def undefined_costs(
     domain: DomainReading, task: ProblemReading, plan: Iterable[Call]
 ) -> list[Note]:
-    """A warning for the first such step of a plan."""
+    """Warn of the first step of a plan whose cost is a fluent with no value."""
+    valued = {fluent for fluent, _ in task.written.values}
     for number, call in enumerate(plan, 1):
-        source = domain.declared.actions[call.action]
-        binding = bind(domain.domain.actions[call.action], call.args)
-        for fluent in (cost.bind(binding) for cost in source.costs):
-            if fluent not in task.valued and fluent.predicate not in COSTS:
+        action = domain.written.actions[call.action].action
+        for cost in _costs(action):
+            fluent = cost.bind(bind(action, call.args))
+            if fluent not in valued and fluent.function not in COSTS:
                 cause = (
                     f"step {number} of the plan, {call}, costs {fluent}, which has no value. "
                     "consam ignores costs, but other tools will not apply that step"
@@ -25,3 +28,10 @@ def undefined_costs(
                 init = task.declared.sections[":init"] or task.declared.sections["define"]
                 return [Note(task.faults.file, init[0].line, init[0].column, cause)]
     return []
+
+
+def _costs(action: Action) -> list[Fluent]:
+    """List the fluents that the action always adds to `total-cost`."""
+    always = (u for u in action.updates if not u.variables and u.antecedent == TRUE)
+    amounts = (update.amount for update in always if update.fluent.function in COSTS)
+    return [amount for amount in amounts if isinstance(amount, Fluent)]

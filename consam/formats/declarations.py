@@ -6,16 +6,16 @@ from dataclasses import dataclass, field
 from functools import cache, cached_property
 from graphlib import CycleError, TopologicalSorter
 from itertools import groupby, islice, pairwise
+from typing import NamedTuple
 
-from consam.extensions.numbers import NumericSignature
 from consam.formats import sexpr
-from consam.formats.arithmetic import Numbers
 from consam.formats.faults import Faults
-from consam.formats.outline import Sections, action_fields, entries
+from consam.formats.numeric_use import NumericUse
+from consam.formats.sections import Sections, action_fields, entries
 from consam.formats.sexpr import ANY_OBJECT, Group, Node, Word, fault, free_terms, group
 from consam.formats.typed_lists import typed_list, variables
-from consam.reference.errors import InputError
-from consam.reference.logic import Atom, Variable, fresh
+from consam.reference.errors import InputError, Place
+from consam.reference.logic import Formula, Variable, fresh
 from consam.reference.model import Hierarchy, Objects, Parameters, Signature, members
 
 _CONNECTIVES = {"and", "or", "not", "imply", "forall", "exists", "when"}
@@ -24,21 +24,35 @@ _NUMERIC_TYPES = ("number", "int", "integer", "float", "real")
 
 @dataclass
 class ActionSource:
+    """Holds the text of an action, by keyword, and the faults that were found in it."""
+
     section: Group
     fields: dict[str, Node]
     faults: list[InputError]
-    costs: list[Atom] = field(default_factory=list)
-    """The fluents that it always adds to `total-cost`."""
+
+
+class Rule(NamedTuple):
+    """Holds one `:derived` section as it is written. Its head may repeat a variable."""
+
+    parameters: Parameters
+    body: Formula
+    numeric_use: NumericUse
+    place: Place
 
 
 @dataclass
 class Declarations:
+    """Holds a domain's signature, and the sections of the file in which it was looked up."""
+
     signature: Signature
     sections: Sections
     actions: dict[str, ActionSource] = field(default_factory=dict)
     doubtful: dict[str, InputError] = field(default_factory=dict)
     """The predicates and objects with a faulty declaration. No use of one is a further fault."""
-    numbers: Numbers = Numbers.REFUSED
+    rules: dict[str, list[Rule]] = field(default_factory=dict)
+    """The rules of each derived predicate that has no fault."""
+    faulty_rules: dict[str, InputError] = field(default_factory=dict)
+    """The first fault of each other derived predicate."""
 
     @cached_property
     def object_fluents(self) -> set[str]:
@@ -53,10 +67,8 @@ class Declarations:
         return found
 
 
-def declare_domain(
-    name: str, sections: Sections, faults: Faults, numbers: Numbers = Numbers.REFUSED
-) -> Declarations:
-    """No action's body is interpreted."""
+def declare_domain(name: str, sections: Sections, faults: Faults) -> Declarations:
+    """Read what a domain declares, and none of the bodies of its actions and rules."""
     doubtful: dict[str, InputError] = {}
     types = _types(sections, faults)
     heads = (s[1] for s in sections[":derived"] if len(s) > 1)
@@ -74,7 +86,7 @@ def declare_domain(
         faults.part = section.line
         with faults.caught():
             _declare_action(section, types, faults, sources, actions)
-    signature = (NumericSignature if numbers >= Numbers.ALL_BUT_COSTS else Signature)(
+    signature = Signature(
         name,
         types,
         declare_objects(sections, ":constants", types, {}, faults, doubtful),
@@ -83,7 +95,7 @@ def declare_domain(
         _skeletons(functions, types, "function", faults, {}),
         derived,
     )
-    return Declarations(signature, sections, sources, doubtful, numbers)
+    return Declarations(signature, sections, sources, doubtful)
 
 
 def _declare_action(

@@ -64,6 +64,14 @@ class Faults:
         """The lines in which parentheses were guessed at."""
         self._listed: dict[object, Note] = {}
 
+    def copy(self) -> Faults:
+        """Return a collection with the same faults, to which others can be added."""
+        other = Faults(self.file)
+        other.met, other.mended = list(self.met), list(self.mended)
+        other._listed = dict(self._listed)
+        other.part = self.part
+        return other
+
     def add(self, error: InputError, *, once: bool = False) -> None:
         """With `once`, a repeat anywhere in the file is not listed."""
         self.met.append(error)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from consam.formats import sexpr
 from consam.formats.faults import Faults
 from consam.formats.sexpr import COSTS, Group, Node, fault, group
+from consam.reference.arithmetic import Fluent
 from consam.reference.errors import InputError, counted, unknown
 from consam.reference.logic import Atom
 from consam.reference.model import Call, Objects, Parameters, Signature, State, either
@@ -18,7 +19,7 @@ class Listing(NamedTuple):
 
     true: State
     false: State
-    numbers: list[tuple[Atom, Node]]
+    numbers: list[tuple[Fluent, Node]]
     """Each fluent that is given a value, with the text of that."""
 
 
@@ -41,19 +42,19 @@ class GroundReader:
     ) -> Listing:
         """The atoms of the `skipped` predicates are passed over."""
         values: dict[Atom, bool] = {}
-        numbers: list[tuple[Atom, Node]] = []
+        numbers: list[tuple[Fluent, Node]] = []
         for form in _flattened(nodes, faults):
             try:
                 if form.head == "=" and len(form) == 3 and isinstance(form[1], Group):
                     name, *args = words_of(form[1])
-                    numbers.append((Atom(name, tuple(args)), form[2]))
+                    numbers.append((Fluent(name, tuple(args)), form[2]))
                     continue
                 if (
                     form.head == "="
                     and len(form) == 3
                     and str(form[1]) in (*COSTS, *self.signature.functions)
                 ):
-                    numbers.append((Atom(str(form[1])), form[2]))
+                    numbers.append((Fluent(str(form[1])), form[2]))
                     continue
                 if form.head in _UNCERTAIN and any(isinstance(part, Group) for part in form):
                     cause = f"uncertain states are not supported: '({form.head} ...)'"
@@ -80,8 +81,8 @@ class GroundReader:
             words[0], self._args("predicate", self.signature.predicates, words, line, column)
         )
 
-    def check_fluent(self, fluent: Atom, line: int, column: int) -> None:
-        words = fluent.predicate, *fluent.args
+    def check_fluent(self, fluent: Fluent, line: int, column: int) -> None:
+        words = fluent.function, *fluent.args
         self._args("function", self.signature.functions, words, line, column)
 
     def call(self, words: Sequence[str], line: int, column: int = 0) -> Call:

@@ -7,19 +7,26 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from consam.formats import sexpr
-from consam.formats.bodies import BodyReader, Names
 from consam.formats.declarations import Declarations
+from consam.formats.derived_predicates import Expander
+from consam.formats.formula_parser import FormulaParser
+from consam.formats.numeric_use import NumericUse
 from consam.formats.pddl_writer import comment, format_formula
+from consam.formats.scopes import Scope
 from consam.formats.text import Source, clean, load, reading, require_format
 from consam.reference.errors import Place
 from consam.reference.logic import Formula
 from consam.reference.model import Signature
+from consam.reference.well_definedness import false_where_undefined
 
 FORMAT = 1
 
 
 class Invariant(NamedTuple):
+    """Holds a closed formula that a user gave, and where it was read."""
+
     formula: Formula
+    """It has no derived predicates, and is false where it reads an undefined value."""
     place: Place = Place()
 
 
@@ -28,29 +35,39 @@ def formulas_of(invariants: Sequence[Invariant]) -> tuple[Formula, ...]:
 
 
 def read_invariants(source: Source, domain: Declarations) -> list[Invariant]:
+    """Read invariants for a command that takes no numbers."""
+    return parse_invariants(source, domain, takes_numbers=False)[0]
+
+
+def parse_invariants(
+    source: Source, domain: Declarations, takes_numbers: bool
+) -> tuple[list[Invariant], NumericUse]:
+    """Read invariants, and say how they use numbers. Any fault is raised."""
     source = load(source)
-    if (
-        require_format(source, "invariants", FORMAT)
-        and not clean(source.content, pddl=False).strip()
-    ):
-        return []
+    has_header = require_format(source, "invariants", FORMAT)
+    if has_header and not clean(source.content, pddl=False).strip():
+        return [], NumericUse()
+    constants = domain.signature.constants
+    invariants = []
     with reading(source) as (text, faults):
-        reader = BodyReader.for_other_file(
-            domain, domain.signature.constants, faults, "an invariant may name constants only"
-        )
-        reader.where_predicates_go = (
+        where_predicates_go = (
             f"invariants may use only the predicates of the domain {domain.signature.name}; of two "
             "domains, that is the second"
         )
-        found = []
+        parser = FormulaParser(
+            domain, constants, faults, "an invariant may name constants only", where_predicates_go
+        )
+        expander = Expander(domain, constants)
         for node in _unwrapped(sexpr.parse(sexpr.tokens(text)), domain.signature):
             if isinstance(node, sexpr.Group) and node.head == "define":
                 raise sexpr.fault(node, "expected a list of formulas, found a domain or a problem")
             faults.part = node.line
-            found.append(
-                Invariant(reader.closed_condition(node, Names()), Place(source.name, node.line))
-            )
-    return found
+            formula = false_where_undefined(parser.condition(node, Scope()))
+            invariants.append(Invariant(expander.formula(formula), Place(source.name, node.line)))
+        if not takes_numbers:
+            for refusal in parser.numeric_use.refusals:
+                faults.add(refusal)
+    return invariants, parser.numeric_use
 
 
 def _unwrapped(nodes: Sequence[sexpr.Node], signature: Signature) -> Iterator[sexpr.Node]:

@@ -3,10 +3,13 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from consam.formats.bodies import Names
-from consam.formats.pddl_reader import DomainReading
+from consam.formats.derived_predicates import Expander
+from consam.formats.faults import Faults
+from consam.formats.formula_parser import FormulaParser
+from consam.formats.interpretation import DomainReading
+from consam.formats.scopes import Scope
 from consam.formats.sexpr import Group, Node
-from consam.reference.logic import Formula, conjoin
+from consam.reference.logic import Formula, Variable, conjoin
 from consam.reference.model import Effect, Parameters
 
 
@@ -39,27 +42,36 @@ class Leaf(NamedTuple):
 
 
 class Layout:
+    """Pairs each conjunct and each Boolean effect of an action with the text it was read from."""
+
     def __init__(self, reading: DomainReading, action: str) -> None:
-        source, self._reader = reading.declared.actions[action], reading.body_reader()
+        declared = reading.declared
+        source = declared.actions[action]
+        self._parser = FormulaParser(
+            declared, declared.signature.constants, Faults(reading.faults.file)
+        )
+        self._expander = Expander(declared, declared.signature.constants)
         self.section = source.section
         self.fields = {key: node for key, node in source.fields.items() if isinstance(node, Group)}
-        _, names = Names().declare(reading.domain.signature.actions[action])
+        _, scope = Scope().declare(reading.domain.signature.actions[action])
         precondition, effect = (self.fields.get(key) for key in (":precondition", ":effect"))
-        self.conjuncts = list(self._conjuncts(precondition, names, True)) if precondition else []
+        self.conjuncts = list(self._conjuncts(precondition, scope, True)) if precondition else []
         self._outermost = {id(effect)}
-        self.leaves = list(self._leaves(effect, names, (), (), effect, True)) if effect else []
+        self.leaves = list(self._leaves(effect, scope, (), (), effect, True)) if effect else []
 
-    def _conjuncts(self, node: Node, names: Names, alone: bool) -> Iterator[WrittenConjunct]:
+    def _conjuncts(self, node: Node, scope: Scope, alone: bool) -> Iterator[WrittenConjunct]:
         if isinstance(node, Group) and node.head == "and":
             for part in node[1:]:
-                yield from self._conjuncts(part, names, False)
+                yield from self._conjuncts(part, scope, False)
         elif isinstance(node, Group) and node:
-            yield WrittenConjunct(self._reader.condition(node, names), node, alone)
+            in_reach = tuple(Variable(*pair) for pair in scope.types.items())
+            formula = self._expander.formula(self._parser.condition(node, scope), in_reach)
+            yield WrittenConjunct(formula, node, alone)
 
     def _leaves(
         self,
         node: Node,
-        names: Names,
+        scope: Scope,
         variables: Parameters,
         whens: tuple[When, ...],
         top: Group,
@@ -72,17 +84,18 @@ class Layout:
                 self._outermost |= set() if variables or whens else {id(part)}
                 sole = len(node) == 2 and top is not node
                 yield from self._leaves(
-                    part, names, variables, whens, top if sole else part, alone and sole
+                    part, scope, variables, whens, top if sole else part, alone and sole
                 )
         elif node.head == "forall":
-            more, inner, body = self._reader.quantifier(node, names)
+            more, inner, body = self._parser.quantifier(node, scope)
             yield from self._leaves(body, inner, variables + more, whens, top, alone)
         elif node.head == "when" and isinstance(node[1], Group):
-            when = When(node[1], list(self._conjuncts(node[1], names, True)), variables)
-            yield from self._leaves(node[2], names, variables, (*whens, when), top, alone)
+            when = When(node[1], list(self._conjuncts(node[1], scope, True)), variables)
+            yield from self._leaves(node[2], scope, variables, (*whens, when), top, alone)
         else:
             antecedent = conjoin(part.formula for when in whens for part in when.conjuncts)
-            renamed = any(name != meaning for name, meaning in names.meaning.items())
+            renamed = any(name != meaning for name, meaning in scope.terms.items())
             plain = not renamed and not whens[1:] and all(w.variables == variables for w in whens)
-            for effect in self._reader.effects(node, names, variables, antecedent):
-                yield Leaf(effect, node, top, alone, id(top) in self._outermost, whens, plain)
+            for effect in self._parser.effects(node, scope, variables, antecedent):
+                if isinstance(effect, Effect):
+                    yield Leaf(effect, node, top, alone, id(top) in self._outermost, whens, plain)

@@ -1,230 +1,150 @@
-"""Read PDDL domains and problems."""
+"""The entry points for reading PDDL: parse each file, refuse faults, and interpret it.
 
-from collections.abc import Iterable
+`read_files` serves a command that needs positions in the text, or numbers. The others give plain
+values and refuse numbers, so code that does not know their meaning never meets one.
+"""
+
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from fractions import Fraction
-from functools import cached_property
 
-from consam.extensions.numbers import Value, on_atoms
-from consam.formats.arithmetic import Numbers, loosened, needs_of_updates, read_value
-from consam.formats.bodies import BodyReader, Names
-from consam.formats.declarations import Declarations, declare_domain, declare_objects, used_objects
-from consam.formats.faults import Faults
-from consam.formats.ground import GroundReader
-from consam.formats.outline import Sections, entries, one_form, outline
-from consam.formats.sexpr import COSTS, Group, Node, as_text, fault
+from consam.formats.declarations import declare_domain, declare_objects
+from consam.formats.faults import Faults, Note
+from consam.formats.interpretation import (
+    DomainReading,
+    ProblemReading,
+    interpret_domain,
+    interpret_problem,
+)
+from consam.formats.invariants import Invariant, parse_invariants
+from consam.formats.numeric_use import Numbers, NumericUse
+from consam.formats.pddl_parser import borrow_constants, parse_domain, parse_problem
+from consam.formats.rule_parser import parse_rules
+from consam.formats.sections import entries, parse_sections
+from consam.formats.sexpr import Group
 from consam.formats.text import Source, load, reading
 from consam.reference.errors import InputError
-from consam.reference.logic import TRUE, Atom, Formula, conjoin, conjuncts
-from consam.reference.model import Action, Domain, Objects, Problem, Signature, State
+from consam.reference.logic import Atom, comparisons_in
+from consam.reference.model import Domain, Objects, Problem, Signature, State
 
 
 @dataclass(frozen=True)
-class DomainReading:
-    """All that could be made of a domain file, faults or not."""
+class Readings:
+    """Holds the files of one command, interpreted together."""
 
-    domain: Domain
-    """With only the actions that have no fault."""
-    declared: Declarations
-    faults: Faults
-    draft: Domain
-    """With the faulty actions too, less their faulty parts. It is fit only to guess from."""
-
-    def body_reader(self) -> BodyReader:
-        """For reading parts of the file again."""
-        return BodyReader(self.declared, self.domain.signature.constants, Faults(self.faults.file))
-
-
-@dataclass(frozen=True)
-class ProblemReading:
-    problem: Problem
-    declared: Declarations
-    faults: Faults
-    valued: frozenset[Atom]
-    """The numeric fluents to which the initial state gives a value."""
-
-    @cached_property
-    def own_objects(self) -> Objects:
-        """Those under `:objects`, which a domain has whatever its constants."""
-        sections, types = self.declared.sections, self.declared.signature.types
-        return declare_objects(sections, ":objects", types, {}, Faults(""), {})
+    domains: list[DomainReading]
+    problem: ProblemReading | None
+    given: list[Invariant]
 
     @property
-    def goal_text(self) -> str:
-        """As the file has it, with no derived predicate expanded."""
-        return as_text(entries(self.declared.sections, ":goal")[0])
+    def task(self) -> tuple[DomainReading, ProblemReading]:
+        """The last domain with the problem, for a caller that has given one."""
+        if self.problem is None:
+            raise ValueError("no problem was read")
+        return self.domains[-1], self.problem
+
+    @property
+    def warnings(self) -> tuple[Note, ...]:
+        """What every command says of a numeric problem. In a Boolean one no value matters."""
+        if self.problem and self.problem.numbers is not Numbers.NONE:
+            return self.problem.warnings
+        return ()
 
 
-def read_signature(source: Source) -> Signature:
-    """A domain's declarations. Its actions need no bodies, and a fault in one does not count."""
-    with reading(source := load(source), pddl=True) as (text, faults):
-        declared = declare_domain(*outline(text, "domain", faults), faults)
-    with suppress(InputError):
-        return inspect_domain(source).domain.signature
-    return declared.signature
+def read_files(
+    domains: Sequence[Source],
+    problem: Source | None = None,
+    given: Source | None = None,
+    *,
+    takes_numbers: bool = True,
+    tolerates_faults: bool = False,
+) -> Readings:
+    """Read domains, with a problem and a file of invariants that are in the last domain's words.
+
+    With `tolerates_faults`, the faults of a domain are left in its reading, and not raised.
+    """
+    problem = None if problem is None else load(problem)
+    written = []
+    for source in domains:
+        written.append(domain := parse_domain(source, problem))
+        _refuse(domain.faults, () if takes_numbers else domain.numeric_uses, tolerates_faults)
+    uses = [use for domain in written for use in domain.numeric_uses]
+
+    task = None
+    if problem is not None:
+        task = parse_problem(problem, written[-1].declared)
+        _refuse(task.faults, () if takes_numbers else [task.numeric_use])
+        uses.append(task.numeric_use)
+
+    invariants: list[Invariant] = []
+    if given is not None:
+        invariants, use = parse_invariants(given, written[-1].declared, takes_numbers)
+        uses.append(use)
+
+    numbers = max((use.needed for use in uses), default=Numbers.NONE)
+    readings = [interpret_domain(domain, numbers) for domain in written]
+    for found in readings:
+        _refuse(found.faults, (), tolerates_faults)
+    task_reading = None if task is None else interpret_problem(task, numbers)
+    if task_reading:
+        task_reading.faults.refuse()
+    return Readings(readings, task_reading, invariants)
 
 
-def _with_definitions(reader: BodyReader) -> Signature:
-    reader.check_expansion()
-    return replace(
-        reader.signature, derived={p: reader.definition(p) for p in reader.signature.derived}
-    )
+def _refuse(faults: Faults, refused: Iterable[NumericUse], tolerated: bool = False) -> None:
+    """Raise the faults of a file, counting each numeric condition or effect in `refused` as one."""
+    for use in refused:
+        for refusal in use.refusals:
+            faults.part = refusal.line
+            faults.add(refusal)
+    if not tolerated:
+        faults.refuse()
 
 
 def read_domain(source: Source, problem: Source | None = None) -> Domain:
-    """As for planners, a body may name an object that only `problem` declares."""
-    return sound_domain(source, problem).domain
+    """Read a Boolean domain. A body may name an object that only `problem` declares."""
+    written = parse_domain(source, problem)
+    _refuse(written.faults, written.numeric_uses)
+    return interpret_domain(written).domain
 
 
-def sound_domain(
-    source: Source,
-    problem: Source | None = None,
-    numbers: Numbers = Numbers.REFUSED,
-    tolerance: Fraction = Fraction(),
-) -> DomainReading:
-    found = inspect_domain(source, problem, numbers, tolerance)
+def read_problem(source: Source, domain: Source) -> Problem:
+    """Read a Boolean problem. Only the declarations and derived predicates of `domain` are used."""
+    source = load(source)
+    with reading(domain, pddl=True) as (text, faults):
+        declared = declare_domain(*parse_sections(text, "domain", faults), faults)
+    if declared.signature.derived:
+        borrow_constants(declared, source)
+        parse_rules(declared, Faults(faults.file))  # a faulty rule matters only if the goal uses it
+    written = parse_problem(source, declared)
+    _refuse(written.faults, [written.numeric_use])
+    found = interpret_problem(written)
     found.faults.refuse()
-    return found
+    return found.problem
 
 
-def inspect_domain(
-    source: Source,
-    problem: Source | None = None,
-    numbers: Numbers = Numbers.REFUSED,
-    tolerance: Fraction = Fraction(),
-) -> DomainReading:
-    """Raises only where nothing can be made of the file.
-
-    Each comparison in a precondition is read as if it could be off by `tolerance`.
-    """
-    with reading(source, pddl=True, tolerant=True) as (text, faults):
-        declared = declare_domain(*outline(text, "domain", faults), faults, numbers)
-        if problem is not None:
-            _borrow_constants(declared, problem)
-        reader = BodyReader(declared, declared.signature.constants, faults)
-        declared.signature, drafts = _with_definitions(reader), {}
-        for name, found in declared.actions.items():
-            before, faults.part = len(faults.met), found.section.line
-            reader.bound_elsewhere.clear()
-            reader.costs, reader.needs = found.costs, []
-            parameters, names = Names().declare(declared.signature.actions[name])
-            precondition = reader.condition(found.fields.get(":precondition", Group()), names)
-            effects = tuple(reader.effects(found.fields.get(":effect", Group()), names))
-            if numbers >= Numbers.ALL_BUT_COSTS:
-                needs = conjuncts(conjoin([*reader.needs, *needs_of_updates(effects)]))
-                precondition = conjoin([*dict.fromkeys(needs), loosened(precondition, tolerance)])
-            drafts[name] = Action(name, parameters, precondition, effects)
-            found.faults += faults.met[before:]
-    adds = on_atoms(Domain(declared.signature, drafts)).loose_adds()
-    loose = frozenset(effect.result.atom.predicate for _, effect, _, _ in adds)
-    declared.signature = replace(declared.signature, loose=loose)
-    draft = Domain(declared.signature, drafts)
-    sound = {name: action for name, action in drafts.items() if not declared.actions[name].faults}
-    return DomainReading(replace(draft, actions=sound), declared, faults, draft)
-
-
-def _borrow_constants(declared: Declarations, problem: Source) -> None:
-    signature = declared.signature
-    used = {term for term in used_objects(declared.sections) if term[0].isalpha()}
-    if wanted := used - signature.constants.keys():
-        with suppress(InputError):  # reading the problem itself says what is wrong with it
-            objects = read_objects(problem, signature)
-            borrowed = {name: objects[name] for name in sorted(wanted & objects.keys())}
-            declared.signature = replace(signature, constants={**signature.constants, **borrowed})
-
-
-def read_objects(source: Source, signature: Signature) -> Objects:
-    """A problem's objects, with the domain's constants."""
-    return read_start(source, signature)[0]
+def read_signature(source: Source) -> Signature:
+    """Read a domain's declarations. Its actions need no bodies, and a fault in one is ignored."""
+    source = load(source)
+    with reading(source, pddl=True) as (text, faults):
+        declared = declare_domain(*parse_sections(text, "domain", faults), faults)
+    with suppress(InputError):
+        signature = interpret_domain(parse_domain(source)).domain.signature
+        boolean = {
+            name: None if definition and comparisons_in(definition.formula) else definition
+            for name, definition in signature.derived.items()
+        }
+        return replace(signature, derived=boolean, numeric=False)
+    return declared.signature
 
 
 def read_start(source: Source, signature: Signature) -> tuple[Objects, State]:
-    """Those, and the atoms that its initial state lists. The atoms are not checked."""
+    """Read a problem's objects, with the constants, and its initial atoms, which go unchecked."""
     with reading(source, pddl=True) as (text, faults):
-        _, sections = outline(text, "problem", faults)
+        _, sections = parse_sections(text, "problem", faults)
         objects = declare_objects(
             sections, ":objects", signature.types, signature.constants, faults, {}
         )
     forms = (form for form in entries(sections, ":init") if isinstance(form, Group))
     known = (form for form in forms if form.head in signature.predicates)
     return objects, frozenset(Atom(form.head, tuple(map(str, form[1:]))) for form in known)
-
-
-def read_problem(source: Source, domain: Source) -> Problem:
-    """Read a problem. It takes the domain's file, since a goal may use derived predicates."""
-    return sound_problem(source, domain).problem
-
-
-def sound_problem(
-    source: Source, domain: Source, numbers: Numbers = Numbers.REFUSED
-) -> ProblemReading:
-    with reading(domain, pddl=True) as (text, faults):
-        declared = declare_domain(*outline(text, "domain", faults), faults, numbers)
-    found = inspect_problem(source, declared)
-    found.faults.refuse()
-    return found
-
-
-def read_task(domain: Source, problem: Source) -> tuple[Domain, Problem]:
-    found, task = sound_task(domain, problem)
-    return found.domain, task.problem
-
-
-def sound_task(
-    domain: Source, problem: Source, numbers: Numbers = Numbers.REFUSED
-) -> tuple[DomainReading, ProblemReading]:
-    domain, problem = load(domain), load(problem)
-    return sound_domain(domain, problem, numbers), sound_problem(problem, domain, numbers)
-
-
-def inspect_problem(source: Source, domain: Declarations) -> ProblemReading:
-    with reading(source, pddl=True, tolerant=True) as (text, faults):
-        found = problem_from(*outline(text, "problem", faults), domain, faults)
-    return found
-
-
-def problem_from(
-    name: str, sections: Sections, domain: Declarations, faults: Faults
-) -> ProblemReading:
-    """What the sections of a problem mean under one domain's declarations."""
-    signature, doubtful = domain.signature, dict(domain.doubtful)
-    objects = declare_objects(
-        sections, ":objects", signature.types, signature.constants, faults, doubtful
-    )
-    faults.part = -1
-    ground = GroundReader(signature, objects, doubtful)
-    init = ground.state(entries(sections, ":init"), faults)
-    state = init.true
-    if domain.numbers >= Numbers.ALL_BUT_COSTS:
-        state |= _values(init.numbers, ground, domain, faults)
-    goal: Formula = TRUE
-    if not (goals := entries(sections, ":goal")):
-        faults.add(InputError("the problem has no :goal; add (:goal (and ...))", "", 1, 1))
-    elif len(sections[":goal"]) > 1:
-        faults.add(fault(sections[":goal"][1], "the problem has a second :goal; join the two"))
-    else:
-        reader = BodyReader.for_other_file(
-            replace(domain, doubtful=doubtful), objects, faults, "declare it under :objects"
-        )
-        goal = reader.closed_condition(one_form(goals, ":goal", faults), Names())
-    declared = Declarations(signature, sections, doubtful=doubtful, numbers=domain.numbers)
-    valued = frozenset(fluent for fluent, _ in init.numbers)
-    return ProblemReading(Problem(name, objects, state, goal), declared, faults, valued)
-
-
-def _values(
-    listed: Iterable[tuple[Atom, Node]], ground: GroundReader, domain: Declarations, faults: Faults
-) -> State:
-    values: dict[Atom, Fraction] = {}
-    for fluent, node in listed:
-        is_idle_cost = fluent.predicate in COSTS and domain.numbers != Numbers.ALL
-        if is_idle_cost or fluent.predicate not in domain.signature.functions:
-            continue  # nothing can read it; competition problems have such values
-        with faults.caught():
-            if fluent.predicate in domain.object_fluents:
-                raise fault(node, f"object fluents are not supported: '{fluent.predicate}'")
-            ground.check_fluent(fluent, node.line, node.column)
-            if values.setdefault(fluent, number := read_value(node)) != number:
-                raise fault(node, f"{fluent} has two values in one state; keep one")
-    return frozenset(Value.of(*item) for item in values.items())

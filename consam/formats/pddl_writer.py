@@ -7,9 +7,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 
-from consam.extensions.numbers import values_in
 from consam.formats.comments import CommentedDomain, Comments
 from consam.formats.sexpr import ANY_OBJECT, COSTS
+from consam.reference.arithmetic import as_text
 from consam.reference.logic import (
     TRUE,
     Exists,
@@ -21,7 +21,16 @@ from consam.reference.logic import (
     fold,
     subformulas,
 )
-from consam.reference.model import Action, Domain, Effect, Objects, Parameters, Problem, Signature
+from consam.reference.model import (
+    Action,
+    Domain,
+    Effect,
+    Objects,
+    Parameters,
+    Problem,
+    Signature,
+    values_in,
+)
 
 WIDTH = 100
 UNOBSERVED = "Never observed, so left out:"
@@ -73,13 +82,13 @@ def format_domain(domain: Domain, header: Sequence[str] = ()) -> str:
     return "\n".join(lines) + ")\n"
 
 
-def needs_any_object(domain: Domain) -> bool:
+def needs_any_object(domain: Domain, other_formulas: Sequence[Formula] = ()) -> bool:
     """unified-planning knows the type `object` only if some declaration has it."""
     signature, actions = domain.signature, domain.actions.values()
     declared = [*signature.predicates.values(), *(action.parameters for action in actions)]
     if "object" in {*signature.constants.values(), *(v.type for vs in declared for v in vs)}:
         return False
-    parts = (part for action in actions for f in action.formulas() for part in subformulas(f))
+    parts = subformulas(*other_formulas, *(f for action in actions for f in action.formulas()))
     quantified = [part.variables for part in parts if isinstance(part, Forall | Exists)]
     quantified += [effect.variables for action in actions for effect in action.effects]
     return any(variable.type == "object" for variables in quantified for variable in variables)
@@ -137,12 +146,18 @@ def _quantified(variables: Parameters, signature: Signature) -> str:
 def format_problem(problem: Problem, signature: Signature, goal: str = "") -> str:
     """`goal` is a text to write in the place of the problem's goal."""
     own: Objects = {o: t for o, t in problem.objects.items() if o not in signature.constants}
-    valued = {fluent.predicate for fluent in values_in(problem.init)}
+    values = sorted(values_in(problem.init).items())
+    valued = {fluent.function for fluent, _ in values}
     cost = [f"(= ({name}) 0)" for name in COSTS if name in signature.functions.keys() - valued]
     sections: list[Tree] = [
         f"(:domain {signature.name})",
         [":objects", *_typed_names(own.items(), signature)],
-        [":init", *map(str, sorted(problem.init)), *cost],
+        [
+            ":init",
+            *(f"(= {f} {as_text(n)})" for f, n in values),
+            *map(str, sorted(problem.init)),
+            *cost,
+        ],
         [":goal", goal or _formula(problem.goal, signature)],
     ]
     body = "".join(f"\n  {_layout(section, 2)}" for section in sections)
@@ -217,6 +232,7 @@ def _formula(formula: Formula, signature: Signature) -> Tree:
         lambda parts: ["or", *parts] if parts else "(not (and))",  # not every tool reads `(or)`
         partial(quantified, "forall"),
         partial(quantified, "exists"),
+        str,
     )
     return tree
 

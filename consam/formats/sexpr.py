@@ -158,5 +158,13 @@ def heads(form: Group) -> Iterator[str]:
             yield from heads(part)
 
 
+def forms(node: Node) -> Iterator[Group]:
+    """Yield the node, if it is a form, and each form inside it."""
+    if isinstance(node, Group):
+        yield node
+        for part in node:
+            yield from forms(part)
+
+
 def as_text(node: Node) -> str:
     return str(node) if isinstance(node, Word) else f"({' '.join(map(as_text, node))})"

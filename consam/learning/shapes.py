@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from consam.reference.logic import (
     And,
+    Comparison,
     Exists,
     Forall,
     Formula,
@@ -110,7 +111,7 @@ def clause_width(formula: Formula) -> Width:
     if is_constant_in_a_pattern(formula):
         return Width(0, 0)
     match formula:
-        case Literal():
+        case Literal() | Comparison():
             return Width(1, 0)
         case Forall(variables, body) | Exists(variables, body):
             inner = clause_width(body)
@@ -130,7 +131,7 @@ def cnf_size(formula: Formula) -> Size:
     if is_constant_in_a_pattern(formula):
         return Size(0, 0)
     match formula:
-        case Literal():
+        case Literal() | Comparison():
             return Size(1, 1)
         case Forall(_, body) | Exists(_, body):
             return cnf_size(body)

@@ -8,9 +8,8 @@ from typing import NamedTuple
 from consam.checkers.invariants.given import require_kept, require_met
 from consam.formats import sources
 from consam.formats.costs import undefined_costs
-from consam.formats.invariants import Invariant, read_invariants
 from consam.formats.output import check_outputs, write_file
-from consam.formats.pddl_reader import inspect_domain, sound_task
+from consam.formats.pddl_reader import read_files
 from consam.formats.pddl_writer import format_domain, unobserved_in
 from consam.formats.plans import format_plan
 from consam.formats.text import Path, Source, load, name_of
@@ -72,14 +71,10 @@ def plan(request: Request, timeout: float) -> PlanReport:
 def _planning(request: Request, deadline: Deadline) -> Iterator[_Answer]:
     """Yield ever fuller answers, so that a caller who runs out of time keeps the last."""
     domain_text = load(request.learned)
-    problem_text = load(request.problem)
-    readings = sound_task(domain_text, problem_text)
+    files = read_files([domain_text], request.problem, request.given, takes_numbers=False)
+    readings, invariants = files.task, files.given
     domain = readings[0].domain
     problem = readings[1].problem
-    invariants: list[Invariant] = []
-    if request.given is not None:
-        declared = inspect_domain(domain_text, problem_text).declared
-        invariants = read_invariants(request.given, declared)
     require_met(
         invariants, domain.signature, problem.objects, problem.init, name_of(request.problem)
     )

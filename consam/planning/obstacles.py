@@ -9,7 +9,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import product
 
-from consam.checkers.safety.blame import why_forbidden
 from consam.planning.anchors import anchor_guards
 from consam.planning.fast_downward import COMPLETE
 from consam.planning.guards import Guard, false_among, guards_of, keep_only, with_guards
@@ -18,6 +17,7 @@ from consam.reference.logic import Forall, Literal, conjoin, conjuncts, disjoin,
 from consam.reference.model import Action, Call, Domain, Problem
 from consam.reference.semantics import World
 from consam.reference.trajectories import Step
+from consam.simulation.explain import why_forbidden
 from consam.system.deadline import Deadline
 
 _SHOWN = 12

@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
 
-from consam.extensions.numbers import UPDATES
 from consam.formats.pddl_writer import format_domain, format_problem
 from consam.reference.logic import (
     Atom,
@@ -19,12 +18,21 @@ from consam.reference.logic import (
     fold,
     fresh,
 )
-from consam.reference.model import Action, Call, Domain, Effect, Parameters, Problem, Signature
+from consam.reference.model import (
+    UPDATE_KINDS,
+    Action,
+    Call,
+    Domain,
+    Effect,
+    Parameters,
+    Problem,
+    Signature,
+)
 
 _PLAIN = re.compile(r"\??[a-z][a-z0-9_-]*|=")
 _RESERVED = {
     *("number", "either", "define", "total-cost", "total-time", "preference"),
-    *("and", "or", "not", "imply", "forall", "exists", "when", *UPDATES),
+    *("and", "or", "not", "imply", "forall", "exists", "when", *UPDATE_KINDS),
 }
 
 

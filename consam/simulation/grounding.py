@@ -1,16 +1,14 @@
-"""Find the applicable actions of a state by joining its atoms, and walk at random."""
+"""Find the applicable actions of a state by joining its atoms."""
 
 from __future__ import annotations
 
-import random
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from copy import copy
 from functools import cached_property
-from itertools import islice, tee
+from itertools import tee
 from typing import NamedTuple
 
-from consam.extensions.numbers import is_numeric
 from consam.reference.logic import (
     Atom,
     Binding,
@@ -119,9 +117,7 @@ class Query:
             yield stage
             if not unbound:
                 return
-            literals = [
-                p for p, _ in parts if isinstance(p, Literal) and p.positive and not is_numeric(p)
-            ]
+            literals = [p for p, _ in parts if isinstance(p, Literal) and p.positive]
             if atoms := [p.atom for p in literals if p.atom.predicate != "="]:
                 atom = min(atoms, key=lambda atom: facts.spread(atom.predicate, known(atom)))
                 new = tuple((i, term) for i, term in enumerate(atom.args) if term in unbound)
@@ -208,7 +204,7 @@ class Grounder:
     def __init__(self, domain: Domain) -> None:
         self.actions = domain.actions
         self.queries = {
-            name: Query(action.parameters, action.precondition)
+            name: Query(action.parameters, conjoin([action.precondition, action.well_defined]))
             for name, action in sorted(domain.actions.items())
         }
 
@@ -228,26 +224,3 @@ class Grounder:
                 if args not in seen:
                     seen.add(args)
                     yield Call(name, args)
-
-
-def walk(
-    domain: Domain, world: World, state: State, length: int, seed: int, among: int | None = None
-) -> Iterator[Step]:
-    """A random walk, cut short at a dead end.
-
-    It draws an action first and its arguments second, so that an action with many
-    groundings does not crowd out the rest. With `among`, it draws from only that many groundings.
-    """
-    chance = random.Random(seed)
-    queries = Grounder(domain).queries
-    for _ in range(length):
-        facts = Facts(world, state)
-        for name in chance.sample(list(queries), len(queries)):
-            if options := sorted(set(islice(queries[name].over(facts), among))):
-                call = Call(name, chance.choice(options))
-                break
-        else:
-            return
-        after = world.successor(domain.actions[call.action], call.args, state)
-        yield Step(state, call, after)
-        state = after

@@ -3,10 +3,12 @@
 from collections.abc import Iterator, Sequence
 from random import Random
 
+from consam.reference.arithmetic import evaluate
 from consam.reference.logic import (
     And,
     Atom,
     Binding,
+    Comparison,
     Exists,
     Forall,
     Formula,
@@ -18,7 +20,7 @@ from consam.reference.logic import (
     negate,
     tested_type,
 )
-from consam.reference.model import Parameters, State
+from consam.reference.model import Parameters, State, values_in
 from consam.reference.semantics import World
 from consam.reference.trajectories import PartialState, PartialTrajectory, Trajectory
 from consam.simulation.grounding import Facts, Query, Row
@@ -35,6 +37,10 @@ def known_to_hold(world: World, formula: Formula, state: PartialState, binding: 
             return world.holds(formula, state.true, binding)
         case Literal():
             return state.knows(formula.bind(binding))
+        case Comparison(_, left, right):
+            values = values_in(state.true)
+            is_known = all(evaluate(side, values, binding) is not None for side in (left, right))
+            return is_known and world.holds(formula, state.true, binding)
         case And(parts):
             return all(known_to_hold(world, part, state, binding) for part in parts)
         case Or(parts):

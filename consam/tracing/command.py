@@ -5,23 +5,20 @@ from dataclasses import dataclass
 from functools import partial
 from random import Random
 
-from consam.extensions.numbers import NumericSignature
-from consam.extensions.numeric_world import world_of
 from consam.formats import sources
-from consam.formats.arithmetic import with_numbers
 from consam.formats.costs import undefined_costs
-from consam.formats.faults import Note
 from consam.formats.output import check_output, write_file
-from consam.formats.pddl_reader import sound_task
+from consam.formats.pddl_reader import read_files
 from consam.formats.plans import follow_plan
-from consam.formats.text import Path, Source, load
+from consam.formats.text import Path, Source
 from consam.formats.trajectories import format_trajectory
 from consam.formats.trajectories.status import ALL_SUCCEEDED
 from consam.reference.errors import InputError, NoPlanError
 from consam.reference.model import Call, Domain, Problem
+from consam.reference.semantics import World
 from consam.reference.trajectories import AnyTrajectory, Trajectory
-from consam.simulation import grounding
 from consam.simulation.partial_states import partly_hidden
+from consam.simulation.random_walk import walk
 from consam.system.deadline import Deadline
 from consam.system.notices import warn
 from consam.system.timeouts import MEMORY, call_with_timeout
@@ -68,20 +65,20 @@ def _recorded_in_time(request: Request, deadline: Deadline) -> Trace:
 
 
 def _recorded(request: Request, deadline: Deadline) -> Trace:
-    texts = load(request.domain), load(request.problem)
-    (readings,) = with_numbers(lambda numbers: iter([sound_task(*texts, numbers)]))
+    files = read_files([request.domain], request.problem)
+    readings = files.task
     domain = readings[0].domain
     problem = readings[1].problem
-    if isinstance(domain.signature, NumericSignature):
+    if domain.signature.numeric:
         if request.plan is None and request.walk is None:
             raise InputError("consam runs no planner on a numeric task; give a plan, or --walk")
         if request.observe is not None:
             raise InputError("--observe hides atoms, and does not take a numeric task")
 
-    world = world_of(domain.signature, problem.objects)
-    warnings: list[Note] = []
+    world = World(domain.signature, problem.objects)
+    warnings = list(files.warnings)
     if request.walk is not None:
-        steps = tuple(grounding.walk(domain, world, problem.init, request.walk, request.seed))
+        steps = tuple(walk(domain, world, problem.init, request.walk, request.seed))
     elif request.plan is not None:
         steps = follow_plan(request.plan, domain, problem, warnings)
     else:

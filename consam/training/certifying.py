@@ -5,12 +5,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
-from consam.checkers.certification.evidence import Files, certifying
-from consam.checkers.certification.learned_models import Certified, certify_learned, promise_of
-from consam.checkers.certification.scripts import OPENING, Script
+from consam.checkers.certificates.files import certifying
+from consam.checkers.certificates.learned_models import Certified, certify_learned, promise_of
+from consam.checkers.certificates.scripts import OPENING, Script
 from consam.checkers.certifier.certify import Query
 from consam.checkers.certifier.promise import Promise
-from consam.checkers.safety.opinions import Certification
+from consam.checkers.safety.solver_results import Certification
+from consam.checkers.safety.witness_files import Files
 from consam.formats.corpus import Corpus
 from consam.formats.output import stem
 from consam.formats.pddl_writer import comment

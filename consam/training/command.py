@@ -88,7 +88,7 @@ def _learned(request: Request, signature: Signature, corpus: Corpus) -> LearnedM
 
 def _with_certification(request: Request, model: LearnedModel, corpus: Corpus) -> LearnedModel:
     # These are imported here, so that plain `learn` does not wait for the solvers to load.
-    from consam.checkers.certification.evidence import remove_certificates
+    from consam.checkers.certificates.files import remove_certificates
     from consam.training.certifying import certify_within
 
     remove_certificates(request.certificate, request.inputs)

@@ -18,8 +18,8 @@ from consam.reference.logic import Literal
 from consam.system.reports import Outcome, Report
 
 if TYPE_CHECKING:  # Plain `learn` does not load the solvers.
-    from consam.checkers.certification.learned_models import Certified
-    from consam.checkers.safety.opinions import Certification
+    from consam.checkers.certificates.learned_models import Certified
+    from consam.checkers.safety.solver_results import Certification
 
 
 CERTIFIED = "Certified: safe for every domain that keeps the promise and explains these steps."

@@ -10,7 +10,7 @@ from functools import cache, partial
 from random import Random
 from typing import Any, NamedTuple
 
-from consam.checkers.certification.learned_models import promise_of
+from consam.checkers.certificates.learned_models import promise_of
 from consam.checkers.certifier import model_action
 from consam.checkers.certifier.certify import Status, certify
 from consam.checkers.certifier.circuit import FALSE

@@ -27,7 +27,7 @@ from consam.reference.logic import TRUE
 from consam.reference.model import Action, Signature
 from consam.reference.semantics import World
 from consam.reference.trajectories import Trajectory
-from consam.simulation.grounding import walk
+from consam.simulation.random_walk import walk
 
 OBJECTS, STEPS = 3, 4
 SIGNATURES = {

@@ -10,7 +10,7 @@ from itertools import pairwise
 from random import Random
 from typing import Any
 
-from consam.checkers.safety.prover import prove_safe
+from consam.checkers.safety.prove_safe import prove_safe
 from consam.proofs.support.bounds import failure_rate_bound, lower_bound, upper_bound
 from consam.proofs.support.claim import Claim, tried
 from consam.proofs.support.hard_domain import Goal, HardDomain

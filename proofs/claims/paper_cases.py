@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from consam.checkers.conformance.case import PAPER, Case
 from consam.checkers.conformance.storage import BUNDLED, read_cases
-from consam.checkers.safety.prover import prove_safe
+from consam.checkers.safety.prove_safe import prove_safe
 from consam.proofs.support.claim import Claim, tried
 from consam.proofs.support.mutants import WITHOUT_LINE_17, Algorithm, lifted_with
 from consam.proofs.support.random_instances import Instance

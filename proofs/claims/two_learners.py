@@ -9,7 +9,7 @@ With no --universal, the general learner also quantifies over the types of the p
 `object`, and may permit less again.
 """
 
-from consam.checkers.safety.prover import prove_safe
+from consam.checkers.safety.prove_safe import prove_safe
 from consam.learning.learner import learn
 from consam.learning.paper import narrowed
 from consam.proofs.support.claim import Claim, tried

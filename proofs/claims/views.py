@@ -11,7 +11,7 @@ from itertools import permutations
 from random import Random
 from typing import NamedTuple
 
-from consam.checkers.certification.learned_models import promise_of
+from consam.checkers.certificates.learned_models import promise_of
 from consam.checkers.certifier.promise import Promise
 from consam.checkers.certifier.views import Vocabulary, by_argument, further_objects, pattern_of
 from consam.checkers.conformance.generation.wide import wide_domain

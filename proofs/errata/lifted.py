@@ -1,6 +1,6 @@
 """Counterexamples to the lifted algorithm as printed."""
 
-from consam.checkers.safety.prover import prove_safe
+from consam.checkers.safety.prove_safe import prove_safe
 from consam.formats.pddl_reader import read_domain
 from consam.formats.text import Text
 from consam.learning.paper import require_supported

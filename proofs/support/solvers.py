@@ -8,7 +8,7 @@ from typing import Any
 
 import z3
 
-from consam.checkers.certification.second_solver import ask, has_cvc5, require_agreement
+from consam.checkers.certificates.second_solver import ask, has_cvc5, require_agreement
 
 _MILLISECONDS = 60_000
 _tallies: list[Counter[str]] = []

@@ -80,6 +80,7 @@ class SymbolicState:
                 return some(
                     both(t, self.holds(body, b)) for t, b in self.bindings(variables, binding)
                 )
+        raise TypeError(f"the claims are about Boolean formulas, and not {formula}")
 
     def causes(self, action: Action, binding: Binding) -> dict[Literal, list[str]]:
         """For each grounded result, the conditions under which an effect brings it about."""

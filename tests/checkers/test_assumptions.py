@@ -3,7 +3,7 @@ import pytest
 from consam.checkers.assumptions.analysis import analyse_domain, needed_settings
 from consam.checkers.conformance.generation.domains import random_domain
 from consam.checkers.conformance.generation.steps import random_trajectories
-from consam.checkers.safety.prover import prove_safe
+from consam.checkers.safety.prove_safe import prove_safe
 from consam.formats.pddl_writer import format_domain
 from consam.learning.learner import learn
 from consam.learning.settings import Settings

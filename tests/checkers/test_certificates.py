@@ -7,10 +7,12 @@ import pytest
 import z3
 
 import consam
-from consam.checkers.certification import second_solver
-from consam.checkers.certification.scripts import _initial, for_all_states
+from consam.checkers.certificates import second_solver
+from consam.checkers.certificates.scripts import answers_in, for_all_states, initial_state_script
+from consam.checkers.kernel.claim import Claim
+from consam.checkers.kernel.proof import Proof
 from consam.checkers.pairing.pair import Pair
-from consam.checkers.safety.prover import prove_safe
+from consam.checkers.safety.prove_safe import prove_safe
 from consam.reference.logic import Atom, Literal
 from consam.reference.model import Domain, Problem
 from tests.checkers.test_reachability import LEARNED, problem, real
@@ -43,8 +45,9 @@ def test_each_action_has_a_query_and_a_checked_proof(cli, clinic):
 @sampled(12)
 def test_the_solvers_agree_on_random_pairs(chance):
     domain, wild = wild_domain(chance)
-    pair = Pair.of(Domain(domain.signature, {"act": wild.mutated(domain.actions["act"])}), domain)
-    (script,) = for_all_states(pair, prove_safe(pair.learned, pair.real).actions, "")
+    learned = Domain(domain.signature, {"act": wild.mutated(domain.actions["act"])})
+    answers = answers_in(prove_safe(learned, domain))
+    (script,) = for_all_states(Proof(Claim.by_name(learned, domain)), answers, "")
     options = {"finite-model-find": "true", "strict-parsing": "true", "tlimit-per": "20000"}
     assert second_solver.ask(script.text, options).verdict == script.z3
 
@@ -60,8 +63,10 @@ def test_the_obligations_of_invariants_are_certified(tmp_path):
 
 @pytest.mark.parametrize(("init", "expected"), [("p", "sat"), ("q", "unsat")])
 def test_a_start_that_breaks_an_invariant_gets_no_certificate(init, expected, tmp_path):
-    pair, never = Pair.of(model("(q)", "(p)"), model("(q)", "(p)")), Literal(Atom("p"), False)
-    (tmp_path / "s.smt2").write_text(_initial(pair, Problem("p", {}, state(init)), [never]))
+    pair, never = Pair(model("(q)", "(p)"), model("(q)", "(p)")), Literal(Atom("p"), False)
+    (tmp_path / "s.smt2").write_text(
+        initial_state_script(pair, Problem("p", {}, state(init)), [never])
+    )
     assert answer(tmp_path / "s.smt2") == expected
 
 

@@ -8,7 +8,7 @@ import pytest
 
 import consam
 from consam import Text
-from consam.checkers.certification.learned_models import promise_of
+from consam.checkers.certificates.learned_models import promise_of
 from consam.checkers.certifier.certify import Status, certify
 from consam.checkers.certifier.promise import Promise
 from consam.checkers.conformance.storage import BUNDLED, read_cases

@@ -8,7 +8,7 @@ import pytest
 import consam
 from consam import Text
 from consam._api.demo import EXAMPLES
-from consam.formats.pddl_reader import inspect_domain
+from consam.formats.pddl_parser import parse_domain
 from tests.formats.samples import DOMAIN, PLAN, PROBLEM, TRAJECTORY
 from tests.support import action, sampled
 
@@ -35,7 +35,7 @@ def test_three_planted_faults_are_reported_on_their_lines(chance):
         i, slip = chance.choice(options)
         lines[i] = re.sub(*slip, lines[i], count=1)
         planted.add(i + 1)
-    found = inspect_domain(Text("\n".join(lines))).faults.listed
+    found = parse_domain(Text("\n".join(lines))).faults.listed
     assert {fault.line for fault in found} == planted, "\n".join([*lines, *map(str, found)])
 
 

@@ -18,7 +18,7 @@ from consam.learning.settings import Settings
 from consam.reference.logic import TRUE
 from consam.reference.model import Call
 from consam.reference.semantics import World
-from consam.simulation.grounding import walk
+from consam.simulation.random_walk import walk
 from consam.system.deadline import Deadline
 from tests.support import action, model, pddl, sampled
 from tests.support.programs import CONSAM
@@ -51,14 +51,12 @@ def test_the_two_are_equal_where_the_invariants_hold(chance):
     real = random_domain(chance, Settings(1, 1), hierarchy=chance.random() < 0.3)
     runs = random_trajectories(chance, real, chance.choice([1, 3, 8]))
     full = chance.choice([real, learn(real.signature, runs, Settings(1, 1)).domain])
-    short, invariants, _ = compact.compact_model(
-        full, from_trajectories(real.signature, runs), Deadline(60)
-    )
-    short = read_domain(consam.Text(format_domain(short)))
+    compacted = compact.compact_model(full, from_trajectories(real.signature, runs), Deadline(60))
+    short = read_domain(consam.Text(format_domain(compacted.domain)))
     for run in runs:
         world = World(real.signature, run.objects)
         for state in (run.init, *(step.after for step in walk(full, world, run.init, 5, 0))):
-            assert all(world.holds(invariant, state, {}) for invariant in invariants)
+            assert all(world.holds(invariant, state, {}) for invariant in compacted.invariants)
             for one in full.actions.values():
                 for call in (Call(one.name, args) for args in world.tuples(one.parameters)):
                     assert world.outcome(short, call, state) == world.outcome(full, call, state)
@@ -80,8 +78,10 @@ def test_the_files_are_the_same_under_any_hash_seed(clinic):
 )
 def test_the_prover_has_the_last_word(short, invariant):
     given = model("(and)", invariant).actions["a"].precondition
-    found = compact.Compacted(model("(p)", short), (given,))
-    confirmed = compact.is_confirmed(model("(p)", "(and (q) (r))"), found, Deadline(60))
+    found = compact.Proposal(model("(p)", short), (given,))
+    confirmed = (
+        compact.confirmed(model("(p)", "(and (q) (r))"), found, [], Deadline(60)) is not None
+    )
     assert confirmed == ((short, invariant) == ("(q)", "(r)"))
 
 
@@ -96,11 +96,10 @@ def test_actions_that_a_predicate_links_are_compacted_together():
     ]
 
 
-def test_a_time_out_confirms_nothing(monkeypatch):
-    same = model("(p)", "(q)")
-    assert compact.is_confirmed(same, compact.Compacted(same, ()), Deadline(60))
-    monkeypatch.setattr(compact, "can_fail", lambda *_: None)
-    assert not compact.is_confirmed(same, compact.Compacted(same, ()), Deadline(60))
+def test_a_time_out_confirms_nothing():
+    full, reordered = model("(p)", "(and (q) (r))"), model("(p)", "(and (r) (q))")
+    assert compact.confirmed(full, compact.Proposal(reordered, ()), [], Deadline(60))
+    assert not compact.confirmed(full, compact.Proposal(reordered, ()), [], Deadline(0))
 
 
 def test_a_wrong_proposal_is_never_written(tmp_path, patch):

@@ -10,7 +10,7 @@ import pytest
 import consam
 from benchmarks.comparison import disguised, renamed, with_fault
 from consam.checkers.conformance.generation.domains import random_domain
-from consam.checkers.safety.prover import prove_safe
+from consam.checkers.safety.prove_safe import prove_safe
 from consam.formats.pddl_writer import format_domain
 from consam.formats.splicing import Splicer
 from consam.learning.settings import Settings

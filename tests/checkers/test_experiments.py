@@ -7,7 +7,6 @@ import consam
 from consam._api.demo import EXAMPLES
 from consam.checkers.conformance.generation.domains import random_domain
 from consam.checkers.conformance.generation.steps import random_trajectories
-from consam.formats.pddl_reader import read_task
 from consam.formats.pddl_writer import format_domain, format_problem
 from consam.formats.trajectories import format_trajectory
 from consam.learning.learner import learn
@@ -16,7 +15,7 @@ from consam.reference.logic import TRUE
 from consam.reference.model import Call, Problem
 from consam.reference.semantics import World
 from consam.reference.trajectories import Trajectory
-from tests.support import action, pddl, sampled
+from tests.support import action, pddl, read_task, sampled
 
 TOWER = pddl("""(:predicates (at ?f) (above ?f ?g))
 (:action climb :parameters (?f ?g) :precondition (and (at ?f) (above ?g ?f))

@@ -98,7 +98,7 @@ def test_what_cannot_be_decided_is_never_safe():
 
 
 def test_where_the_prover_has_no_answer_a_search_can_refute_and_cannot_prove(patch):
-    patch(prover, "can_fail", lambda *args: None)
+    patch(prover, "try_to_prove", lambda *args: prover.Answer.UNKNOWN)
     wide, narrow = (numeric("(p)", f"(> (* (f) (g)) {bound})") for bound in (0, 1))
     found = consam.verify(wide, narrow)
     assert found.verdict == "unsafe" and found.counterexamples

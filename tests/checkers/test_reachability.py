@@ -11,15 +11,19 @@ from consam.checkers.conformance.generation.steps import random_trajectory
 from consam.checkers.invariants.discovery import find_invariants
 from consam.checkers.invariants.houdini import Invariants
 from consam.checkers.invariants.samples import Samples
-from consam.checkers.pairing.pair import Pair
-from consam.checkers.reachability.exploring import Explorer
-from consam.checkers.reachability.induction import prove_unreachable
-from consam.checkers.smt.solver import Solver
+from consam.checkers.kernel.claim import Claim
+from consam.checkers.kernel.obligations import ActionSafe
+from consam.checkers.kernel.proof import Proof
+from consam.checkers.kernel.theorem import Method
+from consam.checkers.reachability.bad_plans import BadPlanSearch
+from consam.checkers.reachability.by_invariants import prove_by_invariants
+from consam.checkers.smt.solver import Answer, Solver
 from consam.formats.pddl_reader import read_domain, read_problem
 from consam.reference.logic import Atom, Literal
 from consam.reference.model import Domain, Problem
 from consam.reference.semantics import World
-from consam.simulation.grounding import Facts, walk
+from consam.simulation.grounding import Facts
+from consam.simulation.random_walk import walk
 from consam.system.deadline import Deadline
 from tests.support import call, model, pddl, sampled
 from tests.support.wild import wild_domain
@@ -42,6 +46,11 @@ def problem(count, links):
     init = [f"(off l{i})" for i in range(1, count)] + [f"(next l{i} l{i + 1})" for i in links]
     init = f"(:init (on l0) {' '.join(init)})"
     return f"(define (problem p) (:objects {lamps} - lamp) {init} (:goal (and)))"
+
+
+def proof_from(starts, learned, real):
+    domains = (read_domain(consam.Text(d)) if isinstance(d, str) else d for d in (learned, real))
+    return Proof(replace(Claim.by_name(*domains), starts=tuple(starts)))
 
 
 def test_a_shortest_plan_that_goes_wrong_is_written_as_a_witness(cli, tmp_path):
@@ -105,46 +114,49 @@ def test_a_time_out_proves_no_invariant(monkeypatch):
     idle, never = model("(when (q) (p))"), [Literal(Atom(name), False) for name in "pq"]
     assert Invariants(idle, never, Deadline(60)).proved == never
     assert Invariants(idle, never, Deadline(0)).proved == never[1:]
-    monkeypatch.setattr(Solver, "check", lambda *_: None)
+    monkeypatch.setattr(Solver, "_check", lambda *_: Answer.UNKNOWN)
     assert Invariants(idle, never, Deadline(60)).proved == never[1:]
 
 
 def test_a_time_out_clears_no_action(monkeypatch):
-    pair = Pair.of(*(read_domain(consam.Text(text)) for text in (LEARNED, real(THREE_ON))))
     start = read_problem(consam.Text(problem(3, [0])), consam.Text(LEARNED))
-    monkeypatch.setattr(Solver, "check", lambda *_: None)
-    proof = prove_unreachable(pair, [start], ["check"], Deadline(60))
-    assert not proof.by_invariants and not proof.by_static_facts
+    proof = proof_from([start], LEARNED, real(THREE_ON))
+    monkeypatch.setattr(Solver, "_check", lambda *_: Answer.UNKNOWN)
+    prove_by_invariants(proof, Deadline(60))
+    assert proof.open_obligations == [ActionSafe("check")]
 
 
-@pytest.mark.parametrize(("links", "cleared"), [([0, 1, 3, 4], True), ([0, 1, 2], False)])
-def test_unchanging_facts_rule_out_what_no_invariant_does(links, cleared):
+@pytest.mark.parametrize(
+    ("links", "method"), [([0, 1, 3, 4], Method.STATIC_FACTS), ([0, 1, 2], None)]
+)
+def test_unchanging_facts_rule_out_what_no_invariant_does(links, method):
     far = "(exists (?d - lamp) (and (next ?a ?b) (next ?b ?c) (next ?c ?d)))"
-    pair = Pair.of(*(read_domain(consam.Text(text)) for text in (LEARNED, real(far))))
     starts = [read_problem(consam.Text(problem(6, x)), consam.Text(LEARNED)) for x in ([0], links)]
-    proof = prove_unreachable(pair, starts, ["check"], Deadline(60))
-    assert (proof.by_invariants, proof.by_static_facts) == ((), ("check",) * cleared)
+    proof = proof_from(starts, LEARNED, real(far))
+    prove_by_invariants(proof, Deadline(60))
+    assert proof.theorem().proved.get(ActionSafe("check")) is method
 
 
 @sampled(15)
 def test_what_the_induction_clears_never_goes_wrong(chance):
     domain, wild = wild_domain(chance, depth=1)
-    pair = Pair.of(Domain(domain.signature, {"act": wild.mutated(domain.actions["act"])}), domain)
+    learned = Domain(domain.signature, {"act": wild.mutated(domain.actions["act"])})
     run = random_trajectory(chance, domain)
-    starts = [Problem("p", run.objects, run.init)]
-    explorer = Explorer(pair, starts, ["act"])
-    explorer.resume(Deadline(0.1))
-    if explorer.found:
-        proof = prove_unreachable(pair, starts, ["act"], Deadline(20))
-        assert not proof.by_invariants and not proof.by_static_facts
+    proof = proof_from([Problem("p", run.objects, run.init)], learned, domain)
+    if proof.prove_by_enumeration(Deadline(0.1)).violation:
+        prove_by_invariants(proof, Deadline(20))
+        assert proof.open_obligations == [ActionSafe("act")]
 
 
 def test_a_fault_beside_a_known_plan_is_found_and_the_plan_is_shortened():
     text = pddl("""(:predicates (p) (q) (r)) (:action a :effect (p)) (:action b :effect (q))
         (:action idle :effect (and)) (:action c :precondition (and (p) (q)) :effect EFFECT)""")
-    pair = Pair.of(*(read_domain(consam.Text(text.replace("EFFECT", e))) for e in ("(r)", "(p)")))
-    explorer = Explorer(pair, [Problem("start", {}, frozenset())], ["c"])
+    starts = [Problem("start", {}, frozenset())]
+    proof = proof_from(starts, *(text.replace("EFFECT", effect) for effect in ("(r)", "(p)")))
+    search = BadPlanSearch(proof.pair, starts)
     known = [call(name) for name in ("idle", "a", "idle", "idle", "b", "idle")]
-    assert explorer.along(0, known[:4], Deadline(60)) is None
-    bad = explorer.shortened(explorer.along(0, known, Deadline(60)), Deadline(60))
-    assert [step.action for step in bad.calls] == ["a", "b", "c"] and not bad.shortest
+    found = search.probe([ActionSafe("c")], [known], Deadline(60))
+    assert found.calls == (*known[:5], call("c"))
+    bad = search.shortened(found, Deadline(60))
+    assert [step.action for step in bad.calls] == ["a", "b", "c"]
+    assert not bad.shortest

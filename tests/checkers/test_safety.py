@@ -1,9 +1,9 @@
 import pytest
 
-from consam.checkers.pairing.pair import Pair
+from consam.checkers.kernel.claim import Claim
 from consam.checkers.safety.counterexample import replay
-from consam.checkers.safety.prover import prove_safe, prove_within
-from consam.checkers.smt.solver import Solver
+from consam.checkers.safety.prove_safe import prove_safe, prove_within
+from consam.checkers.smt.solver import Answer, Solver
 from consam.reference.errors import InputError
 from consam.reference.model import Domain
 from consam.reference.semantics import World
@@ -96,7 +96,7 @@ def test_a_counterexample_with_infinitely_many_objects_is_undecided():
 
 
 def test_a_solver_that_gives_up_never_yields_safe(monkeypatch):
-    monkeypatch.setattr(Solver, "satisfiable", lambda *_: None)
+    monkeypatch.setattr(Solver, "_check", lambda *_: Answer.UNKNOWN)
     assert prove_safe(model("(p)", "(q)"), model("(p)")).verdict == "undecided"
 
 
@@ -157,8 +157,8 @@ def test_a_constant_that_the_real_domain_lacks_matters_only_if_it_is_used():
 
 def test_the_bounded_prover_gives_the_same_verdicts():
     weak, strong = model("(p)"), model("(p)", "(q)")
-    assert prove_within(Pair.of(strong, weak), 60).safe
-    assert prove_within(Pair.of(weak, strong), 60).counterexamples
+    assert prove_within(Claim.by_name(strong, weak), 60).safe
+    assert prove_within(Claim.by_name(weak, strong), 60).counterexamples
 
 
 @pytest.mark.parametrize(

@@ -8,12 +8,11 @@ import pytest
 
 import consam
 from consam.formats.output import stem
-from consam.formats.pddl_reader import read_task
 from consam.planning import planners
 from consam.system import process_group, workers
 from consam.system.deadline import Deadline
 from consam.system.processes import Finished
-from tests.support import action
+from tests.support import action, read_task
 
 SAFE = 'consam.verify("clinic.pddl", "clinic.pddl").verdict'
 HOSTS = {

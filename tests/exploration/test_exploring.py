@@ -13,13 +13,13 @@ from consam._api.demo import EXAMPLES
 from consam.checkers.conformance.generation.domains import random_domain
 from consam.checkers.conformance.generation.steps import random_trajectory
 from consam.examples.clinic_simulator import Clinic
-from consam.formats.pddl_reader import read_domain, read_task
+from consam.formats.pddl_reader import read_domain
 from consam.formats.pddl_writer import format_domain, format_problem
 from consam.learning.settings import Settings
 from consam.reference.logic import TRUE, conjoin, conjuncts
 from consam.reference.model import Call, Problem
 from consam.reference.semantics import World
-from tests.support import action, call, sampled
+from tests.support import action, call, read_task, sampled
 from tests.support.programs import HANG, eventually, running, script
 
 CLINIC, MONDAY = str(EXAMPLES / "clinic.pddl"), str(EXAMPLES / "monday.pddl")

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from consam.checkers.safety.prover import prove_safe
+from consam.checkers.safety.prove_safe import prove_safe
 from consam.formats.pddl_reader import read_domain, read_problem
 from consam.formats.plans import read_plan
 from consam.formats.text import Text

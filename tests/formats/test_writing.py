@@ -8,7 +8,7 @@ from pddl.parser.domain import DomainParser
 
 from consam.checkers.conformance.generation.domains import random_domain
 from consam.checkers.conformance.generation.steps import random_trajectories
-from consam.checkers.safety.prover import prove_safe
+from consam.checkers.safety.prove_safe import prove_safe
 from consam.formats.output import write_file
 from consam.formats.pddl_reader import read_domain
 from consam.formats.pddl_writer import format_domain

@@ -7,7 +7,7 @@ import pytest
 import consam
 from consam.checkers.conformance.generation.steps import random_trajectories
 from consam.checkers.conformance.generation.wide import wide_domain, wide_promise, wide_signature
-from consam.checkers.safety.prover import prove_safe
+from consam.checkers.safety.prove_safe import prove_safe
 from consam.formats.pddl_reader import read_domain
 from consam.formats.pddl_writer import format_domain
 from consam.formats.text import Text

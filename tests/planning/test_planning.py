@@ -13,8 +13,7 @@ import consam
 from consam.checkers.compaction.effects import shorten_antecedents
 from consam.checkers.conformance.generation.domains import random_domain
 from consam.checkers.conformance.generation.steps import random_trajectories
-from consam.checkers.safety.prover import prove_safe
-from consam.formats.pddl_reader import read_task
+from consam.checkers.safety.prove_safe import prove_safe
 from consam.learning.learner import learn
 from consam.learning.settings import Settings
 from consam.planning import fast_downward
@@ -25,9 +24,10 @@ from consam.planning.planners import Attempt, Planner
 from consam.planning.specialise import specialise
 from consam.reference.model import Problem
 from consam.reference.semantics import World
-from consam.simulation.grounding import Grounder, walk
+from consam.simulation.grounding import Grounder
+from consam.simulation.random_walk import walk
 from consam.system.deadline import Deadline
-from tests.support import action, model, pddl, sampled
+from tests.support import action, model, pddl, read_task, sampled
 from tests.support.programs import CONSAM, HANG, eventually, running, script
 from tests.support.wild import wild_domain
 

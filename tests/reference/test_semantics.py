@@ -3,7 +3,8 @@ import pytest
 from consam.checkers.conformance.generation.steps import random_trajectory
 from consam.reference.model import Call
 from consam.reference.semantics import World
-from consam.simulation.grounding import Grounder, walk
+from consam.simulation.grounding import Grounder
+from consam.simulation.random_walk import walk
 from tests.support import model, outcome, sampled, state
 from tests.support.wild import wild_domain
 

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from consam.checkers.audit.justified import Audit
-from consam.formats.pddl_reader import read_domain
+from consam.formats.pddl_reader import read_domain, read_problem
 from consam.formats.text import Text
 from consam.learning.settings import Settings
 from consam.reference.logic import Atom
@@ -87,5 +87,9 @@ each_language = pytest.mark.parametrize(
 
 
 def audit_model(model, trajectories, settings):
-    *_, report = Audit(model, trajectories, settings).in_all_states(Deadline(60))
+    *_, report = Audit(model, trajectories, settings, Deadline(60)).in_all_states(Deadline(60))
     return report
+
+
+def read_task(domain, problem):
+    return read_domain(domain, problem), read_problem(problem, domain)

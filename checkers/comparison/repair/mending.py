@@ -6,9 +6,11 @@ from itertools import chain, permutations, product
 from typing import TypeVar
 
 from consam.checkers.compaction.oracle import Oracle
+from consam.checkers.kernel.obligations import ActionSafe
 from consam.checkers.pairing.pair import Pair, Pairing
 from consam.checkers.pairing.parameters import counterpart
-from consam.checkers.safety.prover import can_fail
+from consam.checkers.safety.prover import check_violation
+from consam.checkers.smt.solver import Answer
 from consam.formats.layout import Layout, Leaf, When, WrittenConjunct
 from consam.reference.logic import Formula, Variable, conjoin, conjuncts, free_in_any, substitute
 from consam.reference.model import Action, Effect
@@ -176,7 +178,8 @@ class Mender:
                 replace(real, actions={**real.actions, name: a})
                 for a in (one, counterpart(one, two))
             )
-            if can_fail(Pair(first, second), name, self.deadline, self.pair.given) is not False:
+            pair, given = Pair(first, second), self.pair.given
+            if check_violation(pair, ActionSafe(name), self.deadline, given) is not Answer.UNSAT:
                 return False
         return True
 

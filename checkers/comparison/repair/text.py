@@ -3,28 +3,28 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import chain
 
 from consam.checkers.comparison.repair.edits import Edit, Editor
 from consam.checkers.comparison.repair.mending import Mender
-from consam.checkers.pairing.alike import used_names
-from consam.checkers.pairing.pair import DERIVED, Pairing
+from consam.checkers.pairing.pair import Pairing
 from consam.checkers.pairing.parameters import named_as
 from consam.checkers.pairing.renaming import Partner, Renaming, reordered
+from consam.checkers.pairing.usage import used_names
+from consam.formats.interpretation import DomainReading, interpret_domain
 from consam.formats.layout import Layout
-from consam.formats.outline import entries
-from consam.formats.pddl_reader import DomainReading, inspect_domain
+from consam.formats.pddl_parser import parse_domain
 from consam.formats.pddl_writer import (
     format_action,
     format_variables,
     needs_any_object,
     requirements,
 )
+from consam.formats.sections import entries
 from consam.formats.sexpr import ANY_OBJECT, Group
 from consam.formats.splicing import Splicer
 from consam.formats.text import Text
-from consam.reference.logic import Exists, Forall, Variable, literals_in, subformulas
-from consam.reference.model import Action, Domain, Signature
+from consam.reference.logic import Variable, literals_in, quantified_in
+from consam.reference.model import Action, Definition, Domain, Signature
 from consam.system.deadline import Deadline
 
 
@@ -63,6 +63,7 @@ class Repair:
         spelling = Renaming(predicates=self.taken_over)
         self.editor = Editor(reading.faults.file, self.words, splicer, spelling)
         self.changed: dict[str, Action] = {}
+        self.redefined: dict[str, Definition] = {}
 
     @cached_property
     def _pairing(self) -> Pairing:
@@ -91,7 +92,7 @@ class Repair:
         if not self.editor.splices:
             return self
         text = Text(self.text(keep_lines=True) or "", self.reading.faults.file)
-        if (reading := inspect_domain(text)).faults.met:
+        if (reading := interpret_domain(parse_domain(text))).faults.met:
             return None
         renaming = self.renaming_for(reading.domain.signature)
         return Repair(reading, text.content, self.other, renaming, self.judged)
@@ -111,7 +112,7 @@ class Repair:
         found = self.other.signature.derived.get(predicate)
         if found and predicate in self.ours.derived:
             places, body = self.back.variables(found.parameters), self.back.formula(found.formula)
-            self.changed[DERIVED + predicate] = Action(predicate, places, body)
+            self.redefined[predicate] = Definition(places, body)
             rules = [r for r in self.sections[":derived"] if getattr(r[1], "head", "") == predicate]
             text = f"(:derived {self._skeleton(predicate, places)} {self.editor.formula(body)})"
             yield self._rewrite(rules, f"the definition of {predicate}", text)
@@ -135,7 +136,7 @@ class Repair:
 
     def declare(self) -> Iterator[Edit]:
         """What the changed actions need, and the model lacks. To be called last."""
-        changed = Domain(replace(self.words, derived={}), self.changed)
+        changed = Domain(replace(self.words, derived=self.redefined), self.changed)
         predicates, types, constants = used_names(changed)
         absent = self.other.signature.constants.keys() - self.judged.ours.constants.keys()
         constants |= {self.back.constants[c] for c in absent}
@@ -157,7 +158,8 @@ class Repair:
             ],
         }
         whole = Domain(self.words, {**self.reading.domain.actions, **self.changed})
-        if needs_any_object(whole) and not needs_any_object(self.reading.domain):
+        definitions = [definition.formula for definition in self.redefined.values()]
+        if needs_any_object(whole, definitions) and not needs_any_object(self.reading.domain):
             new[":predicates"].append(f"({ANY_OBJECT} ?x)")
         for keyword, texts in new.items():
             if texts:
@@ -168,7 +170,7 @@ class Repair:
         yield from self._redeclare(self._widened() | replaced)
         listed = {str(word) for section in self.sections[":requirements"] for word in section}
         typed = replace(self.words, types=self.ours.types or dict.fromkeys(types, ()))
-        mended = Domain(typed, self.changed)
+        mended = Domain(replace(typed, derived={**typed.derived, **self.redefined}), self.changed)
         if listed and ":adl" not in listed:
             had = {*listed, *requirements(self.reading.domain)}
             missing = [r for r in requirements(mended) if r not in had]
@@ -177,12 +179,12 @@ class Repair:
     def _widened(self) -> dict[str, Sequence[Variable]]:
         """The predicates whose declared types shut out an argument that they now get."""
         wider: dict[str, list[Variable]] = {}
-        for action in self.changed.values():
-            parts = (part for formula in action.formulas() for part in subformulas(formula))
-            scopes = [part.variables for part in parts if isinstance(part, Forall | Exists)]
-            scopes += [effect.variables for effect in action.effects]
-            types = dict(chain(self.words.constants.items(), *scopes, action.parameters))
-            for (predicate, terms), _ in (p for f in action.formulas() for p in literals_in(f)):
+        bodies = [(action.variables(), action.formulas()) for action in self.changed.values()]
+        for parameters, formula in self.redefined.values():
+            bodies.append(([*parameters, *quantified_in(formula)], [formula]))
+        for variables, formulas in bodies:
+            types = {**self.words.constants, **dict(variables)}
+            for (predicate, terms), _ in literals_in(*formulas):
                 for i, place in enumerate(self.ours.predicates.get(predicate, ())):
                     agree = self.words.overlap if terms[i][0] == "?" else self.words.fits
                     if not agree(types[terms[i]], place.type):

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 
-from consam.reference.logic import And, Formula, Literal, Or, conjuncts
+from consam.reference.logic import And, Exists, Forall, Formula, Literal, Or, conjuncts
 from consam.reference.model import Domain, Parameters, members
 
 Key = tuple[str, str, int]
@@ -81,7 +81,7 @@ class Graph:
         if isinstance(formula, And | Or):
             for part in formula.parts:
                 self._formula(part, role, node, terms)
-        else:
+        elif isinstance(formula, Forall | Exists):
             self._formula(formula.body, role, node, {**terms, **self._bind(formula.variables)})
         return node
 

@@ -10,8 +10,8 @@ from consam.checkers.comparison.search.matching import match
 from consam.checkers.comparison.search.names import paired_by_spelling
 from consam.checkers.comparison.search.pins import KINDS, Pins, partner_names, words
 from consam.checkers.comparison.search.scoring import Scorer
-from consam.checkers.pairing.alike import used_names
 from consam.checkers.pairing.renaming import Renaming
+from consam.checkers.pairing.usage import used_names
 from consam.reference.errors import InputError
 from consam.reference.model import Domain, Signature
 from consam.system.deadline import Deadline

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from consam.checkers.comparison.search.names import overlap
 from consam.checkers.comparison.search.pins import Pins
-from consam.checkers.pairing.alike import used_names
 from consam.checkers.pairing.renaming import Partner, Renaming, reordered
+from consam.checkers.pairing.usage import used_names
 from consam.reference.logic import Variable, literals_in
 from consam.reference.model import Action, Domain, members
 

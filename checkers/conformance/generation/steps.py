@@ -6,7 +6,7 @@ from consam.reference.logic import fresh
 from consam.reference.model import Domain
 from consam.reference.semantics import World
 from consam.reference.trajectories import Trajectory
-from consam.simulation.grounding import walk
+from consam.simulation.random_walk import walk
 
 _LONGEST = 3
 

@@ -6,19 +6,19 @@ from collections.abc import Collection, Iterable, Sequence
 from itertools import combinations, groupby, pairwise
 from typing import NamedTuple
 
-from consam.extensions.numeric_world import world_of
 from consam.formats.faults import Faults, Note
 from consam.formats.fences import blocks
 from consam.formats.ground import GroundReader
-from consam.formats.outline import kinds_defined
 from consam.formats.plans.dialects import DIALECTS
 from consam.formats.plans.scanning import Entry, scan
+from consam.formats.sections import kinds_defined
 from consam.formats.text import Source, Text, load, name_of, position, reading, tidy
 from consam.reference.errors import InputError
 from consam.reference.logic import conjuncts, substitute
-from consam.reference.model import Call, Domain, Objects, Problem, Signature, State
+from consam.reference.model import Action, Call, Domain, Objects, Problem, Signature, State
 from consam.reference.semantics import World, bind
 from consam.reference.trajectories import Step
+from consam.simulation.explain import as_written, why_ill_defined
 
 _COLOUR = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
 _NO_PLAN = re.compile(
@@ -125,7 +125,7 @@ def follow_plan(
     plan: Source, domain: Domain, problem: Problem, notes: list[Note] | None = None
 ) -> tuple[Step, ...]:
     """The steps of a plan. Each must be applicable, and those at one time must not interfere."""
-    world = world_of(domain.signature, problem.objects)
+    world = World(domain.signature, problem.objects)
     listed = read_plan(plan, domain.signature, problem.objects, notes)
     steps = tuple(world.run(domain, (step.call for step in listed), problem.init))
     states = [problem.init, *(step.after for step in steps)]
@@ -140,15 +140,19 @@ def follow_plan(
                 raise InputError(cause, name_of(plan), two.line, two.column)
     if len(steps) < len(listed):
         call, line, column, _ = listed[len(steps)]
-        action = domain.actions[call.action]
-        binding = bind(action, call.args)
-        unmet = next(
-            p for p in conjuncts(action.precondition) if not world.holds(p, states[-1], binding)
-        )
-        text = str(substitute(unmet, binding)).replace(":again", "-again")
-        cause = f"step {len(steps) + 1}, {call}, is not applicable: {text[:200]} does not hold"
+        because = _why_inapplicable(world, domain.actions[call.action], call, states[-1])
+        cause = f"step {len(steps) + 1}, {call}, is not applicable: {because}"
         raise InputError(cause, name_of(plan), line, column)
     return steps
+
+
+def _why_inapplicable(world: World, action: Action, call: Call, state: State) -> str:
+    ill_defined = why_ill_defined(world, action, call.args, state)
+    if ill_defined:
+        return ill_defined
+    binding = bind(action, call.args)
+    unmet = next(p for p in conjuncts(action.precondition) if not world.holds(p, state, binding))
+    return f"{str(as_written(substitute(unmet, binding)))[:200]} does not hold"
 
 
 def _interfere(world: World, domain: Domain, state: State, one: Call, two: Call) -> bool:

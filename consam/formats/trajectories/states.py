@@ -8,6 +8,7 @@ from consam.formats.faults import Faults
 from consam.formats.ground import GroundReader, words_of
 from consam.formats.trajectories.entries import Entry
 from consam.formats.trajectories.validation import Validation
+from consam.reference.arithmetic import Fluent
 from consam.reference.errors import InputError, Place
 from consam.reference.logic import Atom
 from consam.reference.model import Objects, State
@@ -26,7 +27,7 @@ class EntryReader(dict[str, Atom]):
     def __init__(self, ground: GroundReader, faults: Faults, validation: Validation) -> None:
         self.ground, self.faults, self.validation = ground, faults, validation
         self.line = 0
-        self.numbers: dict[Atom, str] = {}
+        self.numbers: dict[Fluent, str] = {}
         self.listed: list[tuple[Entry, State, State]] = []
         """Each state, with the atoms that it lists as true and as false."""
 
@@ -61,11 +62,11 @@ class EntryReader(dict[str, Atom]):
             return true, false
         return frozenset(), frozenset()
 
-    def _watch(self, numbers: list[tuple[Atom, sexpr.Node]], entry: Entry) -> None:
+    def _watch(self, numbers: list[tuple[Fluent, sexpr.Node]], entry: Entry) -> None:
         for fluent, value in ((fluent, str(node)) for fluent, node in numbers):
-            self.validation.number(fluent.predicate, Place(self.faults.file, entry.line))
+            self.validation.number(fluent.function, Place(self.faults.file, entry.line))
             changed = _number(self.numbers.setdefault(fluent, value)) != _number(value)
-            if changed and (cause := self.validation.changing_number(fluent.predicate)):
+            if changed and (cause := self.validation.changing_number(fluent.function)):
                 self.faults.add(entry.fault(cause), once=True)
 
     def words(self, entry: Entry) -> list[str]:

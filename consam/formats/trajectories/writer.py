@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
-from consam.extensions.numbers import as_decimal, values_in, without_values
+from consam.formats.arithmetic import as_decimal
 from consam.formats.trajectories.status import Status
 from consam.reference.logic import Atom, Literal
-from consam.reference.model import State
+from consam.reference.model import State, values_in
 from consam.reference.trajectories import AnyTrajectory, Failure, PartialState, Step
 
 _KEYWORDS = {
@@ -52,12 +52,12 @@ def _status(event: Step[Any] | Failure[Any], mark_unchanged: bool) -> Status | N
 def _listing(state: State | PartialState, atoms: Sequence[Atom]) -> str:
     if isinstance(state, PartialState):
         true = state.true
-        literals = [Literal(atom) for atom in without_values(true)]
+        literals = [Literal(atom) for atom in true]
         literals += [Literal(atom, False) for atom in state.false]
         literals.sort()
     else:
         true = state
-        literals = [Literal(atom) for atom in sorted(without_values(true))]
+        literals = [Literal(atom) for atom in sorted(true)]
         literals += [Literal(atom, False) for atom in atoms if atom not in true]
     values = sorted(values_in(true).items())
     assignments = [f"(= {fluent} {as_decimal(number)})" for fluent, number in values]

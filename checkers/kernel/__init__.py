@@ -1,0 +1,5 @@
+"""The trusted code that makes every good verdict.
+
+Other code states a `Claim` and proposes evidence for it, such as invariants. A `Proof` checks each
+step, and only a `Proof` can make a `Theorem`. Start at proof.py.
+"""

@@ -1,0 +1,178 @@
+"""The sections of a PDDL file, and the fields of an action."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import groupby
+
+from consam.formats import sexpr
+from consam.formats.faults import Faults
+from consam.formats.fences import blank
+from consam.formats.paren_recovery import FIELDS, parse_pddl
+from consam.formats.sexpr import Group, Node, Word, fault, group, group_at, misshapen, show
+from consam.formats.text import position
+from consam.reference.errors import InputError, unknown
+
+Sections = dict[str, list[Group]]
+"""By keyword. Under "define" is the whole."""
+
+_PREAMBLES = {"in-package", "defpackage", "use-package", "require", "provide", "load"}
+_SECTIONS = {
+    "domain": [
+        ":requirements",
+        ":types",
+        ":constants",
+        ":predicates",
+        ":functions",
+        ":action",
+        ":derived",
+    ],
+    "problem": [":domain", ":requirements", ":objects", ":init", ":goal", ":metric", ":length"],
+}
+_REFUSED = {
+    ":durative-action": "durative actions",
+    ":process": "processes",
+    ":event": "events",
+    ":constraints": "trajectory constraints",
+    ":axiom": "PDDL 1.2 axioms",
+}
+_FOREIGN_COMMENT = re.compile(r"(?s)/\*.*?\*/|(?://|/\*|(?<![^\s()])(?:#(?!t\b)|%))[^\n]*")
+
+
+def kinds_defined(text: str) -> list[str]:
+    """ "domain" or "problem", for each definition in a cleaned text."""
+    return re.findall(r"\(\s*define\s*\(\s*(domain|problem)\b", text)
+
+
+def parse_sections(text: str, kind: str, faults: Faults) -> tuple[str, Sections]:
+    """The name and the sections of the one `(define (KIND name) ...)` in a text."""
+    definition = _definition(
+        parse_pddl(_without_foreign_comments(text, faults), faults), kind, faults
+    )
+    sections: Sections = defaultdict(list, define=[definition])
+    for node in definition[2:]:
+        faults.part = node.line
+        with faults.caught():
+            section = group(node, "a section")
+            if section.head in _REFUSED:
+                raise fault(section, f"{_REFUSED[section.head]} are not supported")
+            sections[_keyword(section, section.head, "section", _SECTIONS[kind], faults)].append(
+                section
+            )
+    name = kind
+    with faults.caught():
+        (title,) = sexpr.operands(group(definition[1], "a name"), 1)
+        name = sexpr.name(title, f"the name of the {kind}")
+    return name, sections
+
+
+def _without_foreign_comments(text: str, faults: Faults) -> str:
+    def refuse(comment: re.Match[str]) -> str:
+        faults.part, column = position(text, comment.start())
+        mark = comment[0][: 1 + (comment[0][0] == "/")]
+        cause = f"'{mark}' is no name, and starts no comment in PDDL; write ';'"
+        faults.add(InputError(cause, "", faults.part, column))
+        kept = ")" * max(0, comment[0].count(")") - comment[0].count("("))  # they close real forms
+        return blank(comment[0][len(kept) :]) + kept
+
+    return _FOREIGN_COMMENT.sub(refuse, text) if any(c in text for c in "/#%") else text
+
+
+def _definition(tree: Group, kind: str, faults: Faults) -> Group:
+    forms = [f for f in tree if not (isinstance(f, Group) and f.head in _PREAMBLES)]
+    defining = [f for f in forms if isinstance(f, Group) and f.head == "define" and len(f) > 1]
+    if forms and not defining:
+        raise fault(
+            forms[0], f"expected a PDDL {kind}, found {show(forms[0])}: a plan or a trajectory?"
+        )
+    for defines, run in groupby(forms, lambda form: any(form is d for d in defining)):
+        if not defines:
+            stray = next(run)
+            cause = f"{show(stray)} is outside (define ...); remove it, or move a ')'"
+            faults.add(fault(stray, cause))
+    found = [form for form in defining if group(form[1], f"'{kind}' and a name").head == kind]
+    if not found:
+        other = "problem" if kind == "domain" else "domain"
+        cause = f"expected a PDDL {kind}; is this a {other}, and are the arguments swapped?"
+        raise fault(forms[0] if forms else tree, cause)
+    if len(found) > 1:
+        faults.add(fault(found[1], f"a second {kind} in one file; keep one"))
+    return found[0]
+
+
+def _keyword(node: Node, word: str, kind: str, known: Sequence[str], faults: Faults) -> str:
+    """The word if it is known, and otherwise the nearest one that is, to read on with."""
+    if word in known:
+        return word
+    from difflib import get_close_matches
+
+    faults.add(misshapen(node, unknown(kind, word, known, f"use one of {' '.join(known)}")))
+    return next(iter(get_close_matches(word[:100], known, n=1, cutoff=0.75)), "")
+
+
+def entries(sections: Sections, keyword: str) -> list[Node]:
+    return [node for section in sections[keyword] for node in section[1:]]
+
+
+def action_fields(section: Group, faults: Faults) -> tuple[str, dict[str, Node]]:
+    """The name of an action, and what follows each of its keywords."""
+    if len(section) < 2:
+        raise fault(section, "an action is a name, then pairs of a keyword and its value")
+    name = sexpr.name(section[1], "the name of an action")
+    runs: list[tuple[Word, list[Node]]] = []
+    for node in section[2:]:
+        if isinstance(node, Word) and (node[0] == ":" or f":{node}" in FIELDS):
+            runs.append((node, []))
+        elif runs:
+            runs[-1][1].append(node)
+        else:
+            faults.add(
+                misshapen(node, f"expected a keyword such as :parameters, found {show(node)}")
+            )
+            runs.append((sexpr.word_at(":", node.line, node.column), [node]))
+    fields: dict[str, Node] = {}
+    for key, values in (run for run in runs if run[0] != ":" or not run[1]):
+        if key == ":vars":
+            faults.add(
+                fault(
+                    key,
+                    "PDDL 1.2's :vars is not supported; move them to :parameters",
+                )
+            )
+            listed = [fields.get(":parameters", key), *values]
+            fields[":parameters"] = group_at(
+                key, *(w for v in listed if isinstance(v, list) for w in v)
+            )
+            continue
+        if not (keyword := _keyword(key, key, "keyword", FIELDS, faults)):
+            continue
+        if keyword in fields:
+            faults.add(fault(key, f"the action has {keyword} twice; join the two with (and ...)"))
+        elif not values:
+            faults.add(misshapen(key, f"nothing follows {keyword}; write () for none"))
+        else:
+            fields[keyword] = one_form(values, keyword, faults)
+    return name, fields
+
+
+def one_form(values: Sequence[Node], keyword: str, faults: Faults) -> Node:
+    """What follows a keyword that takes one form."""
+    if len(values) == 1:
+        return values[0]
+    forms = [value for value in values if isinstance(value, Group)]
+    if keyword == ":parameters":
+        faults.add(misshapen(values[1], "the parameters must be in one pair of parentheses"))
+        return group_at(
+            values[0], *(w for v in values for w in (v if isinstance(v, Group) else [v]))
+        )
+    if stray := [value for value in values if isinstance(value, Word)]:
+        faults.add(
+            misshapen(
+                stray[0], f"{show(stray[0])} is in no parentheses; is a '(' or a ';' missing?"
+            )
+        )
+    else:
+        faults.add(
+            misshapen(values[1], f"{keyword} takes one form; an 'and' is missing: write (and ...)")
+        )
+    return group_at(values[0], "and", *forms)
