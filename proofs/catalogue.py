@@ -15,14 +15,36 @@ from consam.reference.errors import DisagreementError, InputError, counted, unkn
 from consam.system.progress import Progress, silent
 from consam.system.reports import Outcome, Report
 
-_NAMES = (
-    "rules safety sample-bound translation code lifted-reference two-learners paper-cases "
-    "lifted-safety views certifier partial failures explorer maximality monotonicity order "
-    "space runtime sample-complexity lower-bound growth"
-)
-MODULES = {name: [f"claims.{name.replace('-', '_')}"] for name in _NAMES.split()} | {
-    "errata": ["errata.grounded", "errata.lifted", "errata.arithmetic"]
+_NAMES = [
+    "rules",
+    "safety",
+    "sample-bound",
+    "translation",
+    "code",
+    "lifted-reference",
+    "two-learners",
+    "paper-cases",
+    "lifted-safety",
+    "views",
+    "certifier",
+    "partial",
+    "failures",
+    "explorer",
+    "maximality",
+    "monotonicity",
+    "order",
+    "space",
+    "runtime",
+    "sample-complexity",
+    "lower-bound",
+    "growth",
+]
+MODULES = {
+    **{name: [f"claims.{name.replace('-', '_')}"] for name in _NAMES},
+    "errata": ["errata.grounded", "errata.lifted", "errata.arithmetic"],
 }
+"""The modules of `proofs` that check each claim."""
+
 _OUTCOMES = {"holds": Outcome.HOLDS, "refuted": Outcome.REFUTED, "undecided": Outcome.UNDECIDED}
 _SHOWN = {"holds": "yes", "refuted": "NO", "undecided": "undecided"}
 
@@ -35,7 +57,7 @@ class CheckCrashedError(RuntimeError):
 class ProofReport(Report):
     claims: tuple[Claim, ...]
     cvc5: Mapping[str, int] = field(default_factory=dict)
-    """Its answers to the queries that Z3 proved, counted."""
+    """How often cvc5 gave each answer to a query that Z3 proved."""
 
     @property
     def verdict(self) -> str:
@@ -65,7 +87,8 @@ class ProofReport(Report):
         )
 
     def _second_solver(self) -> str:
-        if not (total := sum(self.cvc5.values())):
+        total = sum(self.cvc5.values())
+        if total == 0:
             return ""
         if "not asked" in self.cvc5:
             return "\nOnly Z3 decided the proofs; install the [certify] extra for cvc5 too"
@@ -81,23 +104,27 @@ class ProofReport(Report):
 
 
 def check_claims(names: Iterable[str], thorough: bool, progress: Progress = silent) -> ProofReport:
-    """An erratum may be named alone."""
+    """Check the named claims. An erratum may be named alone."""
     with second_solver_results() as tally:
         return ProofReport(_claims(list(dict.fromkeys(names)), thorough, progress), tally)
 
 
 def _claims(names: list[str], thorough: bool, progress: Progress = silent) -> tuple[Claim, ...]:
-    singles = {}
-    if others := [name for name in names if name not in MODULES]:
-        singles = {claim.name: claim for claim in _claims(["errata"], thorough)}
-        for name in (name for name in others if name not in singles):
-            cause = unknown("claim", name, [*MODULES, *singles])
+    errata = {}
+    if not MODULES.keys() >= set(names):
+        errata = {claim.name: claim for claim in _claims(["errata"], thorough)}
+    for name in names:
+        if name not in MODULES and name not in errata:
+            cause = unknown("claim", name, [*MODULES, *errata])
             raise InputError(f"{cause} (the claims are {', '.join(MODULES)})")
+
     claims: list[Claim] = []
     for name in progress(names, "proving"):
-        claims += [singles[name]] if name in singles else []
-        for module in MODULES.get(name, ()):
-            claims += _checked(name, module, thorough)
+        if name in MODULES:
+            for module in MODULES[name]:
+                claims += _checked(name, module, thorough)
+        else:
+            claims.append(errata[name])
     return tuple(claims)
 
 

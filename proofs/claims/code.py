@@ -28,7 +28,7 @@ from consam.proofs.support.truth_tables import (
 
 
 def is_safe(learner: TableLearner, data_sets: Sequence[DataSet]) -> bool:
-    """For every real action that explains the data, it reproduces them and meets Equation 1."""
+    """Tell whether each model replays its data, and is safe for each action that explains them."""
     return all(
         (model := learned(learner, e)) and within(e.data, model) and within(model, agreed)
         for e in data_sets

@@ -45,7 +45,7 @@ CONTROLS = {
 
 
 def agrees(data_set: DataSet) -> Iterator[bool]:
-    """After the steps; and then after each failure that some precondition would explain."""
+    """Compare the explorer with the truth after the steps, and after each explainable failure."""
     (n, data), fluents = data_set, len(data_set.data.after)
     world, states = setting(fluents)
     steps = tuple(Step(states[s], Call(ACTION), states[t]) for s, t in data.pairs())

@@ -2,7 +2,7 @@
 
 The real precondition is a conjunction of some of the possible ones: literals, or with --clauses
 and -k, clauses over a scope. One that was false in a successful step is not among them. A failure
-blames the possible ones that were false then.
+gives a failure clause: one of the possible ones that were false then is real.
 """
 
 import z3
@@ -26,12 +26,12 @@ def applies(holds: Term) -> Term:
 
 
 def forbids(*, keeps_promise: bool = True, all_again: bool = True) -> Term:
-    """After a failure and any later success, a call fails if all that is blamed is false again."""
-    blamed = And(possible(_c), at_success(_c), Not(at_failure(_c)))
+    """After a failure and any later success, a call fails if its whole clause is false again."""
+    in_clause = And(possible(_c), at_success(_c), Not(at_failure(_c)))
     again = (
-        ForAll([_c], Implies(blamed, Not(now(_c))))
+        ForAll([_c], Implies(in_clause, Not(now(_c))))
         if all_again
-        else z3.Exists([_c], And(blamed, Not(now(_c))))
+        else z3.Exists([_c], And(in_clause, Not(now(_c))))
     )
     promise = Implies(keeps_promise, ForAll([_c], Implies(real(_c), possible(_c))))
     return Implies(

@@ -35,7 +35,7 @@ class Point(NamedTuple):
         return quantile(counts, self.delta)
 
     def theorems(self) -> tuple[float, float]:
-        """With just one goal, the terms that grow are those with delta."""
+        """Return both bounds. With just one goal, only their terms with delta count."""
         sizes = self.hard.fluents, self.hard.actions, self.hard.n, self.epsilon
         upper = bounds.upper_bound(*sizes, self.delta)
         if self.hard.goal_count > 1:

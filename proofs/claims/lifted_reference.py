@@ -46,7 +46,7 @@ def is_safe_and_replays(algorithm: Algorithm, instance: Instance) -> bool:
 
 
 def refuses_an_ambiguous_step(algorithm: Algorithm) -> bool:
-    """The step (a hall hall) adds (lit hall), which is both (lit ?here) and (lit ?there)."""
+    """Try a step whose add of (lit hall) is both (lit ?here) and (lit ?there)."""
     parameters = Variable("?here", "room"), Variable("?there", "room")
     signature = Signature("d", {"room": ("object",)}, {}, {"lit": parameters[:1]}, {})
     schema, world = Schema(parameters, (), 0), World(signature, {"hall": "room"})

@@ -58,7 +58,7 @@ def signature_of(declarations: str) -> Signature:
 
 
 def promises(signature: Signature, uniform: bool) -> Iterator[Settings]:
-    """Every combination of the options, less those in which one has no effect."""
+    """Yield every combination of the options, except those in which one has no effect."""
     some_type = [*signature.types, "object"][0]
     for n, k, universal, listed, disjunctive, clauses in product(
         range(3), range(3), *[(False, True)] * 3, (1, 2)
@@ -76,7 +76,7 @@ def promises(signature: Signature, uniform: bool) -> Iterator[Settings]:
 
 
 def draw_data(rng: Random, signature: Signature, settings: Settings) -> list[Trajectory]:
-    """Single steps of a real domain, each in its own universe. Some types stay empty."""
+    """Draw single steps of a real domain, each in its own universe. Some types stay empty."""
     kinds, wanted = sorted(signature.below("object")), rng.randint(1, STEPS)
     found: list[Trajectory] = []
     while not found:

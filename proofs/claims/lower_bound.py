@@ -28,7 +28,7 @@ Row = dict[str, Any]
 
 
 def adversary_wins(hard: HardDomain, seen: Sequence[Goal], goal: Goal) -> bool:
-    """Its domain replays the data, and refutes a model that permits no more than this one step."""
+    """Tell whether the adversary replays the data, and refutes a model that solves this goal."""
     adversary, init = hard.adversary(goal), hard.problem(goal).init
     only_here = conjoin(Literal(a, a in init) for a in World(hard.real.signature, {}).atoms())
     action = replace(hard.real.actions[goal.call.action], precondition=only_here)

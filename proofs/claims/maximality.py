@@ -18,7 +18,7 @@ from consam.proofs.support.truth_tables import TableLearner, reference_learner, 
 
 
 def is_maximal(learner: TableLearner, data_sets: Sequence[DataSet]) -> bool:
-    """It forbids a state exactly where some explanation does, or two explanations disagree."""
+    """Tell whether the model forbids a state just where an explanation does, or two disagree."""
     pairs = ((learned(learner, e), agreement(e, strict=False)) for e in data_sets)
     return all(model and model.permitted == agreed.permitted for model, agreed in pairs if agreed)
 

@@ -21,7 +21,7 @@ from consam.proofs.support.truth_tables import Table, TableLearner, reference_le
 
 
 def is_monotone(learner: TableLearner, data_sets: Sequence[DataSet]) -> bool:
-    """Leaving out any one triplet gives a model within the full one."""
+    """Tell whether leaving out any one triplet gives a model within the full one."""
     for data_set in data_sets:
         if (full := learned(learner, data_set)) is None:
             continue

@@ -166,7 +166,7 @@ def _holds_it_at_the_start(paths: Paths) -> Term:
 
 
 def _on_every_path(run: Callable[[Any, Any, Any], Term]) -> Term:
-    """`run` calls a method on a space and two partial states, and says what must then be true."""
+    """Return the formula that what `run` returns is true, for any space and partial states."""
 
     def one_path(paths: Paths) -> Term:
         before, after = (SymbolicSet(paths, LITERAL, f) for f in (known_before, known_after))

@@ -57,7 +57,7 @@ def invariant(sets: Sets, a: Term, shortened: bool = True) -> Term:
 
 
 def is_explained(a: Term) -> Term:
-    """Each result that was seen has an antecedent left."""
+    """Return the formula that each result that was seen has an antecedent left."""
 
     def has_an_antecedent(l: Term) -> Term:
         return terms.some(CANDIDATE, lambda c: ANY_SETS.PosAnte(l, a, c))
@@ -82,7 +82,7 @@ def induction(code: Translation, real: RealAction = _REAL) -> dict[str, Term]:
 
 
 def equation_1(code: Translation, shortened: bool = True) -> dict[str, Term]:
-    """The invariant implies Equation 1. In one query that is too hard, so it goes by lemmas."""
+    """Return the lemmas by which the invariant implies Equation 1. One query would be too hard."""
 
     def required(l: Term) -> Term:
         return ANY_SETS.pre(A, l)

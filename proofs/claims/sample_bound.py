@@ -67,7 +67,7 @@ def _controls() -> dict[str, Control]:
 
 
 def log_capacity(fluents: int, n: int) -> float:
-    """The logarithm of how many hypotheses one action's data structures can hold.
+    """Return the logarithm of how many hypotheses one action's data structures can hold.
 
     After a step, `pre` is part of a state. The two other sets are subsets of what they range over.
     With n = 0, `MustBeResult` follows from the rest. Before any step `PosAnte` is whole, which it
@@ -79,7 +79,7 @@ def log_capacity(fluents: int, n: int) -> float:
 
 
 def reachable_hypotheses(fluents: int, n: int) -> int:
-    """How many the rules can leave, on any data that they accept. The first one counts too."""
+    """Count the hypotheses that the rules can reach on accepted data, the first included."""
     queue = [fresh_knowledge(fluents, n)]
     seen = {frozen(queue[0])}
     for known in queue:

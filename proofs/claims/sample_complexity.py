@@ -78,7 +78,7 @@ class Distribution:
         return steps
 
     def errors(self, algorithm: Any, most: int) -> Iterator[tuple[int, float]]:
-        """One trial: the error after more and more trajectories, until it is below epsilon."""
+        """Run one trial, and yield the error after ever more trajectories, until it is low."""
         known = algorithm.initialize(ACTIONS, all_literals(self.fluents), self.n)
         seen, size = 0, 1
         while seen < most:
@@ -124,7 +124,7 @@ def measure(distribution: Distribution, trials: int) -> dict[str, Any]:
 
 
 def _is_rejected(distribution: Distribution, edits: Edits, most: int) -> bool:
-    """One failure in `TRIALS` is too many."""
+    """Tell whether the edited algorithm fails in any of `TRIALS` trials."""
     algorithm = grounded_module_with(edits)
     return any(_has_failed(*distribution.curves(algorithm, most, 1)) for _ in range(TRIALS))
 

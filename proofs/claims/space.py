@@ -9,7 +9,7 @@ from consam.proofs.support.grounded import ACTION, fresh_knowledge
 
 
 def entries(fluents: int, n: int) -> int:
-    """At the start; with `MustBeResult` as large as it can get."""
+    """Count the entries at the start, with `MustBeResult` as large as it can get."""
     literals, pre, _, pos_ante = fresh_knowledge(fluents, n)
     return len(pre[ACTION]) + len(literals[ACTION]) + sum(map(len, pos_ante.values()))
 

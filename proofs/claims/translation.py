@@ -41,7 +41,7 @@ _WORLD = World(Signature("tiny", {}, {}, {}, {}), {})
 
 
 def _as_python(term: Any, bound: Sequence[str]) -> str:
-    """An expression that finds a formula's truth, in a universe whose sorts are listed."""
+    """Return a Python expression for a formula's truth, in a universe whose sorts are listed."""
     if z3.is_var(term):
         return bound[-1 - int(z3.get_var_index(term))]
     if z3.is_quantifier(term):
@@ -56,7 +56,7 @@ def _as_python(term: Any, bound: Sequence[str]) -> str:
 
 
 class Evaluation:
-    """The formulas of a translation, evaluated on concrete sets."""
+    """Evaluates the formulas of a translation on concrete sets."""
 
     def __init__(self, code: Translation) -> None:
         self.known = fresh_knowledge(0, 0)

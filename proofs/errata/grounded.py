@@ -32,7 +32,10 @@ def real_action(effects: str, fluents: str) -> Domain:
 def experiment(
     effects: str, fluents: str, seen: list[str], probe: str
 ) -> Callable[[TableLearner, int], str]:
-    """What a learner does at `probe`, after steps from `seen`. A state lists its true fluents."""
+    """Return a test of what a learner does at `probe`, after steps from the states `seen`.
+
+    A state is written as the letters of its true fluents.
+    """
     real = real_action(effects, fluents)
     world = World(real.signature, {})
     atoms = {atom.predicate: atom for atom in world.atoms()}

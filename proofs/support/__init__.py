@@ -1,1 +1,1 @@
-"""What the claims share: the real action in logic, edited code, tiny models, statistics."""
+"""What the claims share: the real action in logic, planted faults, small data, statistics."""

@@ -17,7 +17,7 @@ from consam.reference.trajectories import Trajectory
 
 
 class Promise(NamedTuple):
-    """The options of `learn`, for one action."""
+    """Holds the options of `learn`, for one action."""
 
     n: int
     k: int
@@ -79,7 +79,7 @@ class AnyAction:
         ]
 
     def _quantifiers(self) -> Iterator[Parameters]:
-        """4 and 6: at most k variables, of the types that are listed."""
+        """Yield each list of at most k variables, of the types that are listed (4 and 6)."""
         k, listed = self.promise.k, self.promise.universal
         types = sorted(
             {
@@ -110,7 +110,7 @@ class AnyAction:
         return [Literal(equal(a, b).atom, sign) for a, b in pairs for sign in (True, False)]
 
     def _tests(self, variables: Parameters) -> _Selection:
-        """Tests of equality and of types, which count for nothing."""
+        """Select tests of equality and of types, which count towards no limit."""
         if self.promise.paper or self.promise.uniform:
             return {}
         terms = list(dict(self.parameters + variables))
@@ -126,7 +126,7 @@ class AnyAction:
         return {option: self.circuit.bit() for option in options}
 
     def _clause(self, variables: Parameters) -> _Clause:
-        """2: at most so many literals."""
+        """Select a clause of at most M literals (2)."""
         literals = self._select(
             literal
             for literal in self._literals(variables, self.typed)
@@ -145,7 +145,7 @@ class AnyAction:
         return _Clause(present, variables, literals | self._tests(variables))
 
     def _effect(self, variables: Parameters, result: Literal) -> _Effect:
-        """3 and 6: at most n literals, of the predicates that are listed."""
+        """Select an antecedent of at most n literals, of the listed predicates (3 and 6)."""
         n, listed = self.promise.n, self.promise.antecedents
         literals = [
             p
@@ -169,7 +169,7 @@ class AnyAction:
     def causes(
         self, world: SymbolicState, binding: Binding
     ) -> tuple[dict[Literal, list[str]], str]:
-        """When each grounded result comes about; and that the action behaves here as promised."""
+        """Return when each grounded result comes about, and whether the promise is kept here."""
         aimed: dict[Literal, list[str]] = defaultdict(list)
         fired: dict[Literal, list[str]] = defaultdict(list)
         for effect in self.effects:
@@ -223,7 +223,7 @@ class Question(NamedTuple):
 def question(
     signature: Signature, promise: Promise, data: Sequence[Trajectory], model: Action, size: int
 ) -> Question:
-    """About the universes of up to `size` objects besides the constants."""
+    """Build the two queries, about the universes of up to `size` objects besides the constants."""
     circuit = Circuit()
     real = AnyAction(signature, model.parameters, promise, circuit)
     for objects, step in [(run.objects, s) for run in data for s in run.steps]:  # 1

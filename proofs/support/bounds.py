@@ -6,13 +6,13 @@ from consam.reference.errors import InputError
 
 
 def candidate_bound(fluents: int, n: int) -> float:
-    """(2|F|e/n)^n. It bounds the candidates only up to n = 2|F|, past which there are no more."""
+    """Return (2|F|e/n)^n, with n at most 2|F|, past which there are no more candidates."""
     n = min(n, 2 * fluents)
     return (2 * fluents * e / n) ** n if n else 1
 
 
 def upper_bound(fluents: int, actions: int, n: int, epsilon: float, delta: float) -> int:
-    """The m of the sample complexity theorem."""
+    """Return the m of the sample complexity theorem."""
     if fluents < 1 or actions < 1 or n < 0:
         raise InputError(
             "there must be at least one fluent and one action, and n must be 0 or more"
@@ -27,7 +27,7 @@ def upper_bound(fluents: int, actions: int, n: int, epsilon: float, delta: float
 
 
 def lower_bound(fluents: int, actions: int, n: int, epsilon: float) -> float:
-    """The main term of the lower bound, with the constant that its proof gives.
+    """Return the main term of the lower bound, with the constant that its proof gives.
 
     A safe learner must see 3/4 of at least |A| (|F|/3) (|F|/3n)^n goals, and a sample has a goal
     with probability 4 epsilon.
@@ -36,7 +36,7 @@ def lower_bound(fluents: int, actions: int, n: int, epsilon: float) -> float:
 
 
 def failure_rate_bound(failures: int, trials: int, confidence: float) -> float:
-    """The exact (Clopper-Pearson) upper bound on a probability."""
+    """Return the exact (Clopper-Pearson) upper bound on a probability."""
 
     def chance_of_so_few(rate: float) -> float:
         terms = (
@@ -53,5 +53,5 @@ def failure_rate_bound(failures: int, trials: int, confidence: float) -> float:
 
 
 def lower_bound_for_confidence(epsilon: float, delta: float) -> float:
-    """The lower bound's other term. With fewer samples, none has a goal with chance delta."""
+    """Return the number of samples below which none has a goal with probability delta."""
     return log(delta) / log1p(-4 * epsilon)

@@ -25,11 +25,17 @@ def _joined(connective: str, parts: Iterable[str], neutral: str, decisive: str) 
             return decisive
         if part != neutral:
             kept.append(part)
-    return f"({connective} {' '.join(kept)})" if kept[1:] else kept[0] if kept else neutral
+    if len(kept) > 1:
+        return f"({connective} {' '.join(kept)})"
+    return kept[0] if kept else neutral
 
 
 def no(part: str) -> str:
-    return NO if part == YES else YES if part == NO else f"(not {part})"
+    if part == YES:
+        return NO
+    if part == NO:
+        return YES
+    return f"(not {part})"
 
 
 def implies(premise: str, conclusion: str) -> str:
@@ -41,13 +47,15 @@ class Circuit:
         self.commands: list[str] = []
 
     def bit(self) -> str:
-        self.commands.append(f"(declare-const {(name := f'b{len(self.commands)}')} Bool)")
+        name = f"b{len(self.commands)}"
+        self.commands.append(f"(declare-const {name} Bool)")
         return name
 
     def named(self, formula: str) -> str:
         if formula[0] != "(":
             return formula
-        self.commands.append(f"(define-fun {(name := f'd{len(self.commands)}')} () Bool {formula})")
+        name = f"d{len(self.commands)}"
+        self.commands.append(f"(define-fun {name} () Bool {formula})")
         return name
 
     def require(self, formula: str) -> None:

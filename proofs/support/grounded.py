@@ -34,7 +34,7 @@ def as_triplets(steps: Iterable[Step], fluents: int) -> list[tuple[Literals, str
 
 
 def fresh_knowledge(fluents: int, n: int) -> Knowledge:
-    """Of one action, before any triplet, when `pre` and `PosAnte` are at their largest."""
+    """Return one action's sets before any triplet, when `pre` and `PosAnte` are largest."""
     return initialize([ACTION], all_literals(fluents), n)
 
 
@@ -52,7 +52,7 @@ def copied(known: Knowledge) -> Knowledge:
 
 
 def frozen(known: Knowledge) -> object:
-    """Equal for equal contents, and hashable."""
+    """Return a hashable value that is equal for sets with equal contents."""
     tables = known.pre.items(), known.MustBeResult.items(), known.PosAnte.items()
     return tuple(frozenset((key, frozenset(found)) for key, found in table) for table in tables)
 
@@ -73,7 +73,7 @@ class Steps:
             self.true_after[true] = column(after >> f & 1 for _, _, after in steps)
 
     def predicted_by(self, model: Mapping[str, Action]) -> int:
-        """The column of the steps that the model permits, with the right next state."""
+        """Return the column of the steps that the model permits, with the right next state."""
         known = (name for name in self.taken if name in model)
         return reduce(or_, (self.taken[a] & self._is_right(model[a]) for a in known), 0)
 

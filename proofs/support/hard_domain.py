@@ -14,7 +14,7 @@ from consam.reference.trajectories import Step, Trajectory
 
 
 class Goal(NamedTuple):
-    """A problem with a goal: the action it takes, the true flags, the false forbidden fluent."""
+    """Stands for a problem with a goal: its action, its true flags and its forbidden fluent."""
 
     action: int
     flags: tuple[int, ...]
@@ -31,7 +31,7 @@ def _fluent(kind: str, index: int) -> Literal:
 
 @dataclass(frozen=True)
 class HardDomain:
-    """`width` flags and as many forbidden fluents; a goal fluent for each action; and a no-op."""
+    """Builds a domain of `width` flags, as many forbidden fluents, and a goal for each action."""
 
     actions: int
     width: int
@@ -47,7 +47,7 @@ class HardDomain:
 
     @cached_property
     def goals(self) -> list[Goal]:
-        """Equally likely, with 4 epsilon in all. The rest of the weight is on the empty goal."""
+        """List the goals. They share a probability of 4 epsilon; the empty goal has the rest."""
         flags = combinations(range(self.width), self.n)
         return [Goal(*parts) for parts in product(range(self.actions), flags, range(self.width))]
 
@@ -79,7 +79,7 @@ class HardDomain:
         )
 
     def adversary(self, goal: Goal) -> Domain:
-        """Like the real domain, but this goal's action also sets its forbidden fluent."""
+        """Return the real domain, except that this goal's action also sets its forbidden fluent."""
         action = self.real.actions[goal.call.action]
         flags = conjoin(_fluent("flag", i) for i in goal.flags)
         trap = Effect(_fluent("forbidden", goal.forbidden), flags)
@@ -87,7 +87,7 @@ class HardDomain:
         return replace(self.real, actions={**self.real.actions, action.name: trapped})
 
     def files(self) -> dict[str, str]:
-        """As PDDL: the domain, and for each goal a problem, its plan and its adversary."""
+        """Return as PDDL the domain, and for each goal a problem, its plan and its adversary."""
         header = [
             "The hard domain of the lower bound. With probability 4 epsilon, a problem is one of",
             "the numbered ones, all equally likely. Otherwise it has no goal, and takes (no-op).",

@@ -18,19 +18,19 @@ def enough_goals(hard: HardDomain) -> int:
 
 
 def draws_needed(hard: HardDomain, epsilon: float, rng: Random) -> int:
-    """One trial. The wait for each new goal is geometric."""
+    """Run one trial, and count its draws. The wait for each new goal is geometric."""
     goals = hard.goal_count
     rates = (4 * epsilon * (goals - seen) / goals for seen in range(enough_goals(hard)))
     return sum(int(log(1 - rng.random()) / log1p(-rate)) + 1 for rate in rates)
 
 
 def quantile(counts: list[int], delta: float) -> int:
-    """The number of trajectories that was enough in all but delta of the trials."""
+    """Return the number of trajectories that was enough in all but delta of the trials."""
     return sorted(counts)[ceil((1 - delta) * len(counts)) - 1]
 
 
 def learner_needs_just_those(algorithm: Any, hard: HardDomain, rng: Random) -> bool:
-    """After 3/4 of the goals, in random order, its model solves exactly those."""
+    """Tell whether a model that is learned from 3/4 of the goals solves exactly those."""
     atoms = World(hard.real.signature, {}).atoms()
 
     def number(state: frozenset[Any]) -> int:

@@ -48,12 +48,12 @@ class Instance(NamedTuple):
 
 
 def _is_populated(run: Trajectory, k: int) -> bool:
-    """It has k objects of each quantified type."""
+    """Tell whether the trajectory has k objects of each quantified type."""
     return all([*run.objects.values()].count(variable.type) >= k for variable in _VARIABLES)
 
 
 def random_instances(number: int) -> list[Instance]:
-    """As many for each promise. At least half of them are populated."""
+    """Draw equally many instances for each promise. At least half of them are populated."""
     return [_random_instance(seed) for seed in range(number)]
 
 
@@ -86,7 +86,7 @@ def _signature(rng: Random) -> Signature:
 
 
 def _action(rng: Random, signature: Signature, settings: Settings) -> Action:
-    """At most one effect is on each atom, so none conflict."""
+    """Draw an action with at most one effect on each atom, so that none conflict."""
     parameters, required, effects = signature.actions["a"], [], []
 
     def atoms(variables: Parameters) -> Iterator[Atom]:

@@ -31,7 +31,7 @@ _second_antecedent = z3.Function("second_antecedent", ACTION, LITERAL, CANDIDATE
 
 
 def holds_afterwards(literal: Term, state: Term, fires: Callable[[Term], Term]) -> Term:
-    """As in PDDL, an add beats a delete."""
+    """Return the formula that the literal holds after the effects. An add beats a delete."""
     caused, undone, held = fires(literal), fires(opposite(literal)), true_in(state, literal)
     as_an_add = Or(caused, And(held, Not(undone)))
     as_a_delete = And(Not(undone), Or(caused, held))
@@ -50,7 +50,7 @@ def agree(one: Term, other: Term, required: Callable[[Term], Term]) -> Term:
 
 @dataclass(frozen=True)
 class RealAction:
-    """A negative control turns one assumption off."""
+    """Encodes any real action. A negative control turns one of the assumptions off."""
 
     one_antecedent: bool = True
     no_conflicts: bool = True

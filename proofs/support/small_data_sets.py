@@ -31,7 +31,7 @@ def true_in(fluents: int, f: int) -> States:
 
 @cache
 def conjunctions(fluents: int, n: int) -> list[States]:
-    """Where each satisfiable conjunction of at most n literals holds."""
+    """List the set of states of each satisfiable conjunction of at most n literals."""
     return [
         sum(
             1 << s
@@ -45,7 +45,7 @@ def conjunctions(fluents: int, n: int) -> list[States]:
 
 @cache
 def effects(fluents: int, n: int, f: int, apart_in: States) -> list[States]:
-    """Where fluent f is true afterwards, for each add and delete that never meet in `apart_in`.
+    """List where f is true afterwards, for each add and delete that never meet in `apart_in`.
 
     Where they do meet, the one that changes the fluent wins.
     """
@@ -67,7 +67,7 @@ def _by_observation(
 
 
 def explanations(data_set: DataSet, *, strict: bool) -> Iterator[tuple[States, list[list[States]]]]:
-    """Each precondition that fits the data, with each fluent's options.
+    """Yield each precondition that fits the data, with the effects that fit each fluent.
 
     `strict` actions have no conflict wherever they apply; the others, none in the observed states.
     """
@@ -87,7 +87,7 @@ def count_explanations(data_set: DataSet) -> int:
 
 
 def agreement(data_set: DataSet, *, strict: bool) -> Table | None:
-    """The states that every explanation permits, with one outcome. None if there is none."""
+    """Return the states that all explanations permit with one outcome, or None if none fits."""
     agreed, first = -1, None
     for pre, options in explanations(data_set, strict=strict):
         first = first or [columns[0] for columns in options]
@@ -99,7 +99,7 @@ def agreement(data_set: DataSet, *, strict: bool) -> Table | None:
 
 
 def within(part: Table, whole: Table) -> bool:
-    """Equation 1: wherever `part` permits the action, `whole` does, with the same outcome."""
+    """Tell whether `whole` permits each step of `part`, with the same outcome (Equation 1)."""
     same = all(a == b & part.permitted for a, b in zip(part.after, whole.after, strict=True))
     return same and not part.permitted & ~whole.permitted
 
@@ -110,14 +110,14 @@ def learned(learner: TableLearner, data_set: DataSet) -> Table | None:
 
 
 def equals_the_reference(learner: TableLearner, data_sets: Sequence[DataSet]) -> bool:
-    """It and Algorithm 1 reject the same data, or permit the same states with the same outcomes."""
+    """Tell whether the learner rejects the same data as Algorithm 1, and gives equal models."""
     tried = *data_sets, WHERE_DISJUNCTIONS_MATTER
     return all(learned(learner, e) == learned(reference_learner, e) for e in tried)
 
 
 @cache
 def on_two_fluents() -> list[DataSet]:
-    """Every set of observations for every n, whether or not some action explains it."""
+    """List every set of observations for every n, whether or not some action explains it."""
     maps = product((None, 0, 1, 2, 3), repeat=4)
     tables = [Table.of(2, ((s, t) for s, t in enumerate(m) if t is not None)) for m in maps]
     return [DataSet(n, data) for n in range(3) for data in tables if data.permitted]
@@ -125,7 +125,7 @@ def on_two_fluents() -> list[DataSet]:
 
 @cache
 def on_three_fluents(n: int, changing: int) -> list[DataSet]:
-    """Every set of observations of an action in which up to `changing` fluents change.
+    """List every set of observations of an action in which up to `changing` fluents change.
 
     One stands for all that differ only by renaming fluents and swapping true with false.
     """
@@ -146,7 +146,7 @@ def on_three_fluents(n: int, changing: int) -> list[DataSet]:
 
 
 def sweep(thorough: bool) -> tuple[list[DataSet], str]:
-    """The data sets of the exhaustive claims, and their extent in words."""
+    """Return the data sets of the exhaustive claims, and their extent in words."""
     changing = {0: 3, 1: 3, 2: 2 if thorough else 1, 3: 1}
     three = [e for n, most in changing.items() for e in on_three_fluents(n, most)]
     extent = (

@@ -49,12 +49,12 @@ def second_solver_results() -> Iterator[Counter[str]]:
 
 
 def proved(theorem: Any) -> bool:
-    """A small countermodel is sought first, since Z3 can search long for a large one."""
+    """Try to prove a theorem. A small countermodel is sought first, since that is quick."""
     return not refuted(theorem) and is_unsatisfiable(_negation(theorem))
 
 
 def refuted(theorem: Any) -> bool:
-    """Z3 gives a model in which it is false. Fixing four of each sort keeps that quick."""
+    """Tell whether Z3 has a countermodel with four elements of each sort."""
     sorts = r"\(declare-sort (\w+) 0\)"
     small = re.sub(sorts, r"(define-sort \1 () (_ BitVec 2))", _negation(theorem))
     return z3_says(small) == "sat"

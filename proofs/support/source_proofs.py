@@ -18,7 +18,7 @@ def installed() -> Translation:
 
 
 def is_lost(lemmas: Lemmas, edits: Edits) -> bool:
-    """With this edit to the source, Z3 has a countermodel to a lemma, or a contract is broken."""
+    """Tell whether these edits give a lemma a countermodel, or break a helper's contract."""
     try:
         code = translate(grounded_with(edits))
     except UnknownCodeError as error:
@@ -29,7 +29,7 @@ def is_lost(lemmas: Lemmas, edits: Edits) -> bool:
 def source_claim(
     name: str, statement: str, lemmas: Lemmas, controls: Mapping[str, Control]
 ) -> Claim:
-    """The controls are tried only on source that is proved, since they edit its text."""
+    """Prove the lemmas of the installed source, and if they hold, try the controls."""
     was_checked = True
     try:
         code = installed()

@@ -29,7 +29,7 @@ ONE: Any = _SymbolicLiteral(_one.as_ast(), _one.ctx)
 
 
 class Paths:
-    """The answers of one run, and what they assume."""
+    """Holds the answers to the questions of one symbolic run, and what those answers assume."""
 
     def __init__(self, answers: list[bool]) -> None:
         self.answers, self.assumed, self.in_loop = answers, list[Term](), False
@@ -43,7 +43,7 @@ class Paths:
 
     @staticmethod
     def all_of(run: Callable[[Paths], Term]) -> Term:
-        """What `run` returns is true on each of its paths."""
+        """Return the formula that what `run` returns is true on each of its paths."""
         found, answers = [], list[bool]()
         while True:
             conclusion = run(paths := Paths(answers))
@@ -91,7 +91,7 @@ class SymbolicSet:
 
 
 class SymbolicSpace:
-    """Any version space at all, with the methods of `space_class`.
+    """Stands for any version space at all, and has the methods of `space_class`.
 
     Two helpers enter by their contracts: `possible` and `satisfied` give their results.
     """

@@ -35,7 +35,7 @@ class SymbolicState:
 
     @staticmethod
     def unknown(signature: Signature, size: int, circuit: Circuit) -> "SymbolicState":
-        """The constants and up to `size` objects of any types, in any well-typed state."""
+        """Return any well-typed state of the constants and up to `size` objects of any types."""
         kinds = {name: {type_: YES} for name, type_ in signature.constants.items()}
         for i in range(size):
             kinds[f"#{i}"] = {type_: circuit.bit() for type_ in sorted(signature.below("object"))}
@@ -49,7 +49,7 @@ class SymbolicState:
         return world
 
     def bindings(self, variables: Parameters, outer: Binding) -> Iterator[tuple[str, Binding]]:
-        """Each extension of `outer`, with the condition that its objects have the right types."""
+        """Yield each extension of `outer`, with the condition that its objects are well typed."""
         for objects in product(self.objects, repeat=len(variables)):
             pairs = list(zip(variables, objects, strict=True))
             if (typed := every(self._is_a[o, variable.type] for variable, o in pairs)) != NO:
@@ -83,7 +83,7 @@ class SymbolicState:
         raise TypeError(f"the claims are about Boolean formulas, and not {formula}")
 
     def causes(self, action: Action, binding: Binding) -> dict[Literal, list[str]]:
-        """For each grounded result, the conditions under which an effect brings it about."""
+        """Return, for each grounded result, the conditions under which an effect causes it."""
         found = defaultdict(list)
         for effect in action.effects:
             for typed, inner in self.bindings(effect.variables, binding):

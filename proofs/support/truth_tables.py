@@ -24,7 +24,7 @@ Triplets = Sequence[tuple[int, int]]
 
 
 class Table(NamedTuple):
-    """A partial map from states to states: what an action does, or what was seen of it."""
+    """Maps some states to next states. It holds what an action does, or what was seen of it."""
 
     permitted: States
     after: tuple[States, ...]
@@ -49,7 +49,7 @@ TableLearner = Callable[[Triplets, int, int], Table | None]
 
 
 def on_tables(algorithm: Algorithm) -> TableLearner:
-    """From Algorithm 1, or a variant of it."""
+    """Wrap Algorithm 1, or a variant of it, as a learner of truth tables."""
 
     def on_a_table(triplets: Triplets, fluents: int, n: int) -> Table | None:
         seen = [(literals_of(s, fluents), ACTION, literals_of(t, fluents)) for s, t in triplets]
@@ -69,7 +69,7 @@ def variant(edits: Edits) -> TableLearner:
 
 
 def lifted_on_tables(algorithm: Algorithm) -> TableLearner:
-    """From Algorithm 3, or a variant of it, for an action with no parameters."""
+    """Wrap Algorithm 3, or a variant of it, as a learner of an action with no parameters."""
 
     def on_a_table(triplets: Triplets, fluents: int, n: int) -> Table | None:
         world, states = setting(fluents)
@@ -85,7 +85,7 @@ def lifted_on_tables(algorithm: Algorithm) -> TableLearner:
 
 
 def general_learner(triplets: Triplets, fluents: int, n: int) -> Table | None:
-    """The code behind `consam learn`, with its projection and simplification."""
+    """Run the code behind `consam learn`, with its projection and simplification."""
     world, states = setting(fluents)
     steps = (Step(states[s], Call(ACTION), states[t]) for s, t in triplets)
     runs = [Trajectory.of_step({}, step) for step in steps]

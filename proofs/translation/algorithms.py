@@ -17,7 +17,7 @@ Predicate = Any
 
 
 class Sets(NamedTuple):
-    """The three data structures that the rules update, with their keys as in the code."""
+    """Holds the three data structures that the rules update, with their keys as in the code."""
 
     pre: Predicate
     MustBeResult: Predicate
@@ -54,7 +54,7 @@ class Translation:
 
 
 def translate(conditional_sam: Any) -> Translation:
-    """Raises `UnknownCodeError` for code that the translator has no meaning for."""
+    """Translate Algorithm 1. Code that has no meaning here raises `UnknownCodeError`."""
     loop: list[Sets] = []
 
     def induction(one_round: Callable[[Term], None]) -> None:

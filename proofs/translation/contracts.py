@@ -77,7 +77,7 @@ def _is_disjoint(candidate: Any, other: Any) -> Term:
 
 
 def lacks_all(candidate: Term, among: Callable[[Term], Term]) -> Term:
-    """No conjunct of the candidate is among these literals."""
+    """Return the formula that no conjunct of the candidate is among these literals."""
     return terms.every(
         LITERAL, lambda l: z3.Not(z3.And(terms.has_conjunct(candidate, l), among(l)))
     )
@@ -115,7 +115,7 @@ def _subsets(items: Sequence[Any], most: int) -> Iterator[frozenset[Any]]:
 
 @cache
 def _cnfs(clauses: int) -> list[CNF]:
-    """With up to so many clauses. Empty clauses and tautologies are among them."""
+    """List the CNFs of up to so many clauses, empty clauses and tautologies included."""
     return list(_subsets(list(_subsets(_LITERALS, 4)), clauses))
 
 

@@ -42,7 +42,7 @@ DATA = object()
 
 
 class Run:
-    """What the calls of one symbolic run share."""
+    """Holds what the calls of one symbolic run share."""
 
     def __init__(self, induction: Callable[[Callable[[Term], None]], None]) -> None:
         """`induction` is given the body of the loop over the data, to run for some triplets."""
@@ -64,7 +64,7 @@ class Run:
 
 
 class Frame:
-    """One call of a function."""
+    """Interprets one call of a function."""
 
     def __init__(self, run: Run, function: FunctionType, variables: dict[str, Any]) -> None:
         self.run, self.store = run, run.store
@@ -335,6 +335,6 @@ def _triplet(triplet: Term) -> tuple[Set, Term, Set]:
 
 
 def _held(value: Any) -> Any:
-    """The value, once a variable names it."""
+    """Mark a mutable set as shared, since a variable now names it."""
     is_mutable = isinstance(value, Set) and not value.frozen
     return replace(value, shared=True) if is_mutable else value

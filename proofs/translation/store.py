@@ -68,7 +68,7 @@ class Store:
 
     @contextmanager
     def watching(self) -> Iterator[list[_Access]]:
-        """The list is filled in afterwards, with the accesses that were made meanwhile."""
+        """Give a list, which afterwards holds the accesses that were made meanwhile."""
         first, made = len(self._accesses), list[_Access]()
         yield made
         made += self._accesses[first:]
@@ -92,7 +92,7 @@ class Store:
         self._accesses.append(_Access(table, (), writes=False))
 
     def entry(self, table: Table, key: Key) -> Set:
-        """`table[key]`. As in Python, it is the set itself, and follows later changes to it."""
+        """Return `table[key]`. As in Python, it is the set itself, and follows later changes."""
         self._require_key(table, key)
         self._accesses.append(_Access(table, key, writes=False))
 
@@ -103,7 +103,7 @@ class Store:
         return Set(table.relations["members"].parameters[-1].sort(), has, shared=True)
 
     def put(self, table: Table, key: Key, value: Any) -> None:
-        """`table[key] = value`."""
+        """Carry out `table[key] = value`."""
         if isinstance(value, Action):
             require(len(key) == 1 and z3.eq(key[0], value.name), "an action under another's name")
             relations = {"permits": Relation((), value.permits), "fires": value.fires}
@@ -122,7 +122,7 @@ class Store:
         table.store("members", key, Relation.over([new.sort], new.has), self.condition)
 
     def members(self, table: Table, key: Key) -> Set:
-        """`table[key]`, for an update, which notes the access itself."""
+        """Return `table[key]` for an update, which notes the access itself."""
         self._require_key(table, key)
         relation = table.relations["members"]
         return Set.of(relation.parameters[-1].sort(), lambda member: relation(*key, member))

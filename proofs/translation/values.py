@@ -48,7 +48,7 @@ class Set:
 
     @staticmethod
     def of(sort: Any, has: Callable[[Term], Term]) -> Set:
-        """A new set, which later changes to other sets do not touch."""
+        """Return a new set, which later changes to other sets do not touch."""
         return Set(sort, Relation.over([sort], has))
 
     @staticmethod
@@ -66,7 +66,7 @@ class Set:
 
 
 class Items(NamedTuple):
-    """`item`, for each value of the variables that meets the condition."""
+    """Stands for `item`, at each value of the variables that meets the condition."""
 
     variables: tuple[Term, ...]
     condition: Term
@@ -78,7 +78,7 @@ class Items(NamedTuple):
 
 @dataclass(eq=False)
 class Bag:
-    """A list, a tuple of unknown length or a generator. Nothing may depend on its order."""
+    """Stands for a list, a tuple of unknown length or a generator, in no known order."""
 
     groups: list[Items]
     loops: int = 0
@@ -96,7 +96,7 @@ class Bag:
 
 @dataclass(eq=False)
 class Table:
-    """A dictionary of sets or of actions. Each relation's first parameters are those of a key.
+    """Stands for a dictionary of sets or of actions. A relation's first parameters are a key.
 
     `keys` holds of the keys that are there. A set is kept as `members`, and an action as
     `permits` and `fires`.
@@ -116,13 +116,13 @@ class Table:
 
 
 class Record(NamedTuple):
-    """A named tuple."""
+    """Stands for a named tuple."""
 
     fields: dict[str, Any]
 
 
 class Given(NamedTuple):
-    """An argument that the code may only pass on."""
+    """Stands for an argument that the code may only pass on."""
 
     name: str
 
@@ -164,7 +164,7 @@ def require(condition: object, what: str) -> None:
 
 
 def as_condition(value: Any) -> Term:
-    """Python's truth of a value."""
+    """Return the formula that Python takes the value for true."""
     if isinstance(value, Set):
         return value.is_not_empty()
     require(is_term(value, terms.BOOL), "the truth of such a value")
@@ -172,7 +172,7 @@ def as_condition(value: Any) -> Term:
 
 
 def as_bag(value: Any) -> Bag:
-    """What iterating over a value gives."""
+    """Return what iterating over a value gives."""
     if isinstance(value, Table):
         value = keys_of(value)
     if isinstance(value, Set):

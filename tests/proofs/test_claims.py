@@ -14,7 +14,7 @@ from consam.proofs.claims import certifier, lifted_safety, sample_complexity
 from consam.proofs.claims.monotonicity import is_monotone
 from consam.proofs.support import grounded, mutants, small_data_sets
 from consam.proofs.support.bounds import failure_rate_bound
-from consam.proofs.support.claim import Claim
+from consam.proofs.support.claim import Claim, EditDoesNotApplyError
 from consam.proofs.support.mutants import RULE_2_INVERTED, WITHOUT_LINE_15, grounded_with
 from consam.proofs.support.planting import Fault, replaced
 from consam.proofs.support.small_data_sets import (
@@ -43,7 +43,8 @@ def test_the_claims_hold_and_reject_their_controls(names, patch):
     patch(lifted_safety, "promises", lambda *args, **kw: list(every(*args, **kw))[::41])
     patch(certifier, "DATA_SETS", 12)
     claims = consam.prove(names).claims
-    assert claims and all(claim.controls for claim in claims if claim.kind != "note")
+    assert claims
+    assert all(claim.controls for claim in claims if claim.kind != "note")
     assert [claim.as_json() for claim in claims if not claim.holds] == []
 
 
@@ -74,7 +75,8 @@ def faults_with(edits, patch, claim="safety"):
 )
 def test_an_edit_to_the_installed_source_is_what_is_proved(edits, claim, fault, patch):
     found = faults_with(edits, patch, claim)
-    assert fault in found and bool(found) == bool(fault)
+    assert fault in found
+    assert bool(found) == bool(fault)
 
 
 @pytest.mark.parametrize(
@@ -145,6 +147,11 @@ def with_the_source_of_the_reference(patch, change):
     patch(mutants, "inspect", SimpleNamespace(getsource=lambda m: change(inspect.getsource(m))))
 
 
+def test_code_that_the_translator_does_not_know_leaves_its_claim_undecided(patch):
+    patch(algorithm_1, "conditional_sam", grounded_with({"pre[a] -= {l}": "pre[a].discard(l)"}))
+    assert consam.prove("safety").verdict == "undecided"
+
+
 def test_the_controls_depend_on_no_comment_and_follow_a_renamed_variable(patch):
     def respelt(source):
         return re.sub(r"\bPA\b", "possible", re.sub(r"# line \d+", "# a remark", source))
@@ -170,14 +177,16 @@ def test_a_planted_fault_reaches_every_caller_and_is_taken_out_again():
 def test_the_manual_names_the_paper_cases_that_ask_for_less():
     (claim,) = consam.prove("paper-cases").claims
     manual = (Path(__file__).parents[2] / "docs/claims.md").read_text()
-    assert claim.holds and claim.details["stricter"] == ["no-variable-at-all"]
+    assert claim.holds
+    assert claim.details["stricter"] == ["no-variable-at-all"]
     assert all(f"`{name}`" in manual for name in claim.details["stricter if not told the types"])
 
 
 def test_the_sample_bound_is_enough_on_a_random_domain_and_the_controls_are_not(patch):
     patch(sample_complexity, "SIZES", [(6, 1, 0), (12, 1, 6)])
     (claim,) = consam.prove("sample-complexity").claims
-    assert claim.holds and claim.controls
+    assert claim.holds
+    assert claim.controls
 
 
 def test_a_claim_whose_control_passes_does_not_hold():
@@ -210,7 +219,9 @@ def test_symmetry_leaves_one_of_each_class():
 def test_prove_prints_json_draws_and_exports(cli, tmp_path):
     status, out, _ = cli("prove", "lower-bound", "--json", "--plot", tmp_path, "--export", tmp_path)
     (claim,) = json.loads(out)["claims"]
-    assert status == 0 and claim["holds"] and claim["method"].startswith("sampled")
+    assert status == 0
+    assert claim["holds"]
+    assert claim["method"].startswith("sampled")
     assert claim["controls_rejected"]
     assert (tmp_path / "lower-bound.png").read_bytes().startswith(b"\x89PNG")
     task = tmp_path / "p01.pddl", tmp_path / "p01.plan"
@@ -221,7 +232,8 @@ def test_prove_prints_json_draws_and_exports(cli, tmp_path):
 def test_an_unknown_claim_is_named(cli, patch):
     patch(catalogue, "MODULES", MODULES | {"errata": ["errata.arithmetic"]})  # the quick ones
     status, _, err = cli("prove", "safty")
-    assert status == 2 and "did you mean 'safety'" in err
+    assert status == 2
+    assert "did you mean 'safety'" in err
 
 
 def test_the_sample_bound(cli):
@@ -246,5 +258,5 @@ def test_the_binomial_bound_is_scipys(trials, confidence):
 
 
 def test_an_edit_that_the_reference_has_no_place_for_is_an_error():
-    with pytest.raises(LookupError):
+    with pytest.raises(EditDoesNotApplyError, match="just once"):
         grounded_with({"no such line": ""})
