@@ -8,6 +8,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 
+from consam.checkers.certificates.learned_models import (
+    OUT_OF_TIME,
+    Certified,
+    certify_learned,
+    promise_of,
+)
 from consam.checkers.comparison.repair.edits import Edit
 from consam.checkers.pairing.usage import MismatchError
 from consam.checkers.safety.compatibility import require_compatible
@@ -93,6 +99,9 @@ def explore(request: Request, deadline: Deadline) -> Exploration:
         runs = [log.for_learning(run) for run in reported]
         learned = _learn(inputs.signature, runs, request.settings, ending, checks)
         text = format_model(learned, assumptions)
+        # If the user's model is refuted, the guess at a repair needs some of the time too.
+        certified_by = deadline if ending.difference is None else deadline.half()
+        certification = _certify(text, inputs.signature, runs, request.settings, certified_by)
         if request.output is not None and (learned.actions or ending.crash is None):
             write_file(request.output, text, inputs.files)
             if ending.crash is not None:
@@ -117,6 +126,7 @@ def explore(request: Request, deadline: Deadline) -> Exploration:
         recorded=record.count_events(inputs.earlier),
         rechecked=len(checks.confirmed),
         silent_failures=request.settings.silent_failures,
+        certification=certification,
     )
 
 
@@ -295,6 +305,21 @@ def _learn(
     if ending.progress.conflict:
         raise DisagreementError("the explorer and the learner disagree on whether the steps fit")
     return learning.explained
+
+
+def _certify(
+    model: str,
+    signature: Signature,
+    runs: Sequence[Trajectory],
+    settings: Settings,
+    deadline: Deadline,
+) -> Certified:
+    """Put the model to the certifier, in the time that exploring has left."""
+    if deadline.passed:
+        return OUT_OF_TIME
+    work = partial(certify_learned, Text(model), signature, runs, promise_of(settings), deadline)
+    certified, stopped = call_with_timeout(work, deadline, None)
+    return Certified(False, stopped) if certified is None else certified
 
 
 def _action_summaries(

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from consam.checkers.certificates.learned_models import OUT_OF_TIME, Certified
 from consam.checkers.comparison.repair.edits import Edit
 from consam.checkers.kernel.theorem import Theorem
 from consam.checkers.safety.counterexample import Counterexample
@@ -57,6 +58,16 @@ class Exploration(Report, Text):
     rechecked: int = 0
     """How many of the recorded steps this run repeated."""
     silent_failures: bool = False
+    certification: Certified = OUT_OF_TIME
+    """Whether the certifier proved the model safe."""
+
+    @property
+    def certified(self) -> bool:
+        return self.certification.is_certified
+
+    @property
+    def not_certified(self) -> str | None:
+        return None if self.certified else self.certification.why_not
 
     @property
     def pddl(self) -> str:
@@ -100,7 +111,7 @@ class Exploration(Report, Text):
         effort += f" and {counted(self.resets, 'reset')}"
         if self.difference:
             return "\n".join([*self._refutation(self.difference), f"REFUTED after {effort}"])
-        lines = list(map(str, self.actions))
+        lines = [*map(str, self.actions), str(self.certification)]
         if self.recorded:
             lines.append(
                 f"The verdict also rests on {counted(self.recorded, 'step')} on record, of which "
@@ -143,6 +154,7 @@ class Exploration(Report, Text):
         found = self.difference
         return {
             "verdict": self.verdict,
+            **self.certification.as_json(),
             "steps": self.steps,
             "failed": self.failed,
             "resets": self.resets,

@@ -13,6 +13,7 @@ from consam.checkers.certifier.certify import Status, certify
 from consam.checkers.certifier.promise import Promise
 from consam.checkers.conformance.storage import BUNDLED, read_cases
 from consam.checkers.safety.prover import prove_safe
+from consam.examples.clinic_simulator import Clinic
 from consam.formats.pddl_reader import read_domain, read_signature
 from consam.formats.pddl_writer import format_problem, format_signature
 from consam.formats.training_data import TrainingData
@@ -21,6 +22,7 @@ from consam.formats.trajectories.writer import format_trajectory
 from consam.learning import schema_assembly
 from consam.learning.build import SafeAction, build_safe_action
 from consam.proofs.support.planting import Fault, replaced
+from consam.reference.errors import DisagreementError
 from consam.reference.model import Problem
 from consam.system.deadline import Deadline
 from tests.support.broken_learners import MISTAKES
@@ -294,3 +296,17 @@ def test_a_faulty_learner_cannot_get_its_own_model_justified(clinic, cli, patch)
     assert status == 70
     assert "the certifier refutes" in err
     assert out == ""
+
+
+@pytest.mark.parametrize(("steps", "verdict"), [(None, "exact"), (5, "incomplete")])
+def test_exploring_certifies_the_model_that_it_writes(clinic, steps, verdict):
+    report = consam.explore("clinic.pddl", "monday.pddl", Clinic(), n=1, steps=steps).as_json()
+    assert report["verdict"] == verdict
+    assert report["certified"] is True
+
+
+def test_exploring_writes_no_model_that_the_certifier_refutes(clinic, patch):
+    patch(schema_assembly, "build_safe_action", partial(without_guards, build_safe_action))
+    with pytest.raises(DisagreementError, match="the certifier refutes"):
+        consam.explore("clinic.pddl", "monday.pddl", Clinic(), n=1, steps=40, output="model.pddl")
+    assert not Path("model.pddl").exists()
