@@ -6,9 +6,10 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple
 
+from consam.reference.arithmetic import Fluent
 from consam.reference.errors import Place
 from consam.reference.logic import Atom, Literal
-from consam.reference.model import Call, Objects, State
+from consam.reference.model import Call, Objects, State, values_in, with_values
 
 if TYPE_CHECKING:
     from typing_extensions import TypeVar
@@ -28,6 +29,7 @@ class PartialState:
     """Holds what is known about a state. An atom that is in neither set is unknown."""
 
     true: State = frozenset()
+    """The atoms that are known to be true, with the values of the fluents that are known."""
     false: frozenset[Atom] = frozenset()
 
     def knows(self, literal: Literal) -> bool:
@@ -43,7 +45,8 @@ class PartialState:
 
     def merged(self, other: PartialState) -> PartialState:
         """Return all that two observations of one state show together."""
-        return PartialState(self.true | other.true, self.false | other.false)
+        values = {**values_in(self.true), **values_in(other.true)}
+        return PartialState(with_values(self.true | other.true, values), self.false | other.false)
 
 
 def known_changes(before: State | PartialState, after: State | PartialState) -> frozenset[Atom]:
@@ -53,6 +56,16 @@ def known_changes(before: State | PartialState, after: State | PartialState) -> 
     if isinstance(before, PartialState) or isinstance(after, PartialState):
         raise TypeError("a partial state cannot be compared with a complete one")
     return before ^ after
+
+
+def known_value_changes(before: State | PartialState, after: State | PartialState) -> set[Fluent]:
+    """Return the fluents that are known to differ. In a complete state, one may have no value."""
+    if isinstance(before, PartialState) and isinstance(after, PartialState):
+        old, new = values_in(before.true), values_in(after.true)
+        return {fluent for fluent in old.keys() & new.keys() if old[fluent] != new[fluent]}
+    if isinstance(before, PartialState) or isinstance(after, PartialState):
+        raise TypeError("a partial state cannot be compared with a complete one")
+    return {fluent for fluent, _ in values_in(before).items() ^ values_in(after).items()}
 
 
 class Step(NamedTuple, Generic[S]):

@@ -157,7 +157,9 @@ def test_steps_that_change_nothing_are_named_or_learned_from_safely():
 def test_a_step_with_no_change_counts_where_it_cannot_have_failed():
     steps = [("(q) (r)", "(p) (q) (r)"), ("(p)", ""), ("", "")]
     runs = [f"((:init {before}) (operator: (a)) (:state {after}))" for before, after in steps]
-    model = consam.learn(action("(p)"), runs, n=1, silent_failures=True)
+    model = consam.learn(
+        action("(p)"), [(run, problem()) for run in runs], n=1, silent_failures=True
+    )
     assert consam.trace(model, problem(), consam.Text("(a)")).content.count("(p)") == 0
 
 

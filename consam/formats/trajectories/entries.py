@@ -15,12 +15,14 @@ _KEYWORD = re.compile(
 
 
 class Entry(NamedTuple):
+    """Holds the text of one state, action, status or list of objects."""
+
     keyword: str
     body: str
     """The text after the keyword, with the entry's ')'."""
     line: int
     column: int
-    """Of the body."""
+    """Where the body starts."""
 
     def parsed(self) -> Group:
         opening = [("(", self.line, self.column), (f":{self.keyword}", self.line, self.column)]
@@ -62,7 +64,7 @@ def cut(text: str) -> list[tuple[Dialect, list[Entry]]]:
 
 
 def _opening(text: str, start: int) -> tuple[Dialect, int] | None:
-    """The dialect and the offset of a trajectory, if its first entry is at `start`."""
+    """Return the dialect and the offset of a trajectory, if its first entry is at `start`."""
     outer = text.rfind("(", 0, max(start, 0))
     word = text[outer + 1 : start].strip()
     return (DIALECTS[word], outer) if outer >= 0 and word in DIALECTS else None

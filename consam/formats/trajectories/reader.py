@@ -24,6 +24,7 @@ from consam.reference.trajectories import (
     Step,
     Trajectory,
     known_changes,
+    known_value_changes,
 )
 
 _OBSERVE_ALL = "every state must be observed"
@@ -103,7 +104,7 @@ class TrajectoryReader:
         if not faults.met:
             self._require_whole_states(reader, objects, dialect)
 
-        states = _distinct_states(init, transitions, faults)
+        states = self._distinct_states(init, transitions, faults)
         steps: list[Step[Any]] = []
         failures: list[Failure[Any]] = []
         for call, place, status, _ in transitions:
@@ -117,11 +118,37 @@ class TrajectoryReader:
 
     def _with_status(self, step: Step[Any], status: Status | None) -> Step[Any]:
         """Mark a step that is in doubt, and warn of one that is merely taken to have succeeded."""
-        if status is Status.UNKNOWN and not known_changes(step.before, step.after):
+        if status is Status.UNKNOWN and not self._changes(step.before, step.after):
             return step._replace(in_doubt=True)
         if status is None and step.before == step.after:
             self.validation.unchanged(step)
         return step
+
+    def _changes(self, before: Any, after: Any) -> list[str]:
+        """List the atoms and fluents that are seen to change, but for those passed over."""
+        fluents = known_value_changes(before, after)
+        counted = (fluent for fluent in fluents if not self.validation.passes_over(fluent.function))
+        return [*map(str, sorted(known_changes(before, after))), *map(str, sorted(counted))]
+
+    def _distinct_states(
+        self, init: Any, transitions: Sequence[_Transition], faults: Faults
+    ) -> list[Any]:
+        """Return the first state, and the one after each action that is not marked as a failure.
+
+        The listings on either side of a failure are of one state. If they are partial, each may
+        show more of it.
+        """
+        states = [init]
+        for call, place, status, after in transitions:
+            if status is not Status.FAILURE:
+                states.append(after)
+                continue
+            changed = self._changes(states[-1], after)
+            if changed:
+                cause = f"{call} is marked as a failure, and yet {changed[0]} changes"
+                faults.add(InputError(cause, "", place.line, 1))
+            states[-1] = states[-1].merged(after) if isinstance(after, PartialState) else after
+        return states
 
     def _require_whole_states(
         self, reader: EntryReader, objects: Objects, dialect: Dialect
@@ -198,25 +225,6 @@ class TrajectoryReader:
             return None
 
 
-def _distinct_states(init: Any, transitions: Sequence[_Transition], faults: Faults) -> list[Any]:
-    """Return the first state, and the one after each action that is not marked as a failure.
-
-    The listings on either side of a failure are of one state. If they are partial, each may show
-    more of it.
-    """
-    states = [init]
-    for call, place, status, after in transitions:
-        if status is not Status.FAILURE:
-            states.append(after)
-            continue
-        changed = known_changes(states[-1], after)
-        if changed:
-            cause = f"{call} is marked as a failure, and yet {min(changed)} changes"
-            faults.add(InputError(cause, "", place.line, 1))
-        states[-1] = states[-1].merged(after) if isinstance(after, PartialState) else after
-    return states
-
-
 def _holds_a_status(action: Entry, following: Entry | None) -> bool:
     """Tell whether a status was put inside the action's parentheses. `_status` words that fault."""
     is_open = action.body.count("(") == action.body.count(")")
@@ -237,7 +245,7 @@ def _status(entry: Entry, action: Entry | None, faults: Faults) -> Status:
 def read_trajectory(
     source: Source, signature: Signature, objects: Objects | None, *, exact_types: bool = False
 ) -> Trajectory:
-    """Return the one trajectory of a file, without the values of its numeric fluents."""
+    """Return the one trajectory of a file. Its states keep values if the signature is numeric."""
     runs = TrajectoryReader(signature, exact_types).read(source, objects)
     if len(runs) > 1:
         raise InputError(f"expected one trajectory, found {len(runs)}", name_of(source))

@@ -2,16 +2,18 @@
 
 import re
 from contextlib import suppress
+from fractions import Fraction
 
 from consam.formats import sexpr
+from consam.formats.arithmetic import read_value
 from consam.formats.faults import Faults
 from consam.formats.ground import GroundReader, words_of
 from consam.formats.trajectories.entries import Entry
 from consam.formats.trajectories.validation import Validation
-from consam.reference.arithmetic import Fluent
+from consam.reference.arithmetic import Fluent, Values
 from consam.reference.errors import InputError, Place
 from consam.reference.logic import Atom
-from consam.reference.model import Objects, State
+from consam.reference.model import Objects, State, with_values
 from consam.reference.semantics import World
 from consam.reference.trajectories import PartialState
 
@@ -20,8 +22,10 @@ _NEGATED = re.compile(r"\(not\s*(\([^()]*)\)\s*\)")
 
 
 class EntryReader(dict[str, Atom]):
-    """States repeat nearly all of their text, so this maps the text of each plain atom to its
-    checked value. Whatever is not plain goes to the general parser, which words the faults.
+    """Reads the entries of one trajectory. States keep their values if the signature is numeric.
+
+    States repeat nearly all of their text, so this maps the text of each plain atom to its checked
+    value. Whatever is not plain goes to the general parser, which words the faults.
     """
 
     def __init__(self, ground: GroundReader, faults: Faults, validation: Validation) -> None:
@@ -46,7 +50,7 @@ class EntryReader(dict[str, Atom]):
         return true
 
     def _listing(self, entry: Entry) -> tuple[State, State]:
-        """The atoms that the entry lists as true, and as false."""
+        """Return the atoms that the entry lists as true, with any values, and those as false."""
         self.line = entry.line
         parts = _NEGATED.split(entry.body) if "(not" in entry.body else [entry.body]
         pieces = " ".join(parts[::2]).split(")")
@@ -58,11 +62,34 @@ class EntryReader(dict[str, Atom]):
         with self.faults.caught():
             skipped = self.ground.signature.derived
             true, false, numbers = self.ground.state(entry.parsed()[1:], self.faults, skipped)
+            if self.ground.signature.numeric:
+                return with_values(true, self._values(numbers)), false
+            if not self.validation.learning:
+                self._values(numbers)  # They are dropped, but their faults are listed.
             self._watch(numbers, entry)
             return true, false
         return frozenset(), frozenset()
 
+    def _values(self, numbers: list[tuple[Fluent, sexpr.Node]]) -> Values:
+        """Check and return the values of the declared functions, and warn of any others."""
+        signature = self.ground.signature
+        values: dict[Fluent, Fraction] = {}
+        for fluent, node in numbers:
+            if fluent.function not in signature.functions:
+                if signature.numeric:
+                    place = Place(self.faults.file, node.line)
+                    self.validation.undeclared_function(fluent.function, signature, place)
+                continue
+            with self.faults.caught():
+                self.ground.check_fluent(fluent, node.line, node.column)
+            with self.faults.caught():
+                number = read_value(node)
+                if values.setdefault(fluent, number) != number:
+                    raise sexpr.fault(node, f"{fluent} has two values in one state; keep one")
+        return values
+
     def _watch(self, numbers: list[tuple[Fluent, sexpr.Node]], entry: Entry) -> None:
+        """Warn of values that are dropped, and refuse those that change, if that matters."""
         for fluent, value in ((fluent, str(node)) for fluent, node in numbers):
             self.validation.number(fluent.function, Place(self.faults.file, entry.line))
             changed = _number(self.numbers.setdefault(fluent, value)) != _number(value)
@@ -70,7 +97,7 @@ class EntryReader(dict[str, Atom]):
                 self.faults.add(entry.fault(cause), once=True)
 
     def words(self, entry: Entry) -> list[str]:
-        """Those of the one form in an entry."""
+        """Return the words of the one form in an entry."""
         inside, *rest = entry.body.split(")")
         plain = _PLAIN.fullmatch(inside)
         if plain and len(rest) == 2 and not "".join(rest).strip() and not plain[1].isspace():
@@ -80,12 +107,14 @@ class EntryReader(dict[str, Atom]):
         return words_of(sexpr.group(sexpr.operands(form, 1)[0], "an action"))
 
     def unlisted(self, objects: Objects, open_world: bool) -> tuple[Entry, Atom] | None:
-        """The first atom that a state leaves out, though it is meant to list false ones too."""
+        """Return the first atom that a state leaves out, though it should list false ones too."""
         world = World(self.ground.signature, objects)
         predicates = sorted(world.signature.predicates.items())
         for entry, true, false in self.listed:
-            for name, places in predicates if false or open_world else ():
-                for args in world.tuples(places):
+            if not (false or open_world):
+                continue
+            for name, parameters in predicates:
+                for args in world.tuples(parameters):
                     if (name, args) not in true and (name, args) not in false:
                         return entry, Atom(name, args)
         return None

@@ -12,7 +12,7 @@ from typing import Any
 
 from consam.formats.faults import Note
 from consam.formats.sexpr import COSTS
-from consam.reference.errors import InputError, Place, counted
+from consam.reference.errors import InputError, Place, counted, unknown
 from consam.reference.logic import Atom
 from consam.reference.model import Signature, State
 from consam.reference.trajectories import Step, Trajectory
@@ -26,6 +26,7 @@ class _Kind(Enum):
     NO_CHANGE = auto()
     PARTIAL_LISTING = auto()
     STATIC_FACTS = auto()
+    UNDECLARED_FUNCTION = auto()
 
 
 _Topic = tuple[_Kind, str]
@@ -50,9 +51,10 @@ class Validation:
     _listed_predicates: set[str] = field(default_factory=set)
 
     def declarations(self, signature: Signature, file: str) -> None:
-        """Warn of each function and each derived predicate, since the learner uses neither."""
-        for name in sorted(signature.functions):
-            self.number(name, Place(file))
+        """Warn of each derived predicate, and of each function whose values are not kept."""
+        if not signature.numeric:
+            for name in sorted(signature.functions):
+                self.number(name, Place(file))
         for name in sorted(signature.derived.keys() - set(self.ignored)):
             if signature.derived[name] is None and self.learning:
                 raise InputError(
@@ -76,6 +78,13 @@ class Validation:
         if not self.passes_over(name) and topic not in self._warnings:
             cause = f"the learner cannot use the numeric fluent '{name}'"
             self._warn(topic, place, f"{cause}; {if_unused(name, self.learning)}")
+
+    def undeclared_function(self, name: str, signature: Signature, place: Place) -> None:
+        """Warn, once, of values for a function that a numeric domain does not declare."""
+        topic = (_Kind.UNDECLARED_FUNCTION, name)
+        if not self.passes_over(name) and topic not in self._warnings:
+            cause = unknown("function", name, signature.functions, "its values are passed over")
+            self._warn(topic, place, cause)
 
     def changing_number(self, name: str) -> str:
         """Return why a trajectory in which this fluent changes is refused, or else nothing."""
