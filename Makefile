@@ -13,14 +13,14 @@ test: $(VENV)/.has-test
 	@$(BIN)/python -m compileall -q consam reference checkers proofs
 	$(BIN)/pytest -n auto --dist worksteal -q
 
-# The tests that need no further tool, with each dependency at the lowest version that it may have.
+# Part of the tests, with each dependency at the lowest version that it may have.
 # That matplotlib was built for NumPy 1, and does not say so.
 LOWEST ?= .venv-lowest
 test-lowest:
 	$(PYTHON) -m venv $(LOWEST)
 	grep -oE '"[a-z0-9-]+>=[0-9.]+"' pyproject.toml | tr -d '"' | sed 's/>=/==/' > $(LOWEST)/bounds.txt
 	$(LOWEST)/bin/python -m pip install --quiet --disable-pip-version-check \
-		--constraint $(LOWEST)/bounds.txt --editable '.[plan,plot,cluster,certify]' 'numpy<2'
+		--constraint $(LOWEST)/bounds.txt --editable '.[plan,plot,cluster,certify]' 'numpy<2' pddl
 	$(LOWEST)/bin/pytest -q --import-mode=prepend $(LOWEST_TESTS)
 
 LOWEST_TESTS ?= tests/checkers tests/evaluation tests/planning tests/system \

@@ -1,5 +1,6 @@
 """N-SAM, the numeric learner of the paper's authors, as a command: DOMAIN OUTPUT TRAJECTORY..."""
 
+import os
 import sys
 from pathlib import Path
 
@@ -8,6 +9,7 @@ from sam_learning.learners import NumericSAMLearner
 
 if __name__ == "__main__":
     signature, output, *trajectories = map(Path, sys.argv[1:])
+    os.environ.setdefault("CONVEX_HULL_ERROR_PATH", str(output.with_name("hull-errors.txt")))
     domain = DomainParser(signature, partial_parsing=True).parse_domain()
     observations = []
     for path in trajectories:

@@ -77,6 +77,7 @@ def conform(request: Request) -> ConformanceReport:
         kept=kept,
         last_level=examiner.level,
         rejections={case.name for case in cases if case.expect == "rejection"},
+        levels_left_out={case.name: case.levels_left_out for case in cases},
         in_paper={case.name for case in cases if PAPER in case.tags},
     )
     if request.junit is not None:

@@ -8,7 +8,6 @@ from consam.checkers.conformance.examiner import LearnerRun, Result
 from consam.checkers.conformance.learners import Learner, learner_files, placeholders
 from consam.checkers.conformance.storage import format_case
 from consam.formats.output import write_into
-from consam.formats.pddl_writer import format_domain
 from consam.formats.text import Path
 from consam.system.processes import Template, quoted
 
@@ -53,9 +52,8 @@ def _files(
         **{os.path.join("input", name): text for name, text in given.items()},
         **result.files,
         **({} if answer.model is None else {"learned.pddl": answer.model}),
-        **({} if case.expect == "rejection" else {"expected.pddl": format_domain(case.expected)}),
+        **case.domain_files(),
         f"{case.name}.toml": format_case(case, rerun),
-        "real.pddl": format_domain(case.real),
         "stdout.txt": answer.stdout,
         "stderr.txt": answer.stderr,
         "report.txt": "\n".join(report) + "\n",

@@ -11,9 +11,12 @@ from consam.checkers.comparison.as_named import edits_as_named
 from consam.checkers.conformance.case import PAPER, Case
 from consam.checkers.conformance.learners import Answer
 from consam.checkers.conformance.variants import completions, used_types
+from consam.checkers.kernel.claim import Direction
+from consam.checkers.kernel.tolerance import with_tolerance
+from consam.checkers.pairing.pair import Pair
 from consam.checkers.safety.compatibility import claim_by_name
 from consam.checkers.safety.counterexample import Counterexample
-from consam.checkers.safety.prove_safe import prove_safe
+from consam.checkers.safety.prove_safe import decide
 from consam.checkers.safety.shared_problem import shared_problem
 from consam.checkers.safety.verdicts import ActionVerdict, SafetyReport, listed_conditions
 from consam.formats.invariants import Invariant
@@ -69,17 +72,33 @@ def first_fault(case: Case, answer: Answer, last_level: str, deadline: Deadline)
     if last_level == "accepts":
         return None
     try:
-        model = _in_the_case(read_domain(Text(answer.model, "its output")), case)
+        model = _in_the_case(_read_model(Text(answer.model, "its output"), case), case)
     except InputError as error:
         return Fault("readable", str(error))
     for level, check in _CHECKS.items():
         if is_before(last_level, level):
             break
+        if level in case.levels_left_out:
+            continue
         fault = check(case, model, deadline)
         if fault is not None:
-            edits = _edits(case, answer.model, fault, deadline) if fault.decided else []
+            edits = (
+                _edits(case, answer.model, fault, deadline)
+                if fault.decided and not case.numeric
+                else []
+            )
             return fault._replace(detail="\n".join([fault.detail, *edits]))
     return None
+
+
+def _read_model(text: Text, case: Case) -> Domain:
+    """Read the learner's model. Its functions have values just if those of the case have."""
+    if case.numeric is None:
+        return read_domain(text)
+    model, real = read_files([text, Text(case.numeric.real)]).domains
+    if real.domain.actions != case.real.actions:
+        raise InputError("it reads total-cost, which has no value in this case")
+    return model.domain
 
 
 def _in_the_case(model: Domain, case: Case) -> Domain:
@@ -115,18 +134,24 @@ def _waiver(case: Case) -> list[Formula]:
 def _reproduces(case: Case, model: Domain, deadline: Deadline) -> Fault | None:
     if case.settings.partial:
         return _agrees_with_what_was_seen(case, model)
+    if case.tolerance:  # the observed steps are held against the model, so its bounds give way
+        model = with_tolerance(Pair(model, model), case.tolerance).real
     for number, run in enumerate(case.trajectories, 1):
         world = World(model.signature, run.objects)
         for position, step in enumerate(run.steps, 1):
             before, call = step.before, step.call
             predicted = world.outcome(model, call, before)
-            if predicted == step.after:
-                continue
-            verb, because = "gets wrong", ""
+            found = Counterexample(
+                world.objects, before, call, step.after, predicted, tolerance=case.tolerance
+            )
             if predicted is None:
                 verb = "forbids"
                 because = why_forbidden(world, model.actions.get(call.action), call.args, before)
-            found = Counterexample(world.objects, before, call, step.after, predicted, because)
+                found = replace(found, because=because)
+            elif found.differences or found.errors:
+                verb = "gets wrong"
+            else:
+                continue
             headline = f"it {verb} step {position} of run {number}:"
             return _refuted(case, "reproduces", headline, found, "observed", "learned")
     return None
@@ -144,8 +169,7 @@ def _agrees_with_what_was_seen(case: Case, model: Domain) -> Fault | None:
 def _safe(case: Case, model: Domain, deadline: Deadline) -> Fault | None:
     if case.expect != "model":
         return None
-    report = _prove(model, case.real, deadline)
-    return _first(case, "safe", report.actions, "learned", "real") or _unproved("safe", report)
+    return _unsafe(case, "safe", model, case.real, ("learned", "real"), deadline)
 
 
 def _justified(case: Case, model: Domain, deadline: Deadline) -> Fault | None:
@@ -178,22 +202,28 @@ def _audited(case: Case, model: Domain, deadline: Deadline) -> Fault | None:
 
 
 def _permissive(case: Case, model: Domain, deadline: Deadline) -> Fault | None:
-    report = _prove(case.expected, model.completed(), deadline)
-    fault = _first(case, "permissive", report.actions, "expected", "learned")
-    return fault or _unproved("permissive", report)
+    labels = "expected", "learned"
+    return _unsafe(case, "permissive", case.expected, model.completed(), labels, deadline)
 
 
-def _prove(model: Domain, real: Domain, deadline: Deadline) -> SafetyReport:
-    """Ask whether each action of `model` is safe for `real`. All levels call the prover here."""
-    return prove_safe(model, real, deadline.left)
+def _unsafe(
+    case: Case, level: str, one: Domain, other: Domain, labels: tuple[str, str], deadline: Deadline
+) -> Fault | None:
+    """Return a fault unless `one` is proved safe for `other`. All levels ask the prover here."""
+    claim = replace(claim_by_name(one, other), tolerance=case.tolerance)
+    report = decide(claim, deadline)
+    # A tolerance adds one condition, after those of the pairing. The case grants that one.
+    granted = [str(claim.pair(Direction.FORWARD).conditions[-1])] if case.tolerance else []
+    return _first(case, level, report.actions, *labels) or _unproved(level, report, granted)
 
 
-def _unproved(level: str, report: SafetyReport) -> Fault | None:
-    """Let a level pass only on a complete theorem that has no conditions."""
+def _unproved(level: str, report: SafetyReport, granted: Sequence[str] = ()) -> Fault | None:
+    """Let a level pass only on a complete theorem, with no condition but those of the case."""
     if not report.safe:
         return Fault(level, str(report), decided=False)
-    if report.conditions:
-        lines = ["it is proved only on a condition:", *listed_conditions(report.conditions)]
+    conditions = [condition for condition in report.conditions if condition not in granted]
+    if conditions:
+        lines = ["it is proved only on a condition:", *listed_conditions(conditions)]
         return Fault(level, "\n".join(lines), decided=False)
     return None
 

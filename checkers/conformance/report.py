@@ -38,6 +38,8 @@ class ConformanceReport(Report):
     """The cases that have only the last level."""
     in_paper: Collection[str] = ()
     """The cases within the paper's assumptions."""
+    levels_left_out: Mapping[str, Collection[str]] = field(default_factory=dict)
+    """For some cases, the levels that have no meaning for them."""
 
     @property
     def groups(self) -> dict[str, dict[str, int]]:
@@ -57,11 +59,7 @@ class ConformanceReport(Report):
         """Count, for each level, the cases that reached it and passed, and those that failed."""
         rows = []
         for position, level in enumerate(LEVELS[: LEVELS.index(self.last_level) + 1]):
-            ran = (
-                r
-                for r in self.results
-                if r.status != "skipped" and (r.case in self.rejections) == (level == "rejects")
-            )
+            ran = [r for r in self.results if self._has_level(r, level)]
             stops = [LEVELS.index(r.level) if r.level else len(LEVELS) for r in ran]
             rows.append(
                 {
@@ -71,6 +69,13 @@ class ConformanceReport(Report):
                 }
             )
         return rows
+
+    def _has_level(self, result: Result, level: str) -> bool:
+        if result.status == "skipped":
+            return False
+        if result.case in self.rejections:
+            return level == "rejects"
+        return level != "rejects" and level not in self.levels_left_out.get(result.case, ())
 
     @property
     def verdict(self) -> str:

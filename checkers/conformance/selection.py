@@ -15,7 +15,7 @@ from consam.reference.errors import InputError, unknown
 CaseFiles = Path | Iterable[Path] | None
 """Cases are given as files or folders. None stands for the bundled cases."""
 
-ON_REQUEST = ("partial",)
+ON_REQUEST = ("numeric", "partial")
 """The kinds of bundled case that run only when they are asked for.
 
 Each is a tag, a folder of `BUNDLED`, and the first word of the names of its cases.

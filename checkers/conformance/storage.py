@@ -5,12 +5,15 @@ import os
 import re
 import tomllib
 from collections.abc import Iterable, Iterator
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 from consam.checkers.conformance.case import EXPECTATIONS, Case
 from consam.checkers.conformance.learners import learner_files
-from consam.formats.pddl_reader import read_domain, read_start
+from consam.checkers.conformance.numeric import NumericTerms
+from consam.formats.arithmetic import NUMBER
+from consam.formats.pddl_reader import read_files, read_start
 from consam.formats.pddl_writer import format_domain
 from consam.formats.text import Path as PathLike
 from consam.formats.text import Text, read_text
@@ -18,13 +21,15 @@ from consam.formats.trajectories import TrajectoryReader, format_trajectory
 from consam.formats.trajectories.validation import Validation
 from consam.learning.diagnosis.advice import check_settings
 from consam.learning.settings import Settings
+from consam.reference.arithmetic import as_text
 from consam.reference.errors import AssumptionError, InputError, unknown
 from consam.reference.model import Signature
 from consam.reference.trajectories import AnyTrajectory
 
 FORMATS = (1, 2, 3, 4)
-_SINCE = {"clauses": 2, "universal": 3, "partial": 4}
+_SINCE = {"clauses": 2, "universal": 3, "partial": 4, "tolerance": 4, "permits": 4}
 """The version that added each key. A case is written in the first version that can hold it."""
+_NUMERIC_SINCE = 4
 
 BUNDLED = Path(__file__).parent / "cases"
 
@@ -38,6 +43,8 @@ _KEYS: dict[str, tuple[type, object]] = {  # the type, and the default if there 
     "clauses": (int, 1),
     "universal": (dict, {}),
     "partial": (bool, False),
+    "tolerance": (str, "0"),
+    "permits": (dict, {}),
     "expect": (str, "model"),
     "rerun": (str, ""),
     "real": (str, None),
@@ -48,7 +55,8 @@ _KEYS: dict[str, tuple[type, object]] = {  # the type, and the default if there 
 def case_files(paths: Iterable[PathLike]) -> Iterator[Path]:
     """Yield the file of each case. A folder stands for the `.toml` files in it."""
     for path in map(Path, paths):
-        if not (files := sorted(path.glob("*.toml")) if path.is_dir() else [path]):
+        files = sorted(path.glob("*.toml")) if path.is_dir() else [path]
+        if not files:
             raise InputError("the folder holds no *.toml case", str(path))
         yield from files
 
@@ -70,7 +78,8 @@ def read_case(path: Path) -> Case:
 
     try:
         fields = _checked(tomllib.loads(text))
-        real = read_domain(embedded(fields["real"]))
+        real = read_files([embedded(fields["real"])]).domains[0].domain
+        numeric = _numeric_terms(fields, real.signature)
         universal = {a.lower(): [t.lower() for t in ts] for a, ts in fields["universal"].items()}
         settings = Settings(
             fields["n"],
@@ -85,10 +94,18 @@ def read_case(path: Path) -> Case:
             _read_run(run.get("objects", ""), embedded(run["steps"]), real.signature, settings)
             for run in fields["runs"]
         ]
-        tags, expect = tuple(map(str, fields["tags"])), fields["expect"]
-        case = Case(path.stem, fields["point"], tags, settings, real, tuple(trajectories), expect)
-        if expect != "rejection":
-            _ = case.expected
+        case = Case(
+            name=path.stem,
+            point=fields["point"],
+            tags=tuple(map(str, fields["tags"])),
+            settings=settings,
+            real=real,
+            trajectories=tuple(trajectories),
+            expect=fields["expect"],
+            numeric=numeric,
+        )
+        if case.expect != "rejection":
+            _ = case.expected  # a case that can have no such model is refused now
         return case
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         line = re.search(r"line (\d+)", str(error))
@@ -98,6 +115,26 @@ def read_case(path: Path) -> Case:
     except InputError as error:
         error.file = error.file or str(path)
         raise
+
+
+def _numeric_terms(fields: dict[str, Any], signature: Signature) -> NumericTerms | None:
+    """Return the terms of a numeric case, or None if the real domain is Boolean."""
+    if not signature.numeric:
+        for key in ("tolerance", "permits"):
+            if fields[key] != _KEYS[key][1]:
+                raise InputError(
+                    f"'{key}' is only for a real domain with numeric conditions or effects"
+                )
+        return None
+    if fields["partial"] or fields["expect"] != "model":
+        raise InputError("a numeric case must have complete states, and must expect a model")
+    tolerance = fields["tolerance"].lower()
+    if not NUMBER.fullmatch(tolerance) or Fraction(tolerance) < 0:
+        raise InputError("'tolerance' must be a decimal number, 0 or more")
+    if not all(isinstance(condition, str) for condition in fields["permits"].values()):
+        raise InputError("'permits' must give each action a condition, as a string")
+    permits = {action.lower(): condition for action, condition in fields["permits"].items()}
+    return NumericTerms(fields["real"], Fraction(tolerance), permits)
 
 
 def _read_run(objects: str, steps: Text, signature: Signature, settings: Settings) -> AnyTrajectory:
@@ -151,13 +188,16 @@ def format_case(case: Case, rerun: str = "") -> str:
         "clauses": settings.clauses,
         "universal": {action: sorted(types) for action, types in settings.universal.items()},
         "partial": settings.partial,
+        "tolerance": as_text(case.tolerance),
+        "permits": dict(case.numeric.permits) if case.numeric else {},
         "expect": case.expect,
         "rerun": rerun,
     }
     stated = {key: value for key, value in fields.items() if value != _KEYS[key][1]}
-    version = max(_SINCE.get(key, 1) for key in stated)
+    version = _NUMERIC_SINCE if case.numeric else max(_SINCE.get(key, 1) for key in stated)
     lines = [f"{key} = {_value(value)}" for key, value in {"format": version, **stated}.items()]
-    lines.append(f"real = {_block(format_domain(case.real))}")
+    real = case.numeric.real if case.numeric else format_domain(case.real)
+    lines.append(f"real = {_block(real)}")
     for run in case.trajectories:
         own = sorted(run.objects.items() - case.real.signature.constants.items())
         objects = json.dumps(" ".join(f"{o} - {type_}" for o, type_ in own), ensure_ascii=False)
@@ -173,14 +213,13 @@ def _value(value: object) -> str:
 
 
 def _block(text: str) -> str:
-    return json.dumps(text, ensure_ascii=False) if "'''" in text else f"'''\n{text}'''"
+    is_plain = "'''" not in text and text.replace("\n", "").isprintable()
+    return f"'''\n{text}'''" if is_plain else json.dumps(text, ensure_ascii=False)
 
 
 def exported_files(case: Case, dialect: str) -> dict[str, str]:
     """Return the case's file, and a folder with what the learner gets and what it should give."""
     files, _ = learner_files(case.real.signature, case.trajectories, dialect)
-    files["real.pddl"] = format_domain(case.real)
-    if case.expect != "rejection":
-        files["expected.pddl"] = format_domain(case.expected)
+    files |= case.domain_files()
     unpacked = {os.path.join(case.name, name): text for name, text in files.items()}
     return {f"{case.name}.toml": format_case(case), **unpacked}

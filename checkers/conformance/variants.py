@@ -8,7 +8,7 @@ from consam.checkers.conformance.case import Case
 from consam.checkers.pairing.renaming import Renaming
 from consam.checkers.pairing.usage import used_names
 from consam.learning.learner import learn
-from consam.reference.errors import AssumptionError
+from consam.reference.errors import AssumptionError, InputError
 from consam.reference.logic import Variable, fresh
 from consam.reference.model import Call, Domain
 from consam.reference.semantics import World
@@ -35,6 +35,11 @@ def with_types(case: Case) -> Case:
     uses_object = "object" in used_types(case)
     rename = Renaming({"object": root} if uses_object else {})
     bare = {name for name, parameters in old.actions.items() if not parameters}
+    if case.numeric:
+        if uses_object or bare:
+            cause = "--typed cannot change a numeric case; give it types and parameters in its file"
+            raise InputError(f"{case.name}: {cause}")
+        return case
     types = {t: tuple(map(rename.type, parents)) for t, parents in old.types.items()}
     types |= {t: ("object",) for t, needed in ((root, uses_object), (agent, bare)) if needed}
     signature = replace(

@@ -184,7 +184,8 @@ def requirements(domain: Domain) -> list[str]:
         ":universal-preconditions": Forall in kinds,
         ":conditional-effects": any(e.variables or e.antecedent != TRUE for e in effects),
         ":derived-predicates": bool(definitions),
-        ":action-costs": bool(domain.signature.functions),
+        ":numeric-fluents": domain.signature.numeric,
+        ":action-costs": bool(domain.signature.functions) and not domain.signature.numeric,
     }
     return [requirement for requirement, needed in needs.items() if needed]
 

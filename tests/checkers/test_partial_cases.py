@@ -122,3 +122,13 @@ def test_a_written_case_is_read_back_the_same(tmp_path):
         again = read_case(tmp_path / "again.toml")
         assert again.settings == case.settings
         assert [run.states for run in again.trajectories] == [r.states for r in case.trajectories]
+
+
+def test_a_case_of_format_4_opens_whole():
+    case = read_case(Path(__file__).parent / "stored" / "case-format-4-partial.toml")
+    (run,) = case.trajectories
+    assert case.settings.partial
+    assert [sorted(map(str, state.literals())) for state in run.states] == [
+        ["(not (lit))"],
+        ["(lit)", "(warm)"],
+    ]

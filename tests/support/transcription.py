@@ -3,14 +3,16 @@
 from itertools import combinations, product
 from pathlib import Path
 
-from consam._api.inputs import Data
 from consam.formats.pddl_reader import read_signature
+from consam.formats.training_data import TrainingData
 from consam.formats.trajectories.validation import Validation
 
 
 def learn(domain, trajectories, n, k, universal=None):
     signature = read_signature(domain)
-    runs = list(Data(trajectories, None, Validation()).corpus(signature, False, exact_types=True))
+    runs = list(
+        TrainingData(trajectories, None, Validation()).corpus(signature, False, exact_types=True)
+    )
     text, actions = Path(domain).read_text(), []
     for name, parameters in signature.actions.items():
         steps = [(r.objects, s) for r in runs for s in r.steps if s.call.action == name]
