@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from consam.checkers.compaction.compact import Compacted, compact_model
 from consam.checkers.compaction.report import CompactModel
 from consam.checkers.invariants.clauses import count_literals
+from consam.checkers.invariants.consistency import with_preconditions_met
 from consam.checkers.invariants.samples import from_trajectories
 from consam.formats import sources
 from consam.formats.faults import Note
@@ -61,7 +62,9 @@ def _compacting(
     text = load(model)
     full = read_domain(text)
     corpus = data.corpus(full.signature, progress, exact_types=True, foreign_actions=True)
-    samples = from_trajectories(full.signature, corpus, data.validation.partial)
+    is_partial = data.validation.partial
+    runs = (with_preconditions_met(full, run) for run in corpus) if is_partial else corpus
+    samples = from_trajectories(full.signature, runs, is_partial)
     compacted = compact_model(full, samples, deadline)
     if compacted is not None:
         yield _report(full, compacted, unobserved_in(text.content)), data.warnings

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from consam.checkers.compaction.effects import Effects
 from consam.checkers.compaction.oracle import Oracle
 from consam.checkers.compaction.preconditions import short_precondition
+from consam.checkers.invariants.consistency import possible_together
 from consam.checkers.invariants.discovery import find_invariants
 from consam.checkers.invariants.guesses import from_preconditions
 from consam.checkers.invariants.houdini import Invariants, independent
@@ -126,6 +127,7 @@ def _invariants(model: Domain, samples: Samples, deadline: Deadline) -> Invarian
         brief = deadline.half()
         guessing = brief.half()
         guesses = from_preconditions(model, samples, guessing)
+        guesses = possible_together(guesses, model.signature, samples, brief)
         if not guessing.passed:
             found = Invariants(model, guesses, brief)
             if found.proved == guesses:

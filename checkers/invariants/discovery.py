@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from consam.checkers.invariants.consistency import possible_together
 from consam.checkers.invariants.guesses import from_preconditions
 from consam.checkers.invariants.houdini import Invariants
 from consam.checkers.invariants.patterns import short_patterns
@@ -25,6 +26,7 @@ def find_invariants(
     cut_short = for_patterns.passed
     for source in hints or [domain]:
         guesses += from_preconditions(source, samples, guessing)
+    guesses = possible_together(guesses, domain.signature, samples, deadline.half())
     actions = [action for model in (domain, *hints) for action in model.actions.values()]
     cut_short |= guessing.passed
     found = Invariants(domain, guesses, deadline, Encoder(domain.signature, actions))

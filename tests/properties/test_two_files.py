@@ -56,6 +56,16 @@ def test_verify(pair, data):
                 assert [solves(side, folder, found["name"]) for side in pair] == [True, False]
 
 
+@examples(20)
+@given(pairs(parts=["constants"]), st.sampled_from([consam.verify, consam.compare]), st.data())
+def test_given_invariants_with_differing_constants(pair, command, data):
+    invariant = data.draw(invariants(pair[1]))
+    report = report_of(command, *pair, given=invariant)
+    claimed = report and {"safe": (True, False), **SAFE_FOR}.get(report["verdict"])
+    if claimed:
+        holds_everywhere(*pair, report, claimed, invariant)
+
+
 @examples(12)
 @given(pairs(renamed=True), st.data())
 def test_compare(pair, data):
