@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -269,18 +269,6 @@ class Domain:
 
     signature: Signature
     actions: Mapping[str, Action]
-
-    def loose_adds(self) -> Iterator[tuple[Action, Effect, Variable, Variable]]:
-        """Yield each variable of an add that may not fit the predicate's parameter, with that."""
-        for action in self.actions.values():
-            for effect in action.effects:
-                if not effect.result.positive:
-                    continue
-                types = dict(action.parameters + effect.variables)
-                predicate, terms = effect.result.atom
-                for term, wanted in zip(terms, self.signature.predicates[predicate], strict=True):
-                    if term in types and not self.signature.fits(types[term], wanted.type):
-                        yield action, effect, Variable(term, types[term]), wanted
 
     def changing_predicates(self) -> set[str]:
         return {e.result.atom.predicate for a in self.actions.values() for e in a.effects}

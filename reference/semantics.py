@@ -32,7 +32,7 @@ from consam.reference.model import (
     values_in,
     with_values,
 )
-from consam.reference.trajectories import Step
+from consam.reference.steps import Step
 
 MAX_DIGITS = 600
 """The limit on a numerator or a denominator. Repeated squaring would soon fill any memory."""

@@ -1,25 +1,17 @@
-"""Observed steps and trajectories as plain data."""
+"""Observed trajectories as plain data."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Generic, NamedTuple
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from consam.reference.arithmetic import Fluent
 from consam.reference.errors import Place
 from consam.reference.logic import Atom, Literal
 from consam.reference.model import Call, Objects, State, values_in, with_values
-
-if TYPE_CHECKING:
-    from typing_extensions import TypeVar
-
-    S = TypeVar("S", default=State)
-    """The kind of state in a trajectory. States are complete unless an annotation says not."""
-else:  # `typing.TypeVar` takes a default only from Python 3.13 on.
-    from typing import TypeVar
-
-    S = TypeVar("S")
+from consam.reference.steps import S
+from consam.reference.steps import Step as Step
 
 T = TypeVar("T")
 
@@ -66,17 +58,6 @@ def known_value_changes(before: State | PartialState, after: State | PartialStat
     if isinstance(before, PartialState) or isinstance(after, PartialState):
         raise TypeError("a partial state cannot be compared with a complete one")
     return {fluent for fluent, _ in values_in(before).items() ^ values_in(after).items()}
-
-
-class Step(NamedTuple, Generic[S]):
-    """Holds an action triplet, and where it was read."""
-
-    before: S
-    call: Call
-    after: S
-    place: Place = Place()
-    in_doubt: bool = False
-    """The step is not seen to change anything, and its source says that it may have failed."""
 
 
 class Failure(NamedTuple, Generic[S]):

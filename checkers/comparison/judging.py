@@ -9,11 +9,11 @@ from consam.checkers.comparison.search.pins import lines_of
 from consam.checkers.kernel.obligations import ActionSafe, Obligation
 from consam.checkers.kernel.proof import Proof
 from consam.checkers.safety.prover import deciding, unexamined
-from consam.checkers.safety.time_sharing import in_turns
+from consam.checkers.safety.time_sharing import Pace, in_turns
 from consam.checkers.safety.verdicts import ActionVerdict
 from consam.formats.faults import Note
 from consam.formats.interpretation import DomainReading
-from consam.system.deadline import Deadline, Pace
+from consam.system.deadline import Deadline
 
 
 def judging(files: ComparedFiles, proofs: Proofs, deadline: Deadline) -> Iterator[ComparisonReport]:

@@ -7,7 +7,7 @@ from consam.checkers.compaction.oracle import Oracle
 from consam.checkers.lint.relaxation import unreachable_goals
 from consam.checkers.smt.encoding import Encoder
 from consam.formats.faults import Note
-from consam.formats.interpretation import DomainReading, ProblemReading
+from consam.formats.interpretation import DomainReading, ProblemReading, ill_typed_adds
 from consam.formats.layout import Layout
 from consam.formats.sections import entries
 from consam.formats.sexpr import ANY_OBJECT, Group, Node, Word, free_terms, heads
@@ -54,7 +54,7 @@ def unused(reading: DomainReading) -> Iterator[Note]:
 
 
 def ill_typed(reading: DomainReading) -> Iterator[Note]:
-    for action, effect, (name, type_), parameter in reading.domain.loose_adds():
+    for action, effect, (name, type_), parameter in ill_typed_adds(reading.domain):
         what = "has no type" if type_ == "object" else f"may be any {type_}"
         where = f"where it is no {parameter.type}"
         cause = f"{name} {what}, so {action.name} may add {effect.result} {where}"

@@ -12,13 +12,13 @@ from consam.checkers.kernel.queries import is_trivial, unbounded_updates, violat
 from consam.checkers.pairing.pair import Pair
 from consam.checkers.safety.counterexample import Counterexample
 from consam.checkers.safety.smallest_counterexample import SearchResult, smallest_counterexample
-from consam.checkers.safety.time_sharing import Budget, in_turns
+from consam.checkers.safety.time_sharing import Budget, Pace, in_turns
 from consam.checkers.safety.verdicts import ActionVerdict, SafetyReport
 from consam.checkers.smt.encoding import by_position
 from consam.checkers.smt.solver import Answer, Solver
 from consam.reference.arithmetic import Fluent
 from consam.reference.logic import Formula, Literal, conjuncts, forall, has_value, predicates_in
-from consam.system.deadline import Deadline, Pace
+from consam.system.deadline import Deadline
 from consam.system.progress import Progress, silent
 
 MAX_BLIND_SIZE = 8

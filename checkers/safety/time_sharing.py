@@ -12,6 +12,7 @@ _LEAST_SHARE = 0.1
 """The least share of the time left for one turn. Most tasks take next to none of theirs."""
 
 _SECONDS_WORTH_A_ROUND = 0.5
+_SECONDS_FOR_A_PART = 0.0002
 
 
 def in_turns(
@@ -56,3 +57,16 @@ class Budget:
 
     def plainer_counterexample(self) -> Deadline:
         return self.whole.half().at_most(2 if self._is_numeric else 5)
+
+
+class Pace:
+    """Says when a report of many parts is worth building again, so that building stays linear."""
+
+    def __init__(self, parts: int) -> None:
+        self._pause = parts * _SECONDS_FOR_A_PART
+        self._next = Deadline(0)
+
+    def is_due(self) -> bool:
+        if due := self._next.passed:
+            self._next = Deadline(self._pause)
+        return due

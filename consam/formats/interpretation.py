@@ -4,6 +4,7 @@ The passes are separate: costs that nothing reads are dropped, each numeric acti
 is well defined, derived predicates are expanded, and a problem's fluents are given their values.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -17,8 +18,8 @@ from consam.formats.pddl_parser import WrittenAction, WrittenDomain, WrittenProb
 from consam.formats.sexpr import COSTS, Node, fault
 from consam.reference.arithmetic import Fluent, Values
 from consam.reference.errors import unknown
-from consam.reference.logic import Atom
-from consam.reference.model import Action, Domain, Problem, with_values
+from consam.reference.logic import Atom, Variable
+from consam.reference.model import Action, Domain, Effect, Problem, with_values
 from consam.reference.well_definedness import false_where_undefined, well_definedness
 
 _LIKE_NAME = 0.6
@@ -67,11 +68,11 @@ def interpret_domain(written: WrittenDomain, numbers: Numbers = Numbers.NONE) ->
         is_as_written = not declared.rules and not written_action.numeric_use.refusals
         actions[name] = action if is_as_written else expander.action(action)
 
-    ill_typed_adds = Domain(declared.signature, actions).loose_adds()
+    adds = ill_typed_adds(Domain(declared.signature, actions))
     signature = replace(
         declared.signature,
         derived=definitions,
-        loose=frozenset(effect.result.atom.predicate for _, effect, _, _ in ill_typed_adds),
+        loose=frozenset(effect.result.atom.predicate for _, effect, _, _ in adds),
         numeric=numbers is not Numbers.NONE,
     )
     faultless = {name: a for name, a in actions.items() if not declared.actions[name].faults}
@@ -83,6 +84,20 @@ def interpret_domain(written: WrittenDomain, numbers: Numbers = Numbers.NONE) ->
         faults=faults,
         numbers=numbers,
     )
+
+
+def ill_typed_adds(domain: Domain) -> Iterator[tuple[Action, Effect, Variable, Variable]]:
+    """Yield each variable of an add that may not fit the predicate's parameter, with that."""
+    signature = domain.signature
+    for action in domain.actions.values():
+        for effect in action.effects:
+            if not effect.result.positive:
+                continue
+            types = dict(action.parameters + effect.variables)
+            predicate, terms = effect.result.atom
+            for term, wanted in zip(terms, signature.predicates[predicate], strict=True):
+                if term in types and not signature.fits(types[term], wanted.type):
+                    yield action, effect, Variable(term, types[term]), wanted
 
 
 def _with_faults_of_costs(written: WrittenDomain) -> tuple[Declarations, Faults]:

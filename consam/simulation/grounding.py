@@ -25,7 +25,7 @@ from consam.reference.logic import (
 )
 from consam.reference.model import Call, Domain, Parameters, State
 from consam.reference.semantics import World
-from consam.reference.trajectories import Step
+from consam.reference.steps import Step
 
 Row = tuple[str, ...]
 

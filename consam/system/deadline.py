@@ -2,8 +2,6 @@
 
 import time
 
-_SECONDS_FOR_A_PART = 0.0002
-
 
 class Deadline:
     def __init__(self, seconds: float) -> None:
@@ -27,16 +25,3 @@ class Deadline:
 
     def at_most(self, seconds: float) -> "Deadline":
         return Deadline(min(self.left, seconds))
-
-
-class Pace:
-    """Says when a report of many parts is worth building again, so that building stays linear."""
-
-    def __init__(self, parts: int) -> None:
-        self._pause = parts * _SECONDS_FOR_A_PART
-        self._next = Deadline(0)
-
-    def is_due(self) -> bool:
-        if due := self._next.passed:
-            self._next = Deadline(self._pause)
-        return due

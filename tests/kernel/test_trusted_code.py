@@ -16,9 +16,13 @@ for name, module in sys.modules.items():
 
 
 def listed_rows():
-    rows = re.findall(r"(?m)^\| `(\S+)/` \| (`.*`) \| ([\d,]+) \|", (ROOT / "docs/trust.md").read_text())
+    rows = re.findall(
+        r"(?m)^\| `(\S+)/` \| (`.*`) \| ([\d,]+) \|", (ROOT / "docs/trust.md").read_text()
+    )
     for folder, names, lines in rows:
-        files = [f"{folder.removeprefix('consam/')}/{name}" for name in re.findall(r"`(\w+)`", names)]
+        files = [
+            f"{folder.removeprefix('consam/')}/{name}" for name in re.findall(r"`(\w+)`", names)
+        ]
         yield files, int(lines.replace(",", ""))
 
 

@@ -1,6 +1,7 @@
 import pytest
 
 from consam.checkers.conformance.generation.steps import random_trajectory
+from consam.formats.interpretation import ill_typed_adds
 from consam.reference.model import Call
 from consam.reference.semantics import World
 from consam.simulation.grounding import Grounder
@@ -87,4 +88,6 @@ def test_an_equality_that_leaves_out_its_variable_is_no_test_of_a_type():
 def test_an_add_whose_variable_is_wider_than_its_place_is_loose():
     declarations = "(:types car) (:predicates (fast ?c - car))"
     for parameters, count in (("?x", 1), ("?x - car", 0)):
-        assert len([*model("(fast ?x)", "(and)", parameters, declarations).loose_adds()]) == count
+        assert (
+            len([*ill_typed_adds(model("(fast ?x)", "(and)", parameters, declarations))]) == count
+        )
