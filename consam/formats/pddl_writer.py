@@ -65,10 +65,10 @@ def format_domain(domain: Domain, header: Sequence[str] = ()) -> str:
             header = [*header, _ABOUT_ANY_OBJECT]
         sections.append([":predicates", *(_skeleton(*p, signature) for p in predicates)])
     if signature.functions:
+        # PDDL 2.1 gives a function no type, and N-SAM cannot read one. Action costs came with it.
+        result = "" if signature.numeric else " - number"
         functions = signature.functions.items()
-        sections.append(
-            [":functions", *(f"{_skeleton(*f, signature)} - number" for f in functions)]
-        )
+        sections.append([":functions", *(f"{_skeleton(*f, signature)}{result}" for f in functions)])
     for name, (places, formula) in derived.items():
         sections.append(
             [f":derived {_skeleton(name, places, signature)}", _formula(formula, signature)]

@@ -146,6 +146,7 @@ def test_a_kept_failure_can_be_run_again(cli):
     cli(*run, "--only", "numeric-increase", "--keep", "kept")
     folder = Path("kept/numeric-increase")
     assert ":numeric-fluents" in (folder / "input/domain.pddl").read_text()
+    assert "(:functions (level ?t - tank))" in (folder / "input/domain.pddl").read_text()
     assert "(= (level a) 0)" in (folder / "input/001.pddl").read_text()
     assert "(increase (level ?t) 1)" in (folder / "real.pddl").read_text()
     status, out, _ = cli(*run, "--cases", folder / "numeric-increase.toml")

@@ -20,7 +20,7 @@ def learn(domain, trajectories, *, inequalities=None, number=None, distinct=True
         if keyword == ":action":
             actions[rest[0]] = typed(rest[2])
         elif keyword in declared:
-            declared[keyword] = [(f[0], len(typed(f[1:]))) for f in rest if isinstance(f, list)]
+            declared[keyword] = [(f[0], len(typed(f[1:]))) for f in rest]
 
     steps = defaultdict(lambda: defaultdict(list))
     for entries in map(parse, trajectories):
