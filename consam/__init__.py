@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from consam._api.assertions import assert_equivalent as assert_equivalent
     from consam._api.assertions import assert_justified as assert_justified
     from consam._api.assertions import assert_matches as assert_matches
+    from consam._api.assertions import assert_replays as assert_replays
     from consam._api.assertions import assert_safe as assert_safe
     from consam._api.assumptions import assumptions as assumptions
     from consam._api.audit import audit as audit
@@ -43,6 +44,7 @@ _HOMES = {
     "assert_equivalent": "consam._api.assertions",
     "assert_justified": "consam._api.assertions",
     "assert_matches": "consam._api.assertions",
+    "assert_replays": "consam._api.assertions",
     "assert_safe": "consam._api.assertions",
     "conformance_cases": "consam._api.conform",
     "AssumptionError": "consam.reference.errors",

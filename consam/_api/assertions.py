@@ -48,6 +48,36 @@ def _require_none(conditions: Sequence[str], accepted: bool, finding: str) -> No
         raise AssertionError(f"{finding} only if{listed}\n{advice}")
 
 
+def assert_replays(
+    model: Source,
+    trajectories: Trajectories,
+    *,
+    tolerance: float | str = 0,
+    silent_failures: bool = False,
+    partial: bool = False,
+    ignore_fluents: inputs.Names = (),
+    problems: Path | None = None,
+    timeout: float = 60,
+) -> None:
+    """Fail unless `model` permits and predicts each logged step, and forbids each failed call.
+
+    This needs no promise, and is no proof of safety.
+    """
+    report = audit(
+        model,
+        trajectories,
+        replay=True,
+        tolerance=tolerance,
+        silent_failures=silent_failures,
+        partial=partial,
+        ignore_fluents=ignore_fluents,
+        problems=problems,
+        timeout=timeout,
+    )
+    if not report:
+        raise AssertionError(f"the model is not shown to match the logs\n{report}")
+
+
 def assert_justified(
     learned: Source,
     trajectories: Trajectories,

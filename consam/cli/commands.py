@@ -147,7 +147,18 @@ def _assumptions(p: argparse.ArgumentParser) -> None:
 def _audit(p: argparse.ArgumentParser) -> None:
     p.add_argument("learned", metavar="LEARNED")
     options.data(p)
-    options.promise(p)
+    p.add_argument(
+        "--replay",
+        action="store_true",
+        help="with no promise, ask only whether the model permits and predicts each logged step",
+    )
+    p.add_argument(
+        "--tolerance",
+        default="0",
+        metavar="T",
+        help="with --replay, let comparisons and next values be off by this much in one step",
+    )
+    options.promise(p, required=False)
     p.add_argument(
         "--domain", metavar="FILE", help="the real domain's declarations (default: trust LEARNED's)"
     )
@@ -292,7 +303,10 @@ GROUPS = {
         "check": ("list every fault in a domain, and in files for it", _check),
         "verify": ("prove or refute that a model is safe for a real domain", _verify),
         "compare": ("say how two models differ, and which edits would repair one", _compare),
-        "audit": ("decide whether the data justify a model, with no real domain", _audit),
+        "audit": (
+            "decide whether the data justify a model, or only whether it matches them",
+            _audit,
+        ),
     },
     "test a learner": {
         "conform": ("test another learner against Conditional-SAM", _conform),

@@ -16,12 +16,14 @@ class _Listing(argparse.Action):
         setattr(namespace, self.dest, listing)
 
 
-def hypotheses(p: argparse.ArgumentParser, real_is_known: bool = False) -> None:
+def hypotheses(
+    p: argparse.ArgumentParser, real_is_known: bool = False, required: bool = True
+) -> None:
     needed = " (default: what the domain needs)" if real_is_known else ""
     p.add_argument(
         "-n",
         type=int,
-        required=not real_is_known,
+        required=required and not real_is_known,
         help=f"the most literals in the condition of an effect; safety rests on it{needed}",
     )
     p.add_argument(
@@ -74,8 +76,8 @@ def partial(p: argparse.ArgumentParser) -> None:
     )
 
 
-def promise(p: argparse.ArgumentParser) -> None:
-    hypotheses(p)
+def promise(p: argparse.ArgumentParser, required: bool = True) -> None:
+    hypotheses(p, required=required)
     p.add_argument(
         "--ignore-fluent",
         dest="ignore_fluents",

@@ -4,7 +4,7 @@ import tempfile
 from dataclasses import replace
 from itertools import combinations
 
-from hypothesis import event, example, given
+from hypothesis import event, given
 from hypothesis import strategies as st
 
 import consam
@@ -83,24 +83,25 @@ LAMP = """(define (domain d) (:predicates (p) (q))
 {})"""
 
 
-@examples(10)
-@given(partial_audits())
-@example(
-    (
-        LAMP.format("", "(:action b :parameters () :effect (q))"),
-        LAMP.format("(q)", ""),
-        "(define (problem x) (:domain d) (:init) (:goal (and)))",
-        "((:init (not (p)) (not (q))) (operator: (b)) (:state (not (p)))"
-        " (operator: (a)) (:state (p) (q)))",
-    )
-)
-def test_a_model_that_lacks_an_action_is_justified_by_partial_states_only_if_safe(case):
-    real, model, problem, log = case
-    options = {"n": 0, "k": 0} if "(:types" not in real else {"n": 1}
-    report = consam.audit(model, [(log, problem)], partial=True, domain=real, **options)
-    event(report.verdict)
+def check_partial_audit(real, model, problem, log, **promise):
+    report = consam.audit(model, [(log, problem)], partial=True, domain=real, **promise)
     if report:
         assert unsafe_steps(model, real, problem) == []
+    return report.verdict
+
+
+@examples(10)
+@given(partial_audits())
+def test_a_model_that_lacks_an_action_is_justified_by_partial_states_only_if_safe(case):
+    event(check_partial_audit(*case, n=1))
+
+
+def test_what_a_missing_action_did_is_not_credited_to_the_next_step():
+    real = LAMP.format("", "(:action b :parameters () :effect (q))")
+    problem = "(define (problem x) (:domain d) (:init) (:goal (and)))"
+    log = """((:init (not (p)) (not (q))) (operator: (b)) (:state (not (p)))
+    (operator: (a)) (:state (p) (q)))"""
+    assert check_partial_audit(real, LAMP.format("(q)", ""), problem, log, n=0, k=0) == "undecided"
 
 
 @st.composite
@@ -114,26 +115,26 @@ def logs_without_problems(draw):
 
 @examples(10)
 @given(logs_without_problems(), st.booleans())
-@example(
-    (
-        """(define (domain d) (:predicates (shut ?w) (away) (alarm) (locked) (lit))
-        (:action a :parameters () :precondition (forall (?w) (shut ?w))
-         :effect (and (locked) (not (lit)) (when (away) (alarm)))))""",
-        "(define (problem x) (:domain d) (:objects w) (:init) (:goal (and)))",
-        [
-            "((:init (shut w)) (operator: (a)) (:state (shut w) (locked)))",
-            "((:init (shut w) (away) (alarm)) (operator: (a))"
-            " (:state (shut w) (away) (alarm) (locked)))",
-            "((:init (shut w) (locked) (lit)) (operator: (a)) (:state (shut w) (locked)))",
-            "((:init (shut w) (away) (locked)) (operator: (a)) (:state (shut w) (away) (locked)))",
-        ],
-    ),
-    False,
-)
 def test_a_model_learned_with_no_problem_file_is_safe_under_silent_failures(case, uniform):
     real, problem, logs = case
     uniform = uniform and consam.assumptions(real).domains[0].uniform
     model = consam.learn(real, logs, n=1, silent_failures=True, uniform=uniform)
+    assert unsafe_steps(model.pddl, real, problem) == []
+
+
+def test_an_unchanged_step_is_no_success_where_an_unlisted_object_may_have_broken_it():
+    real = """(define (domain d) (:predicates (shut ?w) (away) (alarm) (locked) (lit))
+    (:action a :parameters () :precondition (forall (?w) (shut ?w))
+     :effect (and (locked) (not (lit)) (when (away) (alarm)))))"""
+    steps = [
+        ("", "(locked)"),
+        ("(away) (alarm)", "(away) (alarm) (locked)"),
+        ("(locked) (lit)", "(locked)"),
+        ("(away) (locked)", "(away) (locked)"),  # This failed, as another window was open.
+    ]
+    logs = [f"((:init (shut w) {s}) (operator: (a)) (:state (shut w) {t}))" for s, t in steps]
+    model = consam.learn(real, logs, n=1, silent_failures=True)
+    problem = "(define (problem x) (:domain d) (:objects w) (:init) (:goal (and)))"
     assert unsafe_steps(model.pddl, real, problem) == []
 
 
