@@ -1,4 +1,4 @@
-"""Replay observed steps on a model."""
+"""List the observed steps that a Boolean model gets wrong, for `audit` under a promise."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -12,7 +12,7 @@ from consam.simulation.partial_states import truth_in
 
 @dataclass
 class Replay:
-    """Each entry names a step by its file, line and call. Failed steps count too."""
+    """Lists steps by their file, line and call. Failed steps count too."""
 
     steps: int = 0
     forbidden: list[str] = field(default_factory=list)
@@ -35,13 +35,13 @@ class _Judge:
         return self.world.permits(action, call.args, state)
 
     def mispredicted(self, action: Action, step: Step) -> list[Literal]:
-        """What was seen after the step, and the model denies."""
+        """Return the literals that were seen after the step, and that the model denies."""
         predicted = self.world.successor(action, step.call.args, step.before)
         return [Literal(atom, atom in step.after) for atom in sorted(predicted ^ step.after)]
 
 
 class _PartialJudge:
-    """Says only what follows whatever the unknown atoms are."""
+    """Holds a model against partial states, and says only what the known literals imply."""
 
     def __init__(self, world: World) -> None:
         self.world = world
@@ -76,7 +76,7 @@ def replay_steps(
     silent_failures: bool = False,
     partial: bool = False,
 ) -> Replay:
-    """With `silent_failures`, a domain may forbid a step that changes nothing."""
+    """Hold a domain against each step. It may forbid one that may have failed."""
     replay = Replay()
     for trajectory in trajectories:
         world = World(domain.signature, trajectory.objects)
