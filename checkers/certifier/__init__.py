@@ -9,5 +9,6 @@ projection.py     the truth values that a state gives to the atoms of a view
 observations.py   the data, as the distinct rows of each view
 model_action.py   what the model does in a view
 real_action.py    what any real action that fits the rows may do in a view
+optimistic.py     which calls surely fail, for the claim that a model is exact
 circuit.py        propositional formulas, and the solver
 """

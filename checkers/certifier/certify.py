@@ -27,6 +27,7 @@ from consam.checkers.certifier.real_action import RealAction
 from consam.checkers.certifier.views import Pattern, View, Vocabulary, by_argument, further_objects
 from consam.formats.pddl_reader import read_domain
 from consam.formats.text import Text
+from consam.reference.logic import And
 from consam.reference.model import Action, Domain, Signature
 from consam.reference.trajectories import Trajectory
 from consam.system.deadline import Deadline
@@ -79,7 +80,7 @@ def certify(
         if promise.partial:
             raise NotCertifiedError("the certifier does not cover partial states")
         domain = read_domain(model)
-        _require_same_declarations(domain, declarations)
+        _require_covered(domain, declarations)
         observations = Observations(Vocabulary(declarations, promise), trajectories, deadline)
         solver = Solver(deadline)
         _require_an_explanation(observations, solver)
@@ -92,7 +93,9 @@ def certify(
     return Result(Status.CERTIFIED)
 
 
-def _require_same_declarations(model: Domain, declarations: Signature) -> None:
+def _require_covered(model: Domain, declarations: Signature) -> None:
+    """The model must be a Boolean one, over the declarations of the domain."""
+
     def meaning(signature: Signature) -> list[object]:
         types = {type_: signature.below(type_) for type_ in signature.below("object")}
         predicates = {
@@ -108,6 +111,9 @@ def _require_same_declarations(model: Domain, declarations: Signature) -> None:
 
     if meaning(model.signature) != meaning(declarations):
         raise NotCertifiedError("the model's declarations differ from the domain's")
+    for action in model.actions.values():
+        if action.updates or action.well_defined != And(()):
+            raise NotCertifiedError(f"the certifier does not cover the numbers in {action.name}")
     if not set(declarations.constants.values()) <= declarations.below("object"):
         raise NotCertifiedError("a constant has no single type")
 
@@ -184,8 +190,8 @@ def _question(
         real = RealAction(view, observations, circuit)
         arguments = by_argument(pattern.objects)
         state = tuple(model.now(atom.bind(arguments)) for atom in vocabulary.atoms(view))
-        has_unseen_equality = observations.has_unseen_equality(pattern, view.family)
-        forbids = TRUE if has_unseen_equality else real.forbids(state)
+        unseen_equalities = observations.unseen_equalities(pattern, view.family)
+        forbids = TRUE if unseen_equalities else real.forbids(state)
         faults["the model permits a step that the real action may forbid"] = forbids
         real_results = real.aliases(pattern.objects)
         for atom, aliases in real_results.items():

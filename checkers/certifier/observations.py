@@ -1,7 +1,6 @@
 """Project each observed step onto each of its views, and keep the distinct rows."""
 
 from collections.abc import Iterable, Sequence
-from itertools import product
 from typing import NamedTuple
 
 from consam.checkers.certifier.circuit import require_time
@@ -15,7 +14,7 @@ from consam.checkers.certifier.views import (
     further_objects,
     pattern_of,
 )
-from consam.reference.logic import Atom
+from consam.reference.logic import Atom, Literal
 from consam.reference.model import Call, Objects, State
 from consam.reference.trajectories import Trajectory
 from consam.system.deadline import Deadline
@@ -32,7 +31,7 @@ class Row(NamedTuple):
     after: Values
 
 
-class _Attempt(NamedTuple):
+class Attempt(NamedTuple):
     """Holds a call that changed nothing, as all the views of its pattern show its state."""
 
     pattern: Pattern
@@ -47,8 +46,8 @@ class Observations:
     ) -> None:
         self.vocabulary = vocabulary
         self.rows: dict[View, set[Row]] = {}
-        self._unchanged: set[_Attempt] = set()
-        self._failures: dict[_Attempt, Call] = {}
+        self._unchanged: set[Attempt] = set()
+        self.failures: dict[Attempt, Call] = {}
         for trajectory in trajectories:
             self._add(trajectory, deadline)
         self._add_unchanged_steps_that_succeeded(deadline)
@@ -75,7 +74,7 @@ class Observations:
         for failure in trajectory.failures:
             require_time(deadline)
             pattern = pattern_of(failure.call, objects, constants)
-            self._failures[_attempt(projector, pattern, failure.call, failure.state)] = failure.call
+            self.failures[_attempt(projector, pattern, failure.call, failure.state)] = failure.call
 
     def _require_types(self, objects: Objects, states: Sequence[State]) -> None:
         """No true atom may be ill-typed. Where types matter, each object must have an exact one."""
@@ -118,14 +117,14 @@ class Observations:
                 self.rows.setdefault(view, set()).add(Row(pattern.objects, values, values))
 
     def _require_a_cause_for_each_failure(self, deadline: Deadline) -> None:
-        for attempt, call in self._failures.items():
+        for attempt, call in self.failures.items():
             require_time(deadline)
             for family in self.vocabulary.families(attempt.pattern):
                 if not self._may_have_failed(attempt, family):
                     raise NotCertifiedError(f"{NO_DOMAIN}: no precondition makes {call} fail")
 
-    def _may_have_failed(self, attempt: _Attempt, family: Family) -> bool:
-        if self.has_unseen_equality(attempt.pattern, family):
+    def _may_have_failed(self, attempt: Attempt, family: Family) -> bool:
+        if self.unseen_equalities(attempt.pattern, family):
             return True
         states = ((view, values) for view, values in attempt.states if view.family == family)
         return any(self._some_clause_is_false(view, values) for view, values in states)
@@ -142,17 +141,21 @@ class Observations:
         differences = [{i for i in indices if row[i] != values[i]} for row in seen]
         return _can_hit_all(differences, self.vocabulary.promise.clauses)
 
-    def has_unseen_equality(self, pattern: Pattern, family: Family) -> bool:
-        """Tell whether a test of equality that held in every step of the family fails here."""
+    def unseen_equalities(self, pattern: Pattern, family: Family) -> list[Literal]:
+        """Return the tests of equality that held in every step of a schema, and fail here."""
         if not family.is_schema:
-            return False
+            return []
         constants = tuple(self.vocabulary.signature.constants)
-        seen = {row.objects + constants for row in self.rows.get(View(family, ()), ())}
+        terms = family.terms + constants
         here = pattern.objects + constants
-        for i, j in product(range(len(pattern.objects)), range(len(here))):
-            if all((other[i] == other[j]) != (here[i] == here[j]) for other in seen):
-                return True
-        return False
+        seen = {row.objects + constants for row in self.rows.get(View(family, ()), ())}
+        tests = []
+        for i in range(len(pattern.objects)):
+            for j in range(i + 1, len(here)):
+                are_equal = here[i] == here[j]
+                if all((other[i] == other[j]) != are_equal for other in seen):
+                    tests.append(Literal(Atom("=", (terms[i], terms[j])), not are_equal))
+        return tests
 
 
 def _can_hit_all(sets: Sequence[set[int]], size: int) -> bool:
@@ -167,7 +170,7 @@ def _can_hit_all(sets: Sequence[set[int]], size: int) -> bool:
     )
 
 
-def _attempt(projector: Projector, pattern: Pattern, call: Call, state: State) -> _Attempt:
+def _attempt(projector: Projector, pattern: Pattern, call: Call, state: State) -> Attempt:
     projected = projector.project(pattern, call, state, state)
     states = ((view, values) for view, pairs in projected for values, _ in pairs)
-    return _Attempt(pattern, frozenset(states))
+    return Attempt(pattern, frozenset(states))

@@ -9,15 +9,14 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from consam.checkers.certificates.learned_models import (
-    OUT_OF_TIME,
     Certified,
-    certify_learned,
     promise_of,
 )
 from consam.checkers.comparison.repair.edits import Edit
 from consam.checkers.pairing.usage import MismatchError
 from consam.checkers.safety.compatibility import require_compatible
 from consam.exploration import record
+from consam.exploration.certifying import Explored, certify_exactness, certify_safety
 from consam.exploration.determinism_checks import DeterminismChecks
 from consam.exploration.explorer import Progress, exploring
 from consam.exploration.logbook import Difference, Logbook, OutOfStepsError, RefutedError
@@ -42,6 +41,9 @@ from consam.system.notices import warn
 from consam.system.processes import split_command
 from consam.system.progress import step_counter
 from consam.system.timeouts import TIME, call_with_timeout, run_with_timeout
+
+_LEAST_FOR_A_SECOND_PROOF = 10.0
+"""The seconds that the certifier may take over an exact model, however quick exploring was."""
 
 
 @dataclass(frozen=True)
@@ -88,6 +90,7 @@ class _Ending:
 
 def explore(request: Request, deadline: Deadline) -> Exploration:
     """Explore until the model is exact, the user's model is refuted, or a limit is reached."""
+    seconds_allowed = deadline.left
     inputs = _read(request)
     _check_outputs(request, inputs)
     assumptions = (*request.settings.assumptions(), *_ignored(inputs.signature, request.ignored))
@@ -99,9 +102,16 @@ def explore(request: Request, deadline: Deadline) -> Exploration:
         runs = [log.for_learning(run) for run in reported]
         learned = _learn(inputs.signature, runs, request.settings, ending, checks)
         text = format_model(learned, assumptions)
-        # If the user's model is refuted, the guess at a repair needs some of the time too.
-        certified_by = deadline if ending.difference is None else deadline.half()
-        certification = _certify(text, inputs.signature, runs, request.settings, certified_by)
+        explored = Explored(
+            model=Text(text),
+            declarations=inputs.signature,
+            runs=runs,
+            promise=promise_of(request.settings),
+            starts=_starts(inputs.problems, log),
+            given=inputs.model,
+        )
+        seconds_used = seconds_allowed - deadline.left
+        certification, exactness = _certify(explored, ending, deadline, seconds_used)
         if request.output is not None and (learned.actions or ending.crash is None):
             write_file(request.output, text, inputs.files)
             if ending.crash is not None:
@@ -127,6 +137,7 @@ def explore(request: Request, deadline: Deadline) -> Exploration:
         rechecked=len(checks.confirmed),
         silent_failures=request.settings.silent_failures,
         certification=certification,
+        exactness=exactness,
     )
 
 
@@ -308,18 +319,27 @@ def _learn(
 
 
 def _certify(
-    model: str,
-    signature: Signature,
-    runs: Sequence[Trajectory],
-    settings: Settings,
-    deadline: Deadline,
-) -> Certified:
-    """Put the model to the certifier, in the time that exploring has left."""
-    if deadline.passed:
-        return OUT_OF_TIME
-    work = partial(certify_learned, Text(model), signature, runs, promise_of(settings), deadline)
-    certified, stopped = call_with_timeout(work, deadline, None)
-    return Certified(False, stopped) if certified is None else certified
+    explored: Explored, ending: _Ending, deadline: Deadline, seconds_used: float
+) -> tuple[Certified, Certified | None]:
+    """Certify that the model is safe, and exact if it is said to be, in the time that is left."""
+    # If the user's model is refuted, the guess at a repair needs some of the time too.
+    safety = certify_safety(explored, deadline if ending.difference is None else deadline.half())
+    exact = ending.progress.exact
+    if exact is None:
+        return safety, None
+    if not safety.is_certified:
+        return safety, Certified(False, "the model is not certified")
+    # The first proof was found within the time used, so a second one should take no longer.
+    proved_by = deadline.at_most(max(2 * seconds_used, _LEAST_FOR_A_SECOND_PROOF))
+    return safety, certify_exactness(explored, exact, proved_by)
+
+
+def _starts(problems: Sequence[Problem], log: Logbook) -> list[Problem]:
+    """Return each problem with the state that the simulator started it in."""
+    reported = {episode.problem: episode.start.init for episode in log.episodes}
+    return [
+        replace(problem, init=reported.get(i, problem.init)) for i, problem in enumerate(problems)
+    ]
 
 
 def _action_summaries(

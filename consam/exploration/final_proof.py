@@ -64,6 +64,13 @@ def nothing_undetermined(proposal: Proposal, deadline: Deadline) -> Theorem | No
     return theorem if theorem and theorem.is_complete else None
 
 
+def undetermined_call(proposal: Proposal, deadline: Deadline) -> Call | None:
+    """Search for a reachable call that the optimistic model permits and the safe one does not."""
+    claim = _claim(proposal.optimistic, proposal.safe, proposal.starts)
+    found = decide_from_starts(claim, deadline).counterexample
+    return None if found is None else found.call
+
+
 def conclude(
     proposal: Proposal, determined: Theorem, deadline: Deadline
 ) -> Exact | DistinguishingPlan | None:

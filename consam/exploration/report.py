@@ -60,6 +60,8 @@ class Exploration(Report, Text):
     silent_failures: bool = False
     certification: Certified = OUT_OF_TIME
     """Whether the certifier proved the model safe."""
+    exactness: Certified | None = None
+    """For an exact model, whether that was proved again without the explorer."""
 
     @property
     def certified(self) -> bool:
@@ -122,6 +124,7 @@ class Exploration(Report, Text):
             lines.append(
                 f"After {effort}, the outcome of every reachable call is known: {self.proof}."
             )
+            lines += self._exactness()
             lines += ["Assumed of the system:", *(f"  - {one}" for one in self.assumptions)]
             lines.append(f"EXACT: under the promise, {which} is the system in each reachable state")
             if self.silent_failures:
@@ -132,6 +135,14 @@ class Exploration(Report, Text):
                 "INCOMPLETE: the model is safe, but it may forbid steps that the system permits"
             )
         return "\n".join(lines)
+
+    def _exactness(self) -> list[str]:
+        if self.exactness is None:
+            return []
+        if self.exactness.is_certified:
+            return ["That is certified too, so the verdict does not rest on the explorer."]
+        why_not = self.exactness.why_not
+        return [f"That is not certified ({why_not}), so the verdict rests on the explorer."]
 
     def _refutation(self, found: Difference) -> Iterator[str]:
         call, system, model = found.plan[-1], found.system, found.model
@@ -155,6 +166,7 @@ class Exploration(Report, Text):
         return {
             "verdict": self.verdict,
             **self.certification.as_json(),
+            "exactness": None if self.exactness is None else self.exactness.as_json(),
             "steps": self.steps,
             "failed": self.failed,
             "resets": self.resets,

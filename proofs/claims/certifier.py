@@ -93,7 +93,7 @@ CONTROLS = {
     "no query for the effects": Fault(RealAction.may_give, lambda *_: FALSE),
     "no query for stray effects": Fault(model_action.reach_of, lambda *_: set()),
     "one pattern stands for all": Fault(model_action.patterns_of, _first_only),
-    "a schema requires no equality": Fault(Observations.has_unseen_equality, lambda *_: False),
+    "a schema requires no equality": Fault(Observations.unseen_equalities, lambda *_: []),
 }
 
 

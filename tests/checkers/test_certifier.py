@@ -12,8 +12,9 @@ from consam.checkers.certificates.learned_models import promise_of
 from consam.checkers.certifier.certify import Status, certify
 from consam.checkers.certifier.promise import Promise
 from consam.checkers.conformance.storage import BUNDLED, read_cases
-from consam.checkers.safety.prover import prove_safe
+from consam.checkers.safety.prove_safe import prove_safe
 from consam.examples.clinic_simulator import Clinic
+from consam.exploration.preconditions import Preconditions
 from consam.formats.pddl_reader import read_domain, read_signature
 from consam.formats.pddl_writer import format_problem, format_signature
 from consam.formats.training_data import TrainingData
@@ -303,6 +304,7 @@ def test_exploring_certifies_the_model_that_it_writes(clinic, steps, verdict):
     report = consam.explore("clinic.pddl", "monday.pddl", Clinic(), n=1, steps=steps).as_json()
     assert report["verdict"] == verdict
     assert report["certified"] is True
+    assert report["exactness"] == (None if steps else {"certified": True})
 
 
 def test_exploring_writes_no_model_that_the_certifier_refutes(clinic, patch):
@@ -310,3 +312,28 @@ def test_exploring_writes_no_model_that_the_certifier_refutes(clinic, patch):
     with pytest.raises(DisagreementError, match="the certifier refutes"):
         consam.explore("clinic.pddl", "monday.pddl", Clinic(), n=1, steps=40, output="model.pddl")
     assert not Path("model.pddl").exists()
+
+
+def test_an_explorer_that_forbids_too_much_cannot_call_a_model_exact(clinic, patch):
+    failed = Preconditions.failed
+    patch(Preconditions, "failed", lambda self, causes: failed(self, causes & -causes))
+    with pytest.raises(DisagreementError, match="the explorer calls the model exact"):
+        consam.explore("clinic.pddl", "monday.pddl", Clinic(), n=1)
+
+
+class Switch:
+    """A system with one action, which makes (on) true."""
+
+    def reset(self, problem):
+        return []
+
+    def step(self, call):
+        return ["(on)"]
+
+
+def test_with_silent_failures_exact_is_said_to_rest_on_the_explorer():
+    domain = Text("(define (domain d) (:predicates (on)) (:action a))")
+    problem = Text("(define (problem p) (:domain d) (:init) (:goal (on)))")
+    result = consam.explore(domain, problem, Switch(), n=0, k=0, silent_failures=True, timeout=20)
+    assert result.verdict == "exact"
+    assert "the verdict rests on the explorer" in str(result)
