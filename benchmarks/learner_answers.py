@@ -11,9 +11,9 @@ generated ones. `judge FILE` runs in the true project, and prints one of:
 `record-unchecked FILE` turns off the learner's check of itself, so that more wrong models get out.
 `certify FILE` puts each model that differs from the true learner's to the certifier, and prints:
 
-    survived      it certifies a model that is not safe for the true learner's
+    survived      it certifies an unsafe model
     caught        it refutes a model, or finds that no domain explains the data
-    only safe     it certifies them all, and the prover agrees that they are safe
+    only safe     it certifies them all, and they are safe
     same meaning  no model differs
 """
 
@@ -37,8 +37,12 @@ from consam.formats.pddl_reader import read_domain
 from consam.formats.pddl_writer import format_domain
 from consam.formats.text import Text
 from consam.learning.learner import learn, replay_samples
+from consam.proofs.support.any_domain import Promise, question
 from consam.proofs.support.planting import Fault, replaced
+from consam.proofs.support.solvers import z3_says
 from consam.reference.errors import AssumptionError, InputError
+from consam.reference.model import Action
+from consam.reference.trajectories import Trajectory
 from consam.system.deadline import Deadline
 
 GENERATED = 100
@@ -87,7 +91,7 @@ def judge(answers: list[str]) -> str:
 
 
 def judge_by_certifier(answers: list[str]) -> str:
-    """The true learner's model is safe and permits all that it can, so it serves as the truth."""
+    """Put each model that differs from the true learner's to the certifier."""
     outcome = "fails to run" if CRASHED in answers else "same meaning"
     for case, given in zip(cases(), answers, strict=True):
         expected = answer(case)
@@ -100,15 +104,42 @@ def judge_by_certifier(answers: list[str]) -> str:
             status = Status.NOT_CERTIFIED
         if status is not Status.CERTIFIED:
             outcome = "caught"
-        elif expected == REJECTED or not _is_safe_for(given, expected):
+        elif expected == REJECTED or not _is_safe(case, given, expected):
             return "survived"
         elif outcome != "caught":
             outcome = "only safe"
     return outcome
 
 
-def _is_safe_for(model: str, other: str) -> bool:
-    return prove_safe(read_domain(Text(model)), read_domain(Text(other)).completed()).safe
+def _is_safe(case: Case, given: str, expected: str) -> bool:
+    """Tell whether each action is safe for the true learner's, or else in all small worlds.
+
+    The true learner may permit less than is safe, since it does not use an add's antecedent to
+    rule out a delete's.
+    """
+    model = read_domain(Text(given))
+    report = prove_safe(model, read_domain(Text(expected)).completed())
+    in_doubt = [model.actions[v.name] for v in report.verdicts if v.verdict != "safe"]
+    return all(_is_safe_in_small_worlds(case, action) for action in in_doubt)
+
+
+def _is_safe_in_small_worlds(case: Case, action: Action) -> bool:
+    settings = case.settings
+    promise = Promise(
+        n=settings.n,
+        k=settings.k,
+        universal=settings.universal.get(action.name),
+        disjunctive=settings.disjunctive,
+        clauses=settings.clauses,
+        uniform=settings.uniform,
+    )
+    steps = [
+        Trajectory.of_step(run.objects, step)
+        for run in case.trajectories
+        for step in run.steps
+        if step.call.action == action.name
+    ]
+    return z3_says(question(case.real.signature, promise, steps, action, 3).unsafe) == "unsat"
 
 
 def record(file: str) -> None:
