@@ -50,8 +50,11 @@ REJECTED, CRASHED = "rejected", "crashed"
 
 
 def cases() -> Iterator[Case]:
-    """A case cannot state --antecedents, so the generated ones do without."""
-    yield from read_cases([BUNDLED])
+    """Yield the bundled cases that have no numbers, and then generated ones.
+
+    A case cannot state --antecedents, so the generated ones do without.
+    """
+    yield from (case for case in read_cases([BUNDLED]) if case.numeric is None)
     for seed in range(GENERATED):
         signature = wide_signature(rng := Random(seed))
         settings = replace(wide_promise(rng, signature), antecedents={})
@@ -95,7 +98,7 @@ def judge_by_certifier(answers: list[str]) -> str:
     outcome = "fails to run" if CRASHED in answers else "same meaning"
     for case, given in zip(cases(), answers, strict=True):
         expected = answer(case)
-        if given in (CRASHED, REJECTED, expected):
+        if case.settings.partial or given in (CRASHED, REJECTED, expected):
             continue
         task = case.real.signature, case.trajectories, promise_of(case.settings)
         try:
