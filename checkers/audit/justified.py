@@ -197,7 +197,9 @@ class Audit:
                 if not rival.past_promise:
                     return Refutation(rival, confirmed)
                 second_best = Refutation(rival, confirmed)
-        if not (second_best or self.settings.uniform):
+        # The learner's model may then permit less than the data justify, so a doubt may be idle.
+        may_have_no_rival = self.settings.uniform or self.learning.observations.dropped_a_step
+        if not (second_best or may_have_no_rival):
             raise DisagreementError(f"no rival confirms the counterexample {found.call}")
         return second_best
 

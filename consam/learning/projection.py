@@ -45,6 +45,8 @@ class Observations:
         """The first failure in each situation."""
         self.unchanged: dict[Situation, SourceStep] = {}
         """The steps that changed nothing and may have failed. They are not yet in `rows`."""
+        self.dropped_a_step = False
+        """Some such step is not even there, since its trajectory has unlisted objects."""
         self.samples: dict[tuple[Scope, bool], tuple[Objects, Step]] = {}
         """For each scope, a small step that changes something in it, and one that does not."""
         self._vocabularies: dict[Pattern, Vocabulary] = {}
@@ -98,6 +100,8 @@ class Observations:
         may_quantify = any(scope.variables for scope in self.vocabulary(pattern).scopes.values())
         if objects_complete or not may_quantify:
             self.unchanged.setdefault(situation, SourceStep(step.place, step.call, ()))
+        else:
+            self.dropped_a_step = True
 
     def note_success(
         self, vocabulary: Vocabulary, step: Step[Any], changed: Iterable[Atom], objects: Objects

@@ -6,8 +6,11 @@ from dataclasses import dataclass, field
 from consam.reference.logic import Literal
 from consam.reference.model import Action, Call, Domain, State
 from consam.reference.semantics import World, bind
-from consam.reference.trajectories import AnyTrajectory, PartialState, Step
+from consam.reference.trajectories import AnyTrajectory, PartialState, Step, known_changes
 from consam.simulation.partial_states import truth_in
+
+_UNLISTED = 2
+"""How many unlisted objects of each type are tried, to explain a failure."""
 
 
 @dataclass
@@ -19,6 +22,10 @@ class Replay:
     wrong: list[str] = field(default_factory=list)
     contradicted: set[str] = field(default_factory=set)
     """The actions of the wrong steps."""
+
+    def add_wrong(self, call: Call, description: str) -> None:
+        self.wrong.append(description)
+        self.contradicted.add(call.action)
 
     @property
     def exact(self) -> bool:
@@ -76,26 +83,48 @@ def replay_steps(
     silent_failures: bool = False,
     partial: bool = False,
 ) -> Replay:
-    """Hold a domain against each step. It may forbid one that may have failed."""
+    """Hold a domain against each step. It may forbid one that may have failed.
+
+    Where a trajectory may have objects that it never names, those may explain a failure.
+    """
     replay = Replay()
+    judge_class = _PartialJudge if partial else _Judge
     for trajectory in trajectories:
-        world = World(domain.signature, trajectory.objects)
-        judge = _PartialJudge(world) if partial else _Judge(world)
+        judge = judge_class(World(domain.signature, trajectory.objects))
+        failure_judge = judge
+        if not trajectory.objects_complete:
+            failure_judge = judge_class(_with_unlisted_objects(judge.world))
         replay.steps += len(trajectory.steps) + len(trajectory.failures)
-        for step in trajectory.steps:
-            before, call, after, place, in_doubt = step
+
+        for before, call, after, place, in_doubt in trajectory.steps:
             action = domain.actions.get(call.action)
-            if action is None or (permitted := judge.permits(action, call, before)) is False:
-                if not (in_doubt or (silent_failures and before == after)):
-                    replay.forbidden.append(f"{place}: {call}")
-            elif permitted and (seen := judge.mispredicted(action, step)):
-                predicted, shown = (" ".join(map(str, ls)) for ls in ([~s for s in seen], seen))
-                replay.wrong.append(
-                    f"{place}: {call} is predicted to give {predicted}, but gave {shown}"
-                )
-                replay.contradicted.add(call.action)
+            permitted = action is not None and judge.permits(action, call, before)
+            may_have_failed = in_doubt or (silent_failures and not known_changes(before, after))
+            if may_have_failed and not (action and failure_judge.permits(action, call, before)):
+                continue
+            if permitted is False and not may_have_failed:
+                replay.forbidden.append(f"{place}: {call}")
+            elif action and permitted:
+                seen = judge.mispredicted(action, Step(before, call, after))
+                if seen:
+                    replay.add_wrong(call, f"{place}: {call} {_misprediction(seen)}")
+
         for state, call, place, _ in trajectory.failures:
-            if (action := domain.actions.get(call.action)) and judge.permits(action, call, state):
-                replay.wrong.append(f"{place}: {call} failed, and the model permits it")
-                replay.contradicted.add(call.action)
+            action = domain.actions.get(call.action)
+            if action is None or not judge.permits(action, call, state):
+                continue
+            if failure_judge.permits(action, call, state):
+                replay.add_wrong(call, f"{place}: {call} failed, and the model permits it")
     return replay
+
+
+def _with_unlisted_objects(world: World) -> World:
+    """Add some objects of each type. No state lists an atom of theirs, as no name has a space."""
+    types = ["object", *world.signature.types]
+    unlisted = {f"unlisted {type_} {i}": type_ for type_ in types for i in range(_UNLISTED)}
+    return World(world.signature, {**world.objects, **unlisted})
+
+
+def _misprediction(seen: list[Literal]) -> str:
+    predicted = " ".join(str(~literal) for literal in seen)
+    return f"is predicted to give {predicted}, but gave {' '.join(map(str, seen))}"

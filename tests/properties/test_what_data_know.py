@@ -99,9 +99,10 @@ def test_a_model_that_lacks_an_action_is_justified_by_partial_states_only_if_saf
 def test_what_a_missing_action_did_is_not_credited_to_the_next_step():
     real = LAMP.format("", "(:action b :parameters () :effect (q))")
     problem = "(define (problem x) (:domain d) (:init) (:goal (and)))"
-    log = """((:init (not (p)) (not (q))) (operator: (b)) (:state (not (p)))
+    log = """((:init (not (p)) (not (q))) (operator: (b)) (:state (not (p)) (q))
     (operator: (a)) (:state (p) (q)))"""
-    assert check_partial_audit(real, LAMP.format("(q)", ""), problem, log, n=0, k=0) == "undecided"
+    model = LAMP.format("(q)", "").replace("(not (p))", "(and (not (p)) (not (q)))")
+    assert check_partial_audit(real, model, problem, log, n=0, k=0) == "undecided"
 
 
 @st.composite
@@ -120,22 +121,36 @@ def test_a_model_learned_with_no_problem_file_is_safe_under_silent_failures(case
     uniform = uniform and consam.assumptions(real).domains[0].uniform
     model = consam.learn(real, logs, n=1, silent_failures=True, uniform=uniform)
     assert unsafe_steps(model.pddl, real, problem) == []
+    assert consam.audit(real, logs, n=1, silent_failures=True).observed.wrong == []
 
 
-def test_an_unchanged_step_is_no_success_where_an_unlisted_object_may_have_broken_it():
-    real = """(define (domain d) (:predicates (shut ?w) (away) (alarm) (locked) (lit))
-    (:action a :parameters () :precondition (forall (?w) (shut ?w))
-     :effect (and (locked) (not (lit)) (when (away) (alarm)))))"""
-    steps = [
+HOUSE = """(define (domain d) (:predicates (shut ?w) (away) (alarm) (locked) (lit))
+(:action a :parameters () :precondition (forall (?w) (shut ?w))
+ :effect (and (locked) (not (lit)) (when (away) (alarm)))))"""
+HOUSE_LOGS = [
+    f"((:init (shut w) {before}) (operator: (a)) (:state (shut w) {after}))"
+    for before, after in [
         ("", "(locked)"),
         ("(away) (alarm)", "(away) (alarm) (locked)"),
         ("(locked) (lit)", "(locked)"),
         ("(away) (locked)", "(away) (locked)"),  # This failed, as another window was open.
     ]
-    logs = [f"((:init (shut w) {s}) (operator: (a)) (:state (shut w) {t}))" for s, t in steps]
-    model = consam.learn(real, logs, n=1, silent_failures=True)
+]
+
+
+def test_an_unchanged_step_is_no_success_where_an_unlisted_object_may_have_broken_it():
+    model = consam.learn(HOUSE, HOUSE_LOGS, n=1, silent_failures=True)
     problem = "(define (problem x) (:domain d) (:objects w) (:init) (:goal (and)))"
-    assert unsafe_steps(model.pddl, real, problem) == []
+    assert unsafe_steps(model.pddl, HOUSE, problem) == []
+
+
+def test_such_a_step_does_not_contradict_the_real_domain():
+    assert consam.audit(HOUSE, HOUSE_LOGS, n=1, silent_failures=True).observed.wrong == []
+
+
+def test_such_a_step_justifies_no_model_that_takes_it_for_a_success():
+    model = consam.learn(HOUSE, HOUSE_LOGS, n=1)
+    assert consam.audit(model, HOUSE_LOGS, n=1, silent_failures=True).verdict == "unjustified"
 
 
 class Interpreted:
@@ -171,21 +186,24 @@ def differences(model, real, problem, only_changes):
     return found
 
 
-FLAGS = st.fixed_dictionaries({"silent_failures": st.booleans(), "uniform": st.booleans()})
-
-
-@examples(8)
-@given(REAL, FLAGS, FLAGS, st.booleans(), st.data())
+@examples(10)
+@given(REAL, st.permutations([True, False]), st.booleans(), st.data())
 def test_a_record_that_is_resumed_under_other_flags_gives_an_exact_model(
-    real, first_flags, second_flags, hides_failures, data
+    real, silent_runs, hides_failures, data
 ):
+    """Each action needs `(q)`, which the first problem lacks, so the record is full of failures."""
+    needs_q = ("q", "", "", True)
+    actions = (replace(a, precondition=(needs_q, *a.precondition[:1])) for a in real.actions)
+    real = replace(real, actions=tuple(actions))
     is_uniform = consam.assumptions(str(real)).domains[0].uniform
     with tempfile.TemporaryDirectory() as record:
-        for flags in (first_flags, second_flags):
-            problem = data.draw(problems(real))
-            silent = flags["silent_failures"]
+        for silent, fact in zip(silent_runs, ["", "(q)"], strict=True):
+            problem = data.draw(problems(real)).replace("(q)", "")
+            problem = problem.replace("(:init", f"(:init {fact}")
             simulator = Interpreted(Task(real, problem), silent and hides_failures)
-            options = {"silent_failures": silent, "uniform": flags["uniform"] and is_uniform}
-            report = consam.explore(str(real), problem, simulator, n=1, record=record, **options)
+            uniform = is_uniform and data.draw(st.booleans())
+            options = {"n": 1, "silent_failures": silent, "uniform": uniform, "record": record}
+            report = consam.explore(str(real), problem, simulator, **options)
             assert report.verdict == "exact"
             assert differences(report.pddl, real, problem, only_changes=silent) == []
+            assert unsafe_steps(report.pddl, real, problem) == []
