@@ -28,7 +28,7 @@ class SafeAction:
     clauses: Formula
     """The longer clauses that always held."""
     repeats: Formula = TRUE
-    """With `uniform`: no repeated argument lets a possible add undo a delete."""
+    """The guards of `uniform`, by which no repeated argument lets a possible add undo a delete."""
 
     @property
     def precondition(self) -> Formula:

@@ -23,13 +23,13 @@ MAX_CANDIDATE_BITS = 2**33
 
 
 def count_clauses(literals: int, n: int, disjunctive: bool) -> list[int]:
-    """How many clauses there are of one literal, of two, and so on. None is a tautology."""
+    """Count the clauses of one literal, of two, and so on. No tautology is counted."""
     longest = min(n, literals // 2) if disjunctive else 0
     return [literals] + [comb(literals // 2, size) * 2**size for size in range(2, longest + 1)]
 
 
 def count_candidates(literals: int, n: int, disjunctive: bool = False) -> int:
-    """The size of `Candidates.all`, worked out without building it."""
+    """Return the size of `Candidates.all`, without building it."""
     clauses = list(enumerate(count_clauses(literals, n, disjunctive), 1))
     n = min(n, sum(size * count for size, count in clauses))
     ways = [1] + [0] * n  # by the number of literals
@@ -47,7 +47,7 @@ def as_formula(candidate: Iterable[Conjunct]) -> Formula:
 
 
 class Candidates:
-    """Every candidate over some literals, numbered with the fewest clauses first."""
+    """Holds every candidate over some literals, numbered with the fewest clauses first."""
 
     def __init__(self, literals: Iterable[Literal], n: int, disjunctive: bool = False) -> None:
         ordered = sorted(literals)
@@ -109,18 +109,18 @@ class CandidateSet:
         return (self._candidate(i) for i, digit in enumerate(digits) if digit == "1")
 
     def disjoint_from(self, literals: Set[Literal]) -> CandidateSet:
-        """The candidates that have none of these literals as a conjunct."""
+        """Return the candidates that have none of these literals as a conjunct."""
         pairs = zip(self.space.clauses, self.space.containing, strict=True)
         having = (bits for clause, bits in pairs if len(clause) == 1 and clause[0] in literals)
         return self - CandidateSet(self.space, reduce(or_, having, 0))
 
     def conjuncts(self) -> Candidate:
-        """The conjunction of all the candidates, with no clause twice."""
+        """Return the conjunction of all the candidates, with no clause twice."""
         pairs = zip(self.space.clauses, self.space.containing, strict=True)
         return tuple(clause for clause, having in pairs if having & self.bits)
 
     def weakest(self) -> Iterator[Candidate]:
-        """The candidates that extend no other. If none of them holds, no candidate does."""
+        """Give the candidates that extend no other. If none of them holds, no candidate does."""
         left = self.bits
         while left:
             first = (left ^ (left - 1)).bit_length() - 1

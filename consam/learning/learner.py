@@ -22,7 +22,7 @@ class Learning:
 
     domain: Domain
     explained: Domain
-    """The same domain, with the comments that explain it. It is only for writing out."""
+    """The learned domain with the comments that explain it, which is only for writing out."""
     observations: Observations
     parts: Mapping[str, Sequence[Part]]
     completion: StateCompletion | None = None

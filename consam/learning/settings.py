@@ -9,18 +9,18 @@ from consam.reference.model import Signature
 
 @dataclass(frozen=True)
 class Settings:
-    """The class of domains for which a learned model is safe."""
+    """Describes the class of domains for which a learned model is safe."""
 
     n: int
     """The most literals in an antecedent. Equalities are free."""
     k: int = 1
     """The most quantified variables around a literal."""
     universal: Mapping[str, Collection[str]] = field(default_factory=dict)
-    """For some actions, the only types that they quantify over, even with k = 0."""
+    """Each action that is listed quantifies over these types only, even with k = 0."""
     disjunctive: bool = False
     """Antecedents are CNF formulas, not only conjunctions."""
     antecedents: Mapping[str, Collection[str]] = field(default_factory=dict)
-    """For some actions, the only predicates that their antecedents use."""
+    """The antecedents of each action that is listed use these predicates only."""
     clauses: int = 1
     """The most literals in a clause of a precondition. Equalities are free."""
     uniform: bool = False
@@ -42,12 +42,12 @@ class Settings:
         return max(self.k, 1) if action in self.universal else self.k
 
     def variable_types(self, action: str, signature: Signature) -> list[str]:
-        """The types at which the objects that the action quantifies over may be declared."""
+        """Return the types at which an object that the action quantifies over may be declared."""
         named = self.universal.get(action, ["object"] if self.k else [])
         return sorted({exact for type_ in named for exact in signature.below(type_)})
 
     def assumptions(self) -> list[str]:
-        """The promise, in words."""
+        """Return the promise, in words."""
         shape = "a CNF formula" if self.disjunctive else "a conjunction"
         parts = "literals" if self.clauses == 1 else f"clauses of at most {self.clauses} literals"
         failed = "is marked or changes nothing" if self.silent_failures else "is marked"

@@ -55,7 +55,7 @@ def without_aliases(formula: Formula) -> Formula:
 
 
 def tied(variables: Parameters, formula: Formula) -> tuple[dict[str, str], Formula]:
-    """The variables that a conjunct equates with an outer term, and the other conjuncts."""
+    """Return the variables that a conjunct equates with an outer term, and the other conjuncts."""
     names, ties, rest = dict(variables), dict[str, str](), []
     for part in conjuncts(formula):
         match part:
@@ -69,7 +69,7 @@ def tied(variables: Parameters, formula: Formula) -> tuple[dict[str, str], Formu
 
 
 def patterns_in(precondition: Formula) -> Iterator[tuple[tuple[Formula, ...], list[Formula]]]:
-    """Each pattern's tests, and what else it requires. Any other precondition is one pattern."""
+    """Yield each pattern's tests and other requirements. Any other precondition is one pattern."""
     options = [conjuncts(without_aliases(option)) for option in disjuncts(precondition)]
     if not all(any(map(is_constant_in_a_pattern, parts)) for parts in options):
         options = [conjuncts(without_aliases(precondition))]
@@ -86,7 +86,7 @@ def is_frame(disjunction: Or, quantified: bool) -> bool:
 
 
 def parts_of(formula: Formula, bound: Parameters = ()) -> Iterator[tuple[Formula, Parameters]]:
-    """Each subformula with the variables quantified around it. A type test is one piece."""
+    """Yield each subformula with the variables quantified around it. A type test is one piece."""
     yield formula, bound
     if isinstance(formula, And | Or):
         for part in formula.parts:
@@ -107,7 +107,7 @@ class Width(NamedTuple):
 
 
 def clause_width(formula: Formula) -> Width:
-    """As a conjunction of universal clauses: the most literals, and variables, in one of them."""
+    """Return the most literals, and the most variables, in one universal clause of the formula."""
     if is_constant_in_a_pattern(formula):
         return Width(0, 0)
     match formula:
@@ -127,7 +127,7 @@ class Size(NamedTuple):
 
 
 def cnf_size(formula: Formula) -> Size:
-    """The size of the formula when multiplied out, worked out without doing so."""
+    """Return the size that the formula would have if it were multiplied out."""
     if is_constant_in_a_pattern(formula):
         return Size(0, 0)
     match formula:

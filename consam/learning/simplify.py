@@ -10,7 +10,7 @@ from consam.reference.logic import And, Clause, Formula, Literal, Or, conjoin, c
 
 
 def clauses_of(formula: Formula) -> list[Clause]:
-    """A quantifier-free formula in conjunctive normal form, without tautologies."""
+    """Put a quantifier-free formula in conjunctive normal form, without tautologies."""
     match formula:
         case Literal():
             return [frozenset([formula])]

@@ -21,7 +21,7 @@ _Terms = tuple[str, ...]
 
 
 class _Columns(dict[_Terms, bytes]):
-    """One predicate's columns in the current state, by its terms. They are made on demand."""
+    """Holds one predicate's columns in the current state, by its terms. Each is made lazily."""
 
     def __init__(self, predicate: str, scope: Scope, bindings: list[_Terms], state: State) -> None:
         self.predicate, self.state = predicate, state
@@ -43,7 +43,7 @@ class _Columns(dict[_Terms, bytes]):
 
 
 class TruthTables:
-    """The tables of one trajectory."""
+    """Holds the columns of one trajectory, and keeps them in step with its states."""
 
     def __init__(self, objects: Objects) -> None:
         self.objects = objects
@@ -55,7 +55,7 @@ class TruthTables:
     def project(
         self, vocabulary: Vocabulary, binding: Binding, step: Step, changed: State
     ) -> Iterator[tuple[Scope, _Terms, tuple[Row, Row]]]:
-        """Each scope's rows before and after the step, for each binding of its variables."""
+        """Yield each scope's rows before and after the step, for each binding of its variables."""
         if step.before is not self.state:
             self._move_to(step.before, self._by_predicate)
         scopes = [scope for scope in vocabulary.scopes.values() if self.bindings(scope)]
@@ -81,7 +81,7 @@ class TruthTables:
                 columns.state = state
 
     def _table(self, scope: Scope, keys: list[_Terms]) -> bytes:
-        """The scope's columns, end to end."""
+        """Return the scope's columns, end to end."""
         if scope not in self._by_scope:
             self._by_scope[scope] = [self._columns(scope, p) for p, _ in scope.atoms]
         return b"".join(map(getitem, self._by_scope[scope], keys))
