@@ -103,7 +103,7 @@ def test_drawn_domains_and_trajectories_go_straight_into_the_api(data):
 
 
 def test_the_strategies_find_a_learner_that_assumes_too_little():
-    @settings(max_examples=300, phases=[Phase.generate])
+    @settings(max_examples=300, phases=[Phase.generate], report_multiple_bugs=False)
     @given(st.data())
     def strips_is_safe(data):
         real = data.draw(strategies.domains(n=0, k=1))
