@@ -9,10 +9,8 @@ from dataclasses import dataclass, replace
 from consam.checkers.lint import warnings
 from consam.checkers.lint.collector import Collector
 from consam.checkers.lint.files import FileChecker, kind_of, problem_beside
-from consam.checkers.lint.lenient_planners import read_otherwise_by_planners
 from consam.checkers.lint.report import CheckReport
 from consam.checkers.pairing.pair import Pair
-from consam.checkers.safety.possible_premises import example_state
 from consam.formats.corpus import problem_of, trajectories_in
 from consam.formats.faults import Note
 from consam.formats.interpretation import DomainReading, interpret_domain
@@ -21,6 +19,7 @@ from consam.formats.numeric_use import NumericUse
 from consam.formats.pddl_parser import WrittenDomain, WrittenProblem, parse_domain, parse_problem
 from consam.formats.text import Source, Text
 from consam.reference.errors import InputError
+from consam.reference.logic import Formula
 from consam.system.deadline import Deadline
 from consam.system.timeouts import TIME, run_with_timeout
 
@@ -92,7 +91,7 @@ def _checking(
     for warning in warnings.idle(domain, formulas_of(given), deadline):
         found.warnings.append(warning)
         yield found.report(read=True)
-    found.warnings += read_otherwise_by_planners(domain, formulas_of(given), deadline.half())
+    found.warnings += _numeric_warnings(domain, formulas_of(given), deadline.half())
     time_for_goals = deadline.half().at_most(_SECONDS_FOR_GOALS)
     for task in checker.hopeful:
         found.warnings += warnings.out_of_reach(task, domain.domain, time_for_goals)
@@ -129,11 +128,24 @@ def _if_possible(
 ) -> list[Invariant]:
     """Return the given invariants; or report that no state meets them, and return none."""
     if given:
+        # The prover is loaded only where it is needed, so that a plain check starts quickly.
+        from consam.checkers.safety.possible_premises import example_state
+
         with found.collecting():
             pair = Pair(domain.domain, domain.domain, formulas_of(given))
             example_state(pair, deadline, [invariant.place for invariant in given])
             return given
     return []
+
+
+def _numeric_warnings(
+    domain: DomainReading, given: Sequence[Formula], deadline: Deadline
+) -> Iterator[Note]:
+    """Warn where planners read an action otherwise. A Boolean domain does not load the prover."""
+    if domain.domain.signature.numeric:
+        from consam.checkers.lint.lenient_planners import read_otherwise_by_planners
+
+        yield from read_otherwise_by_planners(domain, given, deadline)
 
 
 def _namesake(text: Text, problems: Sequence[Text]) -> Text | None:
