@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from consam._api.check import check as check
     from consam._api.compact import compact as compact
     from consam._api.compare import compare as compare
+    from consam._api.compare import compare_all as compare_all
     from consam._api.conform import conform as conform
     from consam._api.conform import conformance_cases as conformance_cases
     from consam._api.demo import demo as demo
@@ -46,6 +47,7 @@ _HOMES = {
     "assert_matches": "consam._api.assertions",
     "assert_replays": "consam._api.assertions",
     "assert_safe": "consam._api.assertions",
+    "compare_all": "consam._api.compare",
     "conformance_cases": "consam._api.conform",
     "AssumptionError": "consam.reference.errors",
     "ConsamError": "consam.reference.errors",

@@ -78,7 +78,7 @@ def test_links_lead_somewhere_and_the_readme_lists_every_page():
             file = page.parent / target
             assert file.exists(), f"{page.name}: {target}"
             titles = re.findall(r"(?m)^#+ (.*)", file.read_text().lower()) if heading else [""]
-            assert heading in [title.replace(",", "").replace(" ", "-") for title in titles]
+            assert heading in [re.sub("[,?]", "", title).replace(" ", "-") for title in titles]
     assert all(f"docs/{page.name}" in README.read_text() for page in MANUAL)
 
 

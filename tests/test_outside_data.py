@@ -167,3 +167,43 @@ def test_amlgym_models_load_in_other_tools(data, name, tmp_path):
     consam.compact(model, folder, output=short)
     for file in (full, short):
         assert refusals(file, min(folder.glob("*_prob.pddl"))) == {}
+
+
+TOWER = "(on a b) (on b c) (clear a) (clear d)"
+ARM = "hand - arm top - table"
+BLOCKSWORLD_MODELS = {
+    "059239": (ARM, f"{TOWER} (on-table c) (on-table d) (empty hand)", "on"),
+    "7c1c9a": (ARM, f"{TOWER} (on-table c) (on-table d) (empty hand)", "on"),
+    "91089c": (ARM, f"{TOWER} (on_table c top) (on_table d top) (arm_empty hand)", "on"),
+    "a0bfc7": (
+        "top - table",
+        "(on_block a b) (on_block b c) (clear_block a) (clear_block d) (hand_empty) "
+        "(on_location c top) (on_location d top) (clear_location top)",
+        "on_block",
+    ),
+}
+BY_LOCATION = """action (pick_up_block_from_block ?b ?c) is (unstack ?b ?c)
+action (pick_up_block_from_location ?b ?l) is (pickup ?b)
+action (place_block_on_location ?b ?l) is (putdown ?b)
+action (place_block_on_block ?b ?c) is (stack ?b ?c)"""
+
+
+def blocks_problem(more, init, on):
+    goal = f"(and ({on} c b) ({on} b d))"
+    return f"(define (problem p) (:objects a b c d - block {more}) (:init {init}) (:goal {goal}))"
+
+
+@pytest.mark.parametrize(
+    ("name", "verdict"),
+    [("059239", "different"), ("7c1c9a", "different"), ("91089c", "equivalent"), ("a0bfc7", "?")],
+)
+def test_blocksworld_models_of_a_language_model_are_judged_by_their_plans(data, name, verdict):
+    folder = data / "llm" / "l2p" / "blocksworld"
+    report = consam.compare(
+        folder / f"{name}.pddl",
+        folder / "real.pddl",
+        problem=blocks_problem("", f"{TOWER} (on-table c) (on-table d) (arm-empty)", "on"),
+        model_problem=blocks_problem(*BLOCKSWORLD_MODELS[name]),
+        mapping=consam.Text(BY_LOCATION) if name == "a0bfc7" else None,
+    )
+    assert report.verdict == verdict, report

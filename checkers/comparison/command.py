@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
+from consam.checkers.certificates import scripts
+from consam.checkers.certificates.files import BEFORE_CERTIFYING, certifying, remove_certificates
 from consam.checkers.comparison.files import ComparedFiles, Proofs
 from consam.checkers.comparison.judging import judging, with_theorems
 from consam.checkers.comparison.mapping_choice import under_best_mapping
@@ -12,6 +14,7 @@ from consam.checkers.comparison.report import ComparisonReport
 from consam.checkers.comparison.search.pins import Pins, format_mapping, read_mapping
 from consam.checkers.comparison.suggesting import RepairedModel, repaired_model, suggesting_edits
 from consam.checkers.invariants.given import require_met
+from consam.checkers.kernel.proof import Proof
 from consam.checkers.pairing.pair import Pairing
 from consam.checkers.reachability.dead_start import dead_start
 from consam.checkers.reachability.report import ProblemReport
@@ -19,6 +22,7 @@ from consam.checkers.reachability.search import checking_from
 from consam.checkers.safety.fewest_conditions import with_fewest_conditions
 from consam.checkers.safety.verdicts import SafetyReport
 from consam.checkers.safety.witness_files import Files, Witnesses
+from consam.checkers.smt.solver import Answer
 from consam.formats import sources
 from consam.formats.output import check_folders, check_outputs, write_file, write_into
 from consam.formats.pddl_reader import read_files
@@ -48,6 +52,14 @@ class Request:
     save_mapping: Path | None = None
     repair: Path | None = None
     counterexample: Path | None = None
+    certificate: Path | None = None
+    model_problem: Source | None = None
+    """The problem in the model's own words. With one, the two are compared by their plans."""
+
+    @property
+    def inputs(self) -> list[Path]:
+        files = self.model, self.other, self.mapping, self.problem, self.model_problem, self.given
+        return sources.paths(*files)
 
 
 @dataclass(frozen=True)
@@ -58,6 +70,7 @@ class Findings:
     mapping: str | None = None
     repaired: str | None = None
     counterexamples: Files = field(default_factory=dict)
+    certificates: Files = field(default_factory=dict)
 
     def with_files(self, witnesses: Sequence[Witnesses], *remarks: str) -> "Findings":
         files = {name: text for side in witnesses for name, text in side.files.items()}
@@ -68,16 +81,16 @@ class Findings:
 
 def compare(request: Request, deadline: Deadline) -> ComparisonReport:
     """Compare the domains in a worker process, and write the files of its last findings."""
-    inputs = sources.paths(
-        request.model, request.other, request.mapping, request.problem, request.given
-    )
+    inputs = request.inputs
     check_outputs([request.repair, request.save_mapping], inputs)
-    check_folders(request.counterexample)
+    check_folders(request.counterexample, request.certificate)
+    remove_certificates(request.certificate, inputs)
 
     nothing = Findings(ComparisonReport())
     findings, stopped = run_with_timeout(partial(comparing, request, deadline), deadline, nothing)
 
     write_into(request.counterexample, findings.counterexamples, inputs)
+    write_into(request.certificate, findings.certificates, inputs)
     if request.repair is not None and findings.repaired is not None:
         write_file(request.repair, findings.repaired, inputs)
     if request.save_mapping is not None and findings.mapping is not None:
@@ -96,7 +109,8 @@ def comparing(request: Request, deadline: Deadline) -> Iterator[Findings]:
     files = _read(request)
     signatures = files.model.domain.signature, files.other.domain.signature
     pins = Pins() if request.mapping is None else read_mapping(load(request.mapping), *signatures)
-    all_states_by = deadline.half() if files.problem else deadline
+    for_z3 = deadline if request.certificate is None else deadline.share(BEFORE_CERTIFYING)
+    all_states_by = for_z3.half() if files.problem else for_z3
     proofs = under_best_mapping(files, pins, request.exact, all_states_by.half(), all_states_by)
     pairing = proofs.forward.claim.pairing
     edits_by = all_states_by.share(_BEFORE_REPAIRING) if request.repair else all_states_by
@@ -127,7 +141,28 @@ def comparing(request: Request, deadline: Deadline) -> Iterator[Findings]:
         yield findings
 
     if files.problem:
-        yield from _from_the_problem(proofs, findings, witnesses, deadline)
+        in_all_states = findings
+        for findings in _from_the_problem(proofs, in_all_states, witnesses, for_z3):
+            yield findings
+
+    if request.certificate is not None:
+        queries = _queries(proofs if files.problem else lightest, findings.report)
+        for results, certificates in certifying(queries, deadline):
+            report = replace(findings.report, certificates=results)
+            yield replace(findings, report=report, certificates=certificates)
+
+
+def _queries(proofs: Sequence[Proof], report: ComparisonReport) -> Iterator[scripts.Script]:
+    """Yield the queries that were proved. Those of the second direction end in `.other`."""
+    for direction, proof in enumerate(proofs):
+        other, suffix = (("the other domain", ""), ("the model", ".other"))[direction]
+        safe = [part for part in report.parts if part.directions[direction].verdict == "safe"]
+        answers = {part.obligation: Answer.UNSAT for part in safe}
+        for script in (
+            *scripts.for_all_states(proof, answers, other),
+            *scripts.for_invariants(proof, other),
+        ):
+            yield script._replace(name=script.name + suffix)
 
 
 def _read(request: Request) -> ComparedFiles:

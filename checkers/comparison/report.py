@@ -5,10 +5,11 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby, permutations
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from consam.checkers.comparison.repair.edits import Edit
-from consam.checkers.comparison.search.pins import KINDS, Change, partner_names, words
+from consam.checkers.comparison.search.names import whole_action
+from consam.checkers.comparison.search.pins import BY_PLANS, KINDS, Change, partner_names, words
 from consam.checkers.kernel.claim import Direction
 from consam.checkers.kernel.obligations import ActionSafe, Obligation
 from consam.checkers.kernel.theorem import Theorem
@@ -16,6 +17,7 @@ from consam.checkers.pairing.renaming import Renaming
 from consam.checkers.pairing.usage import used_names
 from consam.checkers.reachability.report import ProblemReport
 from consam.checkers.safety.counterexample import Counterexample
+from consam.checkers.safety.solver_results import Certification
 from consam.checkers.safety.verdicts import (
     ActionVerdict,
     listed_conditions,
@@ -23,6 +25,7 @@ from consam.checkers.safety.verdicts import (
     readable,
 )
 from consam.formats.faults import Note
+from consam.formats.paren_recovery import TRUNCATED
 from consam.reference.errors import DisagreementError, counted
 from consam.reference.model import Domain
 from consam.system.reports import Outcome, Report
@@ -33,6 +36,14 @@ _RELATIONS = {
     ("unsafe", "safe"): "looser",
     ("unsafe", "unsafe"): "different",
 }
+OUTCOMES = {
+    "equivalent": Outcome.HOLDS,
+    **dict.fromkeys(("stricter", "looser", "different"), Outcome.REFUTED),
+    "undecided": Outcome.UNDECIDED,
+}
+Reason = Literal["faulty text", "vocabularies differ", "out of time", "solver gave up"]
+"""Why a comparison is undecided, or why its verdict says little about the model."""
+
 _WORDING = {
     "add": "it lacks {a}",
     "drop": "it has an extra {part}",
@@ -116,14 +127,13 @@ class ActionComparison:
         return "faulty" if self.faults else relation(self.forward, self.backward)
 
     def __str__(self) -> str:
-        return "\n".join(self.lines(self.edits, self.faults))
+        return "\n".join([*self.lines(self.edits), *(f"  fault    {f}" for f in self.faults)])
 
-    def lines(self, edits: Sequence[Edit], faults: Sequence[Note]) -> Iterator[str]:
-        """With just these of its edits and faults. A witness is shown only beside all edits."""
+    def lines(self, edits: Sequence[Edit]) -> Iterator[str]:
+        """Show the verdict with just these edits. A witness is shown only beside all of them."""
         name = readable(self.obligation)
         if self.faults:
-            yield f"{name}: FAULTY, so not judged" + ("" if faults else "; for the same cause")
-            yield from (f"  fault    {fault}" for fault in faults[:_SHOWN])
+            yield f"{name}: FAULTY, so not judged"
             return
         verdict = self.verdict if self.verdict == "equivalent" else self.verdict.upper()
         whole = len(edits) == len(self.edits)
@@ -140,6 +150,9 @@ class ActionComparison:
     def _reasons(self) -> list[str]:
         if self.only_in:
             return [f"it has no partner: only the {self.only_in} has it"]
+        if self.verdict == "undecided":
+            open_sides = (side for side in self.directions if side.verdict == "undecided")
+            return list(dict.fromkeys(side.why_undecided for side in open_sides))
         reasons = [
             _WORDING[e.kind].format(part=e.part, a=f"{'an' if e.part[0] in 'ae' else 'a'} {e.part}")
             for e in self.edits
@@ -184,6 +197,7 @@ class ComparisonReport(Report):
     """The conditions of the mapping that the problem breaks. No proof has assumed them."""
     remarks: tuple[str, ...] = ()
     warnings: tuple[Note, ...] = ()
+    certificates: Certification | None = None
 
     @property
     def _deciding_theorems(self) -> list[Theorem]:
@@ -245,40 +259,93 @@ class ComparisonReport(Report):
 
     @property
     def outcome(self) -> Outcome:
+        return OUTCOMES[self.verdict]
+
+    @property
+    def reason(self) -> Reason | None:
         if self.verdict == "equivalent":
-            return Outcome.HOLDS
-        if self.verdict in ("stricter", "looser", "different"):
-            return Outcome.REFUTED
-        return Outcome.UNDECIDED
+            return None
+        if self.faults:
+            return "faulty text"
+        if self.vocabularies_differ:
+            return "vocabularies differ"
+        if self.verdict != "undecided":
+            return None
+        if self.reachable:
+            gave_up = [bool(side.stopped) for side in self.reachable if side.verdict == "undecided"]
+        else:
+            sides = [side for part in self.parts for side in part.directions]
+            gave_up = [side.gave_up for side in sides if side.verdict == "undecided"]
+        return "solver gave up" if gave_up and all(gave_up) else "out of time"
+
+    @property
+    def summary(self) -> str:
+        """The first thing to know beyond the verdict, for a table of many models."""
+        if self.faults:
+            return f"{counted(len(self.faults), 'fault')}, first {self.faults[0]}"
+        notes = ["under a mapping"] if self.mapping else []
+        notes += [f"on the condition that {condition}" for condition in self.conditions]
+        differing = [part.name for part in self.parts if part.verdict != "equivalent"]
+        if differing and not self:
+            notes.append(f"in {', '.join(differing[:_FEW])}{', ...' if differing[_FEW:] else ''}")
+        return "; ".join(notes)
 
     def __str__(self) -> str:
-        lines = [*self._words(), *self._findings(), *self.remarks]
+        lines = [f"The text has {counted(len(self.faults), 'fault')}:"] if self.faults else []
+        lines += [f"  {fault}" for fault in self.faults]
+        if any(TRUNCATED in fault.cause for fault in self.faults):
+            headline = (
+                f"{self.verdict.upper()} because of faulty text: a file seems to be cut short"
+            )
+            return "\n".join([*lines, headline])
+        lines += [*self._words(), *self._findings(), *self._about_split_actions(), *self.remarks]
         if self.stopped:
             lines.append(f"The work was stopped: {self.stopped}.")
         if self.repair:
             lines.append(self.repair)
+        if self.certificates:
+            lines.append(str(self.certificates))
         lines += listed_conditions(self.conditions)
         count = Counter(part.verdict for part in self.parts)
         counts = ", ".join(f"{number} {verdict}" for verdict, number in sorted(count.items()))
-        if self.faults and count.keys() == {"equivalent"}:
-            counts += f"; all that is in the way is {counted(len(self.faults), 'fault')}, above"
-        if not self.reachable:
-            return "\n".join([*lines, f"{self._headline(self.verdict)}: {counts or 'no actions'}"])
-        lines.append(f"In all states: {self.all_states.upper()}, {counts or 'no actions'}")
-        for side, (one, other) in zip(self.reachable, permutations(_SIDES), strict=True):
-            lines.append(f"The {one} for the {other}: {side.verdict}, {side.grounds(other, one)}")
-        return "\n".join([*lines, f"From this initial state: {self._headline(self.verdict)}"])
+        if self.reachable:
+            lines.append(f"In all states: {self.all_states.upper()}, {counts or 'no actions'}")
+            for side, (one, other) in zip(self.reachable, permutations(_SIDES), strict=True):
+                grounds = side.grounds(other, one)
+                lines.append(f"The {one} for the {other}: {side.verdict}, {grounds}")
+            last = f"From this initial state: {self._headline(self.verdict)}"
+        else:
+            last = f"{self._headline(self.verdict)}: {counts or 'no actions'}"
+        return "\n".join([*lines, last + self._about_the_reason()])
+
+    def _about_the_reason(self) -> str:
+        match self.reason:
+            case None:
+                return ""
+            case "faulty text":
+                return f"; faulty text is in the way: {counted(len(self.faults), 'fault')}, above"
+            case "vocabularies differ":
+                return (
+                    ". The vocabularies differ, so the two could not be compared as they stand; "
+                    f"to compare their plans, {BY_PLANS}"
+                )
+        return f"; {self.reason}"
+
+    def _about_split_actions(self) -> Iterator[str]:
+        theirs = [part.partner or part.name for part in self.actions if part.only_in != "model"]
+        for part in self.actions:
+            whole = whole_action(part.name, theirs) if part.only_in == "model" else None
+            if whole is not None and not self:
+                yield f"{part.name} may be a case of {whole}. To judge it as that, {BY_PLANS}."
 
     def _words(self) -> Iterator[str]:
-        if self.vocabularies_differ:
-            yield "The vocabularies differ. consam sees through renaming, not another encoding."
         yield from self.unpaired
         if self.mapping:
             yield "Mapping from the model's names to the other's, which states are shown in:"
             yield from (f"  {change}" for change in self.mapping)
 
     def _findings(self) -> Iterator[str]:
-        """Each cause of a fault is told once."""
+        """Yield the verdict on each part, without the edits that would only translate."""
         lone = {word.name for word in self.lone}
         translating = {
             e
@@ -286,15 +353,12 @@ class ComparisonReport(Report):
             if e.part == "parameter" or lone & {*re.split(r"[\s()]+", f"{e.old} {e.new}")}
         }
         hidden = translating if self.vocabularies_differ and len(translating) > _FEW else set()
-        told: dict[tuple[str, str], Note] = {}
         for part in self.parts:
-            new = [f for f in part.faults if told.setdefault((f.file, f.cause), f) is f]
-            yield from part.lines([edit for edit in part.edits if edit not in hidden], new)
+            yield from part.lines([edit for edit in part.edits if edit not in hidden])
         yield from (f"fix      {edit}" for edit in self.declarations if edit not in hidden)
-        rest = [f for f in self.faults if told.setdefault((f.file, f.cause), f) is f]
-        yield from (f"fault    {fault}" for fault in rest[:_SHOWN])
         if hidden:
-            yield f"{len(hidden)} more fixes would only change its vocabulary; see --json."
+            fixes = counted(len(hidden), "fix", "fixes")
+            yield f"Not shown: {fixes} that would only change its vocabulary; see --json."
 
     def _headline(self, verdict: str) -> str:
         headline, equivalent = verdict.upper(), verdict == "equivalent"
@@ -312,6 +376,7 @@ class ComparisonReport(Report):
             mapping.setdefault(f"{kind}s", {})[ours] = theirs
         found = {
             "verdict": self.verdict,
+            "reason": self.reason,
             "mapping": mapping,
             "actions": [action.as_json() for action in self.actions],
             "definitions": [
@@ -323,7 +388,8 @@ class ComparisonReport(Report):
             "declarations": [edit.as_json() for edit in self.declarations],
             "faults": [fault._asdict() for fault in self.faults],
             "repair": self.repair,
-            "hints": list(self.remarks),
+            "hints": [*self._about_split_actions(), *self.remarks],
+            "certificates": self.certificates and self.certificates.as_json(),
             "warnings": [warning._asdict() for warning in self.warnings],
         }
         if not self.reachable:

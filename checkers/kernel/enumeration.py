@@ -77,8 +77,11 @@ class Enumeration:
         """Test each level whole before expanding any of it, since expanding costs far more."""
         grounder = Grounder(self._pair.learned)
         while level := self._queue[self.expanded :]:
-            for node in level:
-                yield from self._test(node)
+            # A violation of the goal needs no further step, so its plan is the shorter one.
+            for about_steps in (False, True):
+                tested = [o for o in self.tested if isinstance(o, ActionSafe) == about_steps]
+                for node in level if tested else ():
+                    yield from self._test(node, tested)
             self.depth += 1
             for node in level:
                 init = self._starts[node.start].init
@@ -91,12 +94,13 @@ class Enumeration:
                 self.expanded += 1
         self._is_complete = True
 
-    def _test(self, node: _Node) -> Iterator[None]:
+    def _test(self, node: _Node, obligations: Sequence[Obligation]) -> Iterator[None]:
         world = self._worlds[node.start]
         state = _toggled(node.change, self._starts[node.start].init)
         facts = Facts(world, state)
-        for obligation, query in list(self.tested.items()):
-            for args in query.over(facts):
+        for obligation in obligations:
+            query = self.tested.get(obligation)
+            for args in query.over(facts) if query else ():
                 is_about_a_step = isinstance(obligation, ActionSafe)
                 call = Call(obligation.name, args)
                 if not is_about_a_step or step_is_unsafe(self._pair, world, state, call):

@@ -10,7 +10,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from consam.checkers.kernel.claim import Claim
-from consam.checkers.kernel.enumeration import Enumeration
+from consam.checkers.kernel.enumeration import MAX_STATES, Enumeration
 from consam.checkers.kernel.obligations import Obligation, is_missing, obligations_of
 from consam.checkers.kernel.proof import Proof
 from consam.checkers.pairing.pair import Pair
@@ -23,6 +23,7 @@ from consam.checkers.safety.time_sharing import in_turns
 from consam.checkers.safety.verdicts import SafetyReport
 from consam.checkers.smt.solver import Answer
 from consam.reference.errors import HugeNumberError
+from consam.reference.logic import Formula
 from consam.reference.model import Call, Problem
 from consam.system.deadline import Deadline
 
@@ -43,15 +44,20 @@ def prove_in_all_states(
 
 
 def checking_from(
-    proof: Proof, general: SafetyReport, deadline: Deadline, observed: Sequence[Sequence[Call]] = ()
+    proof: Proof,
+    general: SafetyReport,
+    deadline: Deadline,
+    observed: Sequence[Sequence[Call]] = (),
+    guesses: Sequence[Formula] = (),
 ) -> Iterator[ProblemReport]:
     """Yield ever better reports on a claim that has initial states, after `prove_in_all_states`.
 
     `general` is shown beside the verdict. `observed` has a plan to look along, for each start.
+    `guesses` are tried as invariants, with those that consam finds.
     """
     report = ProblemReport(general)
     try:
-        for report in _searching(proof, deadline, observed):
+        for report in _searching(proof, deadline, observed, guesses):
             yield replace(report, general=general)
     except HugeNumberError as error:
         yield replace(report, general=general, stopped=error.cause)
@@ -66,13 +72,13 @@ def _prove_for_lenient_planners(proof: Proof, deadline: Deadline) -> None:
     for lenient in proof.as_planners_read:
         prove_in_all_states(lenient, deadline.half())
         with suppress(HugeNumberError):
-            for report in _searching(lenient, deadline.half(), ()):
+            for report in _searching(lenient, deadline.half(), (), ()):
                 if report.counterexample:
                     return
 
 
 def _searching(
-    proof: Proof, deadline: Deadline, observed: Sequence[Sequence[Call]]
+    proof: Proof, deadline: Deadline, observed: Sequence[Sequence[Call]], guesses: Sequence[Formula]
 ) -> Iterator[ProblemReport]:
     yield ProblemReport(theorem=proof.theorem())
     if not proof.open_obligations:
@@ -93,7 +99,7 @@ def _searching(
 
     deep = search.probe(proof.open_obligations, observed, deadline.share(_FOR_A_LOOK).at_most(3))
     if deep is None:
-        prove_by_invariants(proof, deadline.share(_FOR_A_PROOF))
+        prove_by_invariants(proof, deadline.share(_FOR_A_PROOF), guesses)
         if not proof.open_obligations:
             yield ProblemReport(theorem=proof.theorem())
             return
@@ -128,6 +134,8 @@ def _is_shortest(bad: BadPlan, visit: Enumeration) -> bool:
 
 def _report(proof: Proof, visit: Enumeration, bad: BadPlan | None = None) -> ProblemReport:
     report = ProblemReport(theorem=proof.theorem(), depth=visit.depth, states=visit.expanded)
+    if visit.is_over and not (visit.violation or visit.found_no_violation):
+        report = replace(report, stopped=f"it had met over {MAX_STATES:,} states")
     if bad is None:
         return report
     return replace(

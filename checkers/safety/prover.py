@@ -66,13 +66,16 @@ def deciding(
     budget = Budget(deadline, is_numeric=bool(all_defined))
 
     # First, ask whether there is any violation at all.
-    answer = try_to_prove(proof, obligation, budget.first_proof())
+    for_proof = budget.first_proof()
+    answer = try_to_prove(proof, obligation, for_proof)
     result = SearchResult(None, None)
     if answer is Answer.UNKNOWN and all_defined:
         early = budget.early_search()
         result = smallest_counterexample(pair, obligation, _SMALL_SIZES, early, all_defined)
         if result.counterexample is None:
-            answer = try_to_prove(proof, obligation, budget.further_proof())
+            for_proof = budget.further_proof()
+            answer = try_to_prove(proof, obligation, for_proof)
+    ran_out_of_time = for_proof.passed
     if answer is Answer.UNSAT:
         yield ActionVerdict(obligation)
         if notes_vacuity and _is_vacuous(pair, obligation, budget.vacuity()):
@@ -93,7 +96,9 @@ def deciding(
         result = smallest_counterexample(pair, obligation, sizes, budget.whole, assumptions)
     if result.counterexample is None:
         bound = None if assumptions else result.cleared
-        yield ActionVerdict(obligation, bound=bound, why=_obstacle(pair, obligation, result))
+        why = _obstacle(pair, obligation, result)
+        gave_up = bool(why) or not (ran_out_of_time or deadline.passed)
+        yield ActionVerdict(obligation, bound=bound, why=why, gave_up=gave_up)
         return
     yield ActionVerdict(obligation, counterexample=result.counterexample)
 

@@ -61,6 +61,8 @@ class ActionVerdict:
     why: str = ""
     """When undecided: what is past the prover, if that is known."""
 
+    gave_up: bool = False
+    """When undecided: more time would not have helped."""
     contradicted: bool = False
     """An observed step shows that the action is wrong, though there is no counterexample."""
 
@@ -76,12 +78,16 @@ class ActionVerdict:
             return "safe"
         return "undecided"
 
+    @property
+    def why_undecided(self) -> str:
+        return self.why or ("Z3 gave up" if self.gave_up else "the time ran out")
+
     def __str__(self) -> str:
         name = readable(self.obligation)
         if found := self.counterexample:
             return "\n".join([f"{name}: UNSAFE, {found.reason}", *found.describe()])
         if self.verdict != "safe":
-            line = f"{name}: UNDECIDED, {self.why or 'Z3 gave up or ran out of time'}"
+            line = f"{name}: UNDECIDED, {self.why_undecided}"
             if self.bound is not None:
                 line += f"; no counterexample up to {counted(self.bound, 'object')}"
             return line
@@ -96,6 +102,7 @@ class ActionVerdict:
             "vacuous": self.vacuous,
             "missing": self.missing,
             "bound": self.bound,
+            "why": self.why_undecided if self.verdict == "undecided" else None,
             "counterexample": self.counterexample and self.counterexample.as_json(),
         }
 

@@ -72,9 +72,9 @@ class Witnesses:
     def add(self, found: Counterexample, plan: Sequence[Call], init: State) -> None:
         goal = self.goal if found.is_about_the_goal else ""
         problem = format_problem(found.as_problem(init), self.signature, goal)
-        why_not = _objection(problem, plan, self.solving, must_solve=True)
+        why_not = objection(problem, plan, self.solving, must_solve=True)
         if not why_not and not found.broken:
-            why_not = _objection(problem, plan, self.failing, must_solve=False)
+            why_not = objection(problem, plan, self.failing, must_solve=False)
         if why_not:
             subject = readable(found.obligation)
             self.notes[found.obligation] = (
@@ -86,7 +86,7 @@ class Witnesses:
         self.notes.pop(found.obligation, None)
 
 
-def _objection(
+def objection(
     problem: str, plan: Sequence[Call], reading: DomainReading | None, must_solve: bool
 ) -> str:
     """Say why the files would not show what they should in this domain, or return ""."""

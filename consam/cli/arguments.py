@@ -1,12 +1,14 @@
 """From a command line to the call that it stands for."""
 
 import argparse
+import os
 import sys
 from collections.abc import Sequence
 from typing import Any
 
 from consam.cli.commands import COMMANDS, GROUPS
 
+_OUTPUTS_OF_ONE_MODEL = "save_mapping", "repair", "counterexample", "certificate"
 _EPILOG = "exit status: 0 holds or done, 1 refuted, 2 bad input or usage, 3 undecided"
 
 
@@ -49,7 +51,26 @@ def parse(argv: Sequence[str] | None) -> tuple[str, bool, dict[str, Any]]:
             return "conformance_cases", as_json, {**choice, "export": export}
         if options["learner"] is None:
             commands.choices["conform"].error("give --learner, --list or --export")
+    if function == "compare":
+        function, options = _one_model_or_several(options, commands.choices["compare"])
     return function, as_json, options
+
+
+def _one_model_or_several(
+    options: dict[str, Any], parser: argparse.ArgumentParser
+) -> tuple[str, dict[str, Any]]:
+    """Choose between `compare` and `compare_all`, and keep the options that the choice takes."""
+    models = options["models"]
+    if len(models) == 1 and not os.path.isdir(models[0]) and options["csv"] is None:
+        kept = {
+            key: value for key, value in options.items() if key not in ("models", "csv", "jobs")
+        }
+        return "compare", {**kept, "model": models[0]}
+    for key in _OUTPUTS_OF_ONE_MODEL:
+        if options[key] is not None:
+            parser.error(f"--{key.replace('_', '-')} is for one model, with no --csv")
+    kept = {key: value for key, value in options.items() if key not in _OUTPUTS_OF_ONE_MODEL}
+    return "compare_all", {**kept, "progress": True}
 
 
 class _Version(argparse.Action):

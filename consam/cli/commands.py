@@ -130,13 +130,23 @@ def _verify(p: argparse.ArgumentParser) -> None:
 
 
 def _compare(p: argparse.ArgumentParser) -> None:
-    p.add_argument("model", metavar="MODEL")
+    p.add_argument("models", metavar="MODEL", nargs="+", help="a model, or a folder of them")
     p.add_argument("other", metavar="OTHER")
     p.add_argument("--exact", action="store_true", help="allow no renaming and no reordering")
     p.add_argument("--mapping", metavar="FILE", help="pair the names as this file says")
     p.add_argument("--save-mapping", metavar="FILE", help="write the mapping here, for you to edit")
     p.add_argument("--repair", metavar="FILE", help="write MODEL with the edits applied")
     options.from_problem(p)
+    p.add_argument(
+        "--model-problem",
+        metavar="FILE",
+        help="the same problem in MODEL's own words: compare the two tasks by their plans",
+    )
+    options.certificate(p)
+    p.add_argument("--csv", metavar="FILE", help="write a row for each model here")
+    p.add_argument(
+        "-j", "--jobs", type=int, metavar="N", help="models to compare at once (default: the cores)"
+    )
 
 
 def _assumptions(p: argparse.ArgumentParser) -> None:

@@ -14,6 +14,7 @@ from tabulate import tabulate
 from consam.evaluation.datasets import Dataset
 from consam.evaluation.jobs import Result
 from consam.evaluation.metrics import METRICS, PAPER_METRICS, mean
+from consam.formats.csv_cells import as_text_cell
 from consam.learning.settings import Settings
 from consam.reference.errors import counted
 from consam.system.figures import Panel, draw
@@ -164,9 +165,8 @@ class EvaluationReport(Report):
     def as_csv(self) -> str:
         writer = csv.DictWriter(text := io.StringIO(), list(self.rows[0]))
         writer.writeheader()
-        for row in self.rows:  # a spreadsheet would run a name that starts like a formula
-            risky = row["domain"].lstrip().startswith(("=", "+", "-", "@"))
-            writer.writerow(row | {"domain": f"'{row['domain']}" if risky else row["domain"]})
+        for row in self.rows:
+            writer.writerow(row | {"domain": as_text_cell(row["domain"])})
         return text.getvalue()
 
     def as_png(self) -> bytes:

@@ -34,15 +34,18 @@ def formulas_of(invariants: Sequence[Invariant]) -> tuple[Formula, ...]:
     return tuple(formula for formula, _ in invariants)
 
 
-def read_invariants(source: Source, domain: Declarations) -> list[Invariant]:
+def read_invariants(source: Source, domain: Declarations, advice: str = "") -> list[Invariant]:
     """Read invariants for a command that takes no numbers."""
-    return parse_invariants(source, domain, takes_numbers=False)[0]
+    return parse_invariants(source, domain, takes_numbers=False, advice=advice)[0]
 
 
 def parse_invariants(
-    source: Source, domain: Declarations, takes_numbers: bool
+    source: Source, domain: Declarations, takes_numbers: bool, advice: str = ""
 ) -> tuple[list[Invariant], NumericUse]:
-    """Read invariants, and say how they use numbers. Any fault is raised."""
+    """Read invariants, and say how they use numbers. Any fault is raised.
+
+    `advice` ends the message for an unknown predicate.
+    """
     source = load(source)
     has_header = require_format(source, "invariants", FORMAT)
     if has_header and not clean(source.content, pddl=False).strip():
@@ -50,7 +53,7 @@ def parse_invariants(
     constants = domain.signature.constants
     invariants = []
     with reading(source) as (text, faults):
-        where_predicates_go = (
+        where_predicates_go = advice or (
             f"invariants may use only the predicates of the domain {domain.signature.name}; of two "
             "domains, that is the second"
         )

@@ -16,6 +16,9 @@ from consam.formats.faults import Faults
 from consam.formats.sexpr import MAX_NESTING, Group, Token
 from consam.reference.errors import InputError, LimitError
 
+TRUNCATED = "is the file truncated?"
+"""These words are in the cause of a fault just if the text ends inside a form."""
+
 FIELDS = (":parameters", ":precondition", ":effect")
 _SECTIONS = {
     *(":requirements", ":types", ":constants", ":predicates", ":functions", ":action", ":derived"),
@@ -141,7 +144,7 @@ def _close(stretch: list[Token], is_last: bool) -> InputError:
     if unclosed:
         what = f"'({unclosed.head.strip('()')}' from line {stretch[unclosed.start][1]}"
     cut = is_last and where == len(stretch) - 1
-    fix = "is the file truncated? If not, add ')' here" if cut else "add ')' here"
+    fix = f"{TRUNCATED} If not, add ')' here" if cut else "add ')' here"
     cause = f"unbalanced parentheses: {what} is never closed; {fix}"
     return InputError(cause, "", line, column + len(token))
 

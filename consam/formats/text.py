@@ -184,10 +184,11 @@ def descriptor_of(path: Path) -> int | None:
     return None
 
 
-def require_format(text: Text, kind: str, known: int) -> bool:
-    """Refuse a file whose comment names another version of its format. Does it name one?"""
+def require_format(text: Text, kind: str, newest: int) -> bool:
+    """Refuse a file whose comment names an unknown version of its format. Does it name one?"""
     version = re.search(rf"(?im)^\W*; *consam {kind}, format (\S+)", text.content)
-    if version and version[1] != str(known):
-        cause = f"this release reads {kind} format {known}, not {version[1]}"
+    known = [str(number) for number in range(1, newest + 1)]
+    if version and version[1] not in known:
+        cause = f"this release reads {kind} format {' and '.join(known)}, not {version[1]}"
         raise InputError(cause, text.name, position(text.content, version.start(1))[0])
     return bool(version)

@@ -71,7 +71,7 @@ def test_a_mapping_of_format_1_opens_whole(tmp_path):
     ("text", "message"),
     [
         ("\naction zug is load-barge", "m:2: in the model, unknown action 'zug'"),
-        ("; consam mapping, format 2", "format"),
+        ("; consam mapping, format 3", "format"),
         ("action zig is load-barge\naction zag is load-barge", "m:2: .* listed twice"),
     ],
 )

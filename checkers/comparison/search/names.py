@@ -82,3 +82,9 @@ def unrivalled(scores: Mapping[tuple[T, T], float]) -> Iterator[tuple[T, T]]:
         rankings = for_ours[a], for_theirs[b]
         if all(ranking[0] == score and score not in ranking[1:2] for ranking in rankings):
             yield a, b
+
+
+def whole_action(name: str, theirs: Collection[str]) -> str | None:
+    """Find the action whose name this one extends, as `leave-fragile` extends `leave`."""
+    starts = [whole for whole in theirs if stems(name)[: len(stems(whole))] == stems(whole) != ()]
+    return max(starts, key=len, default=None)

@@ -1,7 +1,7 @@
 """Mappings as people read and write them: a line for each pair, as in the report.
 
 Users keep these files, so every version must stay readable. One that names no version is of
-version 1.
+version 1. Version 2 lets several actions of the model stand for one action of the other domain.
 """
 
 import re
@@ -16,12 +16,12 @@ from consam.reference.errors import InputError, counted, unknown
 from consam.reference.logic import Atom
 from consam.reference.model import Signature
 
-FORMAT = 1
+FORMAT = 2
+BY_PLANS = "give a problem for each, as --problem P --model-problem Q"
 KINDS = ("type", "constant", "predicate", "action")
 _WORD = r"\([^()]+\)|[^\s()]+"
 _LINE = re.compile(rf"(\S+)\s+({_WORD})\s*(?:is\s*({_WORD})|has\s+no\s+partner)")
 _HEADER = """\
-consam mapping, format 1
 Each line pairs a word of the model with one of the other domain. Variables show the order of the
 places, and `_` is one that the model lacks. Leave out the parentheses to have the order searched
 for. A word that is not listed is searched for too, unless a line says that it has no partner."""
@@ -87,27 +87,35 @@ def lines_of(renaming: Renaming, ours: Signature, theirs: Signature) -> Iterator
 
 
 def format_mapping(renaming: Renaming, ours: Signature, theirs: Signature) -> str:
-    unpaired = ((k, a) for k in KINDS for a in words(ours, k) if a not in words(renaming, k))
+    kinds = KINDS if renaming.predicates or not renaming.actions else KINDS[-1:]
+    unpaired = ((k, a) for k in kinds for a in words(ours, k) if a not in words(renaming, k))
     lone = [f"{kind} {name} has no partner" for kind, name in unpaired]
-    lines = [*comment([_HEADER]), *map(str, lines_of(renaming, ours, theirs)), *comment(lone)]
+    partners = [partner.name for partner in renaming.actions.values()]
+    version = 1 if len(set(partners)) == len(partners) else 2
+    header = [f"consam mapping, format {version}", _HEADER]
+    lines = [*comment(header), *map(str, lines_of(renaming, ours, theirs)), *comment(lone)]
     return "\n".join(lines) + "\n"
 
 
-def read_mapping(text: Text, ours: Signature, theirs: Signature) -> Pins:
+def read_mapping(text: Text, ours: Signature, theirs: Signature, by_plans: bool = False) -> Pins:
+    """Read a mapping. Only a comparison `by_plans` lets several actions have one partner."""
     require_format(text, "mapping", FORMAT)
     pins = Pins()
     for number, line in enumerate(clean(text.content, pddl=False).split("\n"), 1):
         try:
             if line.strip():
-                _pin(pins, line.strip(), ours, theirs)
+                _pin(pins, line.strip(), ours, theirs, by_plans)
         except InputError as error:
             raise InputError(error.cause, text.name, number) from None
     return pins
 
 
-def _pin(pins: Pins, line: str, ours: Signature, theirs: Signature) -> None:
+def _pin(pins: Pins, line: str, ours: Signature, theirs: Signature, by_plans: bool) -> None:
     if not (found := _LINE.fullmatch(line)) or not all(w.strip("() ") for w in found.groups("x")):
-        raise InputError("expected a line such as: predicate (ill ?p) is (has-flu ?p)")
+        cause = "expected a line such as: predicate (ill ?p) is (has-flu ?p)"
+        if line.count("(") > 2:
+            cause += f". A mapping only renames; for another encoding, {BY_PLANS}"
+        raise InputError(cause)
     if (kind := found[1]) not in KINDS:
         raise InputError(unknown("kind of word", kind, KINDS, f"use one of {', '.join(KINDS)}"))
     sides = (word.strip("()").split() or [""] for word in found.groups("")[1:])
@@ -119,8 +127,12 @@ def _pin(pins: Pins, line: str, ours: Signature, theirs: Signature) -> None:
         is_root = (kind, word) == ("type", "object") and not signature.types
         if word and word not in words(signature, kind) and not is_root:
             raise InputError(f"in the {side}, {unknown(kind, word, words(signature, kind))}")
-        if word in listed:
-            raise InputError(f"the {side}'s {kind} '{word}' is listed twice")
+        is_shared_partner = kind == "action" and side != "model"
+        if word in listed and not (is_shared_partner and by_plans):
+            advice = (
+                f"; for several actions to stand for one, {BY_PLANS}" if is_shared_partner else ""
+            )
+            raise InputError(f"the {side}'s {kind} '{word}' is listed twice{advice}")
     pins.names[kind][name] = partner or None
     if not partner or kind in KINDS[:2]:
         return
