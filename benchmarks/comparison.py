@@ -88,10 +88,10 @@ def renamed(domain: Domain, names: Names, orders: Orders) -> Domain:
     return Domain(signature, {action.name: action for action in actions})
 
 
-def disguised(domain: Domain, chance: Random) -> Domain:
+def disguised(domain: Domain, rng: Random) -> Domain:
     def shuffled(items: Iterable[T]) -> list[T]:
         listed = list(items)
-        return chance.sample(listed, len(listed))
+        return rng.sample(listed, len(listed))
 
     def jumbled(formula: Formula) -> Formula:
         return conjoin(shuffled(conjuncts(formula)))
@@ -120,9 +120,9 @@ def disguised(domain: Domain, chance: Random) -> Domain:
     return Domain(replace(new.signature, predicates=predicates), actions)
 
 
-def with_fault(domain: Domain, chance: Random) -> Domain:
+def with_fault(domain: Domain, rng: Random) -> Domain:
     """One precondition, effect or condition is dropped, added or negated. It may not matter."""
-    action, signature = chance.choice(list(domain.actions.values())), domain.signature
+    action, signature = rng.choice(list(domain.actions.values())), domain.signature
 
     def stray(variables: Parameters) -> list[Literal]:
         terms = [*action.parameters, *variables]
@@ -130,38 +130,38 @@ def with_fault(domain: Domain, chance: Random) -> Domain:
             name: [[v.name for v in terms if signature.fits(v.type, p.type)] for p in places]
             for name, places in signature.predicates.items()
         }
-        atoms = [Atom(p, tuple(map(chance.choice, pool))) for p, pool in pools.items() if all(pool)]
-        return [Literal(chance.choice(atoms), chance.random() < 0.6)] if atoms else []
+        atoms = [Atom(p, tuple(map(rng.choice, pool))) for p, pool in pools.items() if all(pool)]
+        return [Literal(rng.choice(atoms), rng.random() < 0.6)] if atoms else []
 
     def slips(formula: Formula, variables: Parameters = ()) -> list[Formula]:
         parts = list(conjuncts(formula))
         options = [[*parts, *stray(variables)]]
         if parts:
-            part = parts.pop(chance.randrange(len(parts)))
+            part = parts.pop(rng.randrange(len(parts)))
             options += [parts, [*parts, negate(part)]]
         return [conjoin(option) for option in options]
 
     effects = list(action.effects)
     lists = [[*effects, *map(Effect, stray(()))]]
     if effects:
-        one = effects.pop(chance.randrange(len(effects)))
-        antecedent = chance.choice(slips(one.antecedent, one.variables))
+        one = effects.pop(rng.randrange(len(effects)))
+        antecedent = rng.choice(slips(one.antecedent, one.variables))
         changed = replace(one, result=~one.result), replace(one, antecedent=antecedent)
         lists += [effects, *([*effects, effect] for effect in changed)]
     options = [replace(action, precondition=formula) for formula in slips(action.precondition)]
     options += [replace(action, effects=tuple(listed)) for listed in lists]
-    return replace(domain, actions={**domain.actions, action.name: chance.choice(options)})
+    return replace(domain, actions={**domain.actions, action.name: rng.choice(options)})
 
 
 def examine(file: Path, seed: int, faults: int) -> dict[str, object]:
-    real, chance = read_domain(file), Random(f"{seed}-{file.parent.name}")
+    real, rng = read_domain(file), Random(f"{seed}-{file.parent.name}")
     start = time.perf_counter()
-    recognised = consam.compare(format_domain(disguised(real, chance)), file, timeout=10)
+    recognised = consam.compare(format_domain(disguised(real, rng)), file, timeout=10)
     seconds, edits = time.perf_counter() - start, list[int]()
     while len(edits) < faults:
-        faulty = with_fault(real, chance)
+        faulty = with_fault(real, rng)
         if not (prove_safe(faulty, real) and prove_safe(real, faulty)):
-            report = consam.compare(format_domain(disguised(faulty, chance)), file, timeout=30)
+            report = consam.compare(format_domain(disguised(faulty, rng)), file, timeout=30)
             edits.append(len(report.edits))
     return {
         "domain": file.parent.name,

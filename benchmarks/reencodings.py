@@ -90,7 +90,7 @@ def with_meaningless_predicates(task: Task, rng: Random) -> Task:
 def negated_predicate(task: Task, rng: Random) -> Task | None:
     predicates = task.domain.signature.predicates
     options = sorted(p for p in task.domain.changing_predicates() if len(predicates[p]) <= 2)
-    options = [name for name in options if name not in task.domain.signature.loose]
+    options = [name for name in options if name not in task.domain.signature.ill_typed]
     if not options:
         return None
     name = rng.choice(options)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 
-class Place(NamedTuple):
+class SourceLocation(NamedTuple):
     """A line of a file. Either half may be unknown."""
 
     file: str = ""
@@ -26,7 +26,7 @@ class InputError(ConsamError):
         self.cause, self.file, self.line, self.column = cause, file, line, column
 
     def __str__(self) -> str:
-        return f"{Place(self.file, self.line)}: {self.cause}" if self.file else self.cause
+        return f"{SourceLocation(self.file, self.line)}: {self.cause}" if self.file else self.cause
 
 
 class LimitError(InputError):
@@ -41,7 +41,7 @@ class AssumptionError(ConsamError):
     """No domain within the learner's assumptions explains the trajectories."""
 
     def __init__(
-        self, message: str, places: Iterable[Place] = (), smallest_n: int | None = None
+        self, message: str, places: Iterable[SourceLocation] = (), smallest_n: int | None = None
     ) -> None:
         super().__init__(message)
         self.places = tuple(places)

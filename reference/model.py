@@ -119,7 +119,7 @@ class Signature:
     derived: Mapping[str, Definition | None] = field(default_factory=dict)
     """The derived predicates. Actions have them expanded, so they matter for goals alone. The
     definition is None if it is recursive or has a fault."""
-    loose: frozenset[str] = field(default=frozenset(), compare=False)
+    ill_typed: frozenset[str] = field(default=frozenset(), compare=False)
     """The predicates of which some effect may add an ill-typed atom. A state may have those."""
     numeric: bool = False
     """States give values to the functions, and actions may test and update them."""

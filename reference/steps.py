@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Generic, NamedTuple
 
-from consam.reference.errors import Place
+from consam.reference.errors import SourceLocation
 from consam.reference.model import Call, State
 
 if TYPE_CHECKING:
@@ -22,6 +22,6 @@ class Step(NamedTuple, Generic[S]):
     before: S
     call: Call
     after: S
-    place: Place = Place()
+    location: SourceLocation = SourceLocation()
     in_doubt: bool = False
     """The step is not seen to change anything, and its source says that it may have failed."""

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from consam.reference.arithmetic import Fluent
-from consam.reference.errors import Place
+from consam.reference.errors import SourceLocation
 from consam.reference.logic import Atom, Literal
 from consam.reference.model import Call, Objects, State, values_in, with_values
 from consam.reference.steps import S
@@ -65,7 +65,7 @@ class Failure(NamedTuple, Generic[S]):
 
     state: S
     call: Call
-    place: Place = Place()
+    location: SourceLocation = SourceLocation()
     position: int = 0
     """How many steps of its trajectory came before it."""
 
@@ -116,11 +116,11 @@ class Trajectory(Generic[S]):
     def with_states(self, states: Sequence[T]) -> Trajectory[T]:
         """Return the same calls, with these states in place of `self.states`."""
         steps = tuple(
-            Step(states[i], step.call, states[i + 1], step.place, step.in_doubt)
+            Step(states[i], step.call, states[i + 1], step.location, step.in_doubt)
             for i, step in enumerate(self.steps)
         )
         failures = tuple(
-            Failure(states[failure.position], failure.call, failure.place, failure.position)
+            Failure(states[failure.position], failure.call, failure.location, failure.position)
             for failure in self.failures
         )
         return Trajectory(self.objects, states[0], steps, failures, self.objects_complete)

@@ -72,7 +72,7 @@ class Audit:
         self.modelled_steps = _StepsOfActions(model, trajectories)
         self.learning = learn_or_explain(declared or model.signature, self.modelled_steps, settings)
         claim = claim_by_name(model, self.learning.domain.completed(), formulas_of(given))
-        self.proof = begin_proof(claim, deadline, [invariant.place for invariant in given])
+        self.proof = begin_proof(claim, deadline, [invariant.location for invariant in given])
         """The proof in all states, under the fewest conditions found so far."""
         self.pair = self.proof.pair
         self.model = self.pair.learned
@@ -133,7 +133,7 @@ class Audit:
         found: dict[tuple[object, ...], Start] = {}
         for number, run in enumerate(self.trajectories, 1):
             entries = run.steps or run.failures
-            file = entries[0].place.file if entries else ""
+            file = entries[0].location.file if entries else ""
             problem = Problem(file or f"trajectory {number}", run.objects, run.init)
             calls = [step.call for step in run.steps]
             found.setdefault((frozenset(run.objects.items()), run.init), Start(problem, calls))

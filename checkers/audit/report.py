@@ -15,7 +15,7 @@ from consam.checkers.safety.verdicts import (
     on_conditions,
     readable,
 )
-from consam.formats.faults import Note
+from consam.formats.diagnostics import Diagnostic
 from consam.reference.errors import counted
 from consam.reference.model import Domain
 from consam.simulation.replay import Replay
@@ -65,7 +65,7 @@ class AuditReport(Report):
     past_promise: frozenset[str] = frozenset()
     """The actions whose rivals are not within the assumptions."""
     reachable: ReachableVerdict | None = None
-    warnings: tuple[Note, ...] = ()
+    warnings: tuple[Diagnostic, ...] = ()
     certificates: Certification | None = None
     stopped: str = ""
     """Why the work was cut short before it had a list of actions."""

@@ -9,7 +9,7 @@ from consam.checkers.invariants.clauses import count_literals
 from consam.checkers.invariants.consistency import with_preconditions_met
 from consam.checkers.invariants.samples import from_trajectories
 from consam.formats import sources
-from consam.formats.faults import Note
+from consam.formats.diagnostics import Diagnostic
 from consam.formats.invariants import format_invariants
 from consam.formats.output import check_outputs, write_file
 from consam.formats.pddl_reader import read_domain
@@ -57,7 +57,7 @@ def compact(
 
 def _compacting(
     model: Source, data: TrainingData, progress: bool, deadline: Deadline
-) -> Iterator[tuple[CompactModel, tuple[Note, ...]]]:
+) -> Iterator[tuple[CompactModel, tuple[Diagnostic, ...]]]:
     """Yield the compact model and the warnings about the data, unless the proof is not finished."""
     text = load(model)
     full = read_domain(text)

@@ -10,7 +10,7 @@ from consam.checkers.comparison.judging import judging
 from consam.checkers.comparison.mapping_choice import under_best_mapping
 from consam.checkers.comparison.repair.edits import Edit
 from consam.checkers.comparison.report import ComparisonReport
-from consam.checkers.comparison.search.pins import Pins
+from consam.checkers.comparison.search.fixed_mapping import FixedMapping
 from consam.checkers.comparison.suggesting import suggesting_edits
 from consam.checkers.pairing.usage import MismatchError
 from consam.checkers.safety.compatibility import require_compatible
@@ -45,7 +45,7 @@ def edits_as_named(
     """List the edits that make one action of a Boolean model equal to the other's."""
     ours, theirs = read_files([model, other], tolerates_faults=True).domains
     files = ComparedFiles(model, ours, theirs, [Invariant(formula) for formula in given])
-    proofs = under_best_mapping(files, Pins(), True, deadline, deadline)
+    proofs = under_best_mapping(files, FixedMapping(), True, deadline, deadline)
     report = deque(judging(files, proofs, deadline.half()), maxlen=1).pop()
     for suggestion in suggesting_edits(files, proofs.forward.claim.pairing, report, deadline):
         report = suggestion.report

@@ -11,7 +11,11 @@ from consam.checkers.comparison.files import ComparedFiles, Proofs
 from consam.checkers.comparison.judging import judging, with_theorems
 from consam.checkers.comparison.mapping_choice import under_best_mapping
 from consam.checkers.comparison.report import ComparisonReport
-from consam.checkers.comparison.search.pins import Pins, format_mapping, read_mapping
+from consam.checkers.comparison.search.fixed_mapping import (
+    FixedMapping,
+    format_mapping,
+    read_mapping,
+)
 from consam.checkers.comparison.suggesting import RepairedModel, repaired_model, suggesting_edits
 from consam.checkers.invariants.given import require_met
 from consam.checkers.kernel.proof import Proof
@@ -108,10 +112,14 @@ def comparing(request: Request, deadline: Deadline) -> Iterator[Findings]:
     """Yield ever fuller findings: on all states, then the edits, then from the problem."""
     files = _read(request)
     signatures = files.model.domain.signature, files.other.domain.signature
-    pins = Pins() if request.mapping is None else read_mapping(load(request.mapping), *signatures)
+    fixed = (
+        FixedMapping()
+        if request.mapping is None
+        else read_mapping(load(request.mapping), *signatures)
+    )
     for_z3 = deadline if request.certificate is None else deadline.share(BEFORE_CERTIFYING)
     all_states_by = for_z3.half() if files.problem else for_z3
-    proofs = under_best_mapping(files, pins, request.exact, all_states_by.half(), all_states_by)
+    proofs = under_best_mapping(files, fixed, request.exact, all_states_by.half(), all_states_by)
     pairing = proofs.forward.claim.pairing
     edits_by = all_states_by.share(_BEFORE_REPAIRING) if request.repair else all_states_by
 

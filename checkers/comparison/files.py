@@ -10,7 +10,7 @@ from consam.checkers.pairing.renaming import Renaming
 from consam.checkers.safety.possible_premises import ImpossiblePremisesError, begin_proof
 from consam.checkers.safety.prover import proves_all
 from consam.checkers.safety.shared_problem import shared_problem
-from consam.formats.faults import Note
+from consam.formats.diagnostics import Diagnostic
 from consam.formats.interpretation import DomainReading, ProblemReading
 from consam.formats.invariants import Invariant, formulas_of
 from consam.formats.text import Text
@@ -34,7 +34,7 @@ class ComparedFiles:
     other: DomainReading
     given: Sequence[Invariant] = ()
     problem: ProblemReading | None = None
-    warnings: tuple[Note, ...] = ()
+    warnings: tuple[Diagnostic, ...] = ()
 
     @property
     def is_numeric(self) -> bool:
@@ -52,7 +52,7 @@ class ComparedFiles:
         model = model or self.model.domain
         problem = shared_problem(model.signature, renaming, self.problem) if self.problem else None
         claim = Claim(model, self.other.domain, renaming, formulas_of(self.given), problem)
-        places = [invariant.place for invariant in self.given]
+        places = [invariant.location for invariant in self.given]
         forward = begin_proof(claim, deadline, places)
         return Proofs(forward, begin_proof(claim, deadline, places, Direction.BACKWARD, forward))
 

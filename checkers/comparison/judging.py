@@ -5,13 +5,13 @@ from dataclasses import replace
 
 from consam.checkers.comparison.files import ComparedFiles, Proofs
 from consam.checkers.comparison.report import ActionComparison, ComparisonReport, lone_words
-from consam.checkers.comparison.search.pins import lines_of
+from consam.checkers.comparison.search.fixed_mapping import lines_of
 from consam.checkers.kernel.obligations import ActionSafe, Obligation
 from consam.checkers.kernel.proof import Proof
 from consam.checkers.safety.prover import deciding, unexamined
 from consam.checkers.safety.time_sharing import Pace, in_turns
 from consam.checkers.safety.verdicts import ActionVerdict
-from consam.formats.faults import Note
+from consam.formats.diagnostics import Diagnostic
 from consam.formats.interpretation import DomainReading
 from consam.system.deadline import Deadline
 
@@ -98,6 +98,6 @@ def _undecided(obligation: Obligation) -> tuple[ActionVerdict, ActionVerdict]:
     return ActionVerdict(obligation), ActionVerdict(obligation)
 
 
-def _faults_of(side: DomainReading, action: str | None) -> tuple[Note, ...]:
+def _faults_of(side: DomainReading, action: str | None) -> tuple[Diagnostic, ...]:
     faults = side.declared.actions[action].faults if action else ()
-    return tuple(dict.fromkeys(map(Note.of, faults)))
+    return tuple(dict.fromkeys(map(Diagnostic.of, faults)))

@@ -14,7 +14,7 @@ from consam.checkers.comparison.command import Request, compare
 from consam.checkers.comparison.report import OUTCOMES, ComparisonReport
 from consam.formats import sources
 from consam.formats.csv_cells import as_text_cell
-from consam.formats.faults import FaultyFileError, Note
+from consam.formats.diagnostics import Diagnostic, FaultyFileError
 from consam.formats.output import check_outputs, write_file
 from consam.formats.pddl_reader import read_files
 from consam.formats.text import Path, Source, Text, load, name_of
@@ -205,5 +205,5 @@ def _row(request: Request, timeout: float) -> Row:
     try:
         return Row(file, judge(request, Deadline(timeout)))
     except InputError as error:
-        faults = error.faults if isinstance(error, FaultyFileError) else [Note.of(error)]
+        faults = error.faults if isinstance(error, FaultyFileError) else [Diagnostic.of(error)]
         return Row(file, ComparisonReport(faults=tuple(faults)), str(error))

@@ -6,7 +6,7 @@ from itertools import chain
 
 from consam.checkers.comparison.files import ComparedFiles, Proofs
 from consam.checkers.comparison.report import lone_words
-from consam.checkers.comparison.search.pins import Pins
+from consam.checkers.comparison.search.fixed_mapping import FixedMapping
 from consam.checkers.comparison.search.proposals import proposals, with_names
 from consam.checkers.pairing.renaming import Renaming, by_name
 from consam.reference.errors import InputError
@@ -14,16 +14,16 @@ from consam.system.deadline import Deadline
 
 
 def under_best_mapping(
-    files: ComparedFiles, pins: Pins, exact: bool, search_by: Deadline, deadline: Deadline
+    files: ComparedFiles, fixed: FixedMapping, exact: bool, search_by: Deadline, deadline: Deadline
 ) -> Proofs:
     """Return proofs under a mapping that makes the two equal; or begun under the likeliest one."""
     ours, theirs = files.model.domain.signature, files.other.domain.signature
     if files.is_numeric:
         return files.begin_proofs(by_name(ours, theirs), deadline)
-    plain = with_names(pins, ours, theirs, loosely=False).renaming(ours, theirs)
+    plain = with_names(fixed, ours, theirs, loosely=False).renaming(ours, theirs)
     if _keeping_objects(files, plain) != plain:
         raise InputError("the mapping renames an object that the problem declares")
-    options = _options(files, pins, search_by)
+    options = _options(files, fixed, search_by)
     if exact:
         if "object" in {*plain.types, *plain.types.values()}:
             plain = replace(plain, types=next(options).types)
@@ -50,8 +50,8 @@ def under_best_mapping(
     return files.begin_proofs(likeliest, deadline)
 
 
-def _options(files: ComparedFiles, pins: Pins, deadline: Deadline) -> Iterator[Renaming]:
-    for renaming in proposals(files.model.draft, files.other.draft, pins, deadline):
+def _options(files: ComparedFiles, fixed: FixedMapping, deadline: Deadline) -> Iterator[Renaming]:
+    for renaming in proposals(files.model.draft, files.other.draft, fixed, deadline):
         yield _keeping_objects(files, renaming)
 
 

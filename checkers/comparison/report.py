@@ -8,8 +8,14 @@ from itertools import groupby, permutations
 from typing import Any, Literal, NamedTuple
 
 from consam.checkers.comparison.repair.edits import Edit
+from consam.checkers.comparison.search.fixed_mapping import (
+    BY_PLANS,
+    KINDS,
+    Change,
+    partner_names,
+    words,
+)
 from consam.checkers.comparison.search.names import whole_action
-from consam.checkers.comparison.search.pins import BY_PLANS, KINDS, Change, partner_names, words
 from consam.checkers.kernel.claim import Direction
 from consam.checkers.kernel.obligations import ActionSafe, Obligation
 from consam.checkers.kernel.theorem import Theorem
@@ -24,7 +30,7 @@ from consam.checkers.safety.verdicts import (
     on_conditions,
     readable,
 )
-from consam.formats.faults import Note
+from consam.formats.diagnostics import Diagnostic
 from consam.formats.paren_recovery import TRUNCATED
 from consam.reference.errors import DisagreementError, counted
 from consam.reference.model import Domain
@@ -104,7 +110,7 @@ class ActionComparison:
     only_in: str | None = None
     """ "model" or "other", if it has no partner."""
     edits: tuple[Edit, ...] = ()
-    faults: tuple[Note, ...] = ()
+    faults: tuple[Diagnostic, ...] = ()
 
     @property
     def obligation(self) -> Obligation:
@@ -185,7 +191,7 @@ class ComparisonReport(Report):
     lone: tuple[LoneWord, ...] = ()
     declarations: tuple[Edit, ...] = ()
     """The edits outside the actions."""
-    faults: tuple[Note, ...] = ()
+    faults: tuple[Diagnostic, ...] = ()
     theorems: tuple[Theorem | None, Theorem | None] = (None, None)
     """What the kernel has proved in all states, in each direction."""
     reachable: tuple[ProblemReport, ProblemReport] | None = None
@@ -196,7 +202,7 @@ class ComparisonReport(Report):
     unmet_conditions: tuple[str, ...] = ()
     """The conditions of the mapping that the problem breaks. No proof has assumed them."""
     remarks: tuple[str, ...] = ()
-    warnings: tuple[Note, ...] = ()
+    warnings: tuple[Diagnostic, ...] = ()
     certificates: Certification | None = None
 
     @property

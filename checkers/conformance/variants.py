@@ -7,6 +7,7 @@ from itertools import product
 from consam.checkers.conformance.case import Case
 from consam.checkers.pairing.renaming import Renaming
 from consam.checkers.pairing.usage import used_names
+from consam.checkers.safety.translation import translated_action
 from consam.learning.learner import learn
 from consam.reference.errors import AssumptionError, InputError
 from consam.reference.logic import Variable, fresh
@@ -50,7 +51,7 @@ def with_types(case: Case) -> Case:
         actions={a: rename.variables(parameters) or extra for a, parameters in old.actions.items()},
     )
     actions = {
-        a: replace(rename.action(action), parameters=signature.actions[a])
+        a: replace(translated_action(action, rename), parameters=signature.actions[a])
         for a, action in case.real.actions.items()
     }
 

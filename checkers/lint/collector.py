@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from consam.checkers.lint.report import CheckReport
-from consam.formats.faults import FaultyFileError, Note
+from consam.formats.diagnostics import Diagnostic, FaultyFileError
 from consam.formats.text import Source, Text, load, name_of, tidy
 from consam.formats.trajectories.validation import Validation
 from consam.reference.errors import InputError
@@ -15,8 +15,8 @@ class Collector:
 
     def __init__(self, partial: bool, loaded: dict[Source, Text]) -> None:
         self.validation = Validation(partial=partial, learning=False)
-        self.faults: list[Note] = []
-        self.warnings: list[Note] = []
+        self.faults: list[Diagnostic] = []
+        self.warnings: list[Diagnostic] = []
         self._loaded = loaded
         self._texts: dict[str, Text] = {}
 
@@ -39,7 +39,7 @@ class Collector:
         except FaultyFileError as error:
             self.faults += error.faults
         except InputError as error:
-            self.faults.append(Note.of(error)._replace(file=error.file or file))
+            self.faults.append(Diagnostic.of(error)._replace(file=error.file or file))
 
     def report(self, read: bool) -> CheckReport:
         """Report what is found so far. `read` says that every file has been read to its end."""
@@ -54,7 +54,7 @@ class Collector:
         }
         return CheckReport(faults, warnings, quoted, read=read)
 
-    def _in_order(self, notes: Iterable[Note]) -> tuple[Note, ...]:
+    def _in_order(self, notes: Iterable[Diagnostic]) -> tuple[Diagnostic, ...]:
         """Sort by file and position, with no repeats. A note on a whole line gets column 1."""
         rank = {file: position for position, file in enumerate(self._texts)}
         located = {n._replace(column=1) if n.line and not n.column else n for n in notes}

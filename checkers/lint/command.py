@@ -12,7 +12,7 @@ from consam.checkers.lint.files import FileChecker, kind_of, problem_beside
 from consam.checkers.lint.report import CheckReport
 from consam.checkers.pairing.pair import Pair
 from consam.formats.corpus import problem_of, trajectories_in
-from consam.formats.faults import Note
+from consam.formats.diagnostics import Diagnostic
 from consam.formats.interpretation import DomainReading, interpret_domain
 from consam.formats.invariants import Invariant, formulas_of, parse_invariants
 from consam.formats.numeric_use import NumericUse
@@ -39,7 +39,7 @@ class Request:
 def check(request: Request, deadline: Deadline) -> CheckReport:
     """Check the files in a worker process. A folder stands for the trajectories in it."""
     files: list[Source] = []
-    passed_over: list[Note] = []
+    passed_over: list[Diagnostic] = []
     for file in request.files:
         files += trajectories_in(file, passed_over) if isinstance(file, str) else [file]
 
@@ -51,7 +51,7 @@ def check(request: Request, deadline: Deadline) -> CheckReport:
 
 
 def _checking(
-    request: Request, passed_over: list[Note], deadline: Deadline
+    request: Request, passed_over: list[Diagnostic], deadline: Deadline
 ) -> Iterator[CheckReport]:
     """Yield a fuller report after each file, so that a caller out of time keeps the last."""
     found = Collector(request.partial, {})
@@ -133,14 +133,14 @@ def _if_possible(
 
         with found.collecting():
             pair = Pair(domain.domain, domain.domain, formulas_of(given))
-            example_state(pair, deadline, [invariant.place for invariant in given])
+            example_state(pair, deadline, [invariant.location for invariant in given])
             return given
     return []
 
 
 def _numeric_warnings(
     domain: DomainReading, given: Sequence[Formula], deadline: Deadline
-) -> Iterator[Note]:
+) -> Iterator[Diagnostic]:
     """Warn where planners read an action otherwise. A Boolean domain does not load the prover."""
     if domain.domain.signature.numeric:
         from consam.checkers.lint.lenient_planners import read_otherwise_by_planners

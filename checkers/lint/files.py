@@ -9,7 +9,7 @@ from consam.checkers.lint import warnings
 from consam.checkers.lint.collector import Collector
 from consam.formats.corpus import problem_of
 from consam.formats.costs import undefined_costs
-from consam.formats.faults import Note
+from consam.formats.diagnostics import Diagnostic
 from consam.formats.interpretation import DomainReading, ProblemReading, interpret_problem
 from consam.formats.invariants import Invariant
 from consam.formats.pddl_parser import WrittenProblem, parse_problem
@@ -81,7 +81,7 @@ class FileChecker:
         signature = task.declared.signature
         for breach in breaches(self.given, signature, task.problem.objects, task.problem.init):
             cause = f"the initial state {breach}"
-            self.found.faults.append(Note(text.name, init.line, init.column, cause))
+            self.found.faults.append(Diagnostic(text.name, init.line, init.column, cause))
 
     def _is_faultless(self, task: ProblemReading) -> bool:
         return not self.domain.faults.met and not task.faults.met
@@ -102,7 +102,7 @@ class FileChecker:
         if not world.reaches_goal(task.problem, steps):
             last_line = len(tidy(text.content).rstrip().split("\n"))
             cause = f"the plan does not reach the goal of {task.faults.file}"
-            self.found.warnings.append(Note(text.name, last_line, 1, cause))
+            self.found.warnings.append(Diagnostic(text.name, last_line, 1, cause))
 
     def _trajectory(self, text: Text, task: ProblemReading | None) -> None:
         """The domain may be only a signature, so the steps are not replayed."""
@@ -113,7 +113,7 @@ class FileChecker:
         objects, init = (task.problem.objects, task.problem.init) if task else (None, State())
         for run in reader.read(text, objects, init):
             self.found.faults += [
-                Note(text.name, 1, 1, f"the initial state {c}")
+                Diagnostic(text.name, 1, 1, f"the initial state {c}")
                 for c in breaches(self.given, signature, run.objects, run.init)
             ]
 

@@ -8,7 +8,7 @@ from consam.checkers.pairing.pair import Pair
 from consam.checkers.safety.prover import check_violation
 from consam.checkers.safety.smallest_counterexample import smallest_counterexample
 from consam.checkers.smt.solver import Answer
-from consam.formats.faults import Note
+from consam.formats.diagnostics import Diagnostic
 from consam.formats.interpretation import DomainReading
 from consam.reference.logic import Formula
 from consam.system.deadline import Deadline
@@ -19,7 +19,7 @@ _SECONDS_FOR_AN_ACTION = 5
 
 def read_otherwise_by_planners(
     reading: DomainReading, given: Sequence[Formula], deadline: Deadline
-) -> Iterator[Note]:
+) -> Iterator[Diagnostic]:
     """Yield a warning for each action of which the simulator confirms such a step."""
     domain = reading.domain
     as_planners_read = lenient_pairs(Pair(domain, domain))
@@ -39,4 +39,4 @@ def read_otherwise_by_planners(
                 f"some planners apply {found.call} where {found.because}, though PDDL 2.1 and "
                 "consam do not; rule that out in the precondition, or in each problem"
             )
-            yield Note(reading.faults.file, section.line, section.column, cause)
+            yield Diagnostic(reading.faults.file, section.line, section.column, cause)

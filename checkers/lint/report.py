@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from consam.formats.faults import Note
+from consam.formats.diagnostics import Diagnostic
 from consam.reference.errors import counted
 from consam.system.reports import Outcome, Report
 
@@ -13,8 +13,8 @@ _WIDTH = 100
 
 @dataclass(frozen=True, repr=False)
 class CheckReport(Report):
-    faults: tuple[Note, ...] = ()
-    warnings: tuple[Note, ...] = ()
+    faults: tuple[Diagnostic, ...] = ()
+    warnings: tuple[Diagnostic, ...] = ()
     lines: Mapping[tuple[str, int], str] = field(default_factory=dict, repr=False)
     """The source lines that those are about."""
     stopped: str = ""
@@ -45,7 +45,7 @@ class CheckReport(Report):
             summary += f"; {self.stopped}, so there may be more"
         return "\n".join([*shown, summary])
 
-    def _show(self, note: Note, label: str) -> str:
+    def _show(self, note: Diagnostic, label: str) -> str:
         file, line, column, cause = note
         headline = f"{file}:{line}:{column}: {label}{cause}" if line else f"{file}: {label}{cause}"
         if not (source := self.lines.get((file, line))):

@@ -6,7 +6,7 @@ from dataclasses import replace
 from consam.checkers.compaction.oracle import Oracle
 from consam.checkers.lint.relaxation import unreachable_goals
 from consam.checkers.smt.encoding import Encoder
-from consam.formats.faults import Note
+from consam.formats.diagnostics import Diagnostic
 from consam.formats.interpretation import DomainReading, ProblemReading, ill_typed_adds
 from consam.formats.layout import Layout
 from consam.formats.sections import entries
@@ -28,11 +28,11 @@ from consam.simulation.explain import as_written
 from consam.system.deadline import Deadline
 
 
-def _note(reading: DomainReading | ProblemReading, node: Node, cause: str) -> Note:
-    return Note(reading.faults.file, node.line, node.column, cause)
+def _note(reading: DomainReading | ProblemReading, node: Node, cause: str) -> Diagnostic:
+    return Diagnostic(reading.faults.file, node.line, node.column, cause)
 
 
-def unused(reading: DomainReading) -> Iterator[Note]:
+def unused(reading: DomainReading) -> Iterator[Diagnostic]:
     for name, action in reading.domain.actions.items():
         fields = reading.declared.actions[name].fields
         # A parameter that only sets the cost is in use, so the text decides.
@@ -53,7 +53,7 @@ def unused(reading: DomainReading) -> Iterator[Note]:
             yield _note(reading, node, f"no action uses the predicate '{node.head}'")
 
 
-def ill_typed(reading: DomainReading) -> Iterator[Note]:
+def ill_typed(reading: DomainReading) -> Iterator[Diagnostic]:
     for action, effect, (name, type_), parameter in ill_typed_adds(reading.domain):
         what = "has no type" if type_ == "object" else f"may be any {type_}"
         where = f"where it is no {parameter.type}"
@@ -65,14 +65,16 @@ def ill_typed(reading: DomainReading) -> Iterator[Note]:
         yield _note(reading, node, cause)
 
 
-def other_domain(task: ProblemReading) -> Iterator[Note]:
+def other_domain(task: ProblemReading) -> Iterator[Diagnostic]:
     ours = task.declared.signature.name
     for name in entries(task.declared.sections, ":domain"):
         if isinstance(name, Word) and name != ours:
             yield _note(task, name, f"the problem is for the domain '{name}', and this is '{ours}'")
 
 
-def idle(reading: DomainReading, given: Sequence[Formula], deadline: Deadline) -> Iterator[Note]:
+def idle(
+    reading: DomainReading, given: Sequence[Formula], deadline: Deadline
+) -> Iterator[Diagnostic]:
     """Warn of actions and effects that do nothing, and name any given formula that this needs."""
     encoder = Encoder(reading.domain.signature, reading.domain.actions.values())
     for name, action in reading.domain.actions.items():
@@ -108,7 +110,7 @@ def _idle_parts(oracle: Oracle, layout: Layout) -> Iterator[tuple[Group, str]]:
         yield leaf.node, f"the effect {effect.result} of {action.name} {cause}"
 
 
-def hopeless(task: ProblemReading, domain: Domain) -> Iterator[Note]:
+def hopeless(task: ProblemReading, domain: Domain) -> Iterator[Diagnostic]:
     """Warn of parts of the goal that are false at the start, and that no effect makes true."""
     problem, world = task.problem, World(domain.signature, task.problem.objects)
     results = {
@@ -137,7 +139,7 @@ def hopeless(task: ProblemReading, domain: Domain) -> Iterator[Note]:
             )
 
 
-def out_of_reach(task: ProblemReading, domain: Domain, deadline: Deadline) -> Iterator[Note]:
+def out_of_reach(task: ProblemReading, domain: Domain, deadline: Deadline) -> Iterator[Diagnostic]:
     """Warn of the first part of the goal that stays false even if no action deletes anything."""
     problem = replace(task.problem, goal=assuming_comparisons(task.problem.goal))
     for part in unreachable_goals(without_numbers(domain), problem, deadline)[:1]:

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar
 
 from consam.reference.errors import DisagreementError
-from consam.reference.logic import Atom, Comparison, Formula, Literal, Variable, fresh, rewrite
-from consam.reference.model import Action, Effect, Parameters, Signature, either, members
+from consam.reference.logic import Atom, Comparison, Formula, Literal, Variable, fresh
+from consam.reference.model import Parameters, Signature, either, members
 
 T = TypeVar("T")
 
@@ -46,28 +46,6 @@ class Renaming:
     def comparison(self, comparison: Comparison) -> Formula:
         return comparison.bind(self.constants)
 
-    def formula(self, formula: Formula) -> Formula:
-        return rewrite(formula, self.literal, self.variable, self.comparison)
-
-    def effect(self, effect: Effect) -> Effect:
-        return Effect(
-            self.literal(effect.result),
-            self.formula(effect.antecedent),
-            self.variables(effect.variables),
-        )
-
-    def action(self, action: Action) -> Action:
-        """Translate a Boolean action, keeping its name and the order of its parameters."""
-        if action.updates:
-            raise ValueError("numeric actions are never renamed")
-        return replace(
-            action,
-            parameters=self.variables(action.parameters),
-            precondition=self.formula(action.precondition),
-            effects=tuple(map(self.effect, action.effects)),
-            well_defined=self.formula(action.well_defined),
-        )
-
     def require_one_to_one(self, own: Signature, other: Signature) -> None:
         """Raise unless this pairs declared words, each with a partner of its own."""
         predicates = {name: partner.name for name, partner in self.predicates.items()}
@@ -94,18 +72,6 @@ class Renaming:
             positions = range(len(other.actions[partner]))
             if len(order) != len(own.actions[name]) or len({*paired} & {*positions}) < len(paired):
                 raise DisagreementError(f"the mapping does not pair the parameters of {name}")
-
-    def inverse(self) -> Renaming:
-        """Turn the renaming around. Of the actions, only the names are kept."""
-        return Renaming(
-            {b: a for a, b in self.types.items()},
-            {b: a for a, b in self.constants.items()},
-            {
-                p.name: Partner(a, reordered(range(len(p.order)), p))
-                for a, p in self.predicates.items()
-            },
-            {p.name: Partner(a, ()) for a, p in self.actions.items()},
-        )
 
     def total(self, own: Signature, other: Signature, suffix: str) -> Renaming:
         """A word with no partner stays as it is; or gets the suffix, if the other has it too."""

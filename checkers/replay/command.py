@@ -76,7 +76,7 @@ def _replaying(request: Request, deadline: Deadline) -> Iterator[ReplayReport]:
             judge = CompleteStateJudge(model, run, coverage)
         for event in run.events():
             found = judge.failure(event) if isinstance(event, Failure) else judge.step(event)
-            tally.add(event.call, event.place, found)
+            tally.add(event.call, event.location, found)
             if next_answer.passed or deadline.passed:
                 yield report(finished=False)
                 next_answer = Deadline(_SECONDS_BETWEEN_ANSWERS)

@@ -7,7 +7,7 @@ from enum import Enum
 from typing import NamedTuple
 
 from consam.reference.arithmetic import Fluent
-from consam.reference.errors import Place
+from consam.reference.errors import SourceLocation
 from consam.reference.logic import Atom, Formula, Literal
 from consam.reference.model import Call, Signature
 from consam.simulation.explain import as_written
@@ -90,12 +90,12 @@ def _lifted(signature: Signature, call: Call, objects: Sequence[str]) -> tuple[s
 class Example(NamedTuple):
     """Names one step of a group."""
 
-    place: Place
+    location: SourceLocation
     call: Call
     detail: str
 
     def __str__(self) -> str:
-        step = f"{self.place}: {self.call}"
+        step = f"{self.location}: {self.call}"
         return f"{step}: {self.detail}" if self.detail else step
 
 
@@ -120,7 +120,7 @@ class Tally:
         """The number of steps that have a finding of each kind."""
         self._groups: dict[tuple[str, str], Group] = {}
 
-    def add(self, call: Call, place: Place, findings: Sequence[Finding]) -> None:
+    def add(self, call: Call, place: SourceLocation, findings: Sequence[Finding]) -> None:
         """Count one step. It may join several groups, and joins each of them once."""
         self.steps += 1
         self.mismatched.update({finding.kind for finding in findings})

@@ -6,7 +6,7 @@ from typing import Any
 
 from consam.checkers.replay.coverage import Untested
 from consam.checkers.replay.findings import Group, Kind
-from consam.formats.faults import Note
+from consam.formats.diagnostics import Diagnostic
 from consam.reference.errors import counted
 from consam.system.reports import Outcome, Report
 
@@ -34,7 +34,7 @@ class ReplayReport(Report):
     stopped: str = ""
     """Why some were not."""
     assumptions: tuple[str, ...] = ()
-    warnings: tuple[Note, ...] = ()
+    warnings: tuple[Diagnostic, ...] = ()
 
     @property
     def verdict(self) -> str:

@@ -10,7 +10,7 @@ from consam.checkers.safety.bounded_query import Candidate, ModelReader
 from consam.checkers.smt.encoding import Encoder
 from consam.checkers.smt.search_solver import SearchSolver
 from consam.checkers.smt.solver import Answer
-from consam.reference.errors import InputError, Place
+from consam.reference.errors import InputError, SourceLocation
 from consam.system.deadline import Deadline
 
 _MOST_OBJECTS = 12
@@ -25,7 +25,7 @@ class ImpossiblePremisesError(InputError):
 def begin_proof(
     claim: Claim,
     deadline: Deadline,
-    places: Sequence[Place] = (),
+    places: Sequence[SourceLocation] = (),
     direction: Direction = Direction.FORWARD,
     earlier: Proof | None = None,
 ) -> Proof:
@@ -41,9 +41,11 @@ def begin_proof(
     return proof
 
 
-def example_state(pair: Pair, deadline: Deadline, places: Sequence[Place] = ()) -> Candidate | None:
+def example_state(
+    pair: Pair, deadline: Deadline, places: Sequence[SourceLocation] = ()
+) -> Candidate | None:
     """Find a state that the simulator confirms. Return None only if time runs out."""
-    places = places or [Place()] * len(pair.given)
+    places = places or [SourceLocation()] * len(pair.given)
     facts = [*pair.facts, *(condition.unassumed for condition in pair.conditions)]
     any_size = pair.encoder.about([], [*facts, *pair.given])
     only_irrational = False
@@ -73,12 +75,14 @@ def example_state(pair: Pair, deadline: Deadline, places: Sequence[Place] = ()) 
     cause = f"no state of up to {_MOST_OBJECTS} objects was found that meets these formulas"
     if only_irrational:
         cause += "; Z3 found only irrational values, which no state has"
-    raise ImpossiblePremisesError(cause, *(places[0] if places else Place()))
+    raise ImpossiblePremisesError(cause, *(places[0] if places else SourceLocation()))
 
 
-def _contradiction(pair: Pair, places: Sequence[Place]) -> ImpossiblePremisesError:
+def _contradiction(pair: Pair, places: Sequence[SourceLocation]) -> ImpossiblePremisesError:
     lines = ", ".join(str(place.line) for place in places)
     cause = f"the formulas on lines {lines}" if len(places) > 1 else "this formula"
     if pair.conditions:
         cause += f", given that {' and '.join(c.sentence for c in pair.conditions)}"
-    return ImpossiblePremisesError(f"no state meets {cause}", *(places[0] if places else Place()))
+    return ImpossiblePremisesError(
+        f"no state meets {cause}", *(places[0] if places else SourceLocation())
+    )

@@ -4,8 +4,9 @@ from collections import defaultdict
 
 from consam.checkers.pairing.pair import MODEL_SUFFIX, SharedProblem
 from consam.checkers.pairing.renaming import Renaming, reordered
+from consam.checkers.safety.translation import inverse, translated_formula
 from consam.formats.declarations import Declarations
-from consam.formats.faults import Faults
+from consam.formats.diagnostics import Diagnostics
 from consam.formats.interpretation import ProblemReading, interpret_problem
 from consam.formats.pddl_parser import parse_problem_sections
 from consam.reference.errors import InputError
@@ -18,7 +19,7 @@ def shared_problem(model: Signature, renaming: Renaming, reading: ProblemReading
     words = renaming.total(model, reading.declared.signature, MODEL_SUFFIX)
     declared = Declarations(_translated(model, words), defaultdict(list))
     written = parse_problem_sections(
-        reading.problem.name, reading.declared.sections, declared, Faults(reading.faults.file)
+        reading.problem.name, reading.declared.sections, declared, Diagnostics(reading.faults.file)
     )
     in_model = interpret_problem(written, reading.numbers)
     own_objects = reading.written.own_objects
@@ -34,7 +35,7 @@ def shared_problem(model: Signature, renaming: Renaming, reading: ProblemReading
         meaning = definition.applied_to(literal.atom.args)
         return meaning if literal.positive else negate(meaning)
 
-    goal = rewrite(words.inverse().formula(in_model.problem.goal), expanded)
+    goal = rewrite(translated_formula(in_model.problem.goal, inverse(words)), expanded)
     return SharedProblem(reading.problem, own_objects, goal, None)
 
 

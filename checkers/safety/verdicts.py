@@ -10,7 +10,7 @@ from consam.checkers.kernel.proof import Proof
 from consam.checkers.kernel.theorem import Method, Theorem
 from consam.checkers.safety.counterexample import Counterexample
 from consam.checkers.safety.solver_results import Certification
-from consam.formats.faults import Note
+from consam.formats.diagnostics import Diagnostic
 from consam.reference.errors import counted
 from consam.system.reports import Outcome, Report
 
@@ -119,7 +119,7 @@ class SafetyReport(Report):
     """Why the work was cut short before it had a list of actions."""
     hints: tuple[str, ...] = ()
     certificates: Certification | None = None
-    warnings: tuple[Note, ...] = ()
+    warnings: tuple[Diagnostic, ...] = ()
 
     @staticmethod
     def of(proof: Proof, found: Iterable[ActionVerdict]) -> "SafetyReport":

@@ -99,7 +99,7 @@ def _verifying(request: Request, deadline: Deadline) -> Iterator[_Findings]:
     files = read_files([request.learned, request.real], request.problem, request.given)
     learned, real = files.domains
     claim = _claim(files, request.tolerance)
-    proof = begin_proof(claim, deadline, [invariant.place for invariant in files.given])
+    proof = begin_proof(claim, deadline, [invariant.location for invariant in files.given])
     if files.problem:
         start = files.problem.problem
         signature, file = real.domain.signature, files.problem.faults.file

@@ -17,7 +17,7 @@ from consam.exploration.logbook import (
     two_outcomes,
 )
 from consam.exploration.simulators import SilenceError, SimulatorError
-from consam.reference.errors import Place
+from consam.reference.errors import SourceLocation
 from consam.reference.model import Problem
 from consam.reference.trajectories import Trajectory
 
@@ -38,7 +38,7 @@ class DeterminismChecks:
     def __init__(self, log: Logbook, earlier: Sequence[Trajectory]) -> None:
         self.log = log
         self.earlier = earlier
-        self.confirmed: set[Place] = set()
+        self.confirmed: set[SourceLocation] = set()
         """The steps on record that were run again, with the same outcome."""
         self._starts: list[Problem] = []
 
@@ -68,9 +68,9 @@ class DeterminismChecks:
                     self._repeat(own)
         self.log.most_steps = limit
 
-    def repeat_steps_at(self, places: Collection[Place]) -> None:
+    def repeat_steps_at(self, places: Collection[SourceLocation]) -> None:
         """Repeat steps that seem to break the promise. The limits may cut this short."""
-        attempts = [attempt for attempt in self._repeatable() if attempt.place in places]
+        attempts = [attempt for attempt in self._repeatable() if attempt.location in places]
         with suppress(OutOfStepsError, SilenceError, SimulatorError):
             for attempt in attempts[-_ATTEMPTS:] * _TIMES:
                 self._repeat([attempt])
@@ -129,11 +129,11 @@ class DeterminismChecks:
         now = self.log.comparable(before, self.log.step(problem, before, attempt.call))
         is_on_record = any(attempt.run is run for run in self.earlier)
         if now != expected:
-            places = (attempt.place, Place(f"step {self.log.steps}"))
+            places = (attempt.location, SourceLocation(f"step {self.log.steps}"))
             cause = _STALE if is_on_record else NOT_DETERMINISTIC
             raise two_outcomes(f"{attempt.call}, from one state,", (expected, now), places, cause)
         if is_on_record:
-            self.confirmed.add(attempt.place)
+            self.confirmed.add(attempt.location)
 
 
 def _first_and_last_of_each_kind(attempts: Sequence[Attempt]) -> list[Attempt]:

@@ -9,7 +9,7 @@ from consam.exploration.answers import AnswerReader
 from consam.exploration.explorer import Reset, Try
 from consam.exploration.record import Episode, append_steps, write_episode
 from consam.exploration.simulators import Answer, SilenceError, Simulator, SimulatorError
-from consam.reference.errors import InputError, NondeterminismError, Place
+from consam.reference.errors import InputError, NondeterminismError, SourceLocation
 from consam.reference.model import Call, Domain, Problem, Signature, State
 from consam.reference.semantics import World
 from consam.reference.trajectories import Failure, Step, Trajectory
@@ -26,7 +26,7 @@ class Attempt(NamedTuple):
     call: Call
     after: State | None
     """The next state, or None if the call failed."""
-    place: Place
+    location: SourceLocation
 
     @property
     def before(self) -> State:
@@ -42,9 +42,9 @@ def attempts_of(run: Trajectory) -> Iterator[Attempt]:
     position = 0
     for event in run.events():
         if isinstance(event, Failure):
-            yield Attempt(run, position, event.call, None, event.place)
+            yield Attempt(run, position, event.call, None, event.location)
         else:
-            yield Attempt(run, position, event.call, event.after, event.place)
+            yield Attempt(run, position, event.call, event.after, event.location)
             position += 1
 
 
@@ -98,7 +98,7 @@ class Logbook:
     request: str = ""
     """The last request, in words."""
     episodes: list[Episode] = field(default_factory=list)
-    _outcomes: dict[object, tuple[State | None, Place]] = field(default_factory=dict)
+    _outcomes: dict[object, tuple[State | None, SourceLocation]] = field(default_factory=dict)
     _readers: dict[int, AnswerReader] = field(default_factory=dict)
 
     @property
@@ -120,7 +120,9 @@ class Logbook:
         init = self._ask(self.simulator.reset, self.paths[problem], problem, None)
         if init is None:
             raise SimulatorError(f"the simulator, at {self.request}: it says that this failed")
-        self._require_same_outcome(problem, init, Place(f"reset {self.resets}"), self.request)
+        self._require_same_outcome(
+            problem, init, SourceLocation(f"reset {self.resets}"), self.request
+        )
         return init
 
     def step(self, problem: int, before: State, call: Call) -> State | None:
@@ -145,7 +147,7 @@ class Logbook:
         steps = []
         for event in run.events():
             if isinstance(event, Failure):
-                event = Step(event.state, event.call, event.state, event.place, in_doubt=True)
+                event = Step(event.state, event.call, event.state, event.location, in_doubt=True)
             steps.append(event)
         return replace(run, steps=tuple(steps), failures=())
 
@@ -227,16 +229,16 @@ class Logbook:
             raise SimulatorError(f"the simulator, at {self.request}: {cause}") from error
 
     def _require_same_outcome(
-        self, key: object, outcome: State | None, place: Place, what: str
+        self, key: object, outcome: State | None, place: SourceLocation, what: str
     ) -> None:
         first, first_place = self._outcomes.setdefault(key, (outcome, place))
         if first != outcome:
             raise two_outcomes(what, (first, outcome), (first_place, place))
 
-    def _next_place(self, episode: Episode) -> Place:
+    def _next_place(self, episode: Episode) -> SourceLocation:
         """Return where the last step will be kept. An episode's first step makes its files."""
         if self.folder is None:
-            return Place(f"step {self.steps}")
+            return SourceLocation(f"step {self.steps}")
         if not episode.file:
             write_episode(self.folder, self.signature, episode, len(self.episodes))
         return episode.next_place
@@ -245,7 +247,7 @@ class Logbook:
 def two_outcomes(
     what: str,
     outcomes: tuple[State | None, State | None],
-    places: tuple[Place, Place],
+    places: tuple[SourceLocation, SourceLocation],
     cause: str = NOT_DETERMINISTIC,
 ) -> NondeterminismError:
     """Return the error for a request that had these two outcomes, at these two places."""

@@ -20,7 +20,7 @@ from consam.formats.trajectories import format_trajectory
 from consam.formats.trajectories.status import RECORD_HEADER, RECORDED_PROBLEM
 from consam.formats.trajectories.validation import Validation
 from consam.learning.settings import Settings
-from consam.reference.errors import InputError, Place, counted
+from consam.reference.errors import InputError, SourceLocation, counted
 from consam.reference.model import Problem, Signature, State
 from consam.reference.trajectories import Failure, Step, Trajectory
 
@@ -50,9 +50,9 @@ class Episode:
         return Trajectory(start.objects, start.init, tuple(self.steps), tuple(self.failures))
 
     @property
-    def next_place(self) -> Place:
+    def next_place(self) -> SourceLocation:
         """The line of its file for the next call. The header and the first state come first."""
-        return Place(self.file, 3 + 2 * (len(self.steps) + len(self.failures)))
+        return SourceLocation(self.file, 3 + 2 * (len(self.steps) + len(self.failures)))
 
 
 def write_episode(folder: str, signature: Signature, episode: Episode, first_number: int) -> None:

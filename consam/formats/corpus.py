@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
-from consam.formats.faults import Note
+from consam.formats.diagnostics import Diagnostic
 from consam.formats.pddl_reader import read_start
 from consam.formats.sections import kinds_defined
 from consam.formats.text import Path, Source, Text, clean, descriptor_of, load
@@ -22,7 +22,7 @@ _PROBLEM_SUFFIX = {".trajectory": ".pddl", ".traj": ".pddl", "_traj": "_prob.pdd
 
 
 def find_runs(
-    paths: Iterable[Path], problems: Path | None = None, notes: list[Note] | None = None
+    paths: Iterable[Path], problems: Path | None = None, notes: list[Diagnostic] | None = None
 ) -> list[tuple[str, str | None]]:
     """Pair each trajectory with its problem. A folder stands for the trajectories in it."""
     if problems is not None and not os.path.isdir(problems):
@@ -43,7 +43,7 @@ def is_trajectory_name(name: str) -> bool:
     return not name.startswith(".") and plain.endswith(tuple(_PROBLEM_SUFFIX))
 
 
-def trajectories_in(path: str, notes: list[Note]) -> list[str]:
+def trajectories_in(path: str, notes: list[Diagnostic]) -> list[str]:
     """Return the trajectory files that a path stands for, and add a note of any passed over."""
     if not os.path.isdir(path):
         return [path]
@@ -63,7 +63,7 @@ def trajectories_in(path: str, notes: list[Note]) -> list[str]:
         cause = "the folder holds no *.trajectory, *.traj or *_traj file"
         raise InputError(f"{cause}; {passed}".rstrip("; "), path)
     if others:
-        notes.append(Note(path, 0, 0, passed))
+        notes.append(Diagnostic(path, 0, 0, passed))
     return found
 
 

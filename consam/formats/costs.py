@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from consam.formats.faults import Note
+from consam.formats.diagnostics import Diagnostic
 from consam.formats.interpretation import DomainReading, ProblemReading
 from consam.formats.sexpr import COSTS
 from consam.reference.arithmetic import Fluent
@@ -13,7 +13,7 @@ from consam.reference.semantics import bind
 
 def undefined_costs(
     domain: DomainReading, task: ProblemReading, plan: Iterable[Call]
-) -> list[Note]:
+) -> list[Diagnostic]:
     """Warn of the first step of a plan whose cost is a fluent with no value."""
     valued = {fluent for fluent, _ in task.written.values}
     for number, call in enumerate(plan, 1):
@@ -26,7 +26,7 @@ def undefined_costs(
                     "consam ignores costs, but other tools will not apply that step"
                 )
                 init = task.declared.sections[":init"] or task.declared.sections["define"]
-                return [Note(task.faults.file, init[0].line, init[0].column, cause)]
+                return [Diagnostic(task.faults.file, init[0].line, init[0].column, cause)]
     return []
 
 

@@ -9,12 +9,12 @@ from itertools import groupby, islice, pairwise
 from typing import NamedTuple
 
 from consam.formats import sexpr
-from consam.formats.faults import Faults
+from consam.formats.diagnostics import Diagnostics
 from consam.formats.numeric_use import NumericUse
 from consam.formats.sections import Sections, action_fields, entries
 from consam.formats.sexpr import ANY_OBJECT, Group, Node, Word, fault, free_terms, group
 from consam.formats.typed_lists import typed_list, variables
-from consam.reference.errors import InputError, Place
+from consam.reference.errors import InputError, SourceLocation
 from consam.reference.logic import Formula, Variable, fresh
 from consam.reference.model import Hierarchy, Objects, Parameters, Signature, members
 
@@ -37,7 +37,7 @@ class Rule(NamedTuple):
     parameters: Parameters
     body: Formula
     numeric_use: NumericUse
-    place: Place
+    location: SourceLocation
 
 
 @dataclass
@@ -67,7 +67,7 @@ class Declarations:
         return found
 
 
-def declare_domain(name: str, sections: Sections, faults: Faults) -> Declarations:
+def declare_domain(name: str, sections: Sections, faults: Diagnostics) -> Declarations:
     """Read what a domain declares, and none of the bodies of its actions and rules."""
     doubtful: dict[str, InputError] = {}
     types = _types(sections, faults)
@@ -101,7 +101,7 @@ def declare_domain(name: str, sections: Sections, faults: Faults) -> Declaration
 def _declare_action(
     section: Group,
     types: Hierarchy,
-    faults: Faults,
+    faults: Diagnostics,
     sources: dict[str, ActionSource],
     actions: dict[str, Parameters],
 ) -> None:
@@ -146,7 +146,7 @@ def declare_objects(
     keyword: str,
     types: Hierarchy,
     constants: Objects,
-    faults: Faults,
+    faults: Diagnostics,
     doubtful: dict[str, InputError],
 ) -> dict[str, str]:
     """The declared objects, with the constants. A repeat must agree on the type."""
@@ -175,7 +175,7 @@ def declare_objects(
     return found
 
 
-def _types(sections: Sections, faults: Faults) -> dict[str, tuple[str, ...]]:
+def _types(sections: Sections, faults: Diagnostics) -> dict[str, tuple[str, ...]]:
     @cache
     def undeclared() -> set[str]:
         rest = (
@@ -218,7 +218,7 @@ def _skeletons(
     nodes: Sequence[Node],
     types: Hierarchy,
     kind: str,
-    faults: Faults,
+    faults: Diagnostics,
     doubtful: dict[str, InputError],
 ) -> dict[str, Parameters]:
     found: dict[str, Parameters] = {}

@@ -6,7 +6,7 @@ from dataclasses import replace
 from consam.formats.declarations import Declarations, Rule
 from consam.formats.scopes import Scope
 from consam.formats.sexpr import MAX_NESTING
-from consam.reference.errors import LimitError, Place
+from consam.reference.errors import LimitError, SourceLocation
 from consam.reference.logic import (
     And,
     Atom,
@@ -129,10 +129,10 @@ class Expander:
         self._conditions_made += 1
         if self._outermost and (self._conditions_made > MAX_EXPANSION or depth > MAX_NESTING):
             predicate, rule = self._outermost
-            raise past_the_limit(predicate, rule.place)
+            raise past_the_limit(predicate, rule.location)
 
 
-def past_the_limit(predicate: str, place: Place) -> LimitError:
+def past_the_limit(predicate: str, place: SourceLocation) -> LimitError:
     limits = f"{MAX_EXPANSION:,} conditions or {MAX_NESTING} levels"
     cause = f"derived predicates expand past the limit of {limits}, at '{predicate}'"
     return LimitError(cause, place.file, place.line, 1)

@@ -10,7 +10,7 @@ from itertools import groupby, islice
 from consam.formats import sexpr, typed_lists
 from consam.formats.arithmetic import NUMBER, read_expression
 from consam.formats.declarations import Declarations
-from consam.formats.faults import Faults, KnockOnError
+from consam.formats.diagnostics import CascadingError, Diagnostics
 from consam.formats.numeric_use import NumericUse
 from consam.formats.scopes import Scope
 from consam.formats.sexpr import COSTS, Group, Node, fault, group, misshapen, operands
@@ -56,7 +56,7 @@ class FormulaParser:
         self,
         declared: Declarations,
         objects: Objects,
-        faults: Faults,
+        faults: Diagnostics,
         where_objects_go: str = "declare it under :constants, or make it a parameter",
         where_predicates_go: str = "declare it under :predicates",
     ) -> None:
@@ -160,7 +160,7 @@ class FormulaParser:
         self, target: Group, amount: Node, scope: Scope
     ) -> list[tuple[Fluent, Expression]]:
         """Parse it with a parser of its own, since its faults count only if the cost is read."""
-        aside = FormulaParser(self.declared, self.objects, Faults(self.faults.file))
+        aside = FormulaParser(self.declared, self.objects, Diagnostics(self.faults.file))
         parsed = []
         try:
             parsed.append((aside._updated_fluent(target, scope), aside._expression(amount, scope)))
@@ -185,7 +185,7 @@ class FormulaParser:
             cause = f"the derived predicate '{form.head}' has a fault"
             root = self.declared.faulty_rules.get(form.head)
             if root and root in self.faults.met:
-                raise KnockOnError(root)
+                raise CascadingError(root)
             raise fault(form, f"{cause}: {root}" if root else cause)
         rules = self.declared.rules[form.head]
         for rule in rules:
@@ -273,7 +273,7 @@ class FormulaParser:
         if form.head in self.signature.derived:
             raise fault(form, f"derived predicate '{form.head}' cannot be set directly")
         if form.head in self.doubtful and form.head in known:
-            raise KnockOnError(self.doubtful[form.head])
+            raise CascadingError(self.doubtful[form.head])
         if form.head == "if" and _has_groups(form):
             raise fault(
                 form,
@@ -308,7 +308,7 @@ class FormulaParser:
                     cause = f"'{form.head}' wants type {parameter.type}, but {node} is {type_}"
                     raise fault(node, f"{cause}; check the order of the arguments, and their types")
         if len(args) < len(parameters):
-            raise KnockOnError(self.faults.met[-1])
+            raise CascadingError(self.faults.met[-1])
         return tuple(args)
 
     def _term(self, node: Node, scope: Scope) -> str:
@@ -330,7 +330,7 @@ class FormulaParser:
                 raise fault(node, f"unknown object '{term}'; did you mean '?{term}'?")
             raise fault(node, unknown("object", term, self.objects, self.where_objects_go))
         if term in self.doubtful and term not in self.signature.predicates:
-            raise KnockOnError(self.doubtful[term])
+            raise CascadingError(self.doubtful[term])
         return scope.terms.get(term, term)
 
     def _type(self, term: str, scope: Scope) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from consam.formats import sexpr
-from consam.formats.faults import Faults
+from consam.formats.diagnostics import Diagnostics
 from consam.formats.sexpr import COSTS, Group, Node, fault, group
 from consam.reference.arithmetic import Fluent
 from consam.reference.errors import InputError, counted, unknown
@@ -31,14 +31,14 @@ class GroundReader:
     ) -> None:
         self.signature, self.doubtful = signature, doubtful
         self.inferring = objects is None
-        self.loose: Collection[str] = ()
+        self.ill_typed: Collection[str] = ()
         """The predicates whose atoms may be ill-typed."""
         self.declared = signature.constants if objects is None else objects
         self.possible: dict[str, frozenset[str]] = {}
         self.first_line: dict[str, int] = {}
 
     def state(
-        self, nodes: Iterable[Node], faults: Faults, skipped: Collection[str] = ()
+        self, nodes: Iterable[Node], faults: Diagnostics, skipped: Collection[str] = ()
     ) -> Listing:
         """The atoms of the `skipped` predicates are passed over."""
         values: dict[Atom, bool] = {}
@@ -133,7 +133,7 @@ class GroundReader:
                 type_ != wanted
                 and not self.signature.fits(type_, wanted)
                 and arg not in self.doubtful
-                and not (kind == "predicate" and name in self.loose)
+                and not (kind == "predicate" and name in self.ill_typed)
             ):
                 cause = f"'{name}' wants type {wanted}, but {arg} is {type_}"
                 raise InputError(f"{cause}; check the order of the arguments", "", line, column)
@@ -165,7 +165,7 @@ def _planners_name(name: str, actions: Mapping[str, Parameters]) -> str:
     return ""
 
 
-def _flattened(nodes: Iterable[Node], faults: Faults) -> Iterator[Group]:
+def _flattened(nodes: Iterable[Node], faults: Diagnostics) -> Iterator[Group]:
     for node in nodes:
         if not isinstance(node, Group):
             faults.add(

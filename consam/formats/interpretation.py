@@ -11,7 +11,7 @@ from fractions import Fraction
 from consam.formats.arithmetic import read_value
 from consam.formats.declarations import Declarations
 from consam.formats.derived_predicates import Expander
-from consam.formats.faults import Faults, Note
+from consam.formats.diagnostics import Diagnostic, Diagnostics
 from consam.formats.ground import GroundReader
 from consam.formats.numeric_use import Numbers
 from consam.formats.pddl_parser import WrittenAction, WrittenDomain, WrittenProblem
@@ -36,7 +36,7 @@ class DomainReading:
     """It has the faulty actions too, less their faulty parts. It is fit only to guess from."""
     written: WrittenDomain
     declared: Declarations
-    faults: Faults
+    faults: Diagnostics
     numbers: Numbers
 
 
@@ -47,9 +47,9 @@ class ProblemReading:
     problem: Problem
     written: WrittenProblem
     declared: Declarations
-    faults: Faults
+    faults: Diagnostics
     numbers: Numbers
-    warnings: tuple[Note, ...]
+    warnings: tuple[Diagnostic, ...]
     """One for each undeclared function whose values are passed over."""
 
 
@@ -72,7 +72,7 @@ def interpret_domain(written: WrittenDomain, numbers: Numbers = Numbers.NONE) ->
     signature = replace(
         declared.signature,
         derived=definitions,
-        loose=frozenset(effect.result.atom.predicate for _, effect, _, _ in adds),
+        ill_typed=frozenset(effect.result.atom.predicate for _, effect, _, _ in adds),
         numeric=numbers is not Numbers.NONE,
     )
     faultless = {name: a for name, a in actions.items() if not declared.actions[name].faults}
@@ -100,7 +100,7 @@ def ill_typed_adds(domain: Domain) -> Iterator[tuple[Action, Effect, Variable, V
                     yield action, effect, Variable(term, types[term]), wanted
 
 
-def _with_faults_of_costs(written: WrittenDomain) -> tuple[Declarations, Faults]:
+def _with_faults_of_costs(written: WrittenDomain) -> tuple[Declarations, Diagnostics]:
     faults = written.faults.copy()
     sources = {}
     for name, source in written.declared.actions.items():
@@ -139,7 +139,7 @@ def interpret_problem(written: WrittenProblem, numbers: Numbers = Numbers.NONE) 
     return ProblemReading(problem, written, declared, faults, numbers, warnings)
 
 
-def _initial_values(written: WrittenProblem, numbers: Numbers, faults: Faults) -> Values:
+def _initial_values(written: WrittenProblem, numbers: Numbers, faults: Diagnostics) -> Values:
     declared = written.declared
     ground = GroundReader(declared.signature, written.problem.objects, declared.doubtful)
     values: dict[Fluent, Fraction] = {}
@@ -158,15 +158,15 @@ def _initial_values(written: WrittenProblem, numbers: Numbers, faults: Faults) -
 
 
 def _undeclared_functions(
-    written: WrittenProblem, values: Values, is_numeric: bool, faults: Faults
-) -> tuple[Note, ...]:
+    written: WrittenProblem, values: Values, is_numeric: bool, faults: Diagnostics
+) -> tuple[Diagnostic, ...]:
     """Refuse each value that seems meant for something else, and warn of the other stray ones.
 
     Nothing can read the value of an undeclared function, and some competition problems have such
     values. But a misspelt name leaves a fluent undefined, and then actions silently never apply.
     """
     signature = written.declared.signature
-    warnings: dict[str, Note] = {}
+    warnings: dict[str, Diagnostic] = {}
     for fluent, node in written.values:
         name = fluent.function
         if name in signature.functions or name in COSTS:
@@ -177,7 +177,7 @@ def _undeclared_functions(
                 _refuse_misspelling(fluent, node, written, values)
             if name not in warnings:
                 cause = unknown("function", name, signature.functions, "its values are passed over")
-                warnings[name] = Note(faults.file, node.line, node.column, cause)
+                warnings[name] = Diagnostic(faults.file, node.line, node.column, cause)
     return tuple(warnings.values())
 
 

@@ -14,7 +14,7 @@ from consam.formats.numeric_use import NumericUse
 from consam.formats.pddl_writer import comment, format_formula
 from consam.formats.scopes import Scope
 from consam.formats.text import Source, clean, load, reading, require_format
-from consam.reference.errors import Place
+from consam.reference.errors import SourceLocation
 from consam.reference.logic import Formula
 from consam.reference.model import Signature
 from consam.reference.well_definedness import false_where_undefined
@@ -27,7 +27,7 @@ class Invariant(NamedTuple):
 
     formula: Formula
     """It has no derived predicates, and is false where it reads an undefined value."""
-    place: Place = Place()
+    location: SourceLocation = SourceLocation()
 
 
 def formulas_of(invariants: Sequence[Invariant]) -> tuple[Formula, ...]:
@@ -66,7 +66,9 @@ def parse_invariants(
                 raise sexpr.fault(node, "expected a list of formulas, found a domain or a problem")
             faults.part = node.line
             formula = false_where_undefined(parser.condition(node, Scope()))
-            invariants.append(Invariant(expander.formula(formula), Place(source.name, node.line)))
+            invariants.append(
+                Invariant(expander.formula(formula), SourceLocation(source.name, node.line))
+            )
         if not takes_numbers:
             for refusal in parser.numeric_use.refusals:
                 faults.add(refusal)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from consam.formats.derived_predicates import Expander
-from consam.formats.faults import Faults
+from consam.formats.diagnostics import Diagnostics
 from consam.formats.formula_parser import FormulaParser
 from consam.formats.interpretation import DomainReading
 from consam.formats.scopes import Scope
@@ -48,7 +48,7 @@ class Layout:
         declared = reading.declared
         source = declared.actions[action]
         self._parser = FormulaParser(
-            declared, declared.signature.constants, Faults(reading.faults.file)
+            declared, declared.signature.constants, Diagnostics(reading.faults.file)
         )
         self._expander = Expander(declared, declared.signature.constants)
         self.section = source.section

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from itertools import islice, pairwise
 
 from consam.formats import sexpr
-from consam.formats.faults import Faults
+from consam.formats.diagnostics import Diagnostics
 from consam.formats.sexpr import MAX_NESTING, Group, Token
 from consam.reference.errors import InputError, LimitError
 
@@ -29,7 +29,7 @@ _OPERANDS = {"not": 1, "when": 2, "imply": 2, "forall": 2, "exists": 2}
 _NESTING = {"and", "or", "=", "increase", "decrease", "assign", "<", ">", "<=", ">=", "+", "*"}
 
 
-def parse_pddl(text: str, faults: Faults) -> Group:
+def parse_pddl(text: str, faults: Diagnostics) -> Group:
     try:
         tree = sexpr.parse(sexpr.tokens(text))
         if _keywords_in_place(tree) == len(_KEYWORDS.findall(text)):
@@ -47,7 +47,7 @@ def _keywords_in_place(tree: Group) -> int:
     return sum(s.head in _SECTIONS for s in sections) + sum(word in FIELDS for word in words)
 
 
-def _mended(tokens: list[Token], faults: Faults) -> Iterator[Token]:
+def _mended(tokens: list[Token], faults: Diagnostics) -> Iterator[Token]:
     tokens = list(_with_sections_opened(tokens, faults))
     anchors = [(0, 0), *_anchors(tokens), (len(tokens), 0)]
     for (start, depth), (stop, wanted) in pairwise(anchors):
@@ -68,7 +68,7 @@ def _mended(tokens: list[Token], faults: Faults) -> Iterator[Token]:
         yield from stretch
 
 
-def _with_sections_opened(tokens: list[Token], faults: Faults) -> Iterator[Token]:
+def _with_sections_opened(tokens: list[Token], faults: Diagnostics) -> Iterator[Token]:
     for (before, _, _), (token, line, column) in pairwise([("(", 0, 0), *tokens]):
         if token in _SECTIONS and before != "(":
             faults.add(

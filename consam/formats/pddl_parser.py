@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from consam.formats.declarations import Declarations, declare_domain, declare_objects, used_objects
-from consam.formats.faults import Faults
+from consam.formats.diagnostics import Diagnostics
 from consam.formats.formula_parser import FormulaParser
 from consam.formats.ground import GroundReader
 from consam.formats.numeric_use import Numbers, NumericUse
@@ -39,7 +39,7 @@ class WrittenDomain:
 
     declared: Declarations
     actions: dict[str, WrittenAction]
-    faults: Faults
+    faults: Diagnostics
 
     @property
     def numeric_uses(self) -> list[NumericUse]:
@@ -62,7 +62,7 @@ class WrittenProblem:
     """Each fluent that the initial state lists, with the text of its value. Neither is checked."""
     declared: Declarations
     """The domain's declarations, with the problem's sections."""
-    faults: Faults
+    faults: Diagnostics
     numeric_use: NumericUse
     object_fluents: set[str]
     """The domain's functions whose values are objects."""
@@ -71,7 +71,7 @@ class WrittenProblem:
     def own_objects(self) -> Objects:
         """The objects under `:objects`, which a domain has whatever its constants are."""
         sections, types = self.declared.sections, self.declared.signature.types
-        return declare_objects(sections, ":objects", types, {}, Faults(""), {})
+        return declare_objects(sections, ":objects", types, {}, Diagnostics(""), {})
 
     @property
     def goal_text(self) -> str:
@@ -89,7 +89,7 @@ def parse_domain(source: Source, problem: Source | None = None) -> WrittenDomain
     return WrittenDomain(declared, actions, faults)
 
 
-def _parse_action(name: str, declared: Declarations, faults: Faults) -> WrittenAction:
+def _parse_action(name: str, declared: Declarations, faults: Diagnostics) -> WrittenAction:
     source = declared.actions[name]
     known_faults = len(faults.met)
     faults.part = source.section.line
@@ -130,7 +130,7 @@ def parse_problem(source: Source, domain: Declarations) -> WrittenProblem:
 
 
 def parse_problem_sections(
-    name: str, sections: Sections, domain: Declarations, faults: Faults
+    name: str, sections: Sections, domain: Declarations, faults: Diagnostics
 ) -> WrittenProblem:
     signature, doubtful = domain.signature, dict(domain.doubtful)
     objects = declare_objects(
@@ -149,7 +149,7 @@ def parse_problem_sections(
     )
 
 
-def _parse_goal(sections: Sections, parser: FormulaParser, faults: Faults) -> Formula:
+def _parse_goal(sections: Sections, parser: FormulaParser, faults: Diagnostics) -> Formula:
     goals = entries(sections, ":goal")
     if not goals:
         faults.add(InputError("the problem has no :goal; add (:goal (and ...))", "", 1, 1))

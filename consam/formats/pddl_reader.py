@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from consam.formats.declarations import declare_domain, declare_objects
-from consam.formats.faults import Faults, Note
+from consam.formats.diagnostics import Diagnostic, Diagnostics
 from consam.formats.interpretation import (
     DomainReading,
     ProblemReading,
@@ -44,7 +44,7 @@ class Readings:
         return self.domains[-1], self.problem
 
     @property
-    def warnings(self) -> tuple[Note, ...]:
+    def warnings(self) -> tuple[Diagnostic, ...]:
         """What every command says of a numeric problem. In a Boolean one no value matters."""
         if self.problem and self.problem.numbers is not Numbers.NONE:
             return self.problem.warnings
@@ -91,7 +91,7 @@ def read_files(
     return Readings(readings, task_reading, invariants)
 
 
-def _refuse(faults: Faults, refused: Iterable[NumericUse], tolerated: bool = False) -> None:
+def _refuse(faults: Diagnostics, refused: Iterable[NumericUse], tolerated: bool = False) -> None:
     """Raise the faults of a file, counting each numeric condition or effect in `refused` as one."""
     for use in refused:
         for refusal in use.refusals:
@@ -115,7 +115,9 @@ def read_problem(source: Source, domain: Source) -> Problem:
         declared = declare_domain(*parse_sections(text, "domain", faults), faults)
     if declared.signature.derived:
         borrow_constants(declared, source)
-        parse_rules(declared, Faults(faults.file))  # a faulty rule matters only if the goal uses it
+        parse_rules(
+            declared, Diagnostics(faults.file)
+        )  # a faulty rule matters only if the goal uses it
     written = parse_problem(source, declared)
     _refuse(written.faults, [written.numeric_use])
     found = interpret_problem(written)

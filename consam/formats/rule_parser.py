@@ -10,11 +10,11 @@ from typing import NamedTuple
 from consam.formats import sexpr, typed_lists
 from consam.formats.declarations import Declarations, Rule
 from consam.formats.derived_predicates import MAX_EXPANSION, past_the_limit
-from consam.formats.faults import Faults
+from consam.formats.diagnostics import Diagnostics
 from consam.formats.formula_parser import FormulaParser
 from consam.formats.scopes import Scope
 from consam.formats.sexpr import Group, Node, fault, group, operands
-from consam.reference.errors import InputError, Place
+from consam.reference.errors import InputError, SourceLocation
 from consam.reference.model import Parameters
 
 
@@ -23,7 +23,7 @@ class _RuleText(NamedTuple):
     body: Node
 
 
-def parse_rules(declared: Declarations, faults: Faults) -> None:
+def parse_rules(declared: Declarations, faults: Diagnostics) -> None:
     """Add each derived predicate to `declared.rules`, or its first fault to `faulty_rules`."""
     texts = _rule_texts(declared, faults)
     uses = {name: _heads_in(rules) for name, rules in texts.items()}
@@ -32,7 +32,7 @@ def parse_rules(declared: Declarations, faults: Faults) -> None:
     for name in order:
         sizes[name] = 1 + sum(sizes.get(head, 1) for head in uses[name])
         if sizes[name] > MAX_EXPANSION and name not in recursive:
-            raise past_the_limit(name, Place(faults.file, texts[name][0].body.line))
+            raise past_the_limit(name, SourceLocation(faults.file, texts[name][0].body.line))
     for name in order:
         known_faults = len(faults.met)
         rules = [_parse_rule(name, text, texts[name][0], declared, faults) for text in texts[name]]
@@ -42,7 +42,7 @@ def parse_rules(declared: Declarations, faults: Faults) -> None:
             declared.rules[name] = rules
 
 
-def _rule_texts(declared: Declarations, faults: Faults) -> dict[str, list[_RuleText]]:
+def _rule_texts(declared: Declarations, faults: Diagnostics) -> dict[str, list[_RuleText]]:
     texts: dict[str, list[_RuleText]] = defaultdict(list)
     for section in declared.sections[":derived"]:
         with faults.caught():
@@ -67,7 +67,7 @@ def _dependency_order(
     uses: Mapping[str, list[str]],
     texts: Mapping[str, list[_RuleText]],
     declared: Declarations,
-    faults: Faults,
+    faults: Diagnostics,
 ) -> tuple[list[str], set[str]]:
     """Put each predicate after those that it uses. Recursion is a fault, used or not."""
     graph = {name: [head for head in heads if head in uses] for name, heads in uses.items()}
@@ -92,7 +92,7 @@ def _recursion(used: str, rules: list[_RuleText]) -> InputError:
 
 
 def _parse_rule(
-    name: str, text: _RuleText, first: _RuleText, declared: Declarations, faults: Faults
+    name: str, text: _RuleText, first: _RuleText, declared: Declarations, faults: Diagnostics
 ) -> Rule:
     faults.part = first.body.line
     if len(text.parameters) != len(first.parameters):
@@ -101,7 +101,9 @@ def _parse_rule(
     parser = FormulaParser(declared, declared.signature.constants, faults)
     _, scope = Scope().declare(_first_of_each_name(text.parameters))
     body = parser.condition(text.body, scope)
-    return Rule(text.parameters, body, parser.numeric_use, Place(faults.file, text.body.line))
+    return Rule(
+        text.parameters, body, parser.numeric_use, SourceLocation(faults.file, text.body.line)
+    )
 
 
 def _first_of_each_name(parameters: Parameters) -> Parameters:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from consam.formats import sexpr
-from consam.formats.faults import Faults
+from consam.formats.diagnostics import Diagnostics
 from consam.formats.fences import blank
 from consam.formats.paren_recovery import FIELDS, parse_pddl
 from consam.formats.sexpr import Group, Node, Word, fault, group, group_at, misshapen, show
@@ -44,7 +44,7 @@ def kinds_defined(text: str) -> list[str]:
     return re.findall(r"\(\s*define\s*\(\s*(domain|problem)\b", text)
 
 
-def parse_sections(text: str, kind: str, faults: Faults) -> tuple[str, Sections]:
+def parse_sections(text: str, kind: str, faults: Diagnostics) -> tuple[str, Sections]:
     """The name and the sections of the one `(define (KIND name) ...)` in a text."""
     definition = _definition(
         parse_pddl(_without_foreign_comments(text, faults), faults), kind, faults
@@ -66,7 +66,7 @@ def parse_sections(text: str, kind: str, faults: Faults) -> tuple[str, Sections]
     return name, sections
 
 
-def _without_foreign_comments(text: str, faults: Faults) -> str:
+def _without_foreign_comments(text: str, faults: Diagnostics) -> str:
     def refuse(comment: re.Match[str]) -> str:
         faults.part, column = position(text, comment.start())
         mark = comment[0][: 1 + (comment[0][0] == "/")]
@@ -78,7 +78,7 @@ def _without_foreign_comments(text: str, faults: Faults) -> str:
     return _FOREIGN_COMMENT.sub(refuse, text) if any(c in text for c in "/#%") else text
 
 
-def _definition(tree: Group, kind: str, faults: Faults) -> Group:
+def _definition(tree: Group, kind: str, faults: Diagnostics) -> Group:
     forms = [f for f in tree if not (isinstance(f, Group) and f.head in _PREAMBLES)]
     defining = [f for f in forms if isinstance(f, Group) and f.head == "define" and len(f) > 1]
     if forms and not defining:
@@ -100,7 +100,7 @@ def _definition(tree: Group, kind: str, faults: Faults) -> Group:
     return found[0]
 
 
-def _keyword(node: Node, word: str, kind: str, known: Sequence[str], faults: Faults) -> str:
+def _keyword(node: Node, word: str, kind: str, known: Sequence[str], faults: Diagnostics) -> str:
     """The word if it is known, and otherwise the nearest one that is, to read on with."""
     if word in known:
         return word
@@ -114,7 +114,7 @@ def entries(sections: Sections, keyword: str) -> list[Node]:
     return [node for section in sections[keyword] for node in section[1:]]
 
 
-def action_fields(section: Group, faults: Faults) -> tuple[str, dict[str, Node]]:
+def action_fields(section: Group, faults: Diagnostics) -> tuple[str, dict[str, Node]]:
     """The name of an action, and what follows each of its keywords."""
     if len(section) < 2:
         raise fault(section, "an action is a name, then pairs of a keyword and its value")
@@ -155,7 +155,7 @@ def action_fields(section: Group, faults: Faults) -> tuple[str, dict[str, Node]]
     return name, fields
 
 
-def one_form(values: Sequence[Node], keyword: str, faults: Faults) -> Node:
+def one_form(values: Sequence[Node], keyword: str, faults: Diagnostics) -> Node:
     """What follows a keyword that takes one form."""
     if len(values) == 1:
         return values[0]

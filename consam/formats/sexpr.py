@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator
 
-from consam.formats.faults import ShapeError
+from consam.formats.diagnostics import ShapeError
 from consam.reference.errors import InputError, LimitError, counted
 
 MAX_NESTING = 100

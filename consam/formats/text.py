@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from consam.formats import pddl_library
-from consam.formats.faults import Faults, FaultyFileError
+from consam.formats.diagnostics import Diagnostics, FaultyFileError
 from consam.formats.fences import blank, unfenced
 from consam.reference.errors import InputError, LimitError
 from consam.system.serving import callers_file, in_worker
@@ -79,9 +79,9 @@ def load(source: Source) -> Text:
 @contextmanager
 def reading(
     source: Source, *, pddl: bool = False, tolerant: bool = False
-) -> Iterator[tuple[str, Faults]]:
+) -> Iterator[tuple[str, Diagnostics]]:
     """Give the cleaned text, and a place for its faults. Unless `tolerant`, those are raised."""
-    faults = Faults(name_of(source))
+    faults = Diagnostics(name_of(source))
     try:
         content = load(source).content
     except InputError as error:

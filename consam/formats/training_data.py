@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable
 
 from consam.formats.corpus import Corpus, Run, find_runs
-from consam.formats.faults import Note
+from consam.formats.diagnostics import Diagnostic
 from consam.formats.sources import listed, optional, paths, source
 from consam.formats.text import Path, Source
 from consam.formats.trajectories import TrajectoryReader
@@ -25,7 +25,7 @@ class TrainingData:
         given: list[Source | Run] = listed(trajectories)
         self.runs: list[Run] = []
         self.validation = validation
-        self._notes: list[Note] = []
+        self._notes: list[Diagnostic] = []
         files: list[Path] = []
         for item in given:
             if isinstance(item, tuple):
@@ -55,7 +55,7 @@ class TrainingData:
         return Corpus(reader, self.runs, progress_bar(progress))
 
     @property
-    def warnings(self) -> tuple[Note, ...]:
+    def warnings(self) -> tuple[Diagnostic, ...]:
         """Return the warnings so far. They are complete once the corpus has been read."""
         return (*self._notes, *self.validation.notes())
 

@@ -8,7 +8,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from itertools import zip_longest
 
 from consam.formats import sexpr
-from consam.formats.faults import Faults
+from consam.formats.diagnostics import Diagnostics
 from consam.formats.sexpr import Group, Node, Word, fault, misshapen, show, word_at
 from consam.reference.errors import unknown
 from consam.reference.logic import Variable
@@ -21,7 +21,7 @@ Undeclared = Callable[[], Collection[str]]
 def typed_list(
     nodes: Sequence[Node],
     types: Hierarchy | None,
-    faults: Faults,
+    faults: Diagnostics,
     undeclared: Undeclared = set,
 ) -> list[tuple[Word, str | None]]:
     """With `types` given, each type must be one of them. A faulty type is None."""
@@ -68,7 +68,7 @@ def _split_dashes(nodes: Sequence[Node], undeclared: Undeclared) -> Iterator[Nod
             yield node
 
 
-def _type(node: Node, types: Hierarchy | None, faults: Faults) -> str | None:
+def _type(node: Node, types: Hierarchy | None, faults: Diagnostics) -> str | None:
     is_union = isinstance(node, Group) and node.head == "either" and len(node) > 1
     before, names = len(faults.met), []
     for member in node[1:] if is_union and isinstance(node, Group) else [node]:
@@ -85,7 +85,7 @@ def _type(node: Node, types: Hierarchy | None, faults: Faults) -> str | None:
 
 
 def variables(
-    nodes: Sequence[Node], types: Hierarchy, faults: Faults, undeclared: Undeclared = set
+    nodes: Sequence[Node], types: Hierarchy, faults: Diagnostics, undeclared: Undeclared = set
 ) -> Parameters:
     """One with a faulty type gets the type `object`, which clashes with no other."""
     found: list[Variable] = []

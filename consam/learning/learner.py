@@ -78,5 +78,5 @@ def replay_samples(domain: Domain, observations: Observations) -> None:
     for objects, step in distinct.values():
         if World(domain.signature, objects).outcome(domain, step.call, step.before) != step.after:
             raise DisagreementError(
-                f"the learner and the simulator disagree on {step.call}, at {step.place}"
+                f"the learner and the simulator disagree on {step.call}, at {step.location}"
             )

@@ -13,7 +13,7 @@ from consam.learning.rules import Triplet
 from consam.learning.scopes import UNKNOWN, Pattern, PatternFinder, Scope, Vocabulary
 from consam.learning.settings import Settings
 from consam.learning.truth_tables import Row, TruthTables
-from consam.reference.errors import Place
+from consam.reference.errors import SourceLocation
 from consam.reference.logic import Atom, Binding
 from consam.reference.model import Call, Objects, Signature, State
 from consam.reference.trajectories import Failure, Step, Trajectory
@@ -22,7 +22,7 @@ from consam.reference.trajectories import Failure, Step, Trajectory
 class SourceStep(NamedTuple):
     """Names the first step that gave a triplet, and the objects of the scope's variables."""
 
-    place: Place
+    location: SourceLocation
     call: Call
     others: tuple[str, ...]
 
@@ -99,7 +99,7 @@ class Observations:
         pattern, _ = situation
         may_quantify = any(scope.variables for scope in self.vocabulary(pattern).scopes.values())
         if objects_complete or not may_quantify:
-            self.unchanged.setdefault(situation, SourceStep(step.place, step.call, ()))
+            self.unchanged.setdefault(situation, SourceStep(step.location, step.call, ()))
         else:
             self.dropped_a_step = True
 
@@ -117,7 +117,7 @@ class Observations:
         taken = {*step.call.args, *self.signature.constants}
         for scope, others, rows in tables.project(vocabulary, binding, step, changed):
             if rows not in self.rows[scope] and taken.isdisjoint(others):
-                self.rows[scope][rows] = SourceStep(step.place, step.call, others)
+                self.rows[scope][rows] = SourceStep(step.location, step.call, others)
                 key, sample = (scope, rows[0] == rows[1]), (tables.objects, step)
                 if len(tables.objects) < len(self.samples.setdefault(key, sample)[0]):
                     self.samples[key] = sample

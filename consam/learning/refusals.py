@@ -5,7 +5,7 @@ from typing import Any
 
 from consam.reference.errors import (
     LimitError,
-    Place,
+    SourceLocation,
     UnexplainedChangeError,
     UnexplainedFailureError,
     UnnamedChangeError,
@@ -20,14 +20,16 @@ class UnexplainedFailure(UnexplainedFailureError):
 
     def __init__(self, failure: Failure) -> None:
         cause = f"{failure.call} failed, though every possible precondition held"
-        super().__init__(f"{failure.place}: {cause}", [failure.place])
+        super().__init__(f"{failure.location}: {cause}", [failure.location])
         self.failure = failure
 
 
 class NotUniform(UnexplainedChangeError):
     """Each pattern of arguments has an explanation, and no one schema gives them all."""
 
-    def __init__(self, action: str, places: Sequence[Place], result: Literal | None = None) -> None:
+    def __init__(
+        self, action: str, places: Sequence[SourceLocation], result: Literal | None = None
+    ) -> None:
         what = f"when {result} results" if result else "a change"
         steps = ", ".join(map(str, places[:12]))
         super().__init__(
@@ -43,7 +45,7 @@ class UnnamedChange(UnnamedChangeError):
     def __init__(self, step: Step[Any], atom: Atom, others: Objects) -> None:
         self.action, self.atom, self.others = step.call.action, atom, others
         cause = f"{step.call} changes {atom}, which no literal of {self.action} can name"
-        super().__init__(f"{step.place}: {cause}", [step.place])
+        super().__init__(f"{step.location}: {cause}", [step.location])
 
 
 class TooManyAtoms(LimitError):
@@ -63,5 +65,5 @@ class InconsistentObservations(UnexplainedChangeError):
 
     def __init__(self, atom: Atom, steps: Sequence[Step[Any]]) -> None:
         lines = [f"no possible effects explain the values of {atom} around these steps:"]
-        lines += [f"  {step.place}: {step.call}" for step in steps[:12]]
-        super().__init__("\n".join(lines), [step.place for step in steps])
+        lines += [f"  {step.location}: {step.call}" for step in steps[:12]]
+        super().__init__("\n".join(lines), [step.location for step in steps])

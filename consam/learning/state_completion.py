@@ -156,7 +156,7 @@ class _Run:
                 grounded.scopes, zip(before, after, strict=True), strict=True
             ):
                 if rows not in observations.rows[scope]:
-                    observations.rows[scope][rows] = SourceStep(step.place, step.call, others)
+                    observations.rows[scope][rows] = SourceStep(step.location, step.call, others)
         for failure in self.trajectory.failures:
             situation = self.situation(failure.call, failure.position)
             observations.failures.setdefault(situation, (self.objects, failure))

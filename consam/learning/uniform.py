@@ -146,7 +146,7 @@ class Schema:
         _learn_from_collisions(space, collisions)
         unexplained = space.unexplained()
         if unexplained:
-            places = sorted({source_step.place for source_step in unfolded.rows[scope].values()})
+            places = sorted({source_step.location for source_step in unfolded.rows[scope].values()})
             raise NotUniform(self.vocabulary.pattern.action, places, unexplained[0])
         return space
 
@@ -235,7 +235,7 @@ def _learn_from_collision(space: VersionSpace, collision: _Collision) -> None:
     if {before, after} == {0, 1}:
         causes = may_result & {Literal(atom, bool(after)) for atom in atoms}
         if not causes:
-            raise NotUniform(source_step.call.action, [source_step.place])
+            raise NotUniform(source_step.call.action, [source_step.location])
         if len(causes) == 1:
             space.observe(state, frozenset(causes))
     elif before == after == 1:

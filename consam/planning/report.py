@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from consam.formats.faults import Note
+from consam.formats.diagnostics import Diagnostic
 from consam.formats.plans import format_plan
 from consam.planning.fast_downward import Status
 from consam.reference.errors import counted
@@ -33,7 +33,7 @@ class PlanReport(Report):
     """The number of guards that the planner was given in the last round."""
     seconds: float = 0
     detail: str = ""
-    warnings: tuple[Note, ...] = ()
+    warnings: tuple[Diagnostic, ...] = ()
     blocked_by: tuple[str, ...] = ()
     """If there is no plan: a sentence for each learned condition that stands in the way."""
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from copy import copy
 from functools import cached_property
 from itertools import tee
@@ -213,14 +213,11 @@ class Grounder:
         for call in self.calls(Facts(world, state)):
             yield Step(state, call, world.successor(self.actions[call.action], call.args, state))
 
-    def applicable(self, world: World, state: State) -> list[Call]:
-        return sorted(self.calls(Facts(world, state)))
-
-    def calls(self, facts: Facts, actions: Collection[str] | None = None) -> Iterator[Call]:
-        """One at a time, since there may be very many."""
+    def calls(self, facts: Facts) -> Iterator[Call]:
+        """Yield the permitted calls one at a time, since there may be very many."""
         for name, query in self.queries.items():
             seen: set[Row] = set()
-            for args in query.over(facts) if actions is None or name in actions else ():
+            for args in query.over(facts):
                 if args not in seen:
                     seen.add(args)
                     yield Call(name, args)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from consam.formats.faults import Note
+from consam.formats.diagnostics import Diagnostic
 from consam.formats.text import Text
 from consam.reference.errors import counted
 from consam.system.reports import Outcome, Report
@@ -15,7 +15,7 @@ class Trace(Report, Text):
 
     steps: int = 0
     goal_reached: bool = False
-    warnings: tuple[Note, ...] = ()
+    warnings: tuple[Diagnostic, ...] = ()
 
     @property
     def outcome(self) -> Outcome:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from consam.formats.faults import Note
+from consam.formats.diagnostics import Diagnostic
 from consam.formats.text import Text
 from consam.learning.learner import Learning
 from consam.learning.schema_assembly import Part
@@ -65,7 +65,7 @@ class LearnedModel(Report, Text):
     actions: tuple[ActionSummary, ...] = ()
     unobserved: tuple[str, ...] = ()
     assumptions: tuple[str, ...] = ()
-    warnings: tuple[Note, ...] = ()
+    warnings: tuple[Diagnostic, ...] = ()
     coverage: Coverage | None = None
     hints: tuple[str, ...] = ()
     """What to do next."""

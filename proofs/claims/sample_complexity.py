@@ -40,7 +40,7 @@ class Condition(NamedTuple):
 
 
 class Distribution:
-    """The first `rare` fluents are true at the start with chance 1/2, 1/4, and so on.
+    """The first `rare` fluents are true at the start with probability 1/2, 1/4, and so on.
 
     The last says whose turn it is: each action requires one of its values, and gives it the other.
     """

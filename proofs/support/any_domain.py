@@ -74,7 +74,9 @@ class AnyAction:
         self.effects = [
             self._effect(variables, literal)
             for variables in self._quantifiers()
-            for literal in self._literals(variables, loose=False)  # 5: no ill-typed atom is added
+            for literal in self._literals(
+                variables, ill_typed=False
+            )  # 5: no ill-typed atom is added
             if _uses_all(literal, variables)  # 4
         ]
 
@@ -93,8 +95,11 @@ class AnyAction:
             for chosen in choose(types, size):
                 yield tuple(Variable(f"?{i}", type_) for i, type_ in enumerate(chosen))
 
-    def _literals(self, variables: Parameters, loose: bool) -> list[Literal]:
-        signature, agree = self.signature, self.signature.overlap if loose else self.signature.fits
+    def _literals(self, variables: Parameters, ill_typed: bool) -> list[Literal]:
+        signature, agree = (
+            self.signature,
+            self.signature.overlap if ill_typed else self.signature.fits,
+        )
         terms = [*self.parameters, *variables, *signature.constants.items()]
         return [
             Literal(Atom(predicate, args), sign)

@@ -38,7 +38,7 @@ def source_claim(
         faults += [f"{helper} breaks its contract" for helper in code.broken_contracts()]
     except UnknownCodeError as error:
         was_checked = False
-        outcomes, faults = {}, [f"{error.place}: the translator does not know {error}"]
+        outcomes, faults = {}, [f"{error.location}: the translator does not know {error}"]
     return Claim(
         name,
         statement,

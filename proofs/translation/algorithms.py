@@ -80,7 +80,7 @@ def translate(conditional_sam: Any) -> Translation:
             isinstance(model, Table) and "fires" in model.relations, "a result that is no model"
         )
     except UnknownCodeError as error:
-        error.place = error.place or conditional_sam.__name__
+        error.location = error.location or conditional_sam.__name__
         raise
     start, stepped = loop
     has_action, permits, fires = (model.relations[name] for name in ("keys", "permits", "fires"))

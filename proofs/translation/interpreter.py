@@ -76,7 +76,7 @@ class Frame:
             yield
         except UnknownCodeError as error:
             file = PurePath(self.function.__code__.co_filename).name
-            error.place = error.place or f"{file}:{node.lineno}"
+            error.location = error.location or f"{file}:{node.lineno}"
             raise
 
     # Statements

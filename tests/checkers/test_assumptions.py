@@ -88,19 +88,19 @@ def test_findings(effect, precondition, options, kinds, guaranteed):
 
 
 @sampled(120)
-def test_where_the_guarantee_is_said_to_apply_learned_models_are_safe(chance):
-    real, _ = wild_domain(chance, depth=1)
+def test_where_the_guarantee_is_said_to_apply_learned_models_are_safe(rng):
+    real, _ = wild_domain(rng, depth=1)
     found = analyse_domain(real)
     if found.guaranteed_with_clauses and found.n <= 3:
-        data = random_trajectories(chance, real, chance.choice([2, 10, 40]))
+        data = random_trajectories(rng, real, rng.choice([2, 10, 40]))
         result = learn(real.signature, data, needed_settings(found)).domain
         assert prove_safe(result, real).safe, format_domain(real)
         assert replay_steps(result, data).exact
 
 
 @sampled(30)
-def test_generated_domains_are_within_the_assumptions(chance):
-    real = random_domain(chance, Settings(2, 2, disjunctive=True), hierarchy=True, equality=True)
+def test_generated_domains_are_within_the_assumptions(rng):
+    real = random_domain(rng, Settings(2, 2, disjunctive=True), hierarchy=True, equality=True)
     found = analyse_domain(real)
     assert found.guaranteed and found.n <= 2 and found.k <= 2
 

@@ -25,12 +25,12 @@ from tests.support.wild import Wild
 
 @each_language
 @sampled(5)
-def test_a_model_is_justified_and_safe_or_a_rival_refutes_it(settings, features, chance):
-    real = random_domain(chance, settings, **features)
-    data = random_trajectories(chance, real, chance.choice([2, 8, 25]))
+def test_a_model_is_justified_and_safe_or_a_rival_refutes_it(settings, features, rng):
+    real = random_domain(rng, settings, **features)
+    data = random_trajectories(rng, real, rng.choice([2, 8, 25]))
     reference = learn(real.signature, data, settings).domain
     assert audit_model(reference, data, settings).justified
-    wild, base = Wild(chance, real.signature), chance.choice([real, reference])
+    wild, base = Wild(rng, real.signature), rng.choice([real, reference])
     suspect = replace(base, actions={n: wild.mutated(a) for n, a in base.actions.items()})
     report = audit_model(suspect, data, settings)
     assert bool(report.rivals) == (report.verdict == "unjustified")

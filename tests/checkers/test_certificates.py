@@ -43,8 +43,8 @@ def test_each_action_has_a_query_and_a_checked_proof(cli, clinic):
 
 
 @sampled(12)
-def test_the_solvers_agree_on_random_pairs(chance):
-    domain, wild = wild_domain(chance)
+def test_the_solvers_agree_on_random_pairs(rng):
+    domain, wild = wild_domain(rng)
     learned = Domain(domain.signature, {"act": wild.mutated(domain.actions["act"])})
     answers = answers_in(prove_safe(learned, domain))
     (script,) = for_all_states(Proof(Claim.by_name(learned, domain)), answers, "")

@@ -27,12 +27,12 @@ SLIPS = [
 
 
 @sampled(80)
-def test_three_planted_faults_are_reported_on_their_lines(chance):
+def test_three_planted_faults_are_reported_on_their_lines(rng):
     lines, planted = CLINIC.split("\n"), set()
     starts = [i for i, line in enumerate(lines) if "(:action" in line]
     for start, stop in zip(starts, [*starts[1:], len(lines)], strict=True):
         options = [(i, s) for i in range(start, stop) for s in SLIPS if re.search(s[0], lines[i])]
-        i, slip = chance.choice(options)
+        i, slip = rng.choice(options)
         lines[i] = re.sub(*slip, lines[i], count=1)
         planted.add(i + 1)
     found = parse_domain(Text("\n".join(lines))).faults.listed

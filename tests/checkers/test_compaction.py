@@ -47,10 +47,10 @@ def test_a_strips_domain_comes_out_as_strips():
 
 
 @sampled(10)
-def test_the_two_are_equal_where_the_invariants_hold(chance):
-    real = random_domain(chance, Settings(1, 1), hierarchy=chance.random() < 0.3)
-    runs = random_trajectories(chance, real, chance.choice([1, 3, 8]))
-    full = chance.choice([real, learn(real.signature, runs, Settings(1, 1)).domain])
+def test_the_two_are_equal_where_the_invariants_hold(rng):
+    real = random_domain(rng, Settings(1, 1), hierarchy=rng.random() < 0.3)
+    runs = random_trajectories(rng, real, rng.choice([1, 3, 8]))
+    full = rng.choice([real, learn(real.signature, runs, Settings(1, 1)).domain])
     compacted = compact.compact_model(full, from_trajectories(real.signature, runs), Deadline(60))
     short = read_domain(consam.Text(format_domain(compacted.domain)))
     for run in runs:

@@ -28,11 +28,11 @@ def under(mapping, model):
 
 
 @sampled(15)
-def test_disguises_are_seen_through_and_faults_are_mended(chance):
-    real = faulty = random_domain(chance, Settings(2, 1), hierarchy=chance.random() < 0.4)
-    for _ in range(faults := chance.randint(0, 3)):
-        faulty = with_fault(faulty, chance)
-    model, other = disguised(faulty, chance), format_domain(real)
+def test_disguises_are_seen_through_and_faults_are_mended(rng):
+    real = faulty = random_domain(rng, Settings(2, 1), hierarchy=rng.random() < 0.4)
+    for _ in range(faults := rng.randint(0, 3)):
+        faulty = with_fault(faulty, rng)
+    model, other = disguised(faulty, rng), format_domain(real)
     with tempfile.TemporaryDirectory() as folder:
         report = consam.compare(format_domain(model), other, repair=(mended := Path(folder, "m")))
         assert consam.compare(mended, other), f"{report}\n{other}\n{mended.read_text()}"

@@ -48,9 +48,9 @@ def test_an_observed_step_that_the_model_gets_wrong_refutes_it():
 
 
 @sampled(15)
-def test_the_verdict_agrees_with_enumeration(chance):
-    real = random_domain(chance, Settings(1, 1))
-    run = random_trajectories(chance, real, 1)[0]
+def test_the_verdict_agrees_with_enumeration(rng):
+    real = random_domain(rng, Settings(1, 1))
+    run = random_trajectories(rng, real, 1)[0]
     if len(World(real.signature, run.objects).atoms()) <= 10:
         task = format_problem(Problem("p", run.objects, run.init), real.signature)
         data = [(format_trajectory(run), task)]

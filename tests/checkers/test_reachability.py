@@ -99,9 +99,9 @@ def test_an_invariant_comes_with_all_that_its_proof_leans_on():
 
 
 @sampled(15)
-def test_proved_invariants_hold_along_walks(chance):
-    domain, _ = wild_domain(chance, depth=1)
-    run = replace(random_trajectory(chance, domain), steps=())
+def test_proved_invariants_hold_along_walks(rng):
+    domain, _ = wild_domain(rng, depth=1)
+    run = replace(random_trajectory(rng, domain), steps=())
     invariants = find_invariants(
         domain, Samples([Facts(World(domain.signature, run.objects), run.init)]), Deadline(20)
     ).proved
@@ -138,10 +138,10 @@ def test_unchanging_facts_rule_out_what_no_invariant_does(links, method):
 
 
 @sampled(15)
-def test_what_the_induction_clears_never_goes_wrong(chance):
-    domain, wild = wild_domain(chance, depth=1)
+def test_what_the_induction_clears_never_goes_wrong(rng):
+    domain, wild = wild_domain(rng, depth=1)
     learned = Domain(domain.signature, {"act": wild.mutated(domain.actions["act"])})
-    run = random_trajectory(chance, domain)
+    run = random_trajectory(rng, domain)
     proof = proof_from([Problem("p", run.objects, run.init)], learned, domain)
     if proof.prove_by_enumeration(Deadline(0.1)).violation:
         prove_by_invariants(proof, Deadline(20))

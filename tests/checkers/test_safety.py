@@ -15,8 +15,8 @@ UNARY = "(:types t) (:predicates (p ?x - t) (r))"
 
 
 @sampled(120)
-def test_the_prover_agrees_with_enumeration(chance):
-    real, wild = wild_domain(chance)
+def test_the_prover_agrees_with_enumeration(rng):
+    real, wild = wild_domain(rng)
     learned = Domain(real.signature, {"act": wild.mutated(real.actions["act"])})
     sizes = [m for m in range(3) if all(len(w.atoms()) < 9 for w in worlds(real.signature, m))]
     most = max(sizes, default=0)

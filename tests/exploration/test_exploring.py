@@ -62,28 +62,28 @@ def box_of(domain, problem):
     return Box(*read_task(consam.Text(domain), consam.Text(problem)))
 
 
-def small_box(chance, settings):
+def small_box(rng, settings):
     while True:
-        real = random_domain(chance, settings, hierarchy=chance.random() < 0.3)
-        run = random_trajectory(chance, real)
+        real = random_domain(rng, settings, hierarchy=rng.random() < 0.3)
+        run = random_trajectory(rng, real)
         if len(World(real.signature, run.objects).atoms()) <= 9:
             task = Problem("p", run.objects, run.init)
             return Box(real, task), format_problem(task, real.signature)
 
 
 @sampled(8)
-def test_exact_is_what_enumeration_finds(chance):
-    n, k = chance.choice([(0, 0), (1, 0), (1, 1), (2, 0)])
-    box, problem = small_box(chance, Settings(n, k))
+def test_exact_is_what_enumeration_finds(rng):
+    n, k = rng.choice([(0, 0), (1, 0), (1, 1), (2, 0)])
+    box, problem = small_box(rng, Settings(n, k))
     result = consam.explore(format_domain(box.real), problem, box, n=n, k=k)
     assert result.verdict == "exact" and box.agrees_with(read_domain(result).completed())
 
 
 @sampled(8)
-def test_a_model_is_refuted_just_if_enumeration_finds_a_difference(chance):
-    box, problem = small_box(chance, Settings(1, 1))
-    old = chance.choice(list(box.real.actions.values()))
-    new = chance.choice(
+def test_a_model_is_refuted_just_if_enumeration_finds_a_difference(rng):
+    box, problem = small_box(rng, Settings(1, 1))
+    old = rng.choice(list(box.real.actions.values()))
+    new = rng.choice(
         [
             replace(old, effects=old.effects[1:]),
             replace(old, precondition=conjoin(conjuncts(old.precondition)[1:])),

@@ -15,16 +15,16 @@ from tests.support import sampled
 
 
 @sampled(10)
-def test_the_optimistic_precondition_holds_just_of_the_calls_that_are_not_forbidden(chance):
-    real, problem, options = random_task(chance)
+def test_the_optimistic_precondition_holds_just_of_the_calls_that_are_not_forbidden(rng):
+    real, problem, options = random_task(rng)
     box = box_of(real, problem)
     world, action = box.world, box.real.actions["a"]
-    silent, uniform = chance.random() < 0.6, chance.random() < 0.5
+    silent, uniform = rng.random() < 0.6, rng.random() < 0.5
     settings = Settings(**options, silent_failures=silent, uniform=uniform)
     knowledge = ActionKnowledge(Observations(box.real.signature, settings))
     calls = [Call("a", args) for args in world.tuples(action.parameters)]
-    states = [frozenset(a for a in world.atoms() if chance.random() < 0.5) for _ in range(6)]
-    attempts = [(state, chance.choice(calls)) for state in states for _ in range(3) if calls]
+    states = [frozenset(a for a in world.atoms() if rng.random() < 0.5) for _ in range(6)]
+    attempts = [(state, rng.choice(calls)) for state in states for _ in range(3) if calls]
 
     for state, call in attempts[::2]:
         after = world.outcome(box.real, call, state)

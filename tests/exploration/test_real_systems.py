@@ -42,26 +42,26 @@ def silently(box, _, answer):
     return list(map(str, box.state))
 
 
-def random_task(chance):
-    real = random_schema(chance)
+def random_task(rng):
+    real = random_schema(rng)
     (needs,) = consam.assumptions(real).domains
     assume(needs.uniform)
-    atoms = " ".join(f"(p {o})" for o in ("o1", "o2") if chance.random() < 0.5)
+    atoms = " ".join(f"(p {o})" for o in ("o1", "o2") if rng.random() < 0.5)
     problem = f"(define (problem x) (:domain d) (:objects o1 o2 - s) (:init {atoms}) (:goal (and)))"
     return real, problem, {key: getattr(needs, key) for key in ("n", "k", "disjunctive")}
 
 
 @sampled(12)
-def test_exact_with_one_schema_is_what_enumeration_finds(chance):
-    real, problem, options = random_task(chance)
+def test_exact_with_one_schema_is_what_enumeration_finds(rng):
+    real, problem, options = random_task(rng)
     result = explore(box := box_of(real, problem), real, problem, uniform=True, **options)
     assert result.verdict == "exact" and box.agrees_with(read_domain(result).completed())
 
 
 @sampled(12)
-def test_with_silent_failures_the_model_is_safe_and_has_every_change(chance):
-    real, problem, options = random_task(chance)
-    box, options["uniform"] = Altered(silently, real, problem), chance.random() < 0.5
+def test_with_silent_failures_the_model_is_safe_and_has_every_change(rng):
+    real, problem, options = random_task(rng)
+    box, options["uniform"] = Altered(silently, real, problem), rng.random() < 0.5
     result = explore(box, real, problem, silent_failures=True, **options)
     assert result.verdict == "exact" and consam.verify(result, real).safe
     model, states = read_domain(result), [box.task.init]
@@ -104,10 +104,10 @@ def test_an_action_that_fails_by_chance_is_not_called_impossible():
 
 
 def test_a_random_effect_is_not_blamed_on_the_promise():
-    chance = Random(1)
+    rng = Random(1)
 
     def slippery(box, call, answer):
-        if answer and chance.random() < 0.5:
+        if answer and rng.random() < 0.5:
             box.state |= {atom._replace(args=("b",)) for atom in box.state}
         return answer and list(map(str, box.state))
 

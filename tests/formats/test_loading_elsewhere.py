@@ -21,10 +21,10 @@ def written_from(real, runs, folder, **settings):
 
 
 @sampled(1)
-def test_generated_domains(tmp_path_factory, chance):
+def test_generated_domains(tmp_path_factory, rng):
     folder = tmp_path_factory.mktemp("tools")
-    real = random_domain(chance, Settings(1, 1), hierarchy=chance.random() < 0.5)
-    runs = random_trajectories(chance, real, 2)
+    real = random_domain(rng, Settings(1, 1), hierarchy=rng.random() < 0.5)
+    runs = random_trajectories(rng, real, 2)
     tasks = [format_problem(Problem("p", r.objects, r.init), real.signature) for r in runs]
     (domain := folder / "real.pddl").write_text(format_domain(real))
     (problem := folder / "p.pddl").write_text(tasks[0])

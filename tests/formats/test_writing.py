@@ -21,16 +21,16 @@ from tests.support.wild import wild_domain
 
 
 @sampled(60)
-def test_a_domain_survives_writing_and_reading(chance):
-    real, _ = wild_domain(chance)
+def test_a_domain_survives_writing_and_reading(rng):
+    real, _ = wild_domain(rng)
     copy = read_domain(Text(format_domain(real)))
     assert prove_safe(copy, real).safe and prove_safe(real, copy).safe
 
 
 @sampled(3)
-def test_the_pddl_library_reads_learned_models_as_we_do(chance):
-    real = random_domain(chance, Settings(1), hierarchy=chance.random() < 0.5, equality=True)
-    learned = learn(real.signature, random_trajectories(chance, real, 12), Settings(1)).domain
+def test_the_pddl_library_reads_learned_models_as_we_do(rng):
+    real = random_domain(rng, Settings(1), hierarchy=rng.random() < 0.5, equality=True)
+    learned = learn(real.signature, random_trajectories(rng, real, 12), Settings(1)).domain
     theirs = read_domain(DomainParser()(format_domain(learned)))
     assert prove_safe(theirs, learned).safe and prove_safe(learned, theirs).safe
 

@@ -7,7 +7,7 @@ import pytest
 import consam
 from consam.checkers.compaction import compact, oracle
 from consam.checkers.comparison import files, mapping_choice
-from consam.checkers.comparison.repair import mending
+from consam.checkers.comparison.repair import minimal_edit
 from consam.checkers.invariants import discovery, houdini, samples
 from consam.checkers.pairing.renaming import Partner, Renaming
 from consam.checkers.reachability import bad_plans, search
@@ -141,8 +141,8 @@ def test_in_the_search_for_a_mapping(patch, fault):
 
 
 def test_in_the_search_for_a_repair(patch, tmp_path):
-    patch(mending.Mender, "_follows", always(True))
-    patch(mending.Mender, "_equals_partner", always(True))
+    patch(minimal_edit.EditSearch, "_follows", always(True))
+    patch(minimal_edit.EditSearch, "_equals_partner", always(True))
     patch(files, "proves_all", always(True))
     report_or_none(consam.compare, action("(p)"), action("(p)", "(q)"), repair=tmp_path / "m.pddl")
     assert list(tmp_path.iterdir()) == []

@@ -24,11 +24,11 @@ def learned(real, data, *args, **settings):
 
 
 @sampled(20)
-def test_models_are_safe_in_the_corners(chance):
-    signature = wide_signature(chance)
-    settings = wide_promise(chance, signature)
-    real = read_domain(Text(format_domain(wide_domain(chance, signature, settings))))
-    data = random_trajectories(chance, real, chance.choice([1, 3, 10]))
+def test_models_are_safe_in_the_corners(rng):
+    signature = wide_signature(rng)
+    settings = wide_promise(rng, signature)
+    real = read_domain(Text(format_domain(wide_domain(rng, signature, settings))))
+    data = random_trajectories(rng, real, rng.choice([1, 3, 10]))
     result = read_domain(Text(format_domain(learn(real.signature, data, settings).domain)))
     assert (report := prove_safe(result, real)).safe, f"{settings}\n{report}\n{format_domain(real)}"
     assert replay_steps(result, data).exact

@@ -27,19 +27,19 @@ def learned(real, trajectories, *args, **settings):
 
 @each_language
 @sampled(10)
-def test_learned_models_are_safe_and_reproduce_their_data(settings, features, chance):
-    real = random_domain(chance, settings, **features)
-    data = random_trajectories(chance, real, chance.choice([1, 4, 15, 40]))
+def test_learned_models_are_safe_and_reproduce_their_data(settings, features, rng):
+    real = random_domain(rng, settings, **features)
+    data = random_trajectories(rng, real, rng.choice([1, 4, 15, 40]))
     result = learned(real, data, settings.n, settings.k, disjunctive=settings.disjunctive)
     assert (report := prove_safe(result, real)).safe, f"{report}\n{format_domain(real)}"
     assert replay_steps(result, data).exact
 
 
 @sampled(25)
-def test_the_order_of_the_data_does_not_change_a_byte(chance):
-    real = random_domain(chance, Settings(2, 1))
-    data = random_trajectories(chance, real, 10)
-    orders = (data, chance.sample(data, len(data)))
+def test_the_order_of_the_data_does_not_change_a_byte(rng):
+    real = random_domain(rng, Settings(2, 1))
+    data = random_trajectories(rng, real, 10)
+    orders = (data, rng.sample(data, len(data)))
     assert len({format_domain(learned(real, order, 2)) for order in orders}) == 1
 
 

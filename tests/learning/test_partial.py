@@ -12,27 +12,27 @@ REAL = action("(and (q) (not (p)))", "(p)")
 BOTH = REAL.replace("(:action a", "(:action wait :parameters () :effect (and))\n(:action a")
 
 
-def draw(chance):
-    real = random_schema(chance)
+def draw(rng):
+    real = random_schema(rng)
     (needs,) = consam.assumptions(real).domains
     assume(needs.uniform)
     options = {key: getattr(needs, key) for key in ("n", "k", "disjunctive")}
-    options |= {key: chance.random() < 0.3 for key in ("uniform", "silent_failures")}
+    options |= {key: rng.random() < 0.3 for key in ("uniform", "silent_failures")}
     return (
         real,
-        list(random_trajectories(chance, real)),
-        options | {"clauses": chance.choice([1, 1, 2])},
+        list(random_trajectories(rng, real)),
+        options | {"clauses": rng.choice([1, 1, 2])},
     )
 
 
-def hidden(runs, share, chance):
-    return [as_run(w, partly_hidden(run, w.atoms(), share, chance)) for w, run in runs]
+def hidden(runs, share, rng):
+    return [as_run(w, partly_hidden(run, w.atoms(), share, rng)) for w, run in runs]
 
 
 @sampled(30)
-def test_with_atoms_hidden_the_model_is_safe_whatever_the_order_of_the_files(chance):
-    real, runs, options = draw(chance)
-    data = hidden(runs, chance.choice([0.3, 0.6, 0.9]), chance)
+def test_with_atoms_hidden_the_model_is_safe_whatever_the_order_of_the_files(rng):
+    real, runs, options = draw(rng)
+    data = hidden(runs, rng.choice([0.3, 0.6, 0.9]), rng)
     model = consam.learn(real, data, partial=True, **options)
     report = consam.verify(model, real)
     assert report.safe
@@ -42,10 +42,10 @@ def test_with_atoms_hidden_the_model_is_safe_whatever_the_order_of_the_files(cha
 
 
 @sampled(20)
-def test_on_complete_states_the_model_is_the_usual_one(chance):
-    real, runs, options = draw(chance)
+def test_on_complete_states_the_model_is_the_usual_one(rng):
+    real, runs, options = draw(rng)
     usual = consam.learn(real, [as_run(*run) for run in runs], **options)
-    model = consam.learn(real, hidden(runs, 1, chance), partial=True, **options)
+    model = consam.learn(real, hidden(runs, 1, rng), partial=True, **options)
     assert model.pddl.partition("(define")[2] == usual.pddl.partition("(define")[2]
 
 

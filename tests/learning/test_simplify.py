@@ -14,11 +14,11 @@ def models(clauses):
 
 
 @sampled(200)
-def test_meaning_is_preserved(chance):
+def test_meaning_is_preserved(rng):
     def clauses(most):
         return [
-            frozenset(Literal(a, chance.random() < 0.5) for a in chance.sample(ATOMS, size))
-            for size in chance.choices([1, 2, 2, 3, 3, 4], k=chance.randint(0, most))
+            frozenset(Literal(a, rng.random() < 0.5) for a in rng.sample(ATOMS, size))
+            for size in rng.choices([1, 2, 2, 3, 3, 4], k=rng.randint(0, most))
         ]
 
     original, given = clauses(9), clauses(2)

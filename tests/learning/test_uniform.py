@@ -22,12 +22,12 @@ def learned(real, *runs, **options):
 
 
 @sampled(20)
-def test_the_model_is_safe_and_permits_all_that_the_default_one_does(chance):
-    real = random_schema(chance)
+def test_the_model_is_safe_and_permits_all_that_the_default_one_does(rng):
+    real = random_schema(rng)
     (needs,) = consam.assumptions(real).domains
     assume(needs.uniform)
     options = {key: getattr(needs, key) for key in ("n", "k", "disjunctive", "clauses")}
-    runs = random_runs(chance, real)
+    runs = random_runs(rng, real)
     narrow, default = (consam.learn(real, runs, uniform=u, **options) for u in (True, False))
     assert consam.verify(narrow, real).safe
     assert consam.verify(default.pddl, read(narrow, real)).safe

@@ -24,10 +24,9 @@ from consam.planning.planners import Attempt, Planner
 from consam.planning.specialise import specialise
 from consam.reference.model import Problem
 from consam.reference.semantics import World
-from consam.simulation.grounding import Grounder
 from consam.simulation.random_walk import walk
 from consam.system.deadline import Deadline
-from tests.support import action, model, pddl, read_task, sampled
+from tests.support import action, applicable, model, pddl, read_task, sampled
 from tests.support.programs import CONSAM, HANG, eventually, running, script
 from tests.support.wild import wild_domain
 
@@ -45,9 +44,9 @@ def doors(init):
     return f"(define (problem p) (:objects a b - door) (:init {init}) (:goal (gone)))"
 
 
-def learned_at_random(chance):
-    real = random_domain(chance, Settings(2, 1))
-    data = random_trajectories(chance, real, 8)
+def learned_at_random(rng):
+    real = random_domain(rng, Settings(2, 1))
+    data = random_trajectories(rng, real, 8)
     return learn(real.signature, data, Settings(2, 1)).domain.completed(), data
 
 
@@ -204,9 +203,9 @@ def test_trace_finds_a_plan_when_given_none(cli, clinic):
 
 
 @sampled(20)
-def test_leaving_guards_out_only_permits_more(chance):
-    full, _ = wild_domain(chance)
-    kept = {guard for guard in guards_of(full.actions["act"]) if chance.random() < 0.5}
+def test_leaving_guards_out_only_permits_more(rng):
+    full, _ = wild_domain(rng)
+    kept = {guard for guard in guards_of(full.actions["act"]) if rng.random() < 0.5}
     assert prove_safe(full, with_guards(full, kept)).verdict != "unsafe"
 
 
@@ -218,24 +217,24 @@ def test_a_universal_guard_is_anchored_by_what_never_changes():
 
 
 @sampled(10)
-def test_anchored_guards_mean_the_same(chance):
-    full, _ = learned_at_random(chance)
+def test_anchored_guards_mean_the_same(rng):
+    full, _ = learned_at_random(rng)
     assert prove_safe(anchor_guards(full), full).safe and prove_safe(full, anchor_guards(full)).safe
 
 
 @sampled(8)
-def test_shorter_antecedents_mean_the_same(chance):
-    full, _ = learned_at_random(chance)
+def test_shorter_antecedents_mean_the_same(rng):
+    full, _ = learned_at_random(rng)
     assert prove_safe(shorten_antecedents(full, Deadline(60)), full).safe
 
 
 @sampled(6)
-def test_a_specialised_domain_permits_the_same_calls_where_its_problem_can_go(chance):
-    full, (run, *_) = learned_at_random(chance)
+def test_a_specialised_domain_permits_the_same_calls_where_its_problem_can_go(rng):
+    full, (run, *_) = learned_at_random(rng)
     special, _, _ = specialise(full, Problem("p", run.objects, run.init), Deadline(60))
     world = World(full.signature, run.objects)
     for state in [run.init, *(step.after for step in walk(special, world, run.init, 10, 1))]:
-        assert Grounder(special).applicable(world, state) == Grounder(full).applicable(world, state)
+        assert applicable(special, world, state) == applicable(full, world, state)
 
 
 def test_unsolvable_names_what_was_never_observed(clinic):

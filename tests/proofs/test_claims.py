@@ -95,7 +95,7 @@ def test_an_edit_to_the_installed_source_is_what_is_proved(edits, claim, fault, 
 def test_code_that_the_translator_does_not_know_is_refused_at_its_line(old, new, what):
     with pytest.raises(UnknownCodeError, match=what) as refusal:
         translate(grounded_with({old: new}))
-    assert re.fullmatch(r"algorithm_[12]\.py:\d+", refusal.value.place)
+    assert re.fullmatch(r"algorithm_[12]\.py:\d+", refusal.value.location)
 
 
 TWO_READINGS = {

@@ -24,12 +24,10 @@ from tests.support.wild import wild_domain
 
 
 @sampled(80)
-def test_negation_and_substitution(chance):
-    real, wild = wild_domain(chance)
-    terms = tuple(
-        Variable(name, chance.choice(list(real.signature.types))) for name in ("?v2", "?v3")
-    )
-    formula, run = wild.formula(terms[:1] + terms[:1], 2), random_trajectory(chance, real)
+def test_negation_and_substitution(rng):
+    real, wild = wild_domain(rng)
+    terms = tuple(Variable(name, rng.choice(list(real.signature.types))) for name in ("?v2", "?v3"))
+    formula, run = wild.formula(terms[:1] + terms[:1], 2), random_trajectory(rng, real)
     world, moved = World(real.signature, run.objects), substitute(formula, {"?v2": "?v3"})
     assert free_variables(moved) <= {"?v3"}
     for name in world.objects:

@@ -4,9 +4,8 @@ from consam.checkers.conformance.generation.steps import random_trajectory
 from consam.formats.interpretation import ill_typed_adds
 from consam.reference.model import Call
 from consam.reference.semantics import World
-from consam.simulation.grounding import Grounder
 from consam.simulation.random_walk import walk
-from tests.support import model, outcome, sampled, state
+from tests.support import applicable, model, outcome, sampled, state
 from tests.support.wild import wild_domain
 
 TYPED = "(:types car - vehicle place) (:constants home - place) (:predicates (ok ?x) (done))"
@@ -53,12 +52,12 @@ def test_a_universal_effect_reaches_subtypes_and_an_argument_must_fit():
 
 
 @sampled(80)
-def test_joining_finds_the_calls_that_trying_every_tuple_does(chance):
-    real, _ = wild_domain(chance)
-    start = random_trajectory(chance, real)
+def test_joining_finds_the_calls_that_trying_every_tuple_does(rng):
+    real, _ = wild_domain(rng)
+    start = random_trajectory(rng, real)
     world, act = World(real.signature, start.objects), real.actions["act"]
     tried = [a for a in world.tuples(act.parameters) if world.permits(act, a, start.init)]
-    assert Grounder(real).applicable(world, start.init) == [Call("act", args) for args in tried]
+    assert applicable(real, world, start.init) == [Call("act", args) for args in tried]
 
 
 def test_a_walk_does_not_enumerate_tuples():

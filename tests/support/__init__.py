@@ -16,6 +16,7 @@ from consam.reference.logic import Atom
 from consam.reference.model import Call
 from consam.reference.semantics import World
 from consam.reference.trajectories import Trajectory
+from consam.simulation.grounding import Facts, Grounder
 from consam.system.deadline import Deadline
 
 
@@ -65,8 +66,8 @@ def outcome(learned, before, calling="a", objects=None):
 def sampled(examples):
     """A Hypothesis test of one seeded generator. CONSAM_EXAMPLES multiplies the count."""
     count = examples * int(os.environ.get("CONSAM_EXAMPLES", "1"))
-    chances = st.integers(0, 2**48).map(Random)
-    return lambda test: settings(max_examples=count)(given(chance=chances)(test))
+    generators = st.integers(0, 2**48).map(Random)
+    return lambda test: settings(max_examples=count)(given(rng=generators)(test))
 
 
 each_language = pytest.mark.parametrize(
@@ -93,3 +94,7 @@ def audit_model(model, trajectories, settings):
 
 def read_task(domain, problem):
     return read_domain(domain, problem), read_problem(problem, domain)
+
+
+def applicable(domain, world, state):
+    return sorted(Grounder(domain).calls(Facts(world, state)))

@@ -10,51 +10,49 @@ from consam.reference.trajectories import Failure, Trajectory
 from tests.support import action
 
 
-def random_schema(chance):
-    parameters = ["?x", "?y", "?z"][: chance.randint(1, 3)]
-    constants = ["c"] * (chance.random() < 0.3)
-    arities = {"p": 1, "q": chance.randint(0, 2)}
-    conditional, universal = chance.random() < 0.5, chance.random() < 0.4
+def random_schema(rng):
+    parameters = ["?x", "?y", "?z"][: rng.randint(1, 3)]
+    constants = ["c"] * (rng.random() < 0.3)
+    arities = {"p": 1, "q": rng.randint(0, 2)}
+    conditional, universal = rng.random() < 0.5, rng.random() < 0.4
 
     def literal(first=None):
-        name = chance.choice("ppq" if arities["q"] or not first else "p")
-        args = [chance.choice(parameters + constants) for _ in range(arities[name])]
+        name = rng.choice("ppq" if arities["q"] or not first else "p")
+        args = [rng.choice(parameters + constants) for _ in range(arities[name])]
         atom = f"({' '.join([name, *([first] if first else args[:1]), *args[1:]])})"
-        return chance.choice([atom, f"(not {atom})"])
+        return rng.choice([atom, f"(not {atom})"])
 
     def quantified(body):
-        variable = "?v" if universal and chance.random() < 0.3 else None
+        variable = "?v" if universal and rng.random() < 0.3 else None
         return f"(forall (?v - t) {body(variable)})" if variable else body(None)
 
     def effect(variable):
-        is_conditional = conditional and chance.random() < 0.5
+        is_conditional = conditional and rng.random() < 0.5
         result = literal(variable)
         return f"(when {literal(variable)} {result})" if is_conditional else result
 
-    required = [quantified(literal) for _ in range(chance.randint(0, 2))]
-    if len(terms := parameters + constants) > 1 and chance.random() < 0.3:
-        required.append(
-            chance.choice(["(= {} {})", "(not (= {} {}))"]).format(*chance.sample(terms, 2))
-        )
+    required = [quantified(literal) for _ in range(rng.randint(0, 2))]
+    if len(terms := parameters + constants) > 1 and rng.random() < 0.3:
+        required.append(rng.choice(["(= {} {})", "(not (= {} {}))"]).format(*rng.sample(terms, 2)))
     places = " ".join(f"?{i} - t" for i in "ab"[: arities["q"]])
     return action(
-        f"(and {' '.join(quantified(effect) for _ in range(chance.randint(1, 3)))})",
+        f"(and {' '.join(quantified(effect) for _ in range(rng.randint(1, 3)))})",
         f"(and {' '.join(required)})",
-        " ".join(f"{p} - {chance.choice('tts')}" for p in parameters),
+        " ".join(f"{p} - {rng.choice('tts')}" for p in parameters),
         f"(:types s - t) (:constants {' '.join(f'{c} - s' for c in constants)})"
         f" (:predicates (p ?a - t) (q {places}))",
     )
 
 
-def random_trajectories(chance, real):
+def random_trajectories(rng, real):
     """Short ones, with failed steps."""
     domain = read_domain(Text(real))
-    for _ in range(chance.choice([2, 6, 20])):
-        objects = {f"o{i}": chance.choice("sst") for i in range(chance.randint(0, 2))}
+    for _ in range(rng.choice([2, 6, 20])):
+        objects = {f"o{i}": rng.choice("sst") for i in range(rng.randint(0, 2))}
         world = World(domain.signature, {"o": "s", **objects})
-        state = init = frozenset(atom for atom in world.atoms() if chance.random() < 0.5)
+        state = init = frozenset(atom for atom in world.atoms() if rng.random() < 0.5)
         steps, failures = [], []
-        for args in chance.choices(list(world.tuples(domain.actions["a"].parameters)), k=4):
+        for args in rng.choices(list(world.tuples(domain.actions["a"].parameters)), k=4):
             if taken := list(world.run(domain, [Call("a", args)], state)):
                 steps, state = steps + taken, taken[0].after
             else:
@@ -67,8 +65,8 @@ def as_run(world, trajectory):
     return format_trajectory(trajectory) + "; Every step above succeeded.", problem
 
 
-def random_runs(chance, real):
-    return [as_run(*found) for found in random_trajectories(chance, real)]
+def random_runs(rng, real):
+    return [as_run(*found) for found in random_trajectories(rng, real)]
 
 
 def read(learned, real, model=False):

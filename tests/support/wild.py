@@ -9,8 +9,8 @@ from consam.reference.model import Action, Domain, Effect
 
 
 class Wild(Drawer):
-    def __init__(self, chance, signature, depth=2):
-        super().__init__(chance, signature, Settings(2, 1), equality=True)
+    def __init__(self, rng, signature, depth=2):
+        super().__init__(rng, signature, Settings(2, 1), equality=True)
         self.depth = depth
 
     def formula(self, terms, depth):
@@ -55,9 +55,9 @@ class Wild(Drawer):
         )
 
 
-def wild_domain(chance, depth=2):
+def wild_domain(rng, depth=2):
     """A domain with one action, `act`, and the drawer that can change it."""
-    signature = random_signature(chance, hierarchy=chance.random() < 0.3)
+    signature = random_signature(rng, hierarchy=rng.random() < 0.3)
     signature = replace(signature, actions={"act": signature.actions["act"]})
-    wild = Wild(chance, signature, depth)
+    wild = Wild(rng, signature, depth)
     return Domain(signature, {"act": wild.action("act")}), wild

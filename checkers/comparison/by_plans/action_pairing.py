@@ -10,8 +10,8 @@ from itertools import islice, pairwise
 from consam.checkers.comparison.by_plans.following import Follower
 from consam.checkers.comparison.by_plans.joint_vocabulary import Task
 from consam.checkers.comparison.by_plans.product import ActionMapping, links_from
+from consam.checkers.comparison.search.fixed_mapping import FixedMapping
 from consam.checkers.comparison.search.names import paired_by_spelling, whole_action
-from consam.checkers.comparison.search.pins import Pins
 from consam.checkers.pairing.renaming import Partner
 from consam.reference.errors import InputError
 from consam.reference.model import Call
@@ -25,11 +25,13 @@ _ORDERS_LISTED, _ORDERS_TRIED = 5000, 24
 _WALKS, _STEPS_OF_A_WALK, _CALLS_TO_DRAW_FROM = 6, 25, 200
 
 
-def pair_actions(model: Task, other: Task, pins: Pins, deadline: Deadline) -> ActionMapping:
+def pair_actions(
+    model: Task, other: Task, fixed: FixedMapping, deadline: Deadline
+) -> ActionMapping:
     """Raise `InputError` if both sides have actions whose partners are not clear."""
     options = {}
-    for name, partner in _paired_names(model, other, pins).items():
-        pinned = pins.orders.get(("action", name))
+    for name, partner in _paired_names(model, other, fixed).items():
+        pinned = fixed.orders.get(("action", name))
         orders = [pinned] if pinned is not None else _orders(model, name, other, partner)
         options[name] = [Partner(partner, order) for order in orders]
     mapping = {name: partners[0] for name, partners in options.items()}
@@ -51,9 +53,9 @@ def pair_actions(model: Task, other: Task, pins: Pins, deadline: Deadline) -> Ac
     return mapping
 
 
-def _paired_names(model: Task, other: Task, pins: Pins) -> dict[str, str]:
+def _paired_names(model: Task, other: Task, fixed: FixedMapping) -> dict[str, str]:
     ours, theirs = model.domain.actions, other.domain.actions
-    pinned = pins.names["action"]
+    pinned = fixed.names["action"]
     pairs = {name: partner for name, partner in pinned.items() if partner}
     pairs |= {name: name for name in ours if name in theirs and name not in pinned}
 

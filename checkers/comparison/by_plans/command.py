@@ -14,7 +14,12 @@ from consam.checkers.comparison.by_plans.product import ActionMapping, product
 from consam.checkers.comparison.by_plans.report import DirectionReport, PlanComparison
 from consam.checkers.comparison.by_plans.witness_files import Readings, witness_files
 from consam.checkers.comparison.command import Request
-from consam.checkers.comparison.search.pins import Pins, format_mapping, lines_of, read_mapping
+from consam.checkers.comparison.search.fixed_mapping import (
+    FixedMapping,
+    format_mapping,
+    lines_of,
+    read_mapping,
+)
 from consam.checkers.kernel.proof import Proof
 from consam.checkers.kernel.queries import is_trivial
 from consam.checkers.kernel.theorem import Method
@@ -69,16 +74,16 @@ def _comparing(request: Request, deadline: Deadline) -> Iterator[_Findings]:
     model, other = (Task(side, d.domain, p.problem) for side, (d, p) in readings.items())
     signatures = model.domain.signature, other.domain.signature
     words = JointVocabulary(model, other)
-    pins = Pins()
+    fixed = FixedMapping()
     if request.mapping is not None:
-        pins = read_mapping(load(request.mapping), *signatures, by_plans=True)
+        fixed = read_mapping(load(request.mapping), *signatures, by_plans=True)
     given: list[Invariant] = []
     if request.given is not None:
         given = read_joint_invariants(request.given, words, readings["other"][1].faults.file)
 
     for_z3 = deadline if request.certificate is None else deadline.share(BEFORE_CERTIFYING)
-    mapping = pair_actions(model, other, pins, for_z3.share(_FOR_PAIRING))
-    report = _unjudged(model, other, mapping, pins)
+    mapping = pair_actions(model, other, fixed, for_z3.share(_FOR_PAIRING))
+    report = _unjudged(model, other, mapping, fixed)
     findings = _Findings(report, format_mapping(Renaming(actions=mapping), *signatures))
     yield findings
 
@@ -108,7 +113,9 @@ def _read(domain: Source, problem: Source | None) -> Readings:
     return reading, task
 
 
-def _unjudged(model: Task, other: Task, mapping: ActionMapping, pins: Pins) -> PlanComparison:
+def _unjudged(
+    model: Task, other: Task, mapping: ActionMapping, fixed: FixedMapping
+) -> PlanComparison:
     """Begin the report with what is known before any plan is looked at."""
     lines = lines_of(Renaming(actions=mapping), model.domain.signature, other.domain.signature)
     partners = {partner.name for partner in mapping.values()}
@@ -125,7 +132,7 @@ def _unjudged(model: Task, other: Task, mapping: ActionMapping, pins: Pins) -> P
         dead_start(model.domain, model.problem, "model"),
         dead_start(other.domain, other.problem, "other domain"),
     ]
-    if any(pairs for kind, pairs in pins.names.items() if kind != "action"):
+    if any(pairs for kind, pairs in fixed.names.items() if kind != "action"):
         remarks.append("Only the actions of the mapping are used. Objects are matched by name.")
     return PlanComparison(
         mapping=tuple(line for line in lines if line.model != line.other),
@@ -151,7 +158,7 @@ def _with_direction(
     if direction.verdict == "undecided" and direction.search.theorem is not None:
         unproved = [g for g in given if g.formula not in direction.search.theorem.invariants]
         remarks += [
-            f"The invariant at {one.place} was not proved, so not used." for one in unproved
+            f"The invariant at {one.location} was not proved, so not used." for one in unproved
         ]
     report = replace(report, remarks=tuple(dict.fromkeys(filter(None, remarks))))
     if direction.leader == "model":

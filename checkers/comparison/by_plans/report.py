@@ -7,7 +7,7 @@ from typing import Any
 
 from consam.checkers.comparison.by_plans.following import Difference
 from consam.checkers.comparison.report import OUTCOMES, Reason, relation
-from consam.checkers.comparison.search.pins import Change
+from consam.checkers.comparison.search.fixed_mapping import Change
 from consam.checkers.reachability.report import ProblemReport
 from consam.checkers.safety.solver_results import Certification
 from consam.checkers.safety.verdicts import Verdict

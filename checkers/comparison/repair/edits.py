@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import Any, NamedTuple
 
-from consam.checkers.comparison.repair.mending import Conjunction, Mend, antecedents_for
+from consam.checkers.comparison.repair.minimal_edit import Conjunction, Mend, antecedents_for
 from consam.checkers.pairing.renaming import Renaming
+from consam.checkers.safety.translation import translated_effect, translated_formula
 from consam.formats.layout import Layout, Leaf
 from consam.formats.pddl_writer import format_effects, format_formula, format_variables
 from consam.formats.sexpr import Group
@@ -170,10 +171,12 @@ class Editor:
             self.splices += self.splicer.surround(node, "(and ", f" {' '.join(added)})")
 
     def formula(self, formula: Formula) -> str:
-        return format_formula(self.spelling.formula(formula), self.signature)
+        return format_formula(translated_formula(formula, self.spelling), self.signature)
 
     def _effect(self, *effects: Effect) -> str:
-        return format_effects(map(self.spelling.effect, effects), self.signature)
+        return format_effects(
+            (translated_effect(e, self.spelling) for e in effects), self.signature
+        )
 
 
 def _akin(old: Formula, new: Formula) -> bool:

@@ -5,11 +5,12 @@ from dataclasses import replace
 from functools import cached_property
 
 from consam.checkers.comparison.repair.edits import Edit, Editor
-from consam.checkers.comparison.repair.mending import Mender
+from consam.checkers.comparison.repair.minimal_edit import EditSearch
 from consam.checkers.pairing.pair import Pairing
 from consam.checkers.pairing.parameters import named_as
 from consam.checkers.pairing.renaming import Partner, Renaming, reordered
 from consam.checkers.pairing.usage import used_names
+from consam.checkers.safety.translation import inverse, translated_action, translated_formula
 from consam.formats.interpretation import DomainReading, interpret_domain
 from consam.formats.layout import Layout
 from consam.formats.pddl_parser import parse_domain
@@ -42,7 +43,7 @@ class Repair:
         """`judged` is the pairing under which the two were found to differ."""
         self.reading, self.other, self.renaming, self.judged = reading, other, renaming, judged
         self.sections, self.ours = reading.declared.sections, reading.domain.signature
-        self.back = back = renaming.inverse().total(other.signature, self.ours, "-of-other")
+        self.back = back = inverse(renaming).total(other.signature, self.ours, "-of-other")
         """From all of the other's words to the model's."""
         self.lent = _declarations(other.signature, back)
         """The other's declarations, in the model's words."""
@@ -68,7 +69,7 @@ class Repair:
     @cached_property
     def _pairing(self) -> Pairing:
         """With all of the other's words declared in the model too."""
-        renaming = replace(self.back.inverse(), actions=self.renaming.actions)
+        renaming = replace(inverse(self.back), actions=self.renaming.actions)
         model = replace(self.reading.domain, signature=self.words)
         return Pairing(model, self.other, renaming, self.judged.given_as_stated)
 
@@ -76,12 +77,12 @@ class Repair:
         """In the model's words, and with its names for the parameters."""
         partner, order = self.renaming.actions[name]
         own = self.reading.domain.actions[name]
-        return self.back.action(named_as(self.other.actions[partner], own, order))
+        return translated_action(named_as(self.other.actions[partner], own, order), self.back)
 
     def mend(self, name: str, deadline: Deadline) -> list[Edit] | None:
         """For an action that has a partner. None if no edits were proved to be enough."""
         action, layout = self.reading.domain.actions[name], Layout(self.reading, name)
-        mend = Mender(self._pairing, action, self._partner(name), layout, deadline).mend()
+        mend = EditSearch(self._pairing, action, self._partner(name), layout, deadline).mend()
         if not mend:
             return None
         self.changed[name] = mend.action
@@ -103,15 +104,22 @@ class Repair:
 
     def add(self, partner: str) -> Edit:
         name = self.back.actions[partner].name
-        self.changed[name] = replace(self.back.action(self.other.actions[partner]), name=name)
-        text = format_action(self.editor.spelling.action(self.changed[name]), self.words)
+        self.changed[name] = replace(
+            translated_action(self.other.actions[partner], self.back), name=name
+        )
+        text = format_action(
+            translated_action(self.changed[name], self.editor.spelling), self.words
+        )
         self.editor.append(whole := self._definition, text)
         return self.editor.edit(whole, "action", new=name)._replace(line=whole.end[0])
 
     def redefine(self, predicate: str) -> Iterator[Edit]:
         found = self.other.signature.derived.get(predicate)
         if found and predicate in self.ours.derived:
-            places, body = self.back.variables(found.parameters), self.back.formula(found.formula)
+            places, body = (
+                self.back.variables(found.parameters),
+                translated_formula(found.formula, self.back),
+            )
             self.redefined[predicate] = Definition(places, body)
             rules = [r for r in self.sections[":derived"] if getattr(r[1], "head", "") == predicate]
             text = f"(:derived {self._skeleton(predicate, places)} {self.editor.formula(body)})"
@@ -239,7 +247,7 @@ class Repair:
 
     def renaming_for(self, repaired: Signature) -> Renaming:
         """The mapping, extended to what the repair has added."""
-        forward, actions = self.back.inverse(), {}
+        forward, actions = inverse(self.back), {}
         for name, (partner, _) in forward.actions.items():
             if name in self.changed:
                 paired = name in self.renaming.actions

@@ -10,9 +10,9 @@ from itertools import product
 from random import Random
 from typing import NamedTuple
 
+from consam.checkers.comparison.search.fixed_mapping import FixedMapping, words
 from consam.checkers.comparison.search.graph import Graph, Key
 from consam.checkers.comparison.search.names import unrivalled
-from consam.checkers.comparison.search.pins import Pins, words
 from consam.checkers.pairing.renaming import Partner, Renaming
 from consam.reference.model import Domain, Parameters, Signature
 from consam.system.deadline import Deadline
@@ -41,19 +41,21 @@ class _Option(NamedTuple):
         return kind == "parameter"
 
 
-def match(model: Domain, other: Domain, pins: Pins, deadline: Deadline, seed: int = 0) -> Renaming:
+def match(
+    model: Domain, other: Domain, fixed: FixedMapping, deadline: Deadline, seed: int = 0
+) -> Renaming:
     """Another seed breaks ties in another way. At the deadline, the rest stays unpaired."""
     labels: dict[str, int] = {}
     ours, theirs = Graph(model, labels), Graph(other, labels)
-    chance, noise = Random(seed), _NOISE if seed else 0
-    pairs, barred = _pinned(pins)
+    rng, noise = Random(seed), _NOISE if seed else 0
+    pairs, barred = _pinned(fixed)
     while not deadline.passed:
         mine = ours.surroundings({key: i for i, key in enumerate(pairs)})
         yours = theirs.surroundings({key: i for i, key in enumerate(pairs.values())})
         free = _groups(model.signature, other.signature, mine.keys() - barred, yours, pairs)
         groups = [
             [
-                _Option(_likeness(mine[a[0]], yours[b[0]]) * (1 + noise * chance.random()), a, b)
+                _Option(_likeness(mine[a[0]], yours[b[0]]) * (1 + noise * rng.random()), a, b)
                 for a, b in product(_twins(left, mine), _twins(right, yours))
             ]
             for left, right in free
@@ -65,23 +67,23 @@ def match(model: Domain, other: Domain, pins: Pins, deadline: Deadline, seed: in
             groups, ours.parts(pairs), theirs.parts(pairs.values())
         )
     found = _renaming(pairs, model.signature, other.signature, barred)
-    return _with_pins(found, pins, pins.renaming(model.signature, other.signature))
+    return _with_pins(found, fixed, fixed.renaming(model.signature, other.signature))
 
 
-def _pinned(pins: Pins) -> tuple[Pairs, set[Key]]:
+def _pinned(fixed: FixedMapping) -> tuple[Pairs, set[Key]]:
     """The pairs that are fixed from the start, and the keys that must stay unpaired."""
     pairs, barred = {_OBJECT: _OBJECT}, set[Key]()
-    for kind, names in pins.names.items():
+    for kind, names in fixed.names.items():
         pairs |= {(kind, a, 0): (kind, b, 0) for a, b in names.items() if b}
         barred |= {(kind, a, 0) for a, b in names.items() if not b}
     return pairs, barred
 
 
-def _with_pins(found: Renaming, pins: Pins, pinned: Renaming) -> Renaming:
+def _with_pins(found: Renaming, fixed: FixedMapping, pinned: Renaming) -> Renaming:
     """The orders and the constants that are pinned take the place of those that were found."""
 
     def partners(kind: str) -> dict[str, Partner]:
-        ordered = {name: words(pinned, kind)[name] for own, name in pins.orders if own == kind}
+        ordered = {name: words(pinned, kind)[name] for own, name in fixed.orders if own == kind}
         return {**words(found, kind), **ordered}
 
     free = {a: b for a, b in found.constants.items() if b not in pinned.constants.values()}

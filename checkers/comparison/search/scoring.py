@@ -3,8 +3,8 @@
 from collections import Counter
 from dataclasses import replace
 
+from consam.checkers.comparison.search.fixed_mapping import FixedMapping
 from consam.checkers.comparison.search.names import overlap
-from consam.checkers.comparison.search.pins import Pins
 from consam.checkers.pairing.renaming import Partner, Renaming, reordered
 from consam.checkers.pairing.usage import used_names
 from consam.reference.logic import Variable, literals_in
@@ -64,19 +64,19 @@ class Scorer:
             a for a in self.mine if not (a in renaming.actions and whole(a, renaming.actions[a]))
         ]
 
-    def pruned(self, renaming: Renaming, pins: Pins) -> Renaming:
+    def pruned(self, renaming: Renaming, fixed: FixedMapping) -> Renaming:
         """Without the pairs that neither their names nor their uses speak for."""
         actions = {
             name: partner
             for name, partner in renaming.actions.items()
-            if name in pins.names["action"] or self._is_like(renaming, name)
+            if name in fixed.names["action"] or self._is_like(renaming, name)
         }
         renaming = replace(renaming, actions=actions)
-        renaming = replace(renaming, predicates=self._supported_predicates(renaming, pins))
-        free = (name for name in actions if ("action", name) not in pins.orders)
+        renaming = replace(renaming, predicates=self._supported_predicates(renaming, fixed))
+        free = (name for name in actions if ("action", name) not in fixed.orders)
         places = {name: self._supported_places(renaming, name) for name in free}
         renaming = replace(renaming, actions=actions | places)
-        return replace(renaming, types=self._supported_types(renaming, pins))
+        return replace(renaming, types=self._supported_types(renaming, fixed))
 
     def _is_like(self, renaming: Renaming, name: str) -> bool:
         partner = renaming.actions[name].name
@@ -86,7 +86,7 @@ class Scorer:
             return True
         return _is_enough(agreeing, self._paired(renaming, name, negated=True).total(), *sizes, 0.5)
 
-    def _supported_predicates(self, renaming: Renaming, pins: Pins) -> dict[str, Partner]:
+    def _supported_predicates(self, renaming: Renaming, fixed: FixedMapping) -> dict[str, Partner]:
         agreeing, opposed, mine, yours = (Counter[str]() for _ in range(4))
         changed_alike: set[str] = set()
         for name, partner in renaming.actions.items():
@@ -99,7 +99,7 @@ class Scorer:
         kept = {
             a: b
             for a, (b, _) in renaming.predicates.items()
-            if a in pins.names["predicate"]
+            if a in fixed.names["predicate"]
             or (a not in ours and b not in theirs)
             or (
                 (mine[a] or yours[b])
@@ -118,7 +118,7 @@ class Scorer:
         return {
             a: renaming.predicates[a]
             for a, b in kept.items()
-            if a in pins.names["predicate"] or not is_doubtful(a, b)
+            if a in fixed.names["predicate"] or not is_doubtful(a, b)
         }
 
     def _supported_places(self, renaming: Renaming, name: str) -> Partner:
@@ -138,7 +138,7 @@ class Scorer:
         overlaps = self.theirs.overlap(renaming.type(own.type), other.type)
         return not overlaps and other.type != "object"
 
-    def _supported_types(self, renaming: Renaming, pins: Pins) -> dict[str, str]:
+    def _supported_types(self, renaming: Renaming, fixed: FixedMapping) -> dict[str, str]:
         places = self._places(renaming, "predicates") + self._places(renaming, "actions")
         seen = {(a, b) for x, y in places for a in members(x.type) for b in members(y.type)}
         placed = {a for a, _ in seen}, {b for _, b in seen}
@@ -148,7 +148,7 @@ class Scorer:
             unplaced = a not in placed[0] & ours and b not in placed[1] & theirs
             return (a, b) in seen or (unplaced and (a in ours) == (b in theirs))
 
-        pinned = pins.names["type"]
+        pinned = fixed.names["type"]
         return {a: b for a, b in renaming.types.items() if a in pinned or is_supported(a, b)}
 
     def _places(self, renaming: Renaming, table: str) -> list[tuple[Variable, Variable]]:

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Sequence
 from itertools import combinations, groupby, pairwise
 from typing import NamedTuple
 
-from consam.formats.faults import Faults, Note
+from consam.formats.diagnostics import Diagnostic, Diagnostics
 from consam.formats.fences import blocks
 from consam.formats.ground import GroundReader
 from consam.formats.plans.dialects import DIALECTS
@@ -41,7 +41,7 @@ def read_plan(
     source: Source,
     signature: Signature,
     objects: Objects | None,
-    notes: list[Note] | None = None,
+    notes: list[Diagnostic] | None = None,
     doubtful: Collection[str] = (),
 ) -> list[PlanStep]:
     """The last plan of a file, in the order of its time stamps.
@@ -75,11 +75,11 @@ def read_plan(
         plan = _in_order(plan)
     if earlier and notes is not None:
         cause = f"the file holds {len(earlier) + 1} plans; the last is used"
-        notes.append(Note(source.name, last[0].line if last else 0, 1, cause))
+        notes.append(Diagnostic(source.name, last[0].line if last else 0, 1, cause))
     return plan
 
 
-def _check_markdown(content: str, text: str, actions: Collection[str], faults: Faults) -> None:
+def _check_markdown(content: str, text: str, actions: Collection[str], faults: Diagnostics) -> None:
     """Reading the fenced block alone must lose no step."""
     if not (found := blocks(content := tidy(content), pddl=False)):
         return
@@ -122,7 +122,7 @@ def _in_order(plan: list[PlanStep]) -> list[PlanStep]:
 
 
 def follow_plan(
-    plan: Source, domain: Domain, problem: Problem, notes: list[Note] | None = None
+    plan: Source, domain: Domain, problem: Problem, notes: list[Diagnostic] | None = None
 ) -> tuple[Step, ...]:
     """The steps of a plan. Each must be applicable, and those at one time must not interfere."""
     world = World(domain.signature, problem.objects)

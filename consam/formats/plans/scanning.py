@@ -8,7 +8,7 @@ import re
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from consam.formats.faults import MAX_FAULTS, Faults
+from consam.formats.diagnostics import MAX_FAULTS, Diagnostics
 from consam.formats.plans.dialects import DIALECTS, Dialect
 from consam.reference.errors import InputError, counted
 
@@ -20,7 +20,7 @@ class Entry(NamedTuple):
     time: float | None
 
 
-def scan(text: str, actions: Collection[str], faults: Faults) -> list[list[Entry]]:
+def scan(text: str, actions: Collection[str], faults: Diagnostics) -> list[list[Entry]]:
     """Each plan in a cleaned text."""
     logs = [dialect for dialect in DIALECTS if re.search(dialect.opening, text, re.M)]
     tries = (_Scan(dialect, text, actions) for dialect in logs or DIALECTS)

@@ -7,7 +7,7 @@ from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from consam.formats.declarations import declare_objects
-from consam.formats.faults import Faults
+from consam.formats.diagnostics import Diagnostics
 from consam.formats.ground import GroundReader
 from consam.formats.text import Source, load, name_of, reading
 from consam.formats.trajectories.dialects import Dialect
@@ -15,7 +15,7 @@ from consam.formats.trajectories.entries import Entry, cut
 from consam.formats.trajectories.states import EntryReader
 from consam.formats.trajectories.status import ALL_SUCCEEDED, Status, has_record_header
 from consam.formats.trajectories.validation import Validation
-from consam.reference.errors import InputError, Place
+from consam.reference.errors import InputError, SourceLocation
 from consam.reference.model import Call, Objects, Signature, State
 from consam.reference.trajectories import (
     AnyTrajectory,
@@ -34,7 +34,7 @@ class _Transition(NamedTuple):
     """Holds an action as a file lists it, with the state that follows it."""
 
     call: Call
-    place: Place
+    location: SourceLocation
     status: Status | None
     after: Any
 
@@ -89,7 +89,7 @@ class TrajectoryReader:
         dialect: Dialect,
         entries: list[Entry],
         objects: Objects | None,
-        faults: Faults,
+        faults: Diagnostics,
         unmarked: Status | None,
     ) -> AnyTrajectory:
         if entries[0].keyword == "objects":
@@ -97,7 +97,7 @@ class TrajectoryReader:
         objects_complete = objects is not None
         ground = GroundReader(self.signature, objects, self.doubtful)
         if objects_complete:
-            ground.loose = self.signature.loose
+            ground.ill_typed = self.signature.ill_typed
         reader = EntryReader(ground, faults, self.validation)
         init, transitions = self._transitions(entries, reader, faults)
         objects = ground.objects(self.exact_types and not faults.met)
@@ -131,7 +131,7 @@ class TrajectoryReader:
         return [*map(str, sorted(known_changes(before, after))), *map(str, sorted(counted))]
 
     def _distinct_states(
-        self, init: Any, transitions: Sequence[_Transition], faults: Faults
+        self, init: Any, transitions: Sequence[_Transition], faults: Diagnostics
     ) -> list[Any]:
         """Return the first state, and the one after each action that is not marked as a failure.
 
@@ -162,15 +162,17 @@ class TrajectoryReader:
                 f"this state is partial: it leaves out {atom}, which in {dialect.name}'s dialect "
                 "is unknown; list every atom as true or false, or give --partial"
             )
-        self.validation.partial_listing(atom, Place(reader.faults.file, entry.line))
+        self.validation.partial_listing(atom, SourceLocation(reader.faults.file, entry.line))
 
-    def _declared_objects(self, entry: Entry, known: Objects | None, faults: Faults) -> Objects:
+    def _declared_objects(
+        self, entry: Entry, known: Objects | None, faults: Diagnostics
+    ) -> Objects:
         sections = defaultdict(list, {":objects": [entry.parsed()]})
         given = known or self.signature.constants
         return declare_objects(sections, ":objects", self.signature.types, given, faults, {})
 
     def _transitions(
-        self, entries: list[Entry], reader: EntryReader, faults: Faults
+        self, entries: list[Entry], reader: EntryReader, faults: Diagnostics
     ) -> tuple[Any, list[_Transition]]:
         """Return the first state and each action, and check that states and actions alternate."""
         init: State | PartialState | None = None
@@ -188,7 +190,7 @@ class TrajectoryReader:
                 if init is None:
                     init = state
                 elif action and call:
-                    place = Place(faults.file, action.line)
+                    place = SourceLocation(faults.file, action.line)
                     transitions.append(_Transition(call, place, status, state))
                 action, status = None, None
             elif entry.keyword == "objects":
@@ -231,7 +233,7 @@ def _holds_a_status(action: Entry, following: Entry | None) -> bool:
     return is_open and following is not None and following.keyword == "transition_status"
 
 
-def _status(entry: Entry, action: Entry | None, faults: Faults) -> Status:
+def _status(entry: Entry, action: Entry | None, faults: Diagnostics) -> Status:
     word = " ".join(entry.body.replace("(", " ").replace(")", " ").split())
     is_closed = entry.body.count(")") == entry.body.count("(") + 1
     follows_an_action = action is not None and action.body.count(")") > action.body.count("(")

@@ -6,12 +6,12 @@ from fractions import Fraction
 
 from consam.formats import sexpr
 from consam.formats.arithmetic import read_value
-from consam.formats.faults import Faults
+from consam.formats.diagnostics import Diagnostics
 from consam.formats.ground import GroundReader, words_of
 from consam.formats.trajectories.entries import Entry
 from consam.formats.trajectories.validation import Validation
 from consam.reference.arithmetic import Fluent, Values
-from consam.reference.errors import InputError, Place
+from consam.reference.errors import InputError, SourceLocation
 from consam.reference.logic import Atom
 from consam.reference.model import Objects, State, with_values
 from consam.reference.semantics import World
@@ -28,7 +28,7 @@ class EntryReader(dict[str, Atom]):
     value. Whatever is not plain goes to the general parser, which words the faults.
     """
 
-    def __init__(self, ground: GroundReader, faults: Faults, validation: Validation) -> None:
+    def __init__(self, ground: GroundReader, faults: Diagnostics, validation: Validation) -> None:
         self.ground, self.faults, self.validation = ground, faults, validation
         self.line = 0
         self.numbers: dict[Fluent, str] = {}
@@ -77,7 +77,7 @@ class EntryReader(dict[str, Atom]):
         for fluent, node in numbers:
             if fluent.function not in signature.functions:
                 if signature.numeric:
-                    place = Place(self.faults.file, node.line)
+                    place = SourceLocation(self.faults.file, node.line)
                     self.validation.undeclared_function(fluent.function, signature, place)
                 continue
             with self.faults.caught():
@@ -91,7 +91,7 @@ class EntryReader(dict[str, Atom]):
     def _watch(self, numbers: list[tuple[Fluent, sexpr.Node]], entry: Entry) -> None:
         """Warn of values that are dropped, and refuse those that change, if that matters."""
         for fluent, value in ((fluent, str(node)) for fluent, node in numbers):
-            self.validation.number(fluent.function, Place(self.faults.file, entry.line))
+            self.validation.number(fluent.function, SourceLocation(self.faults.file, entry.line))
             changed = _number(self.numbers.setdefault(fluent, value)) != _number(value)
             if changed and (cause := self.validation.changing_number(fluent.function)):
                 self.faults.add(entry.fault(cause), once=True)

@@ -10,9 +10,9 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Any
 
-from consam.formats.faults import Note
+from consam.formats.diagnostics import Diagnostic
 from consam.formats.sexpr import COSTS
-from consam.reference.errors import InputError, Place, counted, unknown
+from consam.reference.errors import InputError, SourceLocation, counted, unknown
 from consam.reference.logic import Atom
 from consam.reference.model import Signature, State
 from consam.reference.trajectories import Step, Trajectory
@@ -45,8 +45,10 @@ class Validation:
     """An atom that a state does not list is unknown."""
     learning: bool = True
     """The data are to be learned from, so what would make a model unsafe is refused."""
-    _warnings: dict[_Topic, dict[Place, Note]] = field(default_factory=lambda: defaultdict(dict))
-    _lacking: dict[str, tuple[Place, Atom]] = field(default_factory=dict)
+    _warnings: dict[_Topic, dict[SourceLocation, Diagnostic]] = field(
+        default_factory=lambda: defaultdict(dict)
+    )
+    _lacking: dict[str, tuple[SourceLocation, Atom]] = field(default_factory=dict)
     """For some predicates, a fact that a problem has and its trajectory lacks."""
     _listed_predicates: set[str] = field(default_factory=set)
 
@@ -54,7 +56,7 @@ class Validation:
         """Warn of each derived predicate, and of each function whose values are not kept."""
         if not signature.numeric:
             for name in sorted(signature.functions):
-                self.number(name, Place(file))
+                self.number(name, SourceLocation(file))
         for name in sorted(signature.derived.keys() - set(self.ignored)):
             if signature.derived[name] is None and self.learning:
                 raise InputError(
@@ -66,20 +68,20 @@ class Validation:
                 f"the learner cannot use the derived predicate '{name}': the promise must hold "
                 f"with its definition written out; {if_unused(name, self.learning)}"
             )
-            self._warn((_Kind.DERIVED_PREDICATE, name), Place(file), cause)
+            self._warn((_Kind.DERIVED_PREDICATE, name), SourceLocation(file), cause)
 
     def passes_over(self, name: str) -> bool:
         """Tell whether a numeric fluent is a cost, or one that the user asked to ignore."""
         return name in COSTS or name in self.ignored
 
-    def number(self, name: str, place: Place) -> None:
+    def number(self, name: str, place: SourceLocation) -> None:
         """Warn of a numeric fluent, once, unless it is passed over."""
         topic = (_Kind.NUMERIC_FLUENT, name)
         if not self.passes_over(name) and topic not in self._warnings:
             cause = f"the learner cannot use the numeric fluent '{name}'"
             self._warn(topic, place, f"{cause}; {if_unused(name, self.learning)}")
 
-    def undeclared_function(self, name: str, signature: Signature, place: Place) -> None:
+    def undeclared_function(self, name: str, signature: Signature, place: SourceLocation) -> None:
         """Warn, once, of values for a function that a numeric domain does not declare."""
         topic = (_Kind.UNDECLARED_FUNCTION, name)
         if not self.passes_over(name) and topic not in self._warnings:
@@ -95,9 +97,9 @@ class Validation:
 
     def unchanged(self, step: Step[Any]) -> None:
         """Warn of a step that changes nothing, and that is taken for a success with no mark."""
-        self._warn((_Kind.NO_CHANGE, ""), step.place, may_have_failed(step, self.learning))
+        self._warn((_Kind.NO_CHANGE, ""), step.location, may_have_failed(step, self.learning))
 
-    def partial_listing(self, atom: Atom, place: Place) -> None:
+    def partial_listing(self, atom: Atom, place: SourceLocation) -> None:
         """Warn of a state that lists some false atoms, and leaves this atom out."""
         cause = (
             f"this state lists some false atoms, and leaves out {atom}; that is read as false. "
@@ -111,28 +113,28 @@ class Validation:
         if missing:
             missing = missing.difference(*run.states)
         if missing and run.init <= init:
-            self._warn((_Kind.STATIC_FACTS, ""), Place(file, 1), _lacks(min(missing)))
+            self._warn((_Kind.STATIC_FACTS, ""), SourceLocation(file, 1), _lacks(min(missing)))
         self._listed_predicates.update(atom.predicate for atom in run.init)
         self._listed_predicates.update(atom.predicate for atom in init - missing)
         for atom in sorted(missing):
             if atom.predicate not in self._listed_predicates:
-                self._lacking.setdefault(atom.predicate, (Place(file, 1), atom))
+                self._lacking.setdefault(atom.predicate, (SourceLocation(file, 1), atom))
 
-    def notes(self) -> Iterator[Note]:
+    def notes(self) -> Iterator[Diagnostic]:
         """Yield one warning for each topic that the data so far have raised."""
         never_listed = [
             lack for name, lack in self._lacking.items() if name not in self._listed_predicates
         ]
         if never_listed and (_Kind.STATIC_FACTS, "") not in self._warnings:
             place, atom = never_listed[0]
-            yield Note(place.file, place.line, 0, _lacks(atom))
+            yield Diagnostic(place.file, place.line, 0, _lacks(atom))
         for notes in self._warnings.values():
             first, *others = notes.values()
             more = f" (and {counted(len(others), 'more place')})" if others else ""
             yield first._replace(cause=first.cause + more)
 
-    def _warn(self, topic: _Topic, place: Place, cause: str) -> None:
-        self._warnings[topic].setdefault(place, Note(place.file, place.line, 0, cause))
+    def _warn(self, topic: _Topic, place: SourceLocation, cause: str) -> None:
+        self._warnings[topic].setdefault(place, Diagnostic(place.file, place.line, 0, cause))
 
 
 def if_unused(name: str, learning: bool = True) -> str:

@@ -78,7 +78,7 @@ def check_settings(settings: Settings, signature: Signature) -> None:
 
 def _naming(refusal: UnnamedChange, signature: Signature, settings: Settings) -> str:
     if (
-        refusal.atom.predicate in signature.loose
+        refusal.atom.predicate in signature.ill_typed
         and settings.k
         and len(refusal.others) <= settings.k
     ):

@@ -62,7 +62,7 @@ def diagnose(refusal: UnexplainedChange, trajectories: Iterable[Trajectory]) -> 
     if len(conflict) > _SHOWN:
         lines.append(f"  and {len(conflict) - _SHOWN} more")
     if settings.partial:
-        conflicting = UnexplainedChangeError("\n".join(lines), [w.place for _, w in conflict])
+        conflicting = UnexplainedChangeError("\n".join(lines), [w.location for _, w in conflict])
         return diagnose_partial(conflicting, observations.signature, trajectories, settings)
     smallest = _smallest_n(observations, replace(settings, n=settings.n + 1), NEARBY)
     if smallest is not None:
@@ -77,7 +77,7 @@ def diagnose(refusal: UnexplainedChange, trajectories: Iterable[Trajectory]) -> 
         )
     else:
         lines.append(f"No nearby n fits, but several causes do: try --disjunctive -n {n}.")
-    return UnexplainedChangeError("\n".join(lines), [w.place for _, w in conflict], smallest)
+    return UnexplainedChangeError("\n".join(lines), [w.location for _, w in conflict], smallest)
 
 
 def diagnose_partial(
@@ -112,11 +112,11 @@ def diagnose_failure(
     if success:
         lines = [
             f"{failure.call} has two different outcomes from one state:",
-            f"  {success.place}: it succeeds",
-            f"  {failure.place}: it fails",
+            f"  {success.location}: it succeeds",
+            f"  {failure.location}: it fails",
             *unlisted,
         ]
-        return NondeterminismError("\n".join(lines), [success.place, failure.place])
+        return NondeterminismError("\n".join(lines), [success.location, failure.location])
     advice = (
         "No nearby --clauses or -k fits. The action may need an object that it does not name, "
         "or depend on hidden state."
@@ -136,7 +136,7 @@ def _may_lack_objects(
     if not settings.variable_count(failure.call.action):
         return False
     incomplete = (run for run in trajectories if not run.objects_complete)
-    return any(other.place == failure.place for run in incomplete for other in run.failures)
+    return any(other.location == failure.location for run in incomplete for other in run.failures)
 
 
 def _same_call_succeeding(failure: Failure, trajectories: Iterable[Trajectory]) -> Step | None:
@@ -190,7 +190,7 @@ def _is_taken_for_a_success(step: Step) -> bool:
 
 
 def _may_have_failed(step: Step) -> str:
-    return f"{step.place}: {may_have_failed(step)}."
+    return f"{step.location}: {may_have_failed(step)}."
 
 
 def _two_outcomes(trajectories: Iterable[Trajectory]) -> NondeterminismError | None:
@@ -206,11 +206,11 @@ def _two_outcomes(trajectories: Iterable[Trajectory]) -> NondeterminismError | N
             )
             if others != changes:
                 lines = [f"{step.call} has two different outcomes from one state:"]
-                for place, made in ((other.place, others), (step.place, changes)):
+                for place, made in ((other.location, others), (step.location, changes)):
                     lines.append(f"  {place}: {' '.join(sorted(map(str, made))) or 'no change'}")
                 if not (others and changes):
                     lines.insert(0, _may_have_failed(step if others else other))
-                return NondeterminismError("\n".join(lines), [other.place, step.place])
+                return NondeterminismError("\n".join(lines), [other.location, step.location])
     return None
 
 
@@ -256,7 +256,7 @@ def _describe(
     true = sorted(str(literal) for literal in special if literal.positive)
     if true:
         outcome += f"; true before, unlike in some of the others: {' '.join(true[:_SHOWN])}"
-    return f"  {source_step.place}: {source_step.call}{bound}: {outcome}"
+    return f"  {source_step.location}: {source_step.call}{bound}: {outcome}"
 
 
 def _smallest_n(observations: Observations, settings: Settings, tries: int) -> int | None:

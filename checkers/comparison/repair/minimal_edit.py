@@ -39,7 +39,7 @@ class Mend:
     added: list[Effect]
 
 
-class Mender:
+class EditSearch:
     def __init__(
         self, pairing: Pairing, original: Action, wanted: Action, layout: Layout, deadline: Deadline
     ) -> None:

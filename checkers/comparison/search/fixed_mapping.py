@@ -38,7 +38,7 @@ def partner_names(renaming: Renaming, kind: str) -> dict[str, str]:
 
 
 @dataclass
-class Pins:
+class FixedMapping:
     """The pairs that a search may not change."""
 
     names: dict[str, dict[str, str | None]] = field(default_factory=lambda: {k: {} for k in KINDS})
@@ -97,20 +97,24 @@ def format_mapping(renaming: Renaming, ours: Signature, theirs: Signature) -> st
     return "\n".join(lines) + "\n"
 
 
-def read_mapping(text: Text, ours: Signature, theirs: Signature, by_plans: bool = False) -> Pins:
+def read_mapping(
+    text: Text, ours: Signature, theirs: Signature, by_plans: bool = False
+) -> FixedMapping:
     """Read a mapping. Only a comparison `by_plans` lets several actions have one partner."""
     require_format(text, "mapping", FORMAT)
-    pins = Pins()
+    fixed = FixedMapping()
     for number, line in enumerate(clean(text.content, pddl=False).split("\n"), 1):
         try:
             if line.strip():
-                _pin(pins, line.strip(), ours, theirs, by_plans)
+                _pin(fixed, line.strip(), ours, theirs, by_plans)
         except InputError as error:
             raise InputError(error.cause, text.name, number) from None
-    return pins
+    return fixed
 
 
-def _pin(pins: Pins, line: str, ours: Signature, theirs: Signature, by_plans: bool) -> None:
+def _pin(
+    fixed: FixedMapping, line: str, ours: Signature, theirs: Signature, by_plans: bool
+) -> None:
     if not (found := _LINE.fullmatch(line)) or not all(w.strip("() ") for w in found.groups("x")):
         cause = "expected a line such as: predicate (ill ?p) is (has-flu ?p)"
         if line.count("(") > 2:
@@ -121,8 +125,8 @@ def _pin(pins: Pins, line: str, ours: Signature, theirs: Signature, by_plans: bo
     sides = (word.strip("()").split() or [""] for word in found.groups("")[1:])
     (name, *places), (partner, *moved) = sides
     for word, side, signature, listed in (
-        (name, "model", ours, pins.names[kind]),
-        (partner, "other domain", theirs, pins.names[kind].values()),
+        (name, "model", ours, fixed.names[kind]),
+        (partner, "other domain", theirs, fixed.names[kind].values()),
     ):
         is_root = (kind, word) == ("type", "object") and not signature.types
         if word and word not in words(signature, kind) and not is_root:
@@ -133,7 +137,7 @@ def _pin(pins: Pins, line: str, ours: Signature, theirs: Signature, by_plans: bo
                 f"; for several actions to stand for one, {BY_PLANS}" if is_shared_partner else ""
             )
             raise InputError(f"the {side}'s {kind} '{word}' is listed twice{advice}")
-    pins.names[kind][name] = partner or None
+    fixed.names[kind][name] = partner or None
     if not partner or kind in KINDS[:2]:
         return
     counts = len(words(ours, kind)[name]), len(words(theirs, kind)[partner])
@@ -149,4 +153,4 @@ def _pin(pins: Pins, line: str, ours: Signature, theirs: Signature, by_plans: bo
                 f"give '{name}' {counted(counts[0], 'different variable')}, and fill the "
                 f"{counted(counts[1], 'place')} of '{partner}' with those, each at most once"
             )
-        pins.orders[kind, name] = tuple(moved.index(p) if p in shared else None for p in places)
+        fixed.orders[kind, name] = tuple(moved.index(p) if p in shared else None for p in places)

@@ -5,15 +5,15 @@ from dataclasses import replace
 from functools import reduce
 from itertools import combinations, islice, permutations, takewhile
 
-from consam.checkers.comparison.search.pins import Pins
+from consam.checkers.comparison.search.fixed_mapping import FixedMapping
 from consam.checkers.comparison.search.scoring import Scorer
 from consam.checkers.pairing.renaming import Partner, Renaming, in_order
 from consam.system.deadline import Deadline
 
 
 class Climber:
-    def __init__(self, scorer: Scorer, pins: Pins) -> None:
-        self.scorer, self.pins = scorer, pins
+    def __init__(self, scorer: Scorer, fixed: FixedMapping) -> None:
+        self.scorer, self.pins = scorer, fixed
         self.ours, self.theirs = scorer.ours, scorer.theirs
         self.predicates = {a: {use[2] for use in uses} - {"="} for a, uses in scorer.mine.items()}
 

@@ -6,13 +6,13 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from consam.reference.errors import InputError, LimitError, Place
+from consam.reference.errors import InputError, LimitError, SourceLocation
 
 MAX_FAULTS = 1000
 _SHOWN = 5
 
 
-class Note(NamedTuple):
+class Diagnostic(NamedTuple):
     """A fault or a warning, as a report gives it. A line or a column of 0 is unknown."""
 
     file: str
@@ -21,18 +21,18 @@ class Note(NamedTuple):
     cause: str
 
     @staticmethod
-    def of(error: InputError) -> Note:
-        return Note(error.file, error.line, error.column, error.cause)
+    def of(error: InputError) -> Diagnostic:
+        return Diagnostic(error.file, error.line, error.column, error.cause)
 
     def __str__(self) -> str:
-        return f"{Place(self.file, self.line)}: {self.cause}"
+        return f"{SourceLocation(self.file, self.line)}: {self.cause}"
 
 
 class ShapeError(InputError):
     """A fault of nesting, which a misplaced parenthesis nearby would explain."""
 
 
-class KnockOnError(InputError):
+class CascadingError(InputError):
     """A part cannot be read because of a fault elsewhere, which is listed there."""
 
     def __init__(self, root: InputError) -> None:
@@ -42,7 +42,7 @@ class KnockOnError(InputError):
 class FaultyFileError(InputError):
     """The first fault of a file. `faults` has all of them."""
 
-    faults: Sequence[Note] = ()
+    faults: Sequence[Diagnostic] = ()
 
     def __str__(self) -> str:
         more = len(self.faults) - _SHOWN
@@ -51,7 +51,7 @@ class FaultyFileError(InputError):
         return "\n".join([*map(str, self.faults[:_SHOWN]), advice])
 
 
-class Faults:
+class Diagnostics:
     """The faults of one file. One that repeats another of its part of the file is not listed."""
 
     def __init__(self, file: str) -> None:
@@ -62,11 +62,11 @@ class Faults:
         """The line on which the part being read starts."""
         self.mended: list[range] = []
         """The lines in which parentheses were guessed at."""
-        self._listed: dict[object, Note] = {}
+        self._listed: dict[object, Diagnostic] = {}
 
-    def copy(self) -> Faults:
+    def copy(self) -> Diagnostics:
         """Return a collection with the same faults, to which others can be added."""
-        other = Faults(self.file)
+        other = Diagnostics(self.file)
         other.met, other.mended = list(self.met), list(self.mended)
         other._listed = dict(self._listed)
         other.part = self.part
@@ -76,11 +76,11 @@ class Faults:
         """With `once`, a repeat anywhere in the file is not listed."""
         self.met.append(error)
         error.file = error.file or self.file
-        if isinstance(error, KnockOnError):
+        if isinstance(error, CascadingError):
             return
         if isinstance(error, ShapeError) and any(error.line in lines for lines in self.mended):
             return
-        self._listed.setdefault((error.cause, once or self.part), Note.of(error))
+        self._listed.setdefault((error.cause, once or self.part), Diagnostic.of(error))
         if len(self._listed) == MAX_FAULTS:
             raise LimitError(f"reading stops at {MAX_FAULTS:,} faults", line=error.line)
 
@@ -94,7 +94,7 @@ class Faults:
             self.add(error)
 
     @property
-    def listed(self) -> list[Note]:
+    def listed(self) -> list[Diagnostic]:
         return sorted(set(self._listed.values()), key=lambda note: note[1:])
 
     def refuse(self) -> None:
