@@ -11,9 +11,10 @@ from tabulate import tabulate
 
 from consam.proofs.support.claim import Claim, EditDoesNotApplyError
 from consam.proofs.support.solvers import second_solver_results
-from consam.reference.errors import DisagreementError, InputError, counted, unknown
+from consam.reference.errors import DisagreementError, InputError
 from consam.system.progress import Progress, silent
 from consam.system.reports import Outcome, Report
+from consam.system.wording import counted, unknown
 
 _NAMES = [
     "rules",

@@ -16,10 +16,10 @@ from consam.checkers.safety.verdicts import (
     readable,
 )
 from consam.formats.diagnostics import Diagnostic
-from consam.reference.errors import counted
 from consam.reference.model import Domain
 from consam.simulation.replay import Replay
 from consam.system.reports import Outcome, Report
+from consam.system.wording import counted
 
 Verdict = Literal["justified", "unjustified", "undecided"]
 

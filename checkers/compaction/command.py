@@ -16,11 +16,11 @@ from consam.formats.pddl_reader import read_domain
 from consam.formats.pddl_writer import UNOBSERVED, format_domain, unobserved_in
 from consam.formats.text import Path, Source, Text, load
 from consam.formats.training_data import TrainingData
-from consam.reference.errors import counted
 from consam.reference.model import Domain
 from consam.system.deadline import Deadline
 from consam.system.notices import warn
 from consam.system.timeouts import run_with_timeout
+from consam.system.wording import counted
 
 _HEADER = """\
 Compacted by consam. It equals the full model in every state that meets its {},

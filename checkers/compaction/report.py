@@ -6,8 +6,8 @@ from typing import Any
 from consam.checkers.kernel.claim import Direction
 from consam.checkers.kernel.theorem import Theorem
 from consam.formats.text import Text
-from consam.reference.errors import counted
 from consam.system.reports import Outcome, Report
+from consam.system.wording import counted
 
 
 @dataclass(frozen=True, repr=False)

@@ -18,11 +18,12 @@ from consam.formats.diagnostics import Diagnostic, FaultyFileError
 from consam.formats.output import check_outputs, write_file
 from consam.formats.pddl_reader import read_files
 from consam.formats.text import Path, Source, Text, load, name_of
-from consam.reference.errors import InputError, counted
+from consam.reference.errors import InputError
 from consam.system.deadline import Deadline
 from consam.system.progress import progress_bar
 from consam.system.reports import Outcome, Report
 from consam.system.timeouts import side_by_side
+from consam.system.wording import counted
 
 _VERDICTS = "equivalent", "stricter", "looser", "different", "undecided"
 

@@ -32,9 +32,10 @@ from consam.checkers.safety.verdicts import (
 )
 from consam.formats.diagnostics import Diagnostic
 from consam.formats.paren_recovery import TRUNCATED
-from consam.reference.errors import DisagreementError, counted
+from consam.reference.errors import DisagreementError
 from consam.reference.model import Domain
 from consam.system.reports import Outcome, Report
+from consam.system.wording import counted
 
 _RELATIONS = {
     ("safe", "safe"): "equivalent",

@@ -9,10 +9,11 @@ from consam.checkers.conformance.case import Case
 from consam.checkers.conformance.learners import Answer, Learner
 from consam.checkers.conformance.levels import LEVELS, Fault, first_fault, is_before
 from consam.checkers.conformance.variants import without_offending_steps
-from consam.reference.errors import InputError, unknown
+from consam.reference.errors import InputError
 from consam.reference.trajectories import AnyTrajectory
 from consam.system.deadline import Deadline
 from consam.system.timeouts import run_with_timeout
+from consam.system.wording import unknown
 
 Status = Literal["passed", "failed", "undecided", "skipped", "known failure", "stale"]
 _JUDGING_SECONDS = 120

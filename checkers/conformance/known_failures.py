@@ -11,7 +11,8 @@ from dataclasses import replace
 from consam.checkers.conformance.examiner import Result
 from consam.checkers.conformance.levels import LEVELS, is_before
 from consam.formats.text import Path, name_of, read_text, tidy
-from consam.reference.errors import InputError, unknown
+from consam.reference.errors import InputError
+from consam.system.wording import unknown
 
 KnownFailures = Mapping[str, str | None]
 """The level of each listed case. A bare name has None, and may fail at any level."""

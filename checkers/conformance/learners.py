@@ -20,13 +20,14 @@ from consam.formats.pddl_writer import format_problem, format_signature
 from consam.formats.text import read_text
 from consam.formats.trajectories import format_trajectory
 from consam.learning.settings import Settings
-from consam.reference.errors import AssumptionError, InputError, unknown
+from consam.reference.errors import AssumptionError, InputError
 from consam.reference.model import Problem, Signature
 from consam.reference.semantics import World
 from consam.reference.trajectories import AnyTrajectory, PartialState
 from consam.system.deadline import Deadline
 from consam.system.process_group import process_group
 from consam.system.processes import MAX_OUTPUT_BYTES, Finished, Template, run
+from consam.system.wording import unknown
 
 DIALECTS = {
     "sam": (".trajectory", ".pddl"),

@@ -7,9 +7,10 @@ from fractions import Fraction
 from consam.formats.pddl_reader import read_files
 from consam.formats.pddl_writer import format_signature, format_variables
 from consam.formats.text import Text
-from consam.reference.errors import InputError, unknown
+from consam.reference.errors import InputError
 from consam.reference.logic import conjoin
 from consam.reference.model import Action, Domain
+from consam.system.wording import unknown
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,8 @@ from consam.checkers.conformance.storage import BUNDLED, case_files, read_cases
 from consam.checkers.conformance.variants import with_types
 from consam.formats import sources
 from consam.formats.text import Path
-from consam.reference.errors import InputError, unknown
+from consam.reference.errors import InputError
+from consam.system.wording import unknown
 
 CaseFiles = Path | Iterable[Path] | None
 """Cases are given as files or folders. None stands for the bundled cases."""

@@ -22,9 +22,10 @@ from consam.formats.trajectories.validation import Validation
 from consam.learning.diagnosis.advice import check_settings
 from consam.learning.settings import Settings
 from consam.reference.arithmetic import as_text
-from consam.reference.errors import AssumptionError, InputError, unknown
+from consam.reference.errors import AssumptionError, InputError
 from consam.reference.model import Signature
 from consam.reference.trajectories import AnyTrajectory
+from consam.system.wording import unknown
 
 FORMATS = (1, 2, 3, 4)
 _SINCE = {"clauses": 2, "universal": 3, "partial": 4, "tolerance": 4, "permits": 4}

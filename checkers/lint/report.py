@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from consam.formats.diagnostics import Diagnostic
-from consam.reference.errors import counted
 from consam.system.reports import Outcome, Report
+from consam.system.wording import counted
 
 _WIDTH = 100
 

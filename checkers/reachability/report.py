@@ -13,10 +13,10 @@ from consam.checkers.safety.verdicts import (
     on_conditions,
     readable,
 )
-from consam.reference.errors import counted
 from consam.reference.logic import Formula
 from consam.reference.model import Call
 from consam.system.reports import Outcome, Report
+from consam.system.wording import counted
 
 
 @dataclass(frozen=True, repr=False)

@@ -7,8 +7,8 @@ from typing import Any
 from consam.checkers.replay.coverage import Untested
 from consam.checkers.replay.findings import Group, Kind
 from consam.formats.diagnostics import Diagnostic
-from consam.reference.errors import counted
 from consam.system.reports import Outcome, Report
+from consam.system.wording import counted
 
 _HEADINGS = {
     Kind.WRONG: "WRONG PREDICTIONS: the model permits these calls, and gets their outcome wrong",

@@ -7,9 +7,9 @@ from collections.abc import Sequence, Set
 
 from consam.checkers.kernel.claim import Claim
 from consam.checkers.pairing.usage import MismatchError, UsedNames, require_functions, used_names
-from consam.reference.errors import counted, unknown
 from consam.reference.logic import Formula
 from consam.reference.model import Domain, Signature
+from consam.system.wording import counted, unknown
 
 
 def claim_by_name(learned: Domain, real: Domain, given: Sequence[Formula] = ()) -> Claim:

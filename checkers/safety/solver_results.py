@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from consam.reference.errors import counted
+from consam.system.wording import counted
 
 
 class SolverResults(NamedTuple):

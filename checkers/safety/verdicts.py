@@ -11,8 +11,8 @@ from consam.checkers.kernel.theorem import Method, Theorem
 from consam.checkers.safety.counterexample import Counterexample
 from consam.checkers.safety.solver_results import Certification
 from consam.formats.diagnostics import Diagnostic
-from consam.reference.errors import counted
 from consam.system.reports import Outcome, Report
+from consam.system.wording import counted
 
 Verdict = Literal["safe", "unsafe", "undecided"]
 

@@ -16,9 +16,9 @@ from consam.evaluation.jobs import Result
 from consam.evaluation.metrics import METRICS, PAPER_METRICS, mean
 from consam.formats.csv_cells import as_text_cell
 from consam.learning.settings import Settings
-from consam.reference.errors import counted
 from consam.system.figures import Panel, draw
 from consam.system.reports import Outcome, Report
+from consam.system.wording import counted
 
 _OUTCOMES = {
     "solved": ["solved"],

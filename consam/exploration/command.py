@@ -33,7 +33,7 @@ from consam.formats.training_data import ignored_fluents, trusted_declarations
 from consam.formats.trajectories.validation import Validation
 from consam.learning.diagnosis.advice import check_settings, learn_or_explain
 from consam.learning.settings import Settings
-from consam.reference.errors import AssumptionError, DisagreementError, InputError, counted
+from consam.reference.errors import AssumptionError, DisagreementError, InputError
 from consam.reference.model import Domain, Problem, Signature
 from consam.reference.trajectories import Trajectory
 from consam.system.deadline import Deadline
@@ -41,6 +41,7 @@ from consam.system.notices import warn
 from consam.system.processes import split_command
 from consam.system.progress import step_counter
 from consam.system.timeouts import TIME, call_with_timeout, run_with_timeout
+from consam.system.wording import counted
 
 _LEAST_FOR_A_SECOND_PROOF = 10.0
 """The seconds that the certifier may take over an exact model, however quick exploring was."""

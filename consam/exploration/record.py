@@ -20,9 +20,10 @@ from consam.formats.trajectories import format_trajectory
 from consam.formats.trajectories.status import RECORD_HEADER, RECORDED_PROBLEM
 from consam.formats.trajectories.validation import Validation
 from consam.learning.settings import Settings
-from consam.reference.errors import InputError, SourceLocation, counted
+from consam.reference.errors import InputError, SourceLocation
 from consam.reference.model import Problem, Signature, State
 from consam.reference.trajectories import Failure, Step, Trajectory
+from consam.system.wording import counted
 
 _CLOSING = b")\n"
 _PROBLEM_FILE = re.compile(r"\d{5,}\.pddl", re.IGNORECASE)

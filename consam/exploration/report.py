@@ -10,9 +10,9 @@ from consam.checkers.kernel.theorem import Theorem
 from consam.checkers.safety.counterexample import Counterexample
 from consam.exploration.logbook import Difference
 from consam.formats.text import Text
-from consam.reference.errors import counted
 from consam.reference.model import State
 from consam.system.reports import Outcome, Report
+from consam.system.wording import counted
 
 
 class ActionProgress(NamedTuple):

@@ -15,7 +15,7 @@ from consam.formats.numeric_use import NumericUse
 from consam.formats.scopes import Scope
 from consam.formats.sexpr import COSTS, Group, Node, fault, group, misshapen, operands
 from consam.reference.arithmetic import RELATIONS, Expression, Fluent
-from consam.reference.errors import InputError, LimitError, counted, unknown
+from consam.reference.errors import InputError, LimitError
 from consam.reference.logic import (
     FALSE,
     TRUE,
@@ -33,6 +33,7 @@ from consam.reference.logic import (
     forall,
 )
 from consam.reference.model import UPDATE_KINDS, Effect, Objects, Parameters, Update
+from consam.system.wording import counted, unknown
 
 _WITH_NUMBERS = "only verify, compare, trace and check take numbers"
 

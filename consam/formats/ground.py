@@ -7,9 +7,10 @@ from consam.formats import sexpr
 from consam.formats.diagnostics import Diagnostics
 from consam.formats.sexpr import COSTS, Group, Node, fault, group
 from consam.reference.arithmetic import Fluent
-from consam.reference.errors import InputError, counted, unknown
+from consam.reference.errors import InputError
 from consam.reference.logic import Atom
 from consam.reference.model import Call, Objects, Parameters, Signature, State, either
+from consam.system.wording import counted, unknown
 
 _UNCERTAIN = ("unknown", "oneof", "or", "probabilistic")
 

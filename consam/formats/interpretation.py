@@ -17,10 +17,10 @@ from consam.formats.numeric_use import Numbers
 from consam.formats.pddl_parser import WrittenAction, WrittenDomain, WrittenProblem
 from consam.formats.sexpr import COSTS, Node, fault
 from consam.reference.arithmetic import Fluent, Values
-from consam.reference.errors import unknown
 from consam.reference.logic import Atom, Variable
 from consam.reference.model import Action, Domain, Effect, Problem, with_values
 from consam.reference.well_definedness import false_where_undefined, well_definedness
+from consam.system.wording import unknown
 
 _LIKE_NAME = 0.6
 """How alike two names must be, by `difflib`'s ratio, for one to be taken for a misspelling."""

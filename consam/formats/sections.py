@@ -11,7 +11,8 @@ from consam.formats.fences import blank
 from consam.formats.paren_recovery import FIELDS, parse_pddl
 from consam.formats.sexpr import Group, Node, Word, fault, group, group_at, misshapen, show
 from consam.formats.text import position
-from consam.reference.errors import InputError, unknown
+from consam.reference.errors import InputError
+from consam.system.wording import unknown
 
 Sections = dict[str, list[Group]]
 """By keyword. Under "define" is the whole."""

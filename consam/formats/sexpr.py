@@ -6,7 +6,8 @@ import re
 from collections.abc import Iterable, Iterator
 
 from consam.formats.diagnostics import ShapeError
-from consam.reference.errors import InputError, LimitError, counted
+from consam.reference.errors import InputError, LimitError
+from consam.system.wording import counted
 
 MAX_NESTING = 100
 ANY_OBJECT = "consam-any-object"

@@ -10,9 +10,9 @@ from itertools import zip_longest
 from consam.formats import sexpr
 from consam.formats.diagnostics import Diagnostics
 from consam.formats.sexpr import Group, Node, Word, fault, misshapen, show, word_at
-from consam.reference.errors import unknown
 from consam.reference.logic import Variable
 from consam.reference.model import Hierarchy, Parameters, Signature, either
+from consam.system.wording import unknown
 
 Undeclared = Callable[[], Collection[str]]
 """The names that the standard's reading leaves in use and undeclared. It is seldom needed."""

@@ -9,11 +9,12 @@ from consam.learning.candidates import count_candidates
 from consam.learning.settings import Settings, listed
 from consam.reference.algorithms.algorithm_3 import Triplet, conditional_sam
 from consam.reference.algorithms.binding import GroundedAction, Schema, bindings
-from consam.reference.errors import AmbiguousBindingError, InputError, LimitError, counted
+from consam.reference.errors import AmbiguousBindingError, InputError, LimitError
 from consam.reference.logic import Variable, fresh
 from consam.reference.model import Domain, Signature
 from consam.reference.semantics import World
 from consam.reference.trajectories import Trajectory
+from consam.system.wording import counted
 
 MAX_ENTRIES, MAX_TESTS = 3_000_000, 1_000_000_000
 """The most antecedents in all sets of one action, and the most tests of one against a state."""

@@ -3,8 +3,8 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
-from consam.reference.errors import counted
 from consam.reference.model import Signature
+from consam.system.wording import counted
 
 
 @dataclass(frozen=True)

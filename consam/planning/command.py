@@ -19,11 +19,11 @@ from consam.planning.obstacles import Obstacles
 from consam.planning.planners import Planner
 from consam.planning.report import PlanReport, cut_short
 from consam.planning.specialise import specialise
-from consam.reference.errors import counted
 from consam.reference.model import Domain, Problem
 from consam.system.deadline import Deadline
 from consam.system.notices import warn
 from consam.system.timeouts import call_with_timeout, run_with_timeout
+from consam.system.wording import counted
 
 _FOR_OBSTACLES = 20
 """The most seconds for finding out why there is no plan."""

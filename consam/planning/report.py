@@ -6,10 +6,10 @@ from typing import Any
 from consam.formats.diagnostics import Diagnostic
 from consam.formats.plans import format_plan
 from consam.planning.fast_downward import Status
-from consam.reference.errors import counted
 from consam.reference.model import Call
 from consam.system.reports import Outcome, Report
 from consam.system.timeouts import MEMORY
+from consam.system.wording import counted
 
 
 def outcome_of_planning(status: str) -> Outcome:

@@ -13,11 +13,12 @@ from functools import partial
 from itertools import product
 from typing import Literal
 
-from consam.reference.errors import InputError, unknown
+from consam.reference.errors import InputError
 from consam.system.deadline import Deadline
 from consam.system.process_group import process_group
 from consam.system.serving import in_worker
 from consam.system.timeouts import call_with_timeout
+from consam.system.wording import unknown
 
 MAX_OUTPUT_BYTES = 16 * 2**20
 

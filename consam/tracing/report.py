@@ -5,8 +5,8 @@ from typing import Any
 
 from consam.formats.diagnostics import Diagnostic
 from consam.formats.text import Text
-from consam.reference.errors import counted
 from consam.system.reports import Outcome, Report
+from consam.system.wording import counted
 
 
 @dataclass(frozen=True, repr=False)

@@ -13,9 +13,9 @@ from consam.learning.schema_assembly import Part
 from consam.learning.settings import Settings
 from consam.learning.simplify import clauses_of
 from consam.planning.guards import guards_of
-from consam.reference.errors import counted
 from consam.reference.logic import Literal
 from consam.system.reports import Outcome, Report
+from consam.system.wording import counted
 
 if TYPE_CHECKING:  # Plain `learn` does not load the solvers.
     from consam.checkers.certificates.learned_models import Certified

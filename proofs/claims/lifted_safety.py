@@ -22,12 +22,12 @@ from consam.proofs.support.any_domain import Promise, Question, question
 from consam.proofs.support.claim import Claim, tried
 from consam.proofs.support.planting import Fault, replaced
 from consam.proofs.support.solvers import is_unsatisfiable, z3_says
-from consam.reference.errors import counted
 from consam.reference.logic import TRUE
 from consam.reference.model import Action, Signature
 from consam.reference.semantics import World
 from consam.reference.trajectories import Trajectory
 from consam.simulation.random_walk import walk
+from consam.system.wording import counted
 
 OBJECTS, STEPS = 3, 4
 SIGNATURES = {

@@ -15,7 +15,7 @@ from consam.proofs.translation.terms import NO, YES, Term, for_some
 class UnknownCodeError(Exception):
     """The code does something that the translator has no meaning for."""
 
-    place = ""
+    location = ""
 
 
 class Relation(NamedTuple):

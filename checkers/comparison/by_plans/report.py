@@ -11,8 +11,8 @@ from consam.checkers.comparison.search.fixed_mapping import Change
 from consam.checkers.reachability.report import ProblemReport
 from consam.checkers.safety.solver_results import Certification
 from consam.checkers.safety.verdicts import Verdict
-from consam.reference.errors import counted
 from consam.system.reports import Outcome, Report
+from consam.system.wording import counted
 
 _RELATIONS_SHOWN = 12
 

@@ -12,9 +12,10 @@ from typing import Any, NamedTuple
 from consam.checkers.pairing.renaming import Partner, Renaming, in_order
 from consam.formats.pddl_writer import comment
 from consam.formats.text import Text, clean, require_format
-from consam.reference.errors import InputError, counted, unknown
+from consam.reference.errors import InputError
 from consam.reference.logic import Atom
 from consam.reference.model import Signature
+from consam.system.wording import counted, unknown
 
 FORMAT = 2
 BY_PLANS = "give a problem for each, as --problem P --model-problem Q"

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 from consam.formats.diagnostics import MAX_FAULTS, Diagnostics
 from consam.formats.plans.dialects import DIALECTS, Dialect
-from consam.reference.errors import InputError, counted
+from consam.reference.errors import InputError
+from consam.system.wording import counted
 
 
 class Entry(NamedTuple):

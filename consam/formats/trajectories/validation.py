@@ -12,10 +12,11 @@ from typing import Any
 
 from consam.formats.diagnostics import Diagnostic
 from consam.formats.sexpr import COSTS
-from consam.reference.errors import InputError, SourceLocation, counted, unknown
+from consam.reference.errors import InputError, SourceLocation
 from consam.reference.logic import Atom
 from consam.reference.model import Signature, State
 from consam.reference.trajectories import Step, Trajectory
+from consam.system.wording import counted, unknown
 
 
 class _Kind(Enum):

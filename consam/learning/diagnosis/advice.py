@@ -19,11 +19,11 @@ from consam.reference.errors import (
     LimitError,
     UnexplainedFailureError,
     UnnamedChangeError,
-    unknown,
 )
 from consam.reference.model import Domain, Signature
 from consam.reference.semantics import World
 from consam.reference.trajectories import Trajectory
+from consam.system.wording import unknown
 
 _RISK = (
     ".\nEach of these is a narrower promise. If the real domain does not keep it, the model may be "

@@ -20,11 +20,11 @@ from consam.reference.errors import (
     NondeterminismError,
     UnexplainedChangeError,
     UnexplainedFailureError,
-    counted,
 )
 from consam.reference.logic import Literal
 from consam.reference.model import Signature
 from consam.reference.trajectories import Failure, Step, Trajectory
+from consam.system.wording import counted
 
 NEARBY = 3
 """How far above the given n to look for one that fits."""
