@@ -12,6 +12,7 @@ from consam.checkers.lint.files import FileChecker, kind_of, problem_beside
 from consam.checkers.lint.report import CheckReport
 from consam.checkers.pairing.pair import Pair
 from consam.formats.corpus import problem_of, trajectories_in
+from consam.formats.costs import faulty_costs
 from consam.formats.diagnostics import Diagnostic
 from consam.formats.interpretation import DomainReading, interpret_domain
 from consam.formats.invariants import Invariant, formulas_of, parse_invariants
@@ -75,6 +76,7 @@ def _checking(
         return
     found.faults += domain.faults.listed
     found.warnings += [*warnings.unused(domain), *warnings.ill_typed(domain)]
+    found.warnings += [*faulty_costs(domain), *domain.warnings]
     yield found.report(read=False)
 
     # A plan or a trajectory goes with the problem of its own name, or else the last one given.

@@ -97,7 +97,7 @@ class FileChecker:
             read_plan(text, domain.signature, objects, self.found.warnings, doubtful)
             return
         steps = follow_plan(text, domain, task.problem, self.found.warnings)
-        self.found.warnings += undefined_costs(self.domain, task, (step.call for step in steps))
+        self.found.warnings += undefined_costs(self.domain, task, steps)
         world = World(domain.signature, task.problem.objects)
         if not world.reaches_goal(task.problem, steps):
             last_line = len(tidy(text.content).rstrip().split("\n"))

@@ -9,7 +9,7 @@ from consam.checkers.smt.encoding import Encoder
 from consam.formats.diagnostics import Diagnostic
 from consam.formats.interpretation import DomainReading, ProblemReading, ill_typed_adds
 from consam.formats.layout import Layout
-from consam.formats.sections import entries
+from consam.formats.sections import REFUSED, entries
 from consam.formats.sexpr import ANY_OBJECT, Group, Node, Word, free_terms, heads
 from consam.reference.logic import (
     FALSE,
@@ -47,7 +47,9 @@ def unused(reading: DomainReading) -> Iterator[Diagnostic]:
             word = next((w for w in listed if isinstance(w, Word) and w == parameter), word)
             yield _note(reading, word, f"{name} never uses its parameter {parameter}")
     sections = reading.declared.sections
-    used = {head for form in (*sections[":action"], *sections[":derived"]) for head in heads(form)}
+    # A section that is refused, such as a durative action, uses predicates too.
+    bodies = [form for keyword in (":action", ":derived", *REFUSED) for form in sections[keyword]]
+    used = {head for form in bodies for head in heads(form)}
     for node in entries(sections, ":predicates"):
         if isinstance(node, Group) and node.head and node.head not in {*used, ANY_OBJECT}:
             yield _note(reading, node, f"no action uses the predicate '{node.head}'")

@@ -5,10 +5,12 @@ from collections.abc import Callable
 from fractions import Fraction
 from functools import reduce
 
+from consam.formats.number_advice import why_not_a_number
 from consam.formats.sexpr import Group, Node, fault, group_at, operands, show
 from consam.reference.arithmetic import OPERATORS, Expression, Operation, as_text
 
-NUMBER = re.compile(r"[-+]?(?:[0-9]{1,200}(?:\.[0-9]{0,200})?|\.[0-9]{1,200})(?:e[-+]?[0-9]{1,2})?")
+_DIGITS = "[0-9]{1,1300}"
+NUMBER = re.compile(rf"[-+]?(?:{_DIGITS}(?:\.(?:{_DIGITS})?)?|\.{_DIGITS})(?:e[-+]?[0-9]{{1,3}})?")
 
 
 def read_expression(node: Node, fluent: Callable[[Group], Expression]) -> Expression:
@@ -31,7 +33,8 @@ def read_value(node: Node) -> Fraction:
     """Read a number in a state. One that no decimal can give may be written as a quotient."""
 
     def no_fluent(form: Group) -> Expression:
-        raise fault(form, f"expected a number, found {show(node)}")
+        cause = why_not_a_number(form.head)
+        raise fault(form, cause or f"expected a number, found {show(node)}")
 
     match read_expression(node, no_fluent):
         case Fraction() as number:

@@ -19,7 +19,7 @@ from consam.reference.logic import Formula, Variable, fresh
 from consam.reference.model import Hierarchy, Objects, Parameters, Signature, members
 
 _CONNECTIVES = {"and", "or", "not", "imply", "forall", "exists", "when"}
-_NUMERIC_TYPES = ("number", "int", "integer", "float", "real")
+_NUMERIC_TYPES = ("number", "numeric", "int", "integer", "float", "double", "real")
 
 
 @dataclass

@@ -11,6 +11,7 @@ from consam.formats import sexpr, typed_lists
 from consam.formats.arithmetic import NUMBER, read_expression
 from consam.formats.declarations import Declarations
 from consam.formats.diagnostics import CascadingError, Diagnostics
+from consam.formats.number_advice import why_not_a_function, why_not_a_relation
 from consam.formats.numeric_use import NumericUse
 from consam.formats.scopes import Scope
 from consam.formats.sexpr import COSTS, Group, Node, fault, group, misshapen, operands
@@ -221,7 +222,11 @@ class FormulaParser:
         if form.head in COSTS:
             self.numeric_use.reads_cost = True
         if form.head not in known:
-            raise fault(form, unknown("function", form.head, known, "declare it under :functions"))
+            for argument in form[1:]:
+                if isinstance(argument, sexpr.Word) and argument.startswith("?"):
+                    with self.faults.caught():
+                        self._term(argument, scope)
+            raise fault(form, why_not_a_function(form.head, known, self.signature.predicates))
         return Fluent(form.head, self._arguments(form, known[form.head], scope))
 
     def _result(self, form: Group, scope: Scope) -> Literal:
@@ -280,8 +285,13 @@ class FormulaParser:
                 form,
                 "PDDL has no 'if'; write (when ...), or in a condition (imply ...)",
             )
+        if form.head not in known and form.head in self.signature.functions:
+            cause = f"'{form.head}' is a function, and is neither true nor false"
+            advice = "compare it, as in (> ... 0), or in an effect update it, as in (assign ... 1)"
+            raise fault(form, f"{cause}; {advice}")
         if form.head not in known:
-            raise fault(form, unknown("predicate", form.head, known, self.where_predicates_go))
+            undeclared = unknown("predicate", form.head, known, self.where_predicates_go)
+            raise fault(form, why_not_a_relation(form.head) or undeclared)
         return Atom(form.head, self._arguments(form, known[form.head], scope))
 
     def _arguments(self, form: Group, parameters: Parameters, scope: Scope) -> tuple[str, ...]:

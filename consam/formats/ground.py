@@ -13,6 +13,7 @@ from consam.reference.model import Call, Objects, Parameters, Signature, State, 
 from consam.system.wording import counted, unknown
 
 _UNCERTAIN = ("unknown", "oneof", "or", "probabilistic")
+_TRUTH_VALUES = ("true", "false", "unknown")
 
 
 class Listing(NamedTuple):
@@ -39,45 +40,60 @@ class GroundReader:
         self.first_line: dict[str, int] = {}
 
     def state(
-        self, nodes: Iterable[Node], faults: Diagnostics, skipped: Collection[str] = ()
+        self,
+        nodes: Iterable[Node],
+        faults: Diagnostics,
+        skipped: Collection[str] = (),
+        partial: bool = False,
     ) -> Listing:
-        """The atoms of the `skipped` predicates are passed over."""
-        values: dict[Atom, bool] = {}
+        """Read a state, passing over the atoms of the `skipped` predicates.
+
+        A `partial` state may say that an atom is unknown, which is the same as leaving it out.
+        """
+        truth: dict[Atom, str] = {}
         numbers: list[tuple[Fluent, Node]] = []
         for form in _flattened(nodes, faults):
             try:
-                if form.head == "=" and len(form) == 3 and isinstance(form[1], Group):
-                    name, *args = words_of(form[1])
-                    numbers.append((Fluent(name, tuple(args)), form[2]))
+                if fluent := self._fluent_given_a_value(form):
+                    numbers.append((fluent, form[2]))
                     continue
-                if (
-                    form.head == "="
-                    and len(form) == 3
-                    and str(form[1]) in (*COSTS, *self.signature.functions)
-                ):
-                    numbers.append((Fluent(str(form[1])), form[2]))
+                inner, value = _atom_and_truth(form, partial)
+                if inner.head in skipped:
                     continue
-                if form.head in _UNCERTAIN and any(isinstance(part, Group) for part in form):
-                    cause = f"uncertain states are not supported: '({form.head} ...)'"
-                    raise fault(form, f"{cause}; list just the atoms that are true")
-                if form.head == "at" and len(form) == 3 and isinstance(form[2], Group):
-                    raise fault(form, "timed initial literals are not supported")
-                true = form.head != "not"
-                inner = form if true else group(sexpr.operands(form, 1)[0], "an atom")
-                if inner.head not in skipped:
-                    atom = self.atom(words_of(inner), inner.line, inner.column)
-                    if values.setdefault(atom, true) != true:
-                        raise fault(form, f"{atom} is both true and false in one state; keep one")
+                atom = self.atom(words_of(inner), inner.line, inner.column)
+                if truth.setdefault(atom, value) != value:
+                    both = " and ".join(v for v in _TRUTH_VALUES if v in (value, truth[atom]))
+                    raise fault(form, f"{atom} is both {both} in one state; keep one")
             except InputError as error:
                 faults.add(error)
-        true_atoms = frozenset(atom for atom, true in values.items() if true)
-        return Listing(true_atoms, frozenset(values) - true_atoms, numbers)
+        true = frozenset(atom for atom, value in truth.items() if value == "true")
+        false = frozenset(atom for atom, value in truth.items() if value == "false")
+        return Listing(true, false, numbers)
+
+    def _fluent_given_a_value(self, form: Group) -> Fluent | None:
+        """Return the fluent of a form such as `(= (level tank) 2)`, or None for another form."""
+        if form.head != "=" or len(form) < 2:
+            return None
+        if isinstance(form[1], Group):
+            name, *args = words_of(form[1])
+            fluent = Fluent(name, tuple(args))
+        elif form[1] in COSTS or form[1] in self.signature.functions:
+            fluent = Fluent(str(form[1]))
+        else:
+            return None
+        if len(form) != 3:
+            found = counted(len(form) - 2, "value")
+            raise fault(form, f"'=' takes a fluent and one number, but {fluent} has {found} here")
+        return fluent
 
     def atom(self, words: Sequence[str], line: int, column: int = 0) -> Atom:
         if words[0] in self.signature.derived:
             raise InputError(
                 f"derived predicate '{words[0]}' cannot be set directly", "", line, column
             )
+        if words[0] in self.signature.functions and words[0] not in self.signature.predicates:
+            cause = f"'{words[0]}' is a function; give it a value, as in (= ({words[0]} ...) 1)"
+            raise InputError(cause, "", line, column)
         return Atom(
             words[0], self._args("predicate", self.signature.predicates, words, line, column)
         )
@@ -150,6 +166,24 @@ class GroundReader:
             raise InputError(cause, "", line, column)
         self.possible[name] = possible
         self.first_line.setdefault(name, line)
+
+
+def _atom_and_truth(form: Group, partial: bool) -> tuple[Group, str]:
+    """Return the text of the atom that a form of a state is about, and what it says of that."""
+    has_groups = any(isinstance(part, Group) for part in form)
+    if form.head == "not":
+        return group(sexpr.operands(form, 1)[0], "an atom"), "false"
+    if form.head == "unknown" and has_groups and partial:
+        return group(sexpr.operands(form, 1)[0], "an atom"), "unknown"
+    if form.head in _UNCERTAIN and has_groups:
+        if partial:
+            advice = "leave out each atom whose value is not known"
+        else:
+            advice = "list just the atoms that are true, or for a trajectory give --partial"
+        raise fault(form, f"uncertain states are not supported: '({form.head} ...)'; {advice}")
+    if form.head == "at" and len(form) == 3 and isinstance(form[2], Group):
+        raise fault(form, "timed initial literals are not supported")
+    return form, "true"
 
 
 def _planners_name(name: str, actions: Mapping[str, Parameters]) -> str:

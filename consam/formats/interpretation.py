@@ -13,6 +13,7 @@ from consam.formats.declarations import Declarations
 from consam.formats.derived_predicates import Expander
 from consam.formats.diagnostics import Diagnostic, Diagnostics
 from consam.formats.ground import GroundReader
+from consam.formats.number_advice import grouped_digits
 from consam.formats.numeric_use import Numbers
 from consam.formats.pddl_parser import WrittenAction, WrittenDomain, WrittenProblem
 from consam.formats.sexpr import COSTS, Node, fault
@@ -39,6 +40,13 @@ class DomainReading:
     faults: Diagnostics
     numbers: Numbers
 
+    @property
+    def warnings(self) -> tuple[Diagnostic, ...]:
+        """There is one for each number whose digits seem to be grouped by a space."""
+        if self.numbers is Numbers.NONE:
+            return ()
+        return tuple(grouped_digits(self.declared.sections["define"][0], self.faults.file))
+
 
 @dataclass(frozen=True)
 class ProblemReading:
@@ -50,7 +58,7 @@ class ProblemReading:
     faults: Diagnostics
     numbers: Numbers
     warnings: tuple[Diagnostic, ...]
-    """One for each undeclared function whose values are passed over."""
+    """They name undeclared functions, whose values are passed over, and doubtful numbers."""
 
 
 def interpret_domain(written: WrittenDomain, numbers: Numbers = Numbers.NONE) -> DomainReading:
@@ -135,6 +143,8 @@ def interpret_problem(written: WrittenProblem, numbers: Numbers = Numbers.NONE) 
     goal = Expander(declared, problem.objects).formula(goal)
     values = _initial_values(written, numbers, faults) if signature.numeric else {}
     warnings = _undeclared_functions(written, values, signature.numeric, faults)
+    for goal_section in declared.sections[":goal"] if signature.numeric else ():
+        warnings += tuple(grouped_digits(goal_section, faults.file))
     problem = replace(problem, init=with_values(problem.init, values), goal=goal)
     return ProblemReading(problem, written, declared, faults, numbers, warnings)
 

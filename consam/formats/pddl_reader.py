@@ -20,7 +20,7 @@ from consam.formats.invariants import Invariant, parse_invariants
 from consam.formats.numeric_use import Numbers, NumericUse
 from consam.formats.pddl_parser import borrow_constants, parse_domain, parse_problem
 from consam.formats.rule_parser import parse_rules
-from consam.formats.sections import entries, parse_sections
+from consam.formats.sections import TEMPORAL, entries, parse_sections
 from consam.formats.sexpr import Group
 from consam.formats.text import Source, load, reading
 from consam.reference.errors import InputError
@@ -45,10 +45,11 @@ class Readings:
 
     @property
     def warnings(self) -> tuple[Diagnostic, ...]:
-        """What every command says of a numeric problem. In a Boolean one no value matters."""
+        """What every command says of numeric files. In Boolean ones no value matters."""
+        found = [warning for domain in self.domains for warning in domain.warnings]
         if self.problem and self.problem.numbers is not Numbers.NONE:
-            return self.problem.warnings
-        return ()
+            found += self.problem.warnings
+        return tuple(dict.fromkeys(found))
 
 
 def read_files(
@@ -67,7 +68,9 @@ def read_files(
     written = []
     for source in domains:
         written.append(domain := parse_domain(source, problem))
-        _refuse(domain.faults, () if takes_numbers else domain.numeric_uses, tolerates_faults)
+        is_temporal = any(domain.declared.sections[keyword] for keyword in TEMPORAL)
+        tolerated = tolerates_faults and not is_temporal
+        _refuse(domain.faults, () if takes_numbers else domain.numeric_uses, tolerated)
     uses = [use for domain in written for use in domain.numeric_uses]
 
     task = None

@@ -30,13 +30,16 @@ _SECTIONS = {
     ],
     "problem": [":domain", ":requirements", ":objects", ":init", ":goal", ":metric", ":length"],
 }
-_REFUSED = {
+REFUSED = {
     ":durative-action": "durative actions",
     ":process": "processes",
     ":event": "events",
     ":constraints": "trajectory constraints",
+    ":constraint": "global constraints",
     ":axiom": "PDDL 1.2 axioms",
 }
+TEMPORAL = (":durative-action", ":process", ":event")
+"""The sections that give a domain a notion of time. No part of such a domain can be judged."""
 _FOREIGN_COMMENT = re.compile(r"(?s)/\*.*?\*/|(?://|/\*|(?<![^\s()])(?:#(?!t\b)|%))[^\n]*")
 
 
@@ -55,11 +58,11 @@ def parse_sections(text: str, kind: str, faults: Diagnostics) -> tuple[str, Sect
         faults.part = node.line
         with faults.caught():
             section = group(node, "a section")
-            if section.head in _REFUSED:
-                raise fault(section, f"{_REFUSED[section.head]} are not supported")
-            sections[_keyword(section, section.head, "section", _SECTIONS[kind], faults)].append(
-                section
-            )
+            if section.head in REFUSED:
+                sections[section.head].append(section)
+                raise fault(section, f"{REFUSED[section.head]} are not supported")
+            keyword = _keyword(section, section.head, "section", _SECTIONS[kind], faults)
+            sections[keyword].append(section)
     name = kind
     with faults.caught():
         (title,) = sexpr.operands(group(definition[1], "a name"), 1)

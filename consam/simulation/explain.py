@@ -102,7 +102,7 @@ def _fact(false: Formula, state: State) -> str:
 def _numeric_fact(false: Comparison, values: Values) -> str:
     left, right = (evaluate(side, values, {}) for side in (false.left, false.right))
     if left is None or right is None:
-        return _why_undefined([false.left, false.right], values)
+        return why_undefined([false.left, false.right], values)
     if false.is_test_for_a_value:
         return f"{as_text(false.left)} has a value"
     fact = f"{false} is false" if false.positive else f"{~false} is true"
@@ -110,7 +110,8 @@ def _numeric_fact(false: Comparison, values: Values) -> str:
     return f"{fact}: {sides}, which differ by {as_text(abs(left - right))}"
 
 
-def _why_undefined(expressions: list[Expression], values: Values) -> str:
+def why_undefined(expressions: list[Expression], values: Values) -> str:
+    """Name the fluent with no value, or the divisor that is 0, in ground expressions."""
     parts = subexpressions(*expressions)
     innermost = next(part for part in parts if evaluate(part, values, {}) is None)
     if isinstance(innermost, Operation):

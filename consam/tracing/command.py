@@ -84,7 +84,7 @@ def _recorded(request: Request, deadline: Deadline) -> Trace:
     else:
         plan = _find_plan(domain, problem, request.planner, deadline)
         steps = tuple(world.run(domain, plan, problem.init))
-    warnings += undefined_costs(*readings, (step.call for step in steps))
+    warnings += undefined_costs(*readings, steps)
 
     complete = Trajectory(problem.objects, problem.init, steps)
     run: AnyTrajectory = complete

@@ -1,19 +1,20 @@
 """Read plans as planners print them, and write them."""
 
 import re
-from bisect import bisect
 from collections.abc import Collection, Iterable, Sequence
-from itertools import combinations, groupby, pairwise
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from consam.formats.diagnostics import Diagnostic, Diagnostics
 from consam.formats.fences import blocks
 from consam.formats.ground import GroundReader
+from consam.formats.plans.boundaries import split_plans
 from consam.formats.plans.dialects import DIALECTS
-from consam.formats.plans.scanning import Entry, scan
+from consam.formats.plans.scanning import scan
+from consam.formats.plans.simultaneous import dependent_groups, order_matters
 from consam.formats.sections import kinds_defined
 from consam.formats.text import Source, Text, load, name_of, position, reading, tidy
-from consam.reference.errors import InputError
+from consam.reference.errors import InputError, LimitError
 from consam.reference.logic import conjuncts, substitute
 from consam.reference.model import Action, Call, Domain, Objects, Problem, Signature, State
 from consam.reference.semantics import World, bind
@@ -25,9 +26,7 @@ _NO_PLAN = re.compile(
     r"(?m)^[^()\n]*(?:no plan will solve it|problem (?:proven )?unsolvable|no solution|"
     r"stopped without finding a solution|plan not found|provably unsolvable)"
 )
-_BETWEEN_PLANS = re.compile(
-    r"(?i) *; *(?:cost = \d+ \(\w+ cost\)|plan found with metric|version lpg)"
-)
+_SHOWN = 4
 
 
 class PlanStep(NamedTuple):
@@ -44,7 +43,7 @@ def read_plan(
     notes: list[Diagnostic] | None = None,
     doubtful: Collection[str] = (),
 ) -> list[PlanStep]:
-    """The last plan of a file, in the order of its time stamps.
+    """Return the last plan of a file, in the order of its time stamps.
 
     A plan of no steps is a comment, never an empty file.
     """
@@ -54,19 +53,9 @@ def read_plan(
     if any(lines) and all(line.startswith(";") for line in lines if line):
         return []
     with reading(source) as (text, faults):
-        if kinds_defined(text) or re.search(r"\(\s*:(?:init|state)\b", text):
-            found = "PDDL" if kinds_defined(text) else "a trajectory"
-            place = position(text, text.index("("))
-            raise InputError(
-                f"expected a plan, found {found}; are the arguments swapped?", "", *place
-            )
-        if (failure := _NO_PLAN.search(text)) and not any(
-            re.search(d.opening, text, re.M) for d in DIALECTS
-        ):
-            cause = "this is the log of a planner that found no plan"
-            raise InputError(cause, "", *position(text, failure.start()))
+        _refuse_other_files(text, signature.actions)
         _check_markdown(source.content, text, signature.actions, faults)
-        *earlier, last = _parted(scan(text, signature.actions, faults), lines)
+        *earlier, last = split_plans(scan(text, signature.actions, faults), lines)
         reader, plan = GroundReader(signature, objects, doubtful), []
         for words, line, column, time in last:
             faults.part = line
@@ -77,6 +66,22 @@ def read_plan(
         cause = f"the file holds {len(earlier) + 1} plans; the last is used"
         notes.append(Diagnostic(source.name, last[0].line if last else 0, 1, cause))
     return plan
+
+
+def _refuse_other_files(text: str, actions: Collection[str]) -> None:
+    """Refuse PDDL, a trajectory, and the log of a planner that found no plan."""
+    if kinds_defined(text) or re.search(r"\(\s*:(?:init|state)\b", text):
+        found = "PDDL" if kinds_defined(text) else "a trajectory"
+        cause = f"expected a plan, found {found}; are the arguments swapped?"
+        raise InputError(cause, "", *position(text, text.index("(")))
+    failure = _NO_PLAN.search(text)
+    if failure is None or any(re.search(dialect.opening, text, re.M) for dialect in DIALECTS):
+        return
+    # A planner may report that one attempt failed, and go on to find a plan.
+    first_words = re.findall(r"(?m)^[ \t\d.:]*\( *([^\s()]+)", text)
+    if not any(word in actions for word in first_words):
+        cause = "this is the log of a planner that found no plan"
+        raise InputError(cause, "", *position(text, failure.start()))
 
 
 def _check_markdown(content: str, text: str, actions: Collection[str], faults: Diagnostics) -> None:
@@ -94,14 +99,6 @@ def _check_markdown(content: str, text: str, actions: Collection[str], faults: D
         if step and step[1] in actions and not kept.strip():
             faults.part = number
             faults.add(InputError("this step lies outside the fence; move it in", "", number, 1))
-
-
-def _parted(plans: list[list[Entry]], lines: Sequence[str]) -> list[list[Entry]]:
-    """Part plans that follow each other in one file, at the comments that planners put between."""
-    marks = [number for number, line in enumerate(lines, 1) if _BETWEEN_PLANS.match(line)]
-    if len(plans) > 1 or not plans[0]:
-        return plans
-    return [list(run) for _, run in groupby(plans[0], lambda entry: bisect(marks, entry.line))]
 
 
 def _in_order(plan: list[PlanStep]) -> list[PlanStep]:
@@ -124,20 +121,17 @@ def _in_order(plan: list[PlanStep]) -> list[PlanStep]:
 def follow_plan(
     plan: Source, domain: Domain, problem: Problem, notes: list[Diagnostic] | None = None
 ) -> tuple[Step, ...]:
-    """The steps of a plan. Each must be applicable, and those at one time must not interfere."""
+    """Return the steps of a plan. Each must apply, and those at one time in any order."""
     world = World(domain.signature, problem.objects)
     listed = read_plan(plan, domain.signature, problem.objects, notes)
     steps = tuple(world.run(domain, (step.call for step in listed), problem.init))
     states = [problem.init, *(step.after for step in steps)]
-    for time, run in groupby(enumerate(listed[: len(states)]), lambda item: item[1].time):
-        together = list(run) if time is not None else []
-        for (_, one), (_, two) in combinations(together, 2):
-            if _interfere(world, domain, states[together[0][0]], one.call, two.call):
-                cause = (
-                    f"{one.call} and {two.call} are both at time {time:g}, and interfere; "
-                    f"order them"
-                )
-                raise InputError(cause, name_of(plan), two.line, two.column)
+    start = 0
+    for time, run in groupby(listed, lambda step: step.time):
+        together = list(run)
+        if time is not None and len(together) > 1 and start < len(states):
+            _require_any_order(world, domain, together, states[start], name_of(plan))
+        start += len(together)
     if len(steps) < len(listed):
         call, line, column, _ = listed[len(steps)]
         because = _why_inapplicable(world, domain.actions[call.action], call, states[-1])
@@ -155,10 +149,24 @@ def _why_inapplicable(world: World, action: Action, call: Call, state: State) ->
     return f"{str(as_written(substitute(unmet, binding)))[:200]} does not hold"
 
 
-def _interfere(world: World, domain: Domain, state: State, one: Call, two: Call) -> bool:
-    """Does their order matter?"""
-    runs = (list(world.run(domain, order, state)) for order in ((one, two), (two, one)))
-    return len({run[-1].after if len(run) == 2 else None for run in runs}) > 1
+def _require_any_order(
+    world: World, domain: Domain, together: Sequence[PlanStep], state: State, file: str
+) -> None:
+    """Refuse steps at one time, unless every order of them gives the same result."""
+    for group in dependent_groups(world, domain, [step.call for step in together]):
+        calls = [together[position].call for position in group]
+        _, line, column, time = together[group[-1]]
+        named = [str(call) for call in calls[:_SHOWN]]
+        last = f"{len(calls) - _SHOWN} more" if len(calls) > _SHOWN else named.pop()
+        subject = f"{', '.join(named)} and {last} are at time {time:g}"
+        try:
+            interfere = order_matters(world, domain, calls, state)
+        except LimitError as error:
+            cause = f"{subject}, and may interfere, but {error.cause}; order them"
+            raise LimitError(cause, file, line, column) from None
+        if interfere:
+            cause = f"{subject}, and interfere: their order matters, so give them different times"
+            raise InputError(cause, file, line, column)
 
 
 def format_plan(plan: Iterable[Call]) -> str:

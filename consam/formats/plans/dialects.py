@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 NEVER = r"(?!)"
 NAME = r"[^\s(),:\[\]]+"
+COST = r"\d+(?:\.\d*)?(?:e[-+]?\d+)?"
 STAMP = r"(?P<time>\d+(?:\.\d*)?)[ \t]*:"
 
 
@@ -32,12 +33,12 @@ STANDARD = Dialect(
 _CLOCK = r"(?:\[t=[^\]\n]*\] *)?"
 
 FAST_DOWNWARD = Dialect(
-    step=rf"(?P<call>{NAME}(?:[ \t]+{NAME})*)[ \t]+\(\d+\)[ \t]*$",
+    step=rf"(?P<call>{NAME}(?:[ \t]+{NAME})*)[ \t]+\({COST}\)[ \t]*$",
     opening=rf"^{_CLOCK}solution found! *$",
     closing=rf"^{_CLOCK}plan length: (?P<count>\d+)",
     filler=rf"{_CLOCK}actual search time:.*",
 )
-"""Fast Downward's console: `pick b1 hall (1)`."""
+"""Fast Downward's console: `pick b1 hall (1)`. Its numeric fork has costs such as 1.5."""
 
 FF = Dialect(
     step=rf"(?:step[ \t]+)?\d+:[ \t]*(?P<call>{NAME}(?:[ \t]+{NAME})*)[ \t]*$",
@@ -55,8 +56,19 @@ LPG = STANDARD._replace(
 )
 """LPG's console. Its plan files are standard."""
 
-ENHSP = STANDARD._replace(opening=r"^ *found plan: *$", closing=r"^ *plan-length: *(?P<count>\d+)")
-"""ENHSP's console."""
+_STEP_FOLLOWS = r"(?=\s*(?:\d+(?:\.\d*)? *: *)?\()"
+
+ENHSP = STANDARD._replace(
+    opening=rf"^ *(?:found plan: *$|problem solved *$(?:{_STEP_FOLLOWS}|(?=\s*plan-length:)))",
+    closing=r"^ *plan-length: *(?P<count>\d+)",
+)
+"""ENHSP's console. Older versions print the steps directly after `Problem Solved`."""
+
+PATTY = STANDARD._replace(
+    opening=rf"^(?:no solution: .* with bound|ended solving bound|bound \d+ - ).*${_STEP_FOLLOWS}",
+    closing=r"^ *(?:plan is (?:not )?valid|bound: *\d+)",
+)
+"""Patty's console, which prints `NO SOLUTION` for each bound that is too low, and then the plan."""
 
 MADAGASCAR = Dialect(
     step=rf"(?P<call>{NAME}\([^()\n]*\))",
@@ -74,4 +86,14 @@ UNIFIED_PLANNING = Dialect(
 )
 """The text of unified-planning's plans: `pick(b1, hall)`, with no parentheses for no arguments."""
 
-DIALECTS = STANDARD, FAST_DOWNWARD, FF, LPG, ENHSP, MADAGASCAR, MADAGASCAR_WITH_Q, UNIFIED_PLANNING
+DIALECTS = (
+    STANDARD,
+    FAST_DOWNWARD,
+    FF,
+    LPG,
+    ENHSP,
+    PATTY,
+    MADAGASCAR,
+    MADAGASCAR_WITH_Q,
+    UNIFIED_PLANNING,
+)

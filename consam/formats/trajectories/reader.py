@@ -113,7 +113,8 @@ class TrajectoryReader:
                 failures.append(Failure(states[position], call, place, position))
             else:
                 step = Step(states[position], call, states[position + 1], place)
-                steps.append(self._with_status(step, status or unmarked))
+                # A state with a fault is not known, and so neither is whether the step changes it.
+                steps.append(step if faults.met else self._with_status(step, status or unmarked))
         return Trajectory(objects, states[0], tuple(steps), tuple(failures), objects_complete)
 
     def _with_status(self, step: Step[Any], status: Status | None) -> Step[Any]:

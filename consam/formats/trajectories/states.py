@@ -61,7 +61,9 @@ class EntryReader(dict[str, Atom]):
                     return true, false
         with self.faults.caught():
             skipped = self.ground.signature.derived
-            true, false, numbers = self.ground.state(entry.parsed()[1:], self.faults, skipped)
+            forms, partial = entry.parsed()[1:], self.validation.partial
+            true, false, numbers = self.ground.state(forms, self.faults, skipped, partial)
+            self._refuse_values_of_predicates(numbers)
             if self.ground.signature.numeric:
                 return with_values(true, self._values(numbers)), false
             if not self.validation.learning:
@@ -69,6 +71,15 @@ class EntryReader(dict[str, Atom]):
             self._watch(numbers, entry)
             return true, false
         return frozenset(), frozenset()
+
+    def _refuse_values_of_predicates(self, numbers: list[tuple[Fluent, sexpr.Node]]) -> None:
+        signature = self.ground.signature
+        for fluent, node in numbers:
+            name = fluent.function
+            if name in signature.predicates and name not in signature.functions:
+                cause = f"'{name}' is a predicate, and takes no value"
+                advice = f"write {fluent} if it is true, and (not {fluent}) if it is false"
+                raise sexpr.fault(node, f"{cause}; {advice}")
 
     def _values(self, numbers: list[tuple[Fluent, sexpr.Node]]) -> Values:
         """Check and return the values of the declared functions, and warn of any others."""
