@@ -1,5 +1,6 @@
 """The command line: call the function that the command names, print its result, set the status."""
 
+import gc
 import signal
 import sys
 from collections.abc import Sequence
@@ -23,10 +24,14 @@ from consam.system.reports import Outcome, Report
 BUG = 70
 BROKEN_PIPE = 141
 
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+"""States and formulas hold no cycles, so Python's frequent search for those only costs time."""
+
 
 def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:  # the process is ours, and no caller's
         workers.may_fork = True
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
         if hasattr(signal, "SIGCHLD"):
             signal.signal(signal.SIGCHLD, signal.SIG_DFL)
     with usable_streams():

@@ -1,12 +1,17 @@
 """Algorithm 2: from a version space to a safe precondition and effects."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 from consam.learning.candidates import CandidateSet, as_formula
 from consam.learning.rules import VersionSpace
+from consam.learning.simplify import clauses_of
 from consam.reference.errors import UnexplainedChangeError
 from consam.reference.logic import (
+    FALSE,
     TRUE,
+    Clause,
     Formula,
     Literal,
     Literals,
@@ -18,11 +23,47 @@ from consam.reference.logic import (
 
 
 @dataclass(frozen=True)
+class ResultGuard:
+    """Requires that a result holds already, or that it surely fires or surely does not.
+
+    It is written out only on demand, since a wide action has many that are never needed.
+    """
+
+    result: Literal
+    possible: CandidateSet
+    """The possible antecedents. Where none holds, the result surely does not fire."""
+    fires: Formula = FALSE
+    """Where the result surely fires."""
+
+    @property
+    def formula(self) -> Formula:
+        return disjoin([self.result, none_of(self.possible), self.fires])
+
+    def clauses(self) -> Iterator[Clause]:
+        """Yield the guard in conjunctive normal form, without tautologies."""
+        for alternative in self._alternatives:
+            opposites = {~literal for literal in alternative}
+            for negation in self.possible.negations():
+                if opposites.isdisjoint(negation):
+                    yield alternative | negation
+
+    def subsumes(self, clause: Clause) -> bool:
+        """Tell whether a clause, which is no tautology, extends one of the guard's."""
+        if not any(alternative <= clause for alternative in self._alternatives):
+            return False
+        return self.possible.any_satisfied_in({~literal for literal in clause})
+
+    @cached_property
+    def _alternatives(self) -> list[Clause]:
+        return clauses_of(disjoin([self.result, self.fires]))
+
+
+@dataclass(frozen=True)
 class SafeAction:
     """The paper's pre* is the conjunction of `pre` and the guards. The rest is ours."""
 
     pre: Literals
-    guards: dict[Literal, Formula]
+    guards: dict[Literal, ResultGuard]
     eff: dict[Literal, Formula]
     """The antecedent of each result."""
     clauses: Formula
@@ -32,7 +73,39 @@ class SafeAction:
 
     @property
     def precondition(self) -> Formula:
-        return conjoin([*sorted(self.pre), self.clauses, *self.guards.values(), self.repeats])
+        guards = [guard.formula for guard in self.guards.values()]
+        return conjoin([*sorted(self.pre), self.clauses, *guards, self.repeats])
+
+    def precondition_clauses(self) -> Iterator[Clause]:
+        """Yield the precondition in conjunctive normal form. A clause may come more than once."""
+        yield from (frozenset([literal]) for literal in self.pre)
+        yield from self._other_clauses
+        for guard in self.guards.values():
+            yield from guard.clauses()
+
+    def subsumes(self, clause: Clause) -> bool:
+        """Tell whether a clause, which is no tautology, extends one of the precondition's."""
+        if not self.pre.isdisjoint(clause) or clause in self._other_clauses:
+            return True
+        guards = (self.guards[literal] for literal in clause if literal in self.guards)
+        if any(guard.subsumes(clause) for guard in guards):
+            return True
+        return any(shorter <= clause for shorter in self._other_clauses)
+
+    @cached_property
+    def required_literals(self) -> Literals:
+        """The literals that are clauses of the precondition by themselves."""
+        guarded = (r for r, guard in self.guards.items() if guard.subsumes(frozenset([r])))
+        units = (clause for clause in self._other_clauses if len(clause) == 1)
+        return self.pre.union(guarded, *units)
+
+    @cached_property
+    def _other_clauses(self) -> frozenset[Clause]:
+        return frozenset(clauses_of(self.clauses) + clauses_of(self.repeats))
+
+
+def is_contradictory(literals: Literals) -> bool:
+    return len({literal.atom for literal in literals}) < len(literals)
 
 
 def build_safe_action(space: VersionSpace) -> SafeAction:
@@ -41,19 +114,18 @@ def build_safe_action(space: VersionSpace) -> SafeAction:
     if unexplained := space.unexplained():  # the paper skips these, which is unsafe
         raise UnexplainedChangeError(f"no antecedent explains when {unexplained[0]} results")
     eff: dict[Literal, Formula] = {}
-    guards: dict[Literal, Formula] = {}
+    guards: dict[Literal, ResultGuard] = {}
     for literal in sorted(r for r in space.results - pre if pos_ante[r]):
         # Algorithm 2 drops each antecedent that has a literal of `pre`, since the rest of it is
         # possible too. After partial states it may not be, so only the literal is dropped.
         possible = pos_ante[literal]
-        not_ante = none_of(possible)
         if literal in must_be_result:
             ante = conjoin(part for part in conjuncts(all_of(possible)) if part not in pre)
             eff[literal] = ante
             if len(possible) > 1:
-                guards[literal] = disjoin([literal, not_ante, ante])
+                guards[literal] = ResultGuard(literal, possible, ante)
         else:
-            guards[literal] = disjoin([literal, not_ante])
+            guards[literal] = ResultGuard(literal, possible)
     return SafeAction(pre, guards, eff, none_of(space.pos_fail))
 
 

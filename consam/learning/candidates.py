@@ -6,13 +6,14 @@ setting every clause is one literal; with `disjunctive` a clause may have more.
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Set
-from functools import reduce
-from itertools import combinations
+from functools import cached_property, reduce
+from itertools import combinations, product
 from math import comb
-from operator import and_, or_
+from operator import or_
 
-from consam.reference.logic import Formula, Literal, conjoin, disjoin
+from consam.reference.logic import Clause, Formula, Literal, conjoin, disjoin
 
 Conjunct = tuple[Literal, ...]
 Candidate = tuple[Conjunct, ...]
@@ -20,6 +21,8 @@ Candidate = tuple[Conjunct, ...]
 MAX_CANDIDATES = 2_000_000
 MAX_CANDIDATE_BITS = 2**33
 """The most candidates times sets of them: 1 GiB."""
+
+_AS_DIGITS = bytes.maketrans(bytes([False, True]), b"01")
 
 
 def count_clauses(literals: int, n: int, disjunctive: bool) -> list[int]:
@@ -65,6 +68,28 @@ class Candidates:
         """For each clause, the candidates that have it."""
         self._tests = list(zip(map(frozenset, self.clauses), self.containing, strict=True))
         self.all = CandidateSet(self, (1 << len(self.members)) - 1)
+        self._literals, self._are_single_literals = ordered, n == 1
+        self._negations: dict[int, list[Clause]] = {}
+
+    @cached_property
+    def clauses_with(self) -> dict[Literal, list[int]]:
+        """For each literal, the numbers of the clauses that have it."""
+        numbers = defaultdict(list)
+        for number, clause in enumerate(self.clauses):
+            for literal in clause:
+                numbers[literal].append(number)
+        return dict(numbers)
+
+    def candidate(self, position: int) -> Candidate:
+        return tuple(self.clauses[clause] for clause in self.members[position])
+
+    def negation(self, position: int) -> list[Clause]:
+        """Return the clauses that say that a candidate is false, without tautologies."""
+        if position not in self._negations:
+            choices = product(*self.candidate(position))
+            clauses = (frozenset(~literal for literal in choice) for choice in choices)
+            self._negations[position] = [c for c in clauses if len({a for a, _ in c}) == len(c)]
+        return self._negations[position]
 
     def _number(self, n: int) -> list[tuple[int, ...]]:
         sizes = [len(clause) for clause in self.clauses]
@@ -79,6 +104,10 @@ class Candidates:
         return members
 
     def satisfied_in(self, state: Set[Literal]) -> CandidateSet:
+        if self._are_single_literals:
+            holds = bytes(map(state.__contains__, self._literals))
+            digits = holds[::-1].translate(_AS_DIGITS) + b"1"  # The empty candidate always holds.
+            return CandidateSet(self, int(digits, 2))
         false = (having for clause, having in self._tests if clause.isdisjoint(state))
         return CandidateSet(self, self.all.bits ^ reduce(or_, false, 0))
 
@@ -106,7 +135,7 @@ class CandidateSet:
 
     def __iter__(self) -> Iterator[Candidate]:
         digits = bin(self.bits)[:1:-1]
-        return (self._candidate(i) for i, digit in enumerate(digits) if digit == "1")
+        return (self.space.candidate(i) for i, digit in enumerate(digits) if digit == "1")
 
     def disjoint_from(self, literals: Set[Literal]) -> CandidateSet:
         """Return the candidates that have none of these literals as a conjunct."""
@@ -121,12 +150,41 @@ class CandidateSet:
 
     def weakest(self) -> Iterator[Candidate]:
         """Give the candidates that extend no other. If none of them holds, no candidate does."""
-        left = self.bits
-        while left:
-            first = (left ^ (left - 1)).bit_length() - 1
-            yield self._candidate(first)
-            having = (self.space.containing[clause] for clause in self.space.members[first])
-            left ^= reduce(and_, having, left)
+        return map(self.space.candidate, self._weakest_positions())
 
-    def _candidate(self, position: int) -> Candidate:
-        return tuple(self.space.clauses[clause] for clause in self.space.members[position])
+    def negations(self) -> Iterator[Clause]:
+        """Yield the clauses that together say that no candidate holds."""
+        for position in self._weakest_positions():
+            yield from self.space.negation(position)
+
+    def any_satisfied_in(self, state: Set[Literal]) -> bool:
+        """Tell whether some candidate holds. Unlike `satisfied_in`, it suits a few literals."""
+        space = self.space
+        holding = sorted({c for literal in state for c in space.clauses_with.get(literal, ())})
+
+        def search(having_chosen: int, chosen: int, start: int) -> bool:
+            if not having_chosen:
+                return False
+            if len(space.members[_lowest(having_chosen)]) == chosen:
+                return True
+            return any(
+                search(having_chosen & space.containing[holding[i]], chosen + 1, i + 1)
+                for i in range(start, len(holding))
+            )
+
+        return search(self.bits, 0, 0)
+
+    def _weakest_positions(self) -> Iterator[int]:
+        left, members, containing = self.bits, self.space.members, self.space.containing
+        while left:
+            first = _lowest(left)
+            yield first
+            extending = left
+            for clause in members[first]:
+                extending &= containing[clause]
+            left ^= extending
+
+
+def _lowest(bits: int) -> int:
+    """Return the position of the lowest bit that is set."""
+    return (bits ^ (bits - 1)).bit_length() - 1

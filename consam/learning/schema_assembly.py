@@ -12,11 +12,11 @@ from consam.learning.binding_constraints import (
     pattern_test,
     with_aliases,
 )
-from consam.learning.build import SafeAction, build_safe_action
+from consam.learning.build import SafeAction, build_safe_action, is_contradictory
 from consam.learning.rules import VersionSpace
 from consam.learning.scopes import Scope, Vocabulary
 from consam.learning.simplify import clauses_of, simplify, simplify_effects
-from consam.reference.logic import TRUE, Clause, Formula, Literal, conjoin, disjoin
+from consam.reference.logic import TRUE, Clause, Formula, Literal, Or, conjoin
 from consam.reference.model import Action, Effect, Signature
 
 _ALWAYS = "Held before every observed step (Rule 1)."
@@ -72,32 +72,45 @@ def _requirements(
     """Yield what each scope requires, without the clauses that others imply."""
     unquantified: dict[Clause, str] = {}
     for scope, safe in scopes.items():
-        reasons = _reasons(safe)
-        origins = simplify(reasons, given=unquantified)
-        reasons = unquantified | reasons
-        clauses = {clause: reasons[origin] for clause, origin in origins.items()}
+        clauses = _simplified(safe, unquantified)
         required = for_all_others(vocabulary, scope, comments.conjoin(_grouped(clauses)))
         if not scope.variables:
             unquantified = clauses
         elif frozenset() in clauses:
             required = comments.preceded_by(_never_met(scope), required)
         yield required
+        if frozenset() in unquantified:
+            return
+
+
+def _simplified(safe: SafeAction, given: dict[Clause, str]) -> dict[Clause, str]:
+    """Return the clauses that a scope needs beyond the given ones, each with its reason."""
+    given_literals = (clause for clause in given if len(clause) == 1)
+    if is_contradictory(safe.required_literals.union(*given_literals)):
+        return {frozenset(): _ALWAYS}  # No guard can matter, so none is written out.
+    reasons = _reasons(safe)
+    origins = simplify(reasons, given)
+    reasons = given | reasons
+    return {clause: reasons[origin] for clause, origin in origins.items()}
 
 
 def _reasons(safe: SafeAction) -> dict[Clause, str]:
     """Return each clause of the precondition, with the first reason for it."""
-    sources = [(conjoin([*safe.pre, safe.clauses]), _ALWAYS)]
+    reasons = dict.fromkeys(clauses_of(safe.repeats), _REPEATS)
     seen_first = sorted(safe.guards, key=lambda result: result not in safe.eff)
-    sources += [(safe.guards[result], _doubt(result, result in safe.eff)) for result in seen_first]
-    sources.append((safe.repeats, _REPEATS))
-    return {clause: why for formula, why in reversed(sources) for clause in clauses_of(formula)}
+    for result in reversed(seen_first):
+        doubt = _doubt(result, seen=result in safe.eff)
+        reasons.update(dict.fromkeys(safe.guards[result].clauses(), doubt))
+    reasons.update(dict.fromkeys(clauses_of(conjoin([*safe.pre, safe.clauses])), _ALWAYS))
+    return reasons
 
 
 def _grouped(reasons: Mapping[Clause, str]) -> Iterator[Commented]:
     """Yield the clauses that share each reason, under that reason as a comment."""
     groups: dict[str, list[Formula]] = defaultdict(list)
     for clause, why in reasons.items():
-        groups[why].append(disjoin(sorted(clause)))
+        literals = tuple(sorted(clause))
+        groups[why].append(literals[0] if len(literals) == 1 else Or(literals))
     for why in sorted(groups, key=lambda why: (why != _ALWAYS, why)):
         yield comments.explained(why, conjoin(groups[why]))
 

@@ -1,12 +1,13 @@
 """Shorten a safe action for output. Nothing here changes what it means."""
 
 from collections import defaultdict, deque
-from collections.abc import Iterable, Iterator, Mapping
-from functools import reduce
+from collections.abc import Iterable, Mapping
 from itertools import product
-from operator import and_
 
 from consam.reference.logic import And, Clause, Formula, Literal, Or, conjoin, conjuncts
+
+_Numbered = tuple[int, ...]
+"""A clause as the sorted numbers of its literals. Opposite literals differ in the last bit."""
 
 
 def clauses_of(formula: Formula) -> list[Clause]:
@@ -25,50 +26,93 @@ def clauses_of(formula: Formula) -> list[Clause]:
 
 
 def simplify(clauses: Iterable[Clause], given: Iterable[Clause] = ()) -> dict[Clause, Clause]:
-    """Fewer and shorter clauses that say the same wherever the `given` ones hold, each with the
-    clause that it came from.
+    """Return fewer and shorter clauses that say the same wherever the `given` ones hold.
 
-    A clause goes if it extends another. It loses a literal if, with that literal negated,
-    it would extend another.
+    A clause goes if it extends another. It loses a literal if, with that literal negated, it
+    would extend another. The shortest come first, each with the clause that it came from.
     """
-    known, clauses = set(given), list(clauses)
-    if frozenset() in clauses:
+    known, own = set(given), set(clauses)
+    if frozenset() in own:
         return {frozenset(): frozenset()}
-    originals = in_order(known.union(clauses))
-    pool = list(originals)
-    having: dict[Literal, int] = defaultdict(int)  # a bit for each clause of the pool
-    for position, clause in enumerate(pool):
-        for literal in clause:
-            having[literal] |= 1 << position
-    alive = (1 << len(pool)) - 1
-    queue = deque(range(len(pool)))
+    atoms = sorted({literal.atom for literal in frozenset[Literal]().union(*known, *own)})
+    literals = [Literal(atom, sign) for atom in atoms for sign in (False, True)]
+    number = {literal: i for i, literal in enumerate(literals)}.__getitem__
+    originals = {tuple(sorted(map(number, clause))): clause for clause in known | own}
+
+    origins = _reduced(_shortest_first(originals))
+
+    simplified = {}
+    for numbered in _shortest_first(origins):
+        clause = originals.get(numbered) or frozenset(literals[i] for i in numbered)
+        if clause not in known:
+            simplified[clause] = originals[origins[numbered]]
+    return simplified
+
+
+def _shortest_first(clauses: Iterable[_Numbered]) -> list[_Numbered]:
+    return sorted(sorted(clauses), key=len)
+
+
+def _reduced(originals: list[_Numbered]) -> dict[_Numbered, _Numbered]:
+    """Apply subsumption and self-subsuming resolution, and map what is left to its origin."""
+    pool = _Pool()
+    for position, clause in enumerate(originals):
+        pool.add(position, clause)
+    queue = deque(range(len(originals)))
     while queue:
         position = queue.popleft()
-        if not alive >> position & 1:
+        if position not in pool.clauses:
             continue
-        literals = sorted(pool[position])
-        masks = [having[literal] for literal in literals]
-        alive ^= reduce(and_, masks, alive) ^ 1 << position
-        for i, literal in enumerate(literals):
-            opposite = ~literal
-            resolvable = reduce(and_, masks[:i] + masks[i + 1 :], alive & having[opposite])
-            having[opposite] ^= resolvable
-            for other in _positions(resolvable):
-                pool[other] -= {opposite}
+        clause = pool.clauses[position]
+        for subsumed in pool.extending(clause):
+            if subsumed != position:
+                pool.remove(subsumed)
+        for i, literal in enumerate(clause):
+            opposite = literal ^ 1
+            resolvable = pool.extending((*clause[:i], opposite, *clause[i + 1 :]))
+            for other in sorted(resolvable, reverse=True):
+                longer = pool.remove(other)
+                pool.add(other, tuple(kept for kept in longer if kept != opposite))
                 queue.appendleft(other)
-    origins = {pool[position]: originals[position] for position in _positions(alive)}
-    return {clause: origins[clause] for clause in in_order(origins.keys() - known)}
+    return {clause: originals[position] for position, clause in pool.clauses.items()}
 
 
-def in_order(clauses: Iterable[Clause]) -> list[Clause]:
-    return sorted(clauses, key=lambda clause: (len(clause), sorted(clause)))
+class _Pool:
+    """Holds clauses by their positions, and finds those that extend a given one.
 
+    Most clauses of a safe action have one length, so most searches are a single look-up.
+    """
 
-def _positions(bits: int) -> Iterator[int]:
-    while bits:
-        position = bits.bit_length() - 1
-        yield position
-        bits ^= 1 << position
+    def __init__(self) -> None:
+        self.clauses: dict[int, _Numbered] = {}
+        self._equal_to: dict[_Numbered, list[int]] = defaultdict(list)
+        self._having: dict[int, dict[int, set[int]]] = defaultdict(lambda: defaultdict(set))
+        """For each length and each literal, the clauses of that length that have the literal."""
+
+    def add(self, position: int, clause: _Numbered) -> None:
+        self.clauses[position] = clause
+        self._equal_to[clause].append(position)
+        having = self._having[len(clause)]
+        for literal in clause:
+            having[literal].add(position)
+
+    def remove(self, position: int) -> _Numbered:
+        clause = self.clauses.pop(position)
+        self._equal_to[clause].remove(position)
+        having = self._having[len(clause)]
+        for literal in clause:
+            having[literal].remove(position)
+        return clause
+
+    def extending(self, clause: _Numbered) -> list[int]:
+        """List the positions of the clauses that have every literal of this one."""
+        if not clause:
+            return list(self.clauses)
+        found = list(self._equal_to.get(clause, ()))
+        for length, having in self._having.items():
+            if length > len(clause):
+                found += set.intersection(*map(having.__getitem__, clause))
+        return found
 
 
 def simplify_effects(eff: Mapping[Literal, Formula]) -> dict[Literal, Formula]:

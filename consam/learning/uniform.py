@@ -11,25 +11,26 @@ less than it would without `uniform`.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import combinations
 from typing import NamedTuple
 
 from consam.learning.binding_constraints import pattern_test
-from consam.learning.build import SafeAction, build_safe_action, none_of
+from consam.learning.build import SafeAction, build_safe_action, is_contradictory, none_of
 from consam.learning.candidate_elimination import fit
 from consam.learning.projection import Observations, SourceStep
 from consam.learning.refusals import NotUniform, UnexplainedFailure
 from consam.learning.rules import VersionSpace
 from consam.learning.schema_assembly import Part
 from consam.learning.scopes import UNKNOWN, Pattern, Scope, Vocabulary
-from consam.learning.simplify import clauses_of
 from consam.learning.truth_tables import Row
 from consam.reference.logic import (
     FALSE,
     TRUE,
     Atom,
+    Clause,
     Formula,
     Literal,
     Literals,
@@ -80,14 +81,23 @@ class Folding:
 
     def folded(self, formula: Formula) -> Formula:
         """Return the formula in the pattern's terms, with each test of equality decided."""
+        return rewrite(formula, self._folded_literal)
 
-        def fold(literal: Literal) -> Formula:
-            (predicate, terms), positive = literal = literal.bind(self.terms)
-            if predicate != "=":
-                return literal
-            return TRUE if (terms[0] == terms[1]) == positive else FALSE
+    def folded_clauses(self, clauses: Iterable[Clause]) -> Iterator[Clause]:
+        """Yield the clauses in the pattern's terms, except those that then always hold."""
+        fold = cache(self._folded_literal)
+        for clause in clauses:
+            parts = list(map(fold, clause))
+            literals = frozenset(part for part in parts if isinstance(part, Literal))
+            if TRUE not in parts and not is_contradictory(literals):
+                yield literals
 
-        return rewrite(formula, fold)
+    def _folded_literal(self, literal: Literal) -> Formula:
+        bound = literal.bind(self.terms)
+        predicate, terms = bound.atom
+        if predicate != "=":
+            return bound
+        return TRUE if (terms[0] == terms[1]) == bound.positive else FALSE
 
 
 class _Collision(NamedTuple):
@@ -246,15 +256,13 @@ def _learn_from_collision(space: VersionSpace, collision: _Collision) -> None:
 
 def _covers(shared: Part, folding: Folding, own: Part) -> bool:
     """Tell whether each clause of the schema's precondition extends one of the pattern's own."""
-    clauses = {scope: clauses_of(safe.precondition) for scope, safe in own.scopes.items()}
-    unquantified = clauses[own.vocabulary.scopes[()]]
+    unquantified = own.scopes[own.vocabulary.scopes[()]]
     for scope, safe in shared.scopes.items():
-        required = [*unquantified, *clauses[folding.scopes[scope]]]
-        literals = {literal for clause in required if len(clause) == 1 for literal in clause}
-        if any(~literal in literals for literal in literals):
-            continue  # the pattern permits nothing in this scope
-        for clause in set(clauses_of(folding.folded(safe.precondition))).difference(required):
-            if not any(shorter <= clause for shorter in required):
+        in_scope = own.scopes[folding.scopes[scope]]
+        if is_contradictory(unquantified.required_literals | in_scope.required_literals):
+            continue  # The pattern permits nothing in this scope.
+        for clause in folding.folded_clauses(safe.precondition_clauses()):
+            if not in_scope.subsumes(clause) and not unquantified.subsumes(clause):
                 return False
     return True
 

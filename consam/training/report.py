@@ -11,7 +11,6 @@ from consam.formats.text import Text
 from consam.learning.learner import Learning
 from consam.learning.schema_assembly import Part
 from consam.learning.settings import Settings
-from consam.learning.simplify import clauses_of
 from consam.planning.guards import guards_of
 from consam.reference.logic import Literal
 from consam.system.reports import Outcome, Report
@@ -136,7 +135,7 @@ def summarise(name: str, steps: int, parts: Iterable[Part]) -> ActionSummary:
     for safe in (safe for part in parts for safe in part.scopes.values()):
         seen.update(safe.eff)
         for result, guard in safe.guards.items():
-            if clauses_of(guard):
+            if any(guard.clauses()):
                 (ambiguous if result in safe.eff else unseen).add(result)
     settled = sorted(map(str, seen - ambiguous))
     return ActionSummary(name, steps, settled, sorted(map(str, ambiguous)), len(unseen - seen))

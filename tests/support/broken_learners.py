@@ -10,6 +10,7 @@ from consam.learning import (
     binding_constraints,
     build,
     candidate_elimination,
+    candidates,
     learner,
     projection,
     rules,
@@ -57,17 +58,21 @@ MISTAKES = {
         _BUILD, "len(possible) > 1", "False", "guard-for-an-ambiguous-delete", "safe"
     ),
     "no guard for an unseen result": Mistake(
-        _BUILD, "disjoin([literal, not_ante])", "conjoin([])", "guard-for-an-unseen-result", "safe"
+        _BUILD,
+        "guards[literal] = ResultGuard(literal, possible)",
+        "pass",
+        "guard-for-an-unseen-result",
+        "safe",
     ),
     "a guard that forgets the result may hold already": Mistake(
-        _BUILD,
-        "[literal, not_ante, ante]",
-        "[not_ante, ante]",
+        build.ResultGuard._alternatives.func,
+        "disjoin([self.result, self.fires])",
+        "disjoin([self.result, self.fires]) if self.fires == FALSE else self.fires",
         "guard-lifts-when-the-result-holds",
         "reproduces",
     ),
     "a guard that forgets all antecedents may hold": Mistake(
-        _BUILD, "[literal, not_ante, ante]", "[literal, not_ante]", "example-2", "reproduces"
+        _BUILD, "(literal, possible, ante)", "(literal, possible)", "example-2", "reproduces"
     ),
     "no negative preconditions": Mistake(
         _BUILD,
@@ -183,16 +188,16 @@ MISTAKES = {
         "justified",
     ),
     "one candidate stands for all": Mistake(
-        build.none_of,
-        "candidates.weakest()",
-        "list(candidates.weakest())[:1]",
+        candidates.CandidateSet.negations,
+        "self._weakest_positions()",
+        "list(self._weakest_positions())[:1]",
         "literal-never-observed",
         "safe",
     ),
     "a simplifier that drops long clauses": Mistake(
-        simplify.clauses_of,
-        "== len(c)]",
-        "== len(c) < 3]",
+        simplify.simplify,
+        "if clause not in known:",
+        "if clause not in known and len(clause) < 3:",
         "universal-guard-for-an-ambiguous-result",
         "safe",
     ),
