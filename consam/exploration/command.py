@@ -3,7 +3,7 @@
 import os
 import tempfile
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
@@ -45,6 +45,8 @@ from consam.system.wording import counted
 
 _LEAST_FOR_A_SECOND_PROOF = 10.0
 """The seconds that the certifier may take over an exact model, however quick exploring was."""
+_FOR_ACTING = 0.9
+"""The share of the time in which steps are taken. The rest is for building the model."""
 
 
 @dataclass(frozen=True)
@@ -89,6 +91,14 @@ class _Ending:
     crash: SimulatorError | None = None
 
 
+@dataclass(frozen=True)
+class _Model:
+    """Holds the text of the safe model."""
+
+    text: str
+    has_actions: bool
+
+
 def explore(request: Request, deadline: Deadline) -> Exploration:
     """Explore until the model is exact, the user's model is refuted, or a limit is reached."""
     seconds_allowed = deadline.left
@@ -98,11 +108,15 @@ def explore(request: Request, deadline: Deadline) -> Exploration:
 
     with _logbook(request, inputs, deadline) as log, _naming_the_steps(log):
         checks = DeterminismChecks(log, inputs.earlier)
-        ending = _act(log, checks, request.settings, deadline)
+        ending = _act(log, checks, request.settings, deadline.share(_FOR_ACTING))
         reported = [*inputs.earlier, *log.trajectories]
         runs = [log.for_learning(run) for run in reported]
-        learned = _learn(inputs.signature, runs, request.settings, ending, checks)
-        text = format_model(learned, assumptions)
+        build = partial(_build, inputs.signature, runs, request.settings, assumptions)
+        empty = _Model(format_model(Domain(inputs.signature, {}), assumptions), has_actions=False)
+        built, why_not = _built_in_time(build, empty, ending, checks, deadline)
+        if why_not:
+            ending = _without_a_model(ending, why_not, log)
+        text = built.text
         explored = Explored(
             model=Text(text),
             declarations=inputs.signature,
@@ -113,7 +127,8 @@ def explore(request: Request, deadline: Deadline) -> Exploration:
         )
         seconds_used = seconds_allowed - deadline.left
         certification, exactness = _certify(explored, ending, deadline, seconds_used)
-        if request.output is not None and (learned.actions or ending.crash is None):
+        is_worth_writing = not why_not and (built.has_actions or ending.crash is None)
+        if request.output is not None and is_worth_writing:
             write_file(request.output, text, inputs.files)
             if ending.crash is not None:
                 ending.crash.cause += f"\nThe safe model so far is in {os.fspath(request.output)}."
@@ -139,6 +154,7 @@ def explore(request: Request, deadline: Deadline) -> Exploration:
         silent_failures=request.settings.silent_failures,
         certification=certification,
         exactness=exactness,
+        is_built=not why_not,
     )
 
 
@@ -298,25 +314,44 @@ def _act(
     return replace(ending, progress=replace(latest, exact=None))
 
 
-def _learn(
-    signature: Signature,
-    runs: Sequence[Trajectory],
-    settings: Settings,
+def _build(
+    signature: Signature, runs: Sequence[Trajectory], settings: Settings, assumptions: Sequence[str]
+) -> _Model:
+    """Return the safe model of all the steps, with its comments. This runs in a worker."""
+    learned = learn_or_explain(signature, runs, settings).explained
+    return _Model(format_model(learned, assumptions), bool(learned.actions))
+
+
+def _built_in_time(
+    build: Callable[[], _Model],
+    empty: _Model,
     ending: _Ending,
     checks: DeterminismChecks,
-) -> Domain:
-    """Return the safe model of all the steps, with its comments."""
+    deadline: Deadline,
+) -> tuple[_Model, str]:
+    """Return the safe model; or the empty one, with the reason why the building was stopped."""
     try:
-        learning = learn_or_explain(signature, runs, settings)
+        model, stopped = call_with_timeout(build, Deadline(deadline.left), empty)
     except AssumptionError as error:
         if ending.difference is not None:  # The step refutes the model, whatever the promise.
-            return Domain(signature, {})
+            return empty, ""
         if ending.crash is None:
             checks.repeat_steps_at(error.places)
         raise
+    if model is empty:
+        return empty, stopped
     if ending.progress.conflict:
         raise DisagreementError("the explorer and the learner disagree on whether the steps fit")
-    return learning.explained
+    return model, ""
+
+
+def _without_a_model(ending: _Ending, why_not: str, log: Logbook) -> _Ending:
+    """Keep the steps, and say where they are. With no model, nothing can be called exact."""
+    stopped = f"{why_not} while the model was being built"
+    folder = log.saved()
+    if folder is not None:
+        stopped += f". The steps are in {folder}; give that to `consam learn`, or to --record"
+    return replace(ending, progress=replace(ending.progress, exact=None), stopped=stopped)
 
 
 def _certify(

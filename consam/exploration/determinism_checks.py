@@ -23,6 +23,8 @@ from consam.reference.trajectories import Trajectory
 
 _WHOLE_RECORD = 50
 """A record of up to so many steps is checked whole."""
+_FURTHEST = 100
+"""To repeat a step takes all that led to it, so those further into an episode are passed over."""
 _ATTEMPTS = 6
 _TIMES = 8
 """To test for determinism, so many attempts are each repeated so many times."""
@@ -137,12 +139,18 @@ class DeterminismChecks:
 
 
 def _first_and_last_of_each_kind(attempts: Sequence[Attempt]) -> list[Attempt]:
-    """Return the first and last success of each action, and its first and last two failures."""
+    """Return the first and last success of each action, and its first and last two failures.
+
+    Only those near the start of an episode count. Where there is none, the nearest stands in.
+    """
     kinds: dict[tuple[str, bool], list[int]] = defaultdict(list)
     for index, attempt in enumerate(attempts):
         kinds[attempt.call.action, attempt.after is None].append(index)
     chosen: set[int] = set()
-    for (_, failed), indices in kinds.items():
+    for (_, failed), of_kind in kinds.items():
+        indices = [index for index in of_kind if attempts[index].position < _FURTHEST]
+        if not indices:
+            indices = [min(of_kind, key=lambda index: attempts[index].position)]
         last = indices[-2:] if failed else indices[-1:]
         chosen.update([indices[0], *last])
     return [attempts[index] for index in sorted(chosen)]

@@ -62,6 +62,8 @@ class Exploration(Report, Text):
     """Whether the certifier proved the model safe."""
     exactness: Certified | None = None
     """For an exact model, whether that was proved again without the explorer."""
+    is_built: bool = True
+    """If this is false, the model was not built in time, and `pddl` has no actions."""
 
     @property
     def certified(self) -> bool:
@@ -112,7 +114,9 @@ class Exploration(Report, Text):
         effort = f"{counted(self.steps, 'step')} ({self.failed:,} failed)"
         effort += f" and {counted(self.resets, 'reset')}"
         if self.difference:
-            return "\n".join([*self._refutation(self.difference), f"REFUTED after {effort}"])
+            unbuilt = [] if self.is_built else [f"No model is written: {self.stopped}."]
+            refutation = self._refutation(self.difference)
+            return "\n".join([*refutation, *unbuilt, f"REFUTED after {effort}"])
         lines = [*map(str, self.actions), str(self.certification)]
         if self.recorded:
             lines.append(
@@ -129,6 +133,9 @@ class Exploration(Report, Text):
             lines.append(f"EXACT: under the promise, {which} is the system in each reachable state")
             if self.silent_failures:
                 lines[-1] += ", for each call that changes the state. It may forbid the others"
+        elif not self.is_built:
+            stopped = f"Stopped after {effort}: {self.stopped}."
+            return "\n".join([*map(str, self.actions), stopped, "INCOMPLETE: no model is written"])
         else:
             lines.append(f"Stopped after {effort}: {self.stopped}.")
             lines.append(
@@ -174,6 +181,7 @@ class Exploration(Report, Text):
             "rechecked": self.rechecked,
             "actions": [action._asdict() for action in self.actions],
             "proof": self.proof or None,
+            "built": self.is_built,
             "stopped": self.stopped or None,
             "plan": self.plan if found else None,
             "difference": _states_of(found) if found else None,

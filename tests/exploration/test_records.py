@@ -8,7 +8,9 @@ from pathlib import Path
 import pytest
 
 import consam
+from consam.exploration import command
 from consam.formats.pddl_reader import read_domain
+from consam.system.timeouts import TIME
 from tests.exploration.test_exploring import CLINIC, COMMAND, MONDAY, box_of
 from tests.exploration.test_real_systems import KETTLES, TWO, Altered, explore, silently
 from tests.support import pddl
@@ -160,3 +162,21 @@ def test_unified_plannings_constant_numbers_get_a_warning(caplog):
     engine = kettle_engine(") (:functions (volts)", "(= (volts) 230)", "(> (volts) 0)")
     explore(engine, KETTLES)
     assert "cannot use the simulator's fluent 'volts'" in caplog.text
+
+
+def test_a_long_recorded_episode_is_not_replayed_whole(tmp_path):
+    shutil.copy(MONDAY, tmp_path / "long.pddl")
+    consam.trace(CLINIC, MONDAY, walk=400, output=tmp_path / "long.trajectory")
+    report = consam.explore(CLINIC, MONDAY, simulator=COMMAND, n=1, record=tmp_path)
+    assert report.recorded == 400
+    assert 0 < report.rechecked <= 100
+
+
+def test_a_model_that_is_not_built_in_time_leaves_the_steps_and_the_old_file(tmp_path, monkeypatch):
+    monkeypatch.setattr(command, "call_with_timeout", lambda work, _, otherwise: (otherwise, TIME))
+    output = tmp_path / "model.pddl"
+    output.write_text("the old model")
+    report = explore_oven(GAS, record=tmp_path / "record", output=output)
+    assert report.verdict == "incomplete"
+    assert f"being built. The steps are in {tmp_path / 'record'}" in str(report)
+    assert output.read_text() == "the old model"
