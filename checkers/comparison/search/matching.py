@@ -6,7 +6,6 @@ The pairs that look most alike are fixed, a few at a time, and each makes its ne
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
-from itertools import product
 from random import Random
 from typing import NamedTuple
 
@@ -28,6 +27,13 @@ Pairs = dict[Key, Key]
 _Surroundings = Mapping[Key, Counter[int]]
 
 
+class _Twins(NamedTuple):
+    """Holds keys that have equal surroundings, and the colours of those."""
+
+    keys: tuple[Key, ...]
+    colours: Counter[int]
+
+
 class _Option(NamedTuple):
     """Some twins of the model, some twins of the other, and how alike they are."""
 
@@ -47,17 +53,14 @@ def match(
     """Another seed breaks ties in another way. At the deadline, the rest stays unpaired."""
     labels: dict[str, int] = {}
     ours, theirs = Graph(model, labels), Graph(other, labels)
-    rng, noise = Random(seed), _NOISE if seed else 0
+    rng = Random(seed)
     pairs, barred = _pinned(fixed)
     while not deadline.passed:
         mine = ours.surroundings({key: i for i, key in enumerate(pairs)})
         yours = theirs.surroundings({key: i for i, key in enumerate(pairs.values())})
         free = _groups(model.signature, other.signature, mine.keys() - barred, yours, pairs)
         groups = [
-            [
-                _Option(_likeness(mine[a[0]], yours[b[0]]) * (1 + noise * rng.random()), a, b)
-                for a, b in product(_twins(left, mine), _twins(right, yours))
-            ]
+            _options(_twins(left, mine), _twins(right, yours), rng if seed else None)
             for left, right in free
             if left and right
         ]
@@ -91,12 +94,31 @@ def _with_pins(found: Renaming, fixed: FixedMapping, pinned: Renaming) -> Renami
     return Renaming(found.types, constants, partners("predicate"), partners("action"))
 
 
-def _twins(keys: list[Key], surroundings: _Surroundings) -> list[tuple[Key, ...]]:
-    """Keys with equal surroundings, together."""
+def _twins(keys: list[Key], surroundings: _Surroundings) -> dict[object, _Twins]:
+    """Group the keys by their surroundings."""
     groups: dict[object, list[Key]] = defaultdict(list)
     for key in keys:
         groups[frozenset(surroundings[key].items())].append(key)
-    return list(map(tuple, groups.values()))
+    return {bag: _Twins(tuple(group), surroundings[group[0]]) for bag, group in groups.items()}
+
+
+def _options(
+    ours: Mapping[object, _Twins], theirs: Mapping[object, _Twins], rng: Random | None
+) -> list[_Option]:
+    """Say how alike the twins of the two sides are. With `rng`, each likeness has some noise.
+
+    With no noise, two that each have a perfect partner are not compared: they could not be chosen.
+    """
+    unmatched = [twins for bag, twins in theirs.items() if bag not in ours]
+    options = []
+    for bag, one in ours.items():
+        has_perfect_partner = rng is None and bag in theirs
+        for other in [theirs[bag], *unmatched] if has_perfect_partner else theirs.values():
+            likeness = _likeness(one.colours, other.colours)
+            if rng is not None:
+                likeness *= 1 + _NOISE * rng.random()
+            options.append(_Option(likeness, one.keys, other.keys))
+    return options
 
 
 def _groups(

@@ -1,10 +1,10 @@
 """Pair the words of two domains by their spelling."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterator, Mapping
 from functools import lru_cache
-from itertools import product
+from itertools import chain
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -58,18 +58,28 @@ def _with_equal(
 
 
 def _closest(ours: list[str], theirs: list[str], verbs: bool) -> dict[str, str]:
-    scores = {
-        (a, b): overlap(a, b)
-        for a, b in product(ours, theirs)
-        if not set(stems(a)).isdisjoint(stems(b))
-    }
+    least = 1 / 3 if verbs else 1 / 2
+    scores = {(a, b): overlap(a, b) for a, b in _sharing_parts(ours, theirs, least)}
     return {
         a: b
         for a, b in unrivalled(scores)
-        if (
-            scores[a, b] >= 1 / 3 and stems(a)[0] == stems(b)[0] if verbs else scores[a, b] >= 1 / 2
-        )
+        if scores[a, b] >= least and (not verbs or stems(a)[0] == stems(b)[0])
     }
+
+
+def _sharing_parts(ours: list[str], theirs: list[str], least: float) -> Iterator[tuple[str, str]]:
+    """Yield the pairs of names that have at least this share of their parts in common."""
+    names_with: dict[str, list[str]] = defaultdict(list)
+    sizes = {name: len(set(stems(name))) for name in theirs}
+    for name in theirs:
+        for part in set(stems(name)):
+            names_with[part].append(name)
+    for name in ours:
+        parts = sorted(set(stems(name)))
+        shared = Counter(chain.from_iterable(names_with[part] for part in parts))
+        for other, common in shared.items():
+            if common / (len(parts) + sizes[other] - common) >= least:
+                yield name, other
 
 
 def unrivalled(scores: Mapping[tuple[T, T], float]) -> Iterator[tuple[T, T]]:
