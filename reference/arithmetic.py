@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Iterator, Mapping
+from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -99,7 +100,12 @@ def as_text(expression: Expression) -> str:
     numerator, denominator = expression.as_integer_ratio()
     digits = denominator.bit_length()  # no finite decimal needs more digits after its point
     if 10**digits % denominator != 0:
-        return f"(/ {numerator} {denominator})"
+        return f"(/ {in_digits(numerator)} {in_digits(denominator)})"
     whole, decimals = divmod(abs(numerator) * 10**digits // denominator, 10**digits)
     sign = "-" if numerator < 0 else ""
-    return f"{sign}{whole}.{decimals:0{digits}}".rstrip("0").rstrip(".")
+    return f"{sign}{in_digits(whole)}.{in_digits(decimals).zfill(digits)}".rstrip("0").rstrip(".")
+
+
+def in_digits(number: int) -> str:
+    """Write an integer of any length. Python's `str` refuses one of over 4,300 digits."""
+    return str(Decimal(number))

@@ -34,7 +34,10 @@ class LimitError(InputError):
 
 
 class HugeNumberError(LimitError):
-    """A fluent's value has grown past the limit on digits."""
+    """The exact fraction of a fluent's value is past the limit on digits."""
+
+    def at_step(self, number: int, call: object) -> "HugeNumberError":
+        return HugeNumberError(f"after step {number}, {call}, {self.cause}")
 
 
 class AssumptionError(ConsamError):

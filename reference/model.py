@@ -220,6 +220,14 @@ class Update:
         return f"({self.kind} {self.fluent} {as_text(self.amount)})"
 
 
+def by_function(updates: Iterable[Update]) -> dict[str, list[Update]]:
+    """Group the updates by the function that they change, and keep their order."""
+    groups: dict[str, list[Update]] = {}
+    for update in updates:
+        groups.setdefault(update.fluent.function, []).append(update)
+    return groups
+
+
 @dataclass(frozen=True)
 class Action:
     """An action schema applies where it is well defined and its precondition holds."""

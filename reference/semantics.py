@@ -34,8 +34,9 @@ from consam.reference.model import (
 )
 from consam.reference.steps import Step
 
-MAX_DIGITS = 600
+MAX_DIGITS = 4000
 """The limit on a numerator or a denominator. Repeated squaring would soon fill any memory."""
+_LARGEST = 10**MAX_DIGITS
 
 
 class World:
@@ -149,8 +150,11 @@ class World:
 
     def run(self, domain: Domain, plan: Iterable[Call], state: State) -> Iterator[Step]:
         """Yield the steps of a plan, up to the first call that the domain does not permit."""
-        for call in plan:
-            after = self.outcome(domain, call, state)
+        for number, call in enumerate(plan, 1):
+            try:
+                after = self.outcome(domain, call, state)
+            except HugeNumberError as error:
+                raise error.at_step(number, call) from None
             if after is None:
                 return
             yield Step(state, call, after)
@@ -162,8 +166,9 @@ class World:
 
 
 def _require_within_limit(fluent: Fluent, value: Fraction) -> None:
-    if max(abs(value.numerator), value.denominator) > 10**MAX_DIGITS:
-        raise HugeNumberError(f"{fluent} grows past the limit of {MAX_DIGITS} digits")
+    if max(abs(value.numerator), value.denominator) > _LARGEST:
+        cause = f"as an exact fraction, {fluent} is past the limit of {MAX_DIGITS:,} digits"
+        raise HugeNumberError(cause)
 
 
 def bind(action: Action, args: tuple[str, ...]) -> dict[str, str]:

@@ -26,7 +26,7 @@ from consam.reference.logic import (
     negate,
     substitute,
 )
-from consam.reference.model import UPDATE_OPERATORS, Update
+from consam.reference.model import UPDATE_OPERATORS, Update, by_function
 
 
 def well_definedness(conditions: Iterable[Formula], updates: Sequence[Update]) -> Formula:
@@ -67,14 +67,12 @@ def update_defined(update: Update) -> Formula:
 
 def updates_apart(updates: Sequence[Update]) -> Iterator[Formula]:
     """State, for each two updates that do not simply add up, that they change different fluents."""
-    for i, j in combinations_with_replacement(range(len(updates)), 2):
-        first, second = updates[i], updates[j]
-        if first.fluent.function != second.fluent.function:
-            continue
-        if first.is_additive and second.is_additive:
-            continue
-        if i != j or first.is_unbounded:
-            yield _never_meet(first, second, is_one_update=i == j)
+    for same_function in by_function(updates).values():
+        for (i, first), (j, second) in combinations_with_replacement(enumerate(same_function), 2):
+            if first.is_additive and second.is_additive:
+                continue
+            if i != j or first.is_unbounded:
+                yield _never_meet(first, second, is_one_update=i == j)
 
 
 def _never_meet(first: Update, second: Update, is_one_update: bool) -> Formula:

@@ -7,7 +7,7 @@ from consam.checkers.lint.report import CheckReport
 from consam.formats.diagnostics import Diagnostic, FaultyFileError
 from consam.formats.text import Source, Text, load, name_of, tidy
 from consam.formats.trajectories.validation import Validation
-from consam.reference.errors import InputError
+from consam.reference.errors import HugeNumberError, InputError
 
 
 class Collector:
@@ -17,6 +17,8 @@ class Collector:
         self.validation = Validation(partial=partial, learning=False)
         self.faults: list[Diagnostic] = []
         self.warnings: list[Diagnostic] = []
+        self.unfinished = ""
+        """Why some file could not be checked to its end, though it may have no fault."""
         self._loaded = loaded
         self._texts: dict[str, Text] = {}
 
@@ -38,6 +40,8 @@ class Collector:
             yield
         except FaultyFileError as error:
             self.faults += error.faults
+        except HugeNumberError as error:
+            self.unfinished = f"{file}: {error.cause}"
         except InputError as error:
             self.faults.append(Diagnostic.of(error)._replace(file=error.file or file))
 
@@ -52,7 +56,7 @@ class Collector:
             for note in faults + warnings
             if 0 < note.line <= len(lines.get(note.file, ()))
         }
-        return CheckReport(faults, warnings, quoted, read=read)
+        return CheckReport(faults, warnings, quoted, self.unfinished, read and not self.unfinished)
 
     def _in_order(self, notes: Iterable[Diagnostic]) -> tuple[Diagnostic, ...]:
         """Sort by file and position, with no repeats. A note on a whole line gets column 1."""

@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 from consam.checkers.lint import warnings
 from consam.checkers.lint.collector import Collector
 from consam.checkers.lint.files import FileChecker, kind_of, problem_beside
+from consam.checkers.lint.idle import idle_parts
 from consam.checkers.lint.report import CheckReport
-from consam.checkers.pairing.pair import Pair
 from consam.formats.corpus import problem_of, trajectories_in
 from consam.formats.costs import faulty_costs
 from consam.formats.diagnostics import Diagnostic
@@ -48,7 +48,7 @@ def check(request: Request, deadline: Deadline) -> CheckReport:
     report, stopped = run_with_timeout(work, deadline, CheckReport(read=False))
     if not stopped and deadline.passed:
         stopped = TIME
-    return replace(report, stopped=stopped)
+    return replace(report, stopped=stopped or report.stopped)
 
 
 def _checking(
@@ -85,12 +85,12 @@ def _checking(
     for text in texts:
         if kind_of(text) == "problem":
             problem = text
-        with found.collecting():
+        with found.collecting(text.name):
             checker.check(text, _namesake(text, problems) or problem)
         yield found.report(read=False)
     yield found.report(read=True)
 
-    for warning in warnings.idle(domain, formulas_of(given), deadline):
+    for warning in idle_parts(domain, formulas_of(given), deadline):
         found.warnings.append(warning)
         yield found.report(read=True)
     found.warnings += _numeric_warnings(domain, formulas_of(given), deadline.half())
@@ -131,6 +131,7 @@ def _if_possible(
     """Return the given invariants; or report that no state meets them, and return none."""
     if given:
         # The prover is loaded only where it is needed, so that a plain check starts quickly.
+        from consam.checkers.pairing.pair import Pair
         from consam.checkers.safety.possible_premises import example_state
 
         with found.collecting():

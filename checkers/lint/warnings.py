@@ -1,30 +1,23 @@
 """What is legal and almost surely wrong. Each warning is true: it is read off, or proved."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
-from consam.checkers.compaction.oracle import Oracle
 from consam.checkers.lint.relaxation import unreachable_goals
-from consam.checkers.smt.encoding import Encoder
 from consam.formats.diagnostics import Diagnostic
 from consam.formats.interpretation import DomainReading, ProblemReading, ill_typed_adds
 from consam.formats.layout import Layout
 from consam.formats.sections import REFUSED, entries
 from consam.formats.sexpr import ANY_OBJECT, Group, Node, Word, free_terms, heads
 from consam.reference.logic import (
-    FALSE,
     Formula,
     Literal,
-    conjoin,
     conjuncts,
-    forall,
     literals_in,
-    negate,
 )
 from consam.reference.model import Domain
 from consam.reference.semantics import World
 from consam.simulation.boolean_abstraction import assuming_comparisons, without_numbers
-from consam.simulation.explain import as_written
 from consam.system.deadline import Deadline
 
 
@@ -34,6 +27,8 @@ def _note(reading: DomainReading | ProblemReading, node: Node, cause: str) -> Di
 
 def unused(reading: DomainReading) -> Iterator[Diagnostic]:
     for name, action in reading.domain.actions.items():
+        if not action.parameters:
+            continue
         fields = reading.declared.actions[name].fields
         # A parameter that only sets the cost is in use, so the text decides.
         used = set().union(
@@ -50,8 +45,9 @@ def unused(reading: DomainReading) -> Iterator[Diagnostic]:
     # A section that is refused, such as a durative action, uses predicates too.
     bodies = [form for keyword in (":action", ":derived", *REFUSED) for form in sections[keyword]]
     used = {head for form in bodies for head in heads(form)}
+    used.add(ANY_OBJECT)
     for node in entries(sections, ":predicates"):
-        if isinstance(node, Group) and node.head and node.head not in {*used, ANY_OBJECT}:
+        if isinstance(node, Group) and node.head and node.head not in used:
             yield _note(reading, node, f"no action uses the predicate '{node.head}'")
 
 
@@ -72,44 +68,6 @@ def other_domain(task: ProblemReading) -> Iterator[Diagnostic]:
     for name in entries(task.declared.sections, ":domain"):
         if isinstance(name, Word) and name != ours:
             yield _note(task, name, f"the problem is for the domain '{name}', and this is '{ours}'")
-
-
-def idle(
-    reading: DomainReading, given: Sequence[Formula], deadline: Deadline
-) -> Iterator[Diagnostic]:
-    """Warn of actions and effects that do nothing, and name any given formula that this needs."""
-    encoder = Encoder(reading.domain.signature, reading.domain.actions.values())
-    for name, action in reading.domain.actions.items():
-        oracle = Oracle(encoder.about([action], given), action, given, deadline)
-        for node, cause in _idle_parts(oracle, Layout(reading, name)):
-            if oracle.used:
-                used = sorted(str(as_written(formula)) for formula in oracle.used)
-                cause += f", assuming the given {' and '.join(used)[:200]}"
-            yield _note(reading, node, cause)
-
-
-def _idle_parts(oracle: Oracle, layout: Layout) -> Iterator[tuple[Group, str]]:
-    action = oracle.action
-    premises = [conjoin([action.well_defined, action.precondition])]
-    if oracle.follows(FALSE, premises):
-        yield layout.section, f"{action.name} can never apply: no state meets its precondition"
-        return
-    for leaf in layout.leaves:
-        oracle.used.clear()
-        effect, predicate = leaf.effect, leaf.effect.result.atom.predicate
-        adds = [e for e in action.effects if e.result.positive and not effect.result.positive]
-        others = [e for e in action.effects if e != effect]
-        if oracle.follows(forall(effect.variables, negate(effect.antecedent)), premises):
-            cause = "can never fire: its condition never holds where the action applies"
-        elif not oracle.same_outcome(predicate, [*adds, effect], adds, premises):
-            continue
-        elif not effect.result.positive:
-            cause = "never changes anything: the atom is false already, or the action adds it too"
-        elif oracle.same_outcome(predicate, action.effects, others, premises):
-            cause = "never changes anything: the atom is true already"
-        else:
-            continue  # it overrides a delete
-        yield leaf.node, f"the effect {effect.result} of {action.name} {cause}"
 
 
 def hopeless(task: ProblemReading, domain: Domain) -> Iterator[Diagnostic]:

@@ -11,7 +11,7 @@ from consam.checkers.safety.counterexample import Counterexample
 from consam.checkers.safety.numeric_counterexample import numeric_counterexample
 from consam.checkers.smt.search_solver import at_most
 from consam.checkers.smt.solver import Answer, apply
-from consam.reference.errors import DisagreementError
+from consam.reference.errors import DisagreementError, HugeNumberError
 from consam.reference.logic import Formula
 from consam.system.deadline import Deadline
 
@@ -22,6 +22,8 @@ class SearchResult(NamedTuple):
     """The largest number of objects, constants aside, that was shown to have no counterexample."""
     is_irrational: bool = False
     """The search ended at values that violate the obligation, but only as irrational numbers."""
+    past_a_limit: str = ""
+    """Why the values at which the search ended cannot be simulated, if they cannot."""
 
 
 def smallest_counterexample(
@@ -39,7 +41,10 @@ def smallest_counterexample(
         preferences = (apply("distinct", query.arguments),) if distinct_arguments else ()
         bounded = BoundedQuery(pair, obligation, query, preferences)
         search = numeric_counterexample if query.encoder.functions else _with_fewest_atoms
-        answer, found = search(bounded, deadline)
+        try:
+            answer, found = search(bounded, deadline)
+        except HugeNumberError as error:
+            return SearchResult(None, cleared, past_a_limit=error.cause)
         if answer is not Answer.UNSAT:
             return SearchResult(found, cleared, answer is Answer.SAT and found is None)
         cleared = size

@@ -10,9 +10,9 @@ from itertools import product
 from typing import TYPE_CHECKING
 
 from consam.checkers.smt.solver import all_of, any_of, apply
-from consam.reference.arithmetic import Expression, Fluent, Operation, subexpressions
+from consam.reference.arithmetic import Expression, Fluent, Operation, in_digits, subexpressions
 from consam.reference.logic import Atom, Comparison, Literal
-from consam.reference.model import UPDATE_OPERATORS, Action, Effect, Update
+from consam.reference.model import UPDATE_OPERATORS, Action, Effect, Update, by_function
 
 if TYPE_CHECKING:
     from consam.checkers.smt.encoding import Encoder
@@ -26,7 +26,7 @@ class UnboundedUpdateError(Exception):
 
 
 def number(value: Fraction) -> str:
-    text = f"(/ {abs(value.numerator)}.0 {value.denominator}.0)"
+    text = f"(/ {in_digits(abs(value.numerator))}.0 {in_digits(value.denominator)}.0)"
     return f"(- {text})" if value < 0 else text
 
 
@@ -72,12 +72,12 @@ class Arithmetic:
 
     def define_successor(self, state: str, action: Action, symbols: Symbols) -> str:
         """Define the values that the action makes of `now`, wherever it is well defined."""
-        commands = []
+        commands, updates = [], by_function(action.updates)
         for function, symbol in self.encoder.functions.items():
             args = self._arguments(function)
             old = value = self.value(function, args)
             has_value = [self.has_value(function, args)]
-            for update, fires, amount in self._instances(action, function, args, symbols):
+            for update, fires, amount in self._instances(updates.get(function, []), args, symbols):
                 if update.is_additive:
                     change = f"(ite {fires} {amount} 0.0)"
                     value = apply(UPDATE_OPERATORS[update.kind], [value, change])
@@ -101,13 +101,11 @@ class Arithmetic:
         return f"(or (xor {has_one} {has_two}) (and {has_one} {apart}))"
 
     def _instances(
-        self, action: Action, function: str, args: Sequence[str], symbols: Symbols
+        self, updates: Sequence[Update], args: Sequence[str], symbols: Symbols
     ) -> Iterator[tuple[Update, str, str]]:
         """Yield each instance of an update, with when it fires on this fluent, and its amount."""
         encoder = self.encoder
-        for update in action.updates:
-            if update.fluent.function != function:
-                continue
+        for update in updates:
             if update.is_unbounded and encoder.extras is None:
                 raise UnboundedUpdateError
             in_fluent = tuple(v for v in update.variables if v.name in update.fluent.args)

@@ -12,6 +12,8 @@ from typing import Any
 import z3
 
 from consam.checkers.smt.solver import Answer, Solver
+from consam.reference.errors import HugeNumberError
+from consam.reference.semantics import MAX_DIGITS
 from consam.system.deadline import Deadline
 
 _EFFORT = 3_000_000
@@ -76,7 +78,14 @@ class SearchSolver(Solver):
         """Read the values of unknowns from the model, rounding those that are irrational."""
         model = self._z3.model()
         values = (model.eval(z3.Real(name, self._context), model_completion=True) for name in names)
-        return [(v.approx(20) if z3.is_algebraic_value(v) else v).as_fraction() for v in values]
+        return [_as_fraction(v.approx(20) if z3.is_algebraic_value(v) else v) for v in values]
+
+
+def _as_fraction(value: Any) -> Fraction:
+    parts = value.as_string().lstrip("-").split("/")
+    if max(map(len, parts)) > MAX_DIGITS:
+        raise HugeNumberError(f"Z3 found a value that is past the limit of {MAX_DIGITS:,} digits")
+    return Fraction(value.as_string())
 
 
 def at_most(indicators: Sequence[str], count: int) -> str:

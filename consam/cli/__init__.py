@@ -19,6 +19,7 @@ from consam.reference.errors import (
 from consam.system import workers
 from consam.system.memory import is_out_of_memory
 from consam.system.notices import warnings_on_stderr
+from consam.system.progress import clock
 from consam.system.reports import Outcome, Report
 
 BUG = 70
@@ -45,7 +46,7 @@ def _run(function: str, as_json: bool, options: dict[str, Any]) -> int:
     for number in signals:
         signal.signal(number, lambda number, _: sys.exit(128 + number))
     try:
-        with warnings_on_stderr():
+        with warnings_on_stderr(), clock(wanted=workers.may_fork):
             result = getattr(consam, function)(**options)
         _report(
             result,

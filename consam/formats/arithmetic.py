@@ -1,32 +1,66 @@
 """Read and write numbers and numeric expressions."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import reduce
+from typing import NamedTuple
 
 from consam.formats.number_advice import why_not_a_number
-from consam.formats.sexpr import Group, Node, fault, group_at, operands, show
+from consam.formats.sexpr import MAX_NESTING, Group, Node, fault, group_at, operands, show
 from consam.reference.arithmetic import OPERATORS, Expression, Operation, as_text
+from consam.reference.errors import LimitError
 
-_DIGITS = "[0-9]{1,1300}"
-NUMBER = re.compile(rf"[-+]?(?:{_DIGITS}(?:\.(?:{_DIGITS})?)?|\.{_DIGITS})(?:e[-+]?[0-9]{{1,3}})?")
+MAX_WRITTEN_DIGITS = 3300
+"""With an exponent of three digits, a number is then still one that Python converts to text."""
+
+NUMBER = re.compile(
+    rf"[-+]?(?![0-9.]{{{MAX_WRITTEN_DIGITS + 1}}})"
+    r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:e[-+]?[0-9]{1,3})?"
+)
+
+
+class _Nested(NamedTuple):
+    """Holds an expression, and the length of its longest chain of operations."""
+
+    expression: Expression
+    depth: int = 0
 
 
 def read_expression(node: Node, fluent: Callable[[Group], Expression]) -> Expression:
     """Read an expression, giving each operation two operands. `fluent` reads each fluent."""
+    expression, depth = _read_nested(node, fluent)
+    if depth > MAX_NESTING:
+        cause = f"with two operands to an operation, nesting is past the limit of {MAX_NESTING}"
+        raise LimitError(cause, "", node.line, node.column)
+    return expression
+
+
+def _read_nested(node: Node, fluent: Callable[[Group], Expression]) -> _Nested:
     if not isinstance(node, Group):
         if NUMBER.fullmatch(node):
-            return Fraction(node)
-        return fluent(group_at(node, node))  # a function of no arguments needs no parentheses
+            return _Nested(Fraction(node))
+        # A function of no arguments needs no parentheses.
+        return _Nested(fluent(group_at(node, node)))
     if node.head not in OPERATORS:
-        return fluent(node)
+        return _Nested(fluent(node))
     if node.head == "/" or len(node) < 2:
         operands(node, 2)
-    parts = [read_expression(part, fluent) for part in node[1:]]
+    parts = [_read_nested(part, fluent) for part in node[1:]]
     if node.head == "-" and len(parts) == 1:
-        parts.insert(0, Fraction())
-    return reduce(lambda left, right: Operation(node.head, left, right), parts)
+        parts.insert(0, _Nested(Fraction()))
+    if node.head == "-":
+        parts = [parts[0], _balanced("+", parts[1:])]
+    return _balanced(node.head, parts)
+
+
+def _balanced(operator: str, parts: Sequence[_Nested]) -> _Nested:
+    """Join the operands by halves, so that a long sum or product is not deeply nested."""
+    if len(parts) == 1:
+        return parts[0]
+    middle = (len(parts) + 1) // 2
+    left, right = _balanced(operator, parts[:middle]), _balanced(operator, parts[middle:])
+    operation = Operation(operator, left.expression, right.expression)
+    return _Nested(operation, 1 + max(left.depth, right.depth))
 
 
 def read_value(node: Node) -> Fraction:
@@ -49,4 +83,6 @@ def read_value(node: Node) -> Fraction:
 def as_decimal(number: Fraction) -> str:
     """Write a number for tools that read no quotient, rounded to 20 places if need be."""
     text = as_text(number)
-    return as_text(round(number, 20)) if text.startswith("(") else text
+    if text.startswith("(") or len(text) > MAX_WRITTEN_DIGITS:
+        return as_text(round(number, 20))
+    return text

@@ -1,12 +1,10 @@
-"""Evaluate formulas in partial states, and make partial states by hiding atoms."""
+"""Evaluate formulas in partial states."""
 
-from collections.abc import Iterator, Sequence
-from random import Random
+from collections.abc import Iterator
 
 from consam.reference.arithmetic import evaluate
 from consam.reference.logic import (
     And,
-    Atom,
     Binding,
     Comparison,
     Exists,
@@ -20,9 +18,9 @@ from consam.reference.logic import (
     negate,
     tested_type,
 )
-from consam.reference.model import Parameters, State, values_in
+from consam.reference.model import Parameters, values_in
 from consam.reference.semantics import World
-from consam.reference.trajectories import PartialState, PartialTrajectory, Trajectory
+from consam.reference.trajectories import PartialState
 from consam.simulation.grounding import Facts, Query, Row
 
 
@@ -95,15 +93,3 @@ def _positive_conjuncts(formula: Formula) -> Formula:
     """Return the part of a formula that the true atoms of a partial state decide alone."""
     literals = (part for part in conjuncts(formula) if isinstance(part, Literal))
     return conjoin(literal for literal in literals if literal.positive)
-
-
-def partly_hidden(
-    run: Trajectory, atoms: Sequence[Atom], share: float, rng: Random
-) -> PartialTrajectory:
-    """Return the trajectory as it is seen if each atom shows in a state with this probability."""
-
-    def observation(state: State) -> PartialState:
-        seen = frozenset(atom for atom in atoms if rng.random() < share)
-        return PartialState(true=seen & state, false=seen - state)
-
-    return run.with_states([observation(state) for state in run.states])

@@ -1,13 +1,19 @@
 """How long work shows its progress, without knowing where."""
 
+import os
+import signal
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, Protocol, TypeVar
 
 T = TypeVar("T")
+
+_CLOCK_WIDTH = 16
+"""The columns at the end of the line that bars leave to the clock."""
+_SECONDS_BEFORE_THE_CLOCK = 2
 
 
 class Progress(Protocol):
@@ -37,7 +43,51 @@ def open_bar(label: str, **options: Any) -> Any:
     from tqdm import tqdm
 
     tqdm.set_lock(threading.RLock())  # its own is a semaphore, which a kill would leak
-    return tqdm(desc=label, leave=False, mininterval=0.2, **options)
+    width = max(_columns() - _CLOCK_WIDTH - 1, _CLOCK_WIDTH)
+    return tqdm(desc=label, leave=False, mininterval=0.2, ncols=width, **options)
+
+
+@contextmanager
+def clock(wanted: bool) -> Iterator[None]:
+    """Show a person at a terminal how long the work has run, also where no bar can count it.
+
+    This takes over the process's alarm signal, since a thread would stop workers from forking.
+    """
+    is_capable = hasattr(signal, "setitimer") and os.environ.get("TERM") != "dumb"
+    if progress_bar(wanted) is silent or not is_capable:
+        yield
+        return
+    start, is_shown = time.monotonic(), False
+
+    def tick(*_: object) -> None:
+        nonlocal is_shown
+        is_shown = True
+        minutes, seconds = divmod(round(time.monotonic() - start), 60)
+        _write_at_the_right(f"working {minutes}:{seconds:02}")
+
+    previous = signal.signal(signal.SIGALRM, tick)
+    signal.setitimer(signal.ITIMER_REAL, _SECONDS_BEFORE_THE_CLOCK, 1)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, previous)
+        if is_shown:
+            _write_at_the_right("")
+
+
+def _write_at_the_right(text: str) -> None:
+    """Replace the end of the terminal's current line, and leave the cursor where it was."""
+    save, restore, erase = "\x1b7", "\x1b8", "\x1b[K"
+    move = f"\x1b[{max(_columns() - _CLOCK_WIDTH + 1, 1)}G"
+    with suppress(OSError):
+        os.write(2, f"{save}{move}{erase}{text}{restore}".encode())
+
+
+def _columns() -> int:
+    with suppress(OSError):
+        return os.get_terminal_size(2).columns or 80
+    return 80
 
 
 @contextmanager

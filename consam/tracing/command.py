@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import partial
 from random import Random
 
@@ -10,18 +11,19 @@ from consam.formats.costs import undefined_costs
 from consam.formats.output import check_output, write_file
 from consam.formats.pddl_reader import read_files
 from consam.formats.plans import follow_plan
-from consam.formats.text import Path, Source
+from consam.formats.text import MAX_FILE_BYTES, Path, Source
 from consam.formats.trajectories import format_trajectory
 from consam.formats.trajectories.status import ALL_SUCCEEDED
-from consam.reference.errors import InputError, NoPlanError
+from consam.reference.errors import InputError, LimitError, NoPlanError
 from consam.reference.model import Call, Domain, Problem
 from consam.reference.semantics import World
 from consam.reference.trajectories import AnyTrajectory, Trajectory
-from consam.simulation.partial_states import partly_hidden
+from consam.simulation.hiding import GroundAtoms, partly_hidden
 from consam.simulation.random_walk import walk
 from consam.system.deadline import Deadline
 from consam.system.notices import warn
 from consam.system.timeouts import MEMORY, call_with_timeout
+from consam.system.wording import counted
 from consam.tracing.report import Trace
 
 
@@ -89,7 +91,8 @@ def _recorded(request: Request, deadline: Deadline) -> Trace:
     complete = Trajectory(problem.objects, problem.init, steps)
     run: AnyTrajectory = complete
     if request.observe is not None:
-        run = partly_hidden(complete, world.atoms(), request.observe, Random(request.seed))
+        _require_readable(GroundAtoms(world), request.observe, len(steps) + 1)
+        run = partly_hidden(complete, world, request.observe, Random(request.seed))
     text = format_trajectory(run)
     if any(step.before == step.after for step in run.steps):
         text += f"{ALL_SUCCEEDED}\n"
@@ -100,6 +103,18 @@ def _recorded(request: Request, deadline: Deadline) -> Trace:
         goal_reached=world.reaches_goal(problem, steps),
         warnings=tuple(warnings),
     )
+
+
+def _require_readable(atoms: GroundAtoms, share: float, states: int) -> None:
+    """Refuse, before any atom is drawn, a partial trajectory that consam could not read back."""
+    if_all_false = atoms.characters() + atoms.count * len("(not )")
+    size = int(if_all_false * states * Fraction(share))
+    if size > MAX_FILE_BYTES:
+        raise LimitError(
+            f"the problem has {counted(atoms.count, 'atom')}, so a share of {share:g} in "
+            f"{counted(states, 'state')} takes about {size // 2**20:,} MiB, past the limit of "
+            f"{MAX_FILE_BYTES // 2**20} MiB for a file; lower --observe, or take fewer steps"
+        )
 
 
 def _find_plan(

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import assume, event
 
 import consam
-from consam.simulation.partial_states import partly_hidden
+from consam.simulation.hiding import partly_hidden
 from tests.support import action, sampled
 from tests.support.schemas import as_run, random_schema, random_trajectories
 
@@ -26,7 +26,7 @@ def draw(rng):
 
 
 def hidden(runs, share, rng):
-    return [as_run(w, partly_hidden(run, w.atoms(), share, rng)) for w, run in runs]
+    return [as_run(w, partly_hidden(run, w, share, rng)) for w, run in runs]
 
 
 @sampled(30)

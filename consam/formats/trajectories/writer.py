@@ -5,7 +5,7 @@ from typing import Any
 
 from consam.formats.arithmetic import as_decimal
 from consam.formats.trajectories.status import Status
-from consam.reference.logic import Atom, Literal
+from consam.reference.logic import Atom
 from consam.reference.model import State, values_in
 from consam.reference.trajectories import AnyTrajectory, Failure, PartialState, Step
 
@@ -52,13 +52,11 @@ def _status(event: Step[Any] | Failure[Any], mark_unchanged: bool) -> Status | N
 def _listing(state: State | PartialState, atoms: Sequence[Atom]) -> str:
     if isinstance(state, PartialState):
         true = state.true
-        literals = [Literal(atom) for atom in true]
-        literals += [Literal(atom, False) for atom in state.false]
-        literals.sort()
+        listed = sorted(true | state.false)
     else:
         true = state
-        literals = [Literal(atom) for atom in sorted(true)]
-        literals += [Literal(atom, False) for atom in atoms if atom not in true]
+        listed = [*sorted(true), *(atom for atom in atoms if atom not in true)]
+    literals = [str(atom) if atom in true else f"(not {atom})" for atom in listed]
     values = sorted(values_in(true).items())
     assignments = [f"(= {fluent} {as_decimal(number)})" for fluent, number in values]
-    return " ".join([*assignments, *map(str, literals)])
+    return " ".join([*assignments, *literals])
