@@ -11,6 +11,9 @@ from typing import NamedTuple
 Binding = Mapping[str, str]
 """The term that stands for each variable. A term that is not listed stands for itself."""
 
+MAX_DIGITS = 4000
+"""The limit on a numerator or a denominator. Repeated squaring would soon fill any memory."""
+
 RELATIONS: Mapping[str, Callable[[Fraction, Fraction], bool]] = {
     "<": operator.lt,
     "<=": operator.le,

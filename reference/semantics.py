@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import product
 
-from consam.reference.arithmetic import OPERATORS, RELATIONS, Fluent, Values, evaluate
+from consam.reference.arithmetic import MAX_DIGITS, OPERATORS, RELATIONS, Fluent, Values, evaluate
 from consam.reference.errors import HugeNumberError
 from consam.reference.logic import (
     And,
@@ -34,8 +34,6 @@ from consam.reference.model import (
 )
 from consam.reference.steps import Step
 
-MAX_DIGITS = 4000
-"""The limit on a numerator or a denominator. Repeated squaring would soon fill any memory."""
 _LARGEST = 10**MAX_DIGITS
 
 

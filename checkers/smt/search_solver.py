@@ -12,8 +12,8 @@ from typing import Any
 import z3
 
 from consam.checkers.smt.solver import Answer, Solver
+from consam.reference.arithmetic import MAX_DIGITS
 from consam.reference.errors import HugeNumberError
-from consam.reference.semantics import MAX_DIGITS
 from consam.system.deadline import Deadline
 
 _EFFORT = 3_000_000
