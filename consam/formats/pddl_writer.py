@@ -40,45 +40,59 @@ _ABOUT_ANY_OBJECT = f"""\
 A variable with no type ranges over all objects, and some tools accept one only if a predicate has
 such a parameter. That is why {ANY_OBJECT} is declared. Nothing uses it."""
 
+_ABOUT_THE_ROOT_TYPE = """\
+ENHSP needs a type on each quantified variable, and the pddl library needs that type to be declared.
+That is why Object is among the types. It is PDDL's own type of all objects."""
+
+_ROOT_TYPE = "Object"
+"""The `pddl` library takes `object` in a declaration for a keyword, unless it has a capital."""
+
 Tree = str | list["Tree"]
 """Text, or a parenthesised list whose first item stays on the opening line."""
 
 
 def format_domain(domain: Domain, header: Sequence[str] = ()) -> str:
-    """The domain's text, under comment lines. Where costs are declared, each action costs 1."""
+    """Write a domain under comment lines. Where costs are declared, each action costs 1."""
     signature = domain.signature
-    sections: list[Tree] = [f"(:requirements {' '.join(requirements(domain))})"]
-    if signature.types:
-        pairs = [(t, parent) for t, parents in signature.types.items() for parent in parents]
+    derived = {name: found for name, found in signature.derived.items() if found}
+    declares_root = _quantifies_over_all_objects(domain, [d.formula for d in derived.values()])
+    predicates = [*signature.predicates.items(), *((p, d.parameters) for p, d in derived.items())]
+    if declares_root and needs_any_object(domain):
+        predicates.append((ANY_OBJECT, (Variable("?x"),)))
+        header = [*header, _ABOUT_ANY_OBJECT]
+
+    needed = requirements(domain)
+    pairs = [(type_, parent) for type_, parents in signature.types.items() for parent in parents]
+    type_lines = [str(line) for line in _typed_names(pairs, signature)]
+    if declares_root:
+        type_lines.append(_ROOT_TYPE)
+        header = [*header, _ABOUT_THE_ROOT_TYPE]
+        if ":typing" not in needed:
+            needed.insert(1, ":typing")
+
+    sections: list[Tree] = [f"(:requirements {' '.join(needed)})"]
+    if type_lines:
         # Some learners read this section a line at a time.
-        sections.append([":types", "\n    ".join(map(str, _typed_names(pairs, signature)))])
+        sections.append([":types", "\n    ".join(type_lines)])
     if signature.constants:
         sections.append([":constants", *_typed_names(signature.constants.items(), signature)])
-    derived = {name: found for name, found in signature.derived.items() if found}
-    if signature.predicates or derived or needs_any_object(domain):
-        predicates = [
-            *signature.predicates.items(),
-            *((p, d.parameters) for p, d in derived.items()),
-        ]
-        if needs_any_object(domain):
-            predicates.append((ANY_OBJECT, (Variable("?x"),)))
-            header = [*header, _ABOUT_ANY_OBJECT]
+    if predicates:
         sections.append([":predicates", *(_skeleton(*p, signature) for p in predicates)])
     if signature.functions:
         # PDDL 2.1 gives a function no type, and N-SAM cannot read one. Action costs came with it.
         result = "" if signature.numeric else " - number"
         functions = signature.functions.items()
         sections.append([":functions", *(f"{_skeleton(*f, signature)}{result}" for f in functions)])
-    for name, (places, formula) in derived.items():
-        sections.append(
-            [f":derived {_skeleton(name, places, signature)}", _formula(formula, signature)]
-        )
+    for name, (parameters, formula) in derived.items():
+        head = _skeleton(name, parameters, signature)
+        sections.append([f":derived {head}", _formula(formula, signature, declares_root)])
+
     lines = comment(header)
     lines.append(f"(define (domain {signature.name})")
     lines += [f"  {_layout(section, 2)}" for section in sections]
     comments = domain.comments if isinstance(domain, CommentedDomain) else {}
     for action in domain.actions.values():
-        lines.append(_action(action, signature, comments.get(action.name, {})))
+        lines.append(_action(action, signature, comments.get(action.name, {}), declares_root))
     return "\n".join(lines) + ")\n"
 
 
@@ -88,6 +102,11 @@ def needs_any_object(domain: Domain, other_formulas: Sequence[Formula] = ()) -> 
     declared = [*signature.predicates.values(), *(action.parameters for action in actions)]
     if "object" in {*signature.constants.values(), *(v.type for vs in declared for v in vs)}:
         return False
+    return _quantifies_over_all_objects(domain, other_formulas)
+
+
+def _quantifies_over_all_objects(domain: Domain, other_formulas: Sequence[Formula]) -> bool:
+    actions = domain.actions.values()
     parts = subformulas(*other_formulas, *(f for action in actions for f in action.formulas()))
     quantified = [part.variables for part in parts if isinstance(part, Forall | Exists)]
     quantified += [effect.variables for action in actions for effect in action.effects]
@@ -139,8 +158,12 @@ def format_variables(variables: Iterable[Variable], signature: Signature) -> str
     )
 
 
-def _quantified(variables: Parameters, signature: Signature) -> str:
-    return format_variables(sorted(variables, key=lambda v: v.type == "object"), signature)
+def _quantified(variables: Parameters, signature: Signature, declares_root: bool) -> str:
+    """Write a quantifier's variables. `- object` is written only if the file declares that type."""
+    typed_first = sorted(variables, key=lambda variable: variable.type == "object")
+    if declares_root:
+        return " ".join(f"{name} - {type_}" for name, type_ in typed_first)
+    return format_variables(typed_first, signature)
 
 
 def format_problem(problem: Problem, signature: Signature, goal: str = "") -> str:
@@ -190,7 +213,9 @@ def requirements(domain: Domain) -> list[str]:
     return [requirement for requirement, needed in needs.items() if needed]
 
 
-def _effects(effects: Iterable[Effect], signature: Signature) -> list[Tree]:
+def _effects(
+    effects: Iterable[Effect], signature: Signature, declares_root: bool = False
+) -> list[Tree]:
     groups: dict[Parameters, dict[Formula, list[Tree]]] = defaultdict(lambda: defaultdict(list))
     for effect in effects:
         groups[effect.variables][effect.antecedent].append(str(effect.result))
@@ -198,17 +223,20 @@ def _effects(effects: Iterable[Effect], signature: Signature) -> list[Tree]:
     for variables, by_antecedent in groups.items():
         for antecedent, results in by_antecedent.items():
             if antecedent != TRUE:
-                results = [["when", _formula(antecedent, signature), _all(results)]]
+                results = [["when", _formula(antecedent, signature, declares_root), _all(results)]]
             if variables:
-                results = [[f"forall ({_quantified(variables, signature)})", _all(results)]]
+                declared = _quantified(variables, signature, declares_root)
+                results = [[f"forall ({declared})", _all(results)]]
             trees += results
     return trees
 
 
-def _action(action: Action, signature: Signature, comments: Comments) -> str:
-    precondition = _formula(action.precondition, signature)
+def _action(
+    action: Action, signature: Signature, comments: Comments, declares_root: bool = False
+) -> str:
+    precondition = _formula(action.precondition, signature, declares_root)
     _insert_comments(precondition, comments)
-    effects = _effects(action.effects, signature)
+    effects = _effects(action.effects, signature, declares_root)
     effects += [f"(increase ({name}) 1)" for name in COSTS if name in signature.functions]
     return (
         f"\n  (:action {action.name}"
@@ -222,9 +250,9 @@ def _all(parts: list[Tree]) -> Tree:
     return parts[0] if len(parts) == 1 else ["and", *parts]
 
 
-def _formula(formula: Formula, signature: Signature) -> Tree:
+def _formula(formula: Formula, signature: Signature, declares_root: bool = False) -> Tree:
     def quantified(word: str, variables: Parameters, body: Tree) -> Tree:
-        return [f"{word} ({_quantified(variables, signature)})", body]
+        return [f"{word} ({_quantified(variables, signature, declares_root)})", body]
 
     tree: Tree = fold(
         formula,
