@@ -19,17 +19,18 @@ def assumptions(domains: Iterable[Source], timeout: float) -> AssumptionsReport:
         file = name_of(source)
         deadline = Deadline(timeout)
         work = partial(_analysing, source, file, deadline)
-        found, _ = run_with_timeout(work, deadline, _undecided(file, file))
-        analysed.append(found)
+        found, stopped = run_with_timeout(work, deadline, file)
+        analysed.append(_undecided(found, file, stopped) if isinstance(found, str) else found)
     return AssumptionsReport(tuple(analysed))
 
 
-def _analysing(source: Source, file: str, deadline: Deadline) -> Iterator[DomainAssumptions]:
+def _analysing(source: Source, file: str, deadline: Deadline) -> Iterator[str | DomainAssumptions]:
+    """Yield the domain's name as soon as that is known, and then its analysis."""
     domain = read_domain(source)
-    yield _undecided(domain.signature.name, file)
+    yield domain.signature.name
     yield analyse_domain(domain, file, deadline.left)
 
 
-def _undecided(name: str, file: str) -> DomainAssumptions:
-    stopped = Finding(UNDECIDED, None, "the work was stopped")
+def _undecided(name: str, file: str, why: str) -> DomainAssumptions:
+    stopped = Finding(UNDECIDED, None, f"the work was stopped: {why}")
     return DomainAssumptions(name, file, n=0, k=0, findings=(stopped,))

@@ -34,7 +34,11 @@ class Script(NamedTuple):
 
 
 def answers_in(report: SafetyReport) -> dict[Obligation, Answer]:
-    return {verdict.obligation: _ANSWERS[verdict.verdict] for verdict in report.verdicts}
+    """Return what Z3 said of each query. Irrational values satisfy one too."""
+    return {
+        verdict.obligation: Answer.SAT if verdict.is_irrational else _ANSWERS[verdict.verdict]
+        for verdict in report.verdicts
+    }
 
 
 def for_all_states(

@@ -65,6 +65,10 @@ class ProblemReport(Report):
         return self.verdict == "safe"
 
     @property
+    def why_undecided(self) -> str:
+        return self.stopped or self.general.stopped or "the time ran out"
+
+    @property
     def outcome(self) -> Outcome:
         return OUTCOMES[self.verdict]
 
@@ -98,7 +102,7 @@ class ProblemReport(Report):
             )
         if not self.safe:
             searched = f"no plan of up to {counted(self.depth, 'step')} {wrong}"
-            return f"{searched}; the search ended when {self.stopped}" if self.stopped else searched
+            return f"{searched}; the search ended when {self.why_undecided}"
         if self.method == "invariants":
             grounds = counted(len(self.invariants), "invariant")
             if self.theorem and self.theorem.proved_by(Method.STATIC_FACTS):
@@ -118,6 +122,7 @@ class ProblemReport(Report):
             "invariants": [str(invariant) for invariant in self.invariants],
             "depth": self.depth,
             "states": self.states,
+            "why": self.why_undecided if self.verdict == "undecided" else None,
         }
 
     def as_json(self) -> dict[str, Any]:

@@ -60,6 +60,8 @@ def checking_from(
         for report in _searching(proof, deadline, observed, guesses):
             yield replace(report, general=general)
     except HugeNumberError as error:
+        visit = proof.prove_by_enumeration(Deadline(0))  # This only asks how far it came.
+        report = replace(report, depth=visit.depth, states=visit.expanded)
         yield replace(report, general=general, stopped=error.cause)
         return
     if report.safe and proof.as_planners_read:

@@ -13,11 +13,11 @@ from consam.checkers.kernel.obligations import (
     disagreement_of,
 )
 from consam.checkers.pairing.pair import Pair
-from consam.reference.arithmetic import Fluent, as_text
+from consam.reference.arithmetic import Fluent
 from consam.reference.logic import Atom, Comparison, Formula, Literal, conjoin, negate
 from consam.reference.model import Call, Domain, Objects, Problem, State, values_in
 from consam.reference.semantics import World
-from consam.simulation.explain import as_written, why_false, why_forbidden
+from consam.simulation.explain import as_short_text, as_written, why_false, why_forbidden
 
 _REASONS = {
     "precondition": "the precondition is too weak",
@@ -100,7 +100,10 @@ class Counterexample:
             [
                 ("objects", ", ".join(f"{o} - {t}" for o, t in sorted(self.objects.items()))),
                 ("state", " ".join(map(str, sorted(atoms))) or "every atom is false"),
-                ("values", ", ".join(f"{fluent} = {as_text(number)}" for fluent, number in values)),
+                (
+                    "values",
+                    ", ".join(f"{fluent} = {as_short_text(number)}" for fluent, number in values),
+                ),
                 *(("action", str(call)) for call in self.calls),
             ]
         )
@@ -129,7 +132,9 @@ class Counterexample:
         else:
             rows += [(one, self._fate(self.learned)), (other, self._fate(self.real))]
             rows += [
-                ("error", f"{as_text(e)} in {fluent}") for fluent, e in self.errors.items() if e
+                ("error", f"{as_short_text(e)} in {fluent}")
+                for fluent, e in self.errors.items()
+                if e
             ]
         return _lines(rows)
 
@@ -141,9 +146,8 @@ class Counterexample:
         old, new = values_in(self.state), values_in(after)
         for fluent in self.errors:
             verb = "stays" if new.get(fluent) == old.get(fluent) else "becomes"
-            fates.append(
-                f"{fluent} {verb} {as_text(new[fluent]) if fluent in new else 'undefined'}"
-            )
+            value = as_short_text(new[fluent]) if fluent in new else "undefined"
+            fates.append(f"{fluent} {verb} {value}")
         return ", ".join(fates)
 
     def as_json(self) -> dict[str, Any]:

@@ -23,6 +23,7 @@ from consam.formats.sexpr import COSTS
 from consam.reference.arithmetic import Fluent
 from consam.reference.model import State, values_in, with_values
 from consam.reference.semantics import World
+from consam.simulation.explain import has_finite_decimal
 from consam.system.deadline import Deadline
 
 _SECONDS_FOR_A_TRY = 1
@@ -43,6 +44,8 @@ _GRIDS = [
     _Grid(-1000, 1000, 10),
     _Grid(-1000, 1000, 100),
 ]
+_FINE_GRIDS = [_Grid(-(10**6), 10**6, 10**places) for places in (2, 4, 6, 9, 12)]
+"""These are for a region too thin to hold a rounded value, such as a line through two states."""
 
 
 def numeric_counterexample(
@@ -66,7 +69,20 @@ def numeric_counterexample(
             break
     if bounded.replay(candidate) is None:
         return Answer.SAT, None
-    return Answer.SAT, bounded.replay(_simplified(bounded, candidate))
+    candidate = _simplified(bounded, candidate)
+    if not all(map(has_finite_decimal, values_in(candidate.state).values())):
+        candidate = _with_decimals(bounded, deadline.half()) or candidate
+    return Answer.SAT, bounded.replay(candidate)
+
+
+def _with_decimals(bounded: BoundedQuery, deadline: Deadline) -> Candidate | None:
+    """Look for a counterexample whose values are all finite decimals, as other validators need."""
+    for grid in _FINE_GRIDS:
+        brief = deadline.at_most(_SECONDS_FOR_A_PREFERENCE)
+        _, found = _ask(bounded, _on_a_grid(bounded.query.encoder, grid), brief)
+        if found is not None and bounded.replay(found) is not None:
+            return _simplified(bounded, found)
+    return None
 
 
 def _ask(

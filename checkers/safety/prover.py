@@ -98,7 +98,9 @@ def deciding(
         bound = None if assumptions else result.cleared
         why = _obstacle(pair, obligation, result)
         gave_up = bool(why) or not (ran_out_of_time or deadline.passed)
-        yield ActionVerdict(obligation, bound=bound, why=why, gave_up=gave_up)
+        yield ActionVerdict(
+            obligation, bound=bound, why=why, gave_up=gave_up, is_irrational=result.is_irrational
+        )
         return
     yield ActionVerdict(obligation, counterexample=result.counterexample)
 

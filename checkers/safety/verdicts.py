@@ -63,6 +63,8 @@ class ActionVerdict:
 
     gave_up: bool = False
     """When undecided: more time would not have helped."""
+    is_irrational: bool = False
+    """When undecided: Z3 found a violation, but only with irrational values."""
     contradicted: bool = False
     """An observed step shows that the action is wrong, though there is no counterexample."""
 

@@ -1,4 +1,4 @@
-"""A problem and a plan for each counterexample, with which any validator can confirm it."""
+"""A problem and a plan for each counterexample, with which a plan validator can confirm it."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -13,8 +13,9 @@ from consam.formats.pddl_parser import parse_problem
 from consam.formats.pddl_writer import format_problem
 from consam.formats.plans import format_plan
 from consam.formats.text import Text
-from consam.reference.model import Call, Signature, State
+from consam.reference.model import Call, Signature, State, values_in
 from consam.reference.semantics import World
+from consam.simulation.explain import has_finite_decimal
 
 Files = dict[str, str]
 """The text of each file, by its name."""
@@ -41,7 +42,7 @@ class Witnesses:
     suffix: str = ""
     files: Files = field(default_factory=dict)
     notes: dict[Obligation, str] = field(default_factory=dict)
-    """Why no files could be written, for each counterexample that has none."""
+    """Says of a counterexample why it has no files, or why other tools will not read them."""
     _added: dict[Obligation, Counterexample] = field(default_factory=dict)
 
     @staticmethod
@@ -84,6 +85,13 @@ class Witnesses:
         name = file_stem(found.obligation) + self.suffix
         self.files |= {f"{name}.pddl": problem, f"{name}.plan": format_plan(plan)}
         self.notes.pop(found.obligation, None)
+        values = sorted(values_in(init).items())
+        quotients = [fluent for fluent, value in values if not has_finite_decimal(value)]
+        if quotients:
+            self.notes[found.obligation] = (
+                f"{name}.pddl gives {quotients[0]} as a quotient, since its value has no finite "
+                "decimal. consam reads that file, but other plan validators do not."
+            )
 
 
 def objection(

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Sequence
 
 from consam.planning.guards import Guard
 from consam.reference.logic import Forall
@@ -17,13 +17,14 @@ def what_a_step_must_show(model_text: str) -> str:
     """Return the words that follow "Record a step", given the assumptions atop a learned model.
 
     A model permits each complete step that it was learned from, so a step that it forbids is a new
-    one. But the data may have that step with atoms hidden, or as one that may have failed.
+    one. But the data may have that step with atoms hidden, or as one that may have failed. Both
+    are possible for a model that states no assumptions, such as a compact one.
     """
-    comments = " ".join(re.findall(r"(?m)^;.*", model_text))
+    stated = re.search(r"(?m)^;.*actions are deterministic.*", model_text)
     needs = []
-    if "states are partial" in comments:
+    if stated is None or "states are partial" in stated[0]:
         needs.append("with every atom observed before and after it")
-    if "may have failed" in comments:
+    if stated is None or not stated[0].rstrip().endswith("failed step is marked"):
         needs.append("marked as a success if it changes nothing")
     return "".join(f", {need}" for need in needs)
 
@@ -38,7 +39,7 @@ def about_guards(domain: Domain, guards: Collection[Guard]) -> list[str]:
     if others := most_first[_ACTIONS_SHOWN:]:
         sentences.append(f"It was given guards of {counted(len(others), 'further action')} too.")
 
-    removable = [g for g in guards if _types(g) - _types_in_effects(domain, g.action)]
+    removable = [guard for guard in guards if types_not_in_effects(domain, guard)]
     if removable:
         sentences.append(
             "If no real action quantifies over more types than its learned effects do, learn with "
@@ -46,12 +47,23 @@ def about_guards(domain: Domain, guards: Collection[Guard]) -> list[str]:
         )
     remaining = {guard.action for guard in set(guards) - set(removable)}
     if remaining:
-        options = " ".join(f"--antecedents {name}=..." for name in sorted(remaining)[:_ACTIONS_SHOWN])
+        options = antecedent_options(sorted(remaining))
         sentences.append(
             f"For fewer {'of the other ' if removable else ''}guards, learn with a smaller -n, or "
             f"name the predicates that conditions may use: {options}"
         )
     return sentences
+
+
+def antecedent_options(actions: Sequence[str]) -> str:
+    return " ".join(f"--antecedents {name}=..." for name in actions[:_ACTIONS_SHOWN])
+
+
+def types_not_in_effects(domain: Domain, guard: Guard) -> list[str]:
+    """List the types over which a guard ranges, and no learned effect of its action does."""
+    effects = domain.actions[guard.action].effects
+    in_effects = {variable.type for effect in effects for variable in effect.variables}
+    return sorted(_types(guard) - in_effects)
 
 
 def _about_action(name: str, guards: list[Guard]) -> str:
@@ -72,23 +84,15 @@ def _types(guard: Guard) -> set[str]:
     return {variable.type for variable in (*guard.variables, *own)}
 
 
-def _types_in_effects(domain: Domain, name: str) -> set[str]:
-    effects = domain.actions[name].effects
-    return {variable.type for effect in effects for variable in effect.variables}
-
-
 def _least_quantification(domain: Domain) -> str:
     """Return the options that let each action quantify just as its learned effects do."""
-    options = ["-k 0"]
+    effects = [effect for action in domain.actions.values() for effect in action.effects]
+    most_variables = max((len(effect.variables) for effect in effects), default=0)
+    # An action under --universal has one variable even with -k 0, and one not under it follows -k.
+    k = most_variables if most_variables > 1 else 0
+    options = [f"-k {k}"]
     for name, action in domain.actions.items():
-        if types := _variable_types(effect.variables for effect in action.effects):
-            options.append(f"--universal {name}={','.join(types)}")
+        types = {variable.type for effect in action.effects for variable in effect.variables}
+        if types or k:
+            options.append(f"--universal {name}={','.join(sorted(types))}")
     return " ".join(options)
-
-
-def _variable_types(quantifiers: Iterable[Parameters]) -> list[str]:
-    """List each type as often as any one of the quantifiers has it."""
-    most: Counter[str] = Counter()
-    for variables in quantifiers:
-        most |= Counter(variable.type for variable in variables)
-    return sorted(most.elements())

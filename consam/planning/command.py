@@ -13,8 +13,9 @@ from consam.formats.pddl_reader import read_files
 from consam.formats.pddl_writer import format_domain, unobserved_in
 from consam.formats.plans import format_plan
 from consam.formats.text import Path, Source, load, name_of
+from consam.planning.advice import about_guards, what_a_step_must_show
 from consam.planning.guards import count_guards
-from consam.planning.lazy import plan_directly, plan_lazily
+from consam.planning.lazy import STALLED, Round, direct_rounds, lazy_rounds
 from consam.planning.obstacles import Obstacles
 from consam.planning.planners import Planner
 from consam.planning.report import PlanReport, cut_short
@@ -23,7 +24,7 @@ from consam.reference.model import Domain, Problem
 from consam.reference.semantics import World
 from consam.system.deadline import Deadline
 from consam.system.notices import warn
-from consam.system.timeouts import call_with_timeout, run_with_timeout
+from consam.system.timeouts import TIME, call_with_timeout, run_with_timeout
 from consam.system.wording import counted
 
 _FOR_OBSTACLES = 20
@@ -59,7 +60,13 @@ def plan(request: Request, timeout: float) -> PlanReport:
     check_outputs([request.export, request.output], inputs)
 
     answer, stopped = run_with_timeout(partial(_planning, request, deadline), deadline, _Answer())
-    report = cut_short(stopped) if answer.report is None else answer.report
+    report = answer.report
+    if report is None:
+        report = cut_short(stopped)
+    elif stopped and report.status in STALLED:
+        report = replace(report, status=cut_short(stopped).status)
+    elif stopped and report.status == "unsolvable":
+        report = replace(report, stopped=stopped)
 
     if request.export is not None and answer.specialised:
         write_file(request.export, answer.specialised, inputs)
@@ -86,8 +93,13 @@ def _planning(request: Request, deadline: Deadline) -> Iterator[_Answer]:
     yield _Answer(None, specialised)
 
     planner = Planner.of(request.planner, request.memory)
-    search = plan_directly if request.direct else plan_lazily
-    report = search(domain, problem, planner, deadline.left)
+    rounds = direct_rounds if request.direct else lazy_rounds
+    for latest in rounds(domain, problem, planner, deadline.left):
+        if latest.report.status in STALLED:
+            yield _Answer(_with_what_slowed_it(latest, domain), specialised)
+    report = latest.report
+    if report.status in STALLED:
+        return
     require_kept(invariants, domain, problem, report.calls)
     unobserved = unobserved_in(domain_text.content)
     if report.status == "unsolvable" and unobserved:
@@ -98,18 +110,44 @@ def _planning(request: Request, deadline: Deadline) -> Iterator[_Answer]:
     yield _Answer(replace(report, warnings=warnings), specialised)
 
     if report.status == "unsolvable":
-        obstacles = Obstacles(domain, problem, planner, deadline.at_most(_FOR_OBSTACLES))
-        for sentences in obstacles.sentences():
-            yield _Answer(replace(report, blocked_by=tuple(sentences)), specialised)
+        brief = deadline.at_most(_FOR_OBSTACLES)
+        must_show = what_a_step_must_show(domain_text.content)
+        obstacles = Obstacles(domain, problem, planner, brief, must_show)
+        for explained in _with_obstacles(report, obstacles, about_guards(domain, latest.guards)):
+            yield _Answer(explained, specialised)
+
+
+def _with_what_slowed_it(latest: Round, domain: Domain) -> PlanReport:
+    option = "--timeout" if latest.report.status == "timed out" else "--memory"
+    unguarded = (
+        "The planner was given no guard, so the task is hard even without them; "
+        f"give a larger {option}, or another --planner."
+    )
+    sentences = about_guards(domain, latest.guards) or [unguarded]
+    return replace(latest.report, slowed_by=tuple(sentences))
+
+
+def _with_obstacles(
+    report: PlanReport, obstacles: Obstacles, about_the_guards: list[str]
+) -> Iterator[PlanReport]:
+    """Yield ever better explanations. Until there is one, the planner's guards stand in for it."""
+    report = replace(report, blocked_by=tuple(about_the_guards))
+    yield report
+    for sentences in obstacles.sentences():
+        report = replace(report, blocked_by=tuple(sentences))
+        yield report
+    yield replace(report, stopped=obstacles.stopped)
 
 
 def _specialised(domain: Domain, problem: Problem, deadline: Deadline) -> str:
     """Return the text of the domain, less the guards that this problem is shown not to need."""
     unchanged = domain, 0, count_guards(domain)
     work = partial(specialise, domain, problem, deadline)
-    (specialised, removed, kept), _ = call_with_timeout(work, deadline, unchanged)
+    (specialised, removed, kept), stopped = call_with_timeout(work, deadline, unchanged)
     header = [
         f"Safe ONLY from the initial state of problem {problem.name}.",
         f"Removed, as true in every reachable state: {counted(removed, 'guard')}. Kept: {kept}.",
     ]
+    if stopped or deadline.passed:
+        header.append(f"More guards may be removable: {stopped or TIME}.")
     return format_domain(specialised, header)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from consam.learning.shapes import is_constant_in_a_pattern, is_frame
 from consam.reference.logic import (
+    FALSE,
     TRUE,
     And,
     Exists,
@@ -42,7 +43,7 @@ class Guard(NamedTuple):
 
 
 def guards_of(action: Action, literals: bool = False) -> list[Guard]:
-    """Return the action's guards. With `literals`, plain literals count as guards too."""
+    """Return the action's guards. With `literals`, plain literals and `false` count too."""
     found: list[Guard] = []
 
     def note(guard: Guard) -> bool:
@@ -93,6 +94,8 @@ class _Pruning(NamedTuple):
         in_choice: bool = False,
     ) -> Formula:
         """`in_choice` is true inside a choice of pattern, whose tests must stay."""
+        if self.literals and formula == FALSE and not path:
+            return self._if_kept(formula, path, bound)
         is_plain_literal = isinstance(formula, Literal) and not bound
         if is_plain_literal and self.literals and (predicates_in(formula) or not in_choice):
             return self._if_kept(formula, path, bound)

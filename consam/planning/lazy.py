@@ -1,14 +1,16 @@
 """Plan without the guards, replay with them, put back those that the plan broke, and repeat."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
+from itertools import count
+from typing import NamedTuple
 
 from consam.checkers.compaction.effects import shorten_antecedents
 from consam.planning.anchors import anchor_guards
 from consam.planning.fast_downward import SEARCHES
-from consam.planning.guards import Guard, count_guards, false_among, guards_of, with_guards
+from consam.planning.guards import Guard, false_among, guards_of, with_guards
 from consam.planning.narrow import search_if_narrow
-from consam.planning.planners import Planner, solves
+from consam.planning.planners import Attempt, Planner, solves
 from consam.planning.report import PlanReport
 from consam.reference.model import Call, Domain, Problem
 from consam.reference.semantics import World
@@ -21,46 +23,79 @@ _FOR_A_SEARCH = 0.3
 """The share of the time left for one search. After that it is likely stuck, and another runs."""
 
 
-_STALLED = "timed out", "out of memory"
+STALLED = "timed out", "out of memory"
+
+
+class Round(NamedTuple):
+    """Holds the report to give if the search ends here, and the guards that the planner has."""
+
+    report: PlanReport
+    guards: frozenset[Guard]
 
 
 def plan_directly(domain: Domain, problem: Problem, planner: Planner, timeout: float) -> PlanReport:
     """Hand the planner the whole domain, as the paper does."""
-    start = time.monotonic()
-    attempt = planner.solve(domain, problem, Deadline(timeout))
-    guards = count_guards(domain)
-    return PlanReport(
-        attempt.status, attempt.plan, 1, guards, time.monotonic() - start, attempt.detail
-    )
+    *_, last = direct_rounds(domain, problem, planner, timeout)
+    return last.report
 
 
 def plan_lazily(domain: Domain, problem: Problem, planner: Planner, timeout: float) -> PlanReport:
-    """A relaxed domain permits every plan of the full one, so its "unsolvable" is final."""
+    """Hand the planner only those guards that one of its plans has broken."""
+    *_, last = lazy_rounds(domain, problem, planner, timeout)
+    return last.report
+
+
+def direct_rounds(
+    domain: Domain, problem: Problem, planner: Planner, timeout: float
+) -> Iterator[Round]:
+    """Yield the report for a search that is stopped, and then the planner's answer."""
+    start, deadline = time.monotonic(), Deadline(timeout)
+    guards = frozenset(guard for action in domain.actions.values() for guard in guards_of(action))
+    yield _round(Attempt("timed out"), 1, guards, start)
+    yield _round(planner.solve(domain, problem, deadline), 1, guards, start)
+
+
+def lazy_rounds(
+    domain: Domain, problem: Problem, planner: Planner, timeout: float
+) -> Iterator[Round]:
+    """Yield before each round the report for a search that is stopped in it, and last the answer.
+
+    A relaxed domain permits every plan of the full one, so its "unsolvable" is final.
+    """
     start, deadline = time.monotonic(), Deadline(timeout)
     if solves(domain, problem, ()):
-        return PlanReport("solved", rounds=0)
+        yield Round(PlanReport("solved", rounds=0), frozenset())
+        return
     short = shorten_antecedents(domain, deadline.share(_FOR_SHORTENING))
     kept: set[Guard] = set()
-    rounds = stalls = 0
-    while True:
-        rounds += 1
+    stalls = 0
+    for rounds in count(1):
+        yield _round(Attempt("timed out"), rounds, kept, start)
         relaxed = anchor_guards(with_guards(short, kept))
-        last = planner.command is not None or stalls == len(SEARCHES) - 1
-        search = SEARCHES[stalls]
-        attempt = planner.solve(
-            relaxed, problem, deadline if last else deadline.share(_FOR_A_SEARCH), search
-        )
-        if attempt.status in _STALLED and not stalls and not last:
+        is_last_search = planner.command is not None or stalls == len(SEARCHES) - 1
+        share = deadline if is_last_search else deadline.share(_FOR_A_SEARCH)
+        attempt = planner.solve(relaxed, problem, share, SEARCHES[stalls])
+        if attempt.status in STALLED and not stalls and not is_last_search:
             attempt = search_if_narrow(short, problem, deadline) or attempt
-        if attempt.status in _STALLED and not last and not deadline.passed:
+        if attempt.status in STALLED and not is_last_search and not deadline.passed:
             stalls += 1
         elif attempt.status == "solved" and not solves(domain, problem, attempt.plan):
             kept |= _broken(short, relaxed, problem, attempt.plan, kept)
         else:
-            seconds = time.monotonic() - start
-            return PlanReport(
-                attempt.status, attempt.plan, rounds, len(kept), seconds, attempt.detail
-            )
+            yield _round(attempt, rounds, kept, start)
+            return
+
+
+def _round(attempt: Attempt, rounds: int, guards: Collection[Guard], start: float) -> Round:
+    report = PlanReport(
+        status=attempt.status,
+        calls=attempt.plan,
+        rounds=rounds,
+        guards=len(guards),
+        seconds=time.monotonic() - start,
+        detail=attempt.detail,
+    )
+    return Round(report, frozenset(guards))
 
 
 def _broken(

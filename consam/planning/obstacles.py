@@ -9,25 +9,49 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import product
 
+from consam.planning.advice import antecedent_options, types_not_in_effects
 from consam.planning.anchors import anchor_guards
 from consam.planning.fast_downward import COMPLETE
 from consam.planning.guards import Guard, false_among, guards_of, keep_only, with_guards
 from consam.planning.planners import Attempt, Planner
-from consam.reference.logic import Forall, Literal, conjoin, conjuncts, disjoin, predicates_in
+from consam.reference.logic import (
+    FALSE,
+    Forall,
+    Formula,
+    Literal,
+    conjoin,
+    conjuncts,
+    disjoin,
+    literals_in,
+    predicates_in,
+)
 from consam.reference.model import Action, Call, Domain, Problem
 from consam.reference.semantics import World
 from consam.reference.trajectories import Step
 from consam.simulation.explain import why_forbidden
 from consam.system.deadline import Deadline
+from consam.system.wording import counted
 
 _SHOWN = 12
 
 
 class Obstacles:
+    """Searches for the conditions that keep a model from solving a problem."""
+
     def __init__(
-        self, domain: Domain, problem: Problem, planner: Planner, deadline: Deadline
+        self,
+        domain: Domain,
+        problem: Problem,
+        planner: Planner,
+        deadline: Deadline,
+        must_show: str = "",
     ) -> None:
+        """`must_show` follows each request for a step, so that it asks for none of the data's."""
         self.domain, self.problem, self.planner, self.deadline = domain, problem, planner, deadline
+        self._must_show = must_show
+        self._seconds = deadline.left
+        self.stopped = ""
+        """Why the search was cut short, if it was."""
         hopeful = replace(domain, actions={n: _hopeful(a) for n, a in domain.actions.items()})
         self._variants = [domain] if hopeful == domain else [domain, hopeful]
         self.world = World(domain.signature, problem.objects)
@@ -51,16 +75,20 @@ class Obstacles:
 
     def _solve(self, kept: set[Guard]) -> Attempt:
         relaxed = anchor_guards(with_guards(self.domain, kept, literals=True))
-        return self.planner.solve(relaxed, self.problem, self.deadline, COMPLETE)
+        attempt = self.planner.solve(relaxed, self.problem, self.deadline, COMPLETE)
+        if attempt.status == "timed out":
+            self.stopped = f"the planner used up the {self._seconds:.0f} s that it has for that"
+        elif attempt.status == "out of memory":
+            self.stopped = "the planner ran out of memory"
+        elif attempt.status == "failed":
+            self.stopped = attempt.detail
+        return attempt
 
     def _narrowing(self, kept: set[Guard], plan: Sequence[Call]) -> Iterator[list[str]]:
         needed: set[Guard] = set()
         while True:
             broken = self._broken(kept, plan)
-            yield [self._sentence(c, *where) for c, where in broken.items()][:_SHOWN] or [
-                f"The plan {' '.join(map(str, plan))} would do, if the model had seen its steps "
-                "with such arguments; record them, or give --uniform."
-            ]
+            yield self._about_plan(plan, broken)
             if not (condition := next((c for c in broken if c not in needed), None)):
                 return
             attempt = self._solve(kept | {condition})
@@ -70,6 +98,18 @@ class Obstacles:
                 needed.add(condition)
             else:
                 return
+
+    def _about_plan(self, plan: Sequence[Call], broken: dict[Guard, tuple[int, Step]]) -> list[str]:
+        if not broken:
+            return [
+                f"The plan {' '.join(map(str, plan))} would do, if the data had settled its steps "
+                f"for such arguments; give --uniform, or record each step{self._must_show}."
+            ]
+        shown = list(broken.items())[:_SHOWN]
+        sentences = [self._sentence(condition, *where) for condition, where in shown]
+        if len(broken) > _SHOWN:
+            sentences.append(f"That plan breaks {counted(len(broken) - _SHOWN, 'more condition')}.")
+        return sentences
 
     def _broken(self, kept: set[Guard], plan: Sequence[Call]) -> dict[Guard, tuple[int, Step]]:
         """Find each condition that the plan breaks, with the first step at which it does."""
@@ -86,38 +126,65 @@ class Obstacles:
         alone = keep_only(self.domain.actions[name], {condition}, literals=True)
         facts = why_forbidden(self.world, alone, step.call.args, step.before)
         where = f"Step {number} of the nearest plan, {step.call},"
+        if formula == FALSE:
+            return (
+                f"{where} is forbidden since the model permits {name} in no state: the data leave "
+                f"its effects ambiguous in each. {_narrower_conditions([name])}; or, if it "
+                "quantifies over nothing, learn with -k 0."
+            )
         if isinstance(formula, Forall) and not predicates_in(formula):
             types = " or ".join(variable.type for variable in formula.variables)
             return (
-                f"{where} is forbidden since {name} was never seen beside a further object of type "
-                f"{types}. Record such a step, or learn with --uniform or -k 0 if that is true."
+                f"{where} is forbidden since the data do not show what {name} does beside a "
+                f"further object of type {types}. Record such a step{self._must_show}, or learn "
+                "with --uniform or -k 0 if that is true."
             )
         each = "".join(f", for every {v.type} {v.name}" for v in condition.variables)
-        if condition.variables:
-            types = ",".join(sorted({variable.type for variable in condition.variables}))
+        if unneeded := types_not_in_effects(self.domain, condition):
+            types = " or ".join(unneeded)
             promise = (
                 f"; or, if it quantifies over no {types}, learn with -k 0, or with "
                 f"--universal {name}= and just the types that it does"
             )
-        elif not isinstance(formula, Literal):
+        elif condition.variables or not isinstance(formula, Literal):
             promise = f"; or narrow its conditional effects with -n or --antecedents {name}=..."
         else:
             promise = ", unless the real action needs this too"
         return (
             f"{where} breaks the learned condition {formula}{each}: {facts}. "
-            f"Record a step of {name} where that is so{promise}."
+            f"Record a step of {name} where that is so{self._must_show}{promise}."
         )
 
     def _goals_out_of_reach(self) -> list[str]:
+        """Ask for a step only if no learned effect helps, since the data have those that do."""
         goals = conjuncts(self.problem.goal)
         unmet = [goal for goal in goals if not self.world.holds(goal, self.problem.init, {})]
-        changing = self.domain.changing_predicates()
-        unmet = [goal for goal in unmet if changing.isdisjoint(predicates_in(goal))] or unmet
-        listed = " ".join(map(str, unmet[:_SHOWN]))
+        achievers = {goal: self._achievers(goal) for goal in unmet}
+        never_achieved = [goal for goal in unmet if not achievers[goal]]
+        listed = " ".join(map(str, (never_achieved or unmet)[:_SHOWN]))
+        finding = f"Even with no precondition, the learned effects do not achieve {listed}"
+        if never_achieved:
+            return [f"{finding}. Record a step that does{self._must_show}."]
+        names = sorted({name for found in achievers.values() for name in found})
         return [
-            f"Even with no precondition, the learned effects do not achieve {listed}. "
-            "Record a step that does."
+            f"{finding} with the rest of the goal. The model has such effects, in "
+            f"{', '.join(names)}, but where the data leave one ambiguous, its learned condition is "
+            f"stricter than the real one. {_narrower_conditions(names)}. "
+            "The real domain may have no plan either."
         ]
+
+    def _achievers(self, goal: Formula) -> list[str]:
+        """List the actions with a result that has the predicate and sign of a goal literal."""
+        wanted = {(literal.atom.predicate, literal.positive) for literal in literals_in(goal)}
+        return [
+            name
+            for name, action in self.domain.actions.items()
+            if any((e.result.atom.predicate, e.result.positive) in wanted for e in action.effects)
+        ]
+
+
+def _narrower_conditions(actions: Sequence[str]) -> str:
+    return f"Narrow the promise with a smaller -n, or with {antecedent_options(actions)}"
 
 
 def _hopeful(action: Action) -> Action:

@@ -36,6 +36,10 @@ class PlanReport(Report):
     warnings: tuple[Diagnostic, ...] = ()
     blocked_by: tuple[str, ...] = ()
     """If there is no plan: a sentence for each learned condition that stands in the way."""
+    slowed_by: tuple[str, ...] = ()
+    """If the planner was stopped: sentences on the guards that it had, and on how to have fewer."""
+    stopped: str = ""
+    """If there is no plan: why the search for what is in the way was cut short, if it was."""
 
     @property
     def solved(self) -> bool:
@@ -55,9 +59,11 @@ class PlanReport(Report):
             return (
                 f"{format_plan(self.calls)}; solved: {counted(len(self.calls), 'step')}, {effort}"
             )
-        return "\n".join(
-            [f"{self.status}: {self.detail or effort}", *(f"  - {b}" for b in self.blocked_by)]
-        )
+        lines = [f"{self.status}: {self.detail or effort}"]
+        lines += [f"  - {sentence}" for sentence in (*self.blocked_by, *self.slowed_by)]
+        if self.stopped:
+            lines.append(f"The search for what is in the way was cut short: {self.stopped}.")
+        return "\n".join(lines)
 
     def as_json(self) -> dict[str, Any]:
         return {
@@ -68,6 +74,8 @@ class PlanReport(Report):
             "seconds": round(self.seconds, 3),
             "detail": self.detail,
             "blocked_by": list(self.blocked_by),
+            "slowed_by": list(self.slowed_by),
+            "stopped": self.stopped,
             "warnings": [warning._asdict() for warning in self.warnings],
         }
 

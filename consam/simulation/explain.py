@@ -1,5 +1,7 @@
 """Say in a few words why a formula is false in a state, or why an action does not apply."""
 
+from decimal import Context, Decimal
+from fractions import Fraction
 from itertools import islice
 
 from consam.reference.arithmetic import (
@@ -33,6 +35,24 @@ from consam.reference.semantics import World, bind
 
 _SHOWN = 4
 _OBJECTS_TRIED = 100
+_LONGEST_NUMBER = 14
+_ROUNDING = Context(prec=9)
+
+
+def as_short_text(number: Fraction) -> str:
+    """Write a number for a reader: exactly if that is short, and else as "about" a decimal."""
+    if max(abs(number.numerator), number.denominator) < 10**_LONGEST_NUMBER:
+        exact = as_text(number)
+        if len(exact) <= _LONGEST_NUMBER:
+            return exact
+    quotient = _ROUNDING.divide(Decimal(number.numerator), Decimal(number.denominator))
+    rounded = _ROUNDING.normalize(quotient)
+    text = f"{rounded:f}" if -6 <= rounded.adjusted() < _ROUNDING.prec else f"{rounded:e}"
+    return text if Fraction(rounded) == number else f"about {text}"
+
+
+def has_finite_decimal(number: Fraction) -> bool:
+    return pow(10, number.denominator.bit_length(), number.denominator) == 0
 
 
 def as_written(formula: Formula) -> Formula:
@@ -106,8 +126,8 @@ def _numeric_fact(false: Comparison, values: Values) -> str:
     if false.is_test_for_a_value:
         return f"{as_text(false.left)} has a value"
     fact = f"{false} is false" if false.positive else f"{~false} is true"
-    sides = f"its sides are {as_text(left)} and {as_text(right)}"
-    return f"{fact}: {sides}, which differ by {as_text(abs(left - right))}"
+    sides = f"its sides are {as_short_text(left)} and {as_short_text(right)}"
+    return f"{fact}: {sides}, which differ by {as_short_text(abs(left - right))}"
 
 
 def why_undefined(expressions: list[Expression], values: Values) -> str:

@@ -1,13 +1,16 @@
 """What consam writes loads in other tools, wherever the domain that it came from does."""
 
+import pytest
+
 import consam
 from consam.checkers.conformance.generation.domains import random_domain
 from consam.checkers.conformance.generation.steps import random_trajectories
+from consam.formats.pddl_reader import read_domain
 from consam.formats.pddl_writer import format_domain, format_problem
 from consam.formats.trajectories import format_trajectory
 from consam.learning.settings import Settings
 from consam.reference.model import Problem
-from tests.support import sampled
+from tests.support import model, sampled
 from tests.support.other_tools import refusals
 
 
@@ -39,3 +42,18 @@ def test_the_clinic_and_a_file_that_no_tool_reads(clinic):
     assert "an object with no type" in (clinic / "learned.pddl").read_text()
     (clinic / "bad.pddl").write_text("(define (domain clinic) (:predicates")
     assert len(refusals("bad.pddl", "monday.pddl")) == 3
+
+
+@pytest.mark.parametrize("types", ["", "(:types t)"])
+def test_each_quantified_variable_has_a_type_as_enhsp_needs(tmp_path, types):
+    declarations = f"{types} (:predicates (p ?x) (q))"
+    real = model("(forall (?v) (not (p ?v)))", "(exists (?w) (p ?w))", "", declarations)
+    text = format_domain(real)
+    (domain := tmp_path / "d.pddl").write_text(text)
+    (problem := tmp_path / "p.pddl").write_text(
+        "(define (problem p) (:domain d) (:objects o) (:init (p o)) (:goal (q)))"
+    )
+    assert "(forall (?v - object)" in text
+    assert "(exists (?w - object)" in text
+    assert refusals(domain, problem) == {}
+    assert read_domain(domain) == real
