@@ -120,7 +120,7 @@ def _planning(request: Request, deadline: Deadline) -> Iterator[_Answer]:
 def _with_what_slowed_it(latest: Round, domain: Domain) -> PlanReport:
     option = "--timeout" if latest.report.status == "timed out" else "--memory"
     unguarded = (
-        "The planner was given no guard, so the task is hard even without them; "
+        "The planner was given no guard, so the guards are not the cause; "
         f"give a larger {option}, or another --planner."
     )
     sentences = about_guards(domain, latest.guards) or [unguarded]

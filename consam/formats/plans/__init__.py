@@ -24,7 +24,7 @@ from consam.simulation.explain import as_written, why_ill_defined
 _COLOUR = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
 _NO_PLAN = re.compile(
     r"(?m)^[^()\n]*(?:no plan will solve it|problem (?:proven )?unsolvable|no solution|"
-    r"stopped without finding a solution|plan not found|provably unsolvable)"
+    r"stopped without finding a solution|plan not found|provably unsolvable|unsolvable problem)"
 )
 _SHOWN = 4
 
