@@ -204,9 +204,13 @@ class AuditReport(Report):
                 f"Run it from the initial state of {reachable.trajectory}: each step before the "
                 "last is justified. Then add what happens to the trajectories."
             )
-        elif doubts := [action.name for action in self.actions if action.verdict != "safe"]:
+        elif doubts := [a.name for a in self.actions if self._is_in_doubt(a)]:
             lines.append(f"Without --reachable, the data leave doubts about {', '.join(doubts)}.")
         return lines
+
+    def _is_in_doubt(self, action: ActionVerdict) -> bool:
+        """An action that the time ran out on is undecided, but not because of the data."""
+        return action.verdict == "unsafe" or action.name in self.unsettled
 
     def as_json(self) -> dict[str, Any]:
         found = {

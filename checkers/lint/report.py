@@ -61,4 +61,5 @@ class CheckReport(Report):
             "verdict": self.verdict,
             "faults": [note._asdict() for note in self.faults],
             "warnings": [note._asdict() for note in self.warnings],
+            "stopped": self.stopped or None,
         }

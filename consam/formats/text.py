@@ -24,6 +24,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_COLOUR = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
 _COMMENT = re.compile(r"(?s);[^\n\r\x85\u2028\u2029]*|#\|.*?(?:\|#|\Z)")
 _CONTROLS = {code: " " for code in (*range(32), 127) if code != ord("\n")}
 _UNUSUAL = {
@@ -140,6 +141,8 @@ def _decode(data: bytearray) -> str:
 
 def tidy(text: str) -> str:
     """The text with plain line ends and characters. Lines and columns are counted in this."""
+    if "\x1b" in text:
+        text = _COLOUR.sub("", text)
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if not text.isascii():

@@ -132,3 +132,8 @@ def test_an_atom_that_is_called_unknown_is_one_that_is_left_out():
 def test_another_spelling_in_a_partial_state_is_refused(state, cause):
     with pytest.raises(InputError, match=cause):
         learn_partially(state)
+
+
+def test_a_domain_that_was_copied_with_a_terminals_colours_is_read():
+    coloured = domain("(> (g) \x1b[1;36m2\x1b[0m)")
+    assert consam.trace(coloured, problem("(= (g) 3)"), Text("(a o)")).steps == 1

@@ -13,7 +13,7 @@ from consam.formats.plans.dialects import DIALECTS
 from consam.formats.plans.scanning import scan
 from consam.formats.plans.simultaneous import dependent_groups, order_matters
 from consam.formats.sections import kinds_defined
-from consam.formats.text import Source, Text, load, name_of, position, reading, tidy
+from consam.formats.text import Source, load, name_of, position, reading, tidy
 from consam.reference.errors import InputError, LimitError
 from consam.reference.logic import conjuncts, substitute
 from consam.reference.model import Action, Call, Domain, Objects, Problem, Signature, State
@@ -21,7 +21,6 @@ from consam.reference.semantics import World, bind
 from consam.reference.trajectories import Step
 from consam.simulation.explain import as_written, why_ill_defined
 
-_COLOUR = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
 _NO_PLAN = re.compile(
     r"(?m)^[^()\n]*(?:no plan will solve it|problem (?:proven )?unsolvable|no solution|"
     r"stopped without finding a solution|plan not found|provably unsolvable|unsolvable problem)"
@@ -48,7 +47,6 @@ def read_plan(
     A plan of no steps is a comment, never an empty file.
     """
     source = load(source)
-    source = Text(_COLOUR.sub("", source.content), source.name)
     lines = [line.strip() for line in tidy(source.content).split("\n")]
     if any(lines) and all(line.startswith(";") for line in lines if line):
         return []

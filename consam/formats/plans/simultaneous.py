@@ -26,7 +26,7 @@ from consam.reference.model import Call, Domain, State
 from consam.reference.semantics import World, bind
 
 MAX_TRIES = 50_000
-"""The most steps to simulate for one group. That covers every order of 12 different steps."""
+"""The most steps to simulate for one group. That covers any 12 steps that commute."""
 
 
 class _Use(Enum):
