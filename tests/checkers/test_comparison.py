@@ -37,7 +37,7 @@ def test_disguises_are_seen_through_and_faults_are_mended(rng):
         report = consam.compare(format_domain(model), other, repair=(mended := Path(folder, "m")))
         assert consam.compare(mended, other), f"{report}\n{other}\n{mended.read_text()}"
     assert report or (faults and report.edits and report.verdict != "undecided"), str(report)
-    if report:
+    if report and not report.unpaired:  # the real signature lacks a word that has no partner
         plain = replace(under(report.mapping, model), signature=real.signature)
         assert prove_safe(plain, real).safe and prove_safe(real, plain).safe
 
