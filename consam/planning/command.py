@@ -46,7 +46,7 @@ class Request:
 
 
 class _Answer(NamedTuple):
-    """What the worker has found so far."""
+    """Holds what the worker has found so far."""
 
     report: PlanReport | None = None
     specialised: str = ""

@@ -46,8 +46,11 @@ class Obstacles:
         deadline: Deadline,
         must_show: str = "",
     ) -> None:
-        """`must_show` follows each request for a step, so that it asks for none of the data's."""
-        self.domain, self.problem, self.planner, self.deadline = domain, problem, planner, deadline
+        """Each request for a step ends with `must_show`, so that no recorded step meets it."""
+        self.domain = domain
+        self.problem = problem
+        self.planner = planner
+        self.deadline = deadline
         self._must_show = must_show
         self._seconds = deadline.left
         self.stopped = ""
@@ -188,7 +191,7 @@ def _narrower_conditions(actions: Sequence[str]) -> str:
 
 
 def _hopeful(action: Action) -> Action:
-    """Each effect fires where any one literal of its antecedent holds."""
+    """Let each effect fire where any one literal of its antecedent holds."""
     effects = []
     for effect in action.effects:
         parts = conjuncts(effect.antecedent)

@@ -29,6 +29,8 @@ _SHOWN = 4
 
 
 class PlanStep(NamedTuple):
+    """Holds a checked call, where the file has it, and its time stamp if it has one."""
+
     call: Call
     line: int
     column: int
@@ -84,7 +86,9 @@ def _refuse_other_files(text: str, actions: Collection[str]) -> None:
 
 def _check_markdown(content: str, text: str, actions: Collection[str], faults: Diagnostics) -> None:
     """Reading the fenced block alone must lose no step."""
-    if not (found := blocks(content := tidy(content), pddl=False)):
+    content = tidy(content)
+    found = blocks(content, pddl=False)
+    if not found:
         return
     if len(found) > 1:
         cause = "a second fenced block; keep the whole plan in one"

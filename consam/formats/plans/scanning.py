@@ -15,6 +15,8 @@ from consam.system.wording import counted
 
 
 class Entry(NamedTuple):
+    """Holds the words of a step as a file has them, before any is checked."""
+
     words: list[str]
     line: int
     column: int
@@ -22,7 +24,7 @@ class Entry(NamedTuple):
 
 
 def scan(text: str, actions: Collection[str], faults: Diagnostics) -> list[list[Entry]]:
-    """Each plan in a cleaned text."""
+    """Return the steps of each plan in a cleaned text."""
     logs = [dialect for dialect in DIALECTS if re.search(dialect.opening, text, re.M)]
     tries = (_Scan(dialect, text, actions) for dialect in logs or DIALECTS)
     best = next(tries)
@@ -37,8 +39,12 @@ def scan(text: str, actions: Collection[str], faults: Diagnostics) -> list[list[
 
 
 class _Scan:
+    """Reads a text as one dialect, and keeps the plans and the faults that it finds."""
+
     def __init__(self, dialect: Dialect, text: str, actions: Collection[str]) -> None:
-        self.dialect, self.text, self.actions = dialect, text, actions
+        self.dialect = dialect
+        self.text = text
+        self.actions = actions
         self.step = re.compile(dialect.step, re.M)
         self.filler = re.compile(rf"\s+|{dialect.filler}", re.M)
         self.errors: list[InputError] = []
