@@ -6,15 +6,16 @@ parameter-bound literal is true in the triplet if its grounding is true in the s
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from consam.learning.refusals import UnnamedChange
 from consam.learning.rules import Triplet
 from consam.learning.scopes import UNKNOWN, Pattern, PatternFinder, Scope, Vocabulary
 from consam.learning.settings import Settings
-from consam.learning.truth_tables import Row, TruthTables
+from consam.learning.truth_tables import Layout, Met, Row, TruthTables
 from consam.reference.errors import SourceLocation
-from consam.reference.logic import Atom, Binding
+from consam.reference.logic import Atom
 from consam.reference.model import Call, Objects, Signature, State
 from consam.reference.trajectories import Failure, Step, Trajectory
 
@@ -50,7 +51,9 @@ class Observations:
         self.samples: dict[tuple[Scope, bool], tuple[Objects, Step]] = {}
         """For each scope, a small step that changes something in it, and one that does not."""
         self._vocabularies: dict[Pattern, Vocabulary] = {}
-        self._constants = {name: name for name in signature.constants}
+        self._layouts: dict[Vocabulary, Layout] = {}
+        self._met: Met = {}
+        self._constants = {name: (name,) for name in signature.constants}
         self._nameable: set[tuple[object, ...]] = set()
 
     def add(self, trajectory: Trajectory) -> None:
@@ -85,6 +88,7 @@ class Observations:
         """Forget every step. The vocabularies stay, so that scopes keep their identity."""
         for table in (self.observed, self.rows, self.steps, self.failures, self.unchanged):
             table.clear()
+        self._met.clear()
 
     def may_have_failed(self, step: Step[Any]) -> bool:
         """Tell whether a step is in doubt if it is not seen to change anything."""
@@ -108,15 +112,15 @@ class Observations:
     ) -> None:
         self.observed[vocabulary.pattern] = vocabulary
         self.steps[step.call.action] += 1
-        self._require_names(vocabulary, vocabulary.binding(step.call), step, changed, objects)
+        self._require_names(vocabulary, step, changed, objects)
 
     def _add_step(self, step: Step, tables: TruthTables) -> None:
         vocabulary = self.vocabulary(self.finder.pattern_of(step.call, tables.objects))
-        binding, changed = vocabulary.binding(step.call), step.before ^ step.after
+        changed = step.before ^ step.after
         self.note_success(vocabulary, step, changed, tables.objects)
-        taken = {*step.call.args, *self.signature.constants}
-        for scope, others, rows in tables.project(vocabulary, binding, step, changed):
-            if rows not in self.rows[scope] and taken.isdisjoint(others):
+        projected = tables.project(self._layout(vocabulary), step, changed, self._met)
+        for scope, others, rows in projected:
+            if rows not in self.rows[scope]:
                 self.rows[scope][rows] = SourceStep(step.location, step.call, others)
                 key, sample = (scope, rows[0] == rows[1]), (tables.objects, step)
                 if len(tables.objects) < len(self.samples.setdefault(key, sample)[0]):
@@ -124,32 +128,34 @@ class Observations:
 
     def _situation(self, call: Call, state: State, tables: TruthTables) -> Situation:
         vocabulary = self.vocabulary(self.finder.pattern_of(call, tables.objects))
-        idle, taken = Step(state, call, state), {*call.args, *self.signature.constants}
-        projected = tables.project(vocabulary, vocabulary.binding(call), idle, frozenset())
-        rows = ((scope, row) for scope, others, (row, _) in projected if taken.isdisjoint(others))
-        return vocabulary.pattern, frozenset(rows)
+        idle = Step(state, call, state)
+        projected = tables.project(self._layout(vocabulary), idle, frozenset(), met={})
+        return vocabulary.pattern, frozenset((scope, row) for scope, _, (row, _) in projected)
+
+    def _layout(self, vocabulary: Vocabulary) -> Layout:
+        if vocabulary not in self._layouts:
+            self._layouts[vocabulary] = Layout(vocabulary)
+        return self._layouts[vocabulary]
 
     def _require_names(
-        self,
-        vocabulary: Vocabulary,
-        binding: Binding,
-        step: Step[Any],
-        changed: Iterable[Atom],
-        objects: Objects,
+        self, vocabulary: Vocabulary, step: Step[Any], changed: Iterable[Atom], objects: Objects
     ) -> None:
         """Raise unless some literal of the action names each change."""
-        named = {**self._constants, **{object_: term for term, object_ in binding.items()}}
-        for atom in sorted(changed):
-            predicate, args = atom
-            shape = (
-                vocabulary,
-                predicate,
-                *[named.get(o) or (objects[o], args.index(o)) for o in args],
-            )
+        args = step.call.args
+        named = {args[position]: (term,) for term, position in vocabulary.positions.items()}
+        named |= self._constants
+        roles: dict[str, object] = {**objects, **named}  # An object's term, or else its type.
+        unchecked = []
+        for atom in changed:
+            predicate, own = atom
+            shape = (vocabulary, predicate, *map(roles.__getitem__, own), *map(own.index, own))
             if shape not in self._nameable:
-                if vocabulary.name(atom, binding, objects) is None:
-                    raise UnnamedChange(step, atom, {o: objects[o] for o in args if o not in named})
-                self._nameable.add(shape)
+                unchecked.append((atom, shape))
+        for atom, shape in sorted(unchecked, key=itemgetter(0)):
+            if vocabulary.name(atom, vocabulary.binding(step.call), objects) is None:
+                others = {name: objects[name] for name in atom.args if name not in named}
+                raise UnnamedChange(step, atom, others)
+            self._nameable.add(shape)
 
 
 def project(

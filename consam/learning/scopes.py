@@ -89,10 +89,6 @@ class Scope:
         return {atom: i for i, atom in enumerate(self.atoms)}
 
     @cached_property
-    def term_lists(self) -> list[tuple[str, ...]]:
-        return [atom.args for atom in self.atoms]
-
-    @cached_property
     def _signs(self) -> list[tuple[Literal, Literal, None]]:
         return [(Literal(atom, False), Literal(atom, True), None) for atom in self.atoms]
 
@@ -123,7 +119,6 @@ class Vocabulary:
                 self._add_argument(position, parameter)
         self.scopes = {tuple(v.type for v in s.variables): s for s in self._scopes(settings)}
         """The scopes, by the types of their variables. The first has none."""
-        self.term_lists = {terms for scope in self.scopes.values() for terms in scope.term_lists}
 
     def _add_argument(self, position: int, parameter: Variable) -> None:
         name, type_ = parameter

@@ -12,7 +12,7 @@ from consam.formats.ground import GroundReader
 from consam.formats.text import Source, load, name_of, reading
 from consam.formats.trajectories.dialects import Dialect
 from consam.formats.trajectories.entries import Entry, cut
-from consam.formats.trajectories.states import EntryReader
+from consam.formats.trajectories.states import CheckedAtoms, EntryReader
 from consam.formats.trajectories.status import ALL_SUCCEEDED, Status, has_record_header
 from consam.formats.trajectories.validation import Validation
 from consam.reference.errors import InputError, SourceLocation
@@ -50,6 +50,8 @@ class TrajectoryReader:
     """Let calls of undeclared actions through."""
     doubtful: Collection[str] = ()
     validation: Validation = field(default_factory=lambda: Validation(learning=False))
+    _checked: CheckedAtoms = field(default_factory=dict, init=False, repr=False, compare=False)
+    """The trajectories of one domain mostly name the same atoms."""
 
     def read(
         self,
@@ -98,7 +100,7 @@ class TrajectoryReader:
         ground = GroundReader(self.signature, objects, self.doubtful)
         if objects_complete:
             ground.ill_typed = self.signature.ill_typed
-        reader = EntryReader(ground, faults, self.validation)
+        reader = EntryReader(ground, faults, self.validation, self._checked)
         init, transitions = self._transitions(entries, reader, faults)
         objects = ground.objects(self.exact_types and not faults.met)
         if not faults.met:

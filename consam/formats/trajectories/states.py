@@ -20,6 +20,10 @@ from consam.reference.trajectories import PartialState
 _PLAIN = re.compile(r"\s*\(([^()?:]+)")
 _NEGATED = re.compile(r"\(not\s*(\([^()]*)\)\s*\)")
 
+CheckedAtoms = dict[str, tuple[Atom, tuple[str | None, ...]]]
+"""For the text of an atom that passed its checks, the atom and the types that its objects had."""
+_MOST_CHECKED = 50_000
+
 
 class EntryReader(dict[str, Atom]):
     """Reads the entries of one trajectory. States keep their values if the signature is numeric.
@@ -28,7 +32,14 @@ class EntryReader(dict[str, Atom]):
     value. Whatever is not plain goes to the general parser, which words the faults.
     """
 
-    def __init__(self, ground: GroundReader, faults: Diagnostics, validation: Validation) -> None:
+    def __init__(
+        self,
+        ground: GroundReader,
+        faults: Diagnostics,
+        validation: Validation,
+        checked: CheckedAtoms,
+    ) -> None:
+        self._checked = {} if ground.inferring else checked
         self.ground, self.faults, self.validation = ground, faults, validation
         self.line = 0
         self.numbers: dict[Fluent, str] = {}
@@ -36,10 +47,16 @@ class EntryReader(dict[str, Atom]):
         """Each state, with the atoms that it lists as true and as false."""
 
     def __missing__(self, piece: str) -> Atom:
-        plain = _PLAIN.fullmatch(piece)
-        if not plain or plain[1].isspace():
-            raise InputError("not a plain atom")
-        atom = self[piece] = self.ground.atom(plain[1].split(), self.line)
+        type_of = self.ground.declared.get
+        atom, types = self._checked.get(piece, (None, ()))
+        if atom is None or types != tuple(map(type_of, atom.args)):
+            plain = _PLAIN.fullmatch(piece)
+            if not plain or plain[1].isspace():
+                raise InputError("not a plain atom")
+            atom = self.ground.atom(plain[1].split(), self.line)
+            if len(self._checked) < _MOST_CHECKED:
+                self._checked[piece] = atom, tuple(map(type_of, atom.args))
+        self[piece] = atom
         return atom
 
     def state(self, entry: Entry) -> State | PartialState:
