@@ -1,21 +1,20 @@
 """Time `verify`, `compare` and `check` on a large grounded domain, against Fast Downward's reader.
 
-    python benchmarks/large.py DOMAIN
+    python -m benchmarks.large DOMAIN
 
 The model is a copy in which one action has lost an effect. The small size has the first tenth of
-the actions. Each command runs as a process of its own, and the fastest of three runs counts.
+the actions. Each command runs as a process of its own, and the least processor time of three
+runs counts.
 """
 
 import argparse
 import re
-import subprocess
-import sys
-import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from tabulate import tabulate
 
+from benchmarks.costs import seconds_of_python
 from consam.formats.text import read_text
 
 READ = """import sys
@@ -28,14 +27,7 @@ for name in sys.argv[1:]:
 
 
 def seconds(*args: str | Path) -> float:
-    times = []
-    for _ in range(3):
-        start = time.perf_counter()
-        done = subprocess.run([sys.executable, *args], capture_output=True, text=True, check=False)
-        times.append(time.perf_counter() - start)
-        if done.returncode not in (0, 1) or done.stderr:
-            sys.exit(done.stdout[-500:] + done.stderr)
-    return min(times)
+    return min(seconds_of_python(*args) for _ in range(3))
 
 
 def times(header: str, actions: list[str], folder: Path) -> dict[str, float]:

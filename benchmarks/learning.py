@@ -1,8 +1,9 @@
-"""Time and memory of `consam learn`, as ratios measured in one run.
+"""Processor time and memory of `consam learn`, as ratios measured in one run.
 
-    python benchmarks/learning.py FOLDER...
+    python -m benchmarks.learning FOLDER... [--instructions]
 
-A folder holds domain.pddl and pairs NAME.pddl and NAME.plan, or holds such folders.
+A folder holds domain.pddl and pairs NAME.pddl and NAME.plan, or holds such folders. With
+--instructions, Valgrind also counts those.
 """
 
 import argparse
@@ -19,6 +20,7 @@ from typing import NamedTuple
 from tabulate import tabulate
 
 import consam
+from benchmarks.costs import instructions_of_python
 
 TOKENISE = """import re, sys
 token = re.compile(r"[()]|[^\\s()]+")
@@ -28,10 +30,10 @@ for name in sys.argv[1:]:
 """
 
 # A child's peak memory starts from its parent's, so a small process does the measuring.
-MEASURE = """import resource, subprocess, sys, time
-start = time.perf_counter()
+MEASURE = """import resource, subprocess, sys
 subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(usage.ru_utime + usage.ru_stime, usage.ru_maxrss)
 """
 
 
@@ -46,7 +48,7 @@ def measure(*args: str | Path) -> Cost:
     return Cost(*map(float, subprocess.check_output(argv).split()))
 
 
-def benchmark(folder: Path, work: Path, repeats: int) -> dict[str, object]:
+def benchmark(folder: Path, work: Path, repeats: int, instructions: bool) -> dict[str, object]:
     domain, once, tenfold = folder / "domain.pddl", work / "once", work / "tenfold"
     for plan in sorted(folder.glob("*.plan")):
         problem = plan.with_suffix(".pddl")
@@ -64,7 +66,7 @@ def benchmark(folder: Path, work: Path, repeats: int) -> dict[str, object]:
     ]
     rounds = [[measure(*command) for command in commands] for _ in range(repeats)]
     tokenise, small, large, verify = map(min, zip(*rounds, strict=True))
-    return {
+    row: dict[str, object] = {
         "domain": folder.name,
         "n": n,
         "tokenise s": tokenise.seconds,
@@ -74,6 +76,10 @@ def benchmark(folder: Path, work: Path, repeats: int) -> dict[str, object]:
         "10x memory": large.memory / small.memory,
         "verify s": verify.seconds,
     }
+    if instructions:
+        tokenising, learning = (instructions_of_python(*command) for command in commands[:2])
+        row["in instructions"] = learning / tokenising
+    return row
 
 
 def main() -> None:
@@ -82,6 +88,7 @@ def main() -> None:
     )
     parser.add_argument("folders", metavar="FOLDER", nargs="+", type=Path)
     parser.add_argument("--repeats", type=int, default=3, help="keep the fastest of these")
+    parser.add_argument("--instructions", action="store_true")
     options = parser.parse_args()
     folders = [d.parent for f in options.folders for d in sorted(f.glob("**/domain.pddl"))]
     folders = [folder for folder in folders if any(folder.glob("*.plan"))]
@@ -91,7 +98,7 @@ def main() -> None:
     for folder in folders:
         print(f"{time.strftime('%X')} {folder}", file=sys.stderr)
         with tempfile.TemporaryDirectory() as work:
-            rows.append(benchmark(folder, Path(work), options.repeats))
+            rows.append(benchmark(folder, Path(work), options.repeats, options.instructions))
     print(tabulate(rows, "keys", "github", floatfmt=".2f"))
 
 

@@ -1,19 +1,20 @@
-"""How much longer does ten times the work take?
+"""How much more processor time does ten times the work take?
 
-    python benchmarks/scaling.py [--actions 30] [--objects 200]
+    python -m benchmarks.scaling [--actions 30] [--objects 200]
 
 In actions, the domain is wheels of ten positions, with an action for each notch. In objects, it is
-the clinic with more patients. Each command runs once at the size given, and once at ten times that.
+the clinic with more patients. Each command runs at the size given, and at ten times that.
+The fastest of three runs counts.
 """
 
 import argparse
-import time
 from collections.abc import Callable
 from functools import partial
 
 from tabulate import tabulate
 
 import consam
+from benchmarks.costs import seconds_of_call
 from consam._api.demo import EXAMPLES
 
 NOTCHES = 10
@@ -71,9 +72,8 @@ def with_objects(size: int) -> Commands:
 
 
 def timed(command: Callable[[], object]) -> tuple[float, str]:
-    start = time.perf_counter()
-    result = command()
-    return time.perf_counter() - start, getattr(result, "verdict", "")
+    verdict = getattr(command(), "verdict", "")
+    return min(seconds_of_call(command) for _ in range(3)), verdict
 
 
 def main() -> None:
@@ -83,8 +83,6 @@ def main() -> None:
     parser.add_argument("--actions", type=int, default=30)
     parser.add_argument("--objects", type=int, default=200)
     options, rows = parser.parse_args(), []
-    for command in with_actions(NOTCHES).values():  # so that no start-up is timed
-        command()
     for what, commands in (("actions", with_actions), ("objects", with_objects)):
         size = getattr(options, what)
         small, large = commands(size), commands(10 * size)

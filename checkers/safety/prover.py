@@ -161,7 +161,7 @@ def _obstacle(pair: Pair, obligation: Obligation, result: SearchResult) -> str:
         return f"{unbounded[0]} is a sum or a choice over all objects"
     if result.is_irrational:
         return "Z3 found only irrational values that refute it, and no state has those"
-    return ""
+    return result.past_a_limit
 
 
 def _all_defined(pair: Pair, obligation: Obligation) -> list[Formula]:

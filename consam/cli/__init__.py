@@ -1,5 +1,6 @@
 """The command line: call the function that the command names, print its result, set the status."""
 
+import atexit
 import gc
 import signal
 import sys
@@ -33,6 +34,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:  # the process is ours, and no caller's
         workers.may_fork = True
         gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        atexit.register(gc.freeze)  # Python then ends without a last search for cycles.
         if hasattr(signal, "SIGCHLD"):
             signal.signal(signal.SIGCHLD, signal.SIG_DFL)
     with usable_streams():

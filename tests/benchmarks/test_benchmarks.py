@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -10,7 +11,10 @@ def only_row(script, *argv):
     for file in Path().glob("*.pddl"):
         if file.stem not in ("domain", "monday"):
             file.unlink()
-    table = subprocess.check_output([sys.executable, SCRIPTS / script, *argv], text=True)
+    path = os.pathsep.join([str(SCRIPTS.parent), os.environ.get("PYTHONPATH", "")])
+    environment = os.environ | {"PYTHONPATH": path}
+    argv = [sys.executable, SCRIPTS / script, *argv]
+    table = subprocess.check_output(argv, text=True, env=environment)
     header, _, row = ([cell.strip() for cell in line.split("|")] for line in table.splitlines())
     return dict(zip(header, row, strict=True))
 

@@ -75,6 +75,15 @@ def test_long_sums_inside_each_other_are_refused_by_the_limit():
     assert "nesting is past the limit of 100" in fault.cause
 
 
+def test_a_counterexample_with_too_many_digits_is_undecided_by_the_limit():
+    huge = f"(*{' 1e99' * 45})"
+    model = Text(action("(ok)", f"(> (x) {huge})", declarations=NUMERIC))
+    real = Text(action("(ok)", "(< (x) 0)", declarations=NUMERIC))
+    report = consam.verify(model, real)
+    assert report.verdict == "undecided"
+    assert "past the limit of 4,000 digits" in str(report)
+
+
 def with_arity(arity, precondition=None):
     variables = " ".join(f"?x{i}" for i in range(arity))
     declarations = f"(:predicates (p ?x) (e {variables}))"
