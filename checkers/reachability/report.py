@@ -102,7 +102,7 @@ class ProblemReport(Report):
             )
         if not self.safe:
             searched = f"no plan of up to {counted(self.depth, 'step')} {wrong}"
-            return f"{searched}; the search ended when {self.why_undecided}"
+            return f"{searched}; the search ended: {self.why_undecided}"
         if self.method == "invariants":
             grounds = counted(len(self.invariants), "invariant")
             if self.theorem and self.theorem.proved_by(Method.STATIC_FACTS):

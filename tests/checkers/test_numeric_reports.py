@@ -61,5 +61,5 @@ def test_a_search_that_meets_a_huge_value_gives_the_limit_and_its_depth():
     start = "(define (problem s) (:domain d) (:init (= (x) 10)) (:goal (p)))"
     report = consam.verify(domain("(and)", squares), domain("(> (x) 1)", squares), problem=start)
     found = report.as_json()["problem"]
-    assert "grows past the limit" in found["why"]
+    assert "past the limit" in found["why"]
     assert found["depth"] >= 9

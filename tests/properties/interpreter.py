@@ -63,6 +63,7 @@ class Task:
     def __init__(self, domain, problem):
         domain, problem = parse(domain), parse(problem)
         self.parents = dict(typed(section(domain, ":types")))
+        self.parents.pop("object", None)  # A domain may declare the root, which has no parent.
         self.places = {p[0]: typed(p[1:]) for p in section(domain, ":predicates")}
         self.derived = {part[1][0]: part[1:] for part in domain[2:] if part[0] == ":derived"}
         self.actions = {
