@@ -1,6 +1,6 @@
 """Plant faults that nobody here chose, with cosmic-ray, and count those that are caught.
 
-    python benchmarks/mutants.py verdicts    the code that a verdict rests on, against its tests
+    python benchmarks/mutants.py verdicts    the trusted code, against its tests
     python benchmarks/mutants.py learner     consam/learning, against the conformance cases alone
     python benchmarks/mutants.py certifier   consam/learning, against the certifier
     python benchmarks/mutants.py reference   reference/algorithms, against `consam prove`
@@ -34,33 +34,21 @@ from consam.system.processes import run
 
 ROOT = Path(__file__).parents[1]
 VERDICTS = {
-    "reference/semantics.py reference/logic.py reference/model.py": (
-        "reference/test_semantics reference/test_logic checkers/test_safety"
-    ),
-    "consam/formats/bodies.py consam/formats/typed_lists.py": (
-        "formats/test_reading formats/test_meaning checkers/test_check checkers/test_numbers "
-        "checkers/test_pairing"
+    "checkers/kernel/*.py checkers/smt/arithmetic.py checkers/smt/encoding.py "
+    "checkers/smt/solver.py consam/simulation/grounding.py reference/arithmetic.py "
+    "reference/logic.py reference/model.py reference/semantics.py reference/well_definedness.py": (
+        "kernel/test_proof reference/test_semantics reference/test_logic kernel/test_semantics "
+        "kernel/test_premises_from_text checkers/test_safety checkers/test_numbers"
     ),
     "checkers/pairing/*.py": (
-        "checkers/test_pairing checkers/test_safety checkers/test_comparison "
-        "checkers/test_premises properties/test_two_files"
+        "kernel/test_proof checkers/test_pairing kernel/test_premises_from_text "
+        "checkers/test_premises"
     ),
-    "checkers/smt/*.py checkers/safety/query.py checkers/safety/prover.py": (
-        "checkers/test_safety checkers/test_numbers checkers/test_given "
-        "checkers/test_certificates checkers/test_reachability"
-    ),
-    "checkers/invariants/houdini.py checkers/reachability/induction.py "
-    "checkers/reachability/exploring.py": "checkers/test_reachability checkers/test_given",
-    "checkers/invariants/given.py checkers/compaction/compact.py": (
-        "checkers/test_given checkers/test_compaction"
-    ),
-    "checkers/assumptions/findings.py consam/learning/shapes.py "
-    "checkers/assumptions/effect_conflicts.py": "checkers/test_assumptions",
-    "checkers/audit/justified.py consam/simulation/replay.py": (
-        "checkers/test_audit checkers/test_experiments learning/test_partial learning/test_uniform"
+    "checkers/comparison/by_plans/joint_vocabulary.py checkers/comparison/by_plans/product.py": (
+        "checkers/test_comparing_by_plans"
     ),
 }
-"""Source files, and the tests that are about them."""
+"""The trusted source files, and the tests that are about them."""
 LEARNER = " ".join(
     f"consam/learning/{name}.py"
     for name in (
