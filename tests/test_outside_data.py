@@ -195,7 +195,12 @@ def blocks_problem(more, init, on):
 
 @pytest.mark.parametrize(
     ("name", "verdict"),
-    [("059239", "different"), ("7c1c9a", "different"), ("91089c", "equivalent"), ("a0bfc7", "?")],
+    [
+        ("059239", "different"),
+        ("7c1c9a", "different"),
+        ("91089c", "equivalent"),
+        ("a0bfc7", "different"),
+    ],
 )
 def test_blocksworld_models_of_a_language_model_are_judged_by_their_plans(data, name, verdict):
     folder = data / "llm" / "l2p" / "blocksworld"

@@ -98,7 +98,9 @@ def test_states_with_other_values_or_other_atoms_are_other_states():
         with_values([], {F: Fraction(1)}),
         frozenset([Atom("p")]),
     ]
-    assert [one == other or other == one or not one != other for other in others] == [False] * 3
+    assert [(one == other, other == one, one != other) for other in others] == [
+        (False, False, True)
+    ] * 3
     assert {one, pickle.loads(pickle.dumps(one))} == {one}
 
 
