@@ -40,7 +40,8 @@ from consam.learning.learner import learn, replay_samples
 from consam.proofs.support.any_domain import Promise, question
 from consam.proofs.support.planting import Fault, replaced
 from consam.proofs.support.solvers import z3_says
-from consam.reference.errors import AssumptionError, InputError
+from consam.reference.assumption_errors import AssumptionError
+from consam.reference.errors import InputError
 from consam.reference.model import Action
 from consam.reference.trajectories import Trajectory
 from consam.system.deadline import Deadline

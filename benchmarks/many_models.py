@@ -37,7 +37,7 @@ def cost(work: Callable[[], object]) -> tuple[float, float]:
 
 
 def command(*models: Path) -> None:
-    argv = [sys.executable, "-m", "consam", "compare", *models, CLINIC]
+    argv = [sys.executable, "-m", "consam", "compare", *map(str, models), str(CLINIC)]
     done = subprocess.run(argv, stdout=subprocess.DEVNULL, check=False)
     if done.returncode not in (0, 1):
         sys.exit(f"compare ended with status {done.returncode}")

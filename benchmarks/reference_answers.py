@@ -28,7 +28,7 @@ from consam.proofs.support.small_data_sets import (
 )
 from consam.proofs.support.truth_tables import lifted_on_tables, reference_learner
 from consam.reference.algorithms.algorithm_3 import conditional_sam
-from consam.reference.errors import AssumptionError
+from consam.reference.assumption_errors import AssumptionError
 from consam.reference.model import Call
 from consam.reference.semantics import World
 

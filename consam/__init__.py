@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from consam._api.trace import trace as trace
     from consam._api.verify import verify as verify
     from consam.formats.text import Text as Text
-    from consam.reference.errors import AssumptionError as AssumptionError
+    from consam.reference.assumption_errors import AssumptionError as AssumptionError
     from consam.reference.errors import ConsamError as ConsamError
     from consam.reference.errors import InputError as InputError
     from consam.reference.errors import NoPlanError as NoPlanError
@@ -49,7 +49,7 @@ _HOMES = {
     "assert_safe": "consam._api.assertions",
     "compare_all": "consam._api.compare",
     "conformance_cases": "consam._api.conform",
-    "AssumptionError": "consam.reference.errors",
+    "AssumptionError": "consam.reference.assumption_errors",
     "ConsamError": "consam.reference.errors",
     "InputError": "consam.reference.errors",
     "NoPlanError": "consam.reference.errors",

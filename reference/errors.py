@@ -1,6 +1,5 @@
-"""Every error that consam raises on purpose."""
+"""The errors that consam raises on purpose. For broken promises, see assumption_errors.py."""
 
-from collections.abc import Iterable
 from typing import NamedTuple
 
 
@@ -38,39 +37,6 @@ class HugeNumberError(LimitError):
 
     def at_step(self, number: int, call: object) -> "HugeNumberError":
         return HugeNumberError(f"after step {number}, {call}, {self.cause}")
-
-
-class AssumptionError(ConsamError):
-    """No domain within the learner's assumptions explains the trajectories."""
-
-    def __init__(
-        self, message: str, places: Iterable[SourceLocation] = (), smallest_n: int | None = None
-    ) -> None:
-        super().__init__(message)
-        self.places = tuple(places)
-        """The steps that conflict."""
-        self.smallest_n = smallest_n
-        """The smallest n that fits the data, if a nearby one does."""
-
-
-class UnexplainedChangeError(AssumptionError):
-    """A literal became true, and no candidate antecedent tells when it does."""
-
-
-class UnexplainedFailureError(AssumptionError):
-    """A step failed, and no possible precondition was false."""
-
-
-class UnnamedChangeError(AssumptionError):
-    """An atom changed that no literal of the action can name."""
-
-
-class AmbiguousBindingError(AssumptionError):
-    """Two parameter-bound literals name one grounded literal, which the paper assumes away."""
-
-
-class NondeterminismError(AssumptionError):
-    """One action led from one state to two different states."""
 
 
 class NoPlanError(ConsamError):

@@ -61,7 +61,7 @@ class _Answer:
 
 
 class _Question(NamedTuple):
-    """What the inputs ask, once they have been read."""
+    """Holds the model, its audit and the promise, once the inputs have been read."""
 
     model: DomainReading
     audit: Audit

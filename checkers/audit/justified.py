@@ -110,7 +110,8 @@ class Audit:
     ) -> AuditReport:
         """Add to the report the verdict on a step that the learner's model does not share."""
         name = verdict.name
-        if _needs_a_rival(found) and (refutation := self._refute(found)):
+        refutation = self._refute(found) if _needs_a_rival(found) else None
+        if refutation is not None:
             rival, confirmed = refutation
             verdict = replace(verdict, counterexample=confirmed)
             past_promise = report.past_promise | ({name} if rival.past_promise else set())
@@ -230,7 +231,7 @@ def _with_verdicts(report: AuditReport, against_learner: SafetyReport) -> AuditR
 
 
 def _needs_a_rival(found: Counterexample) -> bool:
-    """A broken invariant, or a derived predicate that differs, is a fault whatever the data."""
+    """Tell whether the data matter, as they do not for a broken invariant or a definition."""
     return not (found.broken or found.defined)
 
 

@@ -56,6 +56,8 @@ class ReachableVerdict:
 
 @dataclass(frozen=True, repr=False)
 class AuditReport(Report):
+    """The verdict on whether the data justify a model. Only a theorem makes it justified."""
+
     actions: tuple[ActionVerdict, ...] = ()
     """Each counterexample compares the model with that action's rival."""
     rivals: Mapping[str, Domain] = field(default_factory=dict)

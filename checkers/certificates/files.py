@@ -28,7 +28,9 @@ def certifying(
 
 def remove_certificates(folder: Path | None, inputs: Collection[Path | None]) -> None:
     """Remove the certificates of an earlier run, lest they pass for this run's."""
-    for query in sorted(FilePath(folder).glob("*.smt2")) if folder is not None else ():
+    if folder is None:
+        return
+    for query in sorted(FilePath(folder).glob("*.smt2")):
         if query.is_file() and query.read_bytes().startswith(f"; {OPENING}".encode()):
             stale = [file for file in (query.with_suffix(".proof"), query) if file.is_file()]
             check_outputs(stale, inputs)

@@ -26,6 +26,8 @@ _ANSWERS = {"safe": Answer.UNSAT, "unsafe": Answer.SAT, "undecided": Answer.UNKN
 
 
 class Script(NamedTuple):
+    """Holds one query as the text of an SMT-LIB file."""
+
     name: str
     """The name of its file, less `.smt2`."""
     text: str

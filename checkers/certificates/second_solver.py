@@ -19,7 +19,9 @@ _STRATEGIES = (
 )
 
 
-class Answer(NamedTuple):
+class Reply(NamedTuple):
+    """Holds cvc5's answer, with its proof if the answer is "unsat"."""
+
     verdict: str = "unknown"
     proof: str = ""
 
@@ -31,11 +33,13 @@ def has_cvc5() -> bool:
 def certify(
     scripts: Sequence[Script], deadline: Deadline
 ) -> Iterator[tuple[Certification, dict[str, str]]]:
-    """The results so far, each time with the files that are new."""
+    """Yield the results so far, each time with the files that are new."""
     unasked = "unknown" if has_cvc5() else None
     results = [SolverResults(f"{script.name}.smt2", script.z3, unasked) for script in scripts]
     yield Certification(tuple(results)), {f"{s.name}.smt2": s.text for s in scripts}
-    for i, script in enumerate(scripts if unasked else ()):
+    if unasked is None:
+        return
+    for i, script in enumerate(scripts):
         share = deadline if i == len(scripts) - 1 else deadline.half()
         verdict, proof = decide(script.text, script.z3, share, script.name)
         files = {f"{script.name}.proof": proof} if proof else {}
@@ -46,12 +50,13 @@ def certify(
         yield Certification(tuple(results)), files
 
 
-def decide(text: str, z3: str, deadline: Deadline, name: str) -> Answer:
-    """Z3's answer only orders the strategies: each can give either answer."""
-    answer = Answer()
-    for last, options in enumerate(_STRATEGIES[:: -1 if z3 == "sat" else 1]):
-        share = deadline if last else deadline.half()
-        answer, _ = run_with_timeout(partial(_answers, text, options), share, Answer(), grace=0)
+def decide(text: str, z3: str, deadline: Deadline, name: str) -> Reply:
+    """Ask cvc5 with each strategy in turn. Z3's answer only says which to try first."""
+    answer = Reply()
+    strategies = _STRATEGIES[::-1] if z3 == "sat" else _STRATEGIES
+    for options in strategies:
+        share = deadline if options is strategies[-1] else deadline.half()
+        answer, _ = run_with_timeout(partial(_answers, text, options), share, Reply(), grace=0)
         if answer.verdict != "unknown":
             break
     require_agreement(name, z3, answer.verdict)
@@ -63,11 +68,11 @@ def require_agreement(name: str, z3: str, cvc5: str) -> None:
         raise DisagreementError(f"the solvers disagree on {name}: Z3 says {z3}, and cvc5 {cvc5}")
 
 
-def _answers(text: str, options: dict[str, str]) -> Iterator[Answer]:
+def _answers(text: str, options: dict[str, str]) -> Iterator[Reply]:
     yield ask(text, {**_PROVING, **options})
 
 
-def ask(text: str, options: dict[str, str]) -> Answer:
+def ask(text: str, options: dict[str, str]) -> Reply:
     """Run a script in this process."""
     import cvc5
 
@@ -79,12 +84,14 @@ def ask(text: str, options: dict[str, str]) -> Answer:
     def run(commands: str) -> str:
         parser.setStringInput(cvc5.InputLanguage.SMT_LIB_2_6, commands, "query")
         printed = []
-        while not (command := parser.nextCommand()).isNull():
+        command = parser.nextCommand()
+        while not command.isNull():
             printed.append(command.invoke(solver, parser.getSymbolManager()))
+            command = parser.nextCommand()
         return "".join(printed)
 
     printed = run(re.sub(r"(?m)^;.*\n", "", text)).strip()
     if printed not in ("sat", "unsat") and not printed.startswith("unknown"):
         raise RuntimeError(f"cvc5 rejects a query: {printed[:500]}")
     proved = printed == "unsat" and "produce-proofs" in options
-    return Answer(printed.split()[0], run("(get-proof)") if proved else "")
+    return Reply(printed.split()[0], run("(get-proof)") if proved else "")

@@ -76,7 +76,7 @@ def _decided(proof: Proof, so_far: ActionVerdict, deadline: Deadline) -> ActionV
 
 def _parts(files: ComparedFiles, proof: Proof) -> Iterator[ActionComparison]:
     """Yield the model's actions, then those that only the other has, then the definitions."""
-    renaming, words = proof.claim.renaming, proof.claim.pairing.words
+    renaming, words = proof.claim.renaming, proof.claim.pairing.to_common
     own_names = {words.actions[name].name: name for name in files.model.draft.actions}
     for common, name in own_names.items():
         partner = common if name in renaming.actions else None

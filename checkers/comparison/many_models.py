@@ -175,7 +175,7 @@ def _files_in(top: str, skipped_folders: set[str]) -> Iterator[str]:
 
 
 def _problem_of(model: Source, shared: Request) -> Source | None:
-    """Where `--model-problem` is a folder, each model has the problem there with its own name."""
+    """Find a model's own problem. In a folder of them, it has the name of the model's file."""
     if isinstance(shared.model_problem, str) and os.path.isdir(shared.model_problem):
         return os.path.join(shared.model_problem, os.path.basename(name_of(model)))
     return shared.model_problem

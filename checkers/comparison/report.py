@@ -1,4 +1,4 @@
-"""How two models differ, for people and for programs."""
+"""The verdict on how two models differ, for people and for programs."""
 
 import re
 from collections import Counter
@@ -63,12 +63,12 @@ _FEW = 3
 
 
 def relation(forward: str, backward: str) -> str:
-    """From whether the model is safe for the other, and the other for the model."""
+    """Name the relation, from whether each of the two domains is safe for the other."""
     return _RELATIONS.get((forward, backward), "undecided")
 
 
 def _require_one_claim(forward: Theorem | None, backward: Theorem | None) -> None:
-    """Two theorems show equivalence only if they are about the two directions of one claim."""
+    """Raise unless two theorems are about the two directions of one claim."""
     if forward is None or backward is None:
         return
     directions = forward.direction, backward.direction
@@ -77,7 +77,7 @@ def _require_one_claim(forward: Theorem | None, backward: Theorem | None) -> Non
 
 
 class LoneWord(NamedTuple):
-    """A declaration with no partner."""
+    """Holds a declaration that has no partner in the other domain."""
 
     side: str
     kind: str

@@ -18,12 +18,16 @@ from consam.system.deadline import Deadline
 
 
 class Suggestion(NamedTuple):
+    """Holds a report with the edits found so far."""
+
     report: ComparisonReport
     repair: Repair | None = None
     """It is there once every difference has its edits."""
 
 
 class RepairedModel(NamedTuple):
+    """Holds the text of a repaired model, or says why there is none."""
+
     text: str | None
     """It is None unless the kernel proved the text equivalent to the other domain."""
     why_not: str = ""
@@ -52,7 +56,9 @@ def suggesting_edits(
             return
 
         is_whole = True
-        for part in differing if repair is first else report.parts:
+        # A changed declaration may change what any action means.
+        to_mend = differing if repair is first else report.parts
+        for part in to_mend:
             if isinstance(part.obligation, ActionSafe) and not part.faults:
                 edits = _edits(repair, part, deadline.half())
                 is_whole &= edits is not None

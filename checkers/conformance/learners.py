@@ -20,7 +20,8 @@ from consam.formats.pddl_writer import format_problem, format_signature
 from consam.formats.text import read_text
 from consam.formats.trajectories import format_trajectory
 from consam.learning.settings import Settings
-from consam.reference.errors import AssumptionError, InputError
+from consam.reference.assumption_errors import AssumptionError
+from consam.reference.errors import InputError
 from consam.reference.model import Problem, Signature
 from consam.reference.semantics import World
 from consam.reference.trajectories import AnyTrajectory, PartialState

@@ -22,7 +22,8 @@ from consam.formats.trajectories.validation import Validation
 from consam.learning.diagnosis.advice import check_settings
 from consam.learning.settings import Settings
 from consam.reference.arithmetic import as_text
-from consam.reference.errors import AssumptionError, InputError
+from consam.reference.assumption_errors import AssumptionError
+from consam.reference.errors import InputError
 from consam.reference.model import Signature
 from consam.reference.trajectories import AnyTrajectory
 from consam.system.wording import unknown

@@ -9,7 +9,8 @@ from consam.checkers.pairing.renaming import Renaming
 from consam.checkers.pairing.usage import used_names
 from consam.checkers.safety.translation import translated_action
 from consam.learning.learner import learn
-from consam.reference.errors import AssumptionError, InputError
+from consam.reference.assumption_errors import AssumptionError
+from consam.reference.errors import InputError
 from consam.reference.logic import Variable, fresh
 from consam.reference.model import Call, Domain
 from consam.reference.semantics import World

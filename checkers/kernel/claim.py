@@ -16,6 +16,8 @@ from consam.reference.model import Domain, Problem
 
 
 class Direction(Enum):
+    """Says which of a claim's two domains is to be safe for the other."""
+
     FORWARD = "the model is safe for the other domain"
     BACKWARD = "the other domain is safe for the model"
 

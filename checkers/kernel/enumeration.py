@@ -30,6 +30,8 @@ class Violation(NamedTuple):
 
 
 class _Node(NamedTuple):
+    """Holds a reached state, by how it differs from its initial state, and a plan for it."""
+
     start: int
     change: State
     """The atoms that differ from the initial state, which are far fewer; and all the values."""
@@ -80,8 +82,9 @@ class Enumeration:
             # A violation of the goal needs no further step, so its plan is the shorter one.
             for about_steps in (False, True):
                 tested = [o for o in self.tested if isinstance(o, ActionSafe) == about_steps]
-                for node in level if tested else ():
-                    yield from self._test(node, tested)
+                if tested:
+                    for node in level:
+                        yield from self._test(node, tested)
             self.depth += 1
             for node in level:
                 init = self._starts[node.start].init
@@ -99,9 +102,10 @@ class Enumeration:
         state = _toggled(node.change, self._starts[node.start].init)
         facts = Facts(world, state)
         for obligation in obligations:
-            query = self.tested.get(obligation)
-            for args in query.over(facts) if query else ():
-                is_about_a_step = isinstance(obligation, ActionSafe)
+            if obligation not in self.tested:  # it was proved while the search was paused
+                continue
+            is_about_a_step = isinstance(obligation, ActionSafe)
+            for args in self.tested[obligation].over(facts):
                 call = Call(obligation.name, args)
                 if not is_about_a_step or step_is_unsafe(self._pair, world, state, call):
                     self.violation = Violation(node.start, node.plan, state, obligation, args)

@@ -37,7 +37,7 @@ class Proof:
     def __init__(
         self, claim: Claim, direction: Direction = Direction.FORWARD, earlier: Proof | None = None
     ) -> None:
-        """An `earlier` proof, of any claim, lends the texts of the queries that Z3 has refuted."""
+        """Begin a proof. An `earlier` one, of any claim, lends the queries that Z3 has refuted."""
         self.claim, self.direction = claim, direction
         self._begin(claim.pair(direction), earlier._unsatisfiable if earlier else set())
         self._premises_are_met = self._initial_states_meet_premises()
@@ -64,7 +64,7 @@ class Proof:
         return self._premises_are_met
 
     def _initial_states_meet_premises(self) -> bool:
-        """With no initial states, try the state that has no objects and no true atoms."""
+        """Test each initial state; or if there is none, the state with no objects and no atoms."""
         if not self.claim.initial_states:
             return meets_premises(self.pair, {}, State())
         constants = self.claim.pairing.theirs.constants.keys()

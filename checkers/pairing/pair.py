@@ -11,7 +11,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
-from consam.checkers.pairing.conditions import Condition, Party, conditions, one_type
+from consam.checkers.pairing.conditions import Condition, Party, conditions, on_the_only_type
 from consam.checkers.pairing.parameters import counterpart, in_order_of, named_as
 from consam.checkers.pairing.renaming import Renaming, reordered
 from consam.checkers.pairing.sides import Side, two_sides
@@ -49,9 +49,9 @@ class SharedProblem:
     """Holds one problem file as each of the two domains reads it."""
 
     problem: Problem
-    """As the other domain reads it."""
+    """The problem as the other domain reads it."""
     own_objects: Objects
-    """Those under `:objects`, which a domain has whatever its constants are."""
+    """The objects under `:objects`, which a domain has whatever its constants are."""
     model_goal: Formula
     """The goal as the model reads it, in the model's words."""
     unreadable: InputError | None
@@ -121,14 +121,18 @@ class Pairing:
         if problem:
             require_functions(model, other)
         self.renaming = renaming
-        self.words = renaming.total(model.signature, other.signature, MODEL_SUFFIX)
-        """From all of the model's words to the common ones."""
-        stated = problem.own_objects if problem else None
+        self.to_common = renaming.total(model.signature, other.signature, MODEL_SUFFIX)
+        """It maps all of the model's words to the common ones."""
+        problem_objects = problem.own_objects if problem else None
         self.ours, self.theirs = two_sides(
-            model.signature, other.signature, self.words, stated, waived
+            model.signature, other.signature, self.to_common, problem_objects, waived
         )
         self.parties = Party("model", model, self.ours), Party(other_name, other, self.theirs)
-        found = conditions(*self.parties) if stated is None else one_type(self.ours, stated)
+        found = (
+            conditions(*self.parties)
+            if problem_objects is None
+            else on_the_only_type(self.ours, problem_objects)
+        )
         listed = [c for c in found if not (c.waiver and c.waiver in waived)]
         self.conditions = tuple(condition for condition in listed if condition.met)
         self.unmet_conditions = tuple(condition for condition in listed if not condition.met)
@@ -140,7 +144,7 @@ class Pairing:
         self._goals = self._differing_goals(problem)
         # The prover knows an object by name only if it is a constant.
         in_goals = terms_in(*self._goals) if self._goals else set()
-        named = {name: type_ for name, type_ in (stated or {}).items() if name in in_goals}
+        named = {name: type_ for name, type_ in (problem_objects or {}).items() if name in in_goals}
         self.signature = replace(
             self.ours.common,
             constants={**named, **self.ours.common.constants},
@@ -152,7 +156,7 @@ class Pairing:
         self.model_actions: dict[str, Action] = {}
         self.other_actions = {name: self.theirs.action(a) for name, a in other.actions.items()}
         for name, action in model.actions.items():
-            common_name = self.words.actions[name].name
+            common_name = self.to_common.actions[name].name
             self._add_action(replace(self.ours.action(action), name=common_name), name)
 
     @cached_property
@@ -178,16 +182,20 @@ class Pairing:
         )
 
     def _add_action(self, action: Action, own_name: str) -> None:
-        if own_name in self.renaming.actions and (other := self.other_actions.get(action.name)):
-            other = named_as(other, action, self.renaming.actions[own_name].order)
-            self.other_actions[action.name], action = other, in_order_of(action, other)
+        """Add an action of the model, giving it and its partner the same parameter names."""
+        if own_name in self.renaming.actions and action.name in self.other_actions:
+            order = self.renaming.actions[own_name].order
+            self.other_actions[action.name] = named_as(
+                self.other_actions[action.name], action, order
+            )
+            action = in_order_of(action, self.other_actions[action.name])
         self.model_actions[action.name] = action
 
     def _predicates(self) -> dict[str, Parameters]:
         """Declare each predicate so that it takes whatever either side lets it take."""
         found = {p: self.theirs.variables(ps)[0] for p, ps in self.theirs.own.predicates.items()}
         for name, parameters in self.ours.own.predicates.items():
-            partner = self.words.predicates[name]
+            partner = self.to_common.predicates[name]
             moved = reordered(self.ours.variables(parameters)[0], partner)
             found[partner.name] = tuple(
                 Variable(a.name, self.ours.common.union([a.type, b.type]))

@@ -24,12 +24,13 @@ from consam.reference.model import Action, Effect, Parameters
 
 
 def named_as(other: Action, own: Action, order: Sequence[int | None]) -> Action:
-    """The other action, in which each parameter that has a partner bears the partner's name."""
+    """Give each parameter of the other action that has a partner the partner's name."""
     taken = list(dict(own.parameters))
     names = {i: name for i, name in zip(order, taken, strict=True) if i is not None}
     for i, (name, _) in enumerate(other.parameters):
         if i not in names:
-            taken.append(names.setdefault(i, fresh(name, taken)))
+            names[i] = fresh(name, taken)
+            taken.append(names[i])
     return _with_names(other, [names[i] for i in sorted(names)], taken)
 
 
@@ -58,16 +59,16 @@ def _with_names(action: Action, names: Sequence[str], taken: Collection[str]) ->
 
 
 def in_order_of(own: Action, other: Action) -> Action:
-    """With the parameters that both have first, in the other's order."""
+    """Put the parameters that both actions have first, in the other's order."""
     position = {name: i for i, (name, _) in enumerate(other.parameters)}
     ordered = sorted(own.parameters, key=lambda p: position.get(p.name, len(position)))
     return replace(own, parameters=tuple(ordered))
 
 
 def counterpart(own: Action, other: Action) -> Action:
-    """The other action, as an answer to a call of this one. Parameters are paired by name.
+    """Restate the other action as an answer to a call of this one. Names pair the parameters.
 
-    It ignores an argument that it has no place for. If it needs further ones, it permits the call
+    It ignores an argument that it has no parameter for. If it needs further ones, it permits the call
     where some choice of them does the same. So it forbids the call where their type is empty.
     """
     types = dict(other.parameters)
@@ -85,12 +86,13 @@ def counterpart(own: Action, other: Action) -> Action:
 
 
 def same_outcome(one: Sequence[Effect], two: Sequence[Effect]) -> Formula:
+    """State that two lists of effects lead to the same next state."""
     arities = {e.result.atom.predicate: len(e.result.atom.args) for e in (*one, *two)}
     parts = []
     for predicate, arity in arities.items():
-        places = tuple(Variable(f"?:{i}") for i in range(arity))  # no PDDL name has a colon
-        atom = Atom(predicate, tuple(dict(places)))
-        parts.append(forall(places, iff(_true_after(atom, one), _true_after(atom, two))))
+        variables = tuple(Variable(f"?:{i}") for i in range(arity))  # no PDDL name has a colon
+        atom = Atom(predicate, tuple(dict(variables)))
+        parts.append(forall(variables, iff(_true_after(atom, one), _true_after(atom, two))))
     return conjoin(parts)
 
 

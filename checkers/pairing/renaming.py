@@ -1,4 +1,4 @@
-"""A correspondence between the names and places of two domains."""
+"""A correspondence between the names and argument orders of two domains."""
 
 from __future__ import annotations
 
@@ -14,14 +14,23 @@ T = TypeVar("T")
 
 
 class Partner(NamedTuple):
+    """Names the predicate or the action of the other domain that one of the model stands for."""
+
     name: str
     order: tuple[int | None, ...]
-    """For each place, its position in the partner. A parameter may have none."""
+    """The position of each argument in the partner. An action's parameter may have none."""
+
+    def require_fit(self, action: str, own: Parameters, partners: Parameters) -> None:
+        """Raise unless each of the action's parameters has its own position here, or none."""
+        paired = [position for position in self.order if position is not None]
+        distinct_and_in_range = set(paired) & set(range(len(partners)))
+        if len(self.order) != len(own) or len(distinct_and_in_range) < len(paired):
+            raise DisagreementError(f"the mapping does not pair the parameters of {action}")
 
 
 @dataclass(frozen=True)
 class Renaming:
-    """From the words of one domain to those of another. What is not listed has no partner."""
+    """Maps the words of one domain to those of another. What is not listed has no partner."""
 
     types: Mapping[str, str] = field(default_factory=dict)
     constants: Mapping[str, str] = field(default_factory=dict)
@@ -62,19 +71,15 @@ class Renaming:
             ):
                 raise DisagreementError("the mapping does not pair declared names one to one")
         for name, (partner, order) in self.predicates.items():
-            positions = range(len(other.predicates[partner]))
-            if not len(order) == len(own.predicates[name]) == len(positions) or {*order} != {
-                *positions
-            }:
+            arity = len(other.predicates[partner])
+            is_permutation = len(order) == arity and set(order) == set(range(arity))
+            if len(own.predicates[name]) != arity or not is_permutation:
                 raise DisagreementError(f"the mapping does not pair the arguments of {name}")
-        for name, (partner, order) in self.actions.items():
-            paired = [position for position in order if position is not None]
-            positions = range(len(other.actions[partner]))
-            if len(order) != len(own.actions[name]) or len({*paired} & {*positions}) < len(paired):
-                raise DisagreementError(f"the mapping does not pair the parameters of {name}")
+        for name, action in self.actions.items():
+            action.require_fit(name, own.actions[name], other.actions[action.name])
 
     def total(self, own: Signature, other: Signature, suffix: str) -> Renaming:
-        """A word with no partner stays as it is; or gets the suffix, if the other has it too."""
+        """Add each word with no partner. It gets the suffix if the other has that word too."""
 
         def unpaired(
             names: Collection[str], paired: Collection[str], taken: Collection[str]
@@ -94,16 +99,17 @@ class Renaming:
 
 
 def reordered(items: Sequence[T], partner: Partner) -> tuple[T, ...]:
-    """A predicate's places, in its partner's order."""
+    """Put a predicate's arguments in its partner's order."""
     return tuple(items[partner.order.index(i)] for i in range(len(items)))
 
 
 def in_order(own: Parameters, other: Parameters) -> tuple[int | None, ...]:
+    """Pair parameters by position, as far as the other has any."""
     return tuple(i if i < len(other) else None for i in range(len(own)))
 
 
 def by_name(ours: Signature, theirs: Signature) -> Renaming:
-    """Each name that both use, with as many places, stands for itself."""
+    """Pair each name with itself, if both domains declare it with as many arguments."""
 
     def shared(one: Mapping[str, Parameters], two: Mapping[str, Parameters]) -> dict[str, Partner]:
         alike = (name for name in one if name in two and len(one[name]) == len(two[name]))

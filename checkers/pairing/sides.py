@@ -1,10 +1,11 @@
-"""Restate one domain over the objects of both, with no change to what it means.
+"""Restate one domain over the objects and types of both, with no change to what it means.
 
 Each of its variables goes on ranging over just the objects that this domain gives that type.
 """
 
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 from consam.checkers.pairing.renaming import Renaming
 from consam.reference.logic import (
@@ -30,20 +31,33 @@ from consam.reference.model import (
 )
 
 
-def members_in(merged: Signature, own: Signature, words: Renaming, type_: str) -> set[str]:
-    """The types of `merged` whose objects have this type of `own`.
+def members_in(merged: Signature, own: Signature, to_common: Renaming, type_: str) -> set[str]:
+    """Return the types of `merged` whose objects have this type of `own`.
 
-    An object of a type that `own` lacks counts as one of that type's parents.
+    An object of a type that `own` lacks counts as an object of that type's parents.
     """
-    partners = {"object": "object"} | {theirs: ours for ours, theirs in words.types.items()}
+    own_names = _own_type_names(to_common)
     below = own.below(type_)
 
-    def is_member(kind: str) -> bool:
-        if kind in partners and (partners[kind] == "object" or partners[kind] in own.types):
-            return partners[kind] in below
-        return any(map(is_member, merged.types[kind]))
+    def is_member(merged_type: str) -> bool:
+        own_name = own_names.get(merged_type)
+        if own_name == "object" or own_name in own.types:
+            return own_name in below
+        return any(map(is_member, merged.types[merged_type]))
 
     return set(filter(is_member, merged.below("object")))
+
+
+def _own_type_names(to_common: Renaming) -> dict[str, str]:
+    return {"object": "object"} | {common: own for own, common in to_common.types.items()}
+
+
+class _Range(NamedTuple):
+    """Describes the objects of one of a side's types, as a common type with some exceptions."""
+
+    type: str
+    further_constants: list[str]
+    missing_constants: list[str]
 
 
 class Side:
@@ -52,122 +66,125 @@ class Side:
     def __init__(
         self,
         own: Signature,
-        words: Renaming,
+        to_common: Renaming,
         constants: Mapping[str, str],
         merged: Signature,
         common: Signature,
     ) -> None:
-        """`constants` are those of `common` that this side has, each with the side's own type.
-
-        `merged` has the hierarchies of both. `common` is that too, or flat if the two disagree.
-        """
-        self.own, self.words, self.constants = own, words, constants
-        self.merged, self.common = merged, common
-        self._ranges: dict[str, tuple[str, list[str], list[str]]] = {}
+        self.own = own
+        self.to_common = to_common
+        self.constants = constants
+        """The constants of `common` that this side has, each with the side's own type."""
+        self.merged = merged
+        """It has the type hierarchies of both domains."""
+        self.common = common
+        """It is `merged`, but with a flat hierarchy if those of the two domains disagree."""
+        self._ranges: dict[str, _Range] = {}
 
     def variables(self, variables: Parameters) -> tuple[Parameters, Formula]:
-        """The variables with common types, and the test that keeps each to its own objects."""
-        restated, tests = [], list[Formula]()
+        """Give the variables common types, and a test that keeps each to the side's own objects."""
+        restated = []
+        tests: list[Formula] = []
         for name, own_type in variables:
-            type_, further, fewer = self._range(own_type)
-            tests += [~equal(name, constant) for constant in fewer]
+            type_, further, missing = self._range(own_type)
+            tests += [~equal(name, constant) for constant in missing]
             if further:
                 tests.append(disjoin([type_test(name, type_), *(equal(name, c) for c in further)]))
                 type_ = self.common.union([type_, *(self.common.constants[c] for c in further)])
             restated.append(Variable(name, type_))
         return tuple(restated), conjoin(tests)
 
-    def _range(self, own_type: str) -> tuple[str, list[str], list[str]]:
-        """A common type; the constants that the side's type has beyond it; and those it lacks."""
+    def _range(self, own_type: str) -> _Range:
         if own_type not in self._ranges:
-            type_ = self.common.union(members_in(self.merged, self.own, self.words, own_type))
+            type_ = self.common.union(members_in(self.merged, self.own, self.to_common, own_type))
             ours = {c for c, t in self.constants.items() if t in self.own.below(own_type)}
             common = {c for c, t in self.common.constants.items() if self.common.fits(t, type_)}
-            self._ranges[own_type] = type_, sorted(ours - common), sorted(common - ours)
+            self._ranges[own_type] = _Range(type_, sorted(ours - common), sorted(common - ours))
         return self._ranges[own_type]
 
     def formula(self, formula: Formula) -> Formula:
-        words = self.words
-        return fold(
-            formula,
-            words.literal,
-            conjoin,
-            disjoin,
-            self._for_all,
-            self._for_some,
-            words.comparison,
-        )
+        literal, comparison = self.to_common.literal, self.to_common.comparison
+        return fold(formula, literal, conjoin, disjoin, self._for_all, self._for_some, comparison)
 
     def _for_all(self, variables: Parameters, body: Formula) -> Formula:
-        variables, own = self.variables(variables)
-        return forall(variables, disjoin([negate(own), body]))
+        variables, are_own = self.variables(variables)
+        return forall(variables, disjoin([negate(are_own), body]))
 
     def _for_some(self, variables: Parameters, body: Formula) -> Formula:
-        variables, own = self.variables(variables)
-        return exists(variables, conjoin([own, body]))
+        variables, are_own = self.variables(variables)
+        return exists(variables, conjoin([are_own, body]))
 
     def effect(self, effect: Effect) -> Effect:
-        variables, own = self.variables(effect.variables)
-        antecedent = conjoin([own, self.formula(effect.antecedent)])
-        return Effect(self.words.literal(effect.result), antecedent, variables)
+        variables, are_own = self.variables(effect.variables)
+        antecedent = conjoin([are_own, self.formula(effect.antecedent)])
+        return Effect(self.to_common.literal(effect.result), antecedent, variables)
 
     def update(self, update: Update) -> Update:
-        variables, own = self.variables(update.variables)
-        antecedent = conjoin([own, self.formula(update.antecedent)])
-        return replace(
-            update.bind(self.words.constants), antecedent=antecedent, variables=variables
-        )
+        variables, are_own = self.variables(update.variables)
+        antecedent = conjoin([are_own, self.formula(update.antecedent)])
+        renamed = update.bind(self.to_common.constants)
+        return replace(renamed, antecedent=antecedent, variables=variables)
 
     def action(self, action: Action) -> Action:
         """Translate an action, keeping its name and the order of its parameters."""
-        parameters, own = self.variables(action.parameters)
-        return replace(
-            action,
-            parameters=parameters,
-            precondition=conjoin([own, self.formula(action.precondition)]),
-            effects=tuple(map(self.effect, action.effects)),
-            updates=tuple(map(self.update, action.updates)),
-            well_defined=self.formula(action.well_defined),
+        parameters, are_own = self.variables(action.parameters)
+        return Action(
+            action.name,
+            parameters,
+            conjoin([are_own, self.formula(action.precondition)]),
+            tuple(map(self.effect, action.effects)),
+            tuple(map(self.update, action.updates)),
+            self.formula(action.well_defined),
         )
 
     def definition(self, definition: Definition) -> Definition:
-        parameters, own = self.variables(definition.parameters)
-        return Definition(parameters, conjoin([own, self.formula(definition.formula)]))
+        parameters, are_own = self.variables(definition.parameters)
+        return Definition(parameters, conjoin([are_own, self.formula(definition.formula)]))
 
 
 def two_sides(
     ours: Signature,
     theirs: Signature,
-    words: Renaming,
-    stated: Objects | None,
-    withheld: Collection[str],
+    to_common: Renaming,
+    problem_objects: Objects | None,
+    waived: Collection[str],
 ) -> tuple[Side, Side]:
-    """`stated` are a problem's own objects. With no problem, all constants count as stated but
-    those that are `withheld`.
+    """Make the sides of the model and of the other domain, whose words are the common ones.
+
+    A side has a constant of the other one only if the problem declares it. With no problem, each
+    constant counts as declared, unless its condition is waived.
     """
-    same = Renaming({type_: type_ for type_ in theirs.types})
-    lone = {words.type(t): tuple(map(words.type, above)) for t, above in ours.types.items()}
-    lone.pop("object", None)
-    mine = {words.constants[c]: type_ for c, type_ in ours.constants.items()}
-    constants = {c: words.type(type_) for c, type_ in mine.items()} | dict(theirs.constants)
-    lent = {name: type_ for name, type_ in constants.items() if name not in withheld}
-    declared = lent if stated is None else stated
-    constants |= {c: declared[c] for c in (mine.keys() - theirs.constants.keys()) & declared.keys()}
-    merged = replace(theirs, types=lone | dict(theirs.types), constants=constants)
+    our_constants = {to_common.constants[c]: type_ for c, type_ in ours.constants.items()}
+    constants = {c: to_common.type(type_) for c, type_ in our_constants.items()}
+    constants |= theirs.constants
+    declared = problem_objects
+    if declared is None:
+        declared = {name: type_ for name, type_ in constants.items() if name not in waived}
+    for name in (our_constants.keys() - theirs.constants.keys()) & declared.keys():
+        constants[name] = declared[name]
 
-    def side_constants(own: Signature, words: Renaming, has: Objects) -> dict[str, str]:
-        known = {"object": "object"} | {b: a for a, b in words.types.items()}
-        lent = (c for c in constants if c not in has and declared.get(c) in known)
-        return {c: known[declared[c]] for c in lent} | dict(has)
+    our_types = {to_common.type(t): tuple(map(to_common.type, up)) for t, up in ours.types.items()}
+    our_types.pop("object", None)
+    merged = replace(theirs, types=our_types | dict(theirs.types), constants=constants)
+    identity = Renaming({type_: type_ for type_ in theirs.types})
+    common = merged
+    are_the_same = ours.types == theirs.types and to_common.types == identity.types
+    if not (are_the_same or _hierarchies_agree(merged, ours, to_common)):
+        common = replace(merged, types=dict.fromkeys(merged.types, ("object",)))
 
-    agree = ours.types == theirs.types and words.types == same.types
-    agree = agree or all(
-        "object" in (kinds := members_in(merged, ours, words, t))
-        or kinds == merged.below(merged.union(kinds))
-        for t in ours.types
-    )
-    common = merged if agree else replace(merged, types=dict.fromkeys(merged.types, ("object",)))
-    return (
-        Side(ours, words, side_constants(ours, words, mine), merged, common),
-        Side(theirs, same, side_constants(theirs, same, theirs.constants), merged, common),
-    )
+    def side(own: Signature, renaming: Renaming, own_constants: Objects) -> Side:
+        own_names = _own_type_names(renaming)
+        lent = [c for c in constants if c not in own_constants and declared.get(c) in own_names]
+        lent_types = {name: own_names[declared[name]] for name in lent}
+        return Side(own, renaming, lent_types | dict(own_constants), merged, common)
+
+    return side(ours, to_common, our_constants), side(theirs, identity, theirs.constants)
+
+
+def _hierarchies_agree(merged: Signature, ours: Signature, to_common: Renaming) -> bool:
+    """Tell whether each type of the model is a union of whole types of `merged`."""
+    for type_ in ours.types:
+        members = members_in(merged, ours, to_common, type_)
+        if "object" not in members and members != merged.below(merged.union(members)):
+            return False
+    return True

@@ -12,6 +12,8 @@ class MismatchError(InputError):
 
 
 class UsedNames(NamedTuple):
+    """Holds the names that a domain's actions and derived predicates depend on."""
+
     predicates: set[str]
     types: set[str]
     constants: set[str]

@@ -17,6 +17,8 @@ from consam.system.deadline import Deadline
 
 
 class SearchResult(NamedTuple):
+    """Holds the counterexample that a search found, or says how far it got without one."""
+
     counterexample: Counterexample | None
     cleared: int | None
     """The largest number of objects, constants aside, that was shown to have no counterexample."""

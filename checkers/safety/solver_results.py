@@ -21,6 +21,8 @@ class SolverResults(NamedTuple):
 
 @dataclass(frozen=True)
 class Certification:
+    """Holds what the solvers said of all the certificates of one run."""
+
     queries: tuple[SolverResults, ...]
 
     def __str__(self) -> str:

@@ -43,7 +43,7 @@ class Budget:
         self.whole, self._is_numeric = deadline, is_numeric
 
     def first_proof(self) -> Deadline:
-        """With products of fluents, a search for a small counterexample must get an early turn."""
+        """Keep it short if there are numbers, so that the search gets an early turn."""
         return self.whole.half().at_most(1) if self._is_numeric else self.whole.half()
 
     def early_search(self) -> Deadline:

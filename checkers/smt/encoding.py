@@ -168,7 +168,8 @@ class Encoder:
         self, effect: Effect, args: Sequence[str], symbols: Symbols, state: str = "now"
     ) -> str:
         """State that some instance of the effect fires on the atom with these arguments."""
-        unbound, inner, tests = dict(effect.variables), dict(symbols), []
+        unbound, inner = dict(effect.variables), dict(symbols)
+        tests = []
         for term, arg in zip(effect.result.atom.args, args, strict=True):
             if term in unbound:
                 inner[term] = arg

@@ -27,7 +27,8 @@ from consam.learning.settings import Settings
 from consam.planning.lazy import plan_directly, plan_lazily
 from consam.planning.planners import Planner, solves
 from consam.planning.report import PlanReport, cut_short
-from consam.reference.errors import AssumptionError, InputError, LimitError
+from consam.reference.assumption_errors import AssumptionError
+from consam.reference.errors import InputError, LimitError
 from consam.reference.logic import Formula
 from consam.reference.model import Domain
 from consam.reference.semantics import World

@@ -33,7 +33,8 @@ from consam.formats.training_data import ignored_fluents, trusted_declarations
 from consam.formats.trajectories.validation import Validation
 from consam.learning.diagnosis.advice import check_settings, learn_or_explain
 from consam.learning.settings import Settings
-from consam.reference.errors import AssumptionError, DisagreementError, InputError
+from consam.reference.assumption_errors import AssumptionError
+from consam.reference.errors import DisagreementError, InputError
 from consam.reference.model import Domain, Problem, Signature
 from consam.reference.trajectories import Trajectory
 from consam.system.deadline import Deadline

@@ -14,7 +14,8 @@ from consam.exploration.knowledge import ActionKnowledge, Rows
 from consam.learning.learner import model_from
 from consam.learning.projection import Observations
 from consam.learning.settings import Settings
-from consam.reference.errors import AssumptionError, LimitError
+from consam.reference.assumption_errors import AssumptionError
+from consam.reference.errors import LimitError
 from consam.reference.logic import disjoin
 from consam.reference.model import Call, Domain, Problem, Signature, State
 from consam.reference.trajectories import Trajectory

@@ -9,7 +9,8 @@ from consam.exploration.answers import AnswerReader
 from consam.exploration.explorer import Reset, Try
 from consam.exploration.record import Episode, append_steps, write_episode
 from consam.exploration.simulators import Answer, SilenceError, Simulator, SimulatorError
-from consam.reference.errors import InputError, NondeterminismError, SourceLocation
+from consam.reference.assumption_errors import NondeterminismError
+from consam.reference.errors import InputError, SourceLocation
 from consam.reference.model import Call, Domain, Problem, Signature, State
 from consam.reference.semantics import World
 from consam.reference.trajectories import Failure, Step, Trajectory

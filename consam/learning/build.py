@@ -7,7 +7,7 @@ from functools import cached_property
 from consam.learning.candidates import CandidateSet, as_formula
 from consam.learning.rules import VersionSpace
 from consam.learning.simplify import clauses_of
-from consam.reference.errors import UnexplainedChangeError
+from consam.reference.assumption_errors import UnexplainedChangeError
 from consam.reference.logic import (
     FALSE,
     TRUE,

@@ -14,7 +14,7 @@ from consam.learning.refusals import TooManyCandidates, UnexplainedFailure
 from consam.learning.rules import VersionSpace, apply_rules
 from consam.learning.scopes import Scope, Vocabulary
 from consam.learning.settings import Settings
-from consam.reference.errors import UnexplainedChangeError
+from consam.reference.assumption_errors import UnexplainedChangeError
 from consam.reference.logic import Atom, Literal
 
 _LONGEST_COUNTED = 64

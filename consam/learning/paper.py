@@ -9,7 +9,8 @@ from consam.learning.candidates import count_candidates
 from consam.learning.settings import Settings, listed
 from consam.reference.algorithms.algorithm_3 import Triplet, conditional_sam
 from consam.reference.algorithms.binding import GroundedAction, Schema, bindings
-from consam.reference.errors import AmbiguousBindingError, InputError, LimitError
+from consam.reference.assumption_errors import AmbiguousBindingError
+from consam.reference.errors import InputError, LimitError
 from consam.reference.logic import Variable, fresh
 from consam.reference.model import Domain, Signature
 from consam.reference.semantics import World

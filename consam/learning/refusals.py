@@ -3,13 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
-from consam.reference.errors import (
-    LimitError,
-    SourceLocation,
+from consam.reference.assumption_errors import (
     UnexplainedChangeError,
     UnexplainedFailureError,
     UnnamedChangeError,
 )
+from consam.reference.errors import LimitError, SourceLocation
 from consam.reference.logic import Atom, Literal
 from consam.reference.model import Objects
 from consam.reference.trajectories import Failure, Step

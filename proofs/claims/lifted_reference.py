@@ -21,7 +21,7 @@ from consam.proofs.support.solvers import is_unsatisfiable, z3_says
 from consam.proofs.support.truth_tables import lifted_on_tables
 from consam.reference.algorithms.algorithm_3 import conditional_sam
 from consam.reference.algorithms.binding import GroundedAction, Schema
-from consam.reference.errors import AmbiguousBindingError
+from consam.reference.assumption_errors import AmbiguousBindingError
 from consam.reference.logic import Atom, Variable
 from consam.reference.model import Signature, State
 from consam.reference.semantics import World

@@ -24,7 +24,7 @@ from consam.proofs.translation.algorithms import Sets, Translation
 from consam.proofs.translation.interpreter import Frame
 from consam.proofs.translation.store import Store
 from consam.reference.algorithms.algorithm_2 import Knowledge, build_action_model
-from consam.reference.errors import UnexplainedChangeError
+from consam.reference.assumption_errors import UnexplainedChangeError
 from consam.reference.model import Signature
 from consam.reference.semantics import World
 

@@ -13,7 +13,7 @@ from consam.proofs.support.grounded import ACTION, all_literals, literals_of
 from consam.proofs.support.mutants import Algorithm, Edits, grounded_with
 from consam.reference.algorithms.algorithm_1 import conditional_sam
 from consam.reference.algorithms.binding import GroundedAction, Schema
-from consam.reference.errors import UnexplainedChangeError
+from consam.reference.assumption_errors import UnexplainedChangeError
 from consam.reference.logic import Atom
 from consam.reference.model import Action, Call, Domain, Signature, State
 from consam.reference.semantics import World

@@ -10,7 +10,7 @@ from consam.reference.algorithms.antecedents import (
     minimize,
     negation,
 )
-from consam.reference.errors import UnexplainedChangeError
+from consam.reference.assumption_errors import UnexplainedChangeError
 from consam.reference.logic import Formula, Literal, Literals, conjoin, disjoin
 from consam.reference.model import Action, Effect
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import product
 from typing import NamedTuple
 
-from consam.reference.errors import AmbiguousBindingError, UnnamedChangeError
+from consam.reference.assumption_errors import AmbiguousBindingError, UnnamedChangeError
 from consam.reference.logic import Atom, Binding, Literal, Literals
 from consam.reference.model import Parameters, Signature, State
 from consam.reference.semantics import World

@@ -75,7 +75,7 @@ def test_a_start_that_breaks_an_invariant_gets_no_certificate(init, expected, tm
     [("sat", 70, "the solvers disagree"), ("unknown", 0, "cvc5 gave up")],
 )
 def test_a_second_solver_that_differs_or_gives_up(cli, tmp_path, patch, second, status, said):
-    patch(second_solver, "ask", lambda *_: second_solver.Answer(second))
+    patch(second_solver, "ask", lambda *_: second_solver.Reply(second))
     result = cli("verify", action("(p)"), action("(p)"), "--certificate", tmp_path)
     assert result[0] == status and said in result[1] + result[2]
 

@@ -10,7 +10,8 @@ from consam.formats.pddl_writer import format_domain
 from consam.formats.text import Text
 from consam.learning.diagnosis.advice import learn_or_explain
 from consam.learning.settings import Settings
-from consam.reference.errors import LimitError, UnexplainedChangeError, UnnamedChangeError
+from consam.reference.assumption_errors import UnexplainedChangeError, UnnamedChangeError
+from consam.reference.errors import LimitError
 from consam.simulation.replay import replay_steps
 from tests.support import domain, each_language, model, observe, outcome, sampled, state
 

@@ -7,7 +7,7 @@ import pytest
 from consam.learning.build import build_safe_action
 from consam.learning.candidates import Candidates, CandidateSet, count_candidates
 from consam.learning.rules import VersionSpace
-from consam.reference.errors import UnexplainedChangeError
+from consam.reference.assumption_errors import UnexplainedChangeError
 from consam.reference.logic import Atom, Literal, conjuncts
 from consam.reference.semantics import World
 from tests.support import model

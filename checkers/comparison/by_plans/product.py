@@ -21,7 +21,6 @@ from consam.checkers.kernel.claim import Claim
 from consam.checkers.pairing.pair import SharedProblem
 from consam.checkers.pairing.parameters import named_as
 from consam.checkers.pairing.renaming import Partner
-from consam.reference.errors import DisagreementError
 from consam.reference.logic import Formula, conjoin, disjoin, exists, fresh, type_test
 from consam.reference.model import Action, Call, Domain, Parameters, Problem, Signature
 
@@ -39,6 +38,8 @@ class Link(NamedTuple):
 
 
 class Product(NamedTuple):
+    """Holds the claim for one direction, and what is needed to read its plans back."""
+
     claim: Claim
     leader: Task
     follower: Task
@@ -55,17 +56,15 @@ def links_from(leader: Task, follower: Task, mapping: ActionMapping) -> list[Lin
     """Read a mapping in the direction from the leader to the follower."""
     model, other = (leader, follower) if leader.side == "model" else (follower, leader)
     links = []
-    for name, (partner, order) in mapping.items():
-        paired = [position for position in order if position is not None]
-        positions = range(len(other.domain.actions[partner].parameters))
-        is_complete = len(order) == len(model.domain.actions[name].parameters)
-        if not is_complete or len({*paired} & {*positions}) < len(paired):
-            raise DisagreementError(f"the mapping does not pair the parameters of {name}")
+    for name, partner in mapping.items():
+        theirs = other.domain.actions[partner.name].parameters
+        partner.require_fit(name, model.domain.actions[name].parameters, theirs)
+        order, positions = partner.order, range(len(theirs))
         if leader is model:
-            links.append(Link(name, partner, order))
+            links.append(Link(name, partner.name, order))
         else:
             inverse = tuple(order.index(i) if i in order else None for i in positions)
-            links.append(Link(partner, name, inverse))
+            links.append(Link(partner.name, name, inverse))
     return links
 
 

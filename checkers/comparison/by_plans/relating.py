@@ -55,7 +55,7 @@ class Relating:
     """Proposes equivalences between predicates, and definitions for those that have none."""
 
     def __init__(self, words: JointVocabulary, steps: Domain, samples: Samples) -> None:
-        """`steps` has the joint steps of the two tasks."""
+        """Prepare to guess from samples of the states that the joint `steps` reach."""
         self._words, self._samples = words, samples
         self._signature = words.signature
         self._side_of = {joint: side for (side, _), joint in words.predicates.items()}
@@ -142,7 +142,7 @@ class Relating:
             yield tuple(map(Variable, names, types))
 
     def _sizes_of_types(self) -> Iterator[tuple[Formula, str]]:
-        """If one side has objects of its own, say which types have some, or just one, object."""
+        """Say which types have some, or just one, object, if one side has objects of its own."""
         model, other = (task.problem.objects for task in self._words.tasks)
         if model.keys() == other.keys():
             return

@@ -46,7 +46,7 @@ class EditSearch:
         """`wanted` is the partner in the model's words, all of which the pairing can translate."""
         self.pair, self.forward = pairing.forward, pairing.ours
         self.original, self.wanted, self.layout, self.deadline = original, wanted, layout, deadline
-        self.target = pairing.other_actions[pairing.words.actions[original.name].name]
+        self.target = pairing.other_actions[pairing.to_common.actions[original.name].name]
         self.spare = dict(original.parameters).keys() - dict(wanted.parameters).keys()
         """The parameters that have no partner. They go, with all that uses them."""
         self.oracle = Oracle(self.pair.encoder, self.target, self.pair.given, deadline)
@@ -86,7 +86,7 @@ class EditSearch:
     def _is_right(self, predicate: str, effects: Sequence[Effect]) -> bool:
         if any(self._uses_spare(effect.result, effect.antecedent) for effect in effects):
             return False
-        name = self.forward.words.predicates[predicate].name
+        name = self.forward.to_common.predicates[predicate].name
         common = [self.forward.effect(effect) for effect in effects]
         return self.oracle.same_outcome(
             name, self.target.effects, common, conjuncts(self.target.precondition)

@@ -14,12 +14,8 @@ from consam.learning.refusals import (
     UnnamedChange,
 )
 from consam.learning.settings import Settings
-from consam.reference.errors import (
-    InputError,
-    LimitError,
-    UnexplainedFailureError,
-    UnnamedChangeError,
-)
+from consam.reference.assumption_errors import UnexplainedFailureError, UnnamedChangeError
+from consam.reference.errors import InputError, LimitError
 from consam.reference.model import Domain, Signature
 from consam.reference.semantics import World
 from consam.reference.trajectories import Trajectory

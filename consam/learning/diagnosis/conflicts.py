@@ -13,14 +13,13 @@ from consam.learning.refusals import UnexplainedFailure
 from consam.learning.rules import Triplet, VersionSpace
 from consam.learning.scopes import Scope
 from consam.learning.settings import Settings
-from consam.reference.errors import (
+from consam.reference.assumption_errors import (
     AssumptionError,
-    InputError,
-    LimitError,
     NondeterminismError,
     UnexplainedChangeError,
     UnexplainedFailureError,
 )
+from consam.reference.errors import InputError, LimitError
 from consam.reference.logic import Literal
 from consam.reference.model import Signature
 from consam.reference.trajectories import Failure, Step, Trajectory
