@@ -22,6 +22,8 @@ Choice = tuple[Literal, Candidate]
 
 
 class Rival(NamedTuple):
+    """Holds a domain that explains the data as well as the real one does."""
+
     domain: Domain
     past_promise: bool = False
     """It takes n + 1 literals to keep an add and a delete apart, or it lets them meet."""
@@ -32,6 +34,8 @@ _TRIES = 30
 
 
 class Rivals:
+    """Builds rival domains from the version spaces that the learner has kept."""
+
     def __init__(self, learning: Learning) -> None:
         self.observations, self.signature = learning.observations, learning.domain.signature
         self.settings = self.observations.settings
@@ -48,8 +52,10 @@ class Rivals:
                 self.spaces |= {s: fit(self.observations, action, s, self.settings) for s in scopes}
 
     def against(self, found: Counterexample) -> Iterator[Rival]:
-        """Domains that may explain the data. Without `uniform` they all do, and if the model is
-        not justified at `found`, one of them differs there.
+        """Yield domains that may explain the data, the plainest first.
+
+        Without `uniform` they all do, and if the model is not justified at `found`, one of them
+        differs from it there.
         """
         yield self._domain(None, None)
         vocabulary = self.observations.vocabulary(
@@ -63,11 +69,17 @@ class Rivals:
             if scope in self.spaces
             for choice in _dissent(self.spaces[scope], binding, found)
         ]
-        options.sort(key=lambda option: not _effects(self.spaces[option[0]], option[1])[1])
+
+        def goes_past_the_promise(option: tuple[Scope, Choice]) -> bool:
+            scope, choice = option
+            _, is_within_n = _effects(self.spaces[scope], choice)
+            return not is_within_n
+
+        options.sort(key=goes_past_the_promise)
         yield from (self._domain(scope, choice) for scope, choice in options[: 4 * _TRIES])
 
     def _domain(self, chosen: Scope | None, choice: Choice | None) -> Rival:
-        """The strongest preconditions, the simplest antecedents, and the one choice."""
+        """Build the domain with the strongest preconditions, simple antecedents, and one choice."""
         within_n: list[bool] = []
 
         def grounded(scope: Scope) -> SafeAction:
@@ -89,7 +101,7 @@ class Rivals:
 
 
 def _one_schema(name: str, part: Part) -> Action:
-    """The part with no test of a type, and with variables that range over the arguments too."""
+    """Turn a part into one schema, with no test of a type and with universal effects on all."""
     vocabulary = part.vocabulary
     names = {alias.name: parameter for alias, parameter in vocabulary.aliases.items()}
     own = part.scopes[vocabulary.scopes[()]]
@@ -99,7 +111,8 @@ def _one_schema(name: str, part: Part) -> Action:
     for scope, safe in part.scopes.items():
         for result, ante in safe.eff.items():
             effects.append(Effect(result.bind(names), substitute(ante, names), scope.variables))
-        for variable, type_ in scope.variables if len(scope.variables) == 1 else ():
+        if len(scope.variables) == 1:
+            ((variable, type_),) = scope.variables
             terms = [term for term, declared in vocabulary.types.items() if declared == type_]
             requirements += [
                 forall(scope.variables, literal)
@@ -112,7 +125,7 @@ def _one_schema(name: str, part: Part) -> Action:
 
 
 def _dissent(space: VersionSpace, binding: Binding, found: Counterexample) -> Iterator[Choice]:
-    """Choices that the data allow, and that change an atom just where the model does not."""
+    """Yield the choices that the data allow and that change an atom where the model does not."""
 
     def holds(literal: Literal, atoms: State) -> bool:
         return (literal.atom.bind(binding) in atoms) == literal.positive
@@ -128,7 +141,7 @@ def _dissent(space: VersionSpace, binding: Binding, found: Counterexample) -> It
 
 
 def _effects(space: VersionSpace, choice: Choice | None) -> tuple[dict[Literal, Formula], bool]:
-    """Effects that never conflict, and whether n literals were enough for that."""
+    """Choose effects that never conflict, and say whether n literals were enough for that."""
     options = {r: list(islice(space.pos_ante[r], _TRIES)) for r in sorted(space.must_be_result)}
     if choice:
         options[choice[0]] = [choice[1]]
@@ -139,13 +152,16 @@ def _effects(space: VersionSpace, choice: Choice | None) -> tuple[dict[Literal, 
         elif result.positive:
             pairs = ((add, delete) for add in candidates for delete in options[~result])
             pair = next((pair for pair in pairs if _exclusive(space, *pair)), None)
-            add, delete = pair or (((~result,), *candidates[0]), ((result,), *options[~result][0]))
-            eff[result], eff[~result] = as_formula(add), as_formula(delete)
-            within_n &= pair is not None
+            if pair is None:  # each then also requires that it changes the atom
+                within_n = False
+                pair = ((~result,), *candidates[0]), ((result,), *options[~result][0])
+            add, delete = pair
+            eff[result] = as_formula(add)
+            eff[~result] = as_formula(delete)
     return eff, within_n
 
 
 def _exclusive(space: VersionSpace, one: Candidate, other: Candidate) -> bool:
-    """They never hold together where the precondition does."""
+    """Tell whether two antecedents never hold together where the precondition does."""
     required = clauses_of(none_of(space.pos_fail))
     return frozenset() in simplify([*map(frozenset, one + other), *required])

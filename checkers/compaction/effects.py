@@ -25,7 +25,7 @@ from consam.system.deadline import Deadline
 
 
 class Effects:
-    """The effects of an action. A change to them is made only if it is proved to change nothing."""
+    """Holds the effects of an action, and changes them only where Z3 proves that harmless."""
 
     def __init__(self, oracle: Oracle, precondition: Formula) -> None:
         self.oracle, self.premises = oracle, conjuncts(precondition)
@@ -35,6 +35,7 @@ class Effects:
         return tuple(self.current.values())
 
     def shorten(self) -> None:
+        """Drop each conjunct of an antecedent that makes no difference."""
         for i in self.current:
             for part in sorted(conjuncts(self.current[i].antecedent), key=_usefulness):
                 rest = (p for p in conjuncts(self.current[i].antecedent) if p != part)
@@ -53,6 +54,7 @@ class Effects:
                 self._try(i, None)
 
     def _general(self, effect: Effect) -> Iterator[Effect]:
+        """Yield variants of an effect with fewer variables, or with variables of wider types."""
         signature = self.oracle.encoder.signature
         ties, rest = tied(effect.variables, effect.antecedent)
         types = {**dict(self.oracle.action.parameters), **signature.constants}
@@ -77,17 +79,18 @@ class Effects:
             yield replace(effect, variables=variables)
 
     def _try(self, i: int, new: Effect | None) -> bool:
-        changed = {j: e for j, e in {**self.current, i: new}.items() if e}
-        predicate, original = self.current[i].result.atom.predicate, self.oracle.action.effects
-        if same := self.oracle.same_outcome(
-            predicate, original, list(changed.values()), self.premises
-        ):
+        """Replace one effect, or drop it, if the next state provably stays the same."""
+        changed = {j: effect for j, effect in {**self.current, i: new}.items() if effect}
+        predicate = self.current[i].result.atom.predicate
+        original = self.oracle.action.effects
+        is_same = self.oracle.same_outcome(predicate, original, [*changed.values()], self.premises)
+        if is_same:
             self.current = changed
-        return same
+        return is_same
 
 
 def _usefulness(part: Formula) -> tuple[bool, int]:
-    """A planner grounds by positive atoms, and the more arguments they join the better."""
+    """Rank a conjunct for keeping. A planner grounds by positive atoms with many arguments."""
     if not isinstance(part, Literal) or part.atom.predicate == "=":
         return False, -1
     return part.positive, len(part.atom.args)

@@ -22,7 +22,7 @@ def short_precondition(oracle: Oracle) -> Formula:
 
 
 def _merged_patterns(oracle: Oracle) -> list[QuantifiedClause]:
-    """What all patterns require is said once. The rest stays confined to its pattern."""
+    """List the clauses, with those that all patterns require stated once and the rest confined."""
     action, patterns = oracle.action, branches(oracle.action)
     found = some_branch_applies(action, patterns)
     required = [set(pattern.clauses) for pattern in patterns]
@@ -33,7 +33,8 @@ def _merged_patterns(oracle: Oracle) -> list[QuantifiedClause]:
             if clause.literal is None and oracle.follows(clause.formula, units):
                 continue  # most do, and this is far quicker to show than the test below
             if clause not in everywhere:
-                everywhere[clause] = all(clause in other for other in required) or oracle.follows(
+                is_in_all = all(clause in other for other in required)
+                everywhere[clause] = is_in_all or oracle.follows(
                     clause.formula, [action.precondition]
                 )
             confined = clause._replace(parts=(*map(negate, tests), *clause.parts))
@@ -48,13 +49,14 @@ def _without_redundant(
     consumed = {~effect.result for effect in oracle.action.effects}
 
     def worth(clause: QuantifiedClause) -> tuple[object, ...]:
+        """Rank highest the literals that a person would write: positive, consumed and in order."""
         literal = clause.literal
         if literal is None:
             return 0, -clause.size, -len(clause.variables)
-        plain = literal.atom.predicate != "="
+        is_equality = literal.atom.predicate == "="
         terms = literal.atom.args
         in_order = list(terms) == [name for name, _ in oracle.action.parameters if name in terms]
-        return 1, literal.positive, literal in consumed, not plain, len(set(terms)), in_order
+        return 1, literal.positive, literal in consumed, is_equality, len(set(terms)), in_order
 
     kept = {clause: clause.formula for clause in clauses}
     for clause in sorted(kept, key=worth):
@@ -86,7 +88,8 @@ def _stronger(oracle: Oracle, clause: QuantifiedClause) -> Iterator[QuantifiedCl
 
 
 def _reading_order(clause: QuantifiedClause) -> tuple[object, ...]:
-    """Positive literals first, then negative ones, equalities, and the rest by length."""
-    if literal := clause.literal:
+    """Put positive literals first, then negative ones, equalities, and the rest by length."""
+    literal = clause.literal
+    if literal is not None:
         return 0, literal.atom.predicate == "=", not literal.positive
     return 1, len(clause.variables), clause.size

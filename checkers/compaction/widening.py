@@ -18,6 +18,8 @@ def wider_variables(
     ]
     for i, (name, type_) in enumerate(variables):
         wanted = [required for term, required in uses if term == name]
-        for parent in signature.types.get(type_, ()) if wanted else ():
+        if not wanted:
+            continue
+        for parent in signature.types.get(type_, ()):
             if all(signature.fits(parent, required) for required in wanted):
                 yield (*variables[:i], Variable(name, parent), *variables[i + 1 :])

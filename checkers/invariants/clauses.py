@@ -30,6 +30,8 @@ _MOST_CLAUSES = 200
 
 
 class QuantifiedClause(NamedTuple):
+    """Holds a disjunction that is to be true for all values of some variables."""
+
     variables: Parameters
     parts: tuple[Formula, ...]
 
@@ -44,11 +46,12 @@ class QuantifiedClause(NamedTuple):
     @property
     def literal(self) -> Literal | None:
         """The clause, if it is one plain literal."""
-        return formula if isinstance(formula := self.formula, Literal) else None
+        formula = self.formula
+        return formula if isinstance(formula, Literal) else None
 
 
 class Branch(NamedTuple):
-    """A pattern of a learned action: its tests of equality and type, and what it requires."""
+    """Holds one pattern of a learned action: its tests of equality and type, and its clauses."""
 
     tests: tuple[Formula, ...]
     clauses: list[QuantifiedClause]
@@ -59,7 +62,7 @@ def count_literals(formula: Formula) -> int:
 
 
 def branches(action: Action) -> list[Branch]:
-    """One for each pattern, if the precondition is a choice of patterns; otherwise just one."""
+    """Split a precondition that is a choice of patterns. Any other is a single branch."""
     taken = dict(action.parameters)
     return [
         Branch(tests, [clause for part in required for clause in as_clauses(part, taken)])
@@ -68,13 +71,14 @@ def branches(action: Action) -> list[Branch]:
 
 
 def some_branch_applies(action: Action, patterns: Iterable[Branch]) -> list[QuantifiedClause]:
-    """The clauses that say that the call passes the tests of one of these patterns."""
+    """State in clauses that the call passes the tests of one of these patterns."""
     return as_clauses(
         disjoin(conjoin(pattern.tests) for pattern in patterns), dict(action.parameters)
     )
 
 
 def as_clauses(formula: Formula, taken: Collection[str]) -> list[QuantifiedClause]:
+    """Turn a formula into clauses, whose variables avoid the names that are `taken`."""
     match formula:
         case And(parts):
             return [clause for part in parts for clause in as_clauses(part, taken)]
@@ -86,12 +90,14 @@ def as_clauses(formula: Formula, taken: Collection[str]) -> list[QuantifiedClaus
             inner = as_clauses(substitute(body, names), {*taken, *names.values()})
             return [QuantifiedClause(own + clause.variables, clause.parts) for clause in inner]
         case Or(parts):
-            if (found := _multiplied(parts, taken)) is not None:
+            found = _multiplied(parts, taken)
+            if found is not None:
                 return found
     return [QuantifiedClause((), disjuncts(formula))]
 
 
 def _multiplied(parts: Iterable[Formula], taken: Collection[str]) -> list[QuantifiedClause] | None:
+    """Multiply a disjunction out, or return None if that would give too many clauses."""
     found = [QuantifiedClause((), ())]
     for part in parts:
         bound = {*taken, *(variable.name for clause in found for variable in clause.variables)}
@@ -110,12 +116,13 @@ def _multiplied(parts: Iterable[Formula], taken: Collection[str]) -> list[Quanti
 
 
 def _needed(clauses: list[QuantifiedClause]) -> Iterator[QuantifiedClause]:
-    """Those that are no tautology, and extend no other."""
+    """Yield the clauses that are no tautology, and that no shorter clause subsumes."""
     kept: list[tuple[Parameters, set[Formula]]] = []
     for clause in sorted(clauses, key=lambda clause: len(clause.parts)):
         parts = set(clause.parts)
-        if not any(isinstance(p, Literal) and ~p in parts for p in parts) and not any(
-            variables == clause.variables and other <= parts for variables, other in kept
-        ):
+        is_tautology = any(isinstance(part, Literal) and ~part in parts for part in parts)
+        if is_tautology:
+            continue
+        if not any(variables == clause.variables and other <= parts for variables, other in kept):
             kept.append((clause.variables, parts))
             yield clause

@@ -20,7 +20,7 @@ def find_invariants(
     hints: Sequence[Domain] = (),
     further: Sequence[Formula] = (),
 ) -> Invariants:
-    """Closed formulas that hold in every state that the domain can reach from the samples.
+    """Find closed formulas that hold in every state that the domain can reach from the samples.
 
     Each holds in the samples, by the simulator, and together they survive every action, by Z3.
     The guesses come from the preconditions of the `hints`, or else of the domain. The `further`

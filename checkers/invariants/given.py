@@ -1,4 +1,4 @@
-"""Invariants that a user gives: does a state meet them, and does a plan keep them?"""
+"""Hold states and plans against the invariants that a user has given."""
 
 from collections.abc import Iterator, Sequence
 
@@ -20,31 +20,38 @@ def breaches(
     objects: Objects,
     state: State | PartialState,
 ) -> Iterator[str]:
-    """The end of a sentence for each invariant that a state breaks."""
+    """Yield the end of a sentence for each invariant that a state breaks."""
     world = World(signature, objects)
     facts = PartialFacts(world, state) if isinstance(state, PartialState) else Facts(world, state)
-    for formula, place in given:
-        if (found := next(Breaches(formula).over(facts), None)) is not None:
-            names = dict(formula.variables) if isinstance(formula, Forall) else {}
-            pairs = ", ".join(f"{name} = {o}" for name, o in zip(names, found, strict=True))
-            cause = f"breaks the invariant at {place}, {as_written(formula)}"
-            yield f"{cause}, with {pairs}" if pairs else cause
+    for formula, location in given:
+        objects_at_fault = next(Breaches(formula).over(facts), None)
+        if objects_at_fault is None:
+            continue
+        names = dict(formula.variables) if isinstance(formula, Forall) else {}
+        pairs = ", ".join(f"{name} = {o}" for name, o in zip(names, objects_at_fault, strict=True))
+        cause = f"breaks the invariant at {location}, {as_written(formula)}"
+        yield f"{cause}, with {pairs}" if pairs else cause
 
 
 def require_met(
     given: Sequence[Invariant], signature: Signature, objects: Objects, state: State, file: str
 ) -> None:
-    for cause in breaches(given, signature, objects, state):
+    """Refuse an initial state that breaks an invariant."""
+    cause = next(breaches(given, signature, objects, state), None)
+    if cause is not None:
         raise InputError(f"the initial state {cause}", file)
 
 
 def require_kept(
     given: Sequence[Invariant], domain: Domain, problem: Problem, plan: Sequence[Call]
 ) -> None:
-    """A model is safe only where the invariants hold, so a plan must not leave those states."""
+    """Refuse a plan that breaks an invariant, since the model is safe only where they hold."""
+    if not given:
+        return
     steps = World(domain.signature, problem.objects).run(domain, plan, problem.init)
-    for number, step in enumerate(steps if given else (), 1):
+    for number, step in enumerate(steps, 1):
         changed = {atom.predicate for atom in step.before ^ step.after}
         at_risk = [one for one in given if not changed.isdisjoint(predicates_in(one.formula))]
-        for cause in breaches(at_risk, domain.signature, problem.objects, step.after):
+        cause = next(breaches(at_risk, domain.signature, problem.objects, step.after), None)
+        if cause is not None:
             raise InputError(f"step {number} of the plan found, {step.call}, {cause}")

@@ -27,32 +27,33 @@ from consam.reference.model import Action, Domain, Parameters
 from consam.system.deadline import Deadline
 
 _MOST_PREMISES = 2
-_MOST_READINGS = 3
+_MOST_SETS_OF_PREMISES = 3
 """How many different premises to keep for one clause. Z3 may be able to prove only one of them."""
 
 
 def from_preconditions(domain: Domain, samples: Samples, deadline: Deadline) -> list[Formula]:
-    """Each clause holds everywhere: alone, or given a few of its action's literals."""
+    """Guess that each clause holds in every state: alone, or given a few literals of its action."""
     found: dict[Formula, None] = {}
     for action in domain.actions.values():
         patterns = branches(action)
         tests = some_branch_applies(action, patterns)
         for pattern in patterns:
-            units = [literal for clause in pattern.clauses if (literal := clause.literal)]
+            units = [clause.literal for clause in pattern.clauses if clause.literal]
             for clause in (*pattern.clauses, *tests):
                 if deadline.passed:
                     return list(found)
-                found |= dict.fromkeys(_readings(action, pattern, units, clause, samples))
+                found |= dict.fromkeys(_with_premises(action, pattern, units, clause, samples))
     return list(found)
 
 
-def _readings(
+def _with_premises(
     action: Action,
     pattern: Branch,
     units: list[Literal],
     clause: QuantifiedClause,
     samples: Samples,
 ) -> list[Formula]:
+    """Find the fewest literals of the action that imply the clause in all the samples."""
     literals = [literal for literal in units if (literal,) != clause.parts]
     own = free_variables(clause.formula)
     positive = [literal for literal in literals if literal.positive]
@@ -68,7 +69,7 @@ def _readings(
         found: list[Formula] = []
         for premises in (premises for premises in tier if _connected(own, premises)):
             found += islice(filter(samples.meet, _variants(action, pattern, clause, premises)), 1)
-            if len(found) == _MOST_READINGS:
+            if len(found) == _MOST_SETS_OF_PREMISES:
                 break
         if found:
             return found
@@ -76,27 +77,30 @@ def _readings(
 
 
 def _connected(own: set[str], premises: Sequence[Literal]) -> bool:
-    """Each premise bears on the clause, directly or through another."""
+    """Tell whether each premise bears on the clause, directly or through another premise."""
     reached, rest = set(own), [free_variables(premise) for premise in premises]
     for variables in rest:
-        reached |= variables if variables & own else set()
-    return all(
-        not variables or variables & reached or (not own and len(rest) == 1) for variables in rest
-    )
+        if variables & own:
+            reached |= variables
+    if not own and len(rest) == 1:
+        return True
+    return all(not variables or variables & reached for variables in rest)
 
 
 def _variants(
     action: Action, pattern: Branch, clause: QuantifiedClause, premises: Sequence[Literal]
 ) -> Iterator[Formula]:
-    """Without the pattern's tests on the variables concerned, and with them."""
+    """Yield ways to state the clause for all objects, the most general first."""
     used = free_in_any([clause.formula, *premises])
     variables = (*(p for p in action.parameters if p.name in used), *clause.variables)
     parts = [*map(negate, premises), *clause.parts]
     # A learner says "every other object", which seldom matters to a fact about all of them.
-    if (plain := [part for part in parts if not _is_equality(part)]) and plain != parts:
+    plain = [part for part in parts if not _is_equality(part)]
+    if plain and plain != parts:
         named = free_in_any(plain)
         yield _closed(tuple(v for v in variables if v.name in named), plain)
-    if (fewer := _without_idle(parts)) and fewer not in (plain, parts):
+    fewer = _without_idle(parts)
+    if fewer and fewer not in (plain, parts):
         named = free_in_any(fewer)
         yield _closed(tuple(v for v in variables if v.name in named), fewer)
     yield _closed(variables, parts)
@@ -110,13 +114,13 @@ def _is_equality(part: Formula) -> bool:
 
 
 def _without_idle(parts: Sequence[Formula]) -> list[Formula]:
-    """Less the equalities with a variable that no other part has."""
+    """Drop the equalities with a variable that no other part has."""
     named = free_in_any(part for part in parts if not _is_equality(part))
     return [part for part in parts if free_variables(part) <= named]
 
 
 def _closed(variables: Parameters, parts: Sequence[Formula]) -> Formula:
-    """The clause, worded so that names and order mostly make no difference."""
+    """Quantify a clause, and word it so that names and order mostly make no difference."""
     types = dict(variables)
 
     def shape(part: Formula) -> tuple[object, ...]:

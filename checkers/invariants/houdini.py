@@ -13,7 +13,7 @@ from consam.system.deadline import Deadline
 
 
 class Invariants:
-    """Guesses that every action preserves: the most that do, if Z3 answers each question."""
+    """Finds the guesses that every action preserves: the most, if Z3 answers each question."""
 
     def __init__(
         self,
@@ -28,14 +28,17 @@ class Invariants:
         self._mentions = [set(map(_signed, literals_in(g))) for g in self._guesses]
         self._alive = set(range(len(self._guesses)))
         self._leans_on: dict[tuple[str, int], set[int]] = {}
-        """For an action and a guess, the guesses by which it was shown to survive that action."""
-        while due := [action for action in domain.actions.values() if self._unproved(action)]:
+        """It has the guesses by which each guess was shown to survive each action."""
+        while True:
+            due = [action for action in domain.actions.values() if self._unproved(action)]
+            if not due:
+                break
             for action in due:
                 self._put_to_the_test(action, encoder, deadline)
         self.cut_short = deadline.passed
 
     def _unproved(self, action: Action) -> list[int]:
-        """A guess can only be broken by an effect that makes one of its literals false."""
+        """List the guesses that the action might break, by making one of their literals false."""
         falsified = {_signed(~effect.result) for effect in action.effects}
         return [
             i
@@ -44,13 +47,14 @@ class Invariants:
         ]
 
     def _put_to_the_test(self, action: Action, encoder: Encoder, deadline: Deadline) -> None:
-        """One action at a time, so that Z3 never holds the guesses more than once."""
+        """Drop each guess that this action may break."""
         if deadline.passed:
             self._alive.difference_update(self._unproved(action))
         else:
             step = _Step(encoder, action, {i: self._guesses[i] for i in sorted(self._alive)})
             for i in self._unproved(action):
-                if (support := step.support(i, self._alive, deadline)) is None:
+                support = step.support(i, self._alive, deadline)
+                if support is None:
                     self._alive.remove(i)
                 else:
                     self._leans_on[action.name, i] = support
@@ -73,7 +77,7 @@ class Invariants:
         }
 
     def closure(self, wanted: Iterable[Formula]) -> list[Formula]:
-        """Some proved ones, with those that their proofs lean on."""
+        """Return some proved guesses, together with those that their proofs lean on."""
         position = {guess: i for i, guess in enumerate(self._guesses)}
         found: set[int] = set()
         new = {position[formula] for formula in wanted}
@@ -95,11 +99,11 @@ class _Step:
         self.sizes = {
             i: len(g.variables) if isinstance(g, Forall) else 0 for i, g in guesses.items()
         }
-        witnesses = (f"w{i}" for i in range(max(self.sizes.values(), default=0)))
+        any_objects = (f"w{i}" for i in range(max(self.sizes.values(), default=0)))
         self.encoder, self.guesses = encoder.about([action], guesses.values()), guesses
         self.solver = SearchSolver.for_quick_proofs(
             self.encoder.declarations()
-            + self.encoder.declare_objects([*symbols.values(), *witnesses])
+            + self.encoder.declare_objects([*symbols.values(), *any_objects])
             + self.encoder.define_successor("next", action, symbols),
             len(guesses),
         )
@@ -109,9 +113,10 @@ class _Step:
         self.position = dict(zip(switches, guesses, strict=True))
 
     def support(self, i: int, alive: set[int], deadline: Deadline) -> set[int] | None:
-        """The guesses by which Z3 proves that this one survives. None if there is no proof."""
+        """Return the guesses by which Z3 proves that this one survives, or None without a proof."""
         if deadline.passed:
             return None
+        # Fewer assumptions make a quicker proof, and one that fewer dropped guesses can undo.
         no_larger = [j for j in sorted(alive) if self.sizes[j] <= self.sizes[i]]
         with self.solver.assuming(_breach(self.encoder, self.guesses[i])):
             for assumed in dict.fromkeys([(i,), tuple(no_larger), tuple(sorted(alive))]):
@@ -124,14 +129,15 @@ class _Step:
 
 
 def _breach(encoder: Encoder, guess: Formula) -> str:
+    """State that the guess is false in the next state, for the objects w0, w1 and so on."""
     variables, body = (guess.variables, guess.body) if isinstance(guess, Forall) else ((), guess)
-    witness = by_position(variables, "w")
-    typed = [encoder.has_type(witness[name], type_) for name, type_ in variables]
-    return all_of([*typed, f"(not {encoder.formula(body, witness, 'next')})"])
+    symbols = by_position(variables, "w")
+    typed = [encoder.has_type(symbols[name], type_) for name, type_ in variables]
+    return all_of([*typed, f"(not {encoder.formula(body, symbols, 'next')})"])
 
 
 def independent(formulas: Sequence[Formula], encoder: Encoder, deadline: Deadline) -> list[Formula]:
-    """As much said with fewer: each goes if it follows from shorter ones that stay."""
+    """Say as much with fewer formulas: drop each that follows from shorter ones that stay."""
     encoder = encoder.about([], formulas)
     solver, kept = SearchSolver.for_quick_proofs(encoder.declarations(), len(formulas)), []
     for formula in sorted(formulas, key=count_literals):

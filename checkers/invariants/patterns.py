@@ -17,18 +17,18 @@ from consam.reference.logic import (
 from consam.reference.model import Parameters, Signature
 from consam.system.deadline import Deadline
 
-MAX_PLACES = 6
-"""The most argument places in the two atoms of a guess."""
+MAX_ARGUMENTS = 6
+"""The two atoms of a guess have at most this many arguments."""
 
 
 def short_patterns(signature: Signature, samples: Samples, deadline: Deadline) -> list[Formula]:
-    """Atoms that never hold, pairs that never hold together, and atoms that imply another."""
-    found = [
-        guess
-        for predicate in sorted(signature.predicates)
-        for variables, (atom,) in _namings(signature, [predicate])
-        if samples.meet(guess := forall(variables, Literal(atom, False)))
-    ]
+    """Guess atoms that never hold, pairs that never hold together, and atoms that imply another."""
+    found = []
+    for predicate in sorted(signature.predicates):
+        for variables, (atom,) in _namings(signature, [predicate]):
+            never = forall(variables, Literal(atom, False))
+            if samples.meet(never):
+                found.append(never)
     for pair in combinations_with_replacement(sorted(signature.predicates), 2):
         for variables, (first, second) in _namings(signature, pair):
             if deadline.passed:
@@ -46,8 +46,9 @@ def short_patterns(signature: Signature, samples: Samples, deadline: Deadline) -
 def _forbidden(
     signature: Signature, variables: Parameters, first: Atom, second: Atom
 ) -> Iterator[Formula]:
-    """Situations over two atoms that might never arise."""
-    one, two, types = Literal(first), Literal(second), dict(variables)
+    """Yield the situations over two atoms that might never arise."""
+    one, two = Literal(first), Literal(second)
+    types = dict(variables)
     if first == second:
         return
     yield conjoin([one, two])
@@ -65,12 +66,12 @@ def _forbidden(
 def _namings(
     signature: Signature, predicates: Sequence[str]
 ) -> Iterator[tuple[Parameters, list[Atom]]]:
-    """Each way to fill the predicates' places with variables, shared or not."""
-    places = [place for predicate in predicates for place in signature.predicates[predicate]]
-    if len(places) > MAX_PLACES:
+    """Yield each way to give the predicates variables as their arguments, shared or not."""
+    parameters = [one for predicate in predicates for one in signature.predicates[predicate]]
+    if len(parameters) > MAX_ARGUMENTS:
         return
     options: list[tuple[dict[str, str], list[str]]] = [({}, [])]
-    for i, (_, wanted) in enumerate(places):
+    for i, (_, wanted) in enumerate(parameters):
         options = [
             ({**types, name: signature.common(type_, wanted)}, [*terms, name])
             for types, terms in options

@@ -1,4 +1,4 @@
-"""States that an invariant must hold in."""
+"""Sample the states that an invariant must hold in, from trajectories or from random walks."""
 
 import functools
 from collections.abc import Iterable, Iterator, Sequence
@@ -14,7 +14,7 @@ from consam.simulation.random_walk import walk
 from consam.system.deadline import Deadline
 
 _LEAST_STATES, _PER_RUN, _MOST_ATOMS = 24, 64, 15_000
-"""Of the later states: many if they are small, and a few in any case."""
+"""Many of the later states are kept if they are small, and a few in any case."""
 
 
 class Breaches:
@@ -40,7 +40,7 @@ class Breaches:
 
 
 class Samples:
-    """A guess must hold in each initial state. The later ones only spare Z3 some false guesses."""
+    """Holds the initial states, and later ones that only spare Z3 some false guesses."""
 
     def __init__(self, starts: Iterable[Facts], later: Iterable[Facts] = ()) -> None:
         starts = list(starts)
@@ -55,6 +55,7 @@ class Samples:
         self._distinct: dict[frozenset[str], list[Facts]] = {}
 
     def meet(self, *guesses: Formula) -> bool:
+        """Tell whether no sample is known to break any of the guesses."""
         return all(map(self._meet, guesses))
 
     def _meet(self, guess: Formula) -> bool:
@@ -62,7 +63,8 @@ class Samples:
             query = Breaches(guess)
             states = self._that_differ_in(frozenset(predicates_in(guess)))
             false = (i for i, s in enumerate(states) if next(query.over(s), None) is not None)
-            if (position := next(false, None)) is not None:  # it may well refute the next one too
+            position = next(false, None)
+            if position is not None:  # that state may well refute the next guess too
                 states.insert(position // 4, states.pop(position))
             self._known[guess] = position is None
         return self._known[guess]
@@ -83,7 +85,7 @@ def _view(facts: Facts, predicates: frozenset[str]) -> tuple[object, ...]:
 def from_trajectories(
     signature: Signature, trajectories: Iterable[AnyTrajectory], partial: bool = False
 ) -> Samples:
-    """Partial states each show little, so all of those count."""
+    """Sample the states of trajectories. Partial states each show little, so all of those count."""
     starts, later = list[Facts](), list[tuple[World, State]]()
     for run in trajectories:
         world = World(signature, run.objects)
@@ -91,7 +93,8 @@ def from_trajectories(
             starts += [PartialFacts(world, state) for state in run.states]
             continue
         starts.append(Facts(world, run.init))
-        later += [(world, step.after) for step in run.steps[:: -(len(run.steps) // _PER_RUN + 1)]]
+        stride = len(run.steps) // _PER_RUN + 1
+        later += [(world, step.after) for step in run.steps[::-stride]]
     atoms = sum(len(state) for _, state in later)
     wanted = max(_LEAST_STATES, len(later) * _MOST_ATOMS // (atoms + 1))
     return Samples(starts, (Facts(*pair) for pair in later[:: len(later) // wanted + 1]))
@@ -100,7 +103,7 @@ def from_trajectories(
 def from_walks(
     domain: Domain, starts: Sequence[Problem], deadline: Deadline, other: Domain | None = None
 ) -> Samples:
-    """With `other`, a walk ends before the first step on which that disagrees."""
+    """Sample random walks, each of which ends before a step on which `other` differs."""
 
     def counts(world: World, step: Step) -> bool:
         return not deadline.passed and (

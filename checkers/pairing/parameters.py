@@ -68,8 +68,8 @@ def in_order_of(own: Action, other: Action) -> Action:
 def counterpart(own: Action, other: Action) -> Action:
     """Restate the other action as an answer to a call of this one. Names pair the parameters.
 
-    It ignores an argument that it has no parameter for. If it needs further ones, it permits the call
-    where some choice of them does the same. So it forbids the call where their type is empty.
+    It ignores an argument that it has no parameter for. If it needs further ones, it permits the
+    call where some choice of them does the same. So it forbids the call where their type is empty.
     """
     types = dict(other.parameters)
     parameters = tuple(Variable(name, types.get(name, type_)) for name, type_ in own.parameters)

@@ -1,4 +1,4 @@
-"""Changes to an action, in words and as splices of its file."""
+"""Describe the changes to an action in words, and make them as splices of its file."""
 
 from collections.abc import Iterator, Sequence
 from itertools import chain
@@ -16,26 +16,28 @@ from consam.reference.model import Action, Effect, Signature
 
 
 class Edit(NamedTuple):
+    """Describes one change to a model, at a line of its file."""
+
     file: str
     line: int
     kind: str
-    """add, drop or replace."""
+    """It is "add", "drop" or "replace"."""
     part: str
-    """precondition, effect, condition, parameter, action or declaration."""
+    """It is "precondition", "effect", "condition", "parameter", "action" or "declaration"."""
     old: str = ""
     new: str = ""
     of: str = ""
-    """For a condition, the results that it governs."""
+    """The results that the condition governs, if the part is a condition."""
 
     @property
     def text(self) -> str:
-        places = {
+        names = {
             "condition": f"the condition of {self.of}",
             "parameter": "the parameters",
             "action": "the actions",
             "declaration": "the declarations",
         }
-        where = places.get(self.part, f"the {self.part}")
+        where = names.get(self.part, f"the {self.part}")
         if self.kind == "replace":
             return f"replace {self.old} with {self.new} in {where}"
         return f"add {self.new} to {where}" if self.new else f"drop {self.old} from {where}"
@@ -53,17 +55,28 @@ class Editor:
     def __init__(
         self, file: str, signature: Signature, splicer: Splicer | None, spelling: Renaming
     ) -> None:
-        """`spelling` gives the words as they are to stand in the file."""
-        self.file, self.signature, self.splicer, self.spelling = file, signature, splicer, spelling
+        """Begin with no edits. `spelling` gives the words as they are to stand in the file."""
+        self.file = file
+        self.signature = signature
+        self.splicer = splicer
+        self.spelling = spelling
         self.splices: list[Splice] = []
 
     def edit(self, node: Group, part: str, old: str = "", new: str = "", of: str = "") -> Edit:
-        kind = "replace" if old and new else "drop" if old else "add"
+        """Describe an edit at a node, without making it."""
+        if old and new:
+            kind = "replace"
+        elif old:
+            kind = "drop"
+        else:
+            kind = "add"
         old, new = " ".join(old.split()), " ".join(new.split())
         return Edit(self.file, node.line, kind, part, old, new, of)
 
     def replace(self, node: Group, text: str) -> None:
-        if splicer := self.splicer:
+        """Replace a node of the file, or remove it if the text is empty."""
+        splicer = self.splicer
+        if splicer is not None:
             self.splices.append(splicer.replace(node, text) if text else splicer.remove(node))
 
     def append(self, node: Group, *texts: str) -> None:
@@ -71,6 +84,7 @@ class Editor:
             self.splices += [self.splicer.append(node, text) for text in texts]
 
     def of_action(self, original: Action, layout: Layout, mend: Mend) -> Iterator[Edit]:
+        """Make all the changes to one action, and yield the description of each."""
         yield from self._parameters(original, layout, mend.action)
         node = layout.fields.get(":precondition")
         yield from self._conjunction(layout, node, mend.precondition, "precondition")
@@ -98,28 +112,34 @@ class Editor:
     def _conjunction(
         self, layout: Layout, node: Group | None, change: Conjunction, part: str, of: str = ""
     ) -> Iterator[Edit]:
-        added, place = list(change.added), layout.section if node is None else node
-        sole = len(added) == len(change.dropped) == 1
+        """Change a precondition or a condition. A dropped and an added part may be one edit."""
+        added = list(change.added)
+        where = layout.section if node is None else node
+        is_only_change = len(added) == len(change.dropped) == 1
         texts: dict[int, str] = {}
         for i, old in enumerate(change.dropped):
-            if new := next((f for f in added if sole or _akin(old.formula, f)), None):
+            new = next((f for f in added if is_only_change or _akin(old.formula, f)), None)
+            if new is not None:
                 added.remove(new)
             texts[i] = self.formula(new) if new else ""
             yield self.edit(old.node, part, self.formula(old.formula), texts[i], of)
-        yield from (self.edit(place, part, "", self.formula(formula), of) for formula in added)
+        yield from (self.edit(where, part, "", self.formula(formula), of) for formula in added)
         changed = [(old.node, old.alone, texts[i]) for i, old in enumerate(change.dropped)]
         self._rewrite(layout, node, ":precondition", changed, [self.formula(f) for f in added])
 
     def _effects(
         self, layout: Layout, dropped: Sequence[Leaf], added: list[Effect]
     ) -> Iterator[Edit]:
-        node, sole = layout.fields.get(":effect"), len(added) == len(dropped) == 1
+        """Change the effects. One that only lacks a condition is wrapped where it stands."""
+        node = layout.fields.get(":effect")
+        is_only_change = len(added) == len(dropped) == 1
         changed: list[tuple[Group, bool, str]] = []
         moved: list[str] = []
         for leaf in dropped:
             same = (e for e in added if any(True for _ in antecedents_for(leaf.effect, e)))
-            akin = (e for e in added if sole or _akin(leaf.effect.result, e.result))
-            if new := next(chain(same, akin), None):
+            akin = (e for e in added if is_only_change or _akin(leaf.effect.result, e.result))
+            new = next(chain(same, akin), None)
+            if new is not None:
                 added.remove(new)
             text = self._effect(new) if new else ""
             condition = new and next(antecedents_for(leaf.effect, new), None)
@@ -139,8 +159,8 @@ class Editor:
             key = (effect.variables, effect.antecedent) if effect.antecedent != TRUE else effect
             groups.setdefault(key, []).append(effect)
         texts = [self._effect(*group) for group in groups.values()]
-        place = layout.section if node is None else node
-        yield from (self.edit(place, "effect", "", text) for text in texts)
+        where = layout.section if node is None else node
+        yield from (self.edit(where, "effect", "", text) for text in texts)
         self._rewrite(layout, node, ":effect", changed, [*moved, *texts])
 
     def _rewrite(
@@ -180,7 +200,7 @@ class Editor:
 
 
 def _akin(old: Formula, new: Formula) -> bool:
-    """Is one plainly a slip for the other?"""
+    """Tell whether one formula is plainly a slip for the other."""
     if isinstance(old, Literal) and isinstance(new, Literal):
         same_kind = old.atom.predicate == new.atom.predicate and old.positive == new.positive
         return same_kind or old.atom == new.atom

@@ -1,4 +1,4 @@
-"""The fewest changes that make one action equal to its partner. Z3 confirms that each is needed."""
+"""Find few changes that make one action equal to its partner. Z3 confirms that each is needed."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -21,7 +21,7 @@ T = TypeVar("T")
 
 @dataclass
 class Conjunction:
-    """Changes to a precondition, or to the condition of a `when`."""
+    """Holds the changes to a precondition, or to the condition of a `when`."""
 
     dropped: list[WrittenConjunct] = field(default_factory=list)
     added: list[Formula] = field(default_factory=list)
@@ -29,10 +29,10 @@ class Conjunction:
 
 @dataclass
 class Mend:
-    """In the model's words."""
+    """Holds the changes to one action, in the model's words."""
 
     action: Action
-    """As it will be."""
+    """The action as it will be."""
     precondition: Conjunction
     conditions: list[tuple[When, list[Leaf], Conjunction]]
     dropped: list[Leaf]
@@ -40,12 +40,18 @@ class Mend:
 
 
 class EditSearch:
+    """Finds few changes that make one action of the model equal to its partner."""
+
     def __init__(
         self, pairing: Pairing, original: Action, wanted: Action, layout: Layout, deadline: Deadline
     ) -> None:
-        """`wanted` is the partner in the model's words, all of which the pairing can translate."""
-        self.pair, self.forward = pairing.forward, pairing.ours
-        self.original, self.wanted, self.layout, self.deadline = original, wanted, layout, deadline
+        """Prepare the search. `wanted` is the partner in the model's words."""
+        self.pair = pairing.forward
+        self.side = pairing.ours
+        self.original = original
+        self.wanted = wanted
+        self.layout = layout
+        self.deadline = deadline
         self.target = pairing.other_actions[pairing.to_common.actions[original.name].name]
         self.spare = dict(original.parameters).keys() - dict(wanted.parameters).keys()
         """The parameters that have no partner. They go, with all that uses them."""
@@ -55,7 +61,7 @@ class EditSearch:
         return not self.spare.isdisjoint(free_in_any(formulas))
 
     def mend(self) -> Mend | None:
-        """None if the changes are not proved to be enough."""
+        """Return the changes, or None if Z3 does not prove them to be enough."""
         precondition = self._precondition()
         kept = [c.formula for c in _without(self.layout.conjuncts, *precondition.dropped)]
         dropped, added = self._effects()
@@ -70,7 +76,7 @@ class EditSearch:
 
     def _precondition(self) -> Conjunction:
         """Drop what the partner does not imply. Then add just enough of the partner's."""
-        required, common = conjuncts(self.target.precondition), self.forward.formula
+        required, common = conjuncts(self.target.precondition), self.side.formula
         dropped = [
             c
             for c in self.layout.conjuncts
@@ -84,17 +90,20 @@ class EditSearch:
         return Conjunction(dropped, added)
 
     def _is_right(self, predicate: str, effects: Sequence[Effect]) -> bool:
+        """Tell whether Z3 proves that these effects change a predicate as the partner does."""
         if any(self._uses_spare(effect.result, effect.antecedent) for effect in effects):
             return False
-        name = self.forward.to_common.predicates[predicate].name
-        common = [self.forward.effect(effect) for effect in effects]
+        name = self.side.to_common.predicates[predicate].name
+        common = [self.side.effect(effect) for effect in effects]
         return self.oracle.same_outcome(
             name, self.target.effects, common, conjuncts(self.target.precondition)
         )
 
     def _effects(self) -> tuple[list[Leaf], list[Effect]]:
-        """For each predicate: swap all of its effects for the partner's, and undo what can be."""
-        dropped, added, leaves = [], [], self.layout.leaves
+        """Swap all the effects on each predicate for the partner's, and undo what can be undone."""
+        dropped: list[Leaf] = []
+        added: list[Effect] = []
+        leaves = self.layout.leaves
         everything = [*(leaf.effect for leaf in leaves), *self.wanted.effects]
         for predicate in dict.fromkeys(map(_predicate, everything)):
             own = [leaf for leaf in leaves if _predicate(leaf.effect) == predicate]
@@ -107,6 +116,7 @@ class EditSearch:
     def _swap(
         self, predicate: str, own: list[Effect], theirs: list[Effect]
     ) -> tuple[set[int], list[Effect]]:
+        """Return the positions of the effects to drop, and the effects to add."""
         if self._is_right(predicate, own):
             return set(), []
         out = {i for i, mine in enumerate(own) if not any(_same(mine, other) for other in theirs)}
@@ -128,10 +138,11 @@ class EditSearch:
     def _conditions(
         self, dropped: list[Leaf], added: list[Effect], effects: list[Effect]
     ) -> Iterator[tuple[When, list[Leaf], Conjunction]]:
-        """Where all results of a `when` need one new condition, change that, and the lists."""
+        """Change the condition of a `when` whose results all need it, and shorten the lists."""
         for when in {id(leaf.whens[0]): leaf.whens[0] for leaf in dropped if leaf.whens}.values():
             leaves = [leaf for leaf in self.layout.leaves if leaf.whens and leaf.whens[0] is when]
-            if not (found := _common_condition(leaves, dropped, added)):
+            found = _common_condition(leaves, dropped, added)
+            if found is None:
                 continue
             wanted, replaced = found
             dropped[:] = _without(dropped, *leaves)
@@ -156,7 +167,7 @@ class EditSearch:
         return change
 
     def _with_parameters(self, action: Action) -> Action | None:
-        """The partner's parameters, in the model's order; but the model's types where those do."""
+        """Give the action its partner's parameters, in the model's order and types if they fit."""
         own, theirs = dict(self.original.parameters), dict(self.wanted.parameters)
 
         def typed(types: Mapping[str, str]) -> Action:
@@ -172,7 +183,7 @@ class EditSearch:
 
     def _equals_partner(self, action: Action) -> bool:
         name, real = self.target.name, self.pair.real
-        ours = replace(self.forward.action(action), name=name)
+        ours = replace(self.side.action(action), name=name)
         for one, two in ((ours, self.target), (self.target, ours)):
             first, second = (
                 replace(real, actions={**real.actions, name: a})
@@ -185,7 +196,7 @@ class EditSearch:
 
 
 def _without(parts: Sequence[T], *removed: object) -> list[T]:
-    """By identity, since a file may say the same thing twice."""
+    """Remove parts by their identity, since a file may say the same thing twice."""
     return [part for part in parts if not any(part is other for other in removed)]
 
 
@@ -201,7 +212,7 @@ def _under(when: When, leaves: Sequence[Leaf], change: Conjunction) -> list[Effe
 def _common_condition(
     leaves: Sequence[Leaf], dropped: Sequence[Leaf], added: Sequence[Effect]
 ) -> tuple[tuple[Formula, ...], list[Effect]] | None:
-    """The one antecedent that the added effects give all of these results, and those effects."""
+    """Find the one antecedent that the added effects give all of these results, and the effects."""
     if _without(leaves, *dropped) or not all(leaf.is_plain for leaf in leaves):
         return None
     options = [
@@ -216,7 +227,7 @@ def _common_condition(
 
 
 def antecedents_for(own: Effect, other: Effect) -> Iterator[Formula]:
-    """The other's antecedent in this one's variables, if the two have the same result."""
+    """Yield the other's antecedent in this effect's variables, if both have the same result."""
     if len(own.variables) == len(other.variables) <= 4:
         for variables in permutations(own.variables):
             binding = {a.name: b.name for a, b in zip(other.variables, variables, strict=True)}

@@ -1,4 +1,4 @@
-"""All the edits that make a model equal to another, and its text with them applied."""
+"""Gather all the edits that make a model equal to another, and apply them to its text."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -30,7 +30,10 @@ from consam.system.deadline import Deadline
 
 
 class Repair:
-    """The text is a proposal. Whoever writes it out reads it back, and has it proved first."""
+    """Holds the edits of one model so far.
+
+    The text is only a proposal. Whoever writes it out reads it back, and has it proved first.
+    """
 
     def __init__(
         self,
@@ -40,47 +43,51 @@ class Repair:
         renaming: Renaming,
         judged: Pairing,
     ) -> None:
-        """`judged` is the pairing under which the two were found to differ."""
-        self.reading, self.other, self.renaming, self.judged = reading, other, renaming, judged
+        """Begin with no edits. `judged` is the pairing under which the two were found to differ."""
+        self.reading = reading
+        self.other = other
+        self.renaming = renaming
+        self.judged = judged
         self.sections, self.ours = reading.declared.sections, reading.domain.signature
         self.back = back = inverse(renaming).total(other.signature, self.ours, "-of-other")
-        """From all of the other's words to the model's."""
+        """It maps all of the other's words to the model's."""
         self.lent = _declarations(other.signature, back)
         """The other's declarations, in the model's words."""
-        self.words = replace(
+        self.combined = replace(
             self.ours,
             types={**self.lent.types, **self.ours.types},
             constants={**self.lent.constants, **self.ours.constants},
             predicates={**self.lent.predicates, **self.ours.predicates},
         )
+        """The declarations of both domains, in the model's words."""
         lone = {*self.ours.predicates} - {*renaming.predicates}
         self.taken_over = {
             lent.name: Partner(p, lent.order)
             for p, lent in back.predicates.items()
             if p in lone and lent.name not in self.ours.predicates
         }
-        """The other's predicates that replace one of the same name, with other places."""
+        """The other's predicates that replace one of the same name, with other parameters."""
         splicer = None if reading.faults.met else Splicer(content)
         spelling = Renaming(predicates=self.taken_over)
-        self.editor = Editor(reading.faults.file, self.words, splicer, spelling)
+        self.editor = Editor(reading.faults.file, self.combined, splicer, spelling)
         self.changed: dict[str, Action] = {}
         self.redefined: dict[str, Definition] = {}
 
     @cached_property
     def _pairing(self) -> Pairing:
-        """With all of the other's words declared in the model too."""
+        """The pairing in which the model declares all of the other's words too."""
         renaming = replace(inverse(self.back), actions=self.renaming.actions)
-        model = replace(self.reading.domain, signature=self.words)
+        model = replace(self.reading.domain, signature=self.combined)
         return Pairing(model, self.other, renaming, self.judged.given_as_stated)
 
     def _partner(self, name: str) -> Action:
-        """In the model's words, and with its names for the parameters."""
+        """Return an action's partner in the model's words, with the model's parameter names."""
         partner, order = self.renaming.actions[name]
         own = self.reading.domain.actions[name]
         return translated_action(named_as(self.other.actions[partner], own, order), self.back)
 
     def mend(self, name: str, deadline: Deadline) -> list[Edit] | None:
-        """For an action that has a partner. None if no edits were proved to be enough."""
+        """Edit an action that has a partner. Return None if no edits are proved to be enough."""
         action, layout = self.reading.domain.actions[name], Layout(self.reading, name)
         mend = EditSearch(self._pairing, action, self._partner(name), layout, deadline).mend()
         if not mend:
@@ -89,40 +96,45 @@ class Repair:
         return list(self.editor.of_action(action, layout, mend))
 
     def reread(self) -> "Repair | None":
-        """Declarations change what bodies mean, so those are mended in the text that has them."""
+        """Start again from the edited text, since declarations change what the bodies mean."""
         if not self.editor.splices:
             return self
         text = Text(self.text(keep_lines=True) or "", self.reading.faults.file)
-        if (reading := interpret_domain(parse_domain(text))).faults.met:
+        reading = interpret_domain(parse_domain(text))
+        if reading.faults.met:
             return None
         renaming = self.renaming_for(reading.domain.signature)
         return Repair(reading, text.content, self.other, renaming, self.judged)
 
     def drop(self, name: str) -> Edit:
-        self.editor.replace(section := self.reading.declared.actions[name].section, "")
+        section = self.reading.declared.actions[name].section
+        self.editor.replace(section, "")
         return self.editor.edit(section, "action", old=name)
 
     def add(self, partner: str) -> Edit:
+        """Add an action that only the other domain has."""
         name = self.back.actions[partner].name
         self.changed[name] = replace(
             translated_action(self.other.actions[partner], self.back), name=name
         )
         text = format_action(
-            translated_action(self.changed[name], self.editor.spelling), self.words
+            translated_action(self.changed[name], self.editor.spelling), self.combined
         )
-        self.editor.append(whole := self._definition, text)
+        whole = self._definition
+        self.editor.append(whole, text)
         return self.editor.edit(whole, "action", new=name)._replace(line=whole.end[0])
 
     def redefine(self, predicate: str) -> Iterator[Edit]:
+        """Take over the other's definition of a derived predicate."""
         found = self.other.signature.derived.get(predicate)
         if found and predicate in self.ours.derived:
-            places, body = (
+            parameters, body = (
                 self.back.variables(found.parameters),
                 translated_formula(found.formula, self.back),
             )
-            self.redefined[predicate] = Definition(places, body)
+            self.redefined[predicate] = Definition(parameters, body)
             rules = [r for r in self.sections[":derived"] if getattr(r[1], "head", "") == predicate]
-            text = f"(:derived {self._skeleton(predicate, places)} {self.editor.formula(body)})"
+            text = f"(:derived {self._skeleton(predicate, parameters)} {self.editor.formula(body)})"
             yield self._rewrite(rules, f"the definition of {predicate}", text)
 
     def retype(self) -> Iterator[Edit]:
@@ -137,19 +149,19 @@ class Repair:
             yield self._rewrite(self.sections[":constants"], "(:constants ...)", text)
 
     def _rewrite(self, sections: Sequence[Group], old: str, text: str) -> Edit:
-        """The text takes the place of the first, and the others go."""
+        """Put the text in the place of the first section, and remove the others."""
         for section in sections:
             self.editor.replace(section, text if section is sections[0] else "")
         return self.editor.edit(sections[0], "declaration", old, text)
 
     def declare(self) -> Iterator[Edit]:
-        """What the changed actions need, and the model lacks. To be called last."""
-        changed = Domain(replace(self.words, derived=self.redefined), self.changed)
+        """Declare what the changed actions need and the model lacks. Call this last."""
+        changed = Domain(replace(self.combined, derived=self.redefined), self.changed)
         predicates, types, constants = used_names(changed)
         absent = self.other.signature.constants.keys() - self.judged.ours.constants.keys()
         constants |= {self.back.constants[c] for c in absent}
-        types |= {self.words.constants[c] for c in constants}
-        types = {t for t in self.words.types if not types.isdisjoint(self.words.below(t))}
+        types |= {self.combined.constants[c] for c in constants}
+        types = {t for t in self.combined.types if not types.isdisjoint(self.combined.below(t))}
         new = {
             ":types": [
                 f"{t} - {above}"
@@ -157,7 +169,7 @@ class Repair:
                 for above in self.lent.types[t]
             ],
             ":constants": [
-                f"{c} - {self.lent.constants[c]}" if self.words.types else c
+                f"{c} - {self.lent.constants[c]}" if self.combined.types else c
                 for c in sorted(constants - self.ours.constants.keys())
             ],
             ":predicates": [
@@ -165,7 +177,7 @@ class Repair:
                 for p in sorted(predicates - {*self.ours.predicates, *self.taken_over})
             ],
         }
-        whole = Domain(self.words, {**self.reading.domain.actions, **self.changed})
+        whole = Domain(self.combined, {**self.reading.domain.actions, **self.changed})
         definitions = [definition.formula for definition in self.redefined.values()]
         if needs_any_object(whole, definitions) and not needs_any_object(self.reading.domain):
             new[":predicates"].append(f"({ANY_OBJECT} ?x)")
@@ -177,7 +189,7 @@ class Repair:
         replaced = {self.taken_over[p].name: self.lent.predicates[p] for p in taken}
         yield from self._redeclare(self._widened() | replaced)
         listed = {str(word) for section in self.sections[":requirements"] for word in section}
-        typed = replace(self.words, types=self.ours.types or dict.fromkeys(types, ()))
+        typed = replace(self.combined, types=self.ours.types or dict.fromkeys(types, ()))
         mended = Domain(replace(typed, derived={**typed.derived, **self.redefined}), self.changed)
         if listed and ":adl" not in listed:
             had = {*listed, *requirements(self.reading.domain)}
@@ -185,38 +197,40 @@ class Repair:
             self.editor.append(self.sections[":requirements"][0], *missing)
 
     def _widened(self) -> dict[str, Sequence[Variable]]:
-        """The predicates whose declared types shut out an argument that they now get."""
+        """Widen the predicates whose declared types shut out an argument that they now get."""
         wider: dict[str, list[Variable]] = {}
         bodies = [(action.variables(), action.formulas()) for action in self.changed.values()]
         for parameters, formula in self.redefined.values():
             bodies.append(([*parameters, *quantified_in(formula)], [formula]))
         for variables, formulas in bodies:
-            types = {**self.words.constants, **dict(variables)}
+            types = {**self.combined.constants, **dict(variables)}
             for (predicate, terms), _ in literals_in(*formulas):
-                for i, place in enumerate(self.ours.predicates.get(predicate, ())):
-                    agree = self.words.overlap if terms[i][0] == "?" else self.words.fits
-                    if not agree(types[terms[i]], place.type):
-                        places = wider.setdefault(predicate, list(self.ours.predicates[predicate]))
-                        places[i] = place._replace(
-                            type=self._above(places[i].type, types[terms[i]])
-                        )
+                declared = self.ours.predicates.get(predicate, ())
+                for position, (term, parameter) in enumerate(zip(terms, declared, strict=False)):
+                    agree = self.combined.overlap if term[0] == "?" else self.combined.fits
+                    if agree(types[term], parameter.type):
+                        continue
+                    widened = wider.setdefault(predicate, list(declared))
+                    covering = self._above(widened[position].type, types[term])
+                    widened[position] = parameter._replace(type=covering)
         return dict(wider)
 
     def _above(self, one: str, other: str) -> str:
-        """The narrowest declared type that covers both. Not every tool reads `either`."""
-        fits = self.words.fits
+        """Find the narrowest declared type that covers both, as some tools lack `either`."""
+        fits = self.combined.fits
         covering = (t for t in (*self.ours.types, "object") if fits(one, t) and fits(other, t))
-        return min(covering, key=lambda type_: len(self.words.below(type_)))
+        return min(covering, key=lambda type_: len(self.combined.below(type_)))
 
     def _redeclare(self, wider: Mapping[str, Sequence[Variable]]) -> Iterator[Edit]:
         for node in entries(self.sections, ":predicates"):
             if isinstance(node, Group) and node.head in wider:
-                self.editor.replace(node, text := self._skeleton(node.head, wider[node.head]))
+                text = self._skeleton(node.head, wider[node.head])
+                self.editor.replace(node, text)
                 old = self._skeleton(node.head, self.ours.predicates[node.head])
                 yield self.editor.edit(node, "declaration", old, text)
 
     def _extend(self, keyword: str, texts: Sequence[str]) -> Group:
-        """Names with no type at the end of a list would take that of a name added after them."""
+        """Add to a section, taking care that untyped names at its end do not get a type."""
         if not self.sections[keyword]:
             order = [":types", ":constants", ":predicates", ":functions", ":derived", ":action"]
             later = [s for key in order[order.index(keyword) :] for s in self.sections[key]]
@@ -229,7 +243,7 @@ class Repair:
             return self._definition
         section = self.sections[keyword][-1]
         ends_untyped = len(section) > 1 and section[-2] != "-"
-        if ends_untyped and keyword != ":predicates" and self.words.types:
+        if ends_untyped and keyword != ":predicates" and self.combined.types:
             self.editor.append(section, "- object")
         self.editor.append(section, *texts)
         return section
@@ -238,15 +252,15 @@ class Repair:
     def _definition(self) -> Group:
         return self.sections["define"][0]
 
-    def _skeleton(self, name: str, places: Sequence[Variable]) -> str:
-        return f"({name} {format_variables(places, self.words)}".rstrip() + ")"
+    def _skeleton(self, name: str, parameters: Sequence[Variable]) -> str:
+        return f"({name} {format_variables(parameters, self.combined)}".rstrip() + ")"
 
     def text(self, keep_lines: bool = False) -> str | None:
         splicer = self.editor.splicer
         return splicer.applied(self.editor.splices, keep_lines) if splicer else None
 
     def renaming_for(self, repaired: Signature) -> Renaming:
-        """The mapping, extended to what the repair has added."""
+        """Extend the mapping to what the repair has added."""
         forward, actions = inverse(self.back), {}
         for name, (partner, _) in forward.actions.items():
             if name in self.changed:
@@ -272,7 +286,7 @@ def _declarations(theirs: Signature, back: Renaming) -> Signature:
     types.pop("object", None)
     constants = {back.constants[c]: back.type(t) for c, t in theirs.constants.items()}
     predicates = {
-        back.predicates[p].name: reordered(back.variables(places), back.predicates[p])
-        for p, places in theirs.predicates.items()
+        back.predicates[p].name: reordered(back.variables(parameters), back.predicates[p])
+        for p, parameters in theirs.predicates.items()
     }
     return Signature("", types, constants, predicates, {})
