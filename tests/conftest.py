@@ -36,7 +36,8 @@ def cli(capfd):
         except SystemExit as exit_:
             status = exit_.code
         out, err = capfd.readouterr()
-        assert "this is a bug" not in err and "Traceback" not in err
+        assert "this is a bug" not in err
+        assert "Traceback" not in err
         return status, out, err
 
     return run

@@ -104,10 +104,12 @@ def test_each_departure_of_the_reference_is_an_erratum():
     sources = "".join(path.read_text() for path in ROOT.glob("reference/algorithms/*.py"))
     listed = re.findall(r"(?m)^\| `([\w-]+)`", (ROOT / "docs/errata.md").read_text())
     marked = set(re.findall(r"erratum ([a-z-]+)", sources))
-    assert len(marked) == 5 and marked <= set(listed)
+    assert len(marked) == 5
+    assert marked <= set(listed)
 
 
 def test_the_counts_of_cases_and_broken_learners_are_current():
     text = (ROOT / "docs/conformance.md").read_text()
     assert f"There are {len(consam.conformance_cases())}," in text
-    assert f"[{len(MISTAKES)} learners" in text and f" {len(MISTAKES)} broken" in README.read_text()
+    assert f"[{len(MISTAKES)} learners" in text
+    assert f" {len(MISTAKES)} broken" in README.read_text()

@@ -46,7 +46,8 @@ def test_benchmark_models_are_safe_and_generalise(data, name, n):
         learned = read_domain(consam.Text(text))
         assert replay_steps(learned, runs[:count]).exact
     held_out = replay_steps(learned, runs[split:])
-    assert not held_out.wrong and len(held_out.forbidden) <= 0.02 * held_out.steps
+    assert not held_out.wrong
+    assert len(held_out.forbidden) <= 0.02 * held_out.steps
 
 
 @pytest.mark.parametrize(
@@ -75,7 +76,8 @@ def test_the_unsafe_models_are_refused_without_their_real_domains(data, name, co
     pairs = [(plan.with_suffix(".pddl"), plan) for plan in sorted(folder.glob("*.plan"))[:count]]
     runs = [(consam.trace(folder / "domain.pddl", *pair), pair[0]) for pair in pairs]
     report = consam.audit(data / "audit" / f"{name}-{count}-b.pddl", runs, n=BENCHMARKS[name])
-    assert report.verdict == "unjustified" and report.rivals
+    assert report.verdict == "unjustified"
+    assert report.rivals
 
 
 @pytest.mark.parametrize("name", ["miconic-5-b", "citycar-20-b"])
@@ -83,7 +85,8 @@ def test_invariants_rule_out_the_faults_of_the_unsafe_models(data, name):
     folder = data / "benchmarks" / name.split("-")[0]
     files = data / "audit" / f"{name}.pddl", folder / "domain.pddl"
     report = consam.verify(*files, problem=folder / "p001.pddl")
-    assert report.safe and report.method == "invariants"
+    assert report.safe
+    assert report.method == "invariants"
 
 
 def test_competition_domains_load_walk_and_survive_writing(data):
@@ -98,14 +101,16 @@ def test_competition_domains_load_walk_and_survive_writing(data):
         copy = consam.Text(format_domain(real))
         assert read_problem(consam.Text(format_problem(task, real.signature)), copy) == task
         assert consam.trace(domain, problem, walk=3).steps > 0
-        assert consam.verify(copy, domain).safe and consam.verify(domain, copy).safe
+        assert consam.verify(copy, domain).safe
+        assert consam.verify(domain, copy).safe
     assert refused == ["recursive derived predicates are not supported: 'upstream'"]
 
 
 def test_amlgym_gives_safe_models(data):
     domains = sorted(data.glob("amlgym/*/domain.pddl"))
     unsafe = [d for d in domains if not consam.verify(consam.learn(d, d.parent, n=0, k=0), d)]
-    assert len(domains) == 14 and not unsafe
+    assert len(domains) == 14
+    assert not unsafe
 
 
 @pytest.mark.parametrize("name", ["nurikabe", "satellite", "spider"])
@@ -114,7 +119,8 @@ def test_sam_tools_trajectories_replay(data, name):
     replay = replay_steps(
         real, Corpus(TrajectoryReader(real.signature), find_runs([data / "sam-tools" / name]))
     )
-    assert replay.steps and replay.exact
+    assert replay.steps
+    assert replay.exact
 
 
 def test_reordered_domains_are_compared_by_meaning(data):
@@ -127,7 +133,8 @@ def test_reordered_domains_are_compared_by_meaning(data):
 def test_every_fault_of_a_language_models_file_has_its_place(data):
     files = sorted(data.glob("llm/proc2pddl/*/*.pddl"))
     faults = [parse_domain(file).faults.listed for file in files]
-    assert len(files) == 54 and sum(map(bool, faults[1::2])) == 17
+    assert len(files) == 54
+    assert sum(map(bool, faults[1::2])) == 17
     assert all(fault.line and fault.column for listed in faults for fault in listed)
 
 

@@ -25,12 +25,15 @@ def test_the_learning_benchmark_reports_a_ratio(clinic):
     learn, tokenise, ratio = (
         float(row[key]) for key in ("learn s", "tokenise s", "learn/tokenise")
     )
-    assert (learn - 0.005) / (tokenise + 0.005) <= ratio + 0.005 and learn >= tokenise
+    assert (learn - 0.005) / (tokenise + 0.005) <= ratio + 0.005
+    assert learn >= tokenise
 
 
 def test_the_survey_learns_from_walks(clinic):
     row = only_row("survey.py", clinic, "--walks", "10")
-    assert (row["guarantee"], row["verdict"], row["actions seen"]) == ("applies", "safe", "3 of 3")
+    assert row["guarantee"] == "applies"
+    assert row["verdict"] == "safe"
+    assert row["actions seen"] == "3 of 3"
 
 
 def test_the_comparison_benchmark_counts_edits(clinic):

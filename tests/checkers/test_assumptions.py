@@ -82,7 +82,8 @@ SIGNATURE = "(:types s - t) (:predicates (p) (q) (r) (u ?x - t) (w ?x - s) (e ?x
 )
 def test_findings(effect, precondition, options, kinds, guaranteed):
     found = analyse_domain(model(effect, precondition, "?x ?y - t", SIGNATURE))
-    assert (found.options, found.guaranteed) == (options, guaranteed)
+    assert found.options == options
+    assert found.guaranteed == guaranteed
     assert [f.kind.split()[0] for f in found.findings if f.action == "a"] == kinds
     assert found.findings[-1].kind == "type hierarchy"
 
@@ -102,7 +103,9 @@ def test_where_the_guarantee_is_said_to_apply_learned_models_are_safe(rng):
 def test_generated_domains_are_within_the_assumptions(rng):
     real = random_domain(rng, Settings(2, 2, disjunctive=True), hierarchy=True, equality=True)
     found = analyse_domain(real)
-    assert found.guaranteed and found.n <= 2 and found.k <= 2
+    assert found.guaranteed
+    assert found.n <= 2
+    assert found.k <= 2
 
 
 def test_running_out_of_time_promises_nothing():

@@ -45,7 +45,9 @@ def test_the_real_domain_itself_is_not_justified_by_too_little_data():
     real = model("(when (q) (p))")
     report = audit_model(real, observe(real, "q r", ""), Settings(1, 0))
     rival = analyse_domain(report.rivals["a"])
-    assert report.verdict == "unjustified" and rival.guaranteed and rival.n <= 1
+    assert report.verdict == "unjustified"
+    assert rival.guaranteed
+    assert rival.n <= 1
     assert audit_model(
         real, observe(real, "q r", "", "q", "p r", "r", "p q"), Settings(1, 0)
     ).justified
@@ -54,7 +56,9 @@ def test_the_real_domain_itself_is_not_justified_by_too_little_data():
 def test_the_witness_files_are_ordinary_pddl(cli, clinic):
     argv = "audit", "clinic-guess.pddl", "runs", "-n", "1", "--counterexample", "why"
     status, out, _ = cli(*argv)
-    assert status == 1 and "treat: NOT JUSTIFIED" in out and "gets wrong" in out
+    assert status == 1
+    assert "treat: NOT JUSTIFIED" in out
+    assert "gets wrong" in out
     witness = "why/treat.pddl", "why/treat.plan"
     assert consam.trace("clinic-guess.pddl", *witness).goal_reached
     with pytest.raises(consam.InputError, match="not applicable"):
@@ -75,14 +79,16 @@ def test_a_learned_model_is_justified_with_its_assumptions_stated(cli, clinic):
     narrow = "-k", "0", "--universal", "discharge=patient"
     cli("learn", "clinic.pddl", "runs", "-n", "1", *narrow, "-o", "learned.pddl")
     status, out, _ = cli("audit", "learned.pddl", "runs", "-n", "1", *narrow)
-    assert status == 0 and "discharge quantifies only over: patient" in out
+    assert status == 0
+    assert "discharge quantifies only over: patient" in out
     assert cli("audit", "learned.pddl", "runs", "-n", "1")[0] == 1
 
 
 def test_forbidden_steps_are_reported_and_refute_nothing(cli):
     run = "((:init) (operator: (a)) (:state (p)))"
     status, out, _ = cli("audit", action("(p)", "(or)"), run, "-n", "0", "--json")
-    assert (status, len(json.loads(out)["forbidden_steps"])) == (0, 1)
+    assert status == 0
+    assert len(json.loads(out)["forbidden_steps"]) == 1
 
 
 @pytest.mark.parametrize(("precondition", "contradicted"), [("(q)", False), ("(and)", True)])
@@ -95,13 +101,13 @@ def test_a_failed_step_contradicts_just_a_model_that_permits_it(precondition, co
 def test_a_rival_that_goes_past_the_promise_says_so():
     real = model("(and (r) (when (r) (p)) (when (not (r)) (not (p))))", "(not (q))")
     report = audit_model(real, observe(real, "", "p", "r"), Settings(1, 0))
-    assert (
-        report.as_json()["actions"][0]["rival_past_promise"]
-        and analyse_domain(report.rivals["a"]).n == 2
-    )
+    assert report.as_json()["actions"][0]["rival_past_promise"]
+    assert analyse_domain(report.rivals["a"]).n == 2
     assert "goes past the promise" in str(report)
     plain = audit_model(real, observe(real, "r"), Settings(1, 0))
-    assert plain.rivals and not plain.past_promise and "past the promise" not in str(plain)
+    assert plain.rivals
+    assert not plain.past_promise
+    assert "past the promise" not in str(plain)
 
 
 def test_contradictions_come_before_doubts_and_say_what_was_predicted_and_seen():
@@ -111,5 +117,6 @@ def test_contradictions_come_before_doubts_and_say_what_was_predicted_and_seen()
     lines = str(consam.audit(suspect, data, n=0)).splitlines()
     assert lines[0].startswith("CONTRADICTED")
     assert lines[1].endswith("(a) is predicted to give (p), but gave (not (p))")
-    assert lines[2].startswith("a: NOT JUSTIFIED") and lines[3].startswith("b: IN DOUBT")
+    assert lines[2].startswith("a: NOT JUSTIFIED")
+    assert lines[3].startswith("b: IN DOUBT")
     assert "--reachable" in lines[-2]

@@ -29,11 +29,11 @@ def answer(file):
 def test_each_action_has_a_query_and_a_checked_proof(cli, clinic):
     consam.learn("clinic.pddl", "runs", n=1, output="m.pddl")
     status, out, _ = cli("verify", "m.pddl", "clinic.pddl", "--certificate", "c")
-    assert status == 0 and "Z3 and cvc5 agree on 3" in out
+    assert status == 0
+    assert "Z3 and cvc5 agree on 3" in out
     for name in ("treat", "admit", "discharge"):
-        assert (
-            answer(f"c/{name}.smt2") == "unsat" and ":rule" in Path(f"c/{name}.proof").read_text()
-        )
+        assert answer(f"c/{name}.smt2") == "unsat"
+        assert ":rule" in Path(f"c/{name}.proof").read_text()
     assert "the predicate has-flu" in Path("c/treat.smt2").read_text()
     out = cli("audit", "clinic-guess.pddl", "runs", "-n", "1", "--certificate", "d", "--json")[1]
     assert [(q["z3"], q["cvc5"], q["proof"]) for q in json.loads(out)["certificates"]] == [
@@ -56,7 +56,8 @@ def test_the_obligations_of_invariants_are_certified(tmp_path):
     files = LEARNED, real("(and (on ?a) (off ?a))")
     report = consam.verify(*files, problem=problem(14, range(13)), certificate=tmp_path)
     opinions = {q.file: (q.z3, q.cvc5) for q in report.general.certificates.queries}
-    assert report.method == "invariants" and opinions["check.smt2"] == ("sat", "sat")
+    assert report.method == "invariants"
+    assert opinions["check.smt2"] == ("sat", "sat")
     for name in ("start-1.meets", "light.keeps", "dim.keeps", "check.under"):
         assert opinions[f"{name}-invariants.smt2"] == ("unsat", "unsat")
 
@@ -77,7 +78,8 @@ def test_a_start_that_breaks_an_invariant_gets_no_certificate(init, expected, tm
 def test_a_second_solver_that_differs_or_gives_up(cli, tmp_path, patch, second, status, said):
     patch(second_solver, "ask", lambda *_: second_solver.Reply(second))
     result = cli("verify", action("(p)"), action("(p)"), "--certificate", tmp_path)
-    assert result[0] == status and said in result[1] + result[2]
+    assert result[0] == status
+    assert said in result[1] + result[2]
 
 
 def test_without_cvc5_the_report_claims_one_solver(tmp_path, patch):

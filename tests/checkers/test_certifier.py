@@ -231,7 +231,8 @@ def test_a_model_that_is_not_certified_in_time_is_written_with_status_3(clinic, 
     status, out, _ = cli(*LEARN, "--json", "--certify", "--timeout", "1e-9")
     report = json.loads(out)
     assert status == 3
-    assert (report["certified"], report["not_certified"]) == (False, "the time limit passed")
+    assert report["certified"] is False
+    assert report["not_certified"] == "the time limit passed"
     assert Path("model.pddl").read_text() == report["pddl"]
 
 

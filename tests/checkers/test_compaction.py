@@ -41,8 +41,10 @@ def test_a_strips_domain_comes_out_as_strips():
     short = consam.compact(full, runs)
     assert not any(word in short.pddl for word in ("(forall", "(when", "(or", "(exists"))
     before, after = (sum(row[i] for row in short.literals) for i in (1, 2))
-    assert after <= 8 and before > 5 * after
-    assert consam.verify(short, FERRY, given=short.invariants) and not consam.verify(short, full)
+    assert after <= 8
+    assert before > 5 * after
+    assert consam.verify(short, FERRY, given=short.invariants)
+    assert not consam.verify(short, full)
     assert consam.plan(short, RIVER, given=short.invariants, direct=True)
 
 
@@ -106,7 +108,8 @@ def test_a_wrong_proposal_is_never_written(tmp_path, patch):
     patch(compact, "short_precondition", lambda _: TRUE)
     run = [(consam.trace(FERRY, RIVER, walk=5), RIVER)]
     result = consam.compact(FERRY, run, output=tmp_path / "c", invariants=tmp_path / "i")
-    assert result.verdict == "undecided" and not list(tmp_path.iterdir())
+    assert result.verdict == "undecided"
+    assert not list(tmp_path.iterdir())
     consam.plan(FERRY, RIVER, export=tmp_path / "special.pddl")
     assert consam.verify(tmp_path / "special.pddl", FERRY)
 
@@ -121,8 +124,10 @@ def test_of_two_mirrored_literals_the_natural_one_stays():
     task = "(define (problem p) (:objects u v) (:init (at u) (road u v) (road v u)) (:goal (and)))"
     runs = [(consam.trace(roads, task, walk=4), task)]
     short = consam.compact(consam.learn(roads, runs, n=0, k=0), runs)
-    assert "(road ?from ?to)" in short.pddl and "(road ?to ?from)" not in short.pddl
-    assert short.as_json()["complete"] and "cut short" not in str(short).lower()
+    assert "(road ?from ?to)" in short.pddl
+    assert "(road ?to ?from)" not in short.pddl
+    assert short.as_json()["complete"]
+    assert "cut short" not in str(short).lower()
 
 
 def test_a_search_that_runs_out_of_time_says_so(patch):
@@ -130,5 +135,7 @@ def test_a_search_that_runs_out_of_time_says_so(patch):
     patch(compact, "_FOR_PROPOSALS", 0)
     result = consam.compact(consam.learn(FERRY, runs, n=0), runs)
     found = result.as_json()
-    assert found["verdict"] == "equivalent" and not found["complete"]
-    assert not any(one["complete"] for one in found["actions"]) and "CUT SHORT" in str(result)
+    assert found["verdict"] == "equivalent"
+    assert not found["complete"]
+    assert not any(one["complete"] for one in found["actions"])
+    assert "CUT SHORT" in str(result)

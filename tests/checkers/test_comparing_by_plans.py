@@ -133,7 +133,8 @@ def test_counterparts_that_do_not_agree_are_never_called_different_for_that():
     )
     task = problem("(shelved cy {})", more="cy di - clerk", init="(lazy di)", books=1)
     report = by_plans(lazy, task, books=1)
-    assert (report.forward.verdict, report.backward.verdict) == ("safe", "undecided")
+    assert report.forward.verdict == "safe"
+    assert report.backward.verdict == "undecided"
     assert report.reason == "solver gave up"
     assert "several counterparts" in str(report)
 

@@ -39,7 +39,8 @@ def test_disguises_are_seen_through_and_faults_are_mended(rng):
     assert report or (faults and report.edits and report.verdict != "undecided"), str(report)
     if report and not report.unpaired:  # the real signature lacks a word that has no partner
         plain = replace(under(report.mapping, model), signature=real.signature)
-        assert prove_safe(plain, real).safe and prove_safe(real, plain).safe
+        assert prove_safe(plain, real).safe
+        assert prove_safe(real, plain).safe
 
 
 @pytest.mark.parametrize(
@@ -64,7 +65,9 @@ def test_verdicts_and_edits(cli, effect, precondition, verdict, edit):
     files = action(effect, precondition), action("(when (r) (p))", "(q)")
     status, out, _ = cli("compare", *files, "--json")
     report = json.loads(out)
-    assert (status, report["verdict"], report["mapping"]) == (bool(edit), verdict, {})
+    assert status == bool(edit)
+    assert report["verdict"] == verdict
+    assert report["mapping"] == {}
     assert [f"{e['line']}: {e['text']}" for e in report["actions"][0]["edits"]] == [edit] * bool(
         edit
     )
@@ -73,7 +76,8 @@ def test_verdicts_and_edits(cli, effect, precondition, verdict, edit):
 def test_a_mapping_is_printed_and_exact_allows_none():
     swapped = DOMAIN.replace("?from ?to - place", "?to ?from - place").replace("dusty", "sandy")
     report = consam.compare(swapped, DOMAIN)
-    assert report and "(drive ?v ?to ?from) is (drive ?v ?from ?to)" in str(report)
+    assert report
+    assert "(drive ?v ?to ?from) is (drive ?v ?from ?to)" in str(report)
     assert "under the mapping" in str(report).splitlines()[-1]
     assert not consam.compare(swapped, DOMAIN, exact=True)
     assert "`consam compare`" in str(consam.verify(swapped.replace("sandy", "dusty"), DOMAIN))
@@ -86,7 +90,8 @@ def test_a_name_that_both_use_stands_for_itself():
 def test_one_type_against_none():
     typed = action("(p ?x)", "(and)", "?x - t", "(:types t) (:predicates (p ?x - t))")
     report = consam.compare(typed, action("(p ?x)", "(and)", "?x", "(:predicates (p ?x))"))
-    assert report and report.mapping
+    assert report
+    assert report.mapping
 
 
 def test_faulty_and_lone_actions_leave_the_others_judged():
@@ -111,7 +116,8 @@ def test_a_repair_keeps_comments_and_layout_and_never_the_inputs_place(tmp_path)
 def test_a_repair_that_is_not_proved_is_not_written(tmp_path, patch):
     patch(Splicer, "applied", lambda self, *_: self.content)
     report = consam.compare(action("(p)"), action("(p)", "(q)"), repair=tmp_path / "r.pddl")
-    assert "not proved equivalent" in report.repair and not list(tmp_path.iterdir())
+    assert "not proved equivalent" in report.repair
+    assert not list(tmp_path.iterdir())
 
 
 def test_from_a_problem_with_witnesses(tmp_path):

@@ -58,7 +58,8 @@ def test_each_case_tells_the_truth_about_its_real_domain():
 def test_a_named_case_catches_each_broken_learner(name):
     mistake = MISTAKES[name]
     (result,) = consam.conform(mistake.learn, only=mistake.case).results
-    assert (result.status, result.level) == ("failed", mistake.level)
+    assert result.status == "failed"
+    assert result.level == mistake.level
     assert "raised" not in result.detail
 
 
@@ -73,7 +74,8 @@ def test_a_model_that_forbids_everything_fails():
 def test_a_command_passes(cli, dialect):
     only = "--only", "two-causes", "--only", "reject-empty-pos-ante", "--only", "universal-result"
     status, out, _ = cli("conform", "--learner", OURS, "--dialect", dialect, *only)
-    assert status == 0 and "CONFORMS: 3 passed" in out
+    assert status == 0
+    assert "CONFORMS: 3 passed" in out
 
 
 def test_a_learner_gets_no_bodies_and_each_problem_beside_its_trajectory():
@@ -83,7 +85,9 @@ def test_a_learner_gets_no_bodies_and_each_problem_beside_its_trajectory():
 
     seen, beside = [], []
     consam.conform(spy, only="universal-antecedent")
-    assert "when" not in seen[0] and beside and all(beside)
+    assert "when" not in seen[0]
+    assert beside
+    assert all(beside)
 
 
 def test_a_strips_learner_can_pick_its_part():
@@ -117,7 +121,8 @@ consam.learn(sys.argv[2], sys.argv[3:], n=0, k=0, output=sys.argv[1])
     limit = 3 if code == HANG else 60
     bad, good = consam.conform(learner, only="rule-3-*", level="safe", timeout=limit).results
     assert bad.level == ("accepts" if "rejected" in trouble else "readable")
-    assert good.status == "passed" and trouble in bad.detail
+    assert good.status == "passed"
+    assert trouble in bad.detail
     assert eventually(lambda: not running(tmp_path))
 
 
@@ -127,7 +132,8 @@ runs = sys.argv[2:] if os.environ["PYTHONHASHSEED"] == "0" else sys.argv[2:3]
 print(consam.learn(sys.argv[1], runs, n=0, k=0).pddl)"""
     learner = script(tmp_path, program, "{domain} {trajectories}")
     (result,) = consam.conform(learner, only="rule-3-add").results
-    assert result.level == "deterministic" and "PYTHONHASHSEED=1" in result.detail
+    assert result.level == "deterministic"
+    assert "PYTHONHASHSEED=1" in result.detail
 
 
 def test_known_failures_pass_and_complain_when_stale():
@@ -135,7 +141,8 @@ def test_known_failures_pass_and_complain_when_stale():
     options = {"only": UNGUARDED.case, "known_failures": "known"}
     assert consam.conform(UNGUARDED.learn, **options).verdict == "conforms"
     stale = consam.conform(sound, **options)
-    assert (stale.verdict, stale.results[0].status) == ("refuted", "stale")
+    assert stale.verdict == "refuted"
+    assert stale.results[0].status == "stale"
 
 
 def test_json_and_junit_reports(cli, tmp_path):
@@ -143,7 +150,8 @@ def test_json_and_junit_reports(cli, tmp_path):
     only = "--only", "toggle", "--only", "reject-empty-pos-ante", "--only", "two-causes"
     status, out, _ = cli("conform", "--learner", learner, *only, "--junit", "r.xml", "--json")
     statuses = [case["status"] for case in json.loads(out)["cases"]]
-    assert (status, statuses) == (1, ["failed", "failed", "skipped"])
+    assert status == 1
+    assert statuses == ["failed", "failed", "skipped"]
     suite = ElementTree.parse("r.xml").getroot()
     assert [suite.get(key) for key in ("tests", "failures", "skipped")] == ["3", "2", "1"]
     assert "<oops> & so on" in suite.find("*/failure").text
@@ -158,7 +166,8 @@ def test_a_random_failure_is_shrunk_and_saved():
     options = {"tags": "random", "skip_tags": "universal", "level": "safe"}
     (saved, *_) = consam.conform(UNGUARDED.learn, **options, random=25, seed=1).saved
     case = read_case(Path(saved.file))
-    assert saved.minimal and sum(len(run.steps) for run in case.trajectories) <= 4
+    assert saved.minimal
+    assert sum(len(run.steps) for run in case.trajectories) <= 4
     assert len(case.real.actions) == 1
     assert not consam.conform(UNGUARDED.learn, cases=saved.file)
     assert consam.conform(sound, cases=saved.file)
@@ -169,7 +178,8 @@ def test_a_saved_case_holds_the_command_that_reruns_it(cli):
     (saved,) = json.loads(cli("conform", "--learner", "true {output}", *options)[1])["saved"]
     assert json.dumps(saved["rerun"]) in Path(saved["file"]).read_text()
     status, out, _ = cli(*shlex.split(saved["rerun"])[1:])
-    assert status == 1 and "1 failed" in out
+    assert status == 1
+    assert "1 failed" in out
 
 
 def test_exported_cases_are_the_same_cases_and_plain_files(cli):
@@ -182,8 +192,12 @@ def test_exported_cases_are_the_same_cases_and_plain_files(cli):
 
 def test_a_case_of_format_1_opens_whole():
     case = read_case(FROZEN)
-    assert (case.point, case.tags, case.expect) == ("Kept as it is.", ("mine",), "model")
-    assert (case.settings.n, case.settings.k, case.settings.disjunctive) == (2, 1, True)
+    assert case.point == "Kept as it is."
+    assert case.tags == ("mine",)
+    assert case.expect == "model"
+    assert case.settings.n == 2
+    assert case.settings.k == 1
+    assert case.settings.disjunctive is True
     assert [(len(run.objects), len(run.steps)) for run in case.trajectories] == [(2, 1)]
     assert consam.conform(sound, cases=FROZEN)
 
@@ -217,7 +231,8 @@ def test_a_bad_case_is_refused(old, new, message):
 def test_bad_usage_exits_2(cli, argv, message):
     Path("mine.toml").write_text(FROZEN.read_text())
     status, _, err = cli("conform", *argv)
-    assert status == 2 and message in err
+    assert status == 2
+    assert message in err
 
 
 def test_a_report_never_replaces_a_case_that_came_from_an_iterator():
@@ -228,14 +243,17 @@ def test_a_report_never_replaces_a_case_that_came_from_an_iterator():
 
 def test_a_case_of_format_2_opens_whole():
     case = read_case(path := FROZEN.with_name("case-format-2.toml"))
-    assert (case.point, case.settings.clauses, len(case.trajectories)) == ("Kept as it is.", 2, 2)
+    assert case.point == "Kept as it is."
+    assert case.settings.clauses == 2
+    assert len(case.trajectories) == 2
     assert consam.conform(sound, cases=path)
 
 
 def test_typed_cases_have_types_and_parameters_and_the_same_point():
     for case in map(with_types, CASES):
         signature = case.real.signature
-        assert all(signature.actions.values()) and "object" not in used_types(case), case.name
+        assert all(signature.actions.values()), case.name
+        assert "object" not in used_types(case), case.name
     assert consam.conform(sound, typed=True, tags="strips")
     for mistake in (m for m in MISTAKES.values() if m.level != "permissive"):
         case = with_types(next(case for case in CASES if case.name == mistake.case))
@@ -244,7 +262,8 @@ def test_typed_cases_have_types_and_parameters_and_the_same_point():
 
 def test_a_tag_with_a_plus_asks_for_both():
     both = consam.conformance_cases(tags="strips+lifted")
-    assert both and all({"strips", "lifted"} <= set(case.tags) for case in both)
+    assert both
+    assert all({"strips", "lifted"} <= set(case.tags) for case in both)
 
 
 def test_an_isolated_learner_finds_its_files_and_spares_the_users():
@@ -263,7 +282,8 @@ def test_an_isolated_learner_finds_its_files_and_spares_the_users():
 
 def test_a_crash_is_no_rejection():
     (result,) = consam.conform("false {domain}", only="reject-two-outcomes").results
-    assert result.level == "rejects" and "a crash is no rejection" in result.detail
+    assert result.level == "rejects"
+    assert "a crash is no rejection" in result.detail
     assert all(
         without_offending_steps(case)[0].steps for case in CASES if case.expect == "rejection"
     )
@@ -276,9 +296,8 @@ def test_a_kept_failure_has_all_that_is_needed_to_debug_it(cli, tmp_path):
         ("--only", "rule-3-add", "--only", "two-causes"),
     )
     status, out, _ = cli("conform", "--learner", learner, *only, "--keep", "kept")
-    assert status == 1 and all(
-        text in out for text in ("step 1 of run 1", "state ", "fix ", "no {disjunctive}")
-    )
+    assert status == 1
+    assert all(text in out for text in ("step 1 of run 1", "state ", "fix ", "no {disjunctive}"))
     assert re.search(r"reproduces +0 +1", out)
     kept = {
         str(path.relative_to("kept/rule-3-add")): path
@@ -294,17 +313,20 @@ def test_the_fix_for_an_action_that_no_step_shows_is_to_leave_it_out():
     (case,) = (case for case in CASES if case.name == "unobserved-action")
     guess = replace(case.real, actions={**case.real.actions, **case.expected.actions})
     fault = first_fault(case, Answer(format_domain(guess)), "justified", Deadline(60))
-    assert fault.level == "justified" and "fix      leave out close" in fault.detail
+    assert fault.level == "justified"
+    assert "fix      leave out close" in fault.detail
 
 
 def test_a_case_of_format_3_opens_whole():
     case = read_case(path := FROZEN.with_name("case-format-3.toml"))
-    assert case.point == "Kept as it is." and case.settings.universal
+    assert case.point == "Kept as it is."
+    assert case.settings.universal
     assert consam.conform(sound, cases=path)
 
 
 @pytest.mark.parametrize("typed", [False, True])
 def test_an_independent_transcription_passes_the_papers_cases(typed):
     report = consam.conform(transcription.learn, tags="paper", typed=typed)
-    assert len(report.results) >= 30 and report, str(report)
+    assert len(report.results) >= 30, str(report)
+    assert report, str(report)
     assert {result.status for result in report.results} == {"passed"}

@@ -27,14 +27,17 @@ CLIMB = f"((:init (at a) {STAIRS}) (operator: (climb a b)) (:state (at b) {STAIR
 def test_a_doubt_about_a_state_that_never_occurs_does_not_count(cli):
     status, out, _ = cli("audit", TOWER, CLIMB, "-n", "0", "-k", "0", "--reachable", "--json")
     report = json.loads(out)
-    assert (status, report["verdict"], report["all_states"]) == (0, "justified", "unjustified")
+    assert status == 0
+    assert report["verdict"] == "justified"
+    assert report["all_states"] == "unjustified"
 
 
 def test_a_refusal_is_a_shortest_plan_that_is_safe_up_to_its_last_step(tmp_path):
     report = consam.audit(TOWER, CLIMB, n=0, reachable=True, counterexample=tmp_path)
     assert [str(call) for call in report.reachable.report.plan] == ["(climb a b)", "(climb b c)"]
     witness = tmp_path / "climb.pddl", tmp_path / "climb.plan"
-    assert not report and consam.trace(TOWER, *witness).goal_reached
+    assert not report
+    assert consam.trace(TOWER, *witness).goal_reached
     (fault,) = consam.check(tmp_path / "climb.rival.pddl", witness).faults
     assert fault.cause.startswith("step 2")
 
@@ -42,9 +45,8 @@ def test_a_refusal_is_a_shortest_plan_that_is_safe_up_to_its_last_step(tmp_path)
 def test_an_observed_step_that_the_model_gets_wrong_refutes_it():
     run = "((:init (q)) (operator: (a)) (:state (q) (r)))"
     report = consam.audit(action("(p)"), run, n=0, k=0, reachable=True)
-    assert (
-        report.verdict == "unjustified" and len(report.observed.wrong) == report.observed.steps == 1
-    )
+    assert report.verdict == "unjustified"
+    assert len(report.observed.wrong) == report.observed.steps == 1
 
 
 @sampled(15)
@@ -95,7 +97,8 @@ def test_the_loop_justifies_the_real_domain_and_contradicts_a_faulty_one():
     )
     end, runs = run_the_experiments(real, real, task)
     last, before = (learn(real.signature, r, Settings(1)).domain for r in (runs, runs[:-1]))
-    assert end == "justified" and permits_every_reachable_step(last, real, runs[0])
+    assert end == "justified"
+    assert permits_every_reachable_step(last, real, runs[0])
     assert not permits_every_reachable_step(before, real, runs[0])
     treat = real.actions["treat"]
     for faulty in (replace(treat, precondition=TRUE), replace(treat, effects=treat.effects[:-1])):

@@ -26,10 +26,10 @@ def problem(roads):
 
 
 def test_an_invariant_rules_out_a_counterexample():
-    assert not consam.verify(MODEL, REAL) and not consam.compare(MODEL, REAL)
-    assert (
-        "1 given invariant" in str(report := consam.verify(MODEL, REAL, given=NO_LOOPS)) and report
-    )
+    assert not consam.verify(MODEL, REAL)
+    assert not consam.compare(MODEL, REAL)
+    assert "1 given invariant" in str(report := consam.verify(MODEL, REAL, given=NO_LOOPS))
+    assert report
     assert consam.compare(MODEL, REAL, given=NO_LOOPS)
 
 
@@ -40,7 +40,8 @@ def test_a_comment_in_a_model_never_weakens_a_proof():
 def test_an_invariant_that_the_model_breaks_is_refuted():
     given = Text(f"{NO_LOOPS.content} (not (at capital))")
     (found,) = consam.verify(MODEL, REAL, given=given).counterexamples
-    assert found.kind == "invariant" and found.call.args[1] == "capital"
+    assert found.kind == "invariant"
+    assert found.call.args[1] == "capital"
 
 
 def test_from_a_problem_no_proof_rests_on_an_invariant_that_breaks():
@@ -83,10 +84,8 @@ def test_invariants_that_need_several_objects_are_possible():
 
 def test_an_initial_state_that_breaks_one_is_refused_by_name():
     good, bad = problem("(road x y)"), problem("(road x y) (road y y)")
-    assert (
-        consam.plan(MODEL, good, given=NO_LOOPS)
-        and not consam.check(MODEL, good, given=NO_LOOPS).faults
-    )
+    assert consam.plan(MODEL, good, given=NO_LOOPS)
+    assert not consam.check(MODEL, good, given=NO_LOOPS).faults
     for call in (
         partial(consam.plan, MODEL, bad),
         partial(consam.verify, MODEL, REAL, problem=bad),
@@ -109,6 +108,5 @@ def test_an_audit_may_rest_on_invariants():
 
 
 def test_a_file_of_format_1_opens_whole():
-    assert consam.verify(MODEL, REAL, given=FROZEN).given == 2 and consam.verify(
-        MODEL, REAL, given=FROZEN
-    )
+    assert consam.verify(MODEL, REAL, given=FROZEN).given == 2
+    assert consam.verify(MODEL, REAL, given=FROZEN)

@@ -42,7 +42,8 @@ def test_a_word_with_no_good_partner_stays_alone(tmp_path):
 
 def test_a_faulty_action_is_paired_and_not_judged(tmp_path):
     report, saved = pairs(barge("load_barge", ashore="(ashoar ?c ?d)"), barge(), tmp_path)
-    assert "(load_barge ?c) is (load-barge ?c)" in saved and "drop load" not in str(report).lower()
+    assert "(load_barge ?c) is (load-barge ?c)" in saved
+    assert "drop load" not in str(report).lower()
 
 
 def test_a_saved_mapping_gives_the_same_report_and_an_edited_one_is_obeyed(tmp_path):
@@ -64,7 +65,8 @@ def test_a_mapping_of_format_1_opens_whole(tmp_path):
         stacks("crate", "stack", "(on ?x ?y)"),
     )
     report, saved = pairs(model, other, tmp_path, mapping=FROZEN)
-    assert report.verdict == "equivalent" and "(under ?a ?b) is (on ?b ?a)" in saved
+    assert report.verdict == "equivalent"
+    assert "(under ?a ?b) is (on ?b ?a)" in saved
 
 
 @pytest.mark.parametrize(

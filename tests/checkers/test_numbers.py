@@ -58,7 +58,8 @@ def test_the_semantics_at_the_edges(effect, precondition, outcome):
 def test_a_witness_has_small_values_and_says_how_large_the_error_is(tmp_path):
     report = consam.verify(FITTED, REAL, counterexample=tmp_path)
     found = report.as_json()["actions"][0]["counterexample"]
-    assert len(found["values"]) == 5 and all(v.isdigit() for v in found["values"].values())
+    assert len(found["values"]) == 5
+    assert all(v.isdigit() for v in found["values"].values())
     (error,) = found["errors"].values()
     assert Fraction(error) == Fraction(found["values"]["(load)"]) / 1000
     assert "error    0.00" in str(report)
@@ -79,9 +80,12 @@ def test_a_witness_is_a_decimal_or_undefined_only_where_it_must_be():
 def test_a_tolerance_tells_rounding_from_a_fault_and_is_always_a_condition(cli):
     assert consam.verify(FITTED, REAL, tolerance=0.004).verdict == "unsafe"
     status, out, _ = cli("verify", FITTED, REAL, "--tolerance", "0.005")
-    assert status == 0 and "on the condition above" in out and "off by 0.005" in out
+    assert status == 0
+    assert "on the condition above" in out
+    assert "off by 0.005" in out
     local = consam.verify(FITTED, REAL, tolerance=0.005, problem=TASK)
-    assert local.as_json()["conditions"] and "on the condition above" in str(local).splitlines()[-1]
+    assert local.as_json()["conditions"]
+    assert "on the condition above" in str(local).splitlines()[-1]
     with pytest.raises(AssertionError, match=r"off by 0\.005"):
         consam.assert_safe(FITTED, REAL, tolerance=0.005)
     loose = numeric("(p)", "(not (> (f) 1.01))"), numeric("(p)", "(not (> (f) 1))")
@@ -91,7 +95,8 @@ def test_a_tolerance_tells_rounding_from_a_fault_and_is_always_a_condition(cli):
 def test_what_cannot_be_decided_is_never_safe():
     once, total = numeric("(increase (f) 0)"), numeric("(forall (?v - t) (increase (f) 0))")
     report = consam.verify(once, total, timeout=5)
-    assert report.verdict == "undecided" and "a sum or a choice over all objects" in str(report)
+    assert report.verdict == "undecided"
+    assert "a sum or a choice over all objects" in str(report)
     assert consam.verify(once, total.replace("(f) 0", "(f) 1")).verdict == "unsafe"
     irrational = numeric("(p)", "(= (* (f) (f)) 2)"), numeric("(and)")
     assert consam.verify(*irrational, timeout=3).verdict == "undecided"
@@ -101,7 +106,8 @@ def test_where_the_prover_has_no_answer_a_search_can_refute_and_cannot_prove(pat
     patch(prover, "try_to_prove", lambda *args: prover.Answer.UNKNOWN)
     wide, narrow = (numeric("(p)", f"(> (* (f) (g)) {bound})") for bound in (0, 1))
     found = consam.verify(wide, narrow)
-    assert found.verdict == "unsafe" and found.counterexamples
+    assert found.verdict == "unsafe"
+    assert found.counterexamples
     assert consam.verify(narrow, wide).verdict == "undecided"
 
 
@@ -183,7 +189,8 @@ def test_check_reads_numeric_domains_problems_and_plans(tmp_path):
         "two values",
         "expected a number",
     ]
-    assert len(causes) == 5 and all(map(str.__contains__, causes, expected))
+    assert len(causes) == 5
+    assert all(map(str.__contains__, causes, expected))
 
 
 @pytest.mark.parametrize("precondition", ["(= (where) ?x)", "(q (where))"])
@@ -204,7 +211,8 @@ def test_every_other_command_refuses_numbers(cli, tmp_path):
         ("trace", REAL, TASK),
     ):
         status, _, err = cli(*command)
-        assert status == 2 and "numeric" in err
+        assert status == 2
+        assert "numeric" in err
 
 
 def test_the_verdicts_of_another_prover(data):

@@ -65,7 +65,8 @@ def test_a_short_right_learner_passes_them_all():
     report = consam.conform(learn, tags="numeric", typed=True)
     assert [result.status for result in report.results] == ["passed"] * len(CASES), str(report)
     passed = {row["level"]: row["passed"] for row in report.levels}
-    assert (passed["justified"], passed["permissive"]) == (0, len(CASES))
+    assert passed["justified"] == 0
+    assert passed["permissive"] == len(CASES)
 
 
 @pytest.mark.parametrize(
@@ -86,7 +87,8 @@ def test_a_short_right_learner_passes_them_all():
 )
 def test_the_level_at_which_a_mistake_is_caught(learner, case, level):
     (result,) = consam.conform(learner, only=f"numeric-{case}").results
-    assert (result.status, result.level) == ("failed" if level else "passed", level)
+    assert result.status == ("failed" if level else "passed")
+    assert result.level == level
 
 
 @pytest.mark.parametrize(
@@ -109,7 +111,8 @@ def test_the_tolerance_is_kept_exactly(precondition, amount, level):
             :effect (decrease (water ?j) {amount})))"""
 
     (result,) = consam.conform(learner, cases=STORED).results
-    assert (result.status, result.level) == ("failed" if level else "passed", level)
+    assert result.status == ("failed" if level else "passed")
+    assert result.level == level
 
 
 def test_a_proof_that_needs_another_condition_does_not_pass():
@@ -120,14 +123,17 @@ def test_a_proof_that_needs_another_condition_does_not_pass():
         return model.replace("(assign ", "(assign (level ?b) (level ?b)) (assign ")
 
     (result,) = consam.conform(learner, only="numeric-repeated-arguments-unseen").results
-    assert (result.status, result.level) == ("undecided", "safe")
+    assert result.status == "undecided"
+    assert result.level == "safe"
     assert "two of its updates meet on one fluent" in result.detail
 
 
 def test_a_case_of_format_4_opens_whole_and_is_written_back():
     Path("again.toml").write_text(format_case(read_case(STORED)))
     for case in (read_case(STORED), read_case(Path("again.toml"))):
-        assert (case.point, case.tags, case.tolerance) == ("Kept as it is.", ("mine",), 0.25)
+        assert case.point == "Kept as it is."
+        assert case.tags == ("mine",)
+        assert case.tolerance == 0.25
         assert case.numeric.permits == {"pour": "(and (>= (water ?j) 1) (<= (water ?j) 3))"}
         last = case.trajectories[0].states[-1]
         assert sorted(last.values.values()) == [0.5, 2.5]

@@ -27,7 +27,9 @@ def test_a_constant_of_the_real_domain_alone_is_a_condition(cli):
     model, real = lamps(ALL_LIT), lamps(ALL_LIT, "porch")
     status, out, _ = cli("verify", model, real, "--json")
     (condition,) = json.loads(out)["conditions"]
-    assert status == 0 and "porch" in condition and condition in str(consam.verify(model, real))
+    assert status == 0
+    assert "porch" in condition
+    assert condition in str(consam.verify(model, real))
     alone = problem("hall - lamp", "(lit hall)")
     assert consam.verify(model, real, problem=alone).verdict == "unsafe"
     assert consam.compare(model, real, problem=alone).verdict != "equivalent"
@@ -99,7 +101,8 @@ def test_a_union_of_types_is_its_set_of_objects():
     task = problem("tom - cat rex - pet")
     run = consam.trace(real, task, consam.Text("(feed tom) (feed rex)"))
     model = consam.learn(real, [(run, task)], n=0)
-    assert consam.verify(model, real) and consam.audit(model, [(run, task)], n=0)
+    assert consam.verify(model, real)
+    assert consam.audit(model, [(run, task)], n=0)
     assert consam.trace(model, task, consam.Text("(feed tom) (feed rex)")).steps == 2
 
 
@@ -118,15 +121,15 @@ def test_a_failure_with_nothing_to_blame_refutes_the_promise():
 
 def test_a_failure_that_the_model_permits_is_a_wrong_step():
     report = consam.audit(action("(r)"), [WORKED.format("(p)"), FAILED], n=0, k=0)
-    assert len(report.observed.wrong) == 1 and str(report).startswith(
-        "CONTRADICTED: the model gets wrong 1 of"
-    )
+    assert len(report.observed.wrong) == 1
+    assert str(report).startswith("CONTRADICTED: the model gets wrong 1 of")
 
 
 def test_a_learner_that_loses_an_effect_returns_no_model(cli, monkeypatch, tmp_path):
     monkeypatch.setattr(schema_assembly, "simplify_effects", lambda _: {})
     argv = "learn", action("(r)"), WORKED.format("(p)"), "-n", "0", "-o", tmp_path / "m.pddl"
-    assert cli(*argv)[0] == 70 and not (tmp_path / "m.pddl").exists()
+    assert cli(*argv)[0] == 70
+    assert not (tmp_path / "m.pddl").exists()
 
 
 def test_a_goal_that_the_model_cannot_read_is_refused():
@@ -143,7 +146,8 @@ def test_one_type_stands_for_none_only_if_each_object_has_it():
     typed = lamps("(and)", parameters="?l - lamp", effect="(lit ?l)")
     assert consam.compare(untyped, typed, problem=problem("hall - lamp"))
     report = consam.compare(untyped, typed, problem=problem("hall - lamp sun"))
-    assert report.verdict == "looser" and "not so in the problem given" in report.conditions[0]
+    assert report.verdict == "looser"
+    assert "not so in the problem given" in report.conditions[0]
 
 
 def test_a_goal_that_quantifies_over_a_constant_of_one_side_means_two_things():

@@ -72,7 +72,8 @@ def test_a_short_independent_learner_passes():
 )
 def test_a_wrong_learner_fails(mistake, case, level):
     (result,) = consam.conform(learners.wrong(mistake), only=f"partial-{case}").results
-    assert (result.status, result.level) == ("failed", level)
+    assert result.status == "failed"
+    assert result.level == level
 
 
 def test_a_model_that_the_partial_data_contradict_does_not_reproduce_them():

@@ -36,7 +36,8 @@ def test_goals_are_compared_under_each_hierarchy(tmp_path):
     flat, nested = feeding("pet dog"), feeding("dog - pet pet")
     task = problem("rex fido - dog", goal="(and (fed rex) (forall (?p - pet) (fed ?p)))")
     report = consam.compare(flat, nested, problem=task, counterexample=tmp_path)
-    assert report.verdict == "looser" and "the goal does not hold" in str(report)
+    assert report.verdict == "looser"
+    assert "the goal does not hold" in str(report)
     files = sorted(tmp_path.glob("derived@@goal.p*"))
     assert [consam.trace(side, *files).goal_reached for side in (flat, nested)] == [True, False]
     assert "no goal quantifies over the type pet" in consam.compare(flat, nested).conditions[0]
@@ -61,7 +62,8 @@ def test_a_problem_does_not_change_the_verdict_on_all_states():
     model, real = lamps("(and)", "ghost", "?l - lamp"), lamps("(and)", "", "?l - lamp")
     report = consam.verify(model, real, problem=problem()).as_json()
     assert report["all_states"] == consam.verify(model, real).verdict == "safe"
-    assert report["verdict"] == "unsafe" and report["conditions"] == []
+    assert report["verdict"] == "unsafe"
+    assert report["conditions"] == []
 
 
 def test_a_witness_that_would_not_load_is_not_written(tmp_path):
@@ -69,7 +71,8 @@ def test_a_witness_that_would_not_load_is_not_written(tmp_path):
     only_boxes = "(forall (?b - box) (when (= ?b ?x) (shut ?b)))"
     model, real = (action(effect, "(and)", "?x", words) for effect in ("(shut ?x)", only_boxes))
     report = consam.verify(model, real, counterexample=tmp_path)
-    assert "No witness file can be written for a" in str(report) and not list(tmp_path.iterdir())
+    assert "No witness file can be written for a" in str(report)
+    assert not list(tmp_path.iterdir())
 
 
 def test_an_earlier_certificate_is_removed_and_other_files_stay(tmp_path):
@@ -86,7 +89,8 @@ FED = "((:init) (operator: (a rex)) (:state (fed rex)))", problem("rex - dog tom
 def test_an_audit_says_whose_declarations_it_trusts(cli, tmp_path):
     wide, real = feeding("dog cat - pet", "?d - pet"), feeding("dog cat - pet")
     report = consam.audit(consam.Text(wide, "wide.pddl"), [FED], n=0, k=0, certificate=tmp_path)
-    assert report and "as wide.pddl declares them" in str(report)
+    assert report
+    assert "as wide.pddl declares them" in str(report)
     assert "as wide.pddl declares them" in (tmp_path / "a.smt2").read_text()
     assert consam.audit(wide, [FED], n=0, k=0, domain=real).verdict == "unjustified"
     assert consam.audit(real, [FED], n=0, k=0, domain=wide)
@@ -123,9 +127,11 @@ def test_what_the_learner_cannot_use_is_refused_or_named():
     with pytest.raises(consam.InputError, match="'r' is recursive"):
         consam.learn(recursive, run, n=0)
     warned = causes(consam.learn(plain, run, n=0))
-    assert "--ignore-fluent fuel" in warned and "--ignore-fluent r" in warned
+    assert "--ignore-fluent fuel" in warned
+    assert "--ignore-fluent r" in warned
     model = consam.learn(recursive, run, n=0, ignore_fluents=["r", "fuel"])
-    assert not model.warnings and "nothing depends on the derived predicate r" in model.pddl
+    assert not model.warnings
+    assert "nothing depends on the derived predicate r" in model.pddl
 
 
 @pytest.mark.parametrize(
@@ -145,12 +151,15 @@ def test_steps_that_change_nothing_are_named_or_learned_from_safely():
         "((:init) (operator: (a)) (:state))",
     ]
     trusting = consam.learn(real, runs, n=1)
-    assert "--silent-failures" in causes(trusting) and not consam.verify(trusting, real)
+    assert "--silent-failures" in causes(trusting)
+    assert not consam.verify(trusting, real)
     for paper in (False, True):
         careful = consam.learn(real, runs, n=1, silent_failures=True, paper=paper)
-        assert not careful.warnings and consam.verify(careful, real)
+        assert not careful.warnings
+        assert consam.verify(careful, real)
     report = consam.audit(careful, runs, n=1, k=0, silent_failures=True)
-    assert report and not report.observed.forbidden
+    assert report
+    assert not report.observed.forbidden
     assert not consam.learn(real, consam.trace(real, problem(init="(p) (q)"), walk=1), n=1).warnings
 
 

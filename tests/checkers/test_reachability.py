@@ -57,7 +57,8 @@ def test_a_shortest_plan_that_goes_wrong_is_written_as_a_witness(cli, tmp_path):
     options = "--problem", problem(3, [0, 1]), "--counterexample", tmp_path, "--json"
     status, out, _ = cli("verify", LEARNED, real(THREE_ON), *options)
     plan = json.loads(out)["problem"]["plan"]
-    assert (status, plan) == (1, ["(light l0 l1)", "(light l1 l2)", "(check l0 l1 l2)"])
+    assert status == 1
+    assert plan == ["(light l0 l1)", "(light l1 l2)", "(check l0 l1 l2)"]
     witness = tmp_path / "check.pddl", tmp_path / "check.plan"
     assert consam.trace(LEARNED, *witness).goal_reached
     assert not consam.trace(real(THREE_ON), *witness).goal_reached
@@ -65,23 +66,24 @@ def test_a_shortest_plan_that_goes_wrong_is_written_as_a_witness(cli, tmp_path):
 
 def test_invariants_rule_out_a_counterexample_in_a_space_too_large_to_search():
     report = consam.verify(LEARNED, real("(and (on ?a) (off ?a))"), problem=problem(25, range(24)))
-    assert (report.general.verdict, report.verdict, report.method) == (
-        "unsafe",
-        "safe",
-        "invariants",
-    )
+    assert report.general.verdict == "unsafe"
+    assert report.verdict == "safe"
+    assert report.method == "invariants"
 
 
 def test_a_small_space_is_exhausted():
     report = consam.verify(LEARNED, real(THREE_ON), problem=problem(3, [0]))
-    assert (report.verdict, report.method, report.states) == ("safe", "exhausted", 4)
+    assert report.verdict == "safe"
+    assert report.method == "exhausted"
+    assert report.states == 4
 
 
 def test_a_counterexample_out_of_reach_of_the_search_is_undecided_and_never_safe(cli):
     last_is_on = "(and (on ?a) (forall (?m - lamp) (not (next ?a ?m))))"
     options = "--problem", problem(30, range(29)), "--timeout", "2"
     status, out, _ = cli("verify", LEARNED, real(last_is_on), *options)
-    assert status == 3 and "UNDECIDED, no plan of up to" in out
+    assert status == 3
+    assert "UNDECIDED, no plan of up to" in out
 
 
 def test_a_guess_that_leans_on_a_false_guess_falls_with_it():

@@ -30,7 +30,8 @@ def causes(report, kind):
 
 def test_the_domain_that_wrote_the_log_is_consistent_and_the_last_line_claims_no_safety():
     report = replay(LIFT, RIDE)
-    assert (report.verdict, report.steps) == ("consistent", 3)
+    assert report.verdict == "consistent"
+    assert report.steps == 3
     assert "no proof of safety" in str(report).splitlines()[-1]
 
 
@@ -68,7 +69,8 @@ def test_mismatches_are_grouped_by_kind_action_and_cause(old, new, kind, cause, 
 def test_a_group_counts_every_step_and_keeps_three():
     log = "((:init (at x))" + " (operator: (stop)) (:state (at x) (open))" * 9 + ")"
     (group,) = replay(LIFT.replace(":effect (open)", ":precondition (full)"), log).groups
-    assert (group.steps, len(group.examples)) == (9, 3)
+    assert group.steps == 9
+    assert len(group.examples) == 3
 
 
 def test_the_assertion_shows_the_report():

@@ -34,7 +34,8 @@ def test_the_prover_agrees_with_enumeration(rng):
 
 def test_a_weak_precondition_is_refuted():
     (found,) = prove_safe(model("(p)"), model("(p)", "(not (q))")).counterexamples
-    assert (found.kind, found.state) == ("precondition", state("q"))
+    assert found.kind == "precondition"
+    assert found.state == state("q")
 
 
 def test_a_counterexample_that_needs_five_objects_is_found_and_shrunk():
@@ -43,7 +44,8 @@ def test_a_counterexample_that_needs_five_objects_is_found_and_shrunk():
     crowd = f"(when (exists ({' '.join(names)} - t) (and {apart})) (r))"
     report = prove_safe(model("(and)", declarations=UNARY), model(crowd, declarations=UNARY))
     (found,) = report.counterexamples
-    assert (len(found.objects), found.state) == (5, frozenset())
+    assert len(found.objects) == 5
+    assert found.state == frozenset()
 
 
 def test_a_type_may_be_empty():
@@ -60,7 +62,8 @@ def test_parameters_match_by_position():
 
 def test_a_wider_parameter_type_is_unsafe():
     wide, narrow = (model("(r)", "(and)", p, UNARY) for p in ("?x", "?x - t"))
-    assert prove_safe(narrow, wide).safe and not prove_safe(wide, narrow).safe
+    assert prove_safe(narrow, wide).safe
+    assert not prove_safe(wide, narrow).safe
 
 
 def test_missing_and_vacuous_actions_are_safe_and_reported():
@@ -92,7 +95,8 @@ def test_a_counterexample_with_infinitely_many_objects_is_undecided():
     report = prove_safe(
         model("(p)", endless, "", declarations), model("(and)", "(and)", "", declarations), 2
     )
-    assert report.verdict == "undecided" and not report
+    assert report.verdict == "undecided"
+    assert not report
 
 
 def test_a_solver_that_gives_up_never_yields_safe(monkeypatch):
@@ -127,9 +131,8 @@ def test_derived_predicates_must_agree_since_goals_use_them(rule, safe):
         model("(r)", declarations=f"{UNARY} (:derived {r})") for r in (rule, "(d ?x - t) (p ?x)")
     )
     report = prove_safe(ours, theirs)
-    assert report.safe == safe and [found.kind for found in report.counterexamples] == [
-        "definition"
-    ] * (not safe)
+    assert report.safe == safe
+    assert [found.kind for found in report.counterexamples] == ["definition"] * (not safe)
 
 
 @pytest.mark.parametrize(

@@ -18,24 +18,28 @@ LEARN = ["learn", "clinic.pddl", "runs", "-n", "1"]
 
 def test_the_demo_tells_the_story_in_one_screen(cli):
     status, out, _ = cli("demo")
-    assert status == 0 and len(out.splitlines()) <= 30
+    assert status == 0
+    assert len(out.splitlines()) <= 30
     assert out.index("SAFE for every number of objects") < out.index("treat: UNSAFE")
-    assert (
-        ":precondition (has-flu ?p)\n" in out and "add (when (rare-blood ?p) (allergic ?p))" in out
-    )
+    assert ":precondition (has-flu ?p)\n" in out
+    assert "add (when (rare-blood ?p) (allergic ?p))" in out
 
 
 def test_learn_then_verify(cli, clinic):
     status, out, _ = cli(*LEARN, "-o", "out/learned.pddl")
-    assert status == 0 and "treat: " in out and "settled" in out
+    assert status == 0
+    assert "treat: " in out
+    assert "settled" in out
     assert "n = 1" in Path("out/learned.pddl").read_text().partition("(define")[0]
     status, out, _ = cli("verify", "out/learned.pddl", "clinic.pddl", "--json")
-    assert (status, json.loads(out)["verdict"]) == (0, "safe")
+    assert status == 0
+    assert json.loads(out)["verdict"] == "safe"
 
 
 def test_without_an_output_file_stdout_is_the_model_alone(cli, clinic):
     _, out, err = cli(*LEARN)
-    assert consam.verify(out, "clinic.pddl").safe and "settled" in err
+    assert consam.verify(out, "clinic.pddl").safe
+    assert "settled" in err
 
 
 def test_learn_never_looks_at_a_body(clinic):
@@ -66,7 +70,9 @@ def test_zipped_trajectories_and_problems_elsewhere(clinic):
 
 def test_too_small_an_n_exits_1_and_writes_nothing(cli, clinic):
     status, _, err = cli("learn", "clinic.pddl", "runs", "-n", "0", "-o", "learned.pddl")
-    assert status == 1 and "try -n 1" in err and ".trajectory:" in err
+    assert status == 1
+    assert "try -n 1" in err
+    assert ".trajectory:" in err
     assert not Path("learned.pddl").exists()
 
 
@@ -81,7 +87,8 @@ def test_two_outcomes_show_both_places_and_mention_failed_actions(cli, clinic):
 
 def test_a_counterexample_is_a_plan_valid_in_one_model_only(cli, clinic):
     status, out, _ = cli("verify", "clinic-guess.pddl", "clinic.pddl", "--counterexample", "why")
-    assert status == 1 and "(allergic patient1) becomes true" in out
+    assert status == 1
+    assert "(allergic patient1) becomes true" in out
     witness = "why/treat.pddl", "why/treat.plan"
     assert consam.trace("clinic-guess.pddl", *witness).goal_reached
     assert not consam.trace("clinic.pddl", *witness).goal_reached
@@ -101,9 +108,13 @@ def test_assumptions(cli, clinic):
     Path("odd.pddl").write_text(action("(p)", "(or (q) (r))"))
     status, out, _ = cli("assumptions", "clinic.pddl", "--json")
     (row,) = json.loads(out)["domains"]
-    assert (status, row["n"], row["k"], row["guaranteed"]) == (0, 1, 1, True)
+    assert status == 0
+    assert row["n"] == 1
+    assert row["k"] == 1
+    assert row["guaranteed"] is True
     status, out, _ = cli("assumptions", "clinic.pddl", "odd.pddl")
-    assert status == 1 and "non-conjunctive precondition in a" in out
+    assert status == 1
+    assert "non-conjunctive precondition in a" in out
 
 
 @pytest.mark.parametrize(
@@ -124,12 +135,15 @@ def test_assumptions(cli, clinic):
 def test_bad_input_exits_2(cli, clinic, argv, message):
     Path("twice.plan").write_text("(treat p1)\n(treat p1)\n")
     status, out, err = cli(*argv.split())
-    assert (status, out) == (2, "") and message in err
+    assert status == 2
+    assert out == ""
+    assert message in err
 
 
 def test_an_error_is_json_too(cli, clinic):
     status, out, _ = cli("verify", "monday.pddl", "clinic.pddl", "--json")
-    assert (status, json.loads(out)["error"]["file"]) == (2, "monday.pddl")
+    assert status == 2
+    assert json.loads(out)["error"]["file"] == "monday.pddl"
 
 
 def test_every_public_name_loads_and_is_documented():
@@ -146,4 +160,5 @@ def test_learning_imports_no_solver(clinic):
 def test_exported_examples_never_replace_edits(cli, clinic):
     shutil.copy("monday.pddl", "clinic.pddl")
     assert cli("demo", "--export", ".")[0] == 2
-    assert cli("demo", "--export", "fresh")[0] == 0 and Path("fresh/clinic.pddl").exists()
+    assert cli("demo", "--export", "fresh")[0] == 0
+    assert Path("fresh/clinic.pddl").exists()

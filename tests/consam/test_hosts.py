@@ -48,7 +48,8 @@ os.rename("clinic.pddl", "runs/clinic.pddl"); os.chdir("runs"); print({SAFE})"""
 def test_a_script_with_no_main_guard(clinic, host):
     (clinic / "host.py").write_text(f"import consam, contextlib, os, signal\n{HOSTS[host]}")
     done = subprocess.run([sys.executable, "host.py"], capture_output=True, text=True)
-    assert (done.stdout, done.stderr) == ("safe\n", "")
+    assert done.stdout == "safe\n"
+    assert done.stderr == ""
 
 
 @pytest.mark.parametrize(
@@ -59,7 +60,8 @@ def test_without_fork_and_resource_as_on_windows(clinic, argv, status, said):
     code = "import os, sys; sys.modules['resource'] = None; del os.fork, os.killpg, os.setsid\n"
     code += "from consam.cli import main; sys.exit(main())"
     done = subprocess.run([sys.executable, "-c", code, *argv], capture_output=True, text=True)
-    assert done.returncode == status and said in done.stdout + done.stderr
+    assert done.returncode == status
+    assert said in done.stdout + done.stderr
     assert done.stderr.count("\n") <= 1
 
 
@@ -75,7 +77,8 @@ GOAL = "(define (problem x) (:domain d) (:init) (:goal (p)))"
 
 def test_a_long_name_gets_a_short_file(tmp_path):
     model = PLAIN.replace("(:action a", f"(:action {'病' * 40}")
-    assert consam.verify(model, model, certificate=tmp_path).safe and any(tmp_path.glob("*.smt2"))
+    assert consam.verify(model, model, certificate=tmp_path).safe
+    assert any(tmp_path.glob("*.smt2"))
     assert len({stem("病" * 40 + end) for end in "ab"}) == 2
 
 

@@ -41,7 +41,8 @@ def test_the_wheel_from_the_clone_and_from_the_sdist(tmp_path):
     home, verdict = subprocess.check_output(
         [sys.executable, "-c", code], cwd=tmp_path, env=env, text=True
     ).split()
-    assert home.startswith(str(site)) and verdict == "safe"
+    assert home.startswith(str(site))
+    assert verdict == "safe"
 
 
 def test_a_checkout_without_symbolic_links_builds_the_same_wheel(tmp_path):
@@ -53,4 +54,5 @@ def test_a_checkout_without_symbolic_links_builds_the_same_wheel(tmp_path):
         link.write_text(target)
     wheels = (build("wheel", source, tmp_path / n) for source, n in ((ROOT, "a"), (plain, "b")))
     linked, unlinked = (sorted(zipfile.ZipFile(wheel).namelist()) for wheel in wheels)
-    assert linked == unlinked and "consam/reference/model.py" in linked
+    assert linked == unlinked
+    assert "consam/reference/model.py" in linked

@@ -61,17 +61,21 @@ def test_learn_refuses(clinic, prepare, message):
     Path("t.trajectory").touch()
     domain, *options = prepare()
     done = capped("learn", domain, "t.trajectory", *options, "-o", "out.pddl")
-    assert done.returncode == 2 and message in done.stderr and not Path("out.pddl").exists()
+    assert done.returncode == 2
+    assert message in done.stderr
+    assert not Path("out.pddl").exists()
 
 
 def test_derived_predicates_that_double_at_each_level(clinic):
     rules = " ".join(f"(:derived (d{i + 1}) (and (d{i}) (d{i})))" for i in range(45))
     Path("d.pddl").write_text(pddl(f"(:predicates (d0)) {rules}"))
     done = capped("trace", "d.pddl", "monday.pddl", "--walk", "1")
-    assert done.returncode == 2 and "expand past the limit" in done.stderr
+    assert done.returncode == 2
+    assert "expand past the limit" in done.stderr
 
 
 def test_a_write_that_is_cut_short_leaves_the_earlier_output(clinic):
     Path("out.pddl").write_text("earlier")
     done = capped("learn", "clinic.pddl", "runs", "-n", "1", "-o", "out.pddl", file_size=200)
-    assert done.returncode == 2 and Path("out.pddl").read_text() == "earlier"
+    assert done.returncode == 2
+    assert Path("out.pddl").read_text() == "earlier"

@@ -26,7 +26,8 @@ def test_an_assignment_to_a_predicate_is_not_called_numeric():
 @pytest.mark.parametrize(("step", "hint"), [("(reach-goal)", "dummy"), ("(a_o_z)", "(a o z)")])
 def test_a_step_that_a_planner_has_renamed(step, hint):
     (cause,) = causes(SAIL, TASK, f"(a o z)\n{step}\n")
-    assert hint in cause and "declare it" not in cause
+    assert hint in cause
+    assert "declare it" not in cause
 
 
 def test_a_status_inside_its_action_is_one_fault():

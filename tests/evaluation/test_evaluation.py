@@ -115,10 +115,12 @@ def test_the_table_the_files_and_a_second_run(cli, folder):
     folder = folder.rename("=1+1")
     argv = "evaluate", folder, "--folds", "2", "--sizes", "1,all", "--csv", "t.csv", "--plot", "."
     status, out, _ = cli(*argv)
-    assert status == 0 and "18 jobs run, 0 taken" in out
+    assert status == 0
+    assert "18 jobs run, 0 taken" in out
     rows = list(csv.DictReader(Path("t.csv").read_text().splitlines()))
     assert [(r["domain"], r["trajectories"]) for r in rows] == [("'=1+1", "1"), ("'=1+1", "3")]
-    assert (rows[1]["solved_percent"], rows[1]["models_safe"]) == ("100.0", "2")
+    assert rows[1]["solved_percent"] == "100.0"
+    assert rows[1]["models_safe"] == "2"
     assert Path("learning-curves.png").read_bytes().startswith(b"\x89PNG")
     report = json.loads(cli(*argv, "--json")[1])
     assert report["jobs"] == {"run": 0, "reused": 18, "changed": 0}
@@ -130,7 +132,8 @@ def test_an_independent_validator_agrees_on_valid_and_invalid_plans(folder, tmp_
     assert not validator(folder, {"problem": "p0", "plan": ["(treat a)"]})
     ours = consam.evaluate(folder, **QUICK, max_tests=2)
     theirs = consam.evaluate(folder, **QUICK, max_tests=1, learner=copying(tmp_path, reckless()))
-    assert (ours.verdict, theirs.verdict) == ("safe", "refuted")
+    assert ours.verdict == "safe"
+    assert theirs.verdict == "refuted"
     assert {model["verdict"] for model in theirs.models} == {"unsafe"}
     results = [(p["status"], validator(folder, p)) for p in ours.problems + theirs.problems]
     assert results == [("solved", True)] * 4 + [("invalid", False)] * 2
@@ -151,7 +154,9 @@ def test_a_changed_learner_is_noticed_and_a_crash_is_no_model(cli, folder, tmp_p
     for reason in ("first", "second"):
         learner = script(tmp_path, f"sys.exit({reason!r})", "{output}")
         status, out, _ = cli("evaluate", folder, *FLAGS, "--learner", learner)
-        assert status == 1 and "no model" in out and reason in out
+        assert status == 1
+        assert "no model" in out
+        assert reason in out
 
 
 @pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGINT])
@@ -205,7 +210,8 @@ def test_a_store_of_format_1_opens_whole(folder):
     with closing(sqlite3.connect(STORE)) as store:
         store.executescript((STORED / "results-format-1.sql").read_text())
     report = consam.evaluate(STORED / "switches", **QUICK)
-    assert report.jobs["reused"] >= len(stored()) == 5 and report.jobs["run"] == 0
+    assert report.jobs["reused"] >= len(stored()) == 5
+    assert report.jobs["run"] == 0
     assert report.rows[0]["solved_percent"] == 100
 
 
@@ -232,7 +238,9 @@ def test_bad_input_exits_2_and_harms_no_file(cli, folder, argv, message):
             )
     before = {path: path.read_bytes() for path in Path().rglob("*.*")}
     status, out, err = cli("evaluate", *argv.split())
-    assert (status, out) == (2, "") and message in err
+    assert status == 2
+    assert out == ""
+    assert message in err
     assert all(path.read_bytes() == content for path, content in before.items())
 
 
@@ -251,7 +259,9 @@ def test_a_failure_of_the_environment_is_no_success_and_is_tried_again(folder, t
     assert consam.evaluate(folder, **QUICK, max_tests=1, planner=planner).verdict == "undecided"
     Path("broken").unlink()
     report = consam.evaluate(folder, **QUICK, max_tests=1, planner=planner)
-    assert report and (report.jobs["run"], report.rows[0]["solved_percent"]) == (2, 100)
+    assert report
+    assert report.jobs["run"] == 2
+    assert report.rows[0]["solved_percent"] == 100
 
 
 def test_many_may_create_one_store_at_once(tmp_path):
@@ -271,7 +281,8 @@ def test_outputs_are_checked_before_the_work(folder):
 
 def test_compact_models_are_measured_under_their_invariants(folder):
     report = consam.evaluate(folder, **QUICK, max_tests=1, compact=True, direct=True)
-    assert report and report.rows[0]["solved_percent"] == 100
+    assert report
+    assert report.rows[0]["solved_percent"] == 100
     assert all(
         model["meeting_invariants"] == 1 and "(forall" in model["invariants"]
         for model in report.models

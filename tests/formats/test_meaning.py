@@ -114,8 +114,10 @@ def test_the_api_takes_the_objects_of_the_pddl_library():
     run = consam.trace(real, problem, walk=20)
     assert run.content == consam.trace(*files, walk=20).content
     assert consam.verify(consam.learn(real, [(run, problem)], n=1), real, problem=problem)
-    assert consam.compare(real, files[0], exact=True) and consam.check(real, problem)
-    assert consam.assumptions(real) and consam.plan(real, problem)
+    assert consam.compare(real, files[0], exact=True)
+    assert consam.check(real, problem)
+    assert consam.assumptions(real)
+    assert consam.plan(real, problem)
 
 
 def test_the_librarys_own_text_is_not_trusted():

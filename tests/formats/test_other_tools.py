@@ -45,7 +45,8 @@ def test_a_doubtful_plan_is_refused(plan, cause):
 def test_the_last_of_two_plans_is_used_with_a_note():
     cost = "; cost = 2 (unit cost)\n"
     run = consam.trace(DOMAIN, PROBLEM, Text(f"{PLAN}{cost}(drive lorry base quarry)\n{cost}"))
-    assert run.steps == 1 and "holds 2 plans" in run.warnings[0].cause
+    assert run.steps == 1
+    assert "holds 2 plans" in run.warnings[0].cause
 
 
 def test_fast_downwards_own_console_is_read(tmp_path):
@@ -75,7 +76,8 @@ def test_a_partial_state_is_refused_where_unlisted_means_unknown_and_else_warned
     partial = TRAJECTORY.replace("(:init", "(:init (not (dirty lorry))")
     assert learn(partial).pddl == learn(TRAJECTORY).pddl
     _, out, err = cli("audit", DOMAIN, partial, "-n", "1", "-k", "0", "--json")
-    assert "leaves out (at lorry quarry)" in err and json.loads(out)["warnings"]
+    assert "leaves out (at lorry quarry)" in err
+    assert json.loads(out)["warnings"]
 
 
 def test_a_number_that_changes_is_refused_unless_it_is_ignored_by_name():

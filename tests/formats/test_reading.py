@@ -137,7 +137,8 @@ def test_a_variable_twice_in_a_declaration_and_names_that_run_together():
 def test_either_types():
     real = model("(p ?x)", "(and)", "?x - (either s t)", "(:types s t u) (:predicates (p ?x))")
     objects = {"b": "t", "c": "u"}
-    assert outcome(real, "", "a b", objects) and outcome(real, "", "a c", objects) is None
+    assert outcome(real, "", "a b", objects)
+    assert outcome(real, "", "a c", objects) is None
 
 
 def test_a_union_is_spelled_without_the_types_that_it_covers_anyway():
@@ -152,14 +153,16 @@ def test_a_union_is_spelled_without_the_types_that_it_covers_anyway():
 def test_a_variable_that_a_derived_head_repeats_is_an_equality(args):
     base = "(:predicates (p) (same ?a ?b)) (:derived (same ?a ?a) (and))"
     short, long = (model("(p)", f"({name} {args})", "?x ?y", base) for name in ("same", "="))
-    assert prove_safe(short, long).safe and prove_safe(long, short).safe
+    assert prove_safe(short, long).safe
+    assert prove_safe(long, short).safe
 
 
 def test_derived_predicates_expand_without_capturing_variables():
     base = "(:predicates (e ?a ?b) (p) (linked ?a)) (:derived (linked ?a) (exists (?x) (e ?a ?x)))"
     short = model("(p)", "(linked ?x)", "?x", base)
     long = model("(p)", "(exists (?y) (e ?x ?y))", "?x", base)
-    assert prove_safe(short, long).safe and prove_safe(long, short).safe
+    assert prove_safe(short, long).safe
+    assert prove_safe(long, short).safe
 
 
 @pytest.mark.parametrize(

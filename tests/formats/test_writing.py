@@ -24,7 +24,8 @@ from tests.support.wild import wild_domain
 def test_a_domain_survives_writing_and_reading(rng):
     real, _ = wild_domain(rng)
     copy = read_domain(Text(format_domain(real)))
-    assert prove_safe(copy, real).safe and prove_safe(real, copy).safe
+    assert prove_safe(copy, real).safe
+    assert prove_safe(real, copy).safe
 
 
 @sampled(3)
@@ -32,7 +33,8 @@ def test_the_pddl_library_reads_learned_models_as_we_do(rng):
     real = random_domain(rng, Settings(1), hierarchy=rng.random() < 0.5, equality=True)
     learned = learn(real.signature, random_trajectories(rng, real, 12), Settings(1)).domain
     theirs = read_domain(DomainParser()(format_domain(learned)))
-    assert prove_safe(theirs, learned).safe and prove_safe(learned, theirs).safe
+    assert prove_safe(theirs, learned).safe
+    assert prove_safe(learned, theirs).safe
 
 
 def test_costs_stay_declared_and_each_action_costs_one():
@@ -40,7 +42,8 @@ def test_costs_stay_declared_and_each_action_costs_one():
         "(:predicates (p)) (:functions (total-cost)) (:action a :effect (increase (total-cost) 9))"
     )
     text = format_domain(domain(costly))
-    assert ":action-costs" in text and "(increase (total-cost) 1)" in text
+    assert ":action-costs" in text
+    assert "(increase (total-cost) 1)" in text
     assert len(DomainParser()(text).functions) == 1
 
 
@@ -59,7 +62,8 @@ def test_a_full_disk_or_an_interrupt_leaves_the_old_file(tmp_path, monkeypatch, 
     monkeypatch.setattr(os, "fsync", fail)
     with pytest.raises(seen):
         write_file(target, "new")
-    assert list(tmp_path.iterdir()) == [target] and target.read_text() == "old"
+    assert list(tmp_path.iterdir()) == [target]
+    assert target.read_text() == "old"
 
 
 @pytest.mark.parametrize("link", [os.symlink, os.link])

@@ -54,18 +54,23 @@ def learned_at_random(rng):
 def test_a_plan_from_the_learned_file_alone_is_valid_in_the_real_domain(cli, clinic, options):
     consam.learn("clinic.pddl", "runs", n=1, output="learned.pddl")
     status, out, _ = cli("plan", "learned.pddl", "monday.pddl", "-o", "p.plan", "--json", *options)
-    assert (status, json.loads(out)["status"]) == (0, "solved")
+    assert status == 0
+    assert json.loads(out)["status"] == "solved"
     assert consam.trace("clinic.pddl", "monday.pddl", "p.plan").goal_reached
 
 
 def test_only_the_guard_that_a_plan_broke_is_put_back():
     report = consam.plan(DOORS, doors("(open a)"))
-    assert (report.plan, report.rounds, report.guards) == (["(shut a)", "(leave)"], 2, 1)
+    assert report.plan == ["(shut a)", "(leave)"]
+    assert report.rounds == 2
+    assert report.guards == 1
 
 
 def test_unsolvable_exits_1_and_writes_no_plan(cli, tmp_path):
     status, out, _ = cli("plan", DOORS, doors("(broken a)"), "-o", tmp_path / "p.plan")
-    assert status == 1 and out.startswith("unsolvable") and not list(tmp_path.iterdir())
+    assert status == 1
+    assert out.startswith("unsolvable")
+    assert not list(tmp_path.iterdir())
 
 
 @pytest.mark.parametrize(
@@ -90,7 +95,8 @@ def test_unsolvable_exits_1_and_writes_no_plan(cli, tmp_path):
 )
 def test_the_endings_of_a_planner_are_told_apart(cli, tmp_path, code, status, outcome):
     result = cli("plan", DOORS, doors("(open a)"), "--planner", script(tmp_path, code, PLACES))
-    assert result[0] == status and result[1].startswith(outcome)
+    assert result[0] == status
+    assert result[1].startswith(outcome)
 
 
 @pytest.mark.parametrize("ending", ["", "time.sleep(300)"])
@@ -132,7 +138,8 @@ def test_fast_downward_gets_a_task_that_it_reads(declared, parameter, objects, c
         consam.plan(text, f"(define (problem x) (:objects {objects}) (:goal (p {o})))")
         for o in "ov"
     ]
-    assert (reports[0].plan, reports[1].status) == (["(ä o)"], "unsolvable")
+    assert reports[0].plan == ["(ä o)"]
+    assert reports[1].status == "unsolvable"
 
 
 def test_fast_downward_passes_on_a_killed_search_as_247(tmp_path):
@@ -146,7 +153,8 @@ def test_fast_downward_passes_on_a_killed_search_as_247(tmp_path):
     driver = psutil.Popen(fast_downward.command("astar(blind())", 2048), cwd=tmp_path)
     assert eventually(lambda: any(child.name() == "downward" for child in driver.children()))
     driver.children()[0].kill()
-    assert (code := driver.wait(30)) == 247 and fast_downward.EXIT_CODES[code] == "out of memory"
+    assert (code := driver.wait(30)) == 247
+    assert fast_downward.EXIT_CODES[code] == "out of memory"
 
 
 def test_no_memory_limit_is_asked_for_on_macos(monkeypatch):
@@ -173,7 +181,8 @@ def test_fast_downward_runs_out_of_memory_under_a_small_cap():
 def test_a_time_out_leaves_no_process(cli, tmp_path):
     planner = script(tmp_path, HANG, PLACES)
     status, out, _ = cli("plan", DOORS, doors(""), "--planner", planner, "--timeout", "1")
-    assert status == 3 and out.startswith("timed out")
+    assert status == 3
+    assert out.startswith("timed out")
     assert eventually(lambda: not running(tmp_path))
 
 
@@ -190,7 +199,8 @@ def test_an_interrupt_leaves_no_process(tmp_path, number):
 def test_export_drops_the_invariant_guard_and_keeps_the_other(tmp_path):
     consam.plan(DOORS, doors("(open a)"), export=tmp_path / "special.pddl")
     leave = (tmp_path / "special.pddl").read_text().partition("(:action leave")[2]
-    assert "open" in leave and "broken" not in leave
+    assert "open" in leave
+    assert "broken" not in leave
 
 
 def test_trace_finds_a_plan_when_given_none(cli, clinic):
@@ -219,7 +229,8 @@ def test_a_universal_guard_is_anchored_by_what_never_changes():
 @sampled(10)
 def test_anchored_guards_mean_the_same(rng):
     full, _ = learned_at_random(rng)
-    assert prove_safe(anchor_guards(full), full).safe and prove_safe(full, anchor_guards(full)).safe
+    assert prove_safe(anchor_guards(full), full).safe
+    assert prove_safe(full, anchor_guards(full)).safe
 
 
 @sampled(8)
@@ -242,7 +253,8 @@ def test_unsolvable_names_what_was_never_observed(clinic):
     model = consam.learn("clinic.pddl", [(run, "monday.pddl")], n=1)
     for domain in (model, consam.compact(model, [(run, "monday.pddl")])):
         report = consam.plan(domain, "monday.pddl")
-        assert report.status == "unsolvable" and "never observed: admit, discharge" in str(report)
+        assert report.status == "unsolvable"
+        assert "never observed: admit, discharge" in str(report)
 
 
 @pytest.mark.parametrize(("goal", "status"), [("(and (p) (q))", "solved"), ("(r)", "unsolvable")])
@@ -251,7 +263,8 @@ def test_a_model_with_few_states_is_searched_when_the_planner_stalls(monkeypatch
     task = consam.Text(f"(define (problem t) (:domain d) (:init) (:goal {goal}))")
     task = read_task(consam.Text(action("(and (p) (when (p) (q)))")), task)
     report = plan_lazily(*task, Planner(), 60)
-    assert (report.status, len(report.calls)) == (status, 2 if status == "solved" else 0)
+    assert report.status == status
+    assert len(report.calls) == (2 if status == "solved" else 0)
 
 
 @pytest.mark.parametrize(
@@ -269,7 +282,9 @@ def test_a_task_with_no_plan_names_the_one_condition_in_the_way(precondition, na
     model = action("(done)", precondition, "?x - t", declarations)
     task = "(define (problem x) (:domain d) (:objects o z - t) (:init (s o) (r)) (:goal {}))"
     (sentence,) = consam.plan(model, task.format("(done)")).as_json()["blocked_by"]
-    assert named in sentence and remedy in sentence and "Step 1" in sentence
+    assert named in sentence
+    assert remedy in sentence
+    assert "Step 1" in sentence
 
 
 def test_a_goal_that_no_effect_achieves_is_named():

@@ -206,7 +206,8 @@ def test_the_sweep_meets_every_action_with_every_set_of_its_states():
 def test_data_that_force_a_conflict_may_change_an_outcome_and_still_permit_no_less():
     triplets = [(0, 6), (1, 7), (3, 6), (4, 7)]
     less, more = (dict(reference_learner(t, 3, 1).pairs()) for t in (triplets[1:], triplets))
-    assert (less[7], more[7]) == (6, 7)
+    assert less[7] == 6
+    assert more[7] == 7
     assert is_monotone(reference_learner, [DataSet(1, Table.of(3, triplets))])
 
 

@@ -52,7 +52,8 @@ def replays(model, tried):
 def test_a_learned_model_replays_the_data_and_is_safe(real, data):
     runs, tried = data.draw(trials(real))
     model = consam.learn(str(real), runs, n=1).pddl
-    assert replays(model, tried) and not faults_anywhere(model, real, {})[0]
+    assert replays(model, tried)
+    assert not faults_anywhere(model, real, {})[0]
 
 
 @examples(12)

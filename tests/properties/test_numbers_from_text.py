@@ -107,7 +107,8 @@ def test_a_trace_has_the_values_that_the_interpreter_gives(pair, defined, data):
     try:
         trace = consam.trace(pair[1], text, f"({' '.join(call)})\n")
     except consam.InputError as error:
-        assert expected is None and "not applicable" in error.cause
+        assert expected is None
+        assert "not applicable" in error.cause
         return event("not applicable")
     listed = parse(trace.content)[-1][1:]
     values = {(tuple(fact[1]), Fraction(fact[2])) for fact in listed if fact[0] == "="}

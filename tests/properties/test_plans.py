@@ -81,7 +81,8 @@ def test_plans_of_a_model_that_passes_are_plans_of_the_real_domain(pair, data):
         assert keeps_the_claim(*pair, tasks[0])
         event("verify --problem")
     if (report := report_of(consam.compare, *pair, problem=tasks[0])) and not report.mapping:
-        assert keeps_the_claim(*pair, tasks[0]) and keeps_the_claim(*pair[::-1], tasks[0])
+        assert keeps_the_claim(*pair, tasks[0])
+        assert keeps_the_claim(*pair[::-1], tasks[0])
         event("compare --problem")
     for name, sides, within in claims:
         outcomes = [keeps_the_claim(*sides, problem) for problem in within]
@@ -176,6 +177,7 @@ def test_the_truth_refutes_a_goal_that_means_two_things():
     body = "(:predicates (seen ?x)) (:action look :parameters (?x) :effect (seen ?x))"
     model, real = (f"(define (domain d) {c} {body})" for c in ("", "(:constants moon)"))
     problem = "(define (problem p) (:objects sun) (:goal (forall (?x) (seen ?x))))"
-    assert keeps_the_claim(model, model, problem) and keeps_the_claim(model, real, problem) is False
+    assert keeps_the_claim(model, model, problem)
+    assert keeps_the_claim(model, real, problem) is False
     with pytest.raises(AssertionError, match="no goal quantifies over moon"):
         consam.assert_safe(model, real)

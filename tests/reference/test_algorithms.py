@@ -23,7 +23,8 @@ def singles(*literals):
 def test_example_1():
     known = initialize("a", ALL, 1)
     apply_rules(known, [(frozenset({F1, F2, ~F3}), "a", frozenset({~F1, F2, ~F3}))])
-    assert ALL - known.pre["a"] == {~F1, ~F2, F3} and known.MustBeResult["a"] == {~F1}
+    assert ALL - known.pre["a"] == {~F1, ~F2, F3}
+    assert known.MustBeResult["a"] == {~F1}
     assert all(known.PosAnte[result, "a"] == singles(~F1, ~F2, F3) for result in (F1, ~F2, F3))
     assert known.PosAnte[~F1, "a"] == {conjunction([]), *singles(F1, F2, ~F3)}
 

@@ -38,9 +38,15 @@ def test_negation_and_substitution(rng):
 
 def test_the_constants_of_logic():
     p, v = Literal(Atom("p")), (Variable("?v"),)
-    assert [conjoin([p, FALSE]), disjoin([p, TRUE]), conjoin([p, TRUE])] == [FALSE, TRUE, p]
-    assert [forall(v, TRUE), exists(v, FALSE), forall((), p), exists((), p)] == [TRUE, FALSE, p, p]
-    assert forall(v, FALSE) != FALSE and exists(v, TRUE) != TRUE  # the type may be empty
+    assert conjoin([p, FALSE]) == FALSE
+    assert disjoin([p, TRUE]) == TRUE
+    assert conjoin([p, TRUE]) == p
+    assert forall(v, TRUE) == TRUE
+    assert exists(v, FALSE) == FALSE
+    assert forall((), p) == p
+    assert exists((), p) == p
+    assert forall(v, FALSE) != FALSE
+    assert exists(v, TRUE) != TRUE  # the type may be empty
     assert list(literals_in(conjoin([p, forall(v, disjoin([~p, p]))]))) == [p, ~p, p]
 
 
@@ -49,5 +55,6 @@ def test_types_are_sets_of_kinds():
     kinds = {"object": "object top a b c d", "top": "top a b c", "a": "a c", "b": "b c", "d": "d"}
     kinds = {name: set(below.split()) for name, below in {**kinds, "(either a d)": "a c d"}.items()}
     for (one, x), (other, y) in product(kinds.items(), repeat=2):
-        assert (signature.fits(one, other), signature.overlap(one, other)) == (x <= y, bool(x & y))
+        assert signature.fits(one, other) == (x <= y)
+        assert signature.overlap(one, other) == bool(x & y)
         assert not x & y or signature.below(signature.common(one, other)) == x & y

@@ -96,7 +96,8 @@ def test_a_signal_ends_a_z3_call(tmp_path, number):
     assert eventually(lambda: any(child.cpu_times().user > 0.3 for child in process.children()))
     children = process.children()
     process.send_signal(number)
-    assert process.wait(30) == 128 + number and not any(child.is_running() for child in children)
+    assert process.wait(30) == 128 + number
+    assert not any(child.is_running() for child in children)
 
 
 @pytest.mark.parametrize(
@@ -141,7 +142,8 @@ def test_status_1_only_ever_means_refuted(clinic, line, status):
     done = subprocess.run(
         ["bash", "-c", line.format(shlex.join(CONSAM))], capture_output=True, text=True
     )
-    assert done.returncode == status and "Traceback" not in done.stderr
+    assert done.returncode == status
+    assert "Traceback" not in done.stderr
 
 
 def test_writing_to_standard_output_adds_to_a_log(clinic):
