@@ -26,6 +26,7 @@ from consam.formats.pddl_writer import format_domain, format_problem
 from consam.reference.logic import conjoin, conjuncts
 from consam.reference.model import Call, State
 from consam.simulation.grounding import Grounder
+from consam.simulation.plans import permitted_steps
 
 
 def compared(model: Task, other: Task, timeout: float) -> PlanComparison:
@@ -42,7 +43,7 @@ def has_more_states_than(task: Task, limit: int) -> bool:
     grounder, world = Grounder(task.domain), task.world
     states, seen = [task.problem.init], {task.problem.init}
     for state in states:
-        for step in grounder.steps(world, state):
+        for step in permitted_steps(grounder, world, state):
             if step.after not in seen:
                 seen.add(step.after)
                 states.append(step.after)
@@ -79,7 +80,11 @@ def verdict_by_enumeration(model: Task, other: Task, limit: int) -> str | None:
 
     def successors_in(task: Task) -> Callable[[State], set[tuple[Call, State]]]:
         grounder, world = Grounder(task.domain), task.world
-        return lambda state: {(label(task, s.call), s.after) for s in grounder.steps(world, state)}
+
+        def successors(state: State) -> set[tuple[Call, State]]:
+            return {(label(task, call), after) for call, after in grounder.successors(world, state)}
+
+        return successors
 
     verdicts = []
     for leader, follower in ((model, other), (other, model)):

@@ -35,6 +35,7 @@ from consam.reference.model import Call, Domain, Problem
 from consam.reference.semantics import World
 from consam.reference.trajectories import Step
 from consam.simulation.grounding import Grounder
+from consam.simulation.plans import permitted_steps
 from consam.simulation.random_walk import walk
 from consam.system import workers
 from consam.system.deadline import Deadline
@@ -169,7 +170,7 @@ def every_step(real: Domain, task: Problem) -> Iterator[Step]:
     world, grounder = World(real.signature, task.objects), Grounder(real)
     states, seen = [task.init], {task.init}
     for state in states:  # the list grows as it is read
-        for step in grounder.steps(world, state):
+        for step in permitted_steps(grounder, world, state):
             yield step
             if step.after not in seen:
                 seen.add(step.after)

@@ -31,10 +31,10 @@ if TYPE_CHECKING:
     from consam._api.trace import trace as trace
     from consam._api.verify import verify as verify
     from consam.formats.text import Text as Text
+    from consam.planning.errors import NoPlanError as NoPlanError
     from consam.reference.assumption_errors import AssumptionError as AssumptionError
     from consam.reference.errors import ConsamError as ConsamError
     from consam.reference.errors import InputError as InputError
-    from consam.reference.errors import NoPlanError as NoPlanError
 
 _COMMANDS = (
     "assumptions audit check compact compare conform demo evaluate explore learn plan prove "
@@ -52,7 +52,7 @@ _HOMES = {
     "AssumptionError": "consam.reference.assumption_errors",
     "ConsamError": "consam.reference.errors",
     "InputError": "consam.reference.errors",
-    "NoPlanError": "consam.reference.errors",
+    "NoPlanError": "consam.planning.errors",
     "Text": "consam.formats.text",
 }
 __all__ = sorted(_HOMES)

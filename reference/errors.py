@@ -39,13 +39,5 @@ class HugeNumberError(LimitError):
         return HugeNumberError(f"after step {number}, {call}, {self.cause}")
 
 
-class NoPlanError(ConsamError):
-    """A plan was needed, and the planner gave none."""
-
-    def __init__(self, message: str, status: str = "failed") -> None:
-        super().__init__(message)
-        self.status = status
-
-
 class DisagreementError(RuntimeError):
     """Two parts that check each other, such as two solvers, disagree. That is a bug."""

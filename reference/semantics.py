@@ -1,6 +1,6 @@
 """What PDDL means: truth, applicability and the next state."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from fractions import Fraction
 from itertools import product
 
@@ -25,14 +25,12 @@ from consam.reference.model import (
     Domain,
     Objects,
     Parameters,
-    Problem,
     Signature,
     State,
     Update,
     values_in,
     with_values,
 )
-from consam.reference.steps import Step
 
 _LARGEST = 10**MAX_DIGITS
 
@@ -145,22 +143,6 @@ class World:
         if action is None or not self.permits(action, call.args, state):
             return None
         return self.successor(action, call.args, state)
-
-    def run(self, domain: Domain, plan: Iterable[Call], state: State) -> Iterator[Step]:
-        """Yield the steps of a plan, up to the first call that the domain does not permit."""
-        for number, call in enumerate(plan, 1):
-            try:
-                after = self.outcome(domain, call, state)
-            except HugeNumberError as error:
-                raise error.at_step(number, call) from None
-            if after is None:
-                return
-            yield Step(state, call, after)
-            state = after
-
-    def reaches_goal(self, problem: Problem, steps: Sequence[Step]) -> bool:
-        """Does the goal hold after these steps from the problem's initial state?"""
-        return self.holds(problem.goal, steps[-1].after if steps else problem.init, {})
 
 
 def _require_within_limit(fluent: Fluent, value: Fraction) -> None:

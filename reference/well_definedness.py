@@ -24,9 +24,14 @@ from consam.reference.logic import (
     fresh,
     has_value,
     negate,
+    rewrite,
     substitute,
 )
 from consam.reference.model import UPDATE_OPERATORS, Update, by_function
+
+
+class RuleNeedsValue(Comparison):
+    """A test for a value that a derived predicate's rule reads. A planner may not make it."""
 
 
 def well_definedness(conditions: Iterable[Formula], updates: Sequence[Update]) -> Formula:
@@ -52,9 +57,15 @@ def comparisons_defined(condition: Formula) -> Formula:
     return fold(condition, nothing, _each_once, _each_once, forall, forall, sides_defined)
 
 
-def false_where_undefined(condition: Formula) -> Formula:
-    """Give a goal, an invariant or the body of a derived predicate its meaning in every state."""
-    return conjoin([comparisons_defined(condition), condition])
+def surely(formula: Formula) -> Formula:
+    """State that the formula holds without the help of any comparison that has no value."""
+
+    def defined_and_true(comparison: Comparison) -> Formula:
+        if comparison.is_test_for_a_value:
+            return comparison
+        return conjoin([comparisons_defined(comparison), comparison])
+
+    return rewrite(formula, comparison=defined_and_true)
 
 
 def update_defined(update: Update) -> Formula:

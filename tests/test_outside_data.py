@@ -13,6 +13,7 @@ from consam.learning.learner import learn
 from consam.learning.settings import Settings
 from consam.reference.semantics import World
 from consam.reference.trajectories import Trajectory
+from consam.simulation.plans import run_plan
 from consam.simulation.replay import replay_steps
 from tests.support.other_tools import refusals
 
@@ -30,7 +31,7 @@ def planned(folder, real):
     for plan in sorted(folder.glob("*.plan")):
         task = read_problem(plan.with_suffix(".pddl"), folder / "domain.pddl")
         calls = [step.call for step in read_plan(plan, real.signature, task.objects)]
-        steps = World(real.signature, task.objects).run(real, calls, task.init)
+        steps = run_plan(World(real.signature, task.objects), real, calls, task.init)
         yield Trajectory(task.objects, task.init, tuple(steps))
 
 

@@ -32,6 +32,8 @@ from consam.system.deadline import Deadline
 from consam.system.notices import warn
 from consam.system.timeouts import run_with_timeout
 
+_NO_OTHER_OBJECTS = "a trajectory without a problem file has only the objects that it names"
+
 _FOR_ALL_STATES = 0.3
 """The share of the time for all states, where that only narrows a question of reachable ones."""
 
@@ -161,16 +163,15 @@ def _read(request: Request, deadline: Deadline) -> _Question:
     except MismatchError as error:
         raise InputError(f"does not fit {trusted.name}: {error}", text.name) from None
 
+    promise = list(request.settings.assumptions())
+    promise += ignored_fluents(signature, data.validation.ignored)
     if request.reachable:
         for start, _ in audit.starts:
             require_met(invariants, signature, start.objects, start.init, start.name)
-
-    promise = (
-        *request.settings.assumptions(),
-        *ignored_fluents(signature, data.validation.ignored),
-        trusted_declarations(trusted.name),
-    )
-    return _Question(model, audit, promise)
+        if not all(run.objects_complete for run in corpus):
+            promise.append(_NO_OTHER_OBJECTS)
+    promise.append(trusted_declarations(trusted.name))
+    return _Question(model, audit, tuple(promise))
 
 
 def _counterexample_files(audit: Audit, report: AuditReport, witnesses: Witnesses) -> Files:

@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Iterator
+from fractions import Fraction
 
 from consam.checkers.compaction.compact import Compacted, compact_model
 from consam.checkers.compaction.report import CompactModel
@@ -12,11 +13,13 @@ from consam.formats import sources
 from consam.formats.diagnostics import Diagnostic
 from consam.formats.invariants import format_invariants
 from consam.formats.output import check_outputs, write_file
+from consam.formats.pddl_parser import parse_domain
 from consam.formats.pddl_reader import read_domain
 from consam.formats.pddl_writer import UNOBSERVED, format_domain, unobserved_in
+from consam.formats.sexpr import COSTS
 from consam.formats.text import Path, Source, Text, load
 from consam.formats.training_data import TrainingData
-from consam.reference.model import Domain
+from consam.reference.model import Action, Domain, Update
 from consam.system.deadline import Deadline
 from consam.system.notices import warn
 from consam.system.timeouts import run_with_timeout
@@ -67,7 +70,31 @@ def _compacting(
     samples = from_trajectories(full.signature, runs, is_partial)
     compacted = compact_model(full, samples, deadline)
     if compacted is not None:
-        yield _report(full, compacted, unobserved_in(text.content)), data.warnings
+        report = _report(full, compacted, unobserved_in(text.content))
+        yield report, (*data.warnings, *_lost_costs(text))
+
+
+def _lost_costs(text: Text) -> Iterator[Diagnostic]:
+    """Warn of the first action whose cost is not 1, which is what the compact model gives it."""
+    written = parse_domain(text)
+    if written.declared.signature.functions.keys().isdisjoint(COSTS):
+        return
+    for name, written_action in written.actions.items():
+        if not _costs_one(written_action.action):
+            section = written.declared.actions[name].section
+            cause = (
+                f"costs are not kept: '{name}' costs 1 in the compact model, as each action does, "
+                "so the cheapest plan may be another"
+            )
+            yield Diagnostic(text.name, section.line, section.column, cause)
+            return
+
+
+def _costs_one(action: Action) -> bool:
+    if len(action.updates) != 1:
+        return False
+    (cost,) = action.updates
+    return cost == Update("increase", cost.fluent, Fraction(1))
 
 
 def _report(full: Domain, compacted: Compacted, unobserved: list[str]) -> CompactModel:

@@ -389,6 +389,7 @@ class ComparisonReport(Report):
             "definitions": [
                 p.as_json() for p in self.parts if not isinstance(p.obligation, ActionSafe)
             ],
+            "given": self.given,
             "conditions": list(self.conditions),
             "vocabularies_differ": self.vocabularies_differ,
             "unpaired": list(self.unpaired),

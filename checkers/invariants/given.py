@@ -12,6 +12,7 @@ from consam.reference.trajectories import PartialState
 from consam.simulation.explain import as_written
 from consam.simulation.grounding import Facts
 from consam.simulation.partial_states import PartialFacts
+from consam.simulation.plans import run_plan
 
 
 def breaches(
@@ -48,7 +49,7 @@ def require_kept(
     """Refuse a plan that breaks an invariant, since the model is safe only where they hold."""
     if not given:
         return
-    steps = World(domain.signature, problem.objects).run(domain, plan, problem.init)
+    steps = run_plan(World(domain.signature, problem.objects), domain, plan, problem.init)
     for number, step in enumerate(steps, 1):
         changed = {atom.predicate for atom in step.before ^ step.after}
         at_risk = [one for one in given if not changed.isdisjoint(predicates_in(one.formula))]

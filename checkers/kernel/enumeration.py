@@ -88,11 +88,12 @@ class Enumeration:
             self.depth += 1
             for node in level:
                 init = self._starts[node.start].init
-                for step in grounder.steps(self._worlds[node.start], _toggled(node.change, init)):
-                    change = _toggled(step.after, init)
+                state = _toggled(node.change, init)
+                for call, after in grounder.successors(self._worlds[node.start], state):
+                    change = _toggled(after, init)
                     if (node.start, change) not in self._seen:
                         self._seen.add((node.start, change))
-                        self._queue.append(_Node(node.start, change, (*node.plan, step.call)))
+                        self._queue.append(_Node(node.start, change, (*node.plan, call)))
                     yield
                 self.expanded += 1
         self._is_complete = True

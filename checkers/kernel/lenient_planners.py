@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from consam.checkers.pairing.pair import Pair
 from consam.reference.logic import (
+    FALSE,
     TRUE,
     And,
     Comparison,
@@ -24,7 +25,13 @@ from consam.reference.logic import (
     rewrite,
 )
 from consam.reference.model import Action, Effect, Update
-from consam.reference.well_definedness import comparisons_defined, update_defined, updates_apart
+from consam.reference.well_definedness import (
+    RuleNeedsValue,
+    comparisons_defined,
+    surely,
+    update_defined,
+    updates_apart,
+)
 
 SHIELDED = "it reads an undefined value behind a guard"
 MEETING = "two of its updates meet on one fluent"
@@ -32,13 +39,12 @@ MEETING = "two of its updates meet on one fluent"
 
 def leniencies(action: Action) -> list[str]:
     """Name the ways in which a planner might apply the action where PDDL 2.1 does not."""
-    if action.well_defined == TRUE:
-        return []
     apart = conjoin(updates_apart(action.updates))
-    always_needed = conjoin(_always_needed(action))
-    others = set(conjuncts(action.well_defined)) - set(conjuncts(always_needed))
+    always_needed = conjoin([*_always_needed(action), apart])
+    behind_guards = set(conjuncts(action.well_defined)) - set(conjuncts(always_needed))
+    in_rules = [isinstance(test, RuleNeedsValue) for test in comparisons_in(*action.formulas())]
     found = []
-    if others - set(conjuncts(apart)):
+    if behind_guards or any(in_rules):
         found.append(SHIELDED)
     if apart != TRUE:
         found.append(MEETING)
@@ -46,14 +52,15 @@ def leniencies(action: Action) -> list[str]:
 
 
 def lenient_pairs(pair: Pair) -> list[Pair]:
-    """Restate a pair as planners read it. If updates can meet, either one may be the last."""
-    ways = {way for action in pair.learned.actions.values() for way in leniencies(action)}
-    if not ways:
+    """Restate a pair as planners read it. If updates can meet, any one of them may be the last."""
+    actions = pair.learned.actions.values()
+    if not any(map(leniencies, actions)):
         return []
-    lenient = _with_each_action(pair, _lenient)
-    if MEETING not in ways:
-        return [lenient]
-    return [lenient, _with_each_action(lenient, _with_updates_reversed)]
+    pairs = [_with_each_action(pair, _lenient)]
+    meeting = [len(action.updates) for action in actions if MEETING in leniencies(action)]
+    while len(pairs) < max(meeting, default=1):
+        pairs.append(_with_each_action(pairs[-1], _with_first_update_last))
+    return pairs
 
 
 def _always_needed(action: Action) -> Iterator[Formula]:
@@ -78,31 +85,40 @@ def _unguarded(formula: Formula) -> Formula:
 
 def _lenient(action: Action) -> Action:
     """Let the action apply wherever the defined values alone settle each of its conditions."""
-    needs = [_surely(action.precondition), *map(update_defined, action.updates)]
+    if not leniencies(action):
+        return action
+    action = _with_lenient_rules(action)
+    needs = [surely(action.precondition), *map(update_defined, action.updates)]
     for change in _changes(action):
         if comparisons_in(change.antecedent):
-            settled = disjoin([_surely(change.antecedent), _surely(negate(change.antecedent))])
+            settled = disjoin([surely(change.antecedent), surely(negate(change.antecedent))])
             needs.append(forall(change.variables, settled))
-    return replace(action, well_defined=conjoin(needs)) if leniencies(action) else action
+    return replace(action, well_defined=conjoin(needs))
 
 
-def _surely(formula: Formula) -> Formula:
-    """State that the formula holds without the help of any comparison that has no value."""
+def _with_lenient_rules(action: Action) -> Action:
+    """Let a guard in the rule of a derived predicate shield an undefined value."""
 
-    def defined_and_true(comparison: Comparison) -> Formula:
-        if comparison.is_test_for_a_value:
-            return comparison
-        return conjoin([comparisons_defined(comparison), comparison])
+    def passed(test: Comparison) -> Formula:
+        if not isinstance(test, RuleNeedsValue):
+            return test
+        return TRUE if test.positive else FALSE
 
-    return rewrite(formula, comparison=defined_and_true)
+    def lenient(condition: Formula) -> Formula:
+        return rewrite(condition, comparison=passed)
+
+    effects = tuple(replace(old, antecedent=lenient(old.antecedent)) for old in action.effects)
+    updates = tuple(replace(old, antecedent=lenient(old.antecedent)) for old in action.updates)
+    precondition = lenient(action.precondition)
+    return replace(action, precondition=precondition, effects=effects, updates=updates)
 
 
 def _changes(action: Action) -> list[Effect | Update]:
     return [*action.effects, *action.updates]
 
 
-def _with_updates_reversed(action: Action) -> Action:
-    return replace(action, updates=action.updates[::-1])
+def _with_first_update_last(action: Action) -> Action:
+    return replace(action, updates=action.updates[1:] + action.updates[:1])
 
 
 def _with_each_action(pair: Pair, change: Callable[[Action], Action]) -> Pair:

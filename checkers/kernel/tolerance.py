@@ -10,11 +10,8 @@ from consam.reference.logic import TRUE, Comparison, Formula, conjoin, rewrite
 
 
 def with_tolerance(pair: Pair, tolerance: Fraction) -> Pair:
-    def loosened(comparison: Comparison) -> Formula:
-        return _loosened(comparison, tolerance)
-
     actions = {
-        name: replace(action, precondition=rewrite(action.precondition, comparison=loosened))
+        name: replace(action, precondition=loosened(action.precondition, tolerance))
         for name, action in pair.real.actions.items()
     }
     condition = Condition(
@@ -27,6 +24,11 @@ def with_tolerance(pair: Pair, tolerance: Fraction) -> Pair:
         conditions=(*pair.conditions, condition),
         tolerance=tolerance,
     )
+
+
+def loosened(formula: Formula, tolerance: Fraction) -> Formula:
+    """Return the formula in which each comparison may be off by the tolerance."""
+    return rewrite(formula, comparison=lambda comparison: _loosened(comparison, tolerance))
 
 
 def _loosened(comparison: Comparison, tolerance: Fraction) -> Formula:

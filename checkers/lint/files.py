@@ -20,6 +20,7 @@ from consam.formats.trajectories import TrajectoryReader
 from consam.reference.errors import InputError
 from consam.reference.model import State
 from consam.reference.semantics import World
+from consam.simulation.plans import reaches_goal
 
 
 class FileChecker:
@@ -99,7 +100,7 @@ class FileChecker:
         steps = follow_plan(text, domain, task.problem, self.found.warnings)
         self.found.warnings += undefined_costs(self.domain, task, steps)
         world = World(domain.signature, task.problem.objects)
-        if not world.reaches_goal(task.problem, steps):
+        if not reaches_goal(world, task.problem, steps):
             last_line = len(tidy(text.content).rstrip().split("\n"))
             cause = f"the plan does not reach the goal of {task.faults.file}"
             self.found.warnings.append(Diagnostic(text.name, last_line, 1, cause))

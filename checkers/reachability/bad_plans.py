@@ -12,6 +12,7 @@ from consam.reference.errors import DisagreementError
 from consam.reference.model import Call, Problem
 from consam.reference.semantics import World
 from consam.simulation.grounding import Facts, Query
+from consam.simulation.plans import run_plan
 from consam.simulation.random_walk import walk
 from consam.system.deadline import Deadline
 
@@ -85,7 +86,7 @@ class BadPlanSearch:
         deadline: Deadline,
     ) -> BadPlan | None:
         world, plan = self._worlds[start], list[Call]()
-        for step in world.run(self._pair.learned, calls, self._starts[start].init):
+        for step in run_plan(world, self._pair.learned, calls, self._starts[start].init):
             facts = Facts(world, step.before)
             for obligation, query in queries.items():
                 for args in query.over(facts):
@@ -111,7 +112,7 @@ class BadPlanSearch:
     def _without_step(self, bad: BadPlan, position: int) -> BadPlan | None:
         world, state = self._worlds[bad.start], self._starts[bad.start].init
         calls = bad.calls[:position] + bad.calls[position + 1 :]
-        steps = list(world.run(self._pair.learned, calls, state))
+        steps = list(run_plan(world, self._pair.learned, calls, state))
         for length, step in enumerate(steps, 1):
             found = replay_in(self._pair, world, step.before, step.call)
             if found is not None:

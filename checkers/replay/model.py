@@ -6,11 +6,10 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from consam.reference.arithmetic import Operation, Values, fluents_in
+from consam.checkers.kernel.tolerance import loosened
+from consam.reference.arithmetic import Values, fluents_in
 from consam.reference.errors import InputError
 from consam.reference.logic import (
-    TRUE,
-    Comparison,
     Exists,
     Forall,
     Formula,
@@ -18,7 +17,6 @@ from consam.reference.logic import (
     conjuncts,
     functions_in,
     negate,
-    rewrite,
     subformulas,
     tested_type,
 )
@@ -60,20 +58,7 @@ class ReplayModel:
         """Return the formula in which each comparison may be off by the tolerance."""
         if not self.tolerance:
             return formula
-        return rewrite(formula, comparison=self._loosened_comparison)
-
-    def _loosened_comparison(self, comparison: Comparison) -> Formula:
-        if comparison.is_test_for_a_value:
-            return comparison
-        above = Operation("+", comparison.right, self.tolerance)
-        below = Operation("-", comparison.right, self.tolerance)
-        if comparison.relation != "=":
-            is_upper_bound = comparison.relation.startswith("<") == comparison.positive
-            return replace(comparison, right=above if is_upper_bound else below)
-        if not comparison.positive:
-            return TRUE
-        left = comparison.left
-        return conjoin([Comparison("<=", left, above), Comparison(">=", left, below)])
+        return loosened(formula, self.tolerance)
 
     def may_have_failed(self, step: Step[Any]) -> bool:
         """Tell whether a step is in doubt, and is not seen to change anything that is compared."""

@@ -16,6 +16,7 @@ from consam.formats.text import Text
 from consam.reference.model import Call, Signature, State, values_in
 from consam.reference.semantics import World
 from consam.simulation.explain import has_finite_decimal
+from consam.simulation.plans import reaches_goal, run_plan
 
 Files = dict[str, str]
 """The text of each file, by its name."""
@@ -108,8 +109,8 @@ def objection(
     declared = domain.signature.actions
     fits = all(len(call.args) == len(declared.get(call.action, call.args)) for call in plan)
     world = World(domain.signature, task.problem.objects)
-    steps = list(world.run(domain, plan, task.problem.init)) if fits else []
-    solves = len(steps) == len(plan) and world.reaches_goal(task.problem, steps)
+    steps = list(run_plan(world, domain, plan, task.problem.init)) if fits else []
+    solves = len(steps) == len(plan) and reaches_goal(world, task.problem, steps)
     if solves == must_solve:
         return ""
     return f"its plan would {'not ' if must_solve else ''}solve its problem in {file}"

@@ -10,8 +10,9 @@ from typing import Any
 import consam
 from consam.cli.arguments import parse
 from consam.cli.streams import discard, usable_streams
+from consam.planning.errors import NoPlanError
 from consam.reference.assumption_errors import AssumptionError
-from consam.reference.errors import ConsamError, DisagreementError, InputError, NoPlanError
+from consam.reference.errors import ConsamError, DisagreementError, InputError
 from consam.system import workers
 from consam.system.memory import is_out_of_memory
 from consam.system.notices import warnings_on_stderr

@@ -13,6 +13,7 @@ from consam.formats.text import Text, read_text
 from consam.reference.errors import InputError
 from consam.reference.model import Domain
 from consam.reference.semantics import World
+from consam.simulation.plans import reaches_goal
 
 
 class Task(NamedTuple):
@@ -61,7 +62,7 @@ def _read(folder: Path, name: str) -> Dataset:
         if (plan_file := path.with_suffix(".plan")).exists():
             files.append(plan_file)
             steps = follow_plan(plan_file, real, problem)
-            if not World(real.signature, problem.objects).reaches_goal(problem, steps):
+            if not reaches_goal(World(real.signature, problem.objects), problem, steps):
                 raise InputError("the plan does not reach its problem's goal", str(plan_file))
             plan = tuple(str(step.call) for step in steps)
         tasks.append(Task(path.stem, source, plan))

@@ -212,7 +212,7 @@ class Logbook:
         if self.folder is None:
             self.folder = tempfile.mkdtemp(prefix="explored-steps-")
             for number, episode in enumerate(episodes, 1):
-                write_episode(self.folder, self.signature, episode, number)
+                write_episode(self.folder, self.signature, episode, number, self.ignored)
         return self.folder
 
     def _ask(
@@ -241,7 +241,7 @@ class Logbook:
         if self.folder is None:
             return SourceLocation(f"step {self.steps}")
         if not episode.file:
-            write_episode(self.folder, self.signature, episode, len(self.episodes))
+            write_episode(self.folder, self.signature, episode, len(self.episodes), self.ignored)
         return episode.next_place
 
 

@@ -17,7 +17,7 @@ from consam.formats.pddl_writer import format_problem
 from consam.formats.text import Path
 from consam.formats.training_data import TrainingData
 from consam.formats.trajectories import format_trajectory
-from consam.formats.trajectories.status import RECORD_HEADER, RECORDED_PROBLEM
+from consam.formats.trajectories.status import RECORDED_PROBLEM, record_header
 from consam.formats.trajectories.validation import Validation
 from consam.learning.settings import Settings
 from consam.reference.errors import InputError, SourceLocation
@@ -56,14 +56,16 @@ class Episode:
         return SourceLocation(self.file, 3 + 2 * (len(self.steps) + len(self.failures)))
 
 
-def write_episode(folder: str, signature: Signature, episode: Episode, first_number: int) -> None:
+def write_episode(
+    folder: str, signature: Signature, episode: Episode, first_number: int, ignored: Collection[str]
+) -> None:
     """Write an episode's two files, under the first free number from `first_number` on."""
     stems = (os.path.join(folder, f"{number:05}") for number in count(first_number))
     stem = next(stem for stem in stems if not _is_taken(stem))
     problem = replace(episode.start, name=RECORDED_PROBLEM)
     write_file(f"{stem}.pddl", format_problem(problem, signature))
     steps = format_trajectory(episode.trajectory, mark_unchanged=True)
-    write_file(f"{stem}.trajectory", f"{RECORD_HEADER}\n{steps}")
+    write_file(f"{stem}.trajectory", f"{record_header(ignored)}\n{steps}")
     episode.file = f"{stem}.trajectory"
 
 

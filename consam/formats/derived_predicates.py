@@ -6,6 +6,7 @@ from dataclasses import replace
 from consam.formats.declarations import Declarations, Rule
 from consam.formats.scopes import Scope
 from consam.formats.sexpr import MAX_NESTING
+from consam.formats.undefined_values import meaning_of_rule
 from consam.reference.errors import LimitError, SourceLocation
 from consam.reference.logic import (
     And,
@@ -26,7 +27,6 @@ from consam.reference.logic import (
     negate,
 )
 from consam.reference.model import Action, Definition, Effect, Objects, Parameters, Update
-from consam.reference.well_definedness import false_where_undefined
 
 MAX_EXPANSION = 200_000
 """The most conditions that the derived predicates of one file may expand to."""
@@ -120,7 +120,7 @@ class Expander:
                 if not self._signature.fits(type_, parameter.type):
                     typed = Variable(fresh("?typed", scope.types), parameter.type)
                     tests.append(exists((typed,), equal(typed.name, arg)))
-            body = false_where_undefined(rule.body) if rule.numeric_use.refusals else rule.body
+            body = meaning_of_rule(rule.body) if rule.numeric_use.refusals else rule.body
             expanded = self._expand(body, Scope(terms, scope.types), max(depth, 1))
             options.append(conjoin([*tests, expanded]))
         return disjoin(options)

@@ -17,10 +17,11 @@ from consam.formats.number_advice import grouped_digits
 from consam.formats.numeric_use import Numbers
 from consam.formats.pddl_parser import WrittenAction, WrittenDomain, WrittenProblem
 from consam.formats.sexpr import COSTS, Node, fault
+from consam.formats.undefined_values import false_where_undefined
 from consam.reference.arithmetic import Fluent, Values
 from consam.reference.logic import Atom, Variable
 from consam.reference.model import Action, Domain, Effect, Problem, with_values
-from consam.reference.well_definedness import false_where_undefined, well_definedness
+from consam.reference.well_definedness import well_definedness
 from consam.system.wording import unknown
 
 _LIKE_NAME = 0.6
@@ -142,7 +143,7 @@ def interpret_problem(written: WrittenProblem, numbers: Numbers = Numbers.NONE) 
     goal = false_where_undefined(problem.goal) if written.numeric_use.refusals else problem.goal
     goal = Expander(declared, problem.objects).formula(goal)
     values = _initial_values(written, numbers, faults) if signature.numeric else {}
-    warnings = _undeclared_functions(written, values, signature.numeric, faults)
+    warnings = _undeclared_functions(written, values, numbers, faults)
     for goal_section in declared.sections[":goal"] if signature.numeric else ():
         warnings += tuple(grouped_digits(goal_section, faults.file))
     problem = replace(problem, init=with_values(problem.init, values), goal=goal)
@@ -154,8 +155,8 @@ def _initial_values(written: WrittenProblem, numbers: Numbers, faults: Diagnosti
     ground = GroundReader(declared.signature, written.problem.objects, declared.doubtful)
     values: dict[Fluent, Fraction] = {}
     for fluent, node in written.values:
-        is_idle_cost = fluent.function in COSTS and numbers is not Numbers.ALL
-        if is_idle_cost or fluent.function not in declared.signature.functions:
+        is_declared = fluent.function in declared.signature.functions
+        if not is_declared or _is_idle_cost(fluent.function, numbers):
             continue
         with faults.caught():
             if fluent.function in written.object_fluents:
@@ -167,8 +168,13 @@ def _initial_values(written: WrittenProblem, numbers: Numbers, faults: Diagnosti
     return values
 
 
+def _is_idle_cost(function: str, numbers: Numbers) -> bool:
+    """Tell whether a function is the cost of a plan, in files where nothing reads that."""
+    return function in COSTS and numbers is not Numbers.ALL
+
+
 def _undeclared_functions(
-    written: WrittenProblem, values: Values, is_numeric: bool, faults: Diagnostics
+    written: WrittenProblem, values: Values, numbers: Numbers, faults: Diagnostics
 ) -> tuple[Diagnostic, ...]:
     """Refuse each value that seems meant for something else, and warn of the other stray ones.
 
@@ -179,12 +185,12 @@ def _undeclared_functions(
     warnings: dict[str, Diagnostic] = {}
     for fluent, node in written.values:
         name = fluent.function
-        if name in signature.functions or name in COSTS:
+        if name in signature.functions or _is_idle_cost(name, numbers):
             continue
         with faults.caught():
             _refuse_value_of_predicate(fluent, node, written)
-            if is_numeric:
-                _refuse_misspelling(fluent, node, written, values)
+            if numbers is not Numbers.NONE:
+                _refuse_misspelling(fluent, node, written, values, numbers)
             if name not in warnings:
                 cause = unknown("function", name, signature.functions, "its values are passed over")
                 warnings[name] = Diagnostic(faults.file, node.line, node.column, cause)
@@ -202,14 +208,14 @@ def _refuse_value_of_predicate(fluent: Fluent, node: Node, written: WrittenProbl
 
 
 def _refuse_misspelling(
-    fluent: Fluent, node: Node, written: WrittenProblem, values: Values
+    fluent: Fluent, node: Node, written: WrittenProblem, values: Values, numbers: Numbers
 ) -> None:
     from difflib import get_close_matches
 
     signature, objects = written.declared.signature, written.problem.objects
     lacking = []
     for function, parameters in sorted(signature.functions.items()):
-        if function in COSTS or len(parameters) != len(fluent.args):
+        if _is_idle_cost(function, numbers) or len(parameters) != len(fluent.args):
             continue
         is_well_typed = all(
             arg in objects and signature.fits(objects[arg], parameter.type)

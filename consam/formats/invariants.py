@@ -14,10 +14,10 @@ from consam.formats.numeric_use import NumericUse
 from consam.formats.pddl_writer import comment, format_formula
 from consam.formats.scopes import Scope
 from consam.formats.text import Source, clean, load, reading, require_format
+from consam.formats.undefined_values import false_where_undefined
 from consam.reference.errors import SourceLocation
 from consam.reference.logic import Formula
 from consam.reference.model import Signature
-from consam.reference.well_definedness import false_where_undefined
 
 FORMAT = 1
 

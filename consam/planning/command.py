@@ -22,6 +22,7 @@ from consam.planning.report import PlanReport, cut_short
 from consam.planning.specialise import specialise
 from consam.reference.model import Domain, Problem
 from consam.reference.semantics import World
+from consam.simulation.plans import run_plan
 from consam.system.deadline import Deadline
 from consam.system.notices import warn
 from consam.system.timeouts import TIME, call_with_timeout, run_with_timeout
@@ -105,7 +106,8 @@ def _planning(request: Request, deadline: Deadline) -> Iterator[_Answer]:
     if report.status == "unsolvable" and unobserved:
         lacks = f"the model lacks what was never observed: {', '.join(unobserved)}"
         report = replace(report, detail=lacks)
-    steps = list(World(domain.signature, problem.objects).run(domain, report.calls, problem.init))
+    world = World(domain.signature, problem.objects)
+    steps = list(run_plan(world, domain, report.calls, problem.init))
     warnings = tuple(undefined_costs(*readings, steps))
     yield _Answer(replace(report, warnings=warnings), specialised)
 

@@ -14,6 +14,7 @@ from consam.planning.planners import Attempt, Planner, solves
 from consam.planning.report import PlanReport
 from consam.reference.model import Call, Domain, Problem
 from consam.reference.semantics import World
+from consam.simulation.plans import run_plan
 from consam.system.deadline import Deadline
 
 _FOR_SHORTENING = 0.1
@@ -103,7 +104,7 @@ def _broken(
 ) -> set[Guard]:
     """Return the guards that the plan breaks, or all of an action's if no single one is false."""
     world, broken = World(domain.signature, problem.objects), set[Guard]()
-    for step in world.run(relaxed, plan, problem.init):
+    for step in run_plan(world, relaxed, plan, problem.init):
         action = domain.actions[step.call.action]
         if not world.permits(action, step.call.args, step.before):
             left_out = [guard for guard in guards_of(action) if guard not in kept]

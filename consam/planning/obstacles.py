@@ -29,6 +29,7 @@ from consam.reference.model import Action, Call, Domain, Problem
 from consam.reference.semantics import World
 from consam.reference.trajectories import Step
 from consam.simulation.explain import why_forbidden
+from consam.simulation.plans import run_plan
 from consam.system.deadline import Deadline
 from consam.system.wording import counted
 
@@ -117,7 +118,7 @@ class Obstacles:
     def _broken(self, kept: set[Guard], plan: Sequence[Call]) -> dict[Guard, tuple[int, Step]]:
         """Find each condition that the plan breaks, with the first step at which it does."""
         relaxed, found = with_guards(self.domain, kept, literals=True), {}
-        for number, step in enumerate(self.world.run(relaxed, plan, self.problem.init), 1):
+        for number, step in enumerate(run_plan(self.world, relaxed, plan, self.problem.init), 1):
             action = self.domain.actions[step.call.action]
             left_out = [c for c in self.conditions[action.name] if c not in kept and c not in found]
             for condition in false_among(left_out, action, self.world, step, literals=True):

@@ -16,6 +16,7 @@ from consam.planning.plain import PlainTask
 from consam.reference.errors import InputError
 from consam.reference.model import Call, Domain, Problem
 from consam.reference.semantics import World
+from consam.simulation.plans import reaches_goal, run_plan
 from consam.system.deadline import Deadline
 from consam.system.processes import MAX_OUTPUT_BYTES, Finished, Template, run
 
@@ -31,8 +32,8 @@ class Attempt:
 
 def solves(domain: Domain, problem: Problem, plan: Sequence[Call]) -> bool:
     world = World(domain.signature, problem.objects)
-    steps = list(world.run(domain, plan, problem.init))
-    return len(steps) == len(plan) and world.reaches_goal(problem, steps)
+    steps = list(run_plan(world, domain, plan, problem.init))
+    return len(steps) == len(plan) and reaches_goal(world, problem, steps)
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,7 @@
-"""Find the applicable actions of a state by joining its atoms."""
+"""Find the calls that apply in a state, as a database would: by joining the state's atoms.
+
+A row is a tuple of objects. A query is run in stages, each of which binds some more variables.
+"""
 
 from __future__ import annotations
 
@@ -25,36 +28,38 @@ from consam.reference.logic import (
 )
 from consam.reference.model import Call, Domain, Parameters, State
 from consam.reference.semantics import World
-from consam.reference.steps import Step
 
 Row = tuple[str, ...]
 
 
 class _Stage(NamedTuple):
-    """Binds the `new` variables from the places of an atom; or, with no atom, one by its type."""
+    """Binds more variables, from the true atoms that match `atom`, or one from its type."""
 
     atom: Atom | None
     known: tuple[int, ...]
+    """The positions of the atom's arguments that are bound already."""
     new: tuple[tuple[int, str], ...]
+    """The variables that this stage binds, each with its position."""
     tests: list[Formula]
 
 
 class Facts:
-    """A state, indexed as it is asked about. Nothing here depends on the hash seed."""
+    """Holds a state, and indexes it on demand. No order here depends on the hash seed."""
 
     def __init__(self, world: World, state: State) -> None:
         self.world, self.state = world, state
         self._rows: dict[str, list[Row]] = defaultdict(list)
         self.breaches: dict[tuple[Query, Row], Iterator[Row]] = {}
-        """For a clause of a universal test, and its free variables' objects: where it is false."""
+        """Caches the rows that falsify some clauses of a universal test, for each outer row."""
         self._indexes: dict[object, dict[Row, list[Row]]] = {}
         self._extensions: dict[str, frozenset[Row]] = {}
         for predicate, args in state:
             self._rows[predicate].append(args)
 
     def index(self, predicate: str, known: tuple[int, ...]) -> dict[Row, list[Row]]:
-        """The arguments of its true atoms, by those in the known places."""
-        if (index := self._indexes.get((predicate, known))) is None:
+        """Return the rows of a predicate's true atoms, grouped by their known arguments."""
+        index = self._indexes.get((predicate, known))
+        if index is None:
             index = self._indexes[predicate, known] = {}
             for args in sorted(self._rows[predicate]):
                 index.setdefault(tuple([args[i] for i in known]), []).append(args)
@@ -66,12 +71,12 @@ class Facts:
         return self._extensions[predicate]
 
     def spread(self, predicate: str, known: tuple[int, ...]) -> float:
-        """How many atoms match, on average."""
+        """Return how many true atoms match, on average, once these arguments are known."""
         return len(self._rows[predicate]) / (len(self.index(predicate, known)) or 1)
 
 
 class Query:
-    """The bindings of some variables that satisfy a formula, found without trying them all."""
+    """Finds the bindings of some variables that satisfy a formula, without trying them all."""
 
     def __init__(self, variables: Parameters, formula: Formula) -> None:
         self.types = dict(variables)
@@ -88,7 +93,7 @@ class Query:
         return self.over(Facts(world, state))
 
     def over(self, facts: Facts, outer: Binding | None = None) -> Iterator[Row]:
-        """Each satisfying tuple of objects. One may come more than once."""
+        """Yield each row that satisfies the formula. A row may come more than once."""
         for stages in self._plans(facts):
             binding = dict(outer or {})
             stack = [self._run(stages[0], facts, binding)]
@@ -133,7 +138,7 @@ class Query:
     def _run(self, stage: _Stage, facts: Facts, binding: dict[str, str]) -> Iterator[bool]:
         """Extend the binding in each way that passes the stage's tests."""
         atom, known, new, tests = stage
-        world, state = facts.world, facts.state
+        world = facts.world
         rows: Iterable[Row] = [()]
         if atom:
             key = tuple([binding.get(atom.args[i], atom.args[i]) for i in known])
@@ -146,20 +151,23 @@ class Query:
                 if not world.has_type(row[i], self.types[name]):
                     break
             else:
-                for test in tests:
-                    universal = self._universals.get(id(test))
-                    if not (
-                        universal.holds(facts, binding)
-                        if universal
-                        else world.holds(test, state, binding)
-                    ):
-                        break
-                else:
+                if self._passes(tests, facts, binding):
                     yield True
+
+    def _passes(self, tests: list[Formula], facts: Facts, binding: Binding) -> bool:
+        for test in tests:
+            universal = self._universals.get(id(test))
+            if universal is None:
+                holds = facts.world.holds(test, facts.state, binding)
+            else:
+                holds = universal.holds(facts, binding)
+            if not holds:
+                return False
+        return True
 
 
 class _PlannedOnce(Query):
-    """For thousands of small branches, where to choose an order costs more than to join."""
+    """Keeps its first order of joins, since for many small branches choosing costs the most."""
 
     _kept: list[list[_Stage]] | None = None
 
@@ -170,7 +178,7 @@ class _PlannedOnce(Query):
 
 
 class _Universal:
-    """A test of all objects but a few. Most of its clauses are the same for many calls."""
+    """Tests a universal precondition. Calls share most of its clauses, so these are cached."""
 
     def __init__(self, test: Forall) -> None:
         self._names = list(dict(test.variables))
@@ -189,7 +197,8 @@ class _Universal:
 
     def holds(self, facts: Facts, binding: Binding) -> bool:
         for free, query in self._queries:
-            if (key := (query, tuple([binding[name] for name in free]))) not in facts.breaches:
+            key = (query, tuple([binding[name] for name in free]))
+            if key not in facts.breaches:
                 facts.breaches[key] = tee(query.over(facts, dict(binding)), 1)[0]
             for objects in copy(facts.breaches[key]):  # found as needed, and only once
                 inner = {**binding, **dict(zip(self._names, objects, strict=True))}
@@ -208,10 +217,10 @@ class Grounder:
             for name, action in sorted(domain.actions.items())
         }
 
-    def steps(self, world: World, state: State) -> Iterator[Step]:
-        """All that the domain permits from this state."""
+    def successors(self, world: World, state: State) -> Iterator[tuple[Call, State]]:
+        """Yield each call that the domain permits in a state, with the next state."""
         for call in self.calls(Facts(world, state)):
-            yield Step(state, call, world.successor(self.actions[call.action], call.args, state))
+            yield call, world.successor(self.actions[call.action], call.args, state)
 
     def calls(self, facts: Facts) -> Iterator[Call]:
         """Yield the permitted calls one at a time, since there may be very many."""

@@ -14,11 +14,13 @@ from consam.formats.plans import follow_plan
 from consam.formats.text import MAX_FILE_BYTES, Path, Source
 from consam.formats.trajectories import format_trajectory
 from consam.formats.trajectories.status import ALL_SUCCEEDED
-from consam.reference.errors import InputError, LimitError, NoPlanError
+from consam.planning.errors import NoPlanError
+from consam.reference.errors import InputError, LimitError
 from consam.reference.model import Call, Domain, Problem
 from consam.reference.semantics import World
 from consam.reference.trajectories import AnyTrajectory, Trajectory
 from consam.simulation.hiding import GroundAtoms, partly_hidden
+from consam.simulation.plans import reaches_goal, run_plan
 from consam.simulation.random_walk import walk
 from consam.system.deadline import Deadline
 from consam.system.notices import warn
@@ -85,7 +87,7 @@ def _recorded(request: Request, deadline: Deadline) -> Trace:
         steps = follow_plan(request.plan, domain, problem, warnings)
     else:
         plan = _find_plan(domain, problem, request.planner, deadline)
-        steps = tuple(world.run(domain, plan, problem.init))
+        steps = tuple(run_plan(world, domain, plan, problem.init))
     warnings += undefined_costs(*readings, steps)
 
     complete = Trajectory(problem.objects, problem.init, steps)
@@ -100,7 +102,7 @@ def _recorded(request: Request, deadline: Deadline) -> Trace:
         content=text,
         name="<trajectory>",
         steps=len(steps),
-        goal_reached=world.reaches_goal(problem, steps),
+        goal_reached=reaches_goal(world, problem, steps),
         warnings=tuple(warnings),
     )
 

@@ -12,6 +12,7 @@ from consam.reference.logic import Atom
 from consam.reference.model import Call, Domain, Objects
 from consam.reference.semantics import World
 from consam.reference.trajectories import Trajectory
+from consam.simulation.plans import run_plan
 
 AS_PRINTED = {
     "erratum-effects-reset": {"L_u = {": "eff = []; L_u = {"},
@@ -26,7 +27,7 @@ def _erratum(
 ) -> Claim:
     """After one step of the action `a`, the reference is safe, and the printed line is not."""
     real, init = read_domain(Text(f"(define (domain erratum) {body})")), frozenset(true)
-    steps = tuple(World(real.signature, objects).run(real, [Call("a", args)], init))
+    steps = tuple(run_plan(World(real.signature, objects), real, [Call("a", args)], init))
     triplets, schemas = require_supported(
         real.signature, [Trajectory(objects, init, steps)], Settings(0)
     )

@@ -15,6 +15,7 @@ from consam.reference.logic import TRUE
 from consam.reference.model import Call, Problem
 from consam.reference.semantics import World
 from consam.reference.trajectories import Trajectory
+from consam.simulation.plans import run_plan
 from tests.support import action, pddl, read_task, sampled
 
 TOWER = pddl("""(:predicates (at ?f) (above ?f ?g))
@@ -84,7 +85,7 @@ def run_the_experiments(model, real, task):
         if report.observed.wrong or report.verdict != "unjustified":
             return "contradicted" if report.observed.wrong else report.verdict, runs
         plan = report.reachable.report.plan
-        runs.append(replace(runs[0], steps=tuple(world.run(real, plan, task.init))))
+        runs.append(replace(runs[0], steps=tuple(run_plan(world, real, plan, task.init))))
         assert len(runs[-1].steps) >= len(plan) - 1
         if len(runs[-1].steps) < len(plan):
             return "contradicted", runs

@@ -4,6 +4,7 @@ from consam.checkers.conformance.generation.steps import random_trajectory
 from consam.formats.interpretation import ill_typed_adds
 from consam.reference.model import Call
 from consam.reference.semantics import World
+from consam.simulation.plans import run_plan
 from consam.simulation.random_walk import walk
 from tests.support import applicable, model, outcome, sampled, state
 from tests.support.wild import wild_domain
@@ -71,7 +72,7 @@ def test_a_walk_does_not_enumerate_tuples():
 
 def test_a_run_ends_before_the_first_step_that_is_not_permitted():
     once = model("(p)", "(not (p))")
-    (step,) = World(once.signature, {}).run(once, [Call("a", ())] * 2, state(""))
+    (step,) = run_plan(World(once.signature, {}), once, [Call("a", ())] * 2, state(""))
     assert step.after == state("p")
 
 

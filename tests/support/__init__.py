@@ -17,6 +17,7 @@ from consam.reference.model import Call
 from consam.reference.semantics import World
 from consam.reference.trajectories import Trajectory
 from consam.simulation.grounding import Facts, Grounder
+from consam.simulation.plans import run_plan
 from consam.system.deadline import Deadline
 
 
@@ -54,7 +55,7 @@ def call(text):
 def observe(real, *befores, calling="a", objects=None):
     """One single-step trajectory from each state."""
     world = World(real.signature, objects or {})
-    runs = [(s, tuple(world.run(real, [call(calling)], s))) for s in map(state, befores)]
+    runs = [(s, tuple(run_plan(world, real, [call(calling)], s))) for s in map(state, befores)]
     assert all(steps for _, steps in runs)
     return [Trajectory(world.objects, init, steps) for init, steps in runs]
 

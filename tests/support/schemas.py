@@ -7,6 +7,7 @@ from consam.formats.trajectories import format_trajectory
 from consam.reference.model import Call, Domain, Problem
 from consam.reference.semantics import World
 from consam.reference.trajectories import Failure, Trajectory
+from consam.simulation.plans import run_plan
 from tests.support import action
 
 
@@ -53,7 +54,7 @@ def random_trajectories(rng, real):
         state = init = frozenset(atom for atom in world.atoms() if rng.random() < 0.5)
         steps, failures = [], []
         for args in rng.choices(list(world.tuples(domain.actions["a"].parameters)), k=4):
-            if taken := list(world.run(domain, [Call("a", args)], state)):
+            if taken := list(run_plan(world, domain, [Call("a", args)], state)):
                 steps, state = steps + taken, taken[0].after
             else:
                 failures.append(Failure(state, Call("a", args), position=len(steps)))

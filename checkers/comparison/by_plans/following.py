@@ -15,6 +15,7 @@ from consam.reference.model import Call, State
 from consam.reference.semantics import World, bind
 from consam.simulation.explain import why_false, why_forbidden
 from consam.simulation.grounding import Facts, Grounder, Query
+from consam.simulation.plans import permitted_steps, run_plan
 from consam.system.deadline import Deadline
 
 _MAX_NODES = 200_000
@@ -63,7 +64,7 @@ class Follower:
         state, taken = self._leader.problem.init, tuple[Call, ...]()
         runs: Runs = {self._follower.problem.init: ()}
         found = self._goal_missed(state, taken, runs)
-        for step in self._leaders_world.run(self._leader.domain, plan, state):
+        for step in run_plan(self._leaders_world, self._leader.domain, plan, state):
             if found is not None:
                 break
             taken += (step.call,)
@@ -82,7 +83,7 @@ class Follower:
         found = self._goal_missed(init, (), first)
         while found is None and queue and len(seen) < _MAX_NODES:
             state, plan, runs = queue.popleft()
-            for step in grounder.steps(self._leaders_world, state):
+            for step in permitted_steps(grounder, self._leaders_world, state):
                 if deadline.passed:
                     return None
                 longer, after = (*plan, step.call), self._after(runs, step.call)

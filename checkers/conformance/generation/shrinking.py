@@ -8,6 +8,7 @@ from consam.reference.logic import conjoin, conjuncts, literals_in
 from consam.reference.model import Action, Call, Domain, Objects, State
 from consam.reference.semantics import World
 from consam.reference.trajectories import Trajectory
+from consam.simulation.plans import run_plan
 
 T = TypeVar("T")
 Runs = tuple[Trajectory, ...]
@@ -21,7 +22,7 @@ def rerun(real: Domain, run: Trajectory) -> Trajectory:
 def _run_from(real: Domain, objects: Objects, init: State, calls: list[Call]) -> Trajectory:
     world = World(real.signature, objects)
     init = init.intersection(world.atoms())
-    steps = world.run(real, calls, init)
+    steps = run_plan(world, real, calls, init)
     return Trajectory(world.objects, init, tuple(steps))
 
 

@@ -20,6 +20,7 @@ from consam.reference.model import Action, Call, Domain, Objects, Problem, Signa
 from consam.reference.semantics import World, bind
 from consam.reference.trajectories import Step
 from consam.simulation.explain import as_written, why_ill_defined
+from consam.simulation.plans import run_plan
 
 _NO_PLAN = re.compile(
     r"(?m)^[^()\n]*(?:no plan will solve it|problem (?:proven )?unsolvable|no solution|"
@@ -126,7 +127,7 @@ def follow_plan(
     """Return the steps of a plan. Each must apply, and those at one time in any order."""
     world = World(domain.signature, problem.objects)
     listed = read_plan(plan, domain.signature, problem.objects, notes)
-    steps = tuple(world.run(domain, (step.call for step in listed), problem.init))
+    steps = tuple(run_plan(world, domain, (step.call for step in listed), problem.init))
     states = [problem.init, *(step.after for step in steps)]
     start = 0
     for time, run in groupby(listed, lambda step: step.time):

@@ -13,7 +13,12 @@ from consam.formats.text import Source, load, name_of, reading
 from consam.formats.trajectories.dialects import Dialect
 from consam.formats.trajectories.entries import Entry, cut
 from consam.formats.trajectories.states import CheckedAtoms, EntryReader
-from consam.formats.trajectories.status import ALL_SUCCEEDED, Status, has_record_header
+from consam.formats.trajectories.status import (
+    ALL_SUCCEEDED,
+    Status,
+    has_record_header,
+    ignored_in_record,
+)
 from consam.formats.trajectories.validation import Validation
 from consam.reference.errors import InputError, SourceLocation
 from consam.reference.model import Call, Objects, Signature, State
@@ -67,6 +72,8 @@ class TrajectoryReader:
         """
         file = load(source)
         recorded = has_record_header(file) or recorded
+        for name in ignored_in_record(file):
+            self.validation.left_out_of_record(name, SourceLocation(file.name, 1))
         unmarked = self._status_of_unmarked(ALL_SUCCEEDED in file.content, recorded)
         with reading(file) as (text, faults):
             runs = [

@@ -2,9 +2,11 @@
 
 Format 1 of recorded steps has no header. Its problem is named `explored`, and a step that may have
 failed has no status. Format 2 starts with a header, and gives such a step the status `unknown`.
+The header also names the state of the simulator that was ignored, since the steps do not show it.
 """
 
 import re
+from collections.abc import Collection
 from enum import Enum
 
 from consam.formats.text import Text
@@ -19,6 +21,7 @@ RECORD_HEADER = f"; consam recorded steps, format {RECORD_FORMAT}"
 RECORDED_PROBLEM = "explored"
 """The name of each problem in a record."""
 
+_IGNORED = "; ignored:"
 _ANY_HEADER = re.compile(r"\s*; consam recorded steps, format (\d{1,9})\b")
 
 
@@ -31,6 +34,23 @@ class Status(Enum):
 
     def __str__(self) -> str:
         return f"(:transition_status ({self.value}))"
+
+
+def record_header(ignored: Collection[str]) -> str:
+    """Return the first line of a recorded trajectory."""
+    if not ignored:
+        return RECORD_HEADER
+    return f"{RECORD_HEADER}{_IGNORED} {' '.join(sorted(ignored))}"
+
+
+def ignored_in_record(text: Text) -> list[str]:
+    """Return the names of the state that was left out when these steps were recorded."""
+    header = _ANY_HEADER.match(text.content)
+    if header is None:
+        return []
+    rest_of_line, _, _ = text.content[header.end() :].partition("\n")
+    _, _, names = rest_of_line.partition(_IGNORED)
+    return names.split()
 
 
 def has_record_header(text: Text) -> bool:

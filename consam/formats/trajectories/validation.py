@@ -23,6 +23,7 @@ class _Kind(Enum):
     """Names a kind of warning."""
 
     DERIVED_PREDICATE = auto()
+    LEFT_OUT_OF_RECORD = auto()
     NUMERIC_FLUENT = auto()
     NO_CHANGE = auto()
     PARTIAL_LISTING = auto()
@@ -87,6 +88,16 @@ class Validation:
         topic = (_Kind.UNDECLARED_FUNCTION, name)
         if not self.passes_over(name) and topic not in self._warnings:
             cause = unknown("function", name, signature.functions, "its values are passed over")
+            self._warn(topic, place, cause)
+
+    def left_out_of_record(self, name: str, place: SourceLocation) -> None:
+        """Warn, once, of state that was ignored when steps were recorded, and is not now."""
+        topic = (_Kind.LEFT_OUT_OF_RECORD, name)
+        if not self.passes_over(name) and topic not in self._warnings:
+            cause = (
+                f"these steps were recorded without the simulator's '{name}', and a model "
+                f"without it may be unsafe; {if_unused(name, self.learning)}"
+            )
             self._warn(topic, place, cause)
 
     def changing_number(self, name: str) -> str:
