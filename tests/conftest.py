@@ -1,3 +1,5 @@
+"""This file seeds Hypothesis, and holds the fixtures that all tests share."""
+
 import os
 from pathlib import Path
 

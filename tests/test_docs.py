@@ -43,17 +43,22 @@ def follow(text, folder):
             (folder / "example.py").write_text(block)
             block = f"$ python {'-m pytest ' * ('def test_' in block)}example.py\n"
         for command, shown in re.findall(r"(?m)^\$ (.*)\n((?:(?!\$ ).*\n)*)", block):
-            done, flags = shell(command, folder), doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
-            matches = doctest.OutputChecker().check_output(shown, done.stdout, flags)
-            fine = matches and done.returncode < 2 if shown else done.returncode == 0
-            assert fine, f"$ {command}\n{done.stdout}"
+            done = shell(command, folder)
+            transcript = f"$ {command}\n{done.stdout}"
+            if shown:
+                flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+                assert doctest.OutputChecker().check_output(shown, done.stdout, flags), transcript
+                assert done.returncode < 2, transcript
+            else:
+                assert done.returncode == 0, transcript
 
 
 @pytest.fixture(scope="module")
 def after_the_readme(tmp_path_factory):
     """Its first example makes the files that the other pages use."""
     _, first = examples(README.read_text())[0]
-    follow(f"```console\n{first}```", folder := tmp_path_factory.mktemp("readme"))
+    folder = tmp_path_factory.mktemp("readme")
+    follow(f"```console\n{first}```", folder)
     return folder
 
 
@@ -68,7 +73,8 @@ def test_the_examples_run_as_printed(page, after_the_readme, tmp_path):
 
 @pytest.mark.parametrize("example", ["$ echo safe\nunsafe\n", "$ false\n"])
 def test_a_wrong_example_is_noticed(example, tmp_path):
-    with pytest.raises(AssertionError):
+    command = example.splitlines()[0]
+    with pytest.raises(AssertionError, match=re.escape(command)):
         follow(f"```console\n{example}```\n", tmp_path)
 
 

@@ -1,3 +1,5 @@
+"""The scripts in `benchmarks` run on small inputs."""
+
 import os
 import subprocess
 import sys

@@ -1,15 +1,21 @@
+"""`consam assumptions` tells which options a domain needs, and whether the guarantee applies."""
+
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from consam.checkers.assumptions.analysis import analyse_domain, needed_settings
-from consam.checkers.conformance.generation.domains import random_domain
-from consam.checkers.conformance.generation.steps import random_trajectories
 from consam.checkers.safety.prove_safe import prove_safe
-from consam.formats.pddl_writer import format_domain
 from consam.learning.learner import learn
 from consam.learning.settings import Settings
 from consam.simulation.replay import replay_steps
-from tests.support import model, sampled
-from tests.support.wild import wild_domain
+from tests.support import model
+from tests.support.strategies import (
+    data_sets,
+    fresh_examples,
+    promised_domains,
+    wild_domains,
+)
 
 SIGNATURE = "(:types s - t) (:predicates (p) (q) (r) (u ?x - t) (w ?x - s) (e ?x ?y - t))"
 
@@ -88,20 +94,20 @@ def test_findings(effect, precondition, options, kinds, guaranteed):
     assert found.findings[-1].kind == "type hierarchy"
 
 
-@sampled(120)
-def test_where_the_guarantee_is_said_to_apply_learned_models_are_safe(rng):
-    real, _ = wild_domain(rng, depth=1)
+@fresh_examples(180)
+@given(wild_domains(depth=1), st.data())
+def test_where_the_guarantee_is_said_to_apply_learned_models_are_safe(real, data):
     found = analyse_domain(real)
     if found.guaranteed_with_clauses and found.n <= 3:
-        data = random_trajectories(rng, real, rng.choice([2, 10, 40]))
-        result = learn(real.signature, data, needed_settings(found)).domain
-        assert prove_safe(result, real).safe, format_domain(real)
-        assert replay_steps(result, data).exact
+        runs = data.draw(data_sets(real, [2, 10, 40]))
+        result = learn(real.signature, runs, needed_settings(found)).domain
+        assert prove_safe(result, real).safe
+        assert replay_steps(result, runs).exact
 
 
-@sampled(30)
-def test_generated_domains_are_within_the_assumptions(rng):
-    real = random_domain(rng, Settings(2, 2, disjunctive=True), hierarchy=True, equality=True)
+@fresh_examples(36)
+@given(promised_domains(Settings(2, 2, disjunctive=True), hierarchy=True, equality=True))
+def test_generated_domains_are_within_the_assumptions(real):
     found = analyse_domain(real)
     assert found.guaranteed
     assert found.n <= 2

@@ -1,16 +1,15 @@
 """Audits: a justified model is safe for the real domain, and a refused one has a rival."""
 
 import json
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from pddl.parser.domain import DomainParser
 
 import consam
 from consam.checkers.assumptions.analysis import analyse_domain
-from consam.checkers.conformance.generation.domains import random_domain
-from consam.checkers.conformance.generation.steps import random_trajectories
 from consam.checkers.safety.counterexample import replay
 from consam.checkers.safety.prove_safe import prove_safe
 from consam.formats.pddl_reader import read_domain
@@ -19,25 +18,31 @@ from consam.learning.learner import learn
 from consam.learning.settings import Settings
 from consam.reference.semantics import World
 from consam.simulation.replay import replay_steps
-from tests.support import action, audit_model, each_language, model, observe, sampled
-from tests.support.wild import Wild
+from tests.support import action, audit_model, each_language, model, observe
+from tests.support.strategies import (
+    data_sets,
+    fresh_examples,
+    mutants,
+    promised_domains,
+)
 
 
 @each_language
-@sampled(5)
-def test_a_model_is_justified_and_safe_or_a_rival_refutes_it(settings, features, rng):
-    real = random_domain(rng, settings, **features)
-    data = random_trajectories(rng, real, rng.choice([2, 8, 25]))
-    reference = learn(real.signature, data, settings).domain
-    assert audit_model(reference, data, settings).justified
-    wild, base = Wild(rng, real.signature), rng.choice([real, reference])
-    suspect = replace(base, actions={n: wild.mutated(a) for n, a in base.actions.items()})
-    report = audit_model(suspect, data, settings)
+@fresh_examples(9)
+@given(data=st.data())
+def test_a_model_is_justified_and_safe_or_a_rival_refutes_it(settings, features, data):
+    real = data.draw(promised_domains(settings, **features), "real domain")
+    runs = data.draw(data_sets(real, [2, 8, 25]), "trajectories")
+    reference = learn(real.signature, runs, settings).domain
+    assert audit_model(reference, runs, settings).justified
+
+    suspect = data.draw(mutants(real) | mutants(reference), "audited model")
+    report = audit_model(suspect, runs, settings)
     assert bool(report.rivals) == (report.verdict == "unjustified")
     assert not report.justified or prove_safe(suspect, real).safe
     for found in (a.counterexample for a in report.actions if a.counterexample):
         rival = read_domain(consam.Text(format_domain(report.rivals[found.call.action])))
-        assert replay_steps(rival, data).exact
+        assert replay_steps(rival, runs).exact
         assert replay(World(real.signature, found.objects), suspect, rival, found.state, found.call)
 
 

@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pytest
 import z3
+from hypothesis import given
+from hypothesis import strategies as st
 
 import consam
 from consam.checkers.certificates import second_solver
@@ -14,10 +16,14 @@ from consam.checkers.kernel.proof import Proof
 from consam.checkers.pairing.pair import Pair
 from consam.checkers.safety.prove_safe import prove_safe
 from consam.reference.logic import Atom, Literal
-from consam.reference.model import Domain, Problem
+from consam.reference.model import Problem
 from tests.checkers.test_reachability import LEARNED, problem, real
-from tests.support import action, model, sampled, state
-from tests.support.wild import wild_domain
+from tests.support import action, model, state
+from tests.support.strategies import (
+    fresh_examples,
+    mutants,
+    wild_domains,
+)
 
 
 def answer(file):
@@ -42,10 +48,10 @@ def test_each_action_has_a_query_and_a_checked_proof(cli, clinic):
     assert answer("d/treat.smt2") == "sat"
 
 
-@sampled(12)
-def test_the_solvers_agree_on_random_pairs(rng):
-    domain, wild = wild_domain(rng)
-    learned = Domain(domain.signature, {"act": wild.mutated(domain.actions["act"])})
+@fresh_examples(27)
+@given(wild_domains(), st.data())
+def test_the_solvers_agree_on_random_pairs(domain, data):
+    learned = data.draw(mutants(domain), "model")
     answers = answers_in(prove_safe(learned, domain))
     (script,) = for_all_states(Proof(Claim.by_name(learned, domain)), answers, "")
     options = {"finite-model-find": "true", "strict-parsing": "true", "tlimit-per": "20000"}

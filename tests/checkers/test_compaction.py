@@ -5,11 +5,11 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import consam
 from consam.checkers.compaction import compact
-from consam.checkers.conformance.generation.domains import random_domain
-from consam.checkers.conformance.generation.steps import random_trajectories
 from consam.checkers.invariants.samples import from_trajectories
 from consam.formats.pddl_reader import read_domain
 from consam.formats.pddl_writer import format_domain
@@ -20,8 +20,13 @@ from consam.reference.model import Call
 from consam.reference.semantics import World
 from consam.simulation.random_walk import walk
 from consam.system.deadline import Deadline
-from tests.support import action, model, pddl, sampled
+from tests.support import action, model, pddl
 from tests.support.programs import CONSAM
+from tests.support.strategies import (
+    data_sets,
+    fresh_examples,
+    promised_domains_with_any_types,
+)
 
 FERRY = pddl("""(:predicates (bank ?b) (goat ?g) (boat-at ?b) (on ?g ?b) (aboard ?g) (empty))
 (:action row :parameters (?a ?b) :precondition (and (boat-at ?a) (bank ?b) (not (= ?a ?b)))
@@ -48,11 +53,11 @@ def test_a_strips_domain_comes_out_as_strips():
     assert consam.plan(short, RIVER, given=short.invariants, direct=True)
 
 
-@sampled(10)
-def test_the_two_are_equal_where_the_invariants_hold(rng):
-    real = random_domain(rng, Settings(1, 1), hierarchy=rng.random() < 0.3)
-    runs = random_trajectories(rng, real, rng.choice([1, 3, 8]))
-    full = rng.choice([real, learn(real.signature, runs, Settings(1, 1)).domain])
+@fresh_examples(18)
+@given(promised_domains_with_any_types(Settings(1, 1)), st.booleans(), st.data())
+def test_the_two_are_equal_where_the_invariants_hold(real, is_learned, data):
+    runs = data.draw(data_sets(real, [1, 3, 8]), "trajectories")
+    full = learn(real.signature, runs, Settings(1, 1)).domain if is_learned else real
     compacted = compact.compact_model(full, from_trajectories(real.signature, runs), Deadline(60))
     short = read_domain(consam.Text(format_domain(compacted.domain)))
     for run in runs:

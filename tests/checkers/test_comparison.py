@@ -6,16 +6,22 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import consam
 from benchmarks.comparison import disguised, renamed, with_fault
-from consam.checkers.conformance.generation.domains import random_domain
 from consam.checkers.safety.prove_safe import prove_safe
 from consam.formats.pddl_writer import format_domain
 from consam.formats.splicing import Splicer
 from consam.learning.settings import Settings
 from tests.formats.samples import DOMAIN
-from tests.support import action, pddl, sampled
+from tests.support import action, pddl
+from tests.support.strategies import (
+    fresh_examples,
+    generated,
+    promised_domains_with_any_types,
+)
 
 
 def under(mapping, model):
@@ -27,16 +33,25 @@ def under(mapping, model):
     return renamed(model, names, orders)
 
 
-@sampled(15)
-def test_disguises_are_seen_through_and_faults_are_mended(rng):
-    real = faulty = random_domain(rng, Settings(2, 1), hierarchy=rng.random() < 0.4)
-    for _ in range(faults := rng.randint(0, 3)):
-        faulty = with_fault(faulty, rng)
-    model, other = disguised(faulty, rng), format_domain(real)
+def disguised_with_faults(rng, domain, faults):
+    for _ in range(faults):
+        domain = with_fault(domain, rng)
+    return disguised(domain, rng)
+
+
+@fresh_examples(18)
+@given(promised_domains_with_any_types(Settings(2, 1)), st.integers(0, 3), st.data())
+def test_disguises_are_seen_through_and_faults_are_mended(real, faults, data):
+    model = data.draw(generated(disguised_with_faults, real, faults), "model")
+    other = format_domain(real)
     with tempfile.TemporaryDirectory() as folder:
-        report = consam.compare(format_domain(model), other, repair=(mended := Path(folder, "m")))
-        assert consam.compare(mended, other), f"{report}\n{other}\n{mended.read_text()}"
-    assert report or (faults and report.edits and report.verdict != "undecided"), str(report)
+        mended = Path(folder, "m")
+        report = consam.compare(format_domain(model), other, repair=mended)
+        assert consam.compare(mended, other), f"{report}\n{mended.read_text()}"
+    if not report:
+        assert faults, str(report)
+        assert report.edits, str(report)
+        assert report.verdict != "undecided", str(report)
     if report and not report.unpaired:  # the real signature lacks a word that has no partner
         plain = replace(under(report.mapping, model), signature=real.signature)
         assert prove_safe(plain, real).safe
@@ -105,7 +120,8 @@ def test_faulty_and_lone_actions_leave_the_others_judged():
 
 def test_a_repair_keeps_comments_and_layout_and_never_the_inputs_place(tmp_path):
     noted = DOMAIN.replace("(at ?v ?from)\n", "(at ?v ?from) ; Mine\n").replace("\n", "\r\n")
-    (model := tmp_path / "m.pddl").write_bytes(noted.replace(" (at ?v ?to)", "").encode())
+    model = tmp_path / "m.pddl"
+    model.write_bytes(noted.replace(" (at ?v ?to)", "").encode())
     consam.compare(model, DOMAIN, repair=tmp_path / "r.pddl")
     mended = (tmp_path / "r.pddl").read_bytes().decode()
     assert mended != noted.replace(" (at ?v ?to)", "") == mended.replace(" (at ?v ?to)", "")

@@ -242,7 +242,8 @@ def test_a_report_never_replaces_a_case_that_came_from_an_iterator():
 
 
 def test_a_case_of_format_2_opens_whole():
-    case = read_case(path := FROZEN.with_name("case-format-2.toml"))
+    path = FROZEN.with_name("case-format-2.toml")
+    case = read_case(path)
     assert case.point == "Kept as it is."
     assert case.settings.clauses == 2
     assert len(case.trajectories) == 2
@@ -318,7 +319,8 @@ def test_the_fix_for_an_action_that_no_step_shows_is_to_leave_it_out():
 
 
 def test_a_case_of_format_3_opens_whole():
-    case = read_case(path := FROZEN.with_name("case-format-3.toml"))
+    path = FROZEN.with_name("case-format-3.toml")
+    case = read_case(path)
     assert case.point == "Kept as it is."
     assert case.settings.universal
     assert consam.conform(sound, cases=path)

@@ -3,10 +3,11 @@
 import json
 from dataclasses import replace
 
+from hypothesis import given
+from hypothesis import strategies as st
+
 import consam
 from consam._api.demo import EXAMPLES
-from consam.checkers.conformance.generation.domains import random_domain
-from consam.checkers.conformance.generation.steps import random_trajectories
 from consam.formats.pddl_writer import format_domain, format_problem
 from consam.formats.trajectories import format_trajectory
 from consam.learning.learner import learn
@@ -16,7 +17,12 @@ from consam.reference.model import Call, Problem
 from consam.reference.semantics import World
 from consam.reference.trajectories import Trajectory
 from consam.simulation.plans import run_plan
-from tests.support import action, pddl, read_task, sampled
+from tests.support import action, pddl, read_task
+from tests.support.strategies import (
+    data_sets,
+    fresh_examples,
+    promised_domains,
+)
 
 TOWER = pddl("""(:predicates (at ?f) (above ?f ?g))
 (:action climb :parameters (?f ?g) :precondition (and (at ?f) (above ?g ?f))
@@ -50,17 +56,16 @@ def test_an_observed_step_that_the_model_gets_wrong_refutes_it():
     assert len(report.observed.wrong) == report.observed.steps == 1
 
 
-@sampled(15)
-def test_the_verdict_agrees_with_enumeration(rng):
-    real = random_domain(rng, Settings(1, 1))
-    run = random_trajectories(rng, real, 1)[0]
+@fresh_examples(36)
+@given(promised_domains(Settings(1, 1)), st.data())
+def test_the_verdict_agrees_with_enumeration(real, data):
+    (run,) = data.draw(data_sets(real, [1]), "trajectory")
     if len(World(real.signature, run.objects).atoms()) <= 10:
         task = format_problem(Problem("p", run.objects, run.init), real.signature)
-        data = [(format_trajectory(run), task)]
-        report = consam.audit(format_domain(real), data, n=1, reachable=True)
-        whole = permits_every_reachable_step(
-            learn(real.signature, [run], Settings(1, 1)).domain, real, run
-        )
+        texts = [(format_trajectory(run), task)]
+        report = consam.audit(format_domain(real), texts, n=1, reachable=True)
+        learned = learn(real.signature, [run], Settings(1, 1)).domain
+        whole = permits_every_reachable_step(learned, real, run)
         assert report.verdict == ("justified" if whole else "unjustified")
 
 
@@ -69,7 +74,8 @@ def permits_every_reachable_step(model, real, start):
     calls = [Call(n, args) for n, a in real.actions.items() for args in world.tuples(a.parameters)]
     for state in states:
         for call in calls:
-            if (after := world.outcome(real, call, state)) is not None:
+            after = world.outcome(real, call, state)
+            if after is not None:
                 if world.outcome(model, call, state) != after:
                     return False
                 if after not in states:

@@ -28,7 +28,8 @@ def problem(roads):
 def test_an_invariant_rules_out_a_counterexample():
     assert not consam.verify(MODEL, REAL)
     assert not consam.compare(MODEL, REAL)
-    assert "1 given invariant" in str(report := consam.verify(MODEL, REAL, given=NO_LOOPS))
+    report = consam.verify(MODEL, REAL, given=NO_LOOPS)
+    assert "1 given invariant" in str(report)
     assert report
     assert consam.compare(MODEL, REAL, given=NO_LOOPS)
 

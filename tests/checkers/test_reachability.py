@@ -5,9 +5,10 @@ from dataclasses import replace
 from itertools import permutations
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import consam
-from consam.checkers.conformance.generation.steps import random_trajectory
 from consam.checkers.invariants.discovery import find_invariants
 from consam.checkers.invariants.houdini import Invariants
 from consam.checkers.invariants.samples import Samples
@@ -20,13 +21,18 @@ from consam.checkers.reachability.by_invariants import prove_by_invariants
 from consam.checkers.smt.solver import Answer, Solver
 from consam.formats.pddl_reader import read_domain, read_problem
 from consam.reference.logic import Atom, Literal
-from consam.reference.model import Domain, Problem
+from consam.reference.model import Problem
 from consam.reference.semantics import World
 from consam.simulation.grounding import Facts
 from consam.simulation.random_walk import walk
 from consam.system.deadline import Deadline
-from tests.support import call, model, pddl, sampled
-from tests.support.wild import wild_domain
+from tests.support import call, model, pddl
+from tests.support.strategies import (
+    fresh_examples,
+    mutants,
+    single_runs,
+    wild_domains,
+)
 
 LAMPS = """(:types lamp) (:predicates (on ?l - lamp) (off ?l - lamp) (next ?l ?m - lamp) (alarm))
 (:action light :parameters (?l ?m - lamp) :precondition (and (on ?l) (next ?l ?m))
@@ -100,14 +106,13 @@ def test_an_invariant_comes_with_all_that_its_proof_leans_on():
     assert [found.closure([one]) for one in never] == [never, never[1:], never[2:]]
 
 
-@sampled(15)
-def test_proved_invariants_hold_along_walks(rng):
-    domain, _ = wild_domain(rng, depth=1)
-    run = replace(random_trajectory(rng, domain), steps=())
-    invariants = find_invariants(
-        domain, Samples([Facts(World(domain.signature, run.objects), run.init)]), Deadline(20)
-    ).proved
+@fresh_examples(36)
+@given(wild_domains(depth=1), st.data())
+def test_proved_invariants_hold_along_walks(domain, data):
+    run = data.draw(single_runs(domain), "start")
     world = World(domain.signature, run.objects)
+    samples = Samples([Facts(world, run.init)])
+    invariants = find_invariants(domain, samples, Deadline(20)).proved
     for step in (step for seed in (1, 2) for step in walk(domain, world, run.init, 8, seed)):
         assert all(world.holds(invariant, step.after, {}) for invariant in invariants)
 
@@ -139,11 +144,11 @@ def test_unchanging_facts_rule_out_what_no_invariant_does(links, method):
     assert proof.theorem().proved.get(ActionSafe("check")) is method
 
 
-@sampled(15)
-def test_what_the_induction_clears_never_goes_wrong(rng):
-    domain, wild = wild_domain(rng, depth=1)
-    learned = Domain(domain.signature, {"act": wild.mutated(domain.actions["act"])})
-    run = random_trajectory(rng, domain)
+@fresh_examples(63)
+@given(wild_domains(depth=1), st.data())
+def test_what_the_induction_clears_never_goes_wrong(domain, data):
+    learned = data.draw(mutants(domain), "model")
+    run = data.draw(single_runs(domain), "start")
     proof = proof_from([Problem("p", run.objects, run.init)], learned, domain)
     if proof.prove_by_enumeration(Deadline(0.1)).violation:
         prove_by_invariants(proof, Deadline(20))

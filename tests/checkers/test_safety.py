@@ -1,23 +1,30 @@
+"""The prover of safety agrees with enumeration, and its counterexamples are true and small."""
+
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from consam.checkers.kernel.claim import Claim
 from consam.checkers.safety.counterexample import replay
 from consam.checkers.safety.prove_safe import prove_safe, prove_within
 from consam.checkers.smt.solver import Answer, Solver
 from consam.reference.errors import InputError
-from consam.reference.model import Domain
 from consam.reference.semantics import World
-from tests.support import domain, model, sampled, state
+from tests.support import domain, model, state
 from tests.support.enumeration import enumerate_counterexamples, worlds
-from tests.support.wild import wild_domain
+from tests.support.strategies import (
+    fresh_examples,
+    mutants,
+    wild_domains,
+)
 
 UNARY = "(:types t) (:predicates (p ?x - t) (r))"
 
 
-@sampled(120)
-def test_the_prover_agrees_with_enumeration(rng):
-    real, wild = wild_domain(rng)
-    learned = Domain(real.signature, {"act": wild.mutated(real.actions["act"])})
+@fresh_examples(180)
+@given(wild_domains(), st.data())
+def test_the_prover_agrees_with_enumeration(real, data):
+    learned = data.draw(mutants(real), "model")
     sizes = [m for m in range(3) if all(len(w.atoms()) < 9 for w in worlds(real.signature, m))]
     most = max(sizes, default=0)
     smallest = next(enumerate_counterexamples(learned, real, most), None)

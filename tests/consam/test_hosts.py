@@ -122,7 +122,8 @@ os._exit(0 if consam.verify(f"/dev/fd/{{reading}}", {PLAIN!r}).safe else 5)"""
 
 
 def test_braces_in_a_folder_or_doubled_in_a_command_stay_text(tmp_path, monkeypatch):
-    (folder := tmp_path / "{domain}" / "in").mkdir(parents=True)
+    folder = tmp_path / "{domain}" / "in"
+    folder.mkdir(parents=True)
     (folder.parent / "say.py").write_text("import sys; sys.exit(1 if sys.argv[1] == '{x}' else 9)")
     monkeypatch.chdir(folder)
     command = f"{sys.executable} ../say.py {{{{x}}}} {{domain}}"

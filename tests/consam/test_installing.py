@@ -32,7 +32,8 @@ def test_the_wheel_from_the_clone_and_from_the_sdist(tmp_path):
     assert {name.split("/")[0] for name in direct.namelist() if "dist-info" not in name} == {
         "consam"
     }
-    direct.extractall(site := tmp_path / "site")
+    site = tmp_path / "site"
+    direct.extractall(site)
     for name in ("reference", "checkers", "proofs"):
         (tmp_path / f"{name}.py").write_text("raise SystemExit(1)")
     code = "import consam; consam.conformance_cases()"

@@ -110,5 +110,5 @@ def test_the_strategies_find_a_learner_that_assumes_too_little():
         runs = data.draw(strategies.trajectories(real, max_size=2))
         consam.assert_safe(consam.learn(real, runs, n=0, k=0), real)
 
-    with pytest.raises((AssertionError, consam.AssumptionError)):
+    with pytest.raises((AssertionError, consam.AssumptionError), match=r"UNSAFE|-k 1"):
         strips_is_safe()

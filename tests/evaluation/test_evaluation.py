@@ -34,7 +34,8 @@ STORED = Path(__file__).parents[1] / "checkers" / "stored"
 def folder(tmp_path, monkeypatch):
     """Six problems. Four come with plans."""
     monkeypatch.chdir(tmp_path)
-    (folder := Path("clinic")).mkdir()
+    folder = Path("clinic")
+    folder.mkdir()
     shutil.copy(EXAMPLES / "clinic.pddl", folder / "domain.pddl")
     for i in range(6):
         patients = Random(i).sample("abcd", 4)
@@ -82,7 +83,8 @@ def valid_by_unified_planning(folder, result):
 
 
 def valid_by_val(folder, result):
-    if not (program := shutil.which("Validate") or shutil.which("validate")):
+    program = shutil.which("Validate") or shutil.which("validate")
+    if not program:
         pytest.skip("VAL is not on PATH")
     Path("found.plan").write_text("\n".join(result["plan"]) + "\n")
     argv = [program, folder / "domain.pddl", folder / f"{result['problem']}.pddl", "found.plan"]

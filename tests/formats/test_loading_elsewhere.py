@@ -1,17 +1,22 @@
 """What consam writes loads in other tools, wherever the domain that it came from does."""
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import consam
-from consam.checkers.conformance.generation.domains import random_domain
-from consam.checkers.conformance.generation.steps import random_trajectories
 from consam.formats.pddl_reader import read_domain
 from consam.formats.pddl_writer import format_domain, format_problem
 from consam.formats.trajectories import format_trajectory
 from consam.learning.settings import Settings
 from consam.reference.model import Problem
-from tests.support import model, sampled
+from tests.support import model
 from tests.support.other_tools import refusals
+from tests.support.strategies import (
+    data_sets,
+    fresh_examples,
+    promised_domains_with_any_types,
+)
 
 
 def written_from(real, runs, folder, **settings):
@@ -23,16 +28,18 @@ def written_from(real, runs, folder, **settings):
     return files
 
 
-@sampled(1)
-def test_generated_domains(tmp_path_factory, rng):
+@fresh_examples(1)
+@given(real=promised_domains_with_any_types(Settings(1, 1)), data=st.data())
+def test_generated_domains(tmp_path_factory, real, data):
     folder = tmp_path_factory.mktemp("tools")
-    real = random_domain(rng, Settings(1, 1), hierarchy=rng.random() < 0.5)
-    runs = random_trajectories(rng, real, 2)
+    runs = data.draw(data_sets(real, [2]), "trajectories")
     tasks = [format_problem(Problem("p", r.objects, r.init), real.signature) for r in runs]
-    (domain := folder / "real.pddl").write_text(format_domain(real))
-    (problem := folder / "p.pddl").write_text(tasks[0])
-    data = list(zip(map(format_trajectory, runs), tasks, strict=True))
-    for file in written_from(domain, data, folder, n=1):
+    domain = folder / "real.pddl"
+    domain.write_text(format_domain(real))
+    problem = folder / "p.pddl"
+    problem.write_text(tasks[0])
+    texts = list(zip(map(format_trajectory, runs), tasks, strict=True))
+    for file in written_from(domain, texts, folder, n=1):
         assert refusals(file, problem).keys() <= refusals(domain, problem).keys()
 
 
@@ -49,10 +56,10 @@ def test_each_quantified_variable_has_a_type_as_enhsp_needs(tmp_path, types):
     declarations = f"{types} (:predicates (p ?x) (q))"
     real = model("(forall (?v) (not (p ?v)))", "(exists (?w) (p ?w))", "", declarations)
     text = format_domain(real)
-    (domain := tmp_path / "d.pddl").write_text(text)
-    (problem := tmp_path / "p.pddl").write_text(
-        "(define (problem p) (:domain d) (:objects o) (:init (p o)) (:goal (q)))"
-    )
+    domain = tmp_path / "d.pddl"
+    domain.write_text(text)
+    problem = tmp_path / "p.pddl"
+    problem.write_text("(define (problem p) (:domain d) (:objects o) (:init (p o)) (:goal (q)))")
     assert "(forall (?v - object)" in text
     assert "(exists (?w - object)" in text
     assert refusals(domain, problem) == {}

@@ -63,7 +63,8 @@ SAVINGS = {
 @KINDS
 @pytest.mark.parametrize("saving", SAVINGS)
 def test_however_it_was_saved(clean, saving, tmp_path):
-    (path := tmp_path / "a file.txt").write_bytes(SAVINGS[saving](clean))
+    path = tmp_path / "a file.txt"
+    path.write_bytes(SAVINGS[saving](clean))
     assert READERS[clean](path) == READERS[clean](Text(clean))
 
 
@@ -110,7 +111,8 @@ def test_sections_in_any_order():
 def test_whichever_tool_wrote_it(form, tmp_path):
     clean = PLAN if form in PLAN_FORMS else TRAJECTORY if form in TRAJECTORY_FORMS else DOMAIN
     for saving in ("crlf", "utf-16", "upper case", "tabs", "no-break spaces"):
-        (path := tmp_path / saving).write_bytes(SAVINGS[saving](FORMS[form]))
+        path = tmp_path / saving
+        path.write_bytes(SAVINGS[saving](FORMS[form]))
         assert READERS[clean](path) == READERS[clean](Text(clean)), saving
 
 
@@ -220,7 +222,7 @@ def test_refusals(clean, old, new, line, cause):
 )
 def test_every_truncation_is_refused(clean):
     for length in range(len(clean.rstrip())):
-        with pytest.raises(InputError):
+        with pytest.raises(InputError, match=r"is the file truncated|the file is empty"):
             READERS[clean](Text(clean[:length]))
 
 

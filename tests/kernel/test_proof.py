@@ -48,9 +48,9 @@ def test_a_theorem_cannot_be_built_or_altered_outside_the_kernel():
     theorem = Proof(claim(action("(p)"), action("(q)"))).theorem()
     with pytest.raises(TypeError, match="only the kernel"):
         Theorem()
-    with pytest.raises(TypeError):
+    with pytest.raises(TypeError, match="unexpected keyword argument"):
         replace(theorem, is_complete=True)
-    with pytest.raises(AttributeError):
+    with pytest.raises(AttributeError, match="is_complete"):
         theorem.is_complete = True
 
 

@@ -8,11 +8,11 @@ from pathlib import Path
 
 import psutil
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import consam
 from consam.checkers.compaction.effects import shorten_antecedents
-from consam.checkers.conformance.generation.domains import random_domain
-from consam.checkers.conformance.generation.steps import random_trajectories
 from consam.checkers.safety.prove_safe import prove_safe
 from consam.learning.learner import learn
 from consam.learning.settings import Settings
@@ -26,9 +26,14 @@ from consam.reference.model import Problem
 from consam.reference.semantics import World
 from consam.simulation.random_walk import walk
 from consam.system.deadline import Deadline
-from tests.support import action, applicable, model, pddl, read_task, sampled
+from tests.support import action, applicable, model, pddl, read_task
 from tests.support.programs import CONSAM, HANG, eventually, running, script
-from tests.support.wild import wild_domain
+from tests.support.strategies import (
+    data_sets,
+    fresh_examples,
+    promised_domains,
+    wild_domains,
+)
 
 PLACES = "{domain} {problem} {plan}"
 ROADS = "(:predicates (p ?a ?b) (road ?a ?b))"
@@ -44,10 +49,12 @@ def doors(init):
     return f"(define (problem p) (:objects a b - door) (:init {init}) (:goal (gone)))"
 
 
-def learned_at_random(rng):
-    real = random_domain(rng, Settings(2, 1))
-    data = random_trajectories(rng, real, 8)
-    return learn(real.signature, data, Settings(2, 1)).domain.completed(), data
+@st.composite
+def learned_models(draw):
+    """Draw a learned model, with the first trajectory that it was learned from."""
+    real = draw(promised_domains(Settings(2, 1)))
+    runs = draw(data_sets(real, [8]))
+    return learn(real.signature, runs, Settings(2, 1)).domain.completed(), runs[0]
 
 
 @pytest.mark.parametrize("options", [[], ["--direct"]])
@@ -153,7 +160,8 @@ def test_fast_downward_passes_on_a_killed_search_as_247(tmp_path):
     driver = psutil.Popen(fast_downward.command("astar(blind())", 2048), cwd=tmp_path)
     assert eventually(lambda: any(child.name() == "downward" for child in driver.children()))
     driver.children()[0].kill()
-    assert (code := driver.wait(30)) == 247
+    code = driver.wait(30)
+    assert code == 247
     assert fast_downward.EXIT_CODES[code] == "out of memory"
 
 
@@ -212,10 +220,11 @@ def test_trace_finds_a_plan_when_given_none(cli, clinic):
     assert not Path("no.trajectory").exists()
 
 
-@sampled(20)
-def test_leaving_guards_out_only_permits_more(rng):
-    full, _ = wild_domain(rng)
-    kept = {guard for guard in guards_of(full.actions["act"]) if rng.random() < 0.5}
+@fresh_examples(36)
+@given(wild_domains(), st.data())
+def test_leaving_guards_out_only_permits_more(full, data):
+    guards = guards_of(full.actions["act"])
+    kept = {guard for guard in guards if data.draw(st.booleans(), f"keep {guard}")}
     assert prove_safe(full, with_guards(full, kept)).verdict != "unsafe"
 
 
@@ -226,22 +235,25 @@ def test_a_universal_guard_is_anchored_by_what_never_changes():
     assert anchored.endswith("(or (not (road ?x ?y)) (p ?x ?z) (p ?y ?z))))")
 
 
-@sampled(10)
-def test_anchored_guards_mean_the_same(rng):
-    full, _ = learned_at_random(rng)
+@fresh_examples(18)
+@given(learned_models())
+def test_anchored_guards_mean_the_same(learned):
+    full, _ = learned
     assert prove_safe(anchor_guards(full), full).safe
     assert prove_safe(full, anchor_guards(full)).safe
 
 
-@sampled(8)
-def test_shorter_antecedents_mean_the_same(rng):
-    full, _ = learned_at_random(rng)
+@fresh_examples(9)
+@given(learned_models())
+def test_shorter_antecedents_mean_the_same(learned):
+    full, _ = learned
     assert prove_safe(shorten_antecedents(full, Deadline(60)), full).safe
 
 
-@sampled(6)
-def test_a_specialised_domain_permits_the_same_calls_where_its_problem_can_go(rng):
-    full, (run, *_) = learned_at_random(rng)
+@fresh_examples(6)
+@given(learned_models())
+def test_a_specialised_domain_permits_the_same_calls_where_its_problem_can_go(learned):
+    full, run = learned
     special, _, _ = specialise(full, Problem("p", run.objects, run.init), Deadline(60))
     world = World(full.signature, run.objects)
     for state in [run.init, *(step.after for step in walk(special, world, run.init, 10, 1))]:

@@ -1,3 +1,5 @@
+"""`consam prove` establishes each claim about the learner, and loses it to a planted fault."""
+
 import inspect
 import json
 import re

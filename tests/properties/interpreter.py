@@ -166,9 +166,8 @@ class Task:
         if head == "when":
             fires = self.holds(rest[0], state, binding)
             return self.changes(rest[1], state, binding) if fires else []
-        target = tuple(
-            binding.get(w, w) for w in (rest[0] if head in ("not", *UPDATES) else effect)
-        )
+        written = rest[0] if head in ("not", *UPDATES) else effect
+        target = tuple(binding.get(word, word) for word in written)
         if head in UPDATES:
             return [(head, target, self.value(rest[1], state, binding))]
         return [("delete" if head == "not" else "add", target, None)]
@@ -218,7 +217,8 @@ class Task:
     def solves(self, plan):
         state = self.init
         for call in plan:
-            if (state := self.outcome(call, state)) is None:
+            state = self.outcome(call, state)
+            if state is None:
                 return False
         return self.is_goal(state)
 

@@ -26,11 +26,10 @@ def trials(draw, real, partial=False, silent_failures=False):
     for problem in draw(st.lists(problems(real), min_size=1, max_size=3)):
         alone = Alone(real, problem)
         state, lines = alone.init, [f"((:init {listed(alone.init)})"]
-        for call in (
-            draw(st.lists(st.sampled_from(alone.calls), min_size=1, max_size=6))
-            if alone.calls
-            else ()
-        ):
+        calls = []
+        if alone.calls:
+            calls = draw(st.lists(st.sampled_from(alone.calls), min_size=1, max_size=6))
+        for call in calls:
             after = alone.steps(state).get(call)
             tried.append((problem, state, call, after))
             state, status = (state, "failure") if after is None else (after, "success")

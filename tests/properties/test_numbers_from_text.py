@@ -101,7 +101,8 @@ def test_safe_has_no_small_counterexample_and_unsafe_has_a_true_one(pair):
 @given(pairs(), st.sets(st.sampled_from(["(g)", "(f a)", "(f b)"]), min_size=2), st.data())
 def test_a_trace_has_the_values_that_the_interpreter_gives(pair, defined, data):
     facts = " ".join(f"(= {f} {data.draw(st.integers(-1, 3))})" for f in sorted(defined))
-    task = Task(pair[1], text := problem("a b", f"(p a) {facts}"))
+    text = problem("a b", f"(p a) {facts}")
+    task = Task(pair[1], text)
     call = data.draw(st.sampled_from(task.calls))
     expected = task.outcome(call, task.init)
     try:
@@ -109,7 +110,12 @@ def test_a_trace_has_the_values_that_the_interpreter_gives(pair, defined, data):
     except consam.InputError as error:
         assert expected is None
         assert "not applicable" in error.cause
-        return event("not applicable")
+        event("not applicable")
+        return
+    _, _, body = pair[1].partition("(:action")
+    if "(f " not in body and "(g)" not in body:
+        # A domain whose action has no number is classical, and its traces list only atoms.
+        expected = {fact for fact in expected if not isinstance(fact[1], Fraction)}
     listed = parse(trace.content)[-1][1:]
     values = {(tuple(fact[1]), Fraction(fact[2])) for fact in listed if fact[0] == "="}
     rounded = {(f[0], round(f[1], 20)) if isinstance(f[1], Fraction) else f for f in expected}

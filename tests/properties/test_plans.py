@@ -74,13 +74,15 @@ def test_plans_of_a_model_that_passes_are_plans_of_the_real_domain(pair, data):
         claims += [("assert_equivalent", sides, tasks) for sides in (pair, pair[::-1])]
     if report := report_of(consam.verify, *pair):
         claims.append(("verify", pair, [t for t in tasks if meets(report.conditions, t)]))
-    if (report := report_of(consam.compare, *pair)) and not report.mapping:
+    report = report_of(consam.compare, *pair)
+    if report and not report.mapping:
         within = [task for task in tasks if meets(report.conditions, task)]
         claims += [("compare", sides, within) for sides in (pair, pair[::-1])]
     if report_of(consam.verify, *pair, problem=tasks[0]):
         assert keeps_the_claim(*pair, tasks[0])
         event("verify --problem")
-    if (report := report_of(consam.compare, *pair, problem=tasks[0])) and not report.mapping:
+    report = report_of(consam.compare, *pair, problem=tasks[0])
+    if report and not report.mapping:
         assert keeps_the_claim(*pair, tasks[0])
         assert keeps_the_claim(*pair[::-1], tasks[0])
         event("compare --problem")
@@ -94,10 +96,13 @@ def test_plans_of_a_model_that_passes_are_plans_of_the_real_domain(pair, data):
 @st.composite
 def observations(draw, real):
     """A problem, and some calls from its initial state, each with the state that it is tried in."""
-    task = Task(real, problem := draw(problems(real)))
+    problem = draw(problems(real))
+    task = Task(real, problem)
     state, tried = task.init, []
-    for call in draw(st.lists(st.sampled_from(task.calls), max_size=8)) if task.calls else ():
-        tried.append((state, call, after := task.outcome(call, state)))
+    calls = draw(st.lists(st.sampled_from(task.calls), max_size=8)) if task.calls else []
+    for call in calls:
+        after = task.outcome(call, state)
+        tried.append((state, call, after))
         state = state if after is None else after
     return problem, task.init, tried
 
@@ -161,11 +166,14 @@ def test_plans_of_a_justified_model_are_plans_of_each_domain_that_explains_the_d
     try:
         report = consam.audit(model, runs, n=1, domain=str(real), reachable=reachable, timeout=20)
     except consam.InputError:
-        return event("refused")
+        event("refused")
+        return
     event(report.verdict)
     starts = [problem for problem, _, _ in seen]
     tasks = starts if reachable else [*starts, data.draw(problems(real, GOALS))]
-    for rival in {str(domain) for domain in neighbours(real)} if report else ():
+    if not report:
+        return
+    for rival in {str(domain) for domain in neighbours(real)}:
         if explains(rival, seen):
             for problem in tasks:
                 ours, theirs = Task(model, problem), Task(rival, problem)

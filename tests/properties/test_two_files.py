@@ -29,7 +29,9 @@ def report_of(command, model, other, **options):
 def holds_everywhere(model, other, report, safe_for, given=None):
     faults = faults_anywhere(model, other, report, given)
     assert faults, "no state meets the invariant"
-    assert not any(claimed and fault for claimed, fault in zip(safe_for, faults, strict=True))
+    for is_claimed, is_refuted in zip(safe_for, faults, strict=True):
+        if is_claimed:
+            assert not is_refuted, "a claim of safety has a small counterexample"
 
 
 def solves(domain, folder, name):
@@ -48,9 +50,11 @@ def test_verify(pair, data):
     invariant = data.draw(st.none() | invariants(pair[1]))
     with tempfile.TemporaryDirectory() as folder:
         report = report_of(consam.verify, *pair, given=invariant, counterexample=folder)
-        if report and report["verdict"] == "safe":
+        if report is None:
+            return
+        if report["verdict"] == "safe":
             holds_everywhere(*pair, report, (True, False), invariant)
-        for found in report["actions"] if report else ():
+        for found in report["actions"]:
             excused = f"No witness file can be written for {found['name']}" in str(report["hints"])
             if found["counterexample"] and not invariant and not excused:
                 assert [solves(side, folder, found["name"]) for side in pair] == [True, False]
@@ -79,7 +83,8 @@ def test_compare(pair, data):
 @given(pairs(renamed=True), st.sampled_from([consam.verify, consam.compare]), st.data())
 def test_from_a_problem(pair, command, data):
     problem, invariant = data.draw(problems(pair[1])), data.draw(st.none() | invariants(pair[1]))
-    if not (report := report_of(command, *pair, problem=problem, given=invariant)):
+    report = report_of(command, *pair, problem=problem, given=invariant)
+    if not report:
         return
     sides = [report["problem"]] if command is consam.verify else report["problem"].values()
     try:
@@ -96,13 +101,15 @@ def test_from_a_problem(pair, command, data):
 @given(pairs(renamed=True))
 def test_repair(pair):
     with tempfile.TemporaryDirectory() as folder:
-        report_of(consam.compare, *pair, repair=(path := Path(folder, "repaired.pddl")))
+        path = Path(folder, "repaired.pddl")
+        report_of(consam.compare, *pair, repair=path)
         if path.exists():
-            report = report_of(consam.compare, repaired := path.read_text(), pair[1])
+            repaired = path.read_text()
+            report = report_of(consam.compare, repaired, pair[1])
             assert report["verdict"] == "equivalent"
             holds_everywhere(repaired, pair[1], report, (True, True))
 
 
 def test_the_truth_refutes_a_false_assurance():
-    with pytest.raises(AssertionError):
+    with pytest.raises(AssertionError, match="small counterexample"):
         holds_everywhere(action("(p)"), action("(p)", "(q)"), {}, (True, False))

@@ -39,7 +39,9 @@ def logged(task, choices, *, shown=None, marked=True):
 
     state, calls = task.init, task.calls
     lines = [f"((:init {listing(state)})"]
-    for choice in choices if calls else ():
+    if not calls:
+        choices = ()
+    for choice in choices:
         call = calls[choice % len(calls)]
         after = task.outcome(call, state)
         status = "failure" if after is None else "success"

@@ -97,7 +97,8 @@ class Sketch:
 
     def effect(self, variable, conditions, result, scope):
         scope = scope | ({"?v": variable} if variable else {})
-        if not (text := self.literal(result, scope)):
+        text = self.literal(result, scope)
+        if not text:
             return ""
         text = f"(when {self.formula(('and', *conditions), scope)} {text})"
         return f"(forall ({self.typed('?v', variable)}) {text})" if variable else text

@@ -124,9 +124,9 @@ class Both:
             self.theirs.says_d(state),
         )
         differ = set(says) == {True, False}
-        return differ or ours.keys() != {a for a, _ in alike}, differ or theirs.keys() != {
-            b for _, b in alike
-        }
+        ours_unmatched = ours.keys() != {a for a, _ in alike}
+        theirs_unmatched = theirs.keys() != {b for _, b in alike}
+        return differ or ours_unmatched, differ or theirs_unmatched
 
     def goes_wrong(self, side):
         """From the problem's initial state."""

@@ -2,7 +2,9 @@
 
 from itertools import product
 
-from consam.checkers.conformance.generation.steps import random_trajectory
+from hypothesis import given
+from hypothesis import strategies as st
+
 from consam.reference.logic import (
     FALSE,
     TRUE,
@@ -19,16 +21,30 @@ from consam.reference.logic import (
     substitute,
 )
 from consam.reference.semantics import World
-from tests.support import domain, sampled
-from tests.support.wild import wild_domain
+from tests.support import domain
+from tests.support.strategies import (
+    fresh_examples,
+    generated,
+    single_runs,
+    wild_domains,
+)
+from tests.support.wild import Wild
 
 
-@sampled(80)
-def test_negation_and_substitution(rng):
-    real, wild = wild_domain(rng)
-    terms = tuple(Variable(name, rng.choice(list(real.signature.types))) for name in ("?v2", "?v3"))
-    formula, run = wild.formula(terms[:1] + terms[:1], 2), random_trajectory(rng, real)
-    world, moved = World(real.signature, run.objects), substitute(formula, {"?v2": "?v3"})
+def formula_about_v2(rng, signature):
+    """Its quantifiers bind `?v2` and `?v3`, so a careless substitution captures a variable."""
+    variable = Variable("?v2", rng.choice(list(signature.types)))
+    # A bound variable is numbered by the length of the scope, so this scope starts at `?v2`.
+    return Wild(rng, signature).formula((variable, variable), 2)
+
+
+@fresh_examples(90)
+@given(wild_domains(), st.data())
+def test_negation_and_substitution(real, data):
+    formula = data.draw(generated(formula_about_v2, real.signature), "formula")
+    run = data.draw(single_runs(real), "start")
+    world = World(real.signature, run.objects)
+    moved = substitute(formula, {"?v2": "?v3"})
     assert free_variables(moved) <= {"?v3"}
     for name in world.objects:
         true = world.holds(formula, run.init, {"?v2": name})

@@ -1,13 +1,20 @@
-import pytest
+"""The reference semantics say which calls a state permits, and which state follows."""
 
-from consam.checkers.conformance.generation.steps import random_trajectory
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
 from consam.formats.interpretation import ill_typed_adds
 from consam.reference.model import Call
 from consam.reference.semantics import World
 from consam.simulation.plans import run_plan
 from consam.simulation.random_walk import walk
-from tests.support import applicable, model, outcome, sampled, state
-from tests.support.wild import wild_domain
+from tests.support import applicable, model, outcome, state
+from tests.support.strategies import (
+    fresh_examples,
+    single_runs,
+    wild_domains,
+)
 
 TYPED = "(:types car - vehicle place) (:constants home - place) (:predicates (ok ?x) (done))"
 OBJECTS = {"v": "vehicle", "c": "car"}
@@ -52,10 +59,10 @@ def test_a_universal_effect_reaches_subtypes_and_an_argument_must_fit():
     assert outcome(real, "", "a v", OBJECTS) is None
 
 
-@sampled(80)
-def test_joining_finds_the_calls_that_trying_every_tuple_does(rng):
-    real, _ = wild_domain(rng)
-    start = random_trajectory(rng, real)
+@fresh_examples(90)
+@given(wild_domains(), st.data())
+def test_joining_finds_the_calls_that_trying_every_tuple_does(real, data):
+    start = data.draw(single_runs(real), "start")
     world, act = World(real.signature, start.objects), real.actions["act"]
     tried = [a for a in world.tuples(act.parameters) if world.permits(act, a, start.init)]
     assert applicable(real, world, start.init) == [Call("act", args) for args in tried]

@@ -27,5 +27,7 @@ def enumerate_counterexamples(learned: Domain, real: Domain, most: int) -> Itera
     for world in worlds(real.signature, most):
         actions = learned.actions.values()
         calls = [Call(a.name, args) for a in actions for args in world.tuples(a.parameters)]
-        for state in states(world.atoms()) if calls else ():
+        if not calls:
+            continue
+        for state in states(world.atoms()):
             yield from filter(None, (replay(world, learned, real, state, call) for call in calls))

@@ -33,7 +33,8 @@ def random_schema(rng):
         return f"(when {literal(variable)} {result})" if is_conditional else result
 
     required = [quantified(literal) for _ in range(rng.randint(0, 2))]
-    if len(terms := parameters + constants) > 1 and rng.random() < 0.3:
+    terms = parameters + constants
+    if len(terms) > 1 and rng.random() < 0.3:
         required.append(rng.choice(["(= {} {})", "(not (= {} {}))"]).format(*rng.sample(terms, 2)))
     places = " ".join(f"?{i} - t" for i in "ab"[: arities["q"]])
     return action(

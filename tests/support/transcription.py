@@ -39,7 +39,10 @@ def _action(signature, name, steps, n, uqvs):
         usable = [other for other in literals if over[other] in (None, over[result])]
         ante[result] = {c for size in range(n + 1) for c in combinations(usable, size)}
     for (objects, step), result in product(steps, literals):
-        for o in [o for o in objects if objects[o] == uqvs[over[result]]] if over[result] else [0]:
+        fitting = [None]  # A result with no variable is looked at once.
+        if over[result]:
+            fitting = [o for o in objects if objects[o] == uqvs[over[result]]]
+        for o in fitting:
             binding = {**dict(zip(parameters, step.call.args, strict=True)), over[result]: o}
             before, after = _true(step.before, binding), _true(step.after, binding)
             if not before(result):

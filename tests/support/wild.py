@@ -9,6 +9,8 @@ from consam.reference.model import Action, Domain, Effect
 
 
 class Wild(Drawer):
+    """Draws formulas of any shape up to a depth, and effects that may meet."""
+
     def __init__(self, rng, signature, depth=2):
         super().__init__(rng, signature, Settings(2, 1), equality=True)
         self.depth = depth
@@ -21,7 +23,8 @@ class Wild(Drawer):
         if kind in "fx":
             more = (self.variable(terms),)
             return (forall if kind == "f" else exists)(more, self.formula(terms + more, depth - 1))
-        if kind == "e" and (names := self.fitting(terms, "object")):
+        names = self.fitting(terms, "object")
+        if kind == "e" and names:
             return self.signed(equal(*self.rng.choices(names, k=2)).atom)
         atoms = self.atoms(terms)
         return self.signed(self.rng.choice(atoms)) if atoms else TRUE
@@ -31,7 +34,8 @@ class Wild(Drawer):
 
     def effect(self, parameters):
         more = (self.variable(parameters),) * self.rng.randint(0, 1)
-        if not (atoms := self.atoms(parameters + more)):
+        atoms = self.atoms(parameters + more)
+        if not atoms:
             return ()
         antecedent = self.formula(parameters + more, self.rng.randint(0, self.depth))
         result = self.signed(self.rng.choice(atoms))
@@ -56,8 +60,8 @@ class Wild(Drawer):
 
 
 def wild_domain(rng, depth=2):
-    """A domain with one action, `act`, and the drawer that can change it."""
+    """Draw a domain with one action, `act`."""
     signature = random_signature(rng, hierarchy=rng.random() < 0.3)
     signature = replace(signature, actions={"act": signature.actions["act"]})
     wild = Wild(rng, signature, depth)
-    return Domain(signature, {"act": wild.action("act")}), wild
+    return Domain(signature, {"act": wild.action("act")})

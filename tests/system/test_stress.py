@@ -60,9 +60,8 @@ def hang_inside(path):
 
 def test_work_inside_work_is_stopped_too(tmp_path):
     with side_by_side(1) as pool:
-        pool.submit(
-            call_with_timeout, partial(hang_inside, note := tmp_path / "pid"), Deadline(3600), None
-        )
+        note = tmp_path / "pid"
+        pool.submit(call_with_timeout, partial(hang_inside, note), Deadline(3600), None)
         assert eventually(lambda: note.exists() and note.read_text())
         inner = psutil.Process(int(note.read_text()))
     assert eventually(lambda: not inner.is_running() or inner.status() == psutil.STATUS_ZOMBIE)
