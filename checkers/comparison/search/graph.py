@@ -1,7 +1,7 @@
 """A domain as a graph that keeps its structure, and forgets its names and orders."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 
 from consam.reference.logic import And, Exists, Forall, Formula, Literal, Or, conjuncts
 from consam.reference.model import Domain, Parameters, members
@@ -104,15 +104,29 @@ class Graph:
         fixed = {self.keys[k]: hash((-1, mark)) for k, mark in marks.items() if k in self.keys}
         colours = [fixed.get(node) or hash((label,)) for node, label in enumerate(self.labels)]
         bags = {key: Counter[int]() for key in self.keys if key not in marks}
+        starts = [self.keys[key] for key in bags]
+        refined = self._reached(starts, avoiding=fixed)
+        around = [self.neighbours[node] for node in refined]
+        colour = colours.__getitem__
+        histories: list[list[int]] = [[] for _ in starts]
         for depth in range(_DEPTH):
-            colour = colours.__getitem__
-            for key, bag in bags.items():
-                node = self.keys[key]
-                bag.update([c + depth for c in map(colour, (node, *self.neighbours[node]))])
-            colours = [
-                hash((own, sum(map(colour, near))))
-                for own, near in zip(colours, self.neighbours, strict=True)
-            ]
-            for node, mark in fixed.items():
-                colours[node] = mark
+            if depth:
+                sums = [sum(map(colour, near)) for near in around]
+                for node, total in zip(refined, sums, strict=True):
+                    colours[node] = hash((colours[node], total))
+            for node, history in zip(starts, histories, strict=True):
+                history += [c + depth for c in map(colour, (node, *self.neighbours[node]))]
+        for bag, history in zip(bags.values(), histories, strict=True):
+            bag.update(history)
         return bags
+
+    def _reached(self, starts: Iterable[int], avoiding: Container[int]) -> list[int]:
+        """List the nodes that a path from some start reaches, without entering an avoided one."""
+        reached = list(starts)
+        seen = set(reached)
+        for node in reached:  # the list grows as it is read
+            for other in self.neighbours[node]:
+                if other not in seen and other not in avoiding:
+                    seen.add(other)
+                    reached.append(other)
+        return reached
