@@ -136,7 +136,8 @@ def test_every_fault_of_a_language_models_file_has_its_place(data):
     faults = [parse_domain(file).faults.listed for file in files]
     assert len(files) == 54
     assert sum(map(bool, faults[1::2])) == 17
-    assert all(fault.line and fault.column for listed in faults for fault in listed)
+    assert all(fault.line for listed in faults for fault in listed)
+    assert all(fault.column for listed in faults for fault in listed)
 
 
 @pytest.mark.parametrize(

@@ -10,12 +10,7 @@ from consam.learning.learner import learn
 from consam.learning.settings import Settings
 from consam.simulation.replay import replay_steps
 from tests.support import model
-from tests.support.strategies import (
-    data_sets,
-    fresh_examples,
-    promised_domains,
-    wild_domains,
-)
+from tests.support.strategies import data_sets, fresh_examples, promised_domains, wild_domains
 
 SIGNATURE = "(:types s - t) (:predicates (p) (q) (r) (u ?x - t) (w ?x - s) (e ?x ?y - t))"
 

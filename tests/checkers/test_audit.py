@@ -19,12 +19,7 @@ from consam.learning.settings import Settings
 from consam.reference.semantics import World
 from consam.simulation.replay import replay_steps
 from tests.support import action, audit_model, each_language, model, observe
-from tests.support.strategies import (
-    data_sets,
-    fresh_examples,
-    mutants,
-    promised_domains,
-)
+from tests.support.strategies import data_sets, fresh_examples, mutants, promised_domains
 
 
 @each_language

@@ -19,11 +19,7 @@ from consam.reference.logic import Atom, Literal
 from consam.reference.model import Problem
 from tests.checkers.test_reachability import LEARNED, problem, real
 from tests.support import action, model, state
-from tests.support.strategies import (
-    fresh_examples,
-    mutants,
-    wild_domains,
-)
+from tests.support.strategies import fresh_examples, mutants, wild_domains
 
 
 def answer(file):

@@ -22,11 +22,7 @@ from consam.simulation.random_walk import walk
 from consam.system.deadline import Deadline
 from tests.support import action, model, pddl
 from tests.support.programs import CONSAM
-from tests.support.strategies import (
-    data_sets,
-    fresh_examples,
-    promised_domains_with_any_types,
-)
+from tests.support.strategies import data_sets, fresh_examples, promised_domains_with_any_types
 
 FERRY = pddl("""(:predicates (bank ?b) (goat ?g) (boat-at ?b) (on ?g ?b) (aboard ?g) (empty))
 (:action row :parameters (?a ?b) :precondition (and (boat-at ?a) (bank ?b) (not (= ?a ?b)))

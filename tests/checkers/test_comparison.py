@@ -17,11 +17,7 @@ from consam.formats.splicing import Splicer
 from consam.learning.settings import Settings
 from tests.formats.samples import DOMAIN
 from tests.support import action, pddl
-from tests.support.strategies import (
-    fresh_examples,
-    generated,
-    promised_domains_with_any_types,
-)
+from tests.support.strategies import fresh_examples, generated, promised_domains_with_any_types
 
 
 def under(mapping, model):
@@ -124,7 +120,9 @@ def test_a_repair_keeps_comments_and_layout_and_never_the_inputs_place(tmp_path)
     model.write_bytes(noted.replace(" (at ?v ?to)", "").encode())
     consam.compare(model, DOMAIN, repair=tmp_path / "r.pddl")
     mended = (tmp_path / "r.pddl").read_bytes().decode()
-    assert mended != noted.replace(" (at ?v ?to)", "") == mended.replace(" (at ?v ?to)", "")
+    faulty = noted.replace(" (at ?v ?to)", "")
+    assert mended != faulty
+    assert mended.replace(" (at ?v ?to)", "") == faulty
     with pytest.raises(consam.InputError, match="overwrite an input"):
         consam.compare(model, DOMAIN, repair=model)
 

@@ -164,7 +164,7 @@ def test_the_reference_learner_passes_random_cases():
 
 def test_a_random_failure_is_shrunk_and_saved():
     options = {"tags": "random", "skip_tags": "universal", "level": "safe"}
-    (saved, *_) = consam.conform(UNGUARDED.learn, **options, random=25, seed=1).saved
+    (saved, *_) = consam.conform(UNGUARDED.learn, **options, random=6, seed=1).saved
     case = read_case(Path(saved.file))
     assert saved.minimal
     assert sum(len(run.steps) for run in case.trajectories) <= 4

@@ -18,11 +18,7 @@ from consam.reference.semantics import World
 from consam.reference.trajectories import Trajectory
 from consam.simulation.plans import run_plan
 from tests.support import action, pddl, read_task
-from tests.support.strategies import (
-    data_sets,
-    fresh_examples,
-    promised_domains,
-)
+from tests.support.strategies import data_sets, fresh_examples, promised_domains
 
 TOWER = pddl("""(:predicates (at ?f) (above ?f ?g))
 (:action climb :parameters (?f ?g) :precondition (and (at ?f) (above ?g ?f))
@@ -53,7 +49,8 @@ def test_an_observed_step_that_the_model_gets_wrong_refutes_it():
     run = "((:init (q)) (operator: (a)) (:state (q) (r)))"
     report = consam.audit(action("(p)"), run, n=0, k=0, reachable=True)
     assert report.verdict == "unjustified"
-    assert len(report.observed.wrong) == report.observed.steps == 1
+    assert report.observed.steps == 1
+    assert len(report.observed.wrong) == 1
 
 
 @fresh_examples(36)

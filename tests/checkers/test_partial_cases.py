@@ -27,7 +27,8 @@ def test_they_run_only_when_asked_for():
 
     for choice in ({}, {"tags": "strips"}, {"only": "*"}, {"skip_tags": "paper"}):
         assert not [name for name in names(**choice) if name.startswith(("partial", "numeric"))]
-    assert len(names(tags="partial")) == len(CASES) >= 8
+    assert len(names(tags="partial")) == len(CASES)
+    assert len(CASES) >= 8
     assert names(only="partial-hidden-a*") == ["partial-hidden-add"]
     assert names(tags=["conditional+partial"]) == ["partial-unknown-antecedent"]
 

@@ -61,7 +61,8 @@ def test_the_objects_of_a_problem_are_never_renamed(tmp_path):
 def test_a_problem_does_not_change_the_verdict_on_all_states():
     model, real = lamps("(and)", "ghost", "?l - lamp"), lamps("(and)", "", "?l - lamp")
     report = consam.verify(model, real, problem=problem()).as_json()
-    assert report["all_states"] == consam.verify(model, real).verdict == "safe"
+    assert report["all_states"] == "safe"
+    assert consam.verify(model, real).verdict == "safe"
     assert report["verdict"] == "unsafe"
     assert report["conditions"] == []
 

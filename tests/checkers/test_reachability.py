@@ -27,12 +27,7 @@ from consam.simulation.grounding import Facts
 from consam.simulation.random_walk import walk
 from consam.system.deadline import Deadline
 from tests.support import call, model, pddl
-from tests.support.strategies import (
-    fresh_examples,
-    mutants,
-    single_runs,
-    wild_domains,
-)
+from tests.support.strategies import fresh_examples, mutants, single_runs, wild_domains
 
 LAMPS = """(:types lamp) (:predicates (on ?l - lamp) (off ?l - lamp) (next ?l ?m - lamp) (alarm))
 (:action light :parameters (?l ?m - lamp) :precondition (and (on ?l) (next ?l ?m))

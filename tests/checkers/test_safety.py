@@ -12,11 +12,7 @@ from consam.reference.errors import InputError
 from consam.reference.semantics import World
 from tests.support import domain, model, state
 from tests.support.enumeration import enumerate_counterexamples, worlds
-from tests.support.strategies import (
-    fresh_examples,
-    mutants,
-    wild_domains,
-)
+from tests.support.strategies import fresh_examples, mutants, wild_domains
 
 UNARY = "(:types t) (:predicates (p ?x - t) (r))"
 

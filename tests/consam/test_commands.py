@@ -159,6 +159,9 @@ def test_learning_imports_no_solver(clinic):
 
 def test_exported_examples_never_replace_edits(cli, clinic):
     shutil.copy("monday.pddl", "clinic.pddl")
-    assert cli("demo", "--export", ".")[0] == 2
+    status, _, err = cli("demo", "--export", ".")
+    assert status == 2
+    assert "clinic.pddl" in err
+    assert Path("clinic.pddl").read_text() == Path("monday.pddl").read_text()
     assert cli("demo", "--export", "fresh")[0] == 0
     assert Path("fresh/clinic.pddl").exists()

@@ -78,4 +78,5 @@ def test_a_write_that_is_cut_short_leaves_the_earlier_output(clinic):
     Path("out.pddl").write_text("earlier")
     done = capped("learn", "clinic.pddl", "runs", "-n", "1", "-o", "out.pddl", file_size=200)
     assert done.returncode == 2
+    assert "File too large" in done.stderr
     assert Path("out.pddl").read_text() == "earlier"

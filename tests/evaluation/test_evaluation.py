@@ -95,7 +95,8 @@ def test_every_problem_is_tested_once_and_never_on_its_own_trajectory():
     folds = list(split(range(11), 5, seed=3))
     assert sorted(task for _, test in folds for task in test) == list(range(11))
     assert all(sorted(train + test) == list(range(11)) for train, test in folds)
-    assert folds == list(split(range(11), 5, seed=3)) != list(split(range(11), 5, seed=4))
+    assert folds == list(split(range(11), 5, seed=3))
+    assert folds != list(split(range(11), 5, seed=4))
 
 
 def test_precision_and_recall_worked_by_hand():
@@ -204,7 +205,8 @@ def test_a_dask_cluster_needs_no_shared_disk(folder, tmp_path):
         client.run(os.chdir, tmp_path / "elsewhere")  # our paths are relative
         remote = consam.evaluate(folder, **QUICK, scheduler=cluster.scheduler_address)
         done = client.run(lambda dask_worker: dask_worker.state.executed_count)
-    assert sum(done.values()) == remote.jobs["run"] == 10
+    assert sum(done.values()) == 10
+    assert remote.jobs["run"] == 10
     assert remote.rows == consam.evaluate(folder, **QUICK, store="local.sqlite").rows
 
 
@@ -212,7 +214,8 @@ def test_a_store_of_format_1_opens_whole(folder):
     with closing(sqlite3.connect(STORE)) as store:
         store.executescript((STORED / "results-format-1.sql").read_text())
     report = consam.evaluate(STORED / "switches", **QUICK)
-    assert report.jobs["reused"] >= len(stored()) == 5
+    assert len(stored()) == 5
+    assert report.jobs["reused"] >= 5
     assert report.jobs["run"] == 0
     assert report.rows[0]["solved_percent"] == 100
 
@@ -285,7 +288,6 @@ def test_compact_models_are_measured_under_their_invariants(folder):
     report = consam.evaluate(folder, **QUICK, max_tests=1, compact=True, direct=True)
     assert report
     assert report.rows[0]["solved_percent"] == 100
-    assert all(
-        model["meeting_invariants"] == 1 and "(forall" in model["invariants"]
-        for model in report.models
-    )
+    for measured in report.models:
+        assert measured["meeting_invariants"] == 1
+        assert "(forall" in measured["invariants"]

@@ -12,11 +12,7 @@ from consam.learning.settings import Settings
 from consam.reference.model import Problem
 from tests.support import model
 from tests.support.other_tools import refusals
-from tests.support.strategies import (
-    data_sets,
-    fresh_examples,
-    promised_domains_with_any_types,
-)
+from tests.support.strategies import data_sets, fresh_examples, promised_domains_with_any_types
 
 
 def written_from(real, runs, folder, **settings):

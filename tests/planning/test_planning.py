@@ -28,12 +28,7 @@ from consam.simulation.random_walk import walk
 from consam.system.deadline import Deadline
 from tests.support import action, applicable, model, pddl, read_task
 from tests.support.programs import CONSAM, HANG, eventually, running, script
-from tests.support.strategies import (
-    data_sets,
-    fresh_examples,
-    promised_domains,
-    wild_domains,
-)
+from tests.support.strategies import data_sets, fresh_examples, promised_domains, wild_domains
 
 PLACES = "{domain} {problem} {plan}"
 ROADS = "(:predicates (p ?a ?b) (road ?a ?b))"

@@ -247,7 +247,9 @@ def test_the_sample_bound(cli):
     options = ["sample-bound", "--fluents", "4", "--actions", "3", "-n", "1", "--epsilon"]
     assert cli(*options, "0.1")[:2] == (0, "3780\n")
     assert json.loads(cli(*options, "0.1", "--json")[1]) == {"trajectories": 3780}
-    assert cli(*options, "1.5")[0] == 2
+    status, _, err = cli(*options, "1.5")
+    assert status == 2
+    assert "epsilon" in err
 
 
 @pytest.mark.parametrize("trials", [1, 7, 90, 400])

@@ -46,7 +46,7 @@ def replays(model, tried):
     )
 
 
-@examples(12)
+@examples(30)
 @given(REAL, st.data())
 def test_a_learned_model_replays_the_data_and_is_safe(real, data):
     runs, tried = data.draw(trials(real))
@@ -55,7 +55,7 @@ def test_a_learned_model_replays_the_data_and_is_safe(real, data):
     assert not faults_anywhere(model, real, {})[0]
 
 
-@examples(12)
+@examples(30)
 @given(REAL, st.booleans(), st.booleans(), st.booleans(), st.data())
 def test_the_options_are_safe_together(real, partial, silent_failures, uniform, data):
     options = {"partial": partial, "silent_failures": silent_failures}
@@ -66,7 +66,7 @@ def test_the_options_are_safe_together(real, partial, silent_failures, uniform, 
     assert not faults_anywhere(model, real, {})[0]
 
 
-@examples(12)
+@examples(30)
 @given(REAL, formulas("pqr"), formulas("pqr"), st.data())
 def test_past_the_promise_no_model_permits_a_step_that_failed(real, one, two, data):
     real = replace(real, actions=(replace(real.actions[0], precondition=(("or", one, two),)),))
@@ -79,7 +79,7 @@ def test_past_the_promise_no_model_permits_a_step_that_failed(real, one, two, da
     assert replays(model, tried)
 
 
-@examples(20)
+@examples(30)
 @given(REAL, st.data())
 def test_a_justified_model_is_safe_in_the_reachable_states(real, data):
     runs, _ = data.draw(trials(real))

@@ -82,7 +82,7 @@ def words(text):
     return tuple(parse(text))
 
 
-@examples(25)
+@examples(40)
 @given(pairs())
 def test_safe_has_no_small_counterexample_and_unsafe_has_a_true_one(pair):
     report = consam.verify(*pair, timeout=4)

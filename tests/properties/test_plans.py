@@ -63,7 +63,7 @@ def meets(conditions, problem):
     return True
 
 
-@examples(15)
+@examples(20)
 @given(pairs(parts=DECLARATIONS), st.data())
 def test_plans_of_a_model_that_passes_are_plans_of_the_real_domain(pair, data):
     tasks = data.draw(st.lists(problems(pair[1], GOALS), min_size=2, max_size=3))
@@ -155,7 +155,7 @@ def _less_one(parts):
     return [(*parts[:i], *parts[i + 1 :]) for i in range(len(parts))]
 
 
-@examples(15)
+@examples(20)
 @given(sketches(promised_actions()), st.data())
 def test_plans_of_a_justified_model_are_plans_of_each_domain_that_explains_the_data(real, data):
     seen = data.draw(st.lists(observations(real), min_size=1, max_size=3))

@@ -44,7 +44,7 @@ def solves(domain, folder, name):
         return False
 
 
-@examples(20)
+@examples(35)
 @given(pairs(), st.data())
 def test_verify(pair, data):
     invariant = data.draw(st.none() | invariants(pair[1]))
@@ -60,7 +60,7 @@ def test_verify(pair, data):
                 assert [solves(side, folder, found["name"]) for side in pair] == [True, False]
 
 
-@examples(20)
+@examples(35)
 @given(pairs(parts=["constants"]), st.sampled_from([consam.verify, consam.compare]), st.data())
 def test_given_invariants_with_differing_constants(pair, command, data):
     invariant = data.draw(invariants(pair[1]))
@@ -70,7 +70,7 @@ def test_given_invariants_with_differing_constants(pair, command, data):
         holds_everywhere(*pair, report, claimed, invariant)
 
 
-@examples(12)
+@examples(30)
 @given(pairs(renamed=True), st.data())
 def test_compare(pair, data):
     invariant = data.draw(st.none() | invariants(pair[1]))
@@ -79,7 +79,7 @@ def test_compare(pair, data):
         holds_everywhere(*pair, report, SAFE_FOR[report["verdict"]], invariant)
 
 
-@examples(12)
+@examples(30)
 @given(pairs(renamed=True), st.sampled_from([consam.verify, consam.compare]), st.data())
 def test_from_a_problem(pair, command, data):
     problem, invariant = data.draw(problems(pair[1])), data.draw(st.none() | invariants(pair[1]))
@@ -97,7 +97,7 @@ def test_from_a_problem(pair, command, data):
     ]
 
 
-@examples(15)
+@examples(25)
 @given(pairs(renamed=True))
 def test_repair(pair):
     with tempfile.TemporaryDirectory() as folder:

@@ -49,7 +49,7 @@ def same_parameters(sketch):
     return consam.Text("\n".join(lines))
 
 
-@examples(25)
+@examples(40)
 @given(sketches(ANY_ACTION, DERIVED), st.data())
 def test_each_direction_agrees_with_enumeration(other, data):
     model = data.draw(changed(other, ["precondition", "effects", "types", "constants", "derived"]))

@@ -92,7 +92,7 @@ def check_partial_audit(real, model, problem, log, **promise):
     return report.verdict
 
 
-@examples(10)
+@examples(25)
 @given(partial_audits())
 def test_a_model_that_lacks_an_action_is_justified_by_partial_states_only_if_safe(case):
     event(check_partial_audit(*case, n=1))
@@ -116,7 +116,7 @@ def logs_without_problems(draw):
     return str(real), problem, [logged(task, draw(WALKS), marked=False) for _ in range(2)]
 
 
-@examples(10)
+@examples(25)
 @given(logs_without_problems(), st.booleans())
 def test_a_model_learned_with_no_problem_file_is_safe_under_silent_failures(case, uniform):
     real, problem, logs = case
@@ -188,7 +188,7 @@ def differences(model, real, problem, only_changes):
     return found
 
 
-@examples(10)
+@examples(25)
 @given(REAL, st.permutations([True, False]), st.booleans(), st.data())
 def test_a_record_that_is_resumed_under_other_flags_gives_an_exact_model(
     real, silent_runs, hides_failures, data

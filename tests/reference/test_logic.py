@@ -22,12 +22,7 @@ from consam.reference.logic import (
 )
 from consam.reference.semantics import World
 from tests.support import domain
-from tests.support.strategies import (
-    fresh_examples,
-    generated,
-    single_runs,
-    wild_domains,
-)
+from tests.support.strategies import fresh_examples, generated, single_runs, wild_domains
 from tests.support.wild import Wild
 
 

@@ -10,11 +10,7 @@ from consam.reference.semantics import World
 from consam.simulation.plans import run_plan
 from consam.simulation.random_walk import walk
 from tests.support import applicable, model, outcome, state
-from tests.support.strategies import (
-    fresh_examples,
-    single_runs,
-    wild_domains,
-)
+from tests.support.strategies import fresh_examples, single_runs, wild_domains
 
 TYPED = "(:types car - vehicle place) (:constants home - place) (:predicates (ok ?x) (done))"
 OBJECTS = {"v": "vehicle", "c": "car"}
