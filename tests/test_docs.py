@@ -17,6 +17,7 @@ from tests.support.broken_learners import MISTAKES, sound
 
 ROOT = Path(__file__).parents[1]
 README, MANUAL = ROOT / "README.md", sorted(ROOT.glob("docs/*.md"))
+RESULTS = sorted(ROOT.glob("docs/results/*.md"))
 PATH = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
 
 
@@ -79,13 +80,15 @@ def test_a_wrong_example_is_noticed(example, tmp_path):
 
 
 def test_links_lead_somewhere_and_the_readme_lists_every_page():
-    for page in [README, *MANUAL]:
+    for page in [README, *MANUAL, *RESULTS]:
         for target, heading in re.findall(r"\]\((?!https:)([^)#]+)#?([^)]*)\)", page.read_text()):
             file = page.parent / target
             assert file.exists(), f"{page.name}: {target}"
             titles = re.findall(r"(?m)^#+ (.*)", file.read_text().lower()) if heading else [""]
             assert heading in [re.sub("[,?]", "", title).replace(" ", "-") for title in titles]
     assert all(f"docs/{page.name}" in README.read_text() for page in MANUAL)
+    index = (ROOT / "docs/results/README.md").read_text()
+    assert all(f"({page.name})" in index for page in RESULTS if page.stem != "README")
 
 
 def test_the_map_of_the_paper_names_definitions():
@@ -117,5 +120,5 @@ def test_each_departure_of_the_reference_is_an_erratum():
 def test_the_counts_of_cases_and_broken_learners_are_current():
     text = (ROOT / "docs/conformance.md").read_text()
     assert f"There are {len(consam.conformance_cases())}," in text
-    assert f"[{len(MISTAKES)} learners" in text
+    assert f"[{len(MISTAKES)} learners" in (ROOT / "docs/results/conformance.md").read_text()
     assert f" {len(MISTAKES)} broken" in README.read_text()
