@@ -38,7 +38,8 @@ VERDICTS = {
     "checkers/smt/solver.py consam/simulation/grounding.py reference/arithmetic.py "
     "reference/logic.py reference/model.py reference/semantics.py reference/well_definedness.py": (
         "kernel/test_proof reference/test_semantics reference/test_logic kernel/test_semantics "
-        "kernel/test_premises_from_text checkers/test_safety checkers/test_numbers"
+        "kernel/test_premises_from_text kernel/test_unstated_premises checkers/test_safety "
+        "checkers/test_numbers"
     ),
     "checkers/pairing/*.py": (
         "kernel/test_proof checkers/test_pairing kernel/test_premises_from_text "
