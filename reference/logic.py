@@ -94,6 +94,8 @@ class Variable(NamedTuple):
 
 @dataclass(frozen=True)
 class And:
+    """A conjunction. With no parts, it is true."""
+
     parts: tuple[Formula, ...]
 
     def __str__(self) -> str:
@@ -102,6 +104,8 @@ class And:
 
 @dataclass(frozen=True)
 class Or:
+    """A disjunction. With no parts, it is false."""
+
     parts: tuple[Formula, ...]
 
     def __str__(self) -> str:

@@ -144,7 +144,9 @@ class Trajectory(Generic[S]):
             elif isinstance(event.after, PartialState) or event.before != event.after:
                 if is_first or steps or failures:
                     yield replace(self, init=init, steps=tuple(steps), failures=tuple(failures))
-                init, steps, failures, is_first = event.after, [], [], False
+                init = event.after
+                steps, failures = [], []
+                is_first = False
         if is_first or steps or failures:
             yield replace(self, init=init, steps=tuple(steps), failures=tuple(failures))
 

@@ -17,7 +17,9 @@ class EffectConflicts:
 
     def __init__(self, domain: Domain, action: Action, deadline: Deadline) -> None:
         self.encoder = encoder = Encoder(domain.signature, domain.actions.values())
-        self.symbols, self.deadline, self.gave_up = by_position(action.parameters), deadline, False
+        self.symbols = by_position(action.parameters)
+        self.deadline = deadline
+        self.gave_up = False
         self.any_arguments = [
             f"w{i}" for i in range(max(map(len, encoder.argument_types.values()), default=0))
         ]

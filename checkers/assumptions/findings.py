@@ -42,19 +42,26 @@ OUTSIDE = {QUANTIFIED, NON_CONJUNCTIVE, EXISTENTIAL, CONFLICT, ILL_TYPED, UNDECI
 
 
 class Finding(NamedTuple):
+    """Names one way in which a domain is outside the learner's promise."""
+
     kind: str
     action: str | None
     detail: str
 
 
 class Needs(NamedTuple):
+    """Holds the smallest -n, -k and --clauses that cover some part of an action."""
+
     n: int = 0
     k: int = 0
     clauses: int = 1
 
 
 def examine(domain: Domain, action: Action, deadline: Deadline) -> Iterator[Finding | Needs]:
-    """The action needs the largest of each figure that is yielded."""
+    """Yield what breaks the promise in an action, and what each part needs.
+
+    The action needs the largest of each figure that is yielded.
+    """
     given = set(conjuncts(action.precondition))
     effects = [
         replace(e, antecedent=conjoin(p for p in conjuncts(e.antecedent) if p not in given))
@@ -142,4 +149,5 @@ def _conflicts(
 
 
 def brief(formula: Formula) -> str:
-    return text if len(text := str(formula)) <= 90 else f"{text[:86]} ..."
+    text = str(formula)
+    return text if len(text) <= 90 else f"{text[:86]} ..."

@@ -88,6 +88,8 @@ class DomainAssumptions:
 
 @dataclass(frozen=True, repr=False)
 class AssumptionsReport(Report):
+    """Says of each domain whether it keeps the learner's promise, and with which options."""
+
     domains: tuple[DomainAssumptions, ...]
 
     @property

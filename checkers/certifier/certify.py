@@ -34,12 +34,16 @@ from consam.system.deadline import Deadline
 
 
 class Status(Enum):
+    """Says how an attempt to certify a model ended."""
+
     CERTIFIED = "certified"
     REFUTED = "refuted"
     NOT_CERTIFIED = "not certified"
 
 
 class Result(NamedTuple):
+    """Holds the status of a model, with the reason for it."""
+
     status: Status
     reason: str = ""
     """Why the model is refuted, or is not certified."""
@@ -94,7 +98,7 @@ def certify(
 
 
 def _require_covered(model: Domain, declarations: Signature) -> None:
-    """The model must be a Boolean one, over the declarations of the domain."""
+    """Refuse a model that has numbers, or other declarations than the domain."""
 
     def meaning(signature: Signature) -> list[object]:
         types = {type_: signature.below(type_) for type_ in signature.below("object")}
@@ -119,7 +123,7 @@ def _require_covered(model: Domain, declarations: Signature) -> None:
 
 
 def _require_an_explanation(observations: Observations, solver: Solver) -> None:
-    """If no real action fitted the rows, every model would pass the other queries."""
+    """Refuse data that no real action fits, since any model would pass the other queries."""
     for view in observations.rows:
         circuit = Circuit()
         real = RealAction(view, observations, circuit)

@@ -77,7 +77,7 @@ class Observations:
             self.failures[_attempt(projector, pattern, failure.call, failure.state)] = failure.call
 
     def _require_types(self, objects: Objects, states: Sequence[State]) -> None:
-        """No true atom may be ill-typed. Where types matter, each object must have an exact one."""
+        """Refuse an ill-typed true atom, and an object whose type matters and is not exact."""
         signature, promise = self.vocabulary.signature, self.vocabulary.promise
         if any(map(promise.may_depend_on_subtypes, signature.actions)):
             for name, type_ in objects.items():
@@ -105,7 +105,7 @@ class Observations:
             raise NotCertifiedError(f"{NO_DOMAIN}: no effect of {call} can change {atom}")
 
     def _add_unchanged_steps_that_succeeded(self, deadline: Deadline) -> None:
-        """A step without a change may have failed, unless every possible clause held in it."""
+        """Add each step without a change in which every possible clause held: it cannot fail."""
         succeeded = []
         for attempt in self._unchanged:
             require_time(deadline)

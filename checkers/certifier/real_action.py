@@ -82,7 +82,9 @@ class RealAction:
 
     def __init__(self, view: View, observations: Observations, circuit: Circuit) -> None:
         vocabulary = observations.vocabulary
-        self._vocabulary, self._view, self._circuit = vocabulary, view, circuit
+        self._vocabulary = vocabulary
+        self._view = view
+        self._circuit = circuit
         self._rows = sorted(observations.rows.get(view, ()))
         self._observed_patterns = sorted({row.objects for row in self._rows})
         self._testable = [
@@ -170,7 +172,10 @@ class RealAction:
         return self._circuit.named(self._gives(constant(became), slots, constant(was), before))
 
     def _gives(self, value: Term, slots: Aliases, now: Term, state: State) -> Term:
-        """No result is both added and deleted (5). Between aliases, an add beats a delete."""
+        """State that the action gives an atom this value.
+
+        No result is both added and deleted (5). Between aliases, an add beats a delete.
+        """
         adds = [self._effects(slot)[0].fires(state) for slot in slots]
         deletes = [self._effects(slot)[1].fires(state) for slot in slots]
         conflict = any_of(all_of(pair) for pair in zip(adds, deletes, strict=True))

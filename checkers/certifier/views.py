@@ -46,6 +46,8 @@ class Family(NamedTuple):
 
 
 class View(NamedTuple):
+    """Looks at a call's arguments, and at up to k further objects."""
+
     family: Family
     further: tuple[str, ...]
     """The exact types of the further objects, in sorted order."""
@@ -97,7 +99,10 @@ class Vocabulary:
         return [own, Family(pattern.action, copies, types, is_schema=True)]
 
     def _exact_type_matters(self, action: str, declared: str) -> bool:
-        """With `uniform`, a type shows only through a variable that reaches the argument."""
+        """Tell whether the real action may depend on the exact type of an argument.
+
+        With `uniform`, a type shows only through a variable that reaches the argument.
+        """
         if not self.promise.uniform:
             return self.promise.may_depend_on_subtypes(action)
         reached = self.signature.below(declared).intersection(self._quantified_types(action))

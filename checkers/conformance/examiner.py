@@ -20,7 +20,7 @@ _JUDGING_SECONDS = 120
 
 
 class LearnerRun(NamedTuple):
-    """One run of the learner."""
+    """Holds one run of the learner on a case."""
 
     trajectories: tuple[AnyTrajectory, ...]
     seed: int
@@ -31,6 +31,8 @@ class LearnerRun(NamedTuple):
 
 @dataclass(frozen=True)
 class Result:
+    """Says how the learner did on one case."""
+
     case: str
     status: Status
     level: str | None = None
@@ -44,6 +46,8 @@ class Result:
 
 @dataclass(frozen=True)
 class Examiner:
+    """Runs a learner on a case, and checks its model at each level in turn."""
+
     learner: Learner
     level: str = LEVELS[-1]
     """The last level to check."""

@@ -17,7 +17,8 @@ def isolate(words: Sequence[str], folder: str) -> tuple[list[str], dict[str, str
         for piece in {word, *re.split(r"[\s=:,;'\"]+", word), word.partition("=")[2]}:
             top = os.path.normpath(piece or ".").split(os.sep)[0]
             for name in {top, f"{top}.py", top.partition(".")[0]} - {"", ".", ".."}:
-                if os.path.exists(name) and not os.path.lexists(link := os.path.join(folder, name)):
+                link = os.path.join(folder, name)
+                if os.path.exists(name) and not os.path.lexists(link):
                     os.symlink(os.path.abspath(name), link)
     here = os.getcwd()
     rooted = [

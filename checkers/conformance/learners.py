@@ -63,6 +63,8 @@ class Answer(NamedTuple):
 
 @dataclass(frozen=True)
 class Learner:
+    """The learner under test: a command or a Python function, and how to call it."""
+
     program: Template | Function
     dialect: str = "sam"
     timeout: float = 60

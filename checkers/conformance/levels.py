@@ -118,13 +118,16 @@ def _in_the_case(model: Domain, case: Case) -> Domain:
 
 
 def _without_repeats(action: Action) -> Action:
-    """The paper assumes away the calls that repeat an argument, so they are not judged."""
+    """Forbid the calls that repeat an argument, which the paper assumes away."""
     precondition = conjoin([*distinct(action.parameters), action.precondition])
     return replace(action, precondition=precondition)
 
 
 def _waiver(case: Case) -> list[Formula]:
-    """Many learners give `object` no members of its own. That counts only if a case has one."""
+    """Assume that `object` has no members of its own, unless the case has one.
+
+    Many learners take that for granted.
+    """
     if "object" in used_types(case):
         return []
     typed = (type_test("?o", type_) for type_ in case.real.signature.types)

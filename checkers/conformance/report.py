@@ -29,6 +29,8 @@ class Saved(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class ConformanceReport(Report):
+    """Holds the result of each case that `conform` ran."""
+
     results: tuple[Result, ...]
     saved: tuple[Saved, ...] = ()
     kept: Mapping[str, str] = field(default_factory=dict)
@@ -161,6 +163,8 @@ class ConformanceReport(Report):
 
 
 class CaseSummary(NamedTuple):
+    """Describes a case, for the list of all cases."""
+
     name: str
     tags: tuple[str, ...]
     point: str

@@ -63,7 +63,9 @@ def _checking(
     problem = problems[0] if problems else None
 
     # What the numbers of the domain mean depends on all the files, so all are parsed first.
-    domain, given, parsed = None, list[Invariant](), dict[str, WrittenProblem]()
+    domain = None
+    given: list[Invariant] = []
+    parsed: dict[str, WrittenProblem] = {}
     if domain_text is not None:
         with found.collecting():
             written = parse_domain(domain_text, problem)

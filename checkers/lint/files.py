@@ -106,7 +106,7 @@ class FileChecker:
             self.found.warnings.append(Diagnostic(text.name, last_line, 1, cause))
 
     def _trajectory(self, text: Text, task: ProblemReading | None) -> None:
-        """The domain may be only a signature, so the steps are not replayed."""
+        """Check a trajectory. Its steps are not replayed, as the domain may be a signature."""
         signature = self.domain.domain.signature
         doubtful = (task or self.domain).declared.doubtful
         reader = TrajectoryReader(signature, doubtful=doubtful, validation=self.found.validation)

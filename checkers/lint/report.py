@@ -13,6 +13,8 @@ _WIDTH = 100
 
 @dataclass(frozen=True, repr=False)
 class CheckReport(Report):
+    """Lists the faults and the warnings that `check` found."""
+
     faults: tuple[Diagnostic, ...] = ()
     warnings: tuple[Diagnostic, ...] = ()
     lines: Mapping[tuple[str, int], str] = field(default_factory=dict, repr=False)

@@ -74,6 +74,8 @@ def _one_model_or_several(
 
 
 class _Version(argparse.Action):
+    """Prints the version, which is slow to look up, only when it is asked for."""
+
     def __call__(self, parser: argparse.ArgumentParser, *_: Any) -> None:
         from importlib.metadata import version
 

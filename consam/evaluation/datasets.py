@@ -26,6 +26,8 @@ class Task(NamedTuple):
 
 @dataclass(frozen=True)
 class Dataset:
+    """A real domain, and the problems on which its learned models are trained and tested."""
+
     name: str
     domain: Text
     real: Domain
@@ -55,11 +57,16 @@ def _read(folder: Path, name: str) -> Dataset:
         return Text(read_text(path), str(path))
 
     files = [folder / "domain.pddl"]
-    real, tasks = read_domain(domain := text(files[0])), []
+    domain = text(files[0])
+    real = read_domain(domain)
+    tasks = []
     for path in sorted(set(folder.glob("[!.]*.pddl")) - {files[0]}):
-        problem, plan = read_problem(source := text(path), domain), None
+        source = text(path)
+        problem = read_problem(source, domain)
+        plan = None
         files.append(path)
-        if (plan_file := path.with_suffix(".plan")).exists():
+        plan_file = path.with_suffix(".plan")
+        if plan_file.exists():
             files.append(plan_file)
             steps = follow_plan(plan_file, real, problem)
             if not reaches_goal(World(real.signature, problem.objects), problem, steps):

@@ -17,6 +17,8 @@ _NO_MODEL = PlanReport("failed", rounds=0, detail="no model was learned").as_jso
 
 @dataclass(frozen=True)
 class CrossValidation:
+    """Runs the paper's experiment: learn from some of the problems, and plan for the others."""
+
     settings: Mapping[str, Settings]
     """The promise for each dataset, by its name."""
     planning: Planning

@@ -43,6 +43,8 @@ Result = dict[str, Any]
 
 @dataclass(frozen=True)
 class Planning:
+    """Says which planner to run, in which way, and under which limits."""
+
     command: str | None
     direct: bool
     timeout: float
@@ -79,10 +81,10 @@ class PlanJob:
             given = read_invariants(
                 Text(self.invariants, "invariants"), parse_domain(self.domain).declared
             )
-            for cause in breaches(given, real.signature, problem.objects, problem.init):
-                return PlanReport(
-                    "unsolvable", rounds=0, detail=f"the initial state {cause}"
-                ).as_json()
+            causes = list(breaches(given, real.signature, problem.objects, problem.init))
+            if causes:
+                detail = f"the initial state {causes[0]}"
+                return PlanReport("unsolvable", rounds=0, detail=detail).as_json()
         method = plan_directly if self.planning.direct else plan_lazily
         planner = Planner.of(self.planning.command, self.planning.memory)
         report = method(model, problem, planner, deadline.left)
@@ -120,7 +122,9 @@ class LearnJob:
         result = blank | {"detail": answer.trouble, "seconds": round(time.monotonic() - start, 3)}
         if answer.model is None:
             return result | ({"retry": True} if answer.crashed else {})
-        text, given, limit = answer.model, tuple[Formula, ...](), max(self.timeout, 60)
+        text = answer.model
+        given: tuple[Formula, ...] = ()
+        limit = max(self.timeout, 60)
         try:
             model = read_domain(Text(text, "the learner's output"))
             if self.compact:

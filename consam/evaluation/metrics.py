@@ -22,6 +22,8 @@ PAPER_METRICS = ("paper_precision", "paper_recall")
 
 @dataclass
 class _Tally:
+    """Counts what the learned model has, what the real domain has, and what both have."""
+
     both: int = 0
     learned: int = 0
     real: int = 0

@@ -44,6 +44,8 @@ _SHOWN = 10
 
 
 class DomainStatistics(NamedTuple):
+    """Describes the size of a real domain, and the promise that it needs."""
+
     name: str
     actions: int
     predicates: int
@@ -69,11 +71,13 @@ def statistics(data: Dataset, settings: Settings, left_out: Mapping[str, str]) -
 
 @dataclass(frozen=True, repr=False)
 class EvaluationReport(Report):
+    """Holds the results of `evaluate`, for each learned model and each test problem."""
+
     domains: tuple[DomainStatistics, ...]
     models: tuple[Result, ...]
-    """One for each domain, number of trajectories and fold."""
+    """There is a result for each domain, number of trajectories and fold."""
     problems: tuple[Result, ...]
-    """One for each model and test problem."""
+    """There is a result for each model and test problem."""
     jobs: Mapping[str, int]
     crashed: int = 0
     """The number of jobs that crashed. They are not stored, and run again next time."""
@@ -163,7 +167,8 @@ class EvaluationReport(Report):
         }
 
     def as_csv(self) -> str:
-        writer = csv.DictWriter(text := io.StringIO(), list(self.rows[0]))
+        text = io.StringIO()
+        writer = csv.DictWriter(text, list(self.rows[0]))
         writer.writeheader()
         for row in self.rows:
             writer.writerow(row | {"domain": as_text_cell(row["domain"])})

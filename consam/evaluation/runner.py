@@ -15,6 +15,8 @@ Label = tuple[str | int, ...]
 
 @dataclass
 class Runner:
+    """Runs each job whose result is not stored yet, and stores that result."""
+
     executor: Executor
     store: Store
     progress: Progress

@@ -29,6 +29,8 @@ _SCHEMA = (
 
 
 class Store:
+    """Keeps the results of jobs in an SQLite file, so that an evaluation can be resumed."""
+
     def __init__(self, connection: sqlite3.Connection) -> None:
         self._connection = connection
 
@@ -67,13 +69,13 @@ def open_store(path: str) -> Iterator[Store]:
 
 
 def fingerprints(jobs: Iterable[Job]) -> list[str]:
-    """The files that a command names are read once for all of these jobs."""
+    """Return a hash of each job's inputs. The files that a command names are read only once."""
     describe = cache(_command)
     return [_fingerprint(job, describe) for job in jobs]
 
 
 def _fingerprint(job: Job, describe: Callable[[str | None], list[str]]) -> str:
-    """This is part of the format: a change here would hide every stored result."""
+    """Hash a job's inputs. This is part of the format: a change would hide every stored result."""
     parts: list[object]
     if isinstance(job, PlanJob):
         planning = job.planning

@@ -18,6 +18,8 @@ def are_adjacent(one: int, two: int) -> bool:
 
 
 class Lake:
+    """Lets consam explore gymnasium's FrozenLake."""
+
     def __init__(self, slippery: bool = False) -> None:
         # Unwrapped, it has no limit on the number of steps, which would be hidden state.
         self.env: Any = gymnasium.make("FrozenLake-v1", is_slippery=slippery).unwrapped
@@ -37,7 +39,7 @@ class Lake:
         return self.state()
 
     def state(self) -> list[str]:
-        """Every fact that a move depends on, the static ones too."""
+        """List every fact that a move depends on, the static ones too."""
         adjacent = [f"(next c{a} c{b})" for a in CELLS for b in CELLS if are_adjacent(a, b)]
         ends = [f"(final c{cell})" for cell in CELLS if self.env.desc.flat[cell] in b"HG"]
         return [f"(at c{self.cell})", *adjacent, *ends]

@@ -13,7 +13,7 @@ Step = tuple[set[Atom], Atom, set[Atom]]
 
 
 def lifted_atoms(predicates: dict[str, Typed], parameters: Typed) -> list[Atom]:
-    """Each predicate, with the action's parameters as its arguments in every well-typed way."""
+    """List each predicate with the action's parameters as arguments, in every well-typed way."""
     atoms = []
     for name, arguments in predicates.items():
         options = [[p for p in parameters if parameters[p] == t] for t in arguments.values()]
@@ -47,7 +47,7 @@ def learn_action(name: str, parameters: Typed, atoms: list[Atom], steps: list[St
 
 
 def learn(domain: str, trajectories: list[str]) -> str:
-    """An action that was never observed is left out."""
+    """Return the learned domain as text. An action that was never observed is left out."""
     predicates, actions = read_domain(domain)
     steps = [step for path in trajectories for step in read_steps(path)]
     model = Path(domain).read_text().partition("(:action")[0]

@@ -12,7 +12,7 @@ Typed = dict[str, str]
 
 
 def parse(path: str) -> list[Any]:
-    """The file as nested lists of words."""
+    """Read a file as nested lists of words."""
     stack: list[list[Any]] = [[]]
     for token in re.findall(r"[()]|[^\s()]+", re.sub(r";.*", "", Path(path).read_text())):
         if token == "(":
@@ -25,14 +25,14 @@ def parse(path: str) -> list[Any]:
 
 
 def typed(words: list[str]) -> Typed:
-    """Either each variable is followed by a dash and its type, or none is."""
+    """Pair variables with types. Either each is followed by a dash and its type, or none is."""
     if "-" in words:
         return dict(zip(words[::3], words[2::3], strict=True))
     return dict.fromkeys(words, "object")
 
 
 def read_domain(path: str) -> tuple[dict[str, Typed], dict[str, Typed]]:
-    """The parameters of each predicate, and of each action."""
+    """Return the parameters of each predicate, and of each action."""
     predicates, actions = {}, {}
     for keyword, *rest in parse(path)[2:]:
         if keyword == ":predicates":
@@ -44,7 +44,7 @@ def read_domain(path: str) -> tuple[dict[str, Typed], dict[str, Typed]]:
 
 
 def read_steps(path: str) -> Iterator[tuple[set[Atom], Atom, set[Atom]]]:
-    """Each step: the true atoms before it, the action with its arguments, and those after it."""
+    """Yield each step: the true atoms before it, the call, and the true atoms after it."""
     entries = parse(path)
     states = [set(map(tuple, atoms)) for _, *atoms in entries[::2]]
     calls = [tuple(call) for _, call in entries[1::2]]

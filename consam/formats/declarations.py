@@ -1,4 +1,4 @@
-"""What a domain or a problem declares."""
+"""Read what a domain or a problem declares: types, objects, predicates and actions."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -90,7 +90,7 @@ def declare_domain(name: str, sections: Sections, faults: Diagnostics) -> Declar
         name,
         types,
         declare_objects(sections, ":constants", types, {}, faults, doubtful),
-        {name: places for name, places in predicates.items() if name not in derived},
+        {name: parameters for name, parameters in predicates.items() if name not in derived},
         actions,
         _skeletons(functions, types, "function", faults, {}),
         derived,
@@ -105,14 +105,14 @@ def _declare_action(
     sources: dict[str, ActionSource],
     actions: dict[str, Parameters],
 ) -> None:
+    """Add an action's parameters to `actions`, and its text and faults to `sources`."""
     last = max(section.end[0], section.line)
     unbalanced = [e for e in faults.met if section.line <= e.line <= last]
     before = len(faults.met)
     name, fields = action_fields(section, faults)
     if name in actions:
-        sources[name].faults.append(
-            error := fault(section, f"action '{name}' is declared twice; rename one")
-        )
+        error = fault(section, f"action '{name}' is declared twice; rename one")
+        sources[name].faults.append(error)
         raise error
     actions[name] = ()
     with faults.caught():
@@ -130,7 +130,7 @@ def _terms(nodes: Sequence[Node]) -> set[str]:
 
 
 def used_objects(sections: Sections) -> set[str]:
-    """The names that stand as arguments in bodies, states and goals."""
+    """Return the names that stand as arguments in actions, rules, states and goals."""
     bodies = [
         node
         for section in sections[":action"]
@@ -149,7 +149,7 @@ def declare_objects(
     faults: Diagnostics,
     doubtful: dict[str, InputError],
 ) -> dict[str, str]:
-    """The declared objects, with the constants. A repeat must agree on the type."""
+    """Return the constants and the declared objects, with their types. A repeat must agree."""
 
     @cache
     def undeclared() -> set[str]:
@@ -176,6 +176,8 @@ def declare_objects(
 
 
 def _types(sections: Sections, faults: Diagnostics) -> dict[str, tuple[str, ...]]:
+    """Return the direct supertypes of each type. A cycle is a fault, and loses one link."""
+
     @cache
     def undeclared() -> set[str]:
         rest = (
@@ -221,29 +223,34 @@ def _skeletons(
     faults: Diagnostics,
     doubtful: dict[str, InputError],
 ) -> dict[str, Parameters]:
+    """Read the declarations of predicates or of functions, as `kind` says."""
     found: dict[str, Parameters] = {}
     for is_word, run in groupby(nodes, lambda node: isinstance(node, Word)):
+        # Several bare words in a row are one fault, so only the first is looked at.
         for node in islice(run, 1 if is_word else None):
             faults.part = node.line
             with faults.caught():
                 skeleton = group(node, f"a {kind}")
                 if not skeleton or skeleton.head in _CONNECTIVES:
-                    raise fault(
-                        skeleton, f"expected the name of a {kind}, found {sexpr.show(skeleton)}"
-                    )
-                name, before = sexpr.name(skeleton[0], f"the name of a {kind}"), len(faults.met)
-                places: dict[str, str] = {}
-                for variable in variables(skeleton[1:], types, faults):
-                    places[fresh(variable.name, places)] = variable.type
-                known = found.setdefault(name, tuple(Variable(*place) for place in places.items()))
-                if [variable.type for variable in known] != list(places.values()):
-                    faults.add(
-                        fault(
-                            skeleton, f"{kind} '{name}' is declared twice, differently; rename one"
-                        )
-                    )
-                # An unknown type leaves the number of places beyond doubt.
-                for error in faults.met[before:]:
+                    cause = f"expected the name of a {kind}, found {sexpr.show(skeleton)}"
+                    raise fault(skeleton, cause)
+                name = sexpr.name(skeleton[0], f"the name of a {kind}")
+                known_faults = len(faults.met)
+                parameters = _with_distinct_names(variables(skeleton[1:], types, faults))
+                earlier = found.setdefault(name, parameters)
+                if [p.type for p in earlier] != [p.type for p in parameters]:
+                    cause = f"{kind} '{name}' is declared twice, differently; rename one"
+                    faults.add(fault(skeleton, cause))
+                # An unknown type leaves the number of parameters beyond doubt.
+                for error in faults.met[known_faults:]:
                     if not error.cause.startswith("unknown type"):
                         doubtful[name] = error
     return found
+
+
+def _with_distinct_names(parameters: Parameters) -> Parameters:
+    """Rename each parameter that repeats a name, as in the declaration `(in ?x ?x)`."""
+    types: dict[str, str] = {}
+    for name, type_ in parameters:
+        types[fresh(name, types)] = type_
+    return tuple(Variable(name, type_) for name, type_ in types.items())

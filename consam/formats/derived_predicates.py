@@ -81,7 +81,7 @@ class Expander:
         return Definition(parameters, self.formula(head, parameters))
 
     def _expand(self, formula: Formula, scope: Scope, depth: int) -> Formula:
-        """`depth` counts the levels of nesting inside the bodies of rules, and is 0 outside."""
+        """Expand a formula. `depth` counts its nesting inside the bodies of rules, if any."""
         if depth:
             self._count_condition(depth)
             depth += 1

@@ -73,7 +73,7 @@ class Diagnostics:
         return other
 
     def add(self, error: InputError, *, once: bool = False) -> None:
-        """With `once`, a repeat anywhere in the file is not listed."""
+        """Note a fault. With `once`, it is not listed if the file has had one with that cause."""
         self.met.append(error)
         error.file = error.file or self.file
         if isinstance(error, CascadingError):

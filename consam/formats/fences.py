@@ -8,19 +8,28 @@ _OTHER_LANGUAGES = {"bash", "sh", "shell", "python", "py", "json", "yaml", "xml"
 
 
 def blocks(text: str, *, pddl: bool) -> list[range]:
-    """The fenced blocks that hold a PDDL definition; or, without `pddl`, those that do not."""
+    """Find the fenced blocks that hold a PDDL definition or, without `pddl`, that hold none.
+
+    If there is no such block, return all that could hold code of ours.
+    """
     marks = list(_FENCE.finditer(text))
-    ends = [mark.start() for mark in marks[1::2]] + [len(text)]
-    filled = [
-        range(mark.end(), end)
-        for mark, end in zip(marks[::2], ends, strict=False)
-        if mark[1].lower() not in _OTHER_LANGUAGES and text[mark.end() : end].strip()
-    ]
-    return [b for b in filled if bool(_DEFINE.search(text, b.start, b.stop)) == pddl] or filled
+    openings, closings = marks[::2], marks[1::2]
+    ends = [mark.start() for mark in closings] + [len(text)]
+    filled = []
+    for opening, end in zip(openings, ends, strict=False):
+        language = opening[1].lower()
+        if language not in _OTHER_LANGUAGES and text[opening.end() : end].strip():
+            filled.append(range(opening.end(), end))
+
+    def has_a_definition(block: range) -> bool:
+        return _DEFINE.search(text, block.start, block.stop) is not None
+
+    wanted = [block for block in filled if has_a_definition(block) == pddl]
+    return wanted or filled
 
 
 def unfenced(text: str, *, pddl: bool) -> str:
-    """The text with all but those blocks blanked. Every character keeps its place."""
+    """Blank all but the blocks of code. Every character keeps its position."""
     if "```" not in text and "~~~" not in text:
         return text
     pieces, done = [], 0
@@ -33,4 +42,5 @@ def unfenced(text: str, *, pddl: bool) -> str:
 
 
 def blank(text: str) -> str:
+    """Replace all but the line ends by spaces."""
     return re.sub(r"[^\n]", " ", text)

@@ -62,10 +62,14 @@ class FormulaParser:
         where_objects_go: str = "declare it under :constants, or make it a parameter",
         where_predicates_go: str = "declare it under :predicates",
     ) -> None:
-        """The last two arguments are the advice that the message for an unknown name ends with."""
-        self.declared, self.objects, self.faults = declared, objects, faults
-        self.signature, self.doubtful = declared.signature, declared.doubtful
-        self.where_objects_go, self.where_predicates_go = where_objects_go, where_predicates_go
+        """Take the declarations, and the advice that ends the message for an unknown name."""
+        self.declared = declared
+        self.signature = declared.signature
+        self.doubtful = declared.doubtful
+        self.objects = objects
+        self.faults = faults
+        self.where_objects_go = where_objects_go
+        self.where_predicates_go = where_predicates_go
         self.numeric_use = NumericUse()
         self.effect_conditions: list[Formula] = []
         """The condition of each `when` so far, under the quantifiers of the effects around it."""
@@ -208,11 +212,13 @@ class FormulaParser:
         self.numeric_use.refusals.append(error)
 
     def _refuse_object_fluents(self, form: Group) -> None:
-        for part in form[1:] if self.declared.object_fluents else ():
-            for name in self.declared.object_fluents.intersection(
-                sexpr.heads(part) if isinstance(part, Group) else [part]
-            ):
-                raise fault(form, f"object fluents are not supported: '{name}'")
+        if not self.declared.object_fluents:
+            return
+        for part in form[1:]:
+            names = sexpr.heads(part) if isinstance(part, Group) else [part]
+            used = self.declared.object_fluents.intersection(names)
+            if used:
+                raise fault(form, f"object fluents are not supported: '{min(used)}'")
 
     def _expression(self, node: Node, scope: Scope) -> Expression:
         return read_expression(node, lambda form: self._fluent(form, scope))
@@ -312,10 +318,12 @@ class FormulaParser:
         args = []
         for node, parameter in zip(nodes, parameters, strict=True):
             with self.faults.caught():
-                args.append(arg := self._term(node, scope))
+                arg = self._term(node, scope)
+                args.append(arg)
+                type_ = self._type(arg, scope)
                 # A variable may have a wider type than the parameter. The atom is then often false.
                 agree = self.signature.overlap if arg in scope.types else self.signature.fits
-                if not agree(type_ := self._type(arg, scope), parameter.type):
+                if not agree(type_, parameter.type):
                     cause = f"'{form.head}' wants type {parameter.type}, but {node} is {type_}"
                     raise fault(node, f"{cause}; check the order of the arguments, and their types")
         if len(args) < len(parameters):
@@ -324,7 +332,8 @@ class FormulaParser:
 
     def _term(self, node: Node, scope: Scope) -> str:
         term = sexpr.word(node, "a variable or an object")
-        if term not in scope.terms and (binder := self._binders.get(term)):
+        binder = self._binders.get(term)
+        if term not in scope.terms and binder:
             where = f"the '{binder.head}' on line {binder.line}"
             raise fault(
                 node, f"variable '{term}' is known only inside {where}; make it a parameter"

@@ -17,7 +17,7 @@ _TRUTH_VALUES = ("true", "false", "unknown")
 
 
 class Listing(NamedTuple):
-    """What a state's text says."""
+    """Holds what the text of a state says."""
 
     true: State
     false: State
@@ -106,7 +106,7 @@ class GroundReader:
         return Call(words[0], self._args("action", self.signature.actions, words, line, column))
 
     def objects(self, exact: bool) -> Objects:
-        """The objects met so far. With `exact`, the type of each must be beyond doubt."""
+        """Return the objects met so far. With `exact`, the type of each must be beyond doubt."""
         inferred = {}
         for name, types in sorted(self.possible.items()):
             if exact and len(types) > 1:
@@ -161,7 +161,8 @@ class GroundReader:
             cause = unknown("object", name, self.declared, "declare it under :objects")
             raise InputError(cause, "", line, column)
         before = self.possible.get(name, self.signature.below("object"))
-        if not (possible := before & self.signature.below(wanted)):
+        possible = before & self.signature.below(wanted)
+        if not possible:
             cause = f"object '{name}' is used as type {wanted} here and as {min(before)} before"
             raise InputError(cause, "", line, column)
         self.possible[name] = possible
@@ -187,7 +188,7 @@ def _atom_and_truth(form: Group, partial: bool) -> tuple[Group, str]:
 
 
 def _planners_name(name: str, actions: Mapping[str, Parameters]) -> str:
-    """What to do about a step that a planner has named in its own way."""
+    """Return advice on a step that a planner has named in its own way, or else nothing."""
     if name in ("reach-goal", "reach_goal"):
         return "some planners add this as a dummy last step, so remove it"
     for action, parameters in actions.items():
@@ -213,7 +214,7 @@ def _flattened(nodes: Iterable[Node], faults: Diagnostics) -> Iterator[Group]:
 
 
 def words_of(form: Group) -> list[str]:
-    """The words of an atom or a call."""
+    """Return the words of an atom or of a call."""
     if not form:
         raise fault(form, "expected a name inside '()'")
     return [sexpr.word(node, "a name") for node in form]

@@ -63,7 +63,7 @@ class ProblemReading:
 
 
 def interpret_domain(written: WrittenDomain, numbers: Numbers = Numbers.NONE) -> DomainReading:
-    """`numbers` is what the files that are read together with this one need."""
+    """Interpret a domain, with the numbers that it and the files read with it need."""
     numbers = max(numbers, written.numbers_needed)
     declared, faults = written.declared, written.faults
     if numbers is Numbers.ALL:
@@ -134,7 +134,7 @@ def _with_numbers(written: WrittenAction, numbers: Numbers) -> Action:
 
 
 def interpret_problem(written: WrittenProblem, numbers: Numbers = Numbers.NONE) -> ProblemReading:
-    """`numbers` is what the files that are read together with this one need."""
+    """Interpret a problem, with the numbers that it and the files read with it need."""
     numbers = max(numbers, written.numeric_use.needed)
     problem, faults = written.problem, written.faults.copy()
     signature = replace(written.declared.signature, numeric=numbers is not Numbers.NONE)
@@ -144,8 +144,9 @@ def interpret_problem(written: WrittenProblem, numbers: Numbers = Numbers.NONE) 
     goal = Expander(declared, problem.objects).formula(goal)
     values = _initial_values(written, numbers, faults) if signature.numeric else {}
     warnings = _undeclared_functions(written, values, numbers, faults)
-    for goal_section in declared.sections[":goal"] if signature.numeric else ():
-        warnings += tuple(grouped_digits(goal_section, faults.file))
+    if signature.numeric:
+        for goal_section in declared.sections[":goal"]:
+            warnings += tuple(grouped_digits(goal_section, faults.file))
     problem = replace(problem, init=with_values(problem.init, values), goal=goal)
     return ProblemReading(problem, written, declared, faults, numbers, warnings)
 

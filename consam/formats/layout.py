@@ -1,4 +1,4 @@
-"""Where the parts of an action stand in its file."""
+"""Find where each part of an action stands in its file, so that a repair can edit it."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -14,6 +14,8 @@ from consam.reference.model import Effect, Parameters
 
 
 class WrittenConjunct(NamedTuple):
+    """Holds a conjunct of a condition, with the form that it was read from."""
+
     formula: Formula
     node: Group
     alone: bool
@@ -21,13 +23,17 @@ class WrittenConjunct(NamedTuple):
 
 
 class When(NamedTuple):
+    """Holds the condition of a `when`, with the form that it was read from."""
+
     node: Group
     conjuncts: list[WrittenConjunct]
     variables: Parameters
-    """Those quantified around it."""
+    """The variables that are quantified around the `when`."""
 
 
 class Leaf(NamedTuple):
+    """Holds a Boolean effect, with the forms that lie around it."""
+
     effect: Effect
     node: Group
     removable: Group
@@ -77,15 +83,18 @@ class Layout:
         top: Group,
         alone: bool,
     ) -> Iterator[Leaf]:
+        """Yield the effects under a node. `top` and `alone` are `Leaf.removable` and `Leaf.alone`."""
         if not isinstance(node, Group):
             return
         if node.head == "and":
             for part in (part for part in node[1:] if isinstance(part, Group)):
-                self._outermost |= set() if variables or whens else {id(part)}
-                sole = len(node) == 2 and top is not node
-                yield from self._leaves(
-                    part, scope, variables, whens, top if sole else part, alone and sole
-                )
+                if not variables and not whens:
+                    self._outermost.add(id(part))
+                is_sole_part = len(node) == 2 and top is not node
+                if is_sole_part:
+                    yield from self._leaves(part, scope, variables, whens, top, alone)
+                else:
+                    yield from self._leaves(part, scope, variables, whens, part, alone=False)
         elif node.head == "forall":
             more, inner, body = self._parser.quantifier(node, scope)
             yield from self._leaves(body, inner, variables + more, whens, top, alone)
@@ -95,7 +104,8 @@ class Layout:
         else:
             antecedent = conjoin(part.formula for when in whens for part in when.conjuncts)
             renamed = any(name != meaning for name, meaning in scope.terms.items())
-            plain = not renamed and not whens[1:] and all(w.variables == variables for w in whens)
+            whens_are_innermost = all(when.variables == variables for when in whens)
+            plain = not renamed and len(whens) <= 1 and whens_are_innermost
             for effect in self._parser.effects(node, scope, variables, antecedent):
                 if isinstance(effect, Effect):
                     yield Leaf(effect, node, top, alone, id(top) in self._outermost, whens, plain)

@@ -12,7 +12,7 @@ _LONGEST_STEM = 230
 
 
 def stem(name: str) -> str:
-    """A user's name as a file name that stays in its folder, has no dot, and is not too long."""
+    """Turn a user's name into a short file name that has no dot and stays in its folder."""
     from hashlib import sha256
     from urllib.parse import quote
 
@@ -41,10 +41,12 @@ def check_folders(*paths: Path | None) -> None:
 
 
 def _check_room(folder: str, output: Path) -> None:
+    """Refuse an output unless a file can be made in the nearest folder above it that exists."""
     while not os.path.lexists(folder):
         folder = os.path.dirname(folder)
+    probe = _temporary(folder)
     try:
-        with open(probe := _temporary(folder), "xb"):
+        with open(probe, "xb"):
             os.unlink(probe)
     except OSError as error:
         raise InputError(f"cannot write there: {error.strerror}", os.fspath(output)) from None
@@ -59,7 +61,8 @@ def check_outputs(paths: Iterable[Path | None], inputs: Collection[Path | None])
     taken: set[str] = set()
     for path in (path for path in paths if path is not None):
         check_output(path, inputs)
-        if (real := os.path.realpath(path)) in taken:
+        real = os.path.realpath(path)
+        if real in taken:
             raise InputError("two outputs need two different files", os.fspath(path))
         taken.add(real)
 
@@ -69,7 +72,8 @@ def write_file(path: Path, content: str | bytes, inputs: Iterable[Path | None] =
     check_output(path, inputs)
     data = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
     try:
-        if (descriptor := descriptor_of(path)) is not None:
+        descriptor = descriptor_of(path)
+        if descriptor is not None:
             with open(descriptor, "wb", closefd=False) as stream:  # it may be a log, to add to
                 stream.write(data)
         elif os.path.exists(path) and not os.path.isfile(path):

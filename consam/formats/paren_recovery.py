@@ -30,6 +30,7 @@ _NESTING = {"and", "or", "=", "increase", "decrease", "assign", "<", ">", "<=", 
 
 
 def parse_pddl(text: str, faults: Diagnostics) -> Group:
+    """Parse a cleaned text. Note each misplaced parenthesis as a fault, and mend it."""
     try:
         tree = sexpr.parse(sexpr.tokens(text))
         if _keywords_in_place(tree) == len(_KEYWORDS.findall(text)):
@@ -42,17 +43,20 @@ def parse_pddl(text: str, faults: Diagnostics) -> Group:
 
 
 def _keywords_in_place(tree: Group) -> int:
+    """Count the keywords that stand at the right depth."""
     sections = [s for form in tree if isinstance(form, Group) for s in form if isinstance(s, Group)]
     words = (word for section in sections for word in section if isinstance(word, str))
     return sum(s.head in _SECTIONS for s in sections) + sum(word in FIELDS for word in words)
 
 
 def _mended(tokens: list[Token], faults: Diagnostics) -> Iterator[Token]:
+    """Yield the tokens, with parentheses added or removed so that each stretch balances."""
     tokens = list(_with_sections_opened(tokens, faults))
     anchors = [(0, 0), *_anchors(tokens), (len(tokens), 0)]
     for (start, depth), (stop, wanted) in pairwise(anchors):
         stretch = tokens[start:stop]
-        excess = depth - wanted + sum((t == "(") - (t == ")") for t, _, _ in stretch)
+        texts = [text for text, _, _ in stretch]
+        excess = depth + texts.count("(") - texts.count(")") - wanted
         if abs(excess) > MAX_NESTING:
             cause = f"unbalanced parentheses: over {MAX_NESTING} are missing or extra from here on"
             raise InputError(cause, "", *stretch[0][1:])
@@ -79,7 +83,7 @@ def _with_sections_opened(tokens: list[Token], faults: Diagnostics) -> Iterator[
 
 
 def _anchors(tokens: list[Token]) -> Iterator[tuple[int, int]]:
-    """Where each stretch starts, and the depth that is right there."""
+    """Yield the index at which each stretch starts, and the depth that is right there."""
     inside = in_action = False
     for i, ((before, _, _), (token, _, _)) in enumerate(pairwise(tokens)):
         if before == "(" and token == "define":
@@ -94,6 +98,8 @@ def _anchors(tokens: list[Token]) -> Iterator[tuple[int, int]]:
 
 @dataclass
 class _Open:
+    """A form whose closing parenthesis has not been met yet."""
+
     start: int
     head: str
     indent: int
@@ -102,11 +108,12 @@ class _Open:
 
 
 def _walk(stretch: list[Token]) -> Iterator[tuple[int, list[_Open], bool]]:
-    """Before each token: the groups that are open, and whether the token starts a line."""
+    """Yield, before each token, its index, the open forms, and whether it starts a line."""
     stack: list[_Open] = []
-    last_line, indent, opened_on = 0, 0, 0
+    last_line = indent = opened_on = 0
     for i, (token, line, column) in enumerate(stretch):
-        if new_line := line != last_line:
+        new_line = line != last_line
+        if new_line:
             last_line, indent = line, column
         yield i, stack, new_line
         if token == "(":

@@ -38,7 +38,10 @@ def text_of(value: Any) -> str:
 
 
 def _action(action: Any, requirements: list[str]) -> str:
-    """The library reads both `()` and `(or)` as an empty `Or`; the latter only where declared."""
+    """Write an action of the `pddl` library.
+
+    It reads both `()` and `(or)` as an empty `Or`, the latter only if disjunctions are declared.
+    """
     if _is_empty(action.precondition) and {":adl", ":disjunctive-preconditions"} & {*requirements}:
         raise InputError(
             f"the precondition of {action.name} is an empty Or, which the pddl library uses for "

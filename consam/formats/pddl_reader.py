@@ -67,7 +67,8 @@ def read_files(
     problem = None if problem is None else load(problem)
     written = []
     for source in domains:
-        written.append(domain := parse_domain(source, problem))
+        domain = parse_domain(source, problem)
+        written.append(domain)
         is_temporal = any(domain.declared.sections[keyword] for keyword in TEMPORAL)
         tolerated = tolerates_faults and not is_temporal
         _refuse(domain.faults, () if takes_numbers else domain.numeric_uses, tolerated)

@@ -97,7 +97,10 @@ def format_domain(domain: Domain, header: Sequence[str] = ()) -> str:
 
 
 def needs_any_object(domain: Domain, other_formulas: Sequence[Formula] = ()) -> bool:
-    """unified-planning knows the type `object` only if some declaration has it."""
+    """Tell whether the domain quantifies over the type `object`, and declares nothing with it.
+
+    unified-planning knows that type only if some declaration has it.
+    """
     signature, actions = domain.signature, domain.actions.values()
     declared = [*signature.predicates.values(), *(action.parameters for action in actions)]
     if "object" in {*signature.constants.values(), *(v.type for vs in declared for v in vs)}:
@@ -116,7 +119,7 @@ def _quantifies_over_all_objects(domain: Domain, other_formulas: Sequence[Formul
 def format_model(
     domain: Domain, assumptions: Iterable[str], method: str = "Conditional-SAM"
 ) -> str:
-    """A learned domain, under a comment that says what its safety rests on."""
+    """Write a learned domain, under a comment that says what its safety rests on."""
     header = [
         f"Learned by consam with {method}. It is safe for any real domain in which",
         *(f"  - {assumption}" for assumption in assumptions),
@@ -132,7 +135,7 @@ def comment(texts: Iterable[str]) -> list[str]:
 
 
 def format_signature(signature: Signature) -> str:
-    """A domain with no derived predicates, whose actions have empty bodies."""
+    """Write a domain with no derived predicates, whose actions have empty bodies."""
     actions = {name: Action(name, parameters) for name, parameters in signature.actions.items()}
     return format_domain(Domain(replace(signature, derived={}), actions))
 
@@ -150,7 +153,7 @@ def format_action(action: Action, signature: Signature) -> str:
 
 
 def format_variables(variables: Iterable[Variable], signature: Signature) -> str:
-    """Not every tool reads `- object`, so it is left out at the end, where it goes unsaid."""
+    """Write typed variables. A last `- object` is left out, since not every tool reads it."""
     listed = list(variables)
     typed = max((i + 1 for i, v in enumerate(listed) if v.type != "object"), default=0)
     return " ".join(
@@ -167,7 +170,7 @@ def _quantified(variables: Parameters, signature: Signature, declares_root: bool
 
 
 def format_problem(problem: Problem, signature: Signature, goal: str = "") -> str:
-    """`goal` is a text to write in the place of the problem's goal."""
+    """Write a problem. If `goal` is given, that text takes the place of its goal."""
     own: Objects = {o: t for o, t in problem.objects.items() if o not in signature.constants}
     values = sorted(values_in(problem.init).items())
     valued = {fluent.function for fluent, _ in values}
@@ -188,6 +191,7 @@ def format_problem(problem: Problem, signature: Signature, goal: str = "") -> st
 
 
 def requirements(domain: Domain) -> list[str]:
+    """List the PDDL requirements that the domain uses."""
     actions = domain.actions.values()
     effects = [effect for action in actions for effect in action.effects]
     conditions = [a.precondition for a in actions] + [e.antecedent for e in effects]
@@ -279,8 +283,8 @@ def _insert_comments(tree: Tree, comments: Comments) -> None:
         parent.insert(1 + position[-1], f"; {comments[position]}")
 
 
-def _skeleton(name: str, places: Parameters, signature: Signature) -> str:
-    return f"({name} {format_variables(places, signature)})" if places else f"({name})"
+def _skeleton(name: str, parameters: Parameters, signature: Signature) -> str:
+    return f"({name} {format_variables(parameters, signature)})" if parameters else f"({name})"
 
 
 def _typed_names(pairs: Iterable[tuple[str, str]], signature: Signature) -> list[Tree]:
@@ -293,7 +297,7 @@ def _typed_names(pairs: Iterable[tuple[str, str]], signature: Signature) -> list
 
 
 def _layout(tree: Tree, indent: int, used: int = 0) -> str:
-    """On one line if it fits, else with one item to a line."""
+    """Write a tree on one line if it fits, and else with one item to a line."""
     if isinstance(tree, str):
         return tree
     items = [_layout(item, indent + 2) for item in tree]
@@ -306,7 +310,7 @@ def _layout(tree: Tree, indent: int, used: int = 0) -> str:
 
 
 def _filled(items: Sequence[str], width: int) -> list[str]:
-    """The short items under one comment share lines."""
+    """Join the short items under one comment into lines of up to this width."""
     lines: list[str] = []
     for item in items:
         joined = f"{lines[-1]} {item}" if lines else ";"
@@ -318,6 +322,6 @@ def _filled(items: Sequence[str], width: int) -> list[str]:
 
 
 def unobserved_in(model: str) -> list[str]:
-    """The actions that a learned model's comment says were left out."""
+    """Return the actions that a learned model's comment says were left out."""
     found = re.search(f"^; {UNOBSERVED} (.*)", model, re.MULTILINE)
     return found[1].split() if found else []

@@ -19,6 +19,8 @@ from consam.reference.model import Parameters
 
 
 class _RuleText(NamedTuple):
+    """Holds a rule whose head has been read, and whose body has not."""
+
     parameters: Parameters
     body: Node
 
@@ -79,7 +81,8 @@ def _dependency_order(
             cycle: list[str] = error.args[1]
             for used, user in pairwise(cycle):
                 faults.part = texts[user][0].body.line
-                faults.add(recursion := _recursion(used, texts[user]))
+                recursion = _recursion(used, texts[user])
+                faults.add(recursion)
                 declared.faulty_rules.setdefault(used, recursion)
                 graph[user] = []
                 recursive.add(used)

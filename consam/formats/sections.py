@@ -1,4 +1,4 @@
-"""The sections of a PDDL file, and the fields of an action."""
+"""Split a PDDL file into its sections, and an action into its fields."""
 
 import re
 from collections import defaultdict
@@ -15,7 +15,7 @@ from consam.reference.errors import InputError
 from consam.system.wording import unknown
 
 Sections = dict[str, list[Group]]
-"""By keyword. Under "define" is the whole."""
+"""The sections of a file, by keyword. The whole definition is under "define"."""
 
 _PREAMBLES = {"in-package", "defpackage", "use-package", "require", "provide", "load"}
 _SECTIONS = {
@@ -44,15 +44,14 @@ _FOREIGN_COMMENT = re.compile(r"(?s)/\*.*?\*/|(?://|/\*|(?<![^\s()])(?:#(?!t\b)|
 
 
 def kinds_defined(text: str) -> list[str]:
-    """ "domain" or "problem", for each definition in a cleaned text."""
+    """List the kind of each definition in a cleaned text: "domain" or "problem"."""
     return re.findall(r"\(\s*define\s*\(\s*(domain|problem)\b", text)
 
 
 def parse_sections(text: str, kind: str, faults: Diagnostics) -> tuple[str, Sections]:
-    """The name and the sections of the one `(define (KIND name) ...)` in a text."""
-    definition = _definition(
-        parse_pddl(_without_foreign_comments(text, faults), faults), kind, faults
-    )
+    """Return the name and the sections of the one `(define (KIND name) ...)` in a text."""
+    tree = parse_pddl(_without_foreign_comments(text, faults), faults)
+    definition = _definition(tree, kind, faults)
     sections: Sections = defaultdict(list, define=[definition])
     for node in definition[2:]:
         faults.part = node.line
@@ -71,9 +70,11 @@ def parse_sections(text: str, kind: str, faults: Diagnostics) -> tuple[str, Sect
 
 
 def _without_foreign_comments(text: str, faults: Diagnostics) -> str:
+    """Note each comment in another language's style as a fault, and blank it."""
+
     def refuse(comment: re.Match[str]) -> str:
         faults.part, column = position(text, comment.start())
-        mark = comment[0][: 1 + (comment[0][0] == "/")]
+        mark = comment[0][:2] if comment[0].startswith("/") else comment[0][0]
         cause = f"'{mark}' is no name, and starts no comment in PDDL; write ';'"
         faults.add(InputError(cause, "", faults.part, column))
         kept = ")" * max(0, comment[0].count(")") - comment[0].count("("))  # they close real forms
@@ -83,6 +84,7 @@ def _without_foreign_comments(text: str, faults: Diagnostics) -> str:
 
 
 def _definition(tree: Group, kind: str, faults: Diagnostics) -> Group:
+    """Find the one definition of this kind, and note what stands outside it as a fault."""
     forms = [f for f in tree if not (isinstance(f, Group) and f.head in _PREAMBLES)]
     defining = [f for f in forms if isinstance(f, Group) and f.head == "define" and len(f) > 1]
     if forms and not defining:
@@ -105,7 +107,7 @@ def _definition(tree: Group, kind: str, faults: Diagnostics) -> Group:
 
 
 def _keyword(node: Node, word: str, kind: str, known: Sequence[str], faults: Diagnostics) -> str:
-    """The word if it is known, and otherwise the nearest one that is, to read on with."""
+    """Return a known keyword. For an unknown one, note a fault and return the nearest, if any."""
     if word in known:
         return word
     from difflib import get_close_matches
@@ -115,40 +117,28 @@ def _keyword(node: Node, word: str, kind: str, known: Sequence[str], faults: Dia
 
 
 def entries(sections: Sections, keyword: str) -> list[Node]:
+    """List all that stands in the sections that have this keyword."""
     return [node for section in sections[keyword] for node in section[1:]]
 
 
 def action_fields(section: Group, faults: Diagnostics) -> tuple[str, dict[str, Node]]:
-    """The name of an action, and what follows each of its keywords."""
+    """Return the name of an action, and the form that follows each of its keywords."""
     if len(section) < 2:
         raise fault(section, "an action is a name, then pairs of a keyword and its value")
     name = sexpr.name(section[1], "the name of an action")
-    runs: list[tuple[Word, list[Node]]] = []
-    for node in section[2:]:
-        if isinstance(node, Word) and (node[0] == ":" or f":{node}" in FIELDS):
-            runs.append((node, []))
-        elif runs:
-            runs[-1][1].append(node)
-        else:
-            faults.add(
-                misshapen(node, f"expected a keyword such as :parameters, found {show(node)}")
-            )
-            runs.append((sexpr.word_at(":", node.line, node.column), [node]))
     fields: dict[str, Node] = {}
-    for key, values in (run for run in runs if run[0] != ":" or not run[1]):
+    for key, values in _split_at_keywords(section[2:], faults):
+        if key == ":" and values:
+            continue  # These values follow no keyword.
         if key == ":vars":
-            faults.add(
-                fault(
-                    key,
-                    "PDDL 1.2's :vars is not supported; move them to :parameters",
-                )
-            )
-            listed = [fields.get(":parameters", key), *values]
-            fields[":parameters"] = group_at(
-                key, *(w for v in listed if isinstance(v, list) for w in v)
-            )
+            cause = "PDDL 1.2's :vars is not supported; move them to :parameters"
+            faults.add(fault(key, cause))
+            lists = [fields.get(":parameters", key), *values]
+            words = [word for listed in lists if isinstance(listed, Group) for word in listed]
+            fields[":parameters"] = group_at(key, *words)
             continue
-        if not (keyword := _keyword(key, key, "keyword", FIELDS, faults)):
+        keyword = _keyword(key, key, "keyword", FIELDS, faults)
+        if not keyword:
             continue
         if keyword in fields:
             faults.add(fault(key, f"the action has {keyword} twice; join the two with (and ...)"))
@@ -159,24 +149,38 @@ def action_fields(section: Group, faults: Diagnostics) -> tuple[str, dict[str, N
     return name, fields
 
 
+def _split_at_keywords(nodes: Sequence[Node], faults: Diagnostics) -> list[tuple[Word, list[Node]]]:
+    """Pair each keyword with what follows it. What precedes the first gets the keyword ":"."""
+    runs: list[tuple[Word, list[Node]]] = []
+    for node in nodes:
+        if isinstance(node, Word) and (node[0] == ":" or f":{node}" in FIELDS):
+            runs.append((node, []))
+        elif runs:
+            _, values = runs[-1]
+            values.append(node)
+        else:
+            cause = f"expected a keyword such as :parameters, found {show(node)}"
+            faults.add(misshapen(node, cause))
+            runs.append((sexpr.word_at(":", node.line, node.column), [node]))
+    return runs
+
+
 def one_form(values: Sequence[Node], keyword: str, faults: Diagnostics) -> Node:
-    """What follows a keyword that takes one form."""
+    """Return the one form that follows a keyword. Several are a fault, and are read as one."""
     if len(values) == 1:
         return values[0]
-    forms = [value for value in values if isinstance(value, Group)]
     if keyword == ":parameters":
         faults.add(misshapen(values[1], "the parameters must be in one pair of parentheses"))
-        return group_at(
-            values[0], *(w for v in values for w in (v if isinstance(v, Group) else [v]))
-        )
-    if stray := [value for value in values if isinstance(value, Word)]:
-        faults.add(
-            misshapen(
-                stray[0], f"{show(stray[0])} is in no parentheses; is a '(' or a ';' missing?"
-            )
-        )
+        parameters: list[Node] = []
+        for value in values:
+            parameters += value if isinstance(value, Group) else [value]
+        return group_at(values[0], *parameters)
+    forms = [value for value in values if isinstance(value, Group)]
+    stray = [value for value in values if isinstance(value, Word)]
+    if stray:
+        cause = f"{show(stray[0])} is in no parentheses; is a '(' or a ';' missing?"
+        faults.add(misshapen(stray[0], cause))
     else:
-        faults.add(
-            misshapen(values[1], f"{keyword} takes one form; an 'and' is missing: write (and ...)")
-        )
+        cause = f"{keyword} takes one form; an 'and' is missing: write (and ...)"
+        faults.add(misshapen(values[1], cause))
     return group_at(values[0], "and", *forms)

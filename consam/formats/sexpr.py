@@ -1,4 +1,4 @@
-"""Parenthesised text as a tree that knows its line numbers."""
+"""Parse parenthesised text into a tree whose nodes know their line and column."""
 
 from __future__ import annotations
 
@@ -21,13 +21,15 @@ TOKEN = re.compile(r"\? *[^\s()?:]+|:?[^\s()?:]+|[()?:]")
 
 
 class Word(str):
+    """A name, a variable, a keyword or a number, with the position at which it starts."""
+
     __slots__ = ("column", "line")
     line: int
     column: int
 
 
 class Group(list["Word | Group"]):
-    """Its place is that of its '(', and `end` is the line and column of its ')'."""
+    """A form in parentheses. It starts at `line` and `column`, and its ')' is at `end`."""
 
     __slots__ = ("column", "end", "line")
     line: int
@@ -36,7 +38,7 @@ class Group(list["Word | Group"]):
 
     @property
     def head(self) -> str:
-        """The first word, or nothing."""
+        """The first word of the form. It is empty if the form does not start with a word."""
         return str(self[0]) if self and isinstance(self[0], Word) else ""
 
 
@@ -50,16 +52,20 @@ def word_at(text: str, line: int, column: int) -> Word:
 
 
 def group_at(place: Node, *parts: Node | str) -> Group:
-    """A group that is not in the text."""
-    made = Group(
-        p if isinstance(p, Word | Group) else word_at(p, place.line, place.column) for p in parts
-    )
-    made.line, made.column, made.end = place.line, place.column, (0, 0)
+    """Make a form that is not in the text, and give it the position of a node that is."""
+    made = Group()
+    for part in parts:
+        if isinstance(part, Word | Group):
+            made.append(part)
+        else:
+            made.append(word_at(part, place.line, place.column))
+    made.line, made.column = place.line, place.column
+    made.end = (0, 0)
     return made
 
 
 Token = tuple[str, int, int]
-"""Its text, line and column."""
+"""A token is its text, its line and its column."""
 
 
 def tokens(text: str, first_line: int = 1, first_column: int = 1) -> Iterator[Token]:
@@ -73,7 +79,7 @@ def tokens(text: str, first_line: int = 1, first_column: int = 1) -> Iterator[To
 
 
 def parse(stream: Iterable[Token]) -> Group:
-    """All of the tokens, as one group."""
+    """Return one group that holds all the top-level forms."""
     top = Group()
     top.line = top.column = 1
     stack: list[Group] = []
@@ -83,8 +89,10 @@ def parse(stream: Iterable[Token]) -> Group:
                 cause = f"nesting is past the limit of {MAX_NESTING}"
                 raise LimitError(cause, "", line, column)
             stack.append(top)
-            top.append(top := Group())
-            top.line, top.column = line, column
+            opened = Group()
+            opened.line, opened.column = line, column
+            top.append(opened)
+            top = opened
         elif token == ")":
             if not stack:
                 raise InputError(
@@ -93,8 +101,9 @@ def parse(stream: Iterable[Token]) -> Group:
             top.end = line, column
             top = stack.pop()
         else:
-            top.append(word := Word(token.replace(" ", "")))
+            word = Word(token.replace(" ", ""))  # `? x` is read as `?x`.
             word.line, word.column = line, column
+            top.append(word)
     if stack:
         cause = f"unbalanced parentheses: '({top.head}' is never closed; is the file truncated?"
         raise fault(top, cause)
@@ -102,38 +111,43 @@ def parse(stream: Iterable[Token]) -> Group:
 
 
 def fault(node: Node, cause: str) -> InputError:
+    """Make the error for a fault at a node."""
     return InputError(cause, "", node.line, node.column)
 
 
 def misshapen(node: Node, cause: str) -> InputError:
+    """Make the error for a node that has the wrong shape, as a misplaced parenthesis gives it."""
     return ShapeError(cause, "", node.line, node.column)
 
 
 def show(node: Node) -> str:
-    """The start of a node, for a message."""
+    """Quote the start of a node, for a message."""
     return f"'{node[:60]}'" if isinstance(node, Word) else f"'({node.head[:60]} ...)'"
 
 
 def group(node: Node, what: str) -> Group:
+    """Return the node if it is a form, or else refuse it. `what` says what was expected."""
     if not isinstance(node, Group):
         raise misshapen(node, f"expected {what} in parentheses, found {show(node)}")
     return node
 
 
 def word(node: Node, what: str) -> str:
+    """Return the node if it is a word, or else refuse it. `what` says what was expected."""
     if not isinstance(node, Word):
         raise misshapen(node, f"expected {what}, found {show(node)}")
     return str(node)
 
 
 def name(node: Node, what: str) -> str:
-    """A word that is neither a variable nor a keyword."""
+    """Return the node if it is a word, and neither a variable nor a keyword, or else refuse it."""
     if word(node, what)[0] in "?:-=":
         raise fault(node, f"expected {what}, found {show(node)}")
     return str(node)
 
 
 def operands(node: Group, count: int) -> list[Node]:
+    """Return what follows the head of a form, which must be exactly `count` nodes."""
     if len(node) != count + 1:
         fix = "join the rest with (and ...), or move a ')'" if len(node) > count else "add the rest"
         raise misshapen(
@@ -143,16 +157,19 @@ def operands(node: Group, count: int) -> list[Node]:
 
 
 def free_terms(node: Node) -> set[str]:
-    """The words used as arguments, less the variables that a quantifier inside declares."""
+    """Return the words used as arguments, less the variables that a quantifier inside declares."""
     if isinstance(node, Word):
         return {str(node)}
     if node.head in ("forall", "exists") and len(node) > 1 and isinstance(node[1], Group):
-        return set().union(*map(free_terms, node[2:])) - {w for w in node[1] if isinstance(w, Word)}
-    return set().union(*map(free_terms, node[bool(node.head) :]))
+        declared = {part for part in node[1] if isinstance(part, Word)}
+        in_body = set().union(*map(free_terms, node[2:]))
+        return in_body - declared
+    arguments = node[1:] if node.head else node
+    return set().union(*map(free_terms, arguments))
 
 
 def heads(form: Group) -> Iterator[str]:
-    """The first word of the form, and of each form inside it."""
+    """Yield the first word of the form, and of each form inside it."""
     yield form.head
     for part in form:
         if isinstance(part, Group):

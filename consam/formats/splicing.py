@@ -9,13 +9,18 @@ from consam.formats.text import clean, code_of
 
 
 class Splice(NamedTuple):
+    """A text that is to take the place of the characters from `start` to `stop`."""
+
     start: int
     stop: int
     text: str
 
 
 class Splicer:
-    """Groups are found by counting parentheses, which no tidying of the text adds or removes."""
+    """Makes and applies the splices for one file.
+
+    A form is found by counting parentheses, which no tidying of the text adds or removes.
+    """
 
     def __init__(self, content: str) -> None:
         self.content = content
@@ -31,19 +36,17 @@ class Splicer:
         return self._offsets[node.line, node.column], self._offsets[node.end] + 1
 
     def replace(self, node: Group, text: str) -> Splice:
-        """The comments inside it stay, before the new text."""
+        """Put a text in the place of a form. The comments inside the form stay, before the text."""
         start, stop = self.span(node)
         return Splice(start, stop, self._comments(start, stop) + self._indented(text, start))
 
     def remove(self, node: Group) -> Splice:
-        """With its line, if it has that to itself."""
+        """Remove a form, and its line too if it has that to itself. Its comments stay."""
         start, stop = self.span(node)
         if comments := self._comments(start, stop):
             return Splice(start, stop, comments)
-        before, after = (
-            self.content[self._line_start(start) : start],
-            re.match(r"[ \t]*(\r?\n)?", self.content[stop : stop + 200]),
-        )
+        before = self.content[self._line_start(start) : start]
+        after = re.match(r"[ \t]*(\r?\n)?", self.content[stop : stop + 200])
         if not before.strip() and after and after[1]:
             return Splice(start - len(before), stop + after.end(), "")
         if before.strip():
@@ -51,17 +54,16 @@ class Splicer:
         return Splice(start, stop + (after.end() if after else 0), "")
 
     def append(self, node: Group, text: str) -> Splice:
-        """As its last part: on a line of its own, if the part before has one."""
+        """Add a last part to a form, on a line of its own if the part before has one."""
         start, stop = self.span(node)
         last = self.span(node[-1])[0] if node and isinstance(node[-1], Group) else start
         lead = self.content[self._line_start(last) : last]
         gap = self.newline + lead if last != start and not lead.strip() else " "
         at = len(self.code[: stop - 1].rstrip())
         if self.content[at : stop - 1].strip():  # a comment follows the last part, and stays by it
-            at, gap = (
-                stop - 1,
-                "" if not self.content[self._line_start(stop - 1) : stop - 1].strip() else gap,
-            )
+            at = stop - 1
+            if not self.content[self._line_start(at) : at].strip():
+                gap = ""
         return Splice(at, at, gap + self._indented(text, last))
 
     def surround(self, node: Group, before: str, after: str) -> list[Splice]:
@@ -69,11 +71,15 @@ class Splicer:
         return [Splice(start, start, before), Splice(stop, stop, after)]
 
     def applied(self, splices: Iterable[Splice], keep_lines: bool = False) -> str:
-        """With `keep_lines`, what follows a splice stays on its line, unless the splice grew."""
+        """Return the file after the splices.
+
+        With `keep_lines`, what follows a splice keeps its line number, unless the splice adds lines.
+        """
         pieces, done = [], 0
         for start, stop, text in sorted(dict.fromkeys(splices), key=lambda splice: splice[:2]):
-            lost = self.content.count("\n", start, stop) - text.count("\n")
-            text += self.newline * lost * keep_lines
+            if keep_lines:
+                lost_lines = self.content.count("\n", start, stop) - text.count("\n")
+                text += self.newline * lost_lines
             pieces += [self.content[done : max(start, done)], text]
             done = max(stop, done)
         return "".join([*pieces, self.content[done:]])

@@ -1,4 +1,4 @@
-"""From the bytes of a file to lower-case text without comments, line numbers intact."""
+"""Turn the bytes of a file into lower-case text without comments, and keep its line numbers."""
 
 import codecs
 import gzip
@@ -67,7 +67,7 @@ def name_of(source: Source) -> str:
 
 
 def load(source: Source) -> Text:
-    """The source in memory, so that it can be read twice even if it is a pipe."""
+    """Read a source into memory, so that it can be read twice even if it is a pipe."""
     if isinstance(source, str | os.PathLike):
         return Text(read_text(source), name_of(source))
     if is_pddl_object(source):
@@ -104,14 +104,15 @@ def reading(
 
 
 def read_text(path: Path) -> str:
-    """The text of a file, unzipped and decoded, without its byte-order mark."""
+    """Return the text of a file, unzipped and decoded, without its byte-order mark."""
     try:
         descriptor = descriptor_of(path) if in_worker() else None
         with open(path if descriptor is None else callers_file(descriptor), "rb") as file:
             if file.seekable():
                 file.seek(0)
             zipped = file.peek(2)[:2] == b"\x1f\x8b"
-            stream, data = gzip.GzipFile(fileobj=file) if zipped else file, bytearray()
+            stream = gzip.GzipFile(fileobj=file) if zipped else file
+            data = bytearray()
             while block := stream.read(2**20):
                 data += block
                 if len(data) > MAX_FILE_BYTES:
@@ -124,6 +125,7 @@ def read_text(path: Path) -> str:
 
 
 def _decode(data: bytearray) -> str:
+    """Decode by the byte-order mark, or as UTF-16 if every other byte is zero, or as UTF-8."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     even, odd = data[0:400:2], data[1:400:2]
     if encoding is None and odd.count(0) > len(odd) / 2 > even.count(0):
@@ -140,7 +142,7 @@ def _decode(data: bytearray) -> str:
 
 
 def tidy(text: str) -> str:
-    """The text with plain line ends and characters. Lines and columns are counted in this."""
+    """Make the line ends and the characters plain. Lines and columns are counted in the result."""
     if "\x1b" in text:
         text = _COLOUR.sub("", text)
     if "\r" in text:
@@ -153,11 +155,12 @@ def tidy(text: str) -> str:
 
 
 def clean(text: str, *, pddl: bool) -> str:
+    """Return the text as the parsers take it: tidied, in lower case, and without comments."""
     return code_of(tidy(text), pddl=pddl).translate(_CONTROLS).lower()
 
 
 def code_of(text: str, *, pddl: bool) -> str:
-    """The text with its comments and its Markdown blanked. Every character keeps its place."""
+    """Blank the comments and the Markdown of a text. Every character keeps its position."""
     text = unfenced(text, pddl=pddl)
     return _COMMENT.sub(_blank_comment, text) if ";" in text or "#" in text else text
 
@@ -170,12 +173,12 @@ def _blank_comment(comment: re.Match[str]) -> str:
 
 
 def position(text: str, offset: int) -> tuple[int, int]:
-    """The line and the column."""
+    """Return the line and the column of an offset in a text."""
     return text.count("\n", 0, offset) + 1, offset - text.rfind("\n", 0, offset)
 
 
 def descriptor_of(path: Path) -> int | None:
-    """The open file of ours that a name like /dev/stdout stands for."""
+    """Return the file descriptor that a name such as /dev/stdout stands for, if it is one."""
     name = os.fspath(path)
     for _ in range(16):
         folder, last = os.path.split(os.path.abspath(name))
@@ -188,7 +191,7 @@ def descriptor_of(path: Path) -> int | None:
 
 
 def require_format(text: Text, kind: str, newest: int) -> bool:
-    """Refuse a file whose comment names an unknown version of its format. Does it name one?"""
+    """Refuse an unknown version of a stored format, and tell whether the file names a version."""
     version = re.search(rf"(?im)^\W*; *consam {kind}, format (\S+)", text.content)
     known = [str(number) for number in range(1, newest + 1)]
     if version and version[1] not in known:

@@ -30,7 +30,9 @@ class TrainingData:
         for item in given:
             if isinstance(item, tuple):
                 self.runs.append((source(item[0]), optional(item[1])))
-            elif isinstance(one := source(item), str | os.PathLike):
+                continue
+            one = source(item)
+            if isinstance(one, str | os.PathLike):
                 files.append(one)
             else:
                 self.runs.append((one, None))

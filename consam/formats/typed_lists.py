@@ -24,7 +24,10 @@ def typed_list(
     faults: Diagnostics,
     undeclared: Undeclared = set,
 ) -> list[tuple[Word, str | None]]:
-    """With `types` given, each type must be one of them. A faulty type is None."""
+    """Pair each name with its type, or with None if its type has a fault.
+
+    If `types` is given, each type must be one of them.
+    """
     typed: list[tuple[Word, str | None]] = []
     waiting: list[Word] = []
     rest = _split_dashes(nodes, undeclared)
@@ -40,9 +43,11 @@ def typed_list(
             waiting.append(word_at(node[:-1], node.line, node.column))
         elif node != "-":
             waiting.append(node)
-        elif (following := next(rest, None)) is None:
-            faults.add(misshapen(node, "expected a type after '-'"))
         else:
+            following = next(rest, None)
+            if following is None:
+                faults.add(misshapen(node, "expected a type after '-'"))
+                continue
             type_ = _type(following, types, faults)
             typed += [(name, type_) for name in waiting]
             waiting = [following] if isinstance(following, Word) and following[0] == "?" else []
@@ -50,34 +55,47 @@ def typed_list(
 
 
 def _split_dashes(nodes: Sequence[Node], undeclared: Undeclared) -> Iterator[Node]:
+    """Yield the nodes, and read `a -t` and `a- t` as `a - t`."""
+
     def parted(node: Word, cut: int) -> Iterator[Word]:
         pieces = (node[:cut], 0), ("-", cut), (node[cut + 1 :], cut + 1)
         return (word_at(text, node.line, node.column + at) for text, at in pieces if text)
+
+    def ends_before_a_type(node: Word, following: Node) -> bool:
+        if isinstance(following, Group):
+            return True
+        if following[0] in "-?":
+            return False
+        return node[0] == "?" or node[:-1] in undeclared()
 
     for node, following in zip_longest(nodes, nodes[1:], fillvalue=word_at("-", 0, 0)):
         if isinstance(node, Group) or node == "-":
             yield node
         elif node[0] == "-":
             yield from parted(node, 0)
-        elif node[-1] == "-" and (
-            isinstance(following, Group)
-            or (following[0] not in "-?" and (node[0] == "?" or node[:-1] in undeclared()))
-        ):
+        elif node[-1] == "-" and ends_before_a_type(node, following):
             yield from parted(node, len(node) - 1)
         else:
             yield node
 
 
 def _type(node: Node, types: Hierarchy | None, faults: Diagnostics) -> str | None:
-    is_union = isinstance(node, Group) and node.head == "either" and len(node) > 1
-    before, names = len(faults.met), []
-    for member in node[1:] if is_union and isinstance(node, Group) else [node]:
+    """Read a type or a union of types. Return None if it has a fault."""
+    members = [node]
+    is_union = False
+    if isinstance(node, Group) and node.head == "either" and len(node) > 1:
+        members = node[1:]
+        is_union = True
+    known_faults = len(faults.met)
+    names = []
+    for member in members:
         with faults.caught():
-            names.append(name := sexpr.name(member, "a type"))
+            name = sexpr.name(member, "a type")
+            names.append(name)
             if types is not None and name != "object" and name not in types:
                 cause = unknown("type", name, types, "declare it under :types")
                 faults.add(fault(member, cause))
-    if len(faults.met) > before:
+    if len(faults.met) > known_faults:
         return None
     if types is None or not is_union:
         return either(names)
@@ -87,7 +105,7 @@ def _type(node: Node, types: Hierarchy | None, faults: Diagnostics) -> str | Non
 def variables(
     nodes: Sequence[Node], types: Hierarchy, faults: Diagnostics, undeclared: Undeclared = set
 ) -> Parameters:
-    """One with a faulty type gets the type `object`, which clashes with no other."""
+    """Read typed variables. One whose type has a fault gets `object`, which clashes with none."""
     found: list[Variable] = []
     for name, type_ in typed_list(_split_glued(nodes, types, undeclared), types, faults):
         if name in types and found and found[-1].type == "object":
@@ -105,16 +123,13 @@ def _split_glued(nodes: Sequence[Node], types: Hierarchy, undeclared: Undeclared
     """Read `?x-block` as `?x - block` if the body uses `?x`, and nothing else declares that."""
     if not all(isinstance(node, Word) and node.startswith("?") for node in nodes):
         return list(nodes)
-    used: Collection[str] | None = None
-    splits: dict[str, int] = {}
-    for text in map(str, nodes):
-        if cut := next((i for i, c in enumerate(text) if c == "-" and text[i + 1 :] in types), 0):
-            used = undeclared() if used is None else used
-            if text not in used:
-                splits[text] = cut
-    if not any(
-        text[:cut] in (used or ()) and text[:cut] not in nodes for text, cut in splits.items()
-    ):
+    cuts = {text: _dash_before_a_type(text, types) for text in map(str, nodes)}
+    if not any(cuts.values()):
+        return list(nodes)
+    used = undeclared()
+    splits = {text: cut for text, cut in cuts.items() if cut and text not in used}
+    variables_if_split = [text[:cut] for text, cut in splits.items()]
+    if not any(name in used and name not in nodes for name in variables_if_split):
         return list(nodes)
     pieces: list[Node] = []
     for node in nodes:
@@ -122,3 +137,11 @@ def _split_glued(nodes: Sequence[Node], types: Hierarchy, undeclared: Undeclared
         parts = (text[:cut], "-", text[cut + 1 :]) if cut else (text,)
         pieces += [word_at(part, node.line, node.column) for part in parts]
     return pieces
+
+
+def _dash_before_a_type(text: str, types: Hierarchy) -> int:
+    """Return the index of the first dash after which the word spells a type, or else 0."""
+    for index, character in enumerate(text):
+        if character == "-" and text[index + 1 :] in types:
+            return index
+    return 0

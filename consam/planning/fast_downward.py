@@ -44,7 +44,7 @@ MEMORY_TO_START = 128
 
 
 def command(search: str, memory: int) -> list[str]:
-    """To be run in a folder with domain.pddl and problem.pddl."""
+    """Return the planner's command, to be run in a folder with domain.pddl and problem.pddl."""
     return [
         *(sys.executable, driver(), "--plan-file", "plan", *memory_limit(memory)),
         *("domain.pddl", "problem.pddl", "--search", search),
@@ -52,7 +52,10 @@ def command(search: str, memory: int) -> list[str]:
 
 
 def memory_limit(mebibytes: int) -> list[str]:
-    """The driver cannot set one on macOS, and must not raise one that we run under."""
+    """Return the option that limits memory.
+
+    The driver cannot set a limit on macOS, and must not raise one that consam runs under.
+    """
     if sys.platform == "darwin":
         return []
     if ours := memory_cap():
@@ -64,6 +67,7 @@ def driver() -> str:
     """Find the driver's path. Importing its package would need unified-planning."""
     spec = importlib.util.find_spec("up_fast_downward")
     for folder in (spec and spec.submodule_search_locations) or ():
-        if os.path.isfile(path := os.path.join(folder, "downward", "fast-downward.py")):
+        path = os.path.join(folder, "downward", "fast-downward.py")
+        if os.path.isfile(path):
             return path
     raise InputError("Fast Downward is missing: install the [plan] extra, or give --planner")

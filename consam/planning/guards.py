@@ -31,9 +31,11 @@ from consam.reference.trajectories import Step
 
 
 class Guard(NamedTuple):
+    """A part of a precondition that is left out for the planner until a plan breaks it."""
+
     action: str
     path: tuple[int, ...]
-    """To a part of its precondition."""
+    """The indices that lead from the top of the precondition to this part."""
     formula: Formula
     variables: Parameters
     """The variables that are quantified around the guard."""
@@ -82,6 +84,8 @@ def false_among(
 
 
 class _Pruning(NamedTuple):
+    """Takes out of a precondition the guards that are not to be kept."""
+
     action: str
     keep: Callable[[Guard], bool]
     literals: bool

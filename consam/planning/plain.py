@@ -90,7 +90,8 @@ class PlainTask:
         return self._names[name]
 
     def _fresh(self, name: str) -> str:
-        self._taken.add(name := fresh(name, self._taken))
+        name = fresh(name, self._taken)
+        self._taken.add(name)
         return name
 
     def _needs_test(self, type_: str) -> bool:

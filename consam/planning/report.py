@@ -25,6 +25,8 @@ def outcome_of_planning(status: str) -> Outcome:
 
 @dataclass(frozen=True, repr=False)
 class PlanReport(Report):
+    """Holds the result of `plan`: the plan, or the reason why there is none."""
+
     status: Status
     calls: tuple[Call, ...] = ()
     rounds: int = 1

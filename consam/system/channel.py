@@ -10,6 +10,8 @@ _HEADER = 8
 
 
 class Channel:
+    """Sends pickled messages between a command and its worker process, over a socket pair."""
+
     def __init__(self, end: socket.socket) -> None:
         self.socket, self._data = end, bytearray()
         end.setblocking(True)  # whatever default the caller's program has set

@@ -4,6 +4,8 @@ import time
 
 
 class Deadline:
+    """A moment by which some work must end."""
+
     def __init__(self, seconds: float) -> None:
         self.end = time.monotonic() + seconds
 

@@ -10,6 +10,8 @@ from consam.reference.errors import InputError
 
 
 class Panel(NamedTuple):
+    """Holds one plot of a figure."""
+
     title: str
     x_label: str
     y_label: str
@@ -45,5 +47,6 @@ def draw(panels: Sequence[Panel], columns: int) -> bytes:
             axes.legend(fontsize=8)
         elif position == 1:
             figure.legend(fontsize=8, loc="outside lower center", ncols=min(5, 2 * columns))
-    figure.savefig(picture := io.BytesIO(), format="png", metadata={"Software": None})
+    picture = io.BytesIO()
+    figure.savefig(picture, format="png", metadata={"Software": None})
     return picture.getvalue()

@@ -19,7 +19,7 @@ _lifelines: set[int] = set()
 
 
 def _drop_lifelines() -> None:
-    """A forked child must not keep its parent's pipes open."""
+    """Close the parent's pipes in a forked child, which must not keep them open."""
     while _lifelines:
         os.close(_lifelines.pop())
 
@@ -29,7 +29,10 @@ if hasattr(os, "register_at_fork"):
 
 
 def _reserve_standard_descriptors() -> None:
-    """If one is closed, a pipe would take its number, and a child's own stream would replace it."""
+    """Open each standard stream that is closed.
+
+    Otherwise a pipe would take its number, and a child's own stream would replace that pipe.
+    """
     while (descriptor := os.open(os.devnull, os.O_RDWR)) <= 2:
         pass
     os.close(descriptor)
@@ -66,7 +69,7 @@ class ProcessGroup:
         return {MARK: f"{os.environ.get(MARK, '')} {self.mark}"}
 
     def led_by(self, pid: int) -> None:
-        """This process and its group are members, whatever their environment."""
+        """Count this process and its group as members, whatever their environment."""
         self.leader = pid
         with suppress(OSError):
             os.write(self._lifeline, b"%d\n" % pid)

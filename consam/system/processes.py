@@ -80,7 +80,7 @@ class Template:
         }
 
     def fill(self, values: Mapping[str, str | Sequence[str]]) -> list[str]:
-        """A word with a list placeholder is repeated for each item of the list."""
+        """Fill in the placeholders. A word with a list is repeated for each item of the list."""
         argv: list[str] = []
         for word in self.words:
             texts = _PLACEHOLDER.split(word)
@@ -92,6 +92,8 @@ class Template:
 
 @dataclass(frozen=True)
 class Finished:
+    """Says how a program ended, and what it printed."""
+
     ending: Literal["exited", "timed out", "flooded"]
     code: int
     stdout: str

@@ -17,6 +17,8 @@ _SECONDS_BEFORE_THE_CLOCK = 2
 
 
 class Progress(Protocol):
+    """Passes on the items of a long job, and may show how many are done."""
+
     def __call__(self, items: Sequence[T], label: str, /) -> Iterable[T]: ...
 
 
@@ -78,7 +80,8 @@ def clock(wanted: bool) -> Iterator[None]:
 
 def _write_at_the_right(text: str) -> None:
     """Replace the end of the terminal's current line, and leave the cursor where it was."""
-    save, restore, erase = "\x1b7", "\x1b8", "\x1b[K"
+    save, restore = "\x1b7", "\x1b8"
+    erase = "\x1b[K"
     move = f"\x1b[{max(_columns() - _CLOCK_WIDTH + 1, 1)}G"
     with suppress(OSError):
         os.write(2, f"{save}{move}{erase}{text}{restore}".encode())

@@ -5,7 +5,7 @@ from enum import IntEnum
 
 
 class Outcome(IntEnum):
-    """How a command ended. Each value is the exit status of the command line."""
+    """Says how a command ended. Each value is the exit status of the command line."""
 
     HOLDS = 0
     """The property was shown to hold, or the product was made."""

@@ -59,7 +59,8 @@ def serve(descriptor: int, scratch: str, first_module: str) -> NoReturn:
         while len(job := _channel.receive()) == 3:
             work, directory, environment = job
             os.chdir(directory or scratch)
-            if os.environ != (environment := environment | {MARK: mark}):
+            environment = environment | {MARK: mark}
+            if os.environ != environment:
                 os.environ.clear()
                 os.environ.update(environment)
             contextvars.Context().run(_run, work, _channel)

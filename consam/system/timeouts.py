@@ -48,11 +48,13 @@ def run_with_timeout(
         last_moment = Deadline(deadline.left + grace)
         process.channel.send((work, _working_directory(), dict(os.environ)))
         while not last_moment.passed:
-            if (cancelled := getattr(_thread, "cancelled", None)) and cancelled.is_set():
+            cancelled = getattr(_thread, "cancelled", None)
+            if cancelled and cancelled.is_set():
                 raise KeyboardInterrupt
             match process.channel.receive(min(last_moment.left, _POLL_SECONDS)):
                 case ("answer", value):
-                    note(answer := value)
+                    answer = value
+                    note(answer)
                 case ("request", request) if oblige:
                     process.channel.send(oblige(request))
                 case ("descriptor", number):

@@ -39,8 +39,10 @@ _idle: list["Worker"] = []
 
 
 class Worker:
+    """A process that runs jobs for a command, and is killed if one overruns its time."""
+
     def __init__(self, module: str) -> None:
-        """`module` is loaded at once, since the first job will need it."""
+        """Start the process, which loads `module` at once, since the first job will need it."""
         self.group, self.idle = ProcessGroup(), False
         ours, theirs = socket.socketpair()
         self.channel, self._process = Channel(ours), None
@@ -90,7 +92,7 @@ class Worker:
             raise RuntimeError(f"the working process ended with status {status}")
 
     def stop(self) -> None:
-        """An idle worker has cleared up after its programs, so nothing need be searched for."""
+        """End the process and its programs. An idle worker has ended those already."""
         self.group.end(search=not self.idle)
         self.channel.socket.close()
         self._reap()
@@ -134,9 +136,11 @@ def _module_of(work: object) -> str:
 
 def _take_idle() -> Worker | None:
     with suppress(IndexError):
-        while not (process := _idle.pop()).is_usable():
+        while True:
+            process = _idle.pop()
+            if process.is_usable():
+                return process
             process.stop()
-        return process
     return None
 
 

@@ -48,16 +48,20 @@ def random_cases(seed: int) -> Iterator[Case]:
 
 
 def shrink(case: Case, fails: Callable[[Case], bool], deadline: Deadline) -> tuple[Case, bool]:
-    """Take things away while the case still fails. Also: is it minimal, or did time run out?"""
-    options, position, unchanged = list(_smaller(case)), 0, 0
+    """Take things away while the case still fails, and tell whether that ended in time."""
+    options = list(_smaller(case))
+    position = unchanged = 0
     while unchanged < len(options):
         if deadline.passed:
             return case, False
         option = options[position % len(options)]
         if (option.real == case.real or analyse_domain(option.real).guaranteed) and fails(option):
-            case, options, unchanged = option, list(_smaller(option)), 0
+            case = option
+            options = list(_smaller(case))
+            unchanged = 0
         else:
-            position, unchanged = position + 1, unchanged + 1
+            position += 1
+            unchanged += 1
     return case, True
 
 

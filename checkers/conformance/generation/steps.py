@@ -31,6 +31,9 @@ def random_trajectories(rng: Random, domain: Domain, count: int) -> list[Traject
     """Up to `count` trajectories that have steps; or one without, if none was found."""
     found: list[Trajectory] = []
     for _ in range(5 * count):
-        if len(found) < count and (trajectory := random_trajectory(rng, domain)).steps:
+        if len(found) >= count:
+            break
+        trajectory = random_trajectory(rng, domain)
+        if trajectory.steps:
             found.append(trajectory)
     return found or [random_trajectory(rng, domain)]

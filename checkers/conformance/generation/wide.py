@@ -64,6 +64,8 @@ def wide_domain(rng: Random, signature: Signature, settings: Settings) -> Domain
 
 
 class _WideDrawer(Drawer):
+    """Draws random actions from the whole promise, which is wider than the paper's."""
+
     def __init__(self, rng: Random, signature: Signature, settings: Settings, action: str) -> None:
         super().__init__(rng, signature, settings, equality=True)
         self.types = settings.variable_types(action, signature)
@@ -82,7 +84,8 @@ class _WideDrawer(Drawer):
 
     def requirement(self, parameters: Parameters) -> Formula:
         variables = self.variables(parameters)
-        atoms = self.any_atoms(terms := parameters + variables, self.ill_typed)
+        terms = parameters + variables
+        atoms = self.any_atoms(terms, self.ill_typed)
         size = self.rng.randint(1, self.settings.clauses) if atoms else 0
         parts = [*(self.signed(self.rng.choice(atoms)) for _ in range(size)), *self.tests(terms)]
         if self.settings.uniform:

@@ -28,10 +28,11 @@ def scan(text: str, actions: Collection[str], faults: Diagnostics) -> list[list[
     logs = [dialect for dialect in DIALECTS if re.search(dialect.opening, text, re.M)]
     tries = (_Scan(dialect, text, actions) for dialect in logs or DIALECTS)
     best = next(tries)
-    for other in tries if best.errors else ():
+    if best.errors:
         # The dialect that makes the most sense of the file words its faults.
-        if (not other.errors, other.known) > (not best.errors, best.known) and other.known:
-            best = other
+        for other in tries:
+            if other.known and other.fit > best.fit:
+                best = other
     for error in best.errors:
         faults.part = error.line
         faults.add(error)
@@ -57,6 +58,12 @@ class _Scan:
         for start, stop in zip(starts, stops, strict=True):
             self._plan(start, stop)
         self.known = sum(entry.words[0] in actions for plan in self.plans for entry in plan)
+        """The number of steps that name one of the actions."""
+
+    @property
+    def fit(self) -> tuple[bool, int]:
+        """A greater value means that the dialect makes more sense of the text."""
+        return not self.errors, self.known
 
     def _plan(self, start: int, stop: int) -> None:
         closing = re.compile(self.dialect.closing, re.M).search(self.text, start, stop)
@@ -76,9 +83,13 @@ class _Scan:
 
     def _steps(self, at: int, stop: int) -> Iterator[Entry]:
         while at < stop and len(self.errors) < MAX_FAULTS:
-            if skipped := self.filler.match(self.text, at, stop):
+            skipped = self.filler.match(self.text, at, stop)
+            if skipped:
                 at = skipped.end()
-            elif (step := self.step.match(self.text, at, stop)) and (words := _words(step["call"])):
+                continue
+            step = self.step.match(self.text, at, stop)
+            words = _words(step["call"]) if step else []
+            if step and words:
                 time = step.groupdict().get("time")
                 yield Entry(words, *self._place(step.start("call")), float(time) if time else None)
                 at = step.end()
@@ -89,12 +100,14 @@ class _Scan:
                 at = stop if end < 0 else end
 
     def _chatter(self, start: int, stop: int) -> None:
+        """Pass over text outside a plan, and note as a fault any line that looks like a step."""
         for line in re.compile(r"\S.*").finditer(self.text, start, stop):
             at = line.start()
             while skipped := self.filler.match(self.text, at, line.end()):
                 at = skipped.end()
             step = self.step.match(self.text, at, line.end())
-            if step and (words := _words(step["call"])) and words[0] in self.actions:
+            words = _words(step["call"]) if step else []
+            if words and words[0] in self.actions:
                 self._fault(at, "this step lies outside the log's plan; move it in, or remove it")
 
     def _fault(self, offset: int, cause: str) -> None:

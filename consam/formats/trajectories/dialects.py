@@ -10,6 +10,8 @@ from typing import NamedTuple
 
 
 class Dialect(NamedTuple):
+    """Names one tool's way of writing trajectories."""
+
     name: str
     open_world: bool = False
     """An atom that a state does not list is unknown, not false."""

@@ -55,7 +55,8 @@ def cut(text: str) -> list[tuple[Dialect, list[Entry]]]:
         following = openings[i + 1] if i + 1 < len(marks) else (None, len(text))
         body = text[mark.end() : following[1] if following else marks[i + 1][1]]
         if following:  # the trajectory's own ')' is at the end
-            if not (body := body.rstrip()).endswith(")"):
+            body = body.rstrip()
+            if not body.endswith(")"):
                 raise _no_trajectory(text)
             body = body[:-1]
         keyword = mark[1] or ("action" if word == "operator" else word)

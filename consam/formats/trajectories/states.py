@@ -23,6 +23,7 @@ _NEGATED = re.compile(r"\(not\s*(\([^()]*)\)\s*\)")
 CheckedAtoms = dict[str, tuple[Atom, tuple[str | None, ...]]]
 """For the text of an atom that passed its checks, the atom and the types that its objects had."""
 _MOST_CHECKED = 50_000
+_JOINT_ACTIONS = "joint actions are not supported; record one action for each step"
 
 
 class EntryReader(dict[str, Atom]):
@@ -40,7 +41,9 @@ class EntryReader(dict[str, Atom]):
         checked: CheckedAtoms,
     ) -> None:
         self._checked = {} if ground.inferring else checked
-        self.ground, self.faults, self.validation = ground, faults, validation
+        self.ground = ground
+        self.faults = faults
+        self.validation = validation
         self.line = 0
         self.numbers: dict[Fluent, str] = {}
         self.listed: list[tuple[Entry, State, State]] = []
@@ -121,7 +124,8 @@ class EntryReader(dict[str, Atom]):
         for fluent, value in ((fluent, str(node)) for fluent, node in numbers):
             self.validation.number(fluent.function, SourceLocation(self.faults.file, entry.line))
             changed = _number(self.numbers.setdefault(fluent, value)) != _number(value)
-            if changed and (cause := self.validation.changing_number(fluent.function)):
+            cause = self.validation.changing_number(fluent.function) if changed else ""
+            if cause:
                 self.faults.add(entry.fault(cause), once=True)
 
     def words(self, entry: Entry) -> list[str]:
@@ -130,8 +134,11 @@ class EntryReader(dict[str, Atom]):
         plain = _PLAIN.fullmatch(inside)
         if plain and len(rest) == 2 and not "".join(rest).strip() and not plain[1].isspace():
             return plain[1].split()
-        if entry.keyword == "operators" or len(form := entry.parsed()) > 2:
-            raise entry.fault("joint actions are not supported; record one action for each step")
+        if entry.keyword == "operators":
+            raise entry.fault(_JOINT_ACTIONS)
+        form = entry.parsed()
+        if len(form) > 2:
+            raise entry.fault(_JOINT_ACTIONS)
         return words_of(sexpr.group(sexpr.operands(form, 1)[0], "an action"))
 
     def unlisted(self, objects: Objects, open_world: bool) -> tuple[Entry, Atom] | None:
