@@ -107,7 +107,8 @@ def compare_all(
     """Compare each model, in the place of `shared.model`, within its own time limit."""
     files, remarks = _model_files(models, shared.inputs)
     requests = [
-        replace(shared, model=file, model_problem=_problem_of(file, shared)) for file in files
+        replace(shared, model=file, model_problem=problem)
+        for file, problem in zip(files, _problems_of(files, shared), strict=True)
     ]
     inputs = [path for request in requests for path in request.inputs]
     check_outputs([table], inputs)
@@ -144,9 +145,11 @@ def _model_files(
         if not (isinstance(model, str) and os.path.isdir(model)):
             files.append(model)
             continue
-        found = [
-            p for p in _files_in(model, other_inputs) if os.path.realpath(p) not in other_inputs
-        ]
+        listed = _files_in(model, other_inputs)
+        found = [path for path in listed if os.path.realpath(path) not in other_inputs]
+        for link in filter(os.path.isdir, found):
+            remarks.append(f"Passed over {link}, a link to a folder; to compare that, name it.")
+        found = [path for path in found if not os.path.isdir(path)]
         pddl = [path for path in found if path.lower().endswith((".pddl", ".pddl.gz"))]
         if not pddl:
             raise InputError("the folder holds no *.pddl file to compare", model)
@@ -169,16 +172,29 @@ def _files_in(top: str, skipped_folders: set[str]) -> Iterator[str]:
             for name in visible
             if os.path.realpath(os.path.join(folder, name)) not in skipped_folders
         )
-        yield from (
-            os.path.join(folder, name) for name in sorted(names) if not name.startswith(".")
-        )
+        # A link to a folder is not followed. It is listed, so that it counts as passed over.
+        links = [name for name in below if os.path.islink(os.path.join(folder, name))]
+        for name in sorted([*names, *links]):
+            if not name.startswith("."):
+                yield os.path.join(folder, name)
 
 
-def _problem_of(model: Source, shared: Request) -> Source | None:
-    """Find a model's own problem. In a folder of them, it has the name of the model's file."""
-    if isinstance(shared.model_problem, str) and os.path.isdir(shared.model_problem):
-        return os.path.join(shared.model_problem, os.path.basename(name_of(model)))
-    return shared.model_problem
+def _problems_of(models: Sequence[Source], shared: Request) -> Iterator[Source | None]:
+    """Find each model's own problem. In a folder of them, it has the name of the model's file.
+
+    If two models have one name, the problems lie in the same subfolders as the models.
+    """
+    folder = shared.model_problem
+    if not (isinstance(folder, str) and os.path.isdir(folder)):
+        yield from (shared.model_problem for _ in models)
+        return
+    paths = [os.path.abspath(name_of(model)) for model in models]
+    uses_of_name = Counter(os.path.basename(path) for path in set(paths))
+    top = os.path.commonpath([os.path.dirname(path) for path in paths])
+    for path in paths:
+        name = os.path.basename(path)
+        is_ambiguous = uses_of_name[name] > 1
+        yield os.path.join(folder, os.path.relpath(path, top) if is_ambiguous else name)
 
 
 def _with_shared_files_read(shared: Request) -> Request:

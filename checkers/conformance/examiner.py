@@ -7,7 +7,13 @@ from typing import Literal, NamedTuple
 
 from consam.checkers.conformance.case import Case
 from consam.checkers.conformance.learners import Answer, Learner
-from consam.checkers.conformance.levels import LEVELS, Fault, first_fault, is_before
+from consam.checkers.conformance.levels import (
+    LEVELS,
+    Fault,
+    difference_between,
+    first_fault,
+    is_before,
+)
 from consam.checkers.conformance.variants import without_offending_steps
 from consam.reference.errors import InputError
 from consam.reference.trajectories import AnyTrajectory
@@ -127,14 +133,34 @@ def _faults(
         if why := _not_rejected(case, runs[-1], deadline):
             yield Fault("rejects", why), -1
         return
-    for i, (_, seed, answer, _) in enumerate(runs):
-        is_new = i == 0 or answer.model != runs[0].answer.model
-        if is_new and (fault := first_fault(case, answer, level, deadline)):
-            if i > 0:
-                again = f"with PYTHONHASHSEED={seed} and the files reordered, not {fault.level}"
-                fault = fault._replace(level="deterministic", detail=f"{again}: {fault.detail}")
-            yield fault, i
+    first = runs[0].answer
+    fault = first_fault(case, first, level, deadline)
+    if fault is not None:
+        yield fault, 0
+        return
+    for position, run in enumerate(runs[1:], 1):
+        fault = _not_repeated(case, first, run, level, deadline)
+        if fault is not None:
+            yield fault, position
             return
+
+
+def _not_repeated(
+    case: Case, first: Answer, again: LearnerRun, level: str, deadline: Deadline
+) -> Fault | None:
+    """Return a fault if a later run fails a level, or gives a model with another meaning."""
+    later = again.answer
+    if later.model == first.model:
+        return None
+    circumstances = f"with PYTHONHASHSEED={again.seed} and the files reordered"
+    fault = first_fault(case, later, level, deadline)
+    if fault is not None:
+        detail = f"{circumstances}, not {fault.level}: {fault.detail}"
+        return fault._replace(level="deterministic", detail=detail)
+    assert first.model is not None
+    assert later.model is not None
+    fault = difference_between(case, first.model, later.model, deadline)
+    return fault and fault._replace(detail=f"{circumstances}: {fault.detail}")
 
 
 def _not_rejected(case: Case, last: LearnerRun, deadline: Deadline) -> str:

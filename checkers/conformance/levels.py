@@ -4,12 +4,14 @@ import re
 from collections import deque
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import permutations
 from typing import NamedTuple
 
 from consam.checkers.audit.justified import Audit
 from consam.checkers.comparison.as_named import edits_as_named
 from consam.checkers.conformance.case import PAPER, Case
 from consam.checkers.conformance.learners import Answer
+from consam.checkers.conformance.scaling import with_unit_slopes
 from consam.checkers.conformance.variants import completions, used_types
 from consam.checkers.kernel.claim import Direction
 from consam.checkers.kernel.tolerance import with_tolerance
@@ -138,7 +140,7 @@ def _reproduces(case: Case, model: Domain, deadline: Deadline) -> Fault | None:
     if case.settings.partial:
         return _agrees_with_what_was_seen(case, model)
     if case.tolerance:  # the observed steps are held against the model, so its bounds give way
-        model = with_tolerance(Pair(model, model), case.tolerance).real
+        model = with_tolerance(Pair(model, with_unit_slopes(model)), case.tolerance).real
     for number, run in enumerate(case.trajectories, 1):
         world = World(model.signature, run.objects)
         for position, step in enumerate(run.steps, 1):
@@ -206,7 +208,27 @@ def _audited(case: Case, model: Domain, deadline: Deadline) -> Fault | None:
 
 def _permissive(case: Case, model: Domain, deadline: Deadline) -> Fault | None:
     labels = "expected", "learned"
+    if case.tolerance:
+        model = with_unit_slopes(model)
     return _unsafe(case, "permissive", case.expected, model.completed(), labels, deadline)
+
+
+def difference_between(case: Case, first: str, later: str, deadline: Deadline) -> Fault | None:
+    """Return a fault unless two readable models of one case are proved to mean the same.
+
+    With complete Boolean states there is nothing to prove, as the levels before admit one meaning.
+    """
+    if case.numeric is None and not case.settings.partial:
+        return None
+    models = {}
+    for label, text in (("first", first), ("later", later)):
+        model = _in_the_case(_read_model(Text(text, "its output"), case), case).completed()
+        models[label] = with_unit_slopes(model) if case.tolerance else model
+    for one, other in permutations(models):
+        fault = _unsafe(case, "deterministic", models[one], models[other], (one, other), deadline)
+        if fault is not None:
+            return fault
+    return None
 
 
 def _unsafe(

@@ -90,7 +90,7 @@ def _read_model(request: Request) -> ReplayModel:
     domain = read_files([request.model]).domains[0].domain
     domain = without_functions(domain, validation.ignored)
     uncompared = {*validation.ignored, *_idle_costs(domain)}
-    return ReplayModel(domain, request.tolerance, validation.silent_failures, uncompared)
+    return ReplayModel(domain, request.tolerance, uncompared)
 
 
 def _idle_costs(domain: Domain) -> set[str]:
@@ -114,7 +114,9 @@ def _assumptions(request: Request, model: ReplayModel, objects_in_doubt: bool) -
     if validation.partial:
         yield "the values that the states leave out are any that fit the model"
     if validation.silent_failures:
-        yield "a step that is not seen to change anything may have failed"
+        yield "a step that has no status, and is not seen to change anything, may have failed"
+    if model.domain.signature.derived:
+        yield "what the logs say of derived predicates does not matter, and was not compared"
     if model.tolerance:
         yield (
             "in each step, the comparisons of the precondition and the next values may be off by "

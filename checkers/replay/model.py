@@ -21,7 +21,7 @@ from consam.reference.logic import (
     tested_type,
 )
 from consam.reference.model import Action, Domain, State, values_in
-from consam.reference.trajectories import Step, known_changes, known_value_changes
+from consam.reference.trajectories import Step, known_value_changes
 
 
 @dataclass(frozen=True)
@@ -31,8 +31,6 @@ class ReplayModel:
     domain: Domain
     tolerance: Fraction = Fraction(0)
     """How far each comparison of a precondition, and each next value, may be off."""
-    silent_failures: bool = False
-    """A step that changes nothing may have failed."""
     uncompared: Collection[str] = ()
     """The functions whose logged values are not held against the model."""
 
@@ -62,9 +60,7 @@ class ReplayModel:
 
     def may_have_failed(self, step: Step[Any]) -> bool:
         """Tell whether a step is in doubt, and is not seen to change anything that is compared."""
-        if not (step.in_doubt or self.silent_failures):
-            return False
-        if known_changes(step.before, step.after):
+        if not step.in_doubt:
             return False
         changed = known_value_changes(step.before, step.after)
         return all(fluent.function in self.uncompared for fluent in changed)

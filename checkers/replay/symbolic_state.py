@@ -70,8 +70,16 @@ class SymbolicState:
 
     def atom(self, atom: Atom) -> Truth:
         if atom not in self.atoms:
-            self.atoms[atom] = self.fresh_truth()
+            self.atoms[atom] = self.fresh_truth() if self._can_be_true(atom) else False
         return self.atoms[atom]
+
+    def _can_be_true(self, atom: Atom) -> bool:
+        """An ill-typed atom is false, unless some effect can add it."""
+        signature = self.world.signature
+        if atom.predicate in signature.ill_typed:
+            return True
+        types = [parameter.type for parameter in signature.predicates[atom.predicate]]
+        return all(map(self.world.has_type, atom.args, types))
 
     def fluent(self, fluent: Fluent) -> Number:
         if fluent not in self.values:

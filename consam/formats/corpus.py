@@ -48,7 +48,10 @@ def trajectories_in(path: str, notes: list[Diagnostic]) -> list[str]:
     if not os.path.isdir(path):
         return [path]
     found, others = [], []
-    for folder, _, names in os.walk(path):
+    for folder, below, names in os.walk(path):
+        for name in below:
+            if os.path.islink(os.path.join(folder, name)):  # Such a link is not followed.
+                others.append(os.path.relpath(os.path.join(folder, name), path))
         for name in (name for name in names if name[0] != "."):
             plain = name.lower().removesuffix(".gz")
             if is_trajectory_name(name):

@@ -83,7 +83,7 @@ class Layout:
         top: Group,
         alone: bool,
     ) -> Iterator[Leaf]:
-        """Yield the effects under a node. `top` and `alone` are `Leaf.removable` and `Leaf.alone`."""
+        """Yield the effects under a node. `top` and `alone` describe what could be removed."""
         if not isinstance(node, Group):
             return
         if node.head == "and":

@@ -73,7 +73,7 @@ class Splicer:
     def applied(self, splices: Iterable[Splice], keep_lines: bool = False) -> str:
         """Return the file after the splices.
 
-        With `keep_lines`, what follows a splice keeps its line number, unless the splice adds lines.
+        With `keep_lines`, what follows a splice stays on its line, unless the splice adds lines.
         """
         pieces, done = [], 0
         for start, stop, text in sorted(dict.fromkeys(splices), key=lambda splice: splice[:2]):

@@ -83,6 +83,7 @@ def _learned(request: Request, signature: Signature, corpus: Corpus) -> LearnedM
         warnings=data.warnings,
         coverage=Coverage(*learning.completion.counts()) if learning.completion else None,
         hints=tuple(next_steps(learning, settings)),
+        by_the_paper=request.paper,
     )
 
 

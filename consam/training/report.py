@@ -22,6 +22,9 @@ if TYPE_CHECKING:  # Plain `learn` does not load the solvers.
 
 
 CERTIFIED = "Certified: safe for every domain that keeps the promise and explains these steps."
+_CERTIFIED_BY_THE_PAPER = (
+    "Certified: safe for every domain that meets the paper's assumptions and explains these steps."
+)
 
 
 class ActionSummary(NamedTuple):
@@ -71,6 +74,8 @@ class LearnedModel(Report, Text):
     certification: Certified | None = None
     """What the certifier made of the model, if it was asked."""
     certificates: Certification | None = None
+    by_the_paper: bool = False
+    """The paper's own algorithms learned it, so its promise is the paper's narrower one."""
 
     @property
     def pddl(self) -> str:
@@ -102,7 +107,7 @@ class LearnedModel(Report, Text):
         if self.coverage:
             lines.append(str(self.coverage))
         if self.certified:
-            lines.append(CERTIFIED)
+            lines.append(_CERTIFIED_BY_THE_PAPER if self.by_the_paper else CERTIFIED)
         if self.not_certified is not None:
             lines.append(
                 f"Not certified, so its safety rests on the learner: {self.not_certified}."

@@ -28,11 +28,15 @@ _WALKS, _STEPS_OF_A_WALK, _CALLS_TO_DRAW_FROM = 6, 25, 200
 def pair_actions(
     model: Task, other: Task, fixed: FixedMapping, deadline: Deadline
 ) -> ActionMapping:
-    """Raise `InputError` if both sides have actions whose partners are not clear."""
+    """Raise `InputError` if both sides have actions or parameters without a clear partner."""
     options = {}
     for name, partner in _paired_names(model, other, fixed).items():
         pinned = fixed.orders.get(("action", name))
-        orders = [pinned] if pinned is not None else _orders(model, name, other, partner)
+        if pinned is None:
+            orders = _orders(model, name, other, partner)
+            _require_one_side_paired(model, name, other, partner, orders[0])
+        else:
+            orders = [pinned]
         options[name] = [Partner(partner, order) for order in orders]
     mapping = {name: partners[0] for name, partners in options.items()}
     if all(len(partners) == 1 for partners in options.values()):
@@ -108,6 +112,25 @@ def _orders(model: Task, name: str, other: Task, partner: str) -> list[Order]:
     fewest_unpaired = min(order.count(None) for order in orders)
     fullest = [order for order in orders if order.count(None) == fewest_unpaired]
     return sorted(fullest, key=rank)[:_ORDERS_TRIED]
+
+
+def _require_one_side_paired(
+    model: Task, name: str, other: Task, partner: str, order: Order
+) -> None:
+    """Refuse to guess that each of two actions has a parameter of its own.
+
+    Plans are not compared in such parameters, so any difference in them would be hidden.
+    """
+    ours = model.domain.actions[name].parameters
+    theirs = other.domain.actions[partner].parameters
+    our_unpaired = [ours[i].name for i, position in enumerate(order) if position is None]
+    their_unpaired = [theirs[j].name for j in range(len(theirs)) if j not in order]
+    if our_unpaired and their_unpaired:
+        raise InputError(
+            f"{our_unpaired[0]} of the model's {name} and {their_unpaired[0]} of the other "
+            f"domain's {partner} have no object in common. The two problems must name their "
+            "objects alike. If each action has a parameter of its own, say so in --mapping"
+        )
 
 
 def _injections(choices: Sequence[Sequence[int]], chosen: Order) -> Iterator[Order]:

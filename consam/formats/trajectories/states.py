@@ -85,9 +85,9 @@ class EntryReader(dict[str, Atom]):
             true, false, numbers = self.ground.state(forms, self.faults, skipped, partial)
             self._refuse_values_of_predicates(numbers)
             if self.ground.signature.numeric:
-                return with_values(true, self._values(numbers)), false
+                return with_values(true, self._values(numbers, entry)), false
             if not self.validation.learning:
-                self._values(numbers)  # They are dropped, but their faults are listed.
+                self._values(numbers, entry)  # They are dropped, but their faults are listed.
             self._watch(numbers, entry)
             return true, false
         return frozenset(), frozenset()
@@ -101,7 +101,7 @@ class EntryReader(dict[str, Atom]):
                 advice = f"write {fluent} if it is true, and (not {fluent}) if it is false"
                 raise sexpr.fault(node, f"{cause}; {advice}")
 
-    def _values(self, numbers: list[tuple[Fluent, sexpr.Node]]) -> Values:
+    def _values(self, numbers: list[tuple[Fluent, sexpr.Node]], entry: Entry) -> Values:
         """Check and return the values of the declared functions, and warn of any others."""
         signature = self.ground.signature
         values: dict[Fluent, Fraction] = {}
@@ -110,6 +110,7 @@ class EntryReader(dict[str, Atom]):
                 if signature.numeric:
                     place = SourceLocation(self.faults.file, node.line)
                     self.validation.undeclared_function(fluent.function, signature, place)
+                    self._refuse_change(fluent, node, entry)
                 continue
             with self.faults.caught():
                 self.ground.check_fluent(fluent, node.line, node.column)
@@ -121,12 +122,18 @@ class EntryReader(dict[str, Atom]):
 
     def _watch(self, numbers: list[tuple[Fluent, sexpr.Node]], entry: Entry) -> None:
         """Warn of values that are dropped, and refuse those that change, if that matters."""
-        for fluent, value in ((fluent, str(node)) for fluent, node in numbers):
+        for fluent, node in numbers:
             self.validation.number(fluent.function, SourceLocation(self.faults.file, entry.line))
-            changed = _number(self.numbers.setdefault(fluent, value)) != _number(value)
-            cause = self.validation.changing_number(fluent.function) if changed else ""
-            if cause:
-                self.faults.add(entry.fault(cause), once=True)
+            self._refuse_change(fluent, node, entry)
+
+    def _refuse_change(self, fluent: Fluent, node: sexpr.Node, entry: Entry) -> None:
+        """Refuse a change in a value that is dropped, unless the user has accepted that."""
+        first_value = self.numbers.setdefault(fluent, str(node))
+        if _number(first_value) == _number(str(node)):
+            return
+        cause = self.validation.changing_number(fluent.function)
+        if cause:
+            self.faults.add(entry.fault(cause), once=True)
 
     def words(self, entry: Entry) -> list[str]:
         """Return the words of the one form in an entry."""
