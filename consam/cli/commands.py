@@ -6,18 +6,28 @@ from consam.cli import options
 
 
 def _demo(p: argparse.ArgumentParser) -> None:
-    p.add_argument("--export", metavar="DIR", help="copy the example files here")
+    p.add_argument("--export", metavar="DIR", help="copy the example files into this folder")
 
 
 def _trace(p: argparse.ArgumentParser) -> None:
-    p.add_argument("domain", metavar="DOMAIN")
-    p.add_argument("problem", metavar="PROBLEM")
-    p.add_argument("plan", metavar="PLAN", nargs="?", help="without it, a planner finds one")
+    p.add_argument("domain", metavar="DOMAIN", help="the domain in which the steps are run")
+    p.add_argument(
+        "problem", metavar="PROBLEM", help="the problem whose initial state to start from"
+    )
+    p.add_argument(
+        "plan",
+        metavar="PLAN",
+        nargs="?",
+        help="the plan to follow; with neither it nor --walk, a planner finds one",
+    )
     p.add_argument(
         "--walk", type=int, metavar="STEPS", help="take this many random steps instead of a plan"
     )
     p.add_argument(
-        "--observe", type=float, metavar="SHARE", help="list only this share of the atoms, 0 to 1"
+        "--observe",
+        type=float,
+        metavar="SHARE",
+        help="write partial states, which show only this share of the atoms, from 0 to 1",
     )
     p.add_argument(
         "--seed",
@@ -34,12 +44,19 @@ def _trace(p: argparse.ArgumentParser) -> None:
         help="the time limit in seconds (default: 60 with a planner, else no limit)",
     )
     p.add_argument(
-        "-o", "--output", metavar="FILE", help="write it here (default: standard output)"
+        "-o",
+        "--output",
+        metavar="FILE",
+        help="write the trajectory here (default: standard output)",
     )
 
 
 def _learn(p: argparse.ArgumentParser) -> None:
-    p.add_argument("domain", metavar="DOMAIN", help="only its declarations are used")
+    p.add_argument(
+        "domain",
+        metavar="DOMAIN",
+        help="a domain file; only its declarations are used, and never its action bodies",
+    )
     options.data(p)
     options.promise(p)
     p.add_argument(
@@ -51,16 +68,20 @@ def _learn(p: argparse.ArgumentParser) -> None:
     p.add_argument(
         "--certificate",
         metavar="DIR",
-        help="certify, write the queries here, and have cvc5 decide them",
+        help="as --certify, and write the proof's queries here; cvc5 checks them, if installed",
     )
     options.timeout(p, of="certifying")
     p.add_argument(
-        "-o", "--output", metavar="FILE", help="write it here (default: standard output)"
+        "-o", "--output", metavar="FILE", help="write the model here (default: standard output)"
     )
 
 
 def _explore(p: argparse.ArgumentParser) -> None:
-    p.add_argument("domain", metavar="DOMAIN", help="only its declarations are used")
+    p.add_argument(
+        "domain",
+        metavar="DOMAIN",
+        help="a domain file; only its declarations are used, and never its action bodies",
+    )
     p.add_argument(
         "problems",
         metavar="PROBLEM",
@@ -84,7 +105,9 @@ def _explore(p: argparse.ArgumentParser) -> None:
     )
     options.timeout(p, default=300)
     p.add_argument(
-        "--record", metavar="DIR", help="keep the trajectories here, and go on from them"
+        "--record",
+        metavar="DIR",
+        help="record each step in this folder, and continue from the steps that it holds",
     )
     p.add_argument(
         "-o",
@@ -96,19 +119,28 @@ def _explore(p: argparse.ArgumentParser) -> None:
 
 
 def _compact(p: argparse.ArgumentParser) -> None:
-    p.add_argument("model", metavar="MODEL")
+    p.add_argument("model", metavar="MODEL", help="the model to shorten")
     options.data(p)
     p.add_argument(
         "-o", "--output", metavar="FILE", required=True, help="write the compact model here"
     )
-    p.add_argument("--invariants", metavar="FILE", required=True, help="write its invariants here")
+    p.add_argument(
+        "--invariants",
+        metavar="FILE",
+        required=True,
+        help="write the invariants here; the compact model is safe only where they hold",
+    )
     options.timeout(p, default=300)
 
 
 def _check(p: argparse.ArgumentParser) -> None:
-    p.add_argument("domain", metavar="DOMAIN")
+    p.add_argument("domain", metavar="DOMAIN", help="the domain to check")
     p.add_argument(
-        "files", metavar="FILE", nargs="*", default=(), help="problems, plans or trajectories"
+        "files",
+        metavar="FILE",
+        nargs="*",
+        default=(),
+        help="problems, plans or trajectories to check against it",
     )
     options.partial(p)
     options.given(p)
@@ -116,51 +148,64 @@ def _check(p: argparse.ArgumentParser) -> None:
 
 
 def _verify(p: argparse.ArgumentParser) -> None:
-    p.add_argument("learned", metavar="LEARNED")
-    p.add_argument("real", metavar="REAL")
+    p.add_argument("learned", metavar="LEARNED", help="the model to judge, from any source")
+    p.add_argument("real", metavar="REAL", help="the real domain, which uses the same names")
     options.from_problem(p)
     p.add_argument(
         "--tolerance",
         default="0",
         metavar="T",
-        help="let the real comparisons and next values be off by this much in one step",
+        help="let numeric preconditions and next values be off by this much in each step",
     )
     options.certificate(p)
     p.set_defaults(progress=True)
 
 
 def _compare(p: argparse.ArgumentParser) -> None:
-    p.add_argument("models", metavar="MODEL", nargs="+", help="a model, or a folder of them")
-    p.add_argument("other", metavar="OTHER")
+    p.add_argument(
+        "models", metavar="MODEL", nargs="+", help="the models to judge, or folders of them"
+    )
+    p.add_argument("other", metavar="OTHER", help="the domain to compare each model with")
     p.add_argument("--exact", action="store_true", help="allow no renaming and no reordering")
     p.add_argument("--mapping", metavar="FILE", help="pair the names as this file says")
     p.add_argument("--save-mapping", metavar="FILE", help="write the mapping here, for you to edit")
-    p.add_argument("--repair", metavar="FILE", help="write MODEL with the edits applied")
+    p.add_argument(
+        "--repair",
+        metavar="FILE",
+        help="write the repaired model here, if it is proved equivalent to OTHER",
+    )
     options.from_problem(p)
     p.add_argument(
         "--model-problem",
         metavar="FILE",
-        help="the same problem in MODEL's own words: compare the two tasks by their plans",
+        help="the problem of --problem in MODEL's own vocabulary; the two tasks are then compared "
+        "by their plans",
     )
     options.certificate(p)
-    p.add_argument("--csv", metavar="FILE", help="write a row for each model here")
+    p.add_argument("--csv", metavar="FILE", help="write a table with a row for each model here")
     p.add_argument(
-        "-j", "--jobs", type=int, metavar="N", help="models to compare at once (default: the cores)"
+        "-j",
+        "--jobs",
+        type=int,
+        metavar="N",
+        help="how many models to compare in parallel (default: one for each core)",
     )
 
 
 def _assumptions(p: argparse.ArgumentParser) -> None:
-    p.add_argument("domains", metavar="DOMAIN", nargs="+")
+    p.add_argument(
+        "domains", metavar="DOMAIN", nargs="+", help="real domains, with their action bodies"
+    )
     options.timeout(p, "each domain")
 
 
 def _audit(p: argparse.ArgumentParser) -> None:
-    p.add_argument("learned", metavar="LEARNED")
+    p.add_argument("learned", metavar="LEARNED", help="the model to judge, from any source")
     options.data(p)
     p.add_argument(
         "--replay",
         action="store_true",
-        help="with no promise, ask only whether the model permits and predicts each logged step",
+        help="in place of -n: ask only whether the model permits and predicts each logged step",
     )
     p.add_argument(
         "--tolerance",
@@ -179,7 +224,9 @@ def _audit(p: argparse.ArgumentParser) -> None:
     )
     options.given(p)
     p.add_argument(
-        "--counterexample", metavar="DIR", help="write ACTION.rival.pddl, .pddl and .plan here"
+        "--counterexample",
+        metavar="DIR",
+        help="write a rival domain, a problem and a plan here, for each action in doubt",
     )
     options.certificate(p)
     options.timeout(p)
@@ -208,7 +255,12 @@ def _conform(p: argparse.ArgumentParser) -> None:
     p.add_argument(
         "--keep", metavar="DIR", help="save the input and the output of each failed case here"
     )
-    p.add_argument("--level", default="rejects", help="the last level to check (default: all)")
+    p.add_argument(
+        "--level",
+        default="rejects",
+        help="the last level to check: accepts, readable, reproduces, safe, justified, permissive, "
+        "deterministic or rejects (default: all of them)",
+    )
     p.add_argument(
         "--random", type=int, default=0, metavar="N", help="add this many generated cases"
     )
@@ -216,10 +268,12 @@ def _conform(p: argparse.ArgumentParser) -> None:
         "--save",
         default="consam-failures",
         metavar="DIR",
-        help="where to save the generated cases that fail",
+        help="where to save the generated cases that fail (default: %(default)s)",
     )
     p.add_argument(
-        "--known-failures", metavar="FILE", help="the cases that may fail, each with its level"
+        "--known-failures",
+        metavar="FILE",
+        help="a file that lists the cases that may fail, each with its level",
     )
     p.add_argument(
         "--write-known-failures", metavar="FILE", help="write the list of the cases that fail now"
@@ -231,12 +285,16 @@ def _conform(p: argparse.ArgumentParser) -> None:
 
 
 def _plan(p: argparse.ArgumentParser) -> None:
-    p.add_argument("learned", metavar="LEARNED")
-    p.add_argument("problem", metavar="PROBLEM")
+    p.add_argument("learned", metavar="LEARNED", help="the model to plan with")
+    p.add_argument("problem", metavar="PROBLEM", help="the problem to solve")
     options.given(p)
     options.planning(p)
     options.timeout(p)
-    p.add_argument("--export", metavar="FILE", help="write the domain specialised to this problem")
+    p.add_argument(
+        "--export",
+        metavar="FILE",
+        help="write a short domain for other planners, which is safe from this initial state only",
+    )
     p.add_argument("-o", "--output", metavar="FILE", help="write the plan here too")
 
 
@@ -268,7 +326,7 @@ def _evaluate(p: argparse.ArgumentParser) -> None:
         "--store",
         default="consam-results.sqlite",
         metavar="FILE",
-        help="keeps the results, to resume from (default: %(default)s)",
+        help="keep the results in this file, and resume from it (default: %(default)s)",
     )
     p.add_argument("--scheduler", metavar="ADDRESS", help="run the jobs on this Dask cluster")
     p.add_argument("--csv", metavar="FILE", help="write the table as CSV")
@@ -280,7 +338,9 @@ def _prove(p: argparse.ArgumentParser) -> None:
         "claims", metavar="CLAIM", nargs="*", default=(), help="the claims to check (default: all)"
     )
     p.add_argument("--thorough", action="store_true", help="go to larger sizes and more trials")
-    p.add_argument("--plot", metavar="DIR", help="draw the curves of the claims about samples")
+    p.add_argument(
+        "--plot", metavar="DIR", help="draw the curves of the claims about sample complexity here"
+    )
     p.add_argument("--export", metavar="DIR", help="write the lower bound's hard domain as PDDL")
     p.set_defaults(progress=True)
 
@@ -303,14 +363,17 @@ def _sample_bound(p: argparse.ArgumentParser) -> None:
         "--delta",
         type=float,
         default=0.05,
-        help="the probability that more stay unsolved (default: 0.05)",
+        help="the accepted probability that a larger share stays unsolved (default: 0.05)",
     )
 
 
 GROUPS = {
     "start here": {"demo": ("learn, prove, compare and compact on a bundled domain", _demo)},
     "judge a model": {
-        "check": ("list every fault in a domain, and in files for it", _check),
+        "check": (
+            "list every fault in a domain, and in its problems, plans and trajectories",
+            _check,
+        ),
         "verify": ("prove or refute that a model is safe for a real domain", _verify),
         "compare": ("say how two models differ, and which edits would repair one", _compare),
         "audit": (
@@ -330,7 +393,7 @@ GROUPS = {
         "plan": ("find a plan that a learned model accepts", _plan),
     },
     "examine the theory": {
-        "assumptions": ("say whether the guarantee covers a real domain, and how", _assumptions),
+        "assumptions": ("say which -n and -k a real domain needs for a safe model", _assumptions),
         "prove": ("check the paper's claims and errata", _prove),
         "sample-bound": ("say how many trajectories the paper's theorem asks for", _sample_bound),
     },

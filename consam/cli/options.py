@@ -20,6 +20,7 @@ def hypotheses(
     p: argparse.ArgumentParser, real_is_known: bool = False, required: bool = True
 ) -> None:
     needed = " (default: what the domain needs)" if real_is_known else ""
+    default_k = "what the domain needs, and at least 1" if real_is_known else "1"
     p.add_argument(
         "-n",
         type=int,
@@ -30,25 +31,29 @@ def hypotheses(
         "-k",
         type=int,
         default=None if real_is_known else 1,
-        help="the most quantified variables around a literal (default: 1)",
+        help=f"the most variables that are quantified around a literal (default: {default_k})",
     )
     p.add_argument(
         "--universal",
         action=_Listing,
-        metavar="ACTION=TYPE",
-        help="this action quantifies over these types only; others follow -k",
+        metavar="ACTION=TYPE,...",
+        help="this action quantifies over these types only, even with -k 0; the others follow -k",
     )
     p.add_argument(
         "--antecedents",
         action=_Listing,
         metavar="ACTION=PREDICATE,...",
-        help="this action's antecedents use these predicates only",
+        help="the conditions of this action's effects use these predicates only",
     )
-    p.add_argument("--disjunctive", action="store_true", help="antecedents may be CNF formulas")
+    p.add_argument(
+        "--disjunctive",
+        action="store_true",
+        help="the condition of an effect may be a CNF formula of at most N literals",
+    )
     p.add_argument(
         "--uniform",
         action="store_true",
-        help="no action tests a type, or tests equality outside its precondition's conjuncts",
+        help="no action tests a type, and equality appears only as a conjunct of a precondition",
     )
     p.add_argument(
         "--clauses",
@@ -63,7 +68,11 @@ def data(p: argparse.ArgumentParser) -> None:
     p.add_argument(
         "trajectories", metavar="TRAJECTORY", nargs="+", help="trajectory files, or folders of them"
     )
-    p.add_argument("--problems", metavar="DIR", help="where the trajectories' problem files are")
+    p.add_argument(
+        "--problems",
+        metavar="DIR",
+        help="the folder of the trajectories' problem files (default: beside each trajectory)",
+    )
     partial(p)
     p.set_defaults(progress=True)
 
@@ -102,15 +111,25 @@ def given(p: argparse.ArgumentParser) -> None:
 
 
 def from_problem(p: argparse.ArgumentParser) -> None:
-    p.add_argument("--problem", metavar="PROBLEM", help="judge only the states reachable from it")
+    p.add_argument(
+        "--problem",
+        metavar="PROBLEM",
+        help="judge only the states that are reachable from this problem's initial state",
+    )
     given(p)
-    p.add_argument("--counterexample", metavar="DIR", help="write ACTION.pddl and ACTION.plan here")
+    p.add_argument(
+        "--counterexample",
+        metavar="DIR",
+        help="write a problem and a plan here, for each action that is refuted",
+    )
     timeout(p)
 
 
 def certificate(p: argparse.ArgumentParser) -> None:
     p.add_argument(
-        "--certificate", metavar="DIR", help="write ACTION.smt2 here, and have cvc5 decide it"
+        "--certificate",
+        metavar="DIR",
+        help="write the proof's queries here, as SMT-LIB; cvc5 checks them, if installed",
     )
 
 
@@ -120,7 +139,7 @@ def timeout(p: argparse.ArgumentParser, of: str = "the whole call", default: int
         type=float,
         default=default,
         metavar="S",
-        help=f"seconds for {of} (default: {default})",
+        help=f"the time limit in seconds for {of} (default: {default})",
     )
 
 
@@ -134,13 +153,17 @@ def planner(p: argparse.ArgumentParser) -> None:
 
 def planning(p: argparse.ArgumentParser) -> None:
     planner(p)
-    p.add_argument("--direct", action="store_true", help="give the planner every guard at once")
+    p.add_argument(
+        "--direct",
+        action="store_true",
+        help="give the planner the whole model at once, with all its guards",
+    )
     p.add_argument(
         "--memory",
         type=int,
         default=4096,
         metavar="MIB",
-        help="the memory limit for Fast Downward (default: 4096)",
+        help="the memory limit for Fast Downward, in MiB (default: 4096)",
     )
 
 
@@ -148,7 +171,8 @@ def learner(p: argparse.ArgumentParser) -> None:
     p.add_argument(
         "--learner",
         metavar="COMMAND",
-        help="the learner's command, with {domain} {trajectories} {n} {k} {output}",
+        help="the learner's command, in which consam fills in {domain} {trajectories} {n} {k} "
+        "{output} {disjunctive} {universal} {clauses} and {partial}",
     )
     p.add_argument(
         "--dialect",
@@ -161,7 +185,7 @@ def learner(p: argparse.ArgumentParser) -> None:
         "--jobs",
         type=int,
         metavar="N",
-        help="how many to run in parallel (default: one for each core)",
+        help="how many jobs to run in parallel (default: one for each core)",
     )
     p.add_argument(
         "--seed", type=int, default=0, metavar="S", help="the seed for random choices (default: 0)"
