@@ -91,8 +91,9 @@ def test_links_lead_somewhere_and_the_readme_lists_every_page():
     assert all(f"({page.name})" in index for page in RESULTS if page.stem != "README")
 
 
-def test_the_map_of_the_paper_names_definitions():
-    rows = re.findall(r"`([\w/]+\.py)`: (.*) \|", (ROOT / "docs/paper-to-code.md").read_text())
+@pytest.mark.parametrize("page", ["paper-to-code.md", "development.md"])
+def test_the_maps_of_the_code_name_definitions(page):
+    rows = re.findall(r"`([\w/]+\.py)`: (.*) \|", (ROOT / "docs" / page).read_text())
     assert len(rows) > 20
     for path, names in rows:
         file = ROOT / path if (ROOT / path).exists() else ROOT / "reference" / path
