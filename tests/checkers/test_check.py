@@ -4,13 +4,16 @@ import json
 import re
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import consam
 from consam import Text
 from consam._api.demo import EXAMPLES
 from consam.formats.pddl_parser import parse_domain
 from tests.formats.samples import DOMAIN, PLAN, PROBLEM, TRAJECTORY
-from tests.support import action, sampled
+from tests.support import action
+from tests.support.strategies import fresh_examples
 
 CLINIC = (EXAMPLES / "clinic.pddl").read_text()
 SLIPS = [
@@ -26,13 +29,14 @@ SLIPS = [
 ]
 
 
-@sampled(80)
-def test_three_planted_faults_are_reported_on_their_lines(rng):
+@fresh_examples(90)
+@given(st.data())
+def test_three_planted_faults_are_reported_on_their_lines(data):
     lines, planted = CLINIC.split("\n"), set()
     starts = [i for i, line in enumerate(lines) if "(:action" in line]
     for start, stop in zip(starts, [*starts[1:], len(lines)], strict=True):
         options = [(i, s) for i in range(start, stop) for s in SLIPS if re.search(s[0], lines[i])]
-        i, slip = rng.choice(options)
+        i, slip = data.draw(st.sampled_from(options), "line and slip")
         lines[i] = re.sub(*slip, lines[i], count=1)
         planted.add(i + 1)
     found = parse_domain(Text("\n".join(lines))).faults.listed
@@ -40,10 +44,13 @@ def test_three_planted_faults_are_reported_on_their_lines(rng):
 
 
 def test_a_fault_has_its_place_its_source_and_its_fix(cli, tmp_path):
-    (path := tmp_path / "d.pddl").write_text(DOMAIN.replace("(when (dusty", "(when (dusti"))
+    path = tmp_path / "d.pddl"
+    path.write_text(DOMAIN.replace("(when (dusty", "(when (dusti"))
     status, out, _ = cli("check", path)
     place, source, caret = out.splitlines()[:3]
-    assert status == 2 and place.startswith(f"{path}:10:") and "did you mean 'dusty'" in place
+    assert status == 2
+    assert place.startswith(f"{path}:10:")
+    assert "did you mean 'dusty'" in place
     assert "dusti" in source[caret.index("^") :][:6]
     (fault,) = json.loads(cli("check", path, "--json")[1])["faults"]
     assert list(fault) == ["file", "line", "column", "cause"]
@@ -73,7 +80,8 @@ def test_each_kind_of_file_is_checked_against_the_domain():
         ("t", 1),
     ]
     (fault,) = consam.check(DOMAIN, [PROBLEM, PLAN + PLAN.splitlines()[1]]).faults
-    assert fault.line == 3 and "not applicable" in fault.cause
+    assert fault.line == 3
+    assert "not applicable" in fault.cause
 
 
 @pytest.mark.parametrize(
@@ -92,7 +100,8 @@ def test_each_kind_of_file_is_checked_against_the_domain():
 def test_warnings_leave_the_status_alone(cli, effect, precondition, parameters, warning):
     status, out, _ = cli("check", action(effect, precondition, parameters), "--json")
     causes = [note["cause"] for note in json.loads(out)["warnings"]]
-    assert status == 0 and [warning in cause for cause in causes] == [True] * bool(warning)
+    assert status == 0
+    assert [warning in cause for cause in causes] == [True] * bool(warning)
 
 
 def test_a_goal_that_nothing_makes_true():
@@ -116,9 +125,8 @@ def task(init="", goal="(and)", domain="d"):
 def test_a_problem_is_warned_of(problem, warning):
     report = consam.check(action("(and (p) (not (q)))", "(q)"), [consam.Text(problem)])
     found = [w.cause for w in report.warnings if "no action uses" not in w.cause]
-    assert not report.faults and (
-        any(warning in cause for cause in found) if warning else not found
-    )
+    assert not report.faults
+    assert any(warning in cause for cause in found) if warning else not found
 
 
 @pytest.mark.parametrize(

@@ -7,11 +7,11 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from hypothesis import assume, given, note
+from hypothesis import strategies as st
 
 import consam
 from consam._api.demo import EXAMPLES
-from consam.checkers.conformance.generation.domains import random_domain
-from consam.checkers.conformance.generation.steps import random_trajectory
 from consam.examples.clinic_simulator import Clinic
 from consam.formats.pddl_reader import read_domain
 from consam.formats.pddl_writer import format_domain, format_problem
@@ -19,8 +19,9 @@ from consam.learning.settings import Settings
 from consam.reference.logic import TRUE, conjoin, conjuncts
 from consam.reference.model import Call, Problem
 from consam.reference.semantics import World
-from tests.support import action, call, read_task, sampled
+from tests.support import action, call, read_task
 from tests.support.programs import HANG, eventually, running, script
+from tests.support.strategies import fresh_examples, promised_domains_with_any_types, single_runs
 
 CLINIC, MONDAY = str(EXAMPLES / "clinic.pddl"), str(EXAMPLES / "monday.pddl")
 COMMAND = shlex.join([sys.executable, str(EXAMPLES / "clinic_simulator.py")])
@@ -39,7 +40,8 @@ class Box:
         return list(map(str, self.state))
 
     def step(self, text):
-        if (after := self.world.outcome(self.real, call(text[1:-1]), self.state)) is None:
+        after = self.world.outcome(self.real, call(text[1:-1]), self.state)
+        if after is None:
             return None
         self.state = after
         return list(map(str, after))
@@ -62,35 +64,42 @@ def box_of(domain, problem):
     return Box(*read_task(consam.Text(domain), consam.Text(problem)))
 
 
-def small_box(rng, settings):
-    while True:
-        real = random_domain(rng, settings, hierarchy=rng.random() < 0.3)
-        run = random_trajectory(rng, real)
-        if len(World(real.signature, run.objects).atoms()) <= 9:
-            task = Problem("p", run.objects, run.init)
-            return Box(real, task), format_problem(task, real.signature)
+@st.composite
+def small_boxes(draw, settings):
+    """Draw a simulator whose states are few enough to enumerate, and its problem."""
+    real = draw(promised_domains_with_any_types(settings))
+    run = draw(single_runs(real))
+    assume(len(World(real.signature, run.objects).atoms()) <= 9)
+    task = Problem("p", run.objects, run.init)
+    problem = format_problem(task, real.signature)
+    note(f"{format_domain(real)}\n{problem}")
+    return Box(real, task), problem
 
 
-@sampled(8)
-def test_exact_is_what_enumeration_finds(rng):
-    n, k = rng.choice([(0, 0), (1, 0), (1, 1), (2, 0)])
-    box, problem = small_box(rng, Settings(n, k))
+@fresh_examples(27)
+@given(st.sampled_from([(0, 0), (1, 0), (1, 1), (2, 0)]), st.data())
+def test_exact_is_what_enumeration_finds(bounds, data):
+    n, k = bounds
+    box, problem = data.draw(small_boxes(Settings(n, k)))
     result = consam.explore(format_domain(box.real), problem, box, n=n, k=k)
-    assert result.verdict == "exact" and box.agrees_with(read_domain(result).completed())
+    assert result.verdict == "exact"
+    assert box.agrees_with(read_domain(result).completed())
 
 
-@sampled(8)
-def test_a_model_is_refuted_just_if_enumeration_finds_a_difference(rng):
-    box, problem = small_box(rng, Settings(1, 1))
-    old = rng.choice(list(box.real.actions.values()))
-    new = rng.choice(
-        [
+@fresh_examples(18)
+@given(small_boxes(Settings(1, 1)), st.data())
+def test_a_model_is_refuted_just_if_enumeration_finds_a_difference(simulated, data):
+    box, problem = simulated
+    models = [
+        replace(box.real, actions={**box.real.actions, old.name: new})
+        for old in box.real.actions.values()
+        for new in (
             replace(old, effects=old.effects[1:]),
             replace(old, precondition=conjoin(conjuncts(old.precondition)[1:])),
             replace(old, precondition=TRUE),
-        ]
-    )
-    model = replace(box.real, actions={**box.real.actions, old.name: new})
+        )
+    ]
+    model = data.draw(st.sampled_from(models), "model")
     result = consam.explore(format_domain(box.real), problem, box, n=1, model=format_domain(model))
     assert result.verdict == ("exact" if box.agrees_with(model) else "refuted")
 
@@ -99,13 +108,17 @@ def test_the_clinic_is_exact_and_its_record_is_only_checked(tmp_path, cli):
     argv = "explore", CLINIC, MONDAY, "--simulator", COMMAND, "-n", "1", "--json"
     argv += "--record", tmp_path / "runs", "-o", tmp_path / "m.pddl"
     status, out, _ = cli(*argv, "--steps", "5")
-    assert (status, json.loads(out)["verdict"], json.loads(out)["steps"]) == (3, "incomplete", 5)
+    assert status == 3
+    assert json.loads(out)["verdict"] == "incomplete"
+    assert json.loads(out)["steps"] == 5
     assert any(action["open"] for action in json.loads(out)["actions"])
     assert consam.verify(tmp_path / "m.pddl", CLINIC)
     assert cli(*argv)[0] == 0
     status, out, _ = cli(*argv)
     report = json.loads(out)
-    assert status == 0 and 0 < report["steps"] == report["rechecked"] <= report["recorded"]
+    assert status == 0
+    assert report["steps"] == report["rechecked"]
+    assert 0 < report["rechecked"] <= report["recorded"]
     assert consam.learn(CLINIC, tmp_path / "runs", n=1).pddl == (tmp_path / "m.pddl").read_text()
     assert consam.audit(tmp_path / "m.pddl", tmp_path / "runs", n=1)
 
@@ -121,7 +134,8 @@ def test_assert_matches_gives_the_plan_and_the_fix():
 def test_a_model_that_forbids_too_much_is_refuted():
     strict = action("(p)", "(and (q) (r))")
     result = consam.explore(SWITCH, START, box_of(SWITCH, START), n=0, model=strict)
-    assert result.plan == ["(a)"] and "forbids it" in str(result)
+    assert result.plan == ["(a)"]
+    assert "forbids it" in str(result)
 
 
 def test_a_disjunctive_precondition_takes_clauses():
@@ -132,8 +146,10 @@ def test_a_disjunctive_precondition_takes_clauses():
         for name, effect in (("set", f"({x})"), ("clear", f"(not ({x}))"))
     )
     real = action("(r)", "(or (p) (q))", declarations=three + toggles)
-    result = consam.explore(real, START, box := box_of(real, START), n=0, clauses=2)
-    assert result and box.agrees_with(read_domain(result))
+    box = box_of(real, START)
+    result = consam.explore(real, START, box, n=0, clauses=2)
+    assert result
+    assert box.agrees_with(read_domain(result))
 
 
 def test_unified_plannings_simulator(tmp_path):
@@ -147,7 +163,8 @@ def test_unified_plannings_simulator(tmp_path):
     )
     engine = SequentialSimulator(PDDLReader().parse_problem(CLINIC, str(problem)))
     result = consam.explore(CLINIC, problem, engine, n=1)
-    assert result and Box(*read_task(CLINIC, problem)).agrees_with(read_domain(result))
+    assert result
+    assert Box(*read_task(CLINIC, problem)).agrees_with(read_domain(result))
 
 
 @pytest.mark.parametrize(
@@ -173,7 +190,8 @@ time.sleep({0 if status == 1 else 300})"""
     options = "-n", "0" if status == 1 else "1", "--timeout", "3" if status == 3 else "60"
     options += "--simulator", script(tmp_path, code), "--record", tmp_path / "runs"
     found, out, err = cli("explore", flips, START, *options, "-o", tmp_path / "m.pddl")
-    assert found == status and message in out + err, out + err
+    assert found == status, out + err
+    assert message in out + err, out + err
     assert "(:state (p) (q))" in next(Path(tmp_path / "runs").glob("*.trajectory")).read_text()
     assert eventually(lambda: not running(tmp_path))
 

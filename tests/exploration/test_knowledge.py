@@ -2,6 +2,9 @@
 
 from functools import cache
 
+from hypothesis import given
+from hypothesis import strategies as st
+
 from consam.exploration.grounded_task import GroundAction, GroundedTask
 from consam.exploration.knowledge import ActionKnowledge, Determined, PatternKnowledge
 from consam.learning.projection import Observations
@@ -10,21 +13,28 @@ from consam.reference.model import Call, Problem
 from consam.reference.semantics import bind
 from consam.reference.trajectories import Failure, Step, Trajectory
 from tests.exploration.test_exploring import box_of
-from tests.exploration.test_real_systems import random_task
-from tests.support import sampled
+from tests.exploration.test_real_systems import exploring_tasks
+from tests.support.strategies import fresh_examples, generated
 
 
-@sampled(10)
-def test_the_optimistic_precondition_holds_just_of_the_calls_that_are_not_forbidden(rng):
-    real, problem, options = random_task(rng)
+def random_attempts(rng, world, action):
+    """Draw six states, and three calls to try in each."""
+    calls = [Call(action.name, args) for args in world.tuples(action.parameters)]
+    states = [frozenset(a for a in world.atoms() if rng.random() < 0.5) for _ in range(6)]
+    return [(state, rng.choice(calls)) for state in states for _ in range(3) if calls]
+
+
+@fresh_examples(36)
+@given(exploring_tasks(), st.booleans(), st.booleans(), st.data())
+def test_the_optimistic_precondition_holds_just_of_the_calls_that_are_not_forbidden(
+    drawn, silent, uniform, data
+):
+    real, problem, options = drawn
     box = box_of(real, problem)
     world, action = box.world, box.real.actions["a"]
-    silent, uniform = rng.random() < 0.6, rng.random() < 0.5
     settings = Settings(**options, silent_failures=silent, uniform=uniform)
     knowledge = ActionKnowledge(Observations(box.real.signature, settings))
-    calls = [Call("a", args) for args in world.tuples(action.parameters)]
-    states = [frozenset(a for a in world.atoms() if rng.random() < 0.5) for _ in range(6)]
-    attempts = [(state, rng.choice(calls)) for state in states for _ in range(3) if calls]
+    attempts = data.draw(generated(random_attempts, world, action), "states and calls")
 
     for state, call in attempts[::2]:
         after = world.outcome(box.real, call, state)

@@ -4,15 +4,17 @@ import re
 from random import Random
 
 import pytest
-from hypothesis import assume
+from hypothesis import given
+from hypothesis import strategies as st
 
 import consam
 from consam._api.demo import EXAMPLES
 from consam.formats.pddl_reader import read_domain
 from consam.reference.model import Call
 from tests.exploration.test_exploring import Box, box_of
-from tests.support import pddl, sampled
-from tests.support.schemas import random_schema
+from tests.support import pddl
+from tests.support.schemas import uniform_schemas
+from tests.support.strategies import fresh_examples
 
 KETTLES = pddl("""(:predicates (full ?k) (hot ?k))
 (:action fill :parameters (?k) :effect (full ?k))
@@ -42,36 +44,43 @@ def silently(box, _, answer):
     return list(map(str, box.state))
 
 
-def random_task(rng):
-    real = random_schema(rng)
-    (needs,) = consam.assumptions(real).domains
-    assume(needs.uniform)
-    atoms = " ".join(f"(p {o})" for o in ("o1", "o2") if rng.random() < 0.5)
+@st.composite
+def exploring_tasks(draw):
+    """Draw the texts of a domain and a problem, and the options that the domain needs."""
+    real, needs = draw(uniform_schemas())
+    atoms = " ".join(f"(p {o})" for o in ("o1", "o2") if draw(st.booleans()))
     problem = f"(define (problem x) (:domain d) (:objects o1 o2 - s) (:init {atoms}) (:goal (and)))"
     return real, problem, {key: getattr(needs, key) for key in ("n", "k", "disjunctive")}
 
 
-@sampled(12)
-def test_exact_with_one_schema_is_what_enumeration_finds(rng):
-    real, problem, options = random_task(rng)
-    result = explore(box := box_of(real, problem), real, problem, uniform=True, **options)
-    assert result.verdict == "exact" and box.agrees_with(read_domain(result).completed())
+@fresh_examples(36)
+@given(exploring_tasks())
+def test_exact_with_one_schema_is_what_enumeration_finds(task):
+    real, problem, options = task
+    box = box_of(real, problem)
+    result = explore(box, real, problem, uniform=True, **options)
+    assert result.verdict == "exact"
+    assert box.agrees_with(read_domain(result).completed())
 
 
-@sampled(12)
-def test_with_silent_failures_the_model_is_safe_and_has_every_change(rng):
-    real, problem, options = random_task(rng)
-    box, options["uniform"] = Altered(silently, real, problem), rng.random() < 0.5
-    result = explore(box, real, problem, silent_failures=True, **options)
-    assert result.verdict == "exact" and consam.verify(result, real).safe
+@fresh_examples(36)
+@given(exploring_tasks(), st.booleans())
+def test_with_silent_failures_the_model_is_safe_and_has_every_change(task, uniform):
+    real, problem, options = task
+    box = Altered(silently, real, problem)
+    result = explore(box, real, problem, silent_failures=True, uniform=uniform, **options)
+    assert result.verdict == "exact"
+    assert consam.verify(result, real).safe
     model, states = read_domain(result), [box.task.init]
     for state in states:
         for call in (
             Call("a", args) for args in box.world.tuples(box.real.actions["a"].parameters)
         ):
-            if (after := box.world.outcome(box.real, call, state)) not in (None, state):
+            after = box.world.outcome(box.real, call, state)
+            if after not in (None, state):
                 assert box.world.outcome(model, call, state) == after
-                states += [after] * (after not in states)
+                if after not in states:
+                    states.append(after)
 
 
 def test_a_silent_system_matches_its_true_model_and_no_other():
@@ -89,7 +98,8 @@ def test_patterns_share_their_failures_with_uniform():
     failed = [
         explore(box_of(real, problem), real, problem, uniform=u).failed for u in (False, True)
     ]
-    assert failed[0] > 16 and failed[1] <= 3
+    assert failed[0] > 16
+    assert failed[1] <= 3
 
 
 def test_an_action_that_fails_by_chance_is_not_called_impossible():
@@ -133,7 +143,8 @@ def test_a_record_of_a_system_that_has_changed_is_not_trusted(tmp_path, model):
 def test_a_refuting_plan_on_record_is_run_again(tmp_path):
     explore(box_of(BROKEN, TWO), record=tmp_path)
     result = explore(box_of(BROKEN, TWO), record=tmp_path, model=KETTLES)
-    assert result.verdict == "refuted" and result.steps == len(result.plan)
+    assert result.verdict == "refuted"
+    assert result.steps == len(result.plan)
 
 
 @pytest.mark.parametrize("error", [RuntimeError, KeyboardInterrupt])
@@ -160,7 +171,8 @@ def test_unified_planning_refuses_a_call_whose_static_precondition_is_false():
     problem = TWO.replace("(:init)", "(:init (at a) (road a b))")
     engine = SequentialSimulator(PDDLReader().parse_problem_string(real, problem))
     result = explore(engine, real, problem)
-    assert result and box_of(real, problem).agrees_with(read_domain(result))
+    assert result
+    assert box_of(real, problem).agrees_with(read_domain(result))
 
 
 def test_a_slippery_lake_is_reported_as_not_deterministic():

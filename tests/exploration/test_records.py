@@ -60,7 +60,9 @@ def test_an_unchanged_step_of_a_stored_record_is_no_success_when_exploring(
 def test_a_stored_record_is_resumed_whole_under_its_own_flags(tmp_path, version):
     record = shutil.copytree(STORED / f"record-format-{version}", tmp_path / "record")
     report = explore_oven(NO_GAS, silent_failures=True, record=record)
-    assert (report.verdict, report.recorded, report.rechecked) == ("exact", 2, 2)
+    assert report.verdict == "exact"
+    assert report.recorded == 2
+    assert report.rechecked == 2
 
 
 @pytest.mark.parametrize("paper", [False, True])

@@ -3,9 +3,10 @@
 from itertools import pairwise
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import consam
-from consam.checkers.conformance.generation.steps import random_trajectories
 from consam.checkers.conformance.generation.wide import wide_domain, wide_promise, wide_signature
 from consam.checkers.safety.prove_safe import prove_safe
 from consam.formats.pddl_reader import read_domain
@@ -14,7 +15,8 @@ from consam.formats.text import Text
 from consam.learning.learner import learn
 from consam.learning.settings import Settings
 from consam.simulation.replay import replay_steps
-from tests.support import action, audit_model, model, observe, outcome, sampled
+from tests.support import action, audit_model, model, observe, outcome
+from tests.support.strategies import data_sets, fresh_examples, generated
 
 
 def learned(real, data, *args, **settings):
@@ -23,15 +25,23 @@ def learned(real, data, *args, **settings):
     )
 
 
-@sampled(20)
-def test_models_are_safe_in_the_corners(rng):
+def corner_of_the_promise(rng):
+    """Draw a promise, and a domain that keeps it and has been written and read back."""
     signature = wide_signature(rng)
     settings = wide_promise(rng, signature)
-    real = read_domain(Text(format_domain(wide_domain(rng, signature, settings))))
-    data = random_trajectories(rng, real, rng.choice([1, 3, 10]))
-    result = read_domain(Text(format_domain(learn(real.signature, data, settings).domain)))
-    assert (report := prove_safe(result, real)).safe, f"{settings}\n{report}\n{format_domain(real)}"
-    assert replay_steps(result, data).exact
+    text = format_domain(wide_domain(rng, signature, settings))
+    return read_domain(Text(text)), settings
+
+
+@fresh_examples(63)
+@given(generated(corner_of_the_promise), st.data())
+def test_models_are_safe_in_the_corners(corner, data):
+    real, settings = corner
+    runs = data.draw(data_sets(real, [1, 3, 10]), "trajectories")
+    result = read_domain(Text(format_domain(learn(real.signature, runs, settings).domain)))
+    report = prove_safe(result, real)
+    assert report.safe, str(report)
+    assert replay_steps(result, runs).exact
 
 
 @pytest.mark.parametrize("variable", ["?c - cat", "?o"])
@@ -39,7 +49,8 @@ def test_a_type_that_no_predicate_takes_still_has_a_scope(variable):
     kinds = "(:types cat door) (:predicates (shut) (ajar ?d - door))"
     real = model("(and)", f"(forall ({variable}) (shut))", "", kinds)
     result = learned(real, observe(real, "", "shut"), 0, 1)
-    assert outcome(result, "") is not None and outcome(result, "", objects={"tom": "cat"}) is None
+    assert outcome(result, "") is not None
+    assert outcome(result, "", objects={"tom": "cat"}) is None
     assert prove_safe(result, real).safe
 
 
@@ -47,7 +58,8 @@ def test_a_universal_atom_is_false_of_a_type_that_it_does_not_take():
     kinds = "(:types cup plate - dish) (:predicates (dry ?c - cup))"
     real = model("(and)", "(forall (?d - dish) (dry ?d))", "", kinds)
     result = learned(real, observe(real, "(dry c)", objects={"c": "cup"}), 0, 1)
-    assert outcome(result, "", objects={"p": "plate"}) is None and prove_safe(result, real).safe
+    assert outcome(result, "", objects={"p": "plate"}) is None
+    assert prove_safe(result, real).safe
 
 
 @pytest.mark.parametrize(("k", "listed"), [(1, ["tap"]), (0, ["tap"]), (1, [])])
@@ -57,7 +69,8 @@ def test_an_arguments_own_type_counts_whatever_is_listed(k, listed):
     objects = {"c": "cup", "p": "plate"}
     data = observe(real, "", "(full c)", calling="a p", objects=objects)
     result = learned(real, data, 1, k, universal={"a": listed})
-    assert outcome(result, "(full c)", "a c", objects) is None and prove_safe(result, real).safe
+    assert outcome(result, "(full c)", "a c", objects) is None
+    assert prove_safe(result, real).safe
 
 
 def test_the_name_of_a_variable_never_matters():
@@ -73,7 +86,8 @@ def test_an_implication_needs_clauses_and_the_data_do_not_show_it():
     data = observe(real, "(aboard a) (tied a) (tied b)", objects=objects)
     assert not prove_safe(learned(real, data, 0, 1), real).safe
     result = learned(real, data, 0, 1, clauses=2)
-    assert prove_safe(result, real).safe and prove_safe(real, result).safe
+    assert prove_safe(result, real).safe
+    assert prove_safe(real, result).safe
     assert audit_model(real, data, Settings(0, 1, clauses=2)).justified
     assert not audit_model(learned(real, data, 0, 1), data, Settings(0, 1, clauses=2)).justified
 
@@ -87,5 +101,6 @@ def test_the_learned_file_says_where_each_part_comes_from():
     following = dict(pairwise(lines))
     assert following["; Held before every observed step (Rule 1)."] == "(r)"
     assert "(q)" in following["; Guard: it is ambiguous under which condition the action adds (q)."]
-    assert any(k.startswith("; Arguments") and v == "(not (= ?y ?x))" for k, v in following.items())
+    about_arguments = [part for line, part in following.items() if line.startswith("; Arguments")]
+    assert "(not (= ?y ?x))" in about_arguments
     assert str(model).splitlines()[-1].startswith("Next: `consam plan")

@@ -1,9 +1,9 @@
 """The lifted learner: its guarantee on random domains, and each place where the paper is silent."""
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
-from consam.checkers.conformance.generation.domains import random_domain
-from consam.checkers.conformance.generation.steps import random_trajectories
 from consam.checkers.safety.prove_safe import prove_safe
 from consam.formats.pddl_reader import read_domain
 from consam.formats.pddl_writer import format_domain
@@ -13,7 +13,8 @@ from consam.learning.settings import Settings
 from consam.reference.assumption_errors import UnexplainedChangeError, UnnamedChangeError
 from consam.reference.errors import LimitError
 from consam.simulation.replay import replay_steps
-from tests.support import domain, each_language, model, observe, outcome, sampled, state
+from tests.support import domain, each_language, model, observe, outcome, state
+from tests.support.strategies import data_sets, fresh_examples, promised_domains
 
 UNARY = "(:types t) (:predicates (p ?x - t) (q ?x - t) (r))"
 THREE = dict.fromkeys(["o1", "o2", "o3"], "t")
@@ -27,21 +28,23 @@ def learned(real, trajectories, *args, **settings):
 
 
 @each_language
-@sampled(10)
-def test_learned_models_are_safe_and_reproduce_their_data(settings, features, rng):
-    real = random_domain(rng, settings, **features)
-    data = random_trajectories(rng, real, rng.choice([1, 4, 15, 40]))
-    result = learned(real, data, settings.n, settings.k, disjunctive=settings.disjunctive)
-    assert (report := prove_safe(result, real)).safe, f"{report}\n{format_domain(real)}"
-    assert replay_steps(result, data).exact
+@fresh_examples(27)
+@given(data=st.data())
+def test_learned_models_are_safe_and_reproduce_their_data(settings, features, data):
+    real = data.draw(promised_domains(settings, **features), "real domain")
+    runs = data.draw(data_sets(real, [1, 4, 15, 40]), "trajectories")
+    result = learned(real, runs, settings.n, settings.k, disjunctive=settings.disjunctive)
+    report = prove_safe(result, real)
+    assert report.safe, str(report)
+    assert replay_steps(result, runs).exact
 
 
-@sampled(25)
-def test_the_order_of_the_data_does_not_change_a_byte(rng):
-    real = random_domain(rng, Settings(2, 1))
-    data = random_trajectories(rng, real, 10)
-    orders = (data, rng.sample(data, len(data)))
-    assert len({format_domain(learned(real, order, 2)) for order in orders}) == 1
+@fresh_examples(27)
+@given(promised_domains(Settings(2, 1)), st.data())
+def test_the_order_of_the_data_does_not_change_a_byte(real, data):
+    runs = data.draw(data_sets(real, [10]), "trajectories")
+    shuffled = data.draw(st.permutations(runs), "in another order")
+    assert format_domain(learned(real, shuffled, 2)) == format_domain(learned(real, runs, 2))
 
 
 def test_too_small_a_k_can_give_an_unsafe_model():
@@ -91,7 +94,8 @@ def test_too_small_an_n_names_the_steps_and_the_n_that_fits():
     real = model("(when (and (q) (r)) (not (p)))")
     with pytest.raises(UnexplainedChangeError, match="try -n 2") as caught:
         learned(real, observe(real, "p q", "p r", "p q r"), 1)
-    assert (caught.value.smallest_n, len(caught.value.places)) == (2, 3)
+    assert caught.value.smallest_n == 2
+    assert len(caught.value.places) == 3
 
 
 def test_a_change_that_no_literal_names_is_an_error():
@@ -112,7 +116,8 @@ def test_two_causes_of_one_reaction_are_learned_exactly():
     with pytest.raises(UnexplainedChangeError, match="--disjunctive -n 2"):
         learned(real, data, 2)
     result = learned(real, data, 2, 0, disjunctive=True)
-    assert prove_safe(result, real).safe and prove_safe(real, result).safe
+    assert prove_safe(result, real).safe
+    assert prove_safe(real, result).safe
 
 
 def test_a_universal_effect_reaches_an_argument_of_a_subtype():

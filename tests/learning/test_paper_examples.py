@@ -56,7 +56,7 @@ def test_example_2():
 def test_a_result_with_no_antecedent_left_is_an_error():
     space = example_2()
     space.pos_ante[F1] = space.pos_ante[F2]
-    with pytest.raises(UnexplainedChangeError):
+    with pytest.raises(UnexplainedChangeError, match="no antecedent explains when"):
         build_safe_action(space)
 
 
@@ -64,5 +64,6 @@ def test_a_result_with_no_antecedent_left_is_an_error():
 @pytest.mark.parametrize("disjunctive", [False, True])
 def test_the_count_is_known_before_allocating(n, disjunctive):
     listed = list(Candidates(ALL, n, disjunctive).all)
-    assert len(set(listed)) == len(listed) == count_candidates(6, n, disjunctive)
+    assert len(set(listed)) == len(listed)
+    assert len(listed) == count_candidates(6, n, disjunctive)
     assert all(sum(map(len, candidate)) <= n for candidate in listed)

@@ -1,51 +1,58 @@
 """`--partial`: an atom that a state does not list is unknown."""
 
+from random import Random
+
 import pytest
-from hypothesis import assume, event
+from hypothesis import event, given
+from hypothesis import strategies as st
 
 import consam
 from consam.simulation.hiding import partly_hidden
-from tests.support import action, sampled
-from tests.support.schemas import as_run, random_schema, random_trajectories
+from tests.support import action
+from tests.support.schemas import as_run, schema_data_sets, uniform_schemas
+from tests.support.strategies import fresh_examples
 
 REAL = action("(and (q) (not (p)))", "(p)")
 BOTH = REAL.replace("(:action a", "(:action wait :parameters () :effect (and))\n(:action a")
 
 
-def draw(rng):
-    real = random_schema(rng)
-    (needs,) = consam.assumptions(real).domains
-    assume(needs.uniform)
+@st.composite
+def learning_tasks(draw):
+    """Draw a real domain, complete trajectories of it, and options whose promise it keeps."""
+    real, needs = draw(uniform_schemas())
     options = {key: getattr(needs, key) for key in ("n", "k", "disjunctive")}
-    options |= {key: rng.random() < 0.3 for key in ("uniform", "silent_failures")}
-    return (
-        real,
-        list(random_trajectories(rng, real)),
-        options | {"clauses": rng.choice([1, 1, 2])},
-    )
+    for key in ("uniform", "silent_failures"):
+        options[key] = draw(st.sampled_from([False, False, True]))
+    options["clauses"] = draw(st.sampled_from([1, 1, 2]))
+    return real, draw(schema_data_sets(real)), options
 
 
-def hidden(runs, share, rng):
-    return [as_run(w, partly_hidden(run, w, share, rng)) for w, run in runs]
+@st.composite
+def hidden(draw, runs, share):
+    """Draw the texts of `runs` in which each atom is seen with probability `share`."""
+    rng = draw(st.integers().map(Random))
+    return [as_run(world, partly_hidden(run, world, share, rng)) for world, run in runs]
 
 
-@sampled(30)
-def test_with_atoms_hidden_the_model_is_safe_whatever_the_order_of_the_files(rng):
-    real, runs, options = draw(rng)
-    data = hidden(runs, rng.choice([0.3, 0.6, 0.9]), rng)
-    model = consam.learn(real, data, partial=True, **options)
+@fresh_examples(45)
+@given(learning_tasks(), st.sampled_from([0.3, 0.6, 0.9]), st.data())
+def test_with_atoms_hidden_the_model_is_safe_whatever_the_order_of_the_files(task, share, data):
+    real, runs, options = task
+    texts = data.draw(hidden(runs, share), "partial trajectories")
+    model = consam.learn(real, texts, partial=True, **options)
     report = consam.verify(model, real)
     assert report.safe
-    assert consam.learn(real, data[::-1], partial=True, **options).pddl == model.pddl
+    assert consam.learn(real, texts[::-1], partial=True, **options).pddl == model.pddl
     event(f"permits some step: {any(not (a.vacuous or a.missing) for a in report.actions)}")
-    assert not consam.audit(real, data, partial=True, **options).observed.wrong
+    assert not consam.audit(real, texts, partial=True, **options).observed.wrong
 
 
-@sampled(20)
-def test_on_complete_states_the_model_is_the_usual_one(rng):
-    real, runs, options = draw(rng)
+@fresh_examples(27)
+@given(learning_tasks(), st.data())
+def test_on_complete_states_the_model_is_the_usual_one(task, data):
+    real, runs, options = task
     usual = consam.learn(real, [as_run(*run) for run in runs], **options)
-    model = consam.learn(real, hidden(runs, 1, rng), partial=True, **options)
+    model = consam.learn(real, data.draw(hidden(runs, 1)), partial=True, **options)
     assert model.pddl.partition("(define")[2] == usual.pddl.partition("(define")[2]
 
 
@@ -74,7 +81,9 @@ def test_data_that_no_domain_explains_are_refused_with_their_steps(tmp_path, cli
     for name, text in {"d.pddl": BOTH, "1.traj": still, "2.traj": gap}.items():
         (tmp_path / name).write_text(text)
     status, _, err = cli("learn", tmp_path / "d.pddl", tmp_path, "-n", "0", "--partial")
-    assert status == 1 and "2.traj:" in err and "-n 1" in err
+    assert status == 1
+    assert "2.traj:" in err
+    assert "-n 1" in err
 
 
 def test_the_listings_around_a_failed_step_are_of_one_state():
@@ -117,7 +126,9 @@ def test_the_commands_on_hidden_atoms(clinic, cli):
         assert cli("trace", "clinic.pddl", "monday.pddl", *arguments)[0] == 0
     learning = "learn", "clinic.pddl", "runs", "-n", 1
     assert "--partial" in cli(*learning)[2]
-    assert cli(*learning, "--partial", "--paper")[0] == 2
+    status, _, err = cli(*learning, "--partial", "--paper")
+    assert status == 2
+    assert "--paper" in err
     assert cli(*learning, "--partial", "-o", "m.pddl")[0] == 0
     assert cli("check", "clinic.pddl", "runs", "--partial")[0] == 0
     files = "-o", "short.pddl", "--invariants", "facts.pddl"

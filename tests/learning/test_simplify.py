@@ -1,8 +1,12 @@
+"""Simplifying a set of clauses shortens it, and keeps its meaning."""
+
 from itertools import product
+
+from hypothesis import given
 
 from consam.learning.simplify import simplify
 from consam.reference.logic import Atom, Literal
-from tests.support import sampled
+from tests.support.strategies import fresh_examples, generated
 
 ATOMS = [Atom(name) for name in "abcde"]
 A, B, C = map(Literal, ATOMS[:3])
@@ -13,16 +17,18 @@ def models(clauses):
     return [s for s in states if all(clause & s for clause in clauses)]
 
 
-@sampled(200)
-def test_meaning_is_preserved(rng):
-    def clauses(most):
-        return [
-            frozenset(Literal(a, rng.random() < 0.5) for a in rng.sample(ATOMS, size))
-            for size in rng.choices([1, 2, 2, 3, 3, 4], k=rng.randint(0, most))
-        ]
+def random_clauses(rng, most):
+    sizes = rng.choices([1, 2, 2, 3, 3, 4], k=rng.randint(0, most))
+    return [
+        frozenset(Literal(atom, rng.random() < 0.5) for atom in rng.sample(ATOMS, size))
+        for size in sizes
+    ]
 
-    original, given = clauses(9), clauses(2)
-    assert models([*simplify(original, given), *given]) == models(original + given)
+
+@fresh_examples(200)
+@given(generated(random_clauses, 9), generated(random_clauses, 2))
+def test_meaning_is_preserved(original, known):
+    assert models([*simplify(original, known), *known]) == models(original + known)
 
 
 def test_subsumed_clauses_and_false_literals_go():

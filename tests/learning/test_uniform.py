@@ -1,11 +1,13 @@
 """`--uniform`: the patterns of an action share one schema."""
 
 import pytest
-from hypothesis import assume, event
+from hypothesis import event, given
+from hypothesis import strategies as st
 
 import consam
-from tests.support import action, outcome, sampled, state
-from tests.support.schemas import random_runs, random_schema, read
+from tests.support import action, outcome, state
+from tests.support.schemas import as_run, read, schema_data_sets, uniform_schemas
+from tests.support.strategies import fresh_examples
 
 UNARY = "(:predicates (p ?a) (q ?a))"
 LAMPS = "(:types lamp) (:predicates (on ?l - lamp))"
@@ -21,13 +23,12 @@ def learned(real, *runs, **options):
     return consam.learn(real, list(runs), **{"n": 0, "k": 0, "uniform": True, **options})
 
 
-@sampled(20)
-def test_the_model_is_safe_and_permits_all_that_the_default_one_does(rng):
-    real = random_schema(rng)
-    (needs,) = consam.assumptions(real).domains
-    assume(needs.uniform)
+@fresh_examples(27)
+@given(uniform_schemas(), st.data())
+def test_the_model_is_safe_and_permits_all_that_the_default_one_does(schema, data):
+    real, needs = schema
     options = {key: getattr(needs, key) for key in ("n", "k", "disjunctive", "clauses")}
-    runs = random_runs(rng, real)
+    runs = [as_run(*drawn) for drawn in data.draw(schema_data_sets(real), "trajectories")]
     narrow, default = (consam.learn(real, runs, uniform=u, **options) for u in (True, False))
     assert consam.verify(narrow, real).safe
     assert consam.verify(default.pddl, read(narrow, real)).safe
@@ -90,4 +91,5 @@ def test_audit_needs_a_rival_that_is_one_schema():
     assert consam.audit(model, runs, n=0, k=0, uniform=True).verdict == "justified"
     assert consam.audit(model, runs, n=0, k=0).verdict == "unjustified"
     doubted = consam.audit(real, runs, n=0, k=0, uniform=True)
-    assert doubted.verdict == "unjustified" and not doubted.past_promise
+    assert doubted.verdict == "unjustified"
+    assert not doubted.past_promise

@@ -1,12 +1,8 @@
 """Short ways to write domains and steps in tests."""
 
-import os
 import re
-from random import Random
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from consam.checkers.audit.justified import Audit
 from consam.formats.pddl_reader import read_domain, read_problem
@@ -62,13 +58,6 @@ def observe(real, *befores, calling="a", objects=None):
 
 def outcome(learned, before, calling="a", objects=None):
     return World(learned.signature, objects or {}).outcome(learned, call(calling), state(before))
-
-
-def sampled(examples):
-    """A Hypothesis test of one seeded generator. CONSAM_EXAMPLES multiplies the count."""
-    count = examples * int(os.environ.get("CONSAM_EXAMPLES", "1"))
-    generators = st.integers(0, 2**48).map(Random)
-    return lambda test: settings(max_examples=count)(given(rng=generators)(test))
 
 
 each_language = pytest.mark.parametrize(

@@ -1,5 +1,9 @@
 """Random actions whose effects meet when arguments repeat, and steps of them, as text."""
 
+from hypothesis import assume, note
+from hypothesis import strategies as st
+
+import consam
 from consam.formats.pddl_reader import read_domain
 from consam.formats.pddl_writer import format_domain, format_problem
 from consam.formats.text import Text
@@ -9,6 +13,7 @@ from consam.reference.semantics import World
 from consam.reference.trajectories import Failure, Trajectory
 from consam.simulation.plans import run_plan
 from tests.support import action
+from tests.support.strategies import generated, seeded_generators
 
 
 def random_schema(rng):
@@ -46,29 +51,41 @@ def random_schema(rng):
     )
 
 
-def random_trajectories(rng, real):
-    """Short ones, with failed steps."""
+@st.composite
+def uniform_schemas(draw):
+    """Draw the text of a domain that keeps the promise of `--uniform`, and what it needs."""
+    real = draw(generated(random_schema))
+    (needs,) = consam.assumptions(real).domains
+    assume(needs.uniform)
+    note(real)
+    return real, needs
+
+
+def _random_trajectory(rng, domain):
+    objects = {f"o{i}": rng.choice("sst") for i in range(rng.randint(0, 2))}
+    world = World(domain.signature, {"o": "s", **objects})
+    state = init = frozenset(atom for atom in world.atoms() if rng.random() < 0.5)
+    steps, failures = [], []
+    for args in rng.choices(list(world.tuples(domain.actions["a"].parameters)), k=4):
+        taken = list(run_plan(world, domain, [Call("a", args)], state))
+        if taken:
+            steps += taken
+            state = taken[0].after
+        else:
+            failures.append(Failure(state, Call("a", args), position=len(steps)))
+    return world, Trajectory(world.objects, init, tuple(steps), tuple(failures))
+
+
+@st.composite
+def schema_data_sets(draw, real):
+    """Draw short trajectories with failed steps. Each comes with its world."""
     domain = read_domain(Text(real))
-    for _ in range(rng.choice([2, 6, 20])):
-        objects = {f"o{i}": rng.choice("sst") for i in range(rng.randint(0, 2))}
-        world = World(domain.signature, {"o": "s", **objects})
-        state = init = frozenset(atom for atom in world.atoms() if rng.random() < 0.5)
-        steps, failures = [], []
-        for args in rng.choices(list(world.tuples(domain.actions["a"].parameters)), k=4):
-            if taken := list(run_plan(world, domain, [Call("a", args)], state)):
-                steps, state = steps + taken, taken[0].after
-            else:
-                failures.append(Failure(state, Call("a", args), position=len(steps)))
-        yield world, Trajectory(world.objects, init, tuple(steps), tuple(failures))
+    return [_random_trajectory(rng, domain) for rng in draw(seeded_generators([2, 6, 20]))]
 
 
 def as_run(world, trajectory):
     problem = format_problem(Problem("x", world.objects, frozenset()), world.signature)
     return format_trajectory(trajectory) + "; Every step above succeeded.", problem
-
-
-def random_runs(rng, real):
-    return [as_run(*found) for found in random_trajectories(rng, real)]
 
 
 def read(learned, real, model=False):
