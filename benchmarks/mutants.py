@@ -39,11 +39,11 @@ VERDICTS = {
     "reference/logic.py reference/model.py reference/semantics.py reference/well_definedness.py": (
         "kernel/test_proof reference/test_semantics reference/test_logic kernel/test_semantics "
         "kernel/test_premises_from_text kernel/test_unstated_premises checkers/test_safety "
-        "checkers/test_numbers"
+        "checkers/test_numbers kernel/test_grounding"
     ),
     "checkers/pairing/*.py": (
         "kernel/test_proof checkers/test_pairing kernel/test_premises_from_text "
-        "checkers/test_premises"
+        "kernel/test_unstated_premises checkers/test_premises"
     ),
     "checkers/comparison/by_plans/joint_vocabulary.py checkers/comparison/by_plans/product.py": (
         "checkers/test_comparing_by_plans"

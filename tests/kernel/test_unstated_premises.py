@@ -92,3 +92,10 @@ def test_a_record_names_the_state_that_was_ignored(tmp_path, caplog, ignored):
     caplog.clear()
     consam.learn(domain, tmp_path, n=0, k=0, ignore_fluents=ignored)
     assert ("recorded without the simulator's 'fuel'" in caplog.text) == (not ignored)
+
+
+def test_a_function_that_only_one_domain_declares_is_refused():
+    model = action("(done)", "(> (fuel) 0)", "", "(:predicates (done)) (:functions (fuel))")
+    real = action("(done)", "(and)", "", "(:predicates (done))")
+    with pytest.raises(consam.InputError, match="'fuel' is declared in the first domain only"):
+        consam.verify(model, real)
