@@ -49,7 +49,9 @@ def measure(*args: str | Path) -> Cost:
 
 
 def benchmark(folder: Path, work: Path, repeats: int, instructions: bool) -> dict[str, object]:
-    domain, once, tenfold = folder / "domain.pddl", work / "once", work / "tenfold"
+    domain = folder / "domain.pddl"
+    once = work / "once"
+    tenfold = work / "tenfold"
     for plan in sorted(folder.glob("*.plan")):
         problem = plan.with_suffix(".pddl")
         consam.trace(domain, problem, plan, output=once / f"{plan.stem}.trajectory")

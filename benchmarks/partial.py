@@ -34,7 +34,9 @@ from consam.reference.logic import predicates_in
 from consam.simulation.replay import replay_steps
 from consam.system.figures import Panel, draw
 
-SHARES, TRAINING, HELD_OUT = (0.1, 0.2, 0.3, 0.5, 0.7, 1.0), 20, 5
+SHARES = (0.1, 0.2, 0.3, 0.5, 0.7, 1.0)
+TRAINING = 20
+HELD_OUT = 5
 
 
 def promise(domain: Path) -> dict[str, Any]:
@@ -63,7 +65,9 @@ def judged(model: Source, domain: Path, held_out: list[Run]) -> tuple[float, str
 
 
 def recall(folder: Path) -> dict[float, tuple[float, str]]:
-    domain, plans, found = folder / "domain.pddl", sorted(folder.glob("*.plan")), {}
+    domain = folder / "domain.pddl"
+    plans = sorted(folder.glob("*.plan"))
+    found = {}
     for share in SHARES:
         runs, start = traced(plans[:TRAINING], share), time.perf_counter()
         model = consam.learn(domain, runs, partial=True, **promise(domain))

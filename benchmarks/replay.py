@@ -23,7 +23,9 @@ SHARE_SEEN = 0.3
 
 def cost(folder: Path, work: Path, partial: bool) -> dict[str, object]:
     """Replay a domain's own logs, and then ten copies of them. A mismatch is an error."""
-    domain, once, tenfold = folder / "domain.pddl", work / "once", work / "tenfold"
+    domain = folder / "domain.pddl"
+    once = work / "once"
+    tenfold = work / "tenfold"
     for plan in sorted(folder.glob("*.plan"))[:PLANS]:
         problem = plan.with_suffix(".pddl")
         observe = SHARE_SEEN if partial else None

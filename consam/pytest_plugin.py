@@ -25,7 +25,9 @@ class ConformanceCase:
     def __init__(self, case: Case, known: KnownFailures) -> None:
         self._case = case
         self._known = known
-        self.name, self.tags, self.point = case.name, case.tags, case.point
+        self.name = case.name
+        self.tags = case.tags
+        self.point = case.point
 
     def check(
         self,

@@ -16,7 +16,9 @@ class Oracle:
     def __init__(
         self, encoder: Encoder, action: Action, invariants: Sequence[Formula], deadline: Deadline
     ) -> None:
-        self.encoder, self.action, self.deadline = encoder, action, deadline
+        self.encoder = encoder
+        self.action = action
+        self.deadline = deadline
         self.symbols = by_position(action.parameters)
         arities = [len(encoder.argument_types[predicate]) for predicate in encoder.predicates]
         self.any_arguments = [f"w{i}" for i in range(max(arities, default=0))]

@@ -49,7 +49,9 @@ class Encoder:
         variables += [
             v for action in actions for effect in action.effects for v in effect.variables
         ]
-        predicates, functions, terms = set[str](), set[str](), set[str]()
+        predicates = set[str]()
+        functions = set[str]()
+        terms = set[str]()
         for part in subformulas(*formulas):
             if isinstance(part, Literal):
                 predicates.add(part.atom.predicate)

@@ -23,7 +23,9 @@ class CallFinder:
     """Finds the calls of one problem, by joining the atoms of its states."""
 
     def __init__(self, world: World, init: State, finder: PatternFinder) -> None:
-        self.world, self.finder, self._facts = world, finder, Facts(world, init)
+        self.world = world
+        self.finder = finder
+        self._facts = Facts(world, init)
 
     def patterns(self) -> Iterator[Pattern]:
         """Yield the pattern of every call. One unused object of a type stands for the rest."""

@@ -77,7 +77,8 @@ class Frontier:
         """Return the calls met so far that are still undetermined, and forget the others."""
         found = []
         for (knowledge, rows), (node, action) in list(self._undetermined.items()):
-            if isinstance(status := knowledge.classify(rows), Undetermined):
+            status = knowledge.classify(rows)
+            if isinstance(status, Undetermined):
                 found.append(CandidateExperiment(node, action, status))
             else:
                 del self._undetermined[knowledge, rows]

@@ -152,7 +152,9 @@ class Exploration(Report, Text):
         return [f"That is not certified ({why_not}), so the verdict rests on the explorer."]
 
     def _refutation(self, found: Difference) -> Iterator[str]:
-        call, system, model = found.plan[-1], found.system, found.model
+        call = found.plan[-1]
+        system = found.system
+        model = found.model
         where = f"at step {len(found.plan)} from {found.origin}"
         yield f"{call.action}: the system and the model differ, {where}"
         yield from (f"  {i}: {step}" for i, step in enumerate(found.plan, 1))

@@ -77,7 +77,8 @@ def _running(argv: Sequence[str], deadline: Deadline) -> Iterator["_Process"]:
             except OSError as error:
                 raise InputError(f"cannot run '{argv[0]}': {error.strerror}") from None
             members.led_by(process.pid)
-            assert process.stdin and process.stdout
+            assert process.stdin is not None
+            assert process.stdout is not None
             with process.stdout:
                 with process.stdin:
                     yield _Process(
@@ -105,8 +106,12 @@ class _Process:
         stderr: int,
         deadline: Deadline,
     ) -> None:
-        self._process, self._deadline, self._data = process, deadline, b""
-        self._stdin, self._stdout, self._stderr = stdin, stdout, stderr
+        self._process = process
+        self._deadline = deadline
+        self._data = b""
+        self._stdin = stdin
+        self._stdout = stdout
+        self._stderr = stderr
         os.set_blocking(stdin, False)  # a simulator that never reads must not hold us
 
     def reset(self, problem: str) -> Answer:
@@ -122,7 +127,8 @@ class _Process:
         while not line:
             line = self._line().strip()
         with suppress(ValueError, RecursionError):
-            if isinstance(answer := json.loads(line), dict):
+            answer = json.loads(line)
+            if isinstance(answer, dict):
                 return answer
         raise SimulatorError(f"its answer is no JSON object: {line[:80]!r}; print logs to stderr")
 

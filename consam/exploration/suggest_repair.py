@@ -58,7 +58,10 @@ class _Patcher:
         spaces: dict[Scope, VersionSpace],
         found: Difference,
     ) -> None:
-        self.world, self.vocabulary, self.spaces, self.found = world, vocabulary, spaces, found
+        self.world = world
+        self.vocabulary = vocabulary
+        self.spaces = spaces
+        self.found = found
         self.call = found.plan[-1]
         self.names = {alias.name: parameter for alias, parameter in vocabulary.aliases.items()}
 

@@ -110,7 +110,9 @@ def is_contradictory(literals: Literals) -> bool:
 
 def build_safe_action(space: VersionSpace) -> SafeAction:
     """Permit the action only where every possible antecedent gives the same next state."""
-    pre, must_be_result, pos_ante = space.pre, space.must_be_result, space.pos_ante
+    pre = space.pre
+    must_be_result = space.must_be_result
+    pos_ante = space.pos_ante
     if unexplained := space.unexplained():  # the paper skips these, which is unsafe
         raise UnexplainedChangeError(f"no antecedent explains when {unexplained[0]} results")
     eff: dict[Literal, Formula] = {}

@@ -28,7 +28,10 @@ class UnexplainedChange(UnexplainedChangeError):
         self, observations: Observations, action: str, scope: Scope, space: VersionSpace
     ) -> None:
         super().__init__(f"{action}: no antecedent tells when {space.unexplained()[0]} results")
-        self.observations, self.action, self.scope, self.space = observations, action, scope, space
+        self.observations = observations
+        self.action = action
+        self.scope = scope
+        self.space = space
 
 
 def version_spaces(observations: Observations, vocabulary: Vocabulary) -> dict[Scope, VersionSpace]:

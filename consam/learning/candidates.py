@@ -175,7 +175,9 @@ class CandidateSet:
         return search(self.bits, 0, 0)
 
     def _weakest_positions(self) -> Iterator[int]:
-        left, members, containing = self.bits, self.space.members, self.space.containing
+        left = self.bits
+        members = self.space.members
+        containing = self.space.containing
         while left:
             first = _lowest(left)
             yield first

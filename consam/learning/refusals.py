@@ -42,7 +42,9 @@ class UnnamedChange(UnnamedChangeError):
     """An atom changed that no literal names. `others` are its objects that no term stands for."""
 
     def __init__(self, step: Step[Any], atom: Atom, others: Objects) -> None:
-        self.action, self.atom, self.others = step.call.action, atom, others
+        self.action = step.call.action
+        self.atom = atom
+        self.others = others
         cause = f"{step.call} changes {atom}, which no literal of {self.action} can name"
         super().__init__(f"{step.location}: {cause}", [step.location])
 
@@ -56,7 +58,9 @@ class TooManyCandidates(LimitError):
 
     def __init__(self, action: str, kind: str, count: str, limit: int, quantified: bool) -> None:
         super().__init__(f"{action} needs {count} candidate {kind}, past the limit of {limit:,}")
-        self.action, self.kind, self.quantified = action, kind, quantified
+        self.action = action
+        self.kind = kind
+        self.quantified = quantified
 
 
 class InconsistentObservations(UnexplainedChangeError):

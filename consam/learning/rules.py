@@ -21,7 +21,7 @@ class Triplet(NamedTuple):
 
 
 class VersionSpace:
-    """What may still be true of one action. `results` are the literals that it may affect.
+    """Holds what may still be true of one action. `results` are the literals that it may affect.
 
     `failures` are the candidate conditions under which it does not apply: negated clauses of its
     precondition. The paper has none. The empty one stays until the action is seen at all.
@@ -34,7 +34,9 @@ class VersionSpace:
         candidates: Candidates,
         failures: Candidates = NO_CLAUSES,
     ) -> None:
-        self.literals, self.results, self.candidates = literals, results, candidates
+        self.literals = literals
+        self.results = results
+        self.candidates = candidates
         self.pre = literals
         self.pos_fail = failures.all
         self.must_be_result: set[Literal] = set()
@@ -42,7 +44,7 @@ class VersionSpace:
         self._opposite = {literal: ~literal for literal in literals}
 
     def possible(self, state: Literals) -> Literals:
-        """The literals that are not known to be false. In a complete state, those that hold."""
+        """Return the literals that are not known to be false. In a complete state, they hold."""
         if 2 * len(state) == len(self.literals):
             return state
         return self.literals.difference(map(self._opposite.__getitem__, state))
@@ -65,17 +67,17 @@ class VersionSpace:
         return not self.pre <= state or bool(self.pos_fail & failing)
 
     def may_cause(self, state: Literals) -> set[Literal]:
-        """The results of which some possible antecedent may hold."""
+        """Return the results of which some possible antecedent may hold."""
         may_hold = self.candidates.satisfied_in(self.possible(state))
         return {result for result in self.results if self.pos_ante[result] & may_hold}
 
     def must_cause(self, state: Literals) -> set[Literal]:
-        """The results that were seen, and of which every possible antecedent holds."""
+        """Return the results that were seen, and of which every possible antecedent holds."""
         holding = self.candidates.satisfied_in(state)
         return {result for result in self.must_be_result if not self.pos_ante[result] - holding}
 
     def unexplained(self) -> list[Literal]:
-        """The results that were seen and have no possible antecedent left."""
+        """Return the results that were seen and have no possible antecedent left."""
         return sorted(literal for literal in self.must_be_result if not self.pos_ante[literal])
 
 

@@ -56,7 +56,9 @@ def without_aliases(formula: Formula) -> Formula:
 
 def tied(variables: Parameters, formula: Formula) -> tuple[dict[str, str], Formula]:
     """Return the variables that a conjunct equates with an outer term, and the other conjuncts."""
-    names, ties, rest = dict(variables), dict[str, str](), []
+    names = dict(variables)
+    ties = dict[str, str]()
+    rest = []
     for part in conjuncts(formula):
         match part:
             case Literal(("=", (one, two)), True) if (
@@ -102,6 +104,8 @@ def is_real_disjunction(formula: Formula) -> bool:
 
 
 class Width(NamedTuple):
+    """Holds the most literals, and the most quantified variables, in a formula's clauses."""
+
     literals: int
     variables: int
 
@@ -122,6 +126,8 @@ def clause_width(formula: Formula) -> Width:
 
 
 class Size(NamedTuple):
+    """Counts the clauses and the literals of a formula in conjunctive normal form."""
+
     clauses: int
     literals: int
 

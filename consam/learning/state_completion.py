@@ -60,7 +60,9 @@ class _GroundedCall:
     """Picks the rows of a call's scopes out of a state."""
 
     def __init__(self, vocabulary: Vocabulary, call: Call, run: "_Run") -> None:
-        self.vocabulary, self.scopes, self.indices = vocabulary, list[_GroundScope](), list[int]()
+        self.vocabulary = vocabulary
+        self.scopes = list[_GroundScope]()
+        self.indices = list[int]()
         for scope, binding in vocabulary.bindings(call, run.objects):
             start, others = len(self.indices), tuple(binding[name] for name, _ in scope.variables)
             self.indices += [run.index(atom.bind(binding)) for atom in scope.atoms]
@@ -169,7 +171,9 @@ class _Run:
 
     def fill_in(self, effects: "_Effects", observations: Observations) -> bool:
         """Carry what is known forward and then back, and tell whether anything was new."""
-        steps, states, old = self.trajectory.steps, self.states, list(self.states)
+        steps = self.trajectory.steps
+        states = self.states
+        old = list(self.states)
         succeeded = [
             not observations.may_have_failed(step) or bool(self.changed(i))
             for i, step in enumerate(steps)
@@ -191,11 +195,9 @@ class _Run:
     def _possible_effects(
         self, step: Step[PartialState], state: Bits, effects: "_Effects", succeeded: bool
     ) -> PossibleEffects:
-        grounded, may, must = (
-            self.calls[step.call],
-            list[tuple[int, int]](),
-            list[tuple[int, int]](),
-        )
+        grounded = self.calls[step.call]
+        may = list[tuple[int, int]]()
+        must = list[tuple[int, int]]()
         for (scope, _, span), row in zip(
             grounded.scopes, grounded.rows(self.values(state)), strict=True
         ):

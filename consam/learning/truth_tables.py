@@ -89,7 +89,9 @@ class _Columns(dict[_Terms, bytes]):
     __slots__ = ("_grounded", "_objects", "_predicate", "state")
 
     def __init__(self, predicate: str, bindings: _Bindings, state: State) -> None:
-        self._predicate, self._objects, self.state = predicate, bindings.objects, state
+        self._predicate = predicate
+        self._objects = bindings.objects
+        self.state = state
         self._grounded: dict[_Terms, list[tuple[str, _Terms]]] = {}
 
     def __missing__(self, terms: _Terms) -> bytes:

@@ -1,6 +1,10 @@
-"""With `uniform`, one schema stands for all the patterns of an action.
+"""Learn with `--uniform`, where one schema stands for all the patterns of an action.
 
-The real action then tests equality only in conjuncts of its precondition. So in a call with
+The *pattern* of a call says which of its arguments are equal, and what their types are. A *scope*
+is a set of quantified variables, with the atoms that use them. A *row* gives a truth value to each
+atom of a scope. Without `--uniform`, each pattern is learned alone, and gives one *part*.
+
+With it, the real action tests equality only in conjuncts of its precondition. So in a call with
 repeated arguments it fires the effects that it would fire if each argument were a copy of its
 own. That is a step of the general pattern, in which no two arguments are equal. The step is
 partial, since two atoms of the schema may *collide*, and name one grounded atom: the next
@@ -43,6 +47,7 @@ from consam.reference.logic import (
 
 
 def general_pattern(vocabulary: Vocabulary) -> Pattern:
+    """Return the pattern that has the same types, and in which no two arguments are equal."""
     return vocabulary.pattern._replace(terms=tuple(dict(vocabulary.parameters)))
 
 
@@ -77,6 +82,7 @@ class Folding:
             self.indices[scope] = [target.index[atom.bind(self.terms)] for atom in scope.atoms]
 
     def unfolded(self, scope: Scope, row: Row) -> Row:
+        """Restate a row of the pattern as a row of the schema's scope."""
         return bytes(row[index] for index in self.indices[scope])
 
     def folded(self, formula: Formula) -> Formula:
@@ -133,12 +139,12 @@ class Schema:
         }
 
     def _fit(self, observations: Observations, scope: Scope) -> VersionSpace:
-        unfolded, collisions = (
-            Observations(observations.signature, observations.settings),
-            list[_Collision](),
-        )
+        """Learn one scope from the steps of all the patterns, restated as steps of the schema."""
+        unfolded = Observations(observations.signature, observations.settings)
+        collisions: list[_Collision] = []
         for folding in self.foldings.values():
-            target, names = folding.scopes[scope], _names(scope, folding.indices[scope])
+            target = folding.scopes[scope]
+            names = _names(scope, folding.indices[scope])
             for (before, after), source_step in sorted(observations.rows[target].items()):
                 old = folding.unfolded(scope, before)
                 new = bytearray(folding.unfolded(scope, after))
@@ -156,8 +162,8 @@ class Schema:
         _learn_from_collisions(space, collisions)
         unexplained = space.unexplained()
         if unexplained:
-            places = sorted({source_step.location for source_step in unfolded.rows[scope].values()})
-            raise NotUniform(self.vocabulary.pattern.action, places, unexplained[0])
+            locations = sorted({step.location for step in unfolded.rows[scope].values()})
+            raise NotUniform(self.vocabulary.pattern.action, locations, unexplained[0])
         return space
 
     def part(self, apart: Sequence[Part] = ()) -> Part:
@@ -181,13 +187,19 @@ class Schema:
         """Yield guards against an unseen add of a true atom, which overrides a colliding delete."""
         space = self.spaces[scope]
         for delete, antecedent in safe.eff.items():
-            others = () if delete.positive else sorted(scope.result_atoms - {delete.atom})
-            for add in (Literal(atom) for atom in others if safe.eff.get(Literal(atom)) != TRUE):
-                if (meet := self._collide(delete.atom, add.atom)) != FALSE:
-                    no_add = FALSE if add in space.must_be_result else none_of(space.pos_ante[add])
-                    yield disjoin([negate(meet), delete, negate(antecedent), no_add])
+            if delete.positive:
+                continue
+            for add in map(Literal, sorted(scope.result_atoms - {delete.atom})):
+                if safe.eff.get(add) == TRUE:
+                    continue
+                collide = self._collide(delete.atom, add.atom)
+                if collide == FALSE:
+                    continue
+                no_add = FALSE if add in space.must_be_result else none_of(space.pos_ante[add])
+                yield disjoin([negate(collide), delete, negate(antecedent), no_add])
 
     def _collide(self, one: Atom, other: Atom) -> Formula:
+        """State that two atoms of the schema name one grounded atom."""
         if one.predicate != other.predicate:
             return FALSE
         parameter = {alias.name: name for alias, name in self.vocabulary.aliases.items()}
@@ -197,18 +209,20 @@ class Schema:
     def require_explained_failures(self, observations: Observations) -> None:
         """Raise unless each failure has a possible precondition that was false."""
         for (pattern, rows), (_, failure) in observations.failures.items():
-            if (
-                general_pattern(vocabulary := observations.vocabulary(pattern))
-                != self.vocabulary.pattern
-            ):
+            vocabulary = observations.vocabulary(pattern)
+            if general_pattern(vocabulary) != self.vocabulary.pattern:
                 continue
             folding = Folding(self.vocabulary, vocabulary)
-            if folding.folded(conjoin(self.equalities)) == TRUE and not any(
+            breaks_an_equality = folding.folded(conjoin(self.equalities)) != TRUE
+            if breaks_an_equality:
+                continue
+            has_a_false_precondition = any(
                 space.may_forbid(scope.true_in(folding.unfolded(scope, row)))
                 for scope, space in self.spaces.items()
                 for target, row in rows
                 if target is folding.scopes[scope]
-            ):
+            )
+            if not has_a_false_precondition:
                 raise UnexplainedFailure(failure)
 
 
@@ -237,6 +251,7 @@ def _size(space: VersionSpace) -> tuple[int, int]:
 
 
 def _learn_from_collision(space: VersionSpace, collision: _Collision) -> None:
+    """Apply the learning rules to atoms of which only the joint outcome was seen."""
     atoms, state, before, after, source_step = collision
     if after == 0:  # An add would have won.
         for atom in atoms:

@@ -35,6 +35,8 @@ class Answer:
 
 @dataclass(frozen=True)
 class _Job:
+    """Holds all that a worker process needs to certify a model."""
+
     model: Text
     declarations: Signature
     corpus: Corpus

@@ -28,6 +28,8 @@ _CERTIFIED_BY_THE_PAPER = (
 
 
 class ActionSummary(NamedTuple):
+    """Says how much the steps have shown of the effects of one action."""
+
     name: str
     steps: int
     settled: list[str]

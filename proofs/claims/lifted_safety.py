@@ -193,7 +193,9 @@ def is_refuted(learner: ActionLearner, name: str, settings: Settings) -> bool:
 
 
 def check(thorough: bool) -> list[Claim]:
-    rounds, queries, failures = 4 if thorough else 1, 0, []
+    rounds = 4 if thorough else 1
+    queries = 0
+    failures = []
     for name, declarations in (SIGNATURES | WITH_REPEATS).items():
         signature = signature_of(declarations)
         options = [] if name in WITH_REPEATS else list(promises(signature, uniform=False))

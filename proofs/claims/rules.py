@@ -21,7 +21,9 @@ _REAL = RealAction()
 
 
 def soundness(code: Translation, real: RealAction = _REAL) -> dict[str, Term]:
-    old, new, a = ANY_SETS, code.stepped, terms.action_of(NEXT)
+    old = ANY_SETS
+    new = code.stepped
+    a = terms.action_of(NEXT)
 
     def keeps_preconditions(l: Term) -> Term:
         return Implies(And(requires(a, l), old.pre(a, l)), new.pre(a, l))

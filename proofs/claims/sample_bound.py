@@ -29,7 +29,9 @@ Bound = Callable[[int, int, int, float, float], int]
 
 
 def settles(sets: Sets, triplet: Term) -> Term:
-    a, old, new = terms.action_of(triplet), terms.before(triplet), terms.after(triplet)
+    a = terms.action_of(triplet)
+    old = terms.before(triplet)
+    new = terms.after(triplet)
 
     def predicts(l: Term) -> Term:
         def all_antecedents(value: bool) -> Term:

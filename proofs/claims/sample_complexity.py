@@ -18,7 +18,9 @@ from consam.proofs.support.grounded import Step, Steps, all_literals, as_triplet
 from consam.proofs.support.mutants import EFFECTS_ALWAYS_FIRE, Edits, grounded_module_with
 from consam.reference.algorithms import algorithm_1
 
-ACTIONS, EFFECTS, PLAN_LENGTH = ("a", "b"), 3, 3
+ACTIONS = ("a", "b")
+EFFECTS = 3
+PLAN_LENGTH = 3
 SIZES = [(24, 1, 0), (12, 1, 6), (7, 2, 0), (7, 2, 3)]
 """For each domain: its fluents, its n, and how many of the fluents are rarely true."""
 EPSILON, DELTA, CONFIDENCE = 0.1, 0.05, 0.95
@@ -46,7 +48,10 @@ class Distribution:
     """
 
     def __init__(self, fluents: int, n: int, rare: int, seed: int) -> None:
-        self.fluents, self.n, self.rare, self.rng = fluents, n, rare, Random(seed)
+        self.fluents = fluents
+        self.n = n
+        self.rare = rare
+        self.rng = Random(seed)
         self.name = "long-tailed" if rare else "uniform"
         self.effects = {
             action: [

@@ -87,7 +87,9 @@ def _signature(rng: Random) -> Signature:
 
 def _action(rng: Random, signature: Signature, settings: Settings) -> Action:
     """Draw an action with at most one effect on each atom, so that none conflict."""
-    parameters, required, effects = signature.actions["a"], [], []
+    parameters = signature.actions["a"]
+    required = []
+    effects = []
 
     def atoms(variables: Parameters) -> Iterator[Atom]:
         for predicate, declared in signature.predicates.items():

@@ -32,7 +32,9 @@ _second_antecedent = z3.Function("second_antecedent", ACTION, LITERAL, CANDIDATE
 
 def holds_afterwards(literal: Term, state: Term, fires: Callable[[Term], Term]) -> Term:
     """Return the formula that the literal holds after the effects. An add beats a delete."""
-    caused, undone, held = fires(literal), fires(opposite(literal)), true_in(state, literal)
+    caused = fires(literal)
+    undone = fires(opposite(literal))
+    held = true_in(state, literal)
     as_an_add = Or(caused, And(held, Not(undone)))
     as_a_delete = And(Not(undone), Or(caused, held))
     return z3.If(positive(literal), as_an_add, as_a_delete)
@@ -78,7 +80,9 @@ class RealAction:
 
     def gives(self, triplet: Term) -> Term:
         """The triplet is a step of the real action."""
-        action, old, new = action_of(triplet), before(triplet), after(triplet)
+        action = action_of(triplet)
+        old = before(triplet)
+        new = after(triplet)
         is_next = every(LITERAL, lambda l: true_in(new, l) == self.outcome(action, old, l))
         is_exact = And(self.permits(action, old), is_next)
         are_states = And(is_a_state(old), is_a_state(new))

@@ -32,7 +32,9 @@ class Paths:
     """Holds the answers to the questions of one symbolic run, and what those answers assume."""
 
     def __init__(self, answers: list[bool]) -> None:
-        self.answers, self.assumed, self.in_loop = answers, list[Term](), False
+        self.answers = answers
+        self.assumed = list[Term]()
+        self.in_loop = False
 
     def decide(self, question: Term) -> bool:
         if len(self.assumed) == len(self.answers):
@@ -57,7 +59,9 @@ class Paths:
 
 class SymbolicSet:
     def __init__(self, paths: Paths, sort: Any, has: Callable[[Term], Term]) -> None:
-        self._paths, self._sort, self.has = paths, sort, has
+        self._paths = paths
+        self._sort = sort
+        self.has = has
         self.space: Any = None
 
     def _combined(self, other: SymbolicSet, inside: bool) -> SymbolicSet:

@@ -53,7 +53,9 @@ def pair_actions(
                     return mapping
                 followed = _steps_followed(model, other, mapping | {name: option}, plans)
                 if followed > best:
-                    mapping[name], best, has_improved = option, followed, True
+                    mapping[name] = option
+                    best = followed
+                    has_improved = True
     return mapping
 
 

@@ -40,7 +40,9 @@ class Follower:
     """Answers the leader's steps."""
 
     def __init__(self, leader: Task, follower: Task, links: Sequence[Link]) -> None:
-        self._leader, self._follower, self._links = leader, follower, links
+        self._leader = leader
+        self._follower = follower
+        self._links = links
         self._leaders_world = World(leader.domain.signature, leader.problem.objects)
         self._world = World(follower.domain.signature, follower.problem.objects)
         self._queries: dict[Link, Query] = {}

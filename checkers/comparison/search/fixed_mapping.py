@@ -29,7 +29,7 @@ for. A word that is not listed is searched for too, unless a line says that it h
 
 
 def words(holder: Signature | Renaming, kind: str) -> Mapping[str, Any]:
-    """What a signature declares, or a renaming pairs, of one kind."""
+    """Return the names of one kind that a signature declares, or that a renaming pairs."""
     table: Mapping[str, Any] = getattr(holder, f"{kind}s")
     return table
 
@@ -40,19 +40,20 @@ def partner_names(renaming: Renaming, kind: str) -> dict[str, str]:
 
 @dataclass
 class FixedMapping:
-    """The pairs that a search may not change."""
+    """Holds the pairs that a search may not change."""
 
     names: dict[str, dict[str, str | None]] = field(default_factory=lambda: {k: {} for k in KINDS})
-    """For each kind. None is for a word that is to have no partner."""
+    """The partners of the names of each kind. None is for a name that is to have no partner."""
     orders: dict[tuple[str, str], tuple[int | None, ...]] = field(default_factory=dict)
 
     def free(self, kind: str, ours: Signature, theirs: Signature) -> tuple[list[str], list[str]]:
+        """List the names of one kind that are not fixed, for each side."""
         taken = set(self.names[kind].values())
         left = [name for name in words(ours, kind) if name not in self.names[kind]]
         return left, [name for name in words(theirs, kind) if name not in taken]
 
     def renaming(self, ours: Signature, theirs: Signature) -> Renaming:
-        """Places stay in order, unless theirs is pinned."""
+        """Return the fixed pairs alone. Parameters stay in order, unless their order is fixed."""
         pairs = {k: {a: b for a, b in self.names[k].items() if b} for k in KINDS}
 
         def partner(kind: str, a: str, b: str) -> Partner:
@@ -66,7 +67,7 @@ class FixedMapping:
 
 
 class Change(NamedTuple):
-    """One line of a printed mapping."""
+    """Holds one line of a printed mapping."""
 
     kind: str
     model: str

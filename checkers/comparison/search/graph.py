@@ -1,4 +1,8 @@
-"""A domain as a graph that keeps its structure, and forgets its names and orders."""
+"""Turn a domain into a graph that keeps its structure, and forgets its names and its orders.
+
+Two names that play the same part in their domains get alike surroundings in the two graphs. These
+are found by colour refinement, as in the Weisfeiler-Leman test of graph isomorphism.
+"""
 
 from collections import Counter
 from collections.abc import Container, Iterable, Mapping
@@ -7,14 +11,20 @@ from consam.reference.logic import And, Exists, Forall, Formula, Literal, Or, co
 from consam.reference.model import Domain, Parameters, members
 
 Key = tuple[str, str, int]
-"""What a node stands for: a kind, a name, and for a "place" or a "parameter" its position."""
+"""Says what a node stands for: a kind, a name and a position.
+
+The position is that of a predicate's argument (kind "place") or an action's "parameter", or else 0.
+"""
 
 _DEPTH = 12
+"""The number of rounds of refinement."""
 
 
 class Graph:
+    """Has a node for each name, parameter, formula and argument of a domain."""
+
     def __init__(self, domain: Domain, labels: dict[str, int]) -> None:
-        """`labels` numbers the labels, alike for each graph that shares it."""
+        """Build the graph. Graphs that share the table `labels` number their labels alike."""
         self._numbers = labels
         self.labels: list[int] = []
         self.neighbours: list[list[int]] = []
@@ -24,9 +34,9 @@ class Graph:
             for parent in parents:
                 below = self._node("subtype", self._named("type", type_))
                 self._node("supertype", below, self._named("type", parent))
-        for name, places in signature.predicates.items():
-            owner = self._named("predicate", name, label=f"predicate/{len(places)}")
-            self._declare("place", name, places, owner)
+        for name, parameters in signature.predicates.items():
+            owner = self._named("predicate", name, label=f"predicate/{len(parameters)}")
+            self._declare("place", name, parameters, owner)
         self._constants = signature.constants
         for name, action in domain.actions.items():
             owner = self._named("action", name)
@@ -40,6 +50,7 @@ class Graph:
                     self._formula(part, "antecedent", result, inner)
 
     def _node(self, label: str, *linked: int) -> int:
+        """Add a node, with an edge to each of the linked ones, and return its number."""
         self.labels.append(self._numbers.setdefault(label, len(self._numbers)))
         self.neighbours.append(list(linked))
         for other in linked:
@@ -47,6 +58,7 @@ class Graph:
         return len(self.labels) - 1
 
     def _named(self, kind: str, name: str, *linked: int, position: int = 0, label: str = "") -> int:
+        """Return the node that stands for a name or a parameter, and add it if it is new."""
         if (kind, name, position) not in self.keys:
             self.keys[kind, name, position] = self._node(label or kind, *linked)
         return self.keys[kind, name, position]
@@ -67,6 +79,7 @@ class Graph:
         return {name: self._node("variable", *self._types(type_)) for name, type_ in variables}
 
     def _formula(self, formula: Formula, role: str, owner: int, terms: Mapping[str, int]) -> int:
+        """Add the nodes of a formula under `owner`. `terms` has the node of each variable."""
         if isinstance(formula, Literal):
             (predicate, args), positive = formula
             label = f"{role}/{positive}/{'=' if predicate == '=' else len(args)}"
@@ -74,8 +87,8 @@ class Graph:
             node = self._node(label, owner, *named)
             for i, arg in enumerate(args):
                 term = terms[arg] if arg in terms else self._constant(arg)
-                place = [self.keys["place", predicate, i]] if predicate != "=" else []
-                self._node(f"in {label}", node, term, *place)
+                declared = [self.keys["place", predicate, i]] if predicate != "=" else []
+                self._node(f"in {label}", node, term, *declared)
             return node
         node = self._node(f"{role}/{type(formula).__name__}", owner)
         if isinstance(formula, And | Or):
@@ -86,7 +99,7 @@ class Graph:
         return node
 
     def parts(self, marked: Iterable[Key]) -> dict[Key, int]:
-        """A number for each piece that the graph falls into without the marked keys."""
+        """Number the connected components that remain without the marked keys."""
         part = {self.keys[key]: -1 for key in marked if key in self.keys}
         for start in self.keys.values():
             todo = [start]
@@ -97,7 +110,7 @@ class Graph:
         return {key: part[node] for key, node in self.keys.items()}
 
     def surroundings(self, marks: Mapping[Key, int]) -> dict[Key, Counter[int]]:
-        """For each unmarked key, a bag of the colours near it, after each round of refinement.
+        """Count, for each unmarked key, the colours near it after each round of refinement.
 
         A marked node keeps its mark as its colour, so a difference does not spread past it.
         """

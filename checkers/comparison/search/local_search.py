@@ -1,100 +1,157 @@
-"""Improve a proposed mapping, one swap at a time."""
+"""Improve a proposed mapping by hill climbing, one swap at a time."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import reduce
-from itertools import combinations, islice, permutations, takewhile
+from itertools import combinations, islice, permutations
 
 from consam.checkers.comparison.search.fixed_mapping import FixedMapping
 from consam.checkers.comparison.search.scoring import Scorer
 from consam.checkers.pairing.renaming import Partner, Renaming, in_order
 from consam.system.deadline import Deadline
 
+_Order = tuple[int | None, ...]
 
-class Climber:
+_FEW_USERS = 3
+_PERMUTED_UP_TO = 4
+_SWAPPED_UP_TO = 24
+
+
+class LocalSearch:
+    """Raises the score of a mapping, and leaves alone the pairs that are fixed."""
+
     def __init__(self, scorer: Scorer, fixed: FixedMapping) -> None:
-        self.scorer, self.pins = scorer, fixed
+        self.scorer = scorer
+        self.fixed = fixed
         self.ours, self.theirs = scorer.ours, scorer.theirs
-        self.predicates = {a: {use[2] for use in uses} - {"="} for a, uses in scorer.mine.items()}
+        self.predicates = {
+            action: {use.predicate for use in uses} - {"="}
+            for action, uses in scorer.our_uses.items()
+        }
+        """The predicates that each action of the model uses."""
 
-    def climb(self, renaming: Renaming, deadline: Deadline) -> Renaming:
+    def improved(self, renaming: Renaming, deadline: Deadline) -> Renaming:
+        """Make the first move that raises the score, until there is none or the time is up."""
         while True:
-            renaming = reduce(self._best_order, self.scorer.troubled(renaming), renaming)
-            score = self.scorer.score(renaming)
-            moves = takewhile(lambda _: not deadline.passed, self._moves(renaming))
-            if not (better := next((m for m in moves if self.scorer.score(m) > score), None)):
-                return self._plainest(renaming)
+            renaming = self._with_best_orders(renaming, self.scorer.mismatched_actions(renaming))
+            better = self._first_better(renaming, deadline)
+            if better is None:
+                return self._without_idle_reorderings(renaming)
             renaming = better
 
-    def _plainest(self, renaming: Renaming) -> Renaming:
-        """Undo each reordering of a pinned pair that gains nothing."""
-        pinned = self.pins.renaming(self.ours, self.theirs)
-        for table in ("predicates", "actions"):
-            for name, partner in getattr(pinned, table).items():
-                if getattr(renaming, table)[name] != partner:
-                    plain = {table: {**getattr(renaming, table), name: partner}}
-                    renaming = max(replace(renaming, **plain), renaming, key=self.scorer.score)
-        return renaming
-
-    def _best_order(self, renaming: Renaming, name: str) -> Renaming:
-        while (partner := renaming.actions.get(name)) and ("action", name) not in self.pins.orders:
-            spare = sorted({*range(len(self.theirs.actions[partner.name]))} - {*partner.order})
-            orders = (order[: len(partner.order)] for order in _nearby((*partner.order, *spare)))
-            options = (
-                replace(renaming, actions={**renaming.actions, name: Partner(partner.name, o)})
-                for o in orders
-            )
-            best = max([renaming, *options], key=lambda r: self.scorer.action_score(r, name))
-            if best is renaming:
+    def _first_better(self, renaming: Renaming, deadline: Deadline) -> Renaming | None:
+        score = self.scorer.score(renaming)
+        for neighbour in self._neighbours(renaming):
+            if deadline.passed:
                 break
-            renaming = best
+            if self.scorer.score(neighbour) > score:
+                return neighbour
+        return None
+
+    def _without_idle_reorderings(self, renaming: Renaming) -> Renaming:
+        """Put the arguments of each fixed pair back in order, unless that lowers the score."""
+        as_fixed = self.fixed.renaming(self.ours, self.theirs)
+        for table in ("predicates", "actions"):
+            for name, partner in getattr(as_fixed, table).items():
+                partners = getattr(renaming, table)
+                if partners[name] != partner:
+                    restored = replace(renaming, **{table: {**partners, name: partner}})
+                    renaming = max(restored, renaming, key=self.scorer.score)
         return renaming
 
-    def _moves(self, renaming: Renaming) -> Iterator[Renaming]:
-        troubled = self.scorer.troubled(renaming)
-        for name in sorted(set().union(*(self.predicates[action] for action in troubled))):
-            users = [action for action, used in self.predicates.items() if name in used]
-            for move in self._predicate_moves(renaming, name):
-                yield move
-                if len(users) <= 3:  # they may have been ordered to suit the old partner
-                    yield reduce(self._best_order, users, move)
-        free, targets = self.pins.free("action", self.ours, self.theirs)
-        for name in (name for name in troubled if name in free):
-            for target in targets:
-                holders = [a for a, p in renaming.actions.items() if p.name == target and a != name]
-                if set(holders) <= set(troubled):
-                    actions = _swapped(renaming.actions, name, Partner(target, ()))
-                    for a in {name, *holders} & actions.keys():
-                        order = in_order(self.ours.actions[a], self.theirs.actions[actions[a].name])
-                        actions[a] = Partner(actions[a].name, order)
-                    move = replace(renaming, actions=actions)
-                    yield reduce(self._best_order, [name, *holders], move)
+    def _with_best_orders(self, renaming: Renaming, actions: Sequence[str]) -> Renaming:
+        for name in actions:
+            renaming = self._with_best_order(renaming, name)
+        return renaming
 
-    def _predicate_moves(self, renaming: Renaming, name: str) -> Iterator[Renaming]:
-        arity, current = len(self.ours.predicates[name]), renaming.predicates.get(name)
-        if name not in self.pins.names["predicate"]:
-            _, targets = self.pins.free("predicate", self.ours, self.theirs)
-        elif current and ("predicate", name) not in self.pins.orders:
+    def _with_best_order(self, renaming: Renaming, name: str) -> Renaming:
+        """Reorder the parameters of one action for as long as that raises its score."""
+        if name not in renaming.actions or ("action", name) in self.fixed.orders:
+            return renaming
+        while True:
+            options = [renaming, *self._reorderings(renaming, name)]
+            best = max(options, key=lambda option: self.scorer.action_score(option, name))
+            if best is renaming:
+                return renaming
+            renaming = best
+
+    def _reorderings(self, renaming: Renaming, name: str) -> Iterator[Renaming]:
+        partner = renaming.actions[name]
+        positions = range(len(self.theirs.actions[partner.name]))
+        unused = [position for position in positions if position not in partner.order]
+        for order in _nearby((*partner.order, *unused)):
+            reordered = Partner(partner.name, order[: len(partner.order)])
+            yield replace(renaming, actions={**renaming.actions, name: reordered})
+
+    def _neighbours(self, renaming: Renaming) -> Iterator[Renaming]:
+        """Yield the mappings in which a mismatched action, or its predicate, has a new partner."""
+        mismatched = self.scorer.mismatched_actions(renaming)
+        suspects = set().union(*(self.predicates[action] for action in mismatched))
+        for predicate in sorted(suspects):
+            users = [action for action, used in self.predicates.items() if predicate in used]
+            for neighbour in self._with_other_partners(renaming, predicate):
+                yield neighbour
+                if len(users) <= _FEW_USERS:  # They may have been ordered to suit the old partner.
+                    yield self._with_best_orders(neighbour, users)
+
+        free, targets = self.fixed.free("action", self.ours, self.theirs)
+        for name in mismatched:
+            if name not in free:
+                continue
+            for target in targets:
+                holders = _holders(renaming.actions, target, other_than=name)
+                if set(holders) <= set(mismatched):
+                    yield self._with_actions_swapped(renaming, name, target, holders)
+
+    def _with_actions_swapped(
+        self, renaming: Renaming, name: str, target: str, holders: Sequence[str]
+    ) -> Renaming:
+        actions = _swapped(renaming.actions, name, Partner(target, ()))
+        for moved in {name, *holders} & actions.keys():
+            partner = actions[moved].name
+            order = in_order(self.ours.actions[moved], self.theirs.actions[partner])
+            actions[moved] = Partner(partner, order)
+        return self._with_best_orders(replace(renaming, actions=actions), [name, *holders])
+
+    def _with_other_partners(self, renaming: Renaming, predicate: str) -> Iterator[Renaming]:
+        """Yield the mappings that give a predicate another partner, or another order."""
+        arity = len(self.ours.predicates[predicate])
+        current = renaming.predicates.get(predicate)
+        if predicate not in self.fixed.names["predicate"]:
+            _, targets = self.fixed.free("predicate", self.ours, self.theirs)
+        elif current and ("predicate", predicate) not in self.fixed.orders:
             targets = [current.name]
         else:
             return
-        for target in (p for p in targets if len(self.theirs.predicates[p]) == arity):
+        for target in targets:
+            if len(self.theirs.predicates[target]) != arity:
+                continue
             start = current.order if current and current.name == target else tuple(range(arity))
             for order in (start, *_nearby(start)):
-                swapped = _swapped(renaming.predicates, name, Partner(target, order))
+                swapped = _swapped(renaming.predicates, predicate, Partner(target, order))
                 yield replace(renaming, predicates=swapped)
 
 
-def _nearby(order: tuple[int | None, ...]) -> Iterator[tuple[int | None, ...]]:
-    """Every other order of up to four; of more, each swap of two."""
-    if len(order) <= 4:
+def _nearby(order: _Order) -> Iterator[_Order]:
+    """Yield each other permutation of a short order, and each swap of two in a longer one."""
+    if len(order) <= _PERMUTED_UP_TO:
         yield from islice(permutations(order), 1, None)
-    for i, j in combinations(range(len(order) if 4 < len(order) <= 24 else 0), 2):
-        yield (*order[:i], order[j], *order[i + 1 : j], order[i], *order[j + 1 :])
+    elif len(order) <= _SWAPPED_UP_TO:
+        for i, j in combinations(range(len(order)), 2):
+            swapped = list(order)
+            swapped[i], swapped[j] = order[j], order[i]
+            yield tuple(swapped)
+
+
+def _holders(table: Mapping[str, Partner], partner: str, other_than: str) -> list[str]:
+    """List the names that have this partner."""
+    return [name for name, held in table.items() if held.name == partner and name != other_than]
 
 
 def _swapped(table: Mapping[str, Partner], name: str, partner: Partner) -> dict[str, Partner]:
-    """Whoever had that partner gets this name's old one."""
-    holders = [a for a, held in table.items() if held.name == partner.name and a != name]
-    rest = {other: held for other, held in table.items() if other not in holders}
-    return rest | {other: table[name] for other in holders if name in table} | {name: partner}
+    """Give a name a partner. Whoever had that partner gets the name's old one, if it had one."""
+    holders = _holders(table, partner.name, other_than=name)
+    swapped = {other: held for other, held in table.items() if other not in holders}
+    if name in table:
+        swapped |= dict.fromkeys(holders, table[name])
+    swapped[name] = partner
+    return swapped

@@ -1,6 +1,8 @@
-"""Propose which names and places of two domains correspond, by their structure alone.
+"""Propose which names and parameters of two domains correspond, by their structure alone.
 
-The pairs that look most alike are fixed, a few at a time, and each makes its neighbours plainer.
+The keys of the two graphs are paired a few at a time, those whose surroundings are most alike
+first. Each new pair is marked in both graphs, which helps to tell its neighbours apart. Keys of one
+graph that have equal surroundings are called twins.
 """
 
 from collections import Counter, defaultdict
@@ -20,7 +22,8 @@ _NEARLY = 0.8
 """A pair is good if its likeness is at least this share of the best."""
 _NOISE = 0.2
 """With a seed, each likeness is raised at random by up to this share."""
-_PARTS = {"place": "predicate", "parameter": "action"}
+_OWNERS = {"place": "predicate", "parameter": "action"}
+"""For each kind of key that has a position, the kind of the key that it belongs to."""
 _OBJECT: Key = "type", "object", 0
 
 Pairs = dict[Key, Key]
@@ -35,7 +38,7 @@ class _Twins(NamedTuple):
 
 
 class _Option(NamedTuple):
-    """Some twins of the model, some twins of the other, and how alike they are."""
+    """Says how alike some twins of the model are to some twins of the other domain."""
 
     likeness: float
     ours: tuple[Key, ...]
@@ -50,31 +53,34 @@ class _Option(NamedTuple):
 def match(
     model: Domain, other: Domain, fixed: FixedMapping, deadline: Deadline, seed: int = 0
 ) -> Renaming:
-    """Another seed breaks ties in another way. At the deadline, the rest stays unpaired."""
+    """Return a mapping. The seed breaks ties, and at the deadline the rest stays unpaired."""
     labels: dict[str, int] = {}
     ours, theirs = Graph(model, labels), Graph(other, labels)
     rng = Random(seed)
-    pairs, barred = _pinned(fixed)
+    pairs, barred = _fixed_pairs(fixed)
     while not deadline.passed:
-        mine = ours.surroundings({key: i for i, key in enumerate(pairs)})
-        yours = theirs.surroundings({key: i for i, key in enumerate(pairs.values())})
-        free = _groups(model.signature, other.signature, mine.keys() - barred, yours, pairs)
+        our_side = ours.surroundings({key: i for i, key in enumerate(pairs)})
+        their_side = theirs.surroundings({key: i for i, key in enumerate(pairs.values())})
+        free = _groups(
+            model.signature, other.signature, our_side.keys() - barred, their_side, pairs
+        )
         groups = [
-            _options(_twins(left, mine), _twins(right, yours), rng if seed else None)
+            _options(_twins(left, our_side), _twins(right, their_side), rng if seed else None)
             for left, right in free
             if left and right
         ]
         if not groups:
             break
-        pairs |= _surest(groups) or _boldest(
-            groups, ours.parts(pairs), theirs.parts(pairs.values())
-        )
+        found_now = _surest(groups)
+        if not found_now:
+            found_now = _guessed(groups, ours.parts(pairs), theirs.parts(pairs.values()))
+        pairs |= found_now
     found = _renaming(pairs, model.signature, other.signature, barred)
-    return _with_pins(found, fixed, fixed.renaming(model.signature, other.signature))
+    return _with_fixed(found, fixed, fixed.renaming(model.signature, other.signature))
 
 
-def _pinned(fixed: FixedMapping) -> tuple[Pairs, set[Key]]:
-    """The pairs that are fixed from the start, and the keys that must stay unpaired."""
+def _fixed_pairs(fixed: FixedMapping) -> tuple[Pairs, set[Key]]:
+    """Return the pairs that are fixed from the start, and the keys that must stay unpaired."""
     pairs, barred = {_OBJECT: _OBJECT}, set[Key]()
     for kind, names in fixed.names.items():
         pairs |= {(kind, a, 0): (kind, b, 0) for a, b in names.items() if b}
@@ -82,8 +88,8 @@ def _pinned(fixed: FixedMapping) -> tuple[Pairs, set[Key]]:
     return pairs, barred
 
 
-def _with_pins(found: Renaming, fixed: FixedMapping, pinned: Renaming) -> Renaming:
-    """The orders and the constants that are pinned take the place of those that were found."""
+def _with_fixed(found: Renaming, fixed: FixedMapping, pinned: Renaming) -> Renaming:
+    """Put the fixed orders and constants in the place of those that were found."""
 
     def partners(kind: str) -> dict[str, Partner]:
         ordered = {name: words(pinned, kind)[name] for own, name in fixed.orders if own == kind}
@@ -113,7 +119,8 @@ def _options(
     options = []
     for bag, one in ours.items():
         has_perfect_partner = rng is None and bag in theirs
-        for other in [theirs[bag], *unmatched] if has_perfect_partner else theirs.values():
+        candidates = [theirs[bag], *unmatched] if has_perfect_partner else list(theirs.values())
+        for other in candidates:
             likeness = _likeness(one.colours, other.colours)
             if rng is not None:
                 likeness *= 1 + _NOISE * rng.random()
@@ -124,17 +131,17 @@ def _options(
 def _groups(
     ours: Signature,
     theirs: Signature,
-    mine: Collection[Key],
-    yours: Collection[Key],
+    our_side: Collection[Key],
+    their_side: Collection[Key],
     pairs: Mapping[Key, Key],
 ) -> list[tuple[list[Key], list[Key]]]:
-    """The keys that could be paired with each other."""
+    """Group the unpaired keys of the two sides, so that only those of a group may be paired."""
     groups: dict[object, tuple[list[Key], list[Key]]] = defaultdict(lambda: ([], []))
-    for side, (keys, signature) in enumerate(((mine, ours), (yours, theirs))):
+    for side, (keys, signature) in enumerate(((our_side, ours), (their_side, theirs))):
         for key in sorted(keys):
             kind, name, _ = key
-            if kind in _PARTS:
-                owner: Key = _PARTS[kind], name, 0
+            if kind in _OWNERS:
+                owner: Key = _OWNERS[kind], name, 0
                 groups[kind, owner if side else pairs.get(owner)][side].append(key)
             else:
                 arity = len(signature.predicates[name]) if kind == "predicate" else 0
@@ -143,12 +150,13 @@ def _groups(
 
 
 def _likeness(one: Counter[int], other: Counter[int]) -> float:
+    """Return the Jaccard similarity of two multisets of colours."""
     common = sum(min(one[colour], other[colour]) for colour in one.keys() & other.keys())
     return common / (one.total() + other.total() - common)
 
 
 def _surest(groups: list[list[_Option]]) -> Pairs:
-    """The good pairs in which neither key has a twin or a rival."""
+    """Return the good pairs in which neither key has a twin, or another partner as good."""
     best = max(option.likeness for group in groups for option in group)
     found: Pairs = {}
     for group in groups:
@@ -159,10 +167,10 @@ def _surest(groups: list[list[_Option]]) -> Pairs:
     return found
 
 
-def _boldest(
+def _guessed(
     groups: list[list[_Option]], our_parts: Mapping[Key, int], their_parts: Mapping[Key, int]
 ) -> Pairs:
-    """One of the best pairs; and a perfect one in each part of the graph that it cannot affect.
+    """Guess one of the best pairs, and a perfect one in each component that it cannot affect.
 
     A choice of parameters in one action binds no other. So once only parameters are left, each
     action makes a choice.
@@ -172,7 +180,9 @@ def _boldest(
         ranked = [max(ranked, key=lambda group: (group[0].likeness, not group[0].is_of_parameters))]
     found: Pairs = {}
     for group in ranked:
-        best, our_used, their_used = group[0], set[int](), set[int]()
+        best = group[0]
+        our_used: set[int] = set()
+        their_used: set[int] = set()
         found[best.ours[0]] = best.theirs[0]
         for perfect in (option for option in group if option.likeness == 1):
             ours = _one_from_each_part(perfect.ours, our_parts, our_used)
@@ -192,24 +202,27 @@ def _one_from_each_part(keys: Iterable[Key], parts: Mapping[Key, int], used: set
 def _renaming(
     pairs: Mapping[Key, Key], ours: Signature, theirs: Signature, barred: Collection[Key]
 ) -> Renaming:
+    """Turn the pairs of keys into a mapping of names and of orders."""
+
     def names(kind: str) -> dict[str, str]:
         named = ((own, a, b) for (own, a, _), (_, b, _) in pairs.items())
         return {a: b for own, a, b in named if own == kind and (own, a, 0) != _OBJECT}
 
     def order(part: str, name: str, own: Parameters, other: Parameters) -> tuple[int | None, ...]:
-        """The places that time ran out for take those that are left."""
+        """Return the order of the parameters. Any that is unpaired takes the next free one."""
         known = {i: pairs[part, name, i][2] for i in range(len(own)) if (part, name, i) in pairs}
         spare = (j for j in range(len(other)) if j not in known.values())
         return tuple(known[i] if i in known else next(spare, None) for i in range(len(own)))
 
-    predicates, actions = (
-        {
-            a: Partner(b, order(part, a, words(ours, kind)[a], words(theirs, kind)[b]))
-            for a, b in names(kind).items()
+    def partners(part: str) -> dict[str, Partner]:
+        kind = _OWNERS[part]
+        our_words, their_words = words(ours, kind), words(theirs, kind)
+        return {
+            name: Partner(partner, order(part, name, our_words[name], their_words[partner]))
+            for name, partner in names(kind).items()
         }
-        for part, kind in _PARTS.items()
-    )
-    found = Renaming(names("type"), names("constant"), predicates, actions)
+
+    found = Renaming(names("type"), names("constant"), partners("place"), partners("parameter"))
     return replace(found, constants=_constants(found, pairs, ours, theirs, barred))
 
 
@@ -220,7 +233,7 @@ def _constants(
     theirs: Signature,
     barred: Collection[Key],
 ) -> dict[str, str]:
-    """Constants that no action names differ only in their types, and are paired by those."""
+    """Pair the constants. Those that no action names are paired by their types."""
     idle = {found.type(t) for c, t in ours.constants.items() if ("constant", c, 0) not in pairs}
     constants = {
         a: b

@@ -14,22 +14,24 @@ _NEGATIONS = {"not", "no", "non", "un"}
 
 @lru_cache(maxsize=4096)
 def stems(name: str) -> tuple[str, ...]:
-    """Its parts, each less an ending such as -s, -ed or -ing."""
+    """Split a name into its parts, and take off each an ending such as -s, -ed or -ing."""
     parts = re.findall(r"[^\W_]+", name)
     bare = (re.sub(r"(?<=\w{3})(ing|ed|es|e|(?<!s)s)$", "", part) for part in parts)
     return tuple(re.sub(r"(?<=\w\w)([a-z])\1$", r"\1", part) for part in bare)
 
 
 def overlap(one: str, other: str) -> float:
-    """The share of their parts that both have. It is none if only one is a negation."""
+    """Return the share of their parts that both names have, or 0 if only one is a negation."""
     ours, theirs = set(stems(one)), set(stems(other))
-    return 0 if (ours ^ theirs) & _NEGATIONS else len(ours & theirs) / (len(ours | theirs) or 1)
+    if (ours ^ theirs) & _NEGATIONS:
+        return 0
+    return len(ours & theirs) / (len(ours | theirs) or 1)
 
 
 def paired_by_spelling(
     ours: Collection[str], theirs: Collection[str], verbs: bool
 ) -> dict[str, str]:
-    """Words that differ only in separators, order or an ending; then words that say more or less.
+    """Pair names that differ only in separators, order or an ending, and then those that overlap.
 
     With `verbs`, it is enough that two names start alike. A word with two such partners gets none.
     """
@@ -40,16 +42,22 @@ def paired_by_spelling(
         lambda name: stems(re.sub(r"[\W_]", "", name)),
         lambda name: tuple(sorted(stems(name))),
     ]
-    for key in [*keys, None]:
+
+    def unpaired() -> tuple[list[str], list[str]]:
         taken = set(pairs.values())
-        left, right = [a for a in ours if a not in pairs], [b for b in theirs if b not in taken]
-        pairs |= _with_equal(key, left, right) if key else _closest(left, right, verbs)
+        our_names = [name for name in ours if name not in pairs]
+        return our_names, [name for name in theirs if name not in taken]
+
+    for key in keys:
+        pairs |= _with_equal(key, *unpaired())
+    pairs |= _closest(*unpaired(), verbs)
     return pairs
 
 
 def _with_equal(
     key: Callable[[str], Hashable], ours: list[str], theirs: list[str]
 ) -> dict[str, str]:
+    """Pair the names whose keys are equal, where no third name has that key."""
     groups: dict[Hashable, tuple[list[str], list[str]]] = defaultdict(lambda: ([], []))
     for side, names in enumerate((ours, theirs)):
         for name in names:
@@ -58,6 +66,7 @@ def _with_equal(
 
 
 def _closest(ours: list[str], theirs: list[str], verbs: bool) -> dict[str, str]:
+    """Pair the names that overlap enough, and more than either does with any other."""
     least = 1 / 3 if verbs else 1 / 2
     scores = {(a, b): overlap(a, b) for a, b in _sharing_parts(ours, theirs, least)}
     return {
@@ -83,7 +92,7 @@ def _sharing_parts(ours: list[str], theirs: list[str], least: float) -> Iterator
 
 
 def unrivalled(scores: Mapping[tuple[T, T], float]) -> Iterator[tuple[T, T]]:
-    """The pairs that score higher than any other pair with the same first or second member."""
+    """Yield the pairs that score higher than any other with the same first or second member."""
     for_ours, for_theirs = defaultdict(list), defaultdict(list)
     for (a, b), score in sorted(scores.items(), key=lambda item: -item[1]):
         for_ours[a].append(score)

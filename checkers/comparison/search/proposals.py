@@ -1,4 +1,4 @@
-"""The mappings that are worth the prover's time."""
+"""Propose mappings between two domains. Nothing here is trusted: the prover checks each one."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -11,7 +11,7 @@ from consam.checkers.comparison.search.fixed_mapping import (
     partner_names,
     words,
 )
-from consam.checkers.comparison.search.local_search import Climber
+from consam.checkers.comparison.search.local_search import LocalSearch
 from consam.checkers.comparison.search.matching import match
 from consam.checkers.comparison.search.names import paired_by_spelling
 from consam.checkers.comparison.search.scoring import Scorer
@@ -28,7 +28,7 @@ _SEEDS = 4
 def with_names(
     fixed: FixedMapping, ours: Signature, theirs: Signature, *, loosely: bool
 ) -> FixedMapping:
-    """Also pin each name that both use; and `loosely`, those that are spelt alike."""
+    """Also fix each name that both domains have and, if `loosely`, those that are spelt alike."""
     fixed = deepcopy(fixed)
     for kind in KINDS:
         groups: dict[int, tuple[set[str], set[str]]] = defaultdict(lambda: (set(), set()))
@@ -48,46 +48,54 @@ def with_names(
 def proposals(
     model: Domain, other: Domain, fixed: FixedMapping, deadline: Deadline
 ) -> Iterator[Renaming]:
-    """The likeliest first. It follows the names; later ones may go against their spelling."""
+    """Yield mappings, the likeliest first. Later ones may go against the spelling of the names."""
     sole = _one_type_against_none(model, other, fixed)
     if sole:
         model, other = (_untyped(domain) for domain in (model, other))
         fixed = replace(fixed, names=fixed.names | {"type": {}})
     scorer = Scorer(model, other)
-    spelt, same = (with_names(fixed, scorer.ours, scorer.theirs, loosely=x) for x in (True, False))
-    for fixed in [spelt] if spelt == same else [spelt, same]:
-        for found in _searched(model, other, scorer, fixed, deadline.half()):
+    by_spelling = with_names(fixed, scorer.ours, scorer.theirs, loosely=True)
+    by_equal_names = with_names(fixed, scorer.ours, scorer.theirs, loosely=False)
+    starts = [by_spelling] if by_spelling == by_equal_names else [by_spelling, by_equal_names]
+    for start in starts:
+        for found in _searched(model, other, scorer, start, deadline.half()):
             yield replace(found, types=sole or found.types)
 
 
 def _searched(
     model: Domain, other: Domain, scorer: Scorer, fixed: FixedMapping, deadline: Deadline
 ) -> list[Renaming]:
-    climber, found = Climber(scorer, fixed), []
+    """Search from several starts, and list what was found, the best first."""
+    search = LocalSearch(scorer, fixed)
+    found = []
     if fixed.names["action"]:
         start = fixed.renaming(scorer.ours, scorer.theirs)
-        found.append(climber.climb(start, deadline.share(1 / _SEEDS)))
+        found.append(search.improved(start, deadline.share(1 / _SEEDS)))
     for seed in range(_SEEDS):
         start = match(model, other, fixed, deadline, seed)
-        found.append(climber.climb(start, deadline.half().at_most(2)))
-        if deadline.passed or not scorer.troubled(found[-1]):
+        found.append(search.improved(start, deadline.half().at_most(2)))
+        if deadline.passed or not scorer.mismatched_actions(found[-1]):
             break
     found.sort(key=lambda r: (scorer.score(r), len(r.types) + len(r.constants)), reverse=True)
     return [_settled(scorer, found[0], fixed, deadline), *found]
 
 
 def _settled(scorer: Scorer, best: Renaming, fixed: FixedMapping, deadline: Deadline) -> Renaming:
-    """Without its weak pairs, and with its places ordered anew to suit those that stay."""
-    if (pruned := scorer.pruned(best, fixed)) == best:
+    """Drop the weak pairs of a mapping, and order the parameters anew to suit the rest."""
+    pruned = scorer.pruned(best, fixed)
+    if pruned == best:
         return best
     names = {k: dict.fromkeys(words(scorer.ours, k)) | partner_names(pruned, k) for k in KINDS}
-    climber = Climber(scorer, fixed := replace(fixed, names=names))
-    starts = fixed.renaming(scorer.ours, scorer.theirs), pruned
-    return scorer.pruned(max((climber.climb(s, deadline) for s in starts), key=scorer.score), fixed)
+    settled = replace(fixed, names=names)
+    search = LocalSearch(scorer, settled)
+    starts = [settled.renaming(scorer.ours, scorer.theirs), pruned]
+    improved = [search.improved(start, deadline) for start in starts]
+    return scorer.pruned(max(improved, key=scorer.score), settled)
 
 
 def _one_type_against_none(model: Domain, other: Domain, fixed: FixedMapping) -> dict[str, str]:
-    ours, theirs = (used_names(domain)[1] or {"object"} for domain in (model, other))
+    """Pair the only type of one domain with `object`, if the other domain is untyped."""
+    ours, theirs = (used_names(domain).types or {"object"} for domain in (model, other))
     untyped = not (model.signature.types and other.signature.types)
     one_each = len(ours) == len(theirs) == 1 and ours != theirs
     found = {min(ours): min(theirs)} if untyped and one_each else {}
@@ -106,8 +114,8 @@ def _untyped(domain: Domain) -> Domain:
         signature,
         types={},
         constants=dict.fromkeys(signature.constants, "object"),
-        predicates={name: erase.variables(places) for name, places in signature.predicates.items()},
-        actions={name: erase.variables(places) for name, places in signature.actions.items()},
+        predicates={name: erase.variables(typed) for name, typed in signature.predicates.items()},
+        actions={name: erase.variables(typed) for name, typed in signature.actions.items()},
     )
     return Domain(
         bare, {name: translated_action(action, erase) for name, action in domain.actions.items()}

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import replace
+from typing import NamedTuple
 
 from consam.checkers.comparison.search.fixed_mapping import FixedMapping
 from consam.checkers.comparison.search.names import overlap
@@ -13,121 +14,155 @@ from consam.reference.model import Action, Domain, members
 _ENOUGH = 0.6
 """The share of their uses in which two words must agree, if their names say nothing."""
 
-Use = tuple[str, bool, str, tuple[int | str, ...]]
-"""A literal's role, sign, predicate and terms. A parameter is its position, and a variable `?`."""
+
+class Use(NamedTuple):
+    """Describes a literal of an action, in a way that does not depend on the names of variables."""
+
+    role: str
+    """It is "precondition", "antecedent" or "result"."""
+    positive: bool
+    predicate: str
+    terms: tuple[int | str, ...]
+    """A parameter is given by its position, and a quantified variable as `?`."""
 
 
 def _uses(action: Action) -> Counter[Use]:
+    """Count the literals of an action. An antecedent that several effects share counts once."""
     position = {name: i for i, (name, _) in enumerate(action.parameters)}
+
+    def described(term: str) -> int | str:
+        return position.get(term, "?" if term.startswith("?") else term)
+
     roles = [("precondition", action.precondition)]
     roles += dict.fromkeys(("antecedent", effect.antecedent) for effect in action.effects)
     roles += [("result", effect.result) for effect in action.effects]
-    return Counter(
-        _tidy((role, positive, p, tuple(position.get(t, "?" if t[0] == "?" else t) for t in terms)))
-        for role, formula in roles
-        for (p, terms), positive in literals_in(formula)
-    )
+    uses: Counter[Use] = Counter()
+    for role, formula in roles:
+        for (predicate, terms), positive in literals_in(formula):
+            uses[_normalised(Use(role, positive, predicate, tuple(map(described, terms))))] += 1
+    return uses
 
 
-def _tidy(use: Use) -> Use:
-    return (*use[:3], tuple(sorted(use[3], key=str))) if use[2] == "=" else use
+def _normalised(use: Use) -> Use:
+    """Sort the terms of an equality, since their order means nothing."""
+    if use.predicate != "=":
+        return use
+    return use._replace(terms=tuple(sorted(use.terms, key=str)))
 
 
 class Scorer:
+    """Says how well a mapping makes the model's actions agree with those of the other domain."""
+
     def __init__(self, model: Domain, other: Domain) -> None:
         self.ours, self.theirs = model.signature, other.signature
-        self.mine = {name: _uses(action) for name, action in model.actions.items()}
-        self.yours = {name: _uses(action) for name, action in other.actions.items()}
-        self._used = used_names(model), used_names(other)
+        self.our_uses = {name: _uses(action) for name, action in model.actions.items()}
+        self.their_uses = {name: _uses(action) for name, action in other.actions.items()}
+        self._our_names = used_names(model)
+        self._their_names = used_names(other)
 
     def score(self, renaming: Renaming) -> float:
-        """Two for each literal that is paired, and one for each type that agrees."""
-        places = (renaming.type(a.type) == b.type for a, b in self._places(renaming, "predicates"))
-        return sum(self.action_score(renaming, name) for name in self.mine) + sum(places)
+        """Add up the actions' scores, and 1 for each predicate's argument whose type agrees."""
+        pairs = self._paired_parameters(renaming, "predicates")
+        agreeing_types = sum(renaming.type(own.type) == other.type for own, other in pairs)
+        return sum(self.action_score(renaming, name) for name in self.our_uses) + agreeing_types
 
     def action_score(self, renaming: Renaming, name: str) -> float:
-        if not (partner := renaming.actions.get(name)):
+        """Give 2 for each literal that is paired, and up to 1 for each parameter's type."""
+        partner = renaming.actions.get(name)
+        if partner is None:
             return 0
         theirs = self.theirs.actions[partner.name]
         pairs = zip(self.ours.actions[name], partner.order, strict=True)
-        typed = sum(_kinship(renaming, own, theirs[i]) for own, i in pairs if i is not None)
-        return 2 * self._paired(renaming, name).total() + typed
+        for_types = sum(
+            _likeness_of_types(renaming, own, theirs[i]) for own, i in pairs if i is not None
+        )
+        return 2 * self._paired(renaming, name).total() + for_types
 
-    def troubled(self, renaming: Renaming) -> list[str]:
-        """The model's actions that are not wholly paired."""
+    def mismatched_actions(self, renaming: Renaming) -> list[str]:
+        """List the model's actions that have no partner, or score less with it than they could."""
 
-        def whole(name: str, partner: Partner) -> bool:
-            most = min(self.mine[name].total(), self.yours[partner.name].total())
-            return self.action_score(renaming, name) >= 2 * most + len(partner.order)
+        def is_matched(name: str) -> bool:
+            partner = renaming.actions.get(name)
+            if partner is None:
+                return False
+            most_pairs = min(self.our_uses[name].total(), self.their_uses[partner.name].total())
+            return self.action_score(renaming, name) >= 2 * most_pairs + len(partner.order)
 
-        return [
-            a for a in self.mine if not (a in renaming.actions and whole(a, renaming.actions[a]))
-        ]
+        return [name for name in self.our_uses if not is_matched(name)]
 
     def pruned(self, renaming: Renaming, fixed: FixedMapping) -> Renaming:
-        """Without the pairs that neither their names nor their uses speak for."""
+        """Drop the pairs that neither their names nor their uses speak for."""
         actions = {
             name: partner
             for name, partner in renaming.actions.items()
-            if name in fixed.names["action"] or self._is_like(renaming, name)
+            if name in fixed.names["action"] or self._is_like_its_partner(renaming, name)
         }
         renaming = replace(renaming, actions=actions)
         renaming = replace(renaming, predicates=self._supported_predicates(renaming, fixed))
         free = (name for name in actions if ("action", name) not in fixed.orders)
-        places = {name: self._supported_places(renaming, name) for name in free}
+        places = {name: self._supported_order(renaming, name) for name in free}
         renaming = replace(renaming, actions=actions | places)
         return replace(renaming, types=self._supported_types(renaming, fixed))
 
-    def _is_like(self, renaming: Renaming, name: str) -> bool:
+    def _is_like_its_partner(self, renaming: Renaming, name: str) -> bool:
         partner = renaming.actions[name].name
-        sizes = self.mine[name].total(), self.yours[partner].total()
+        sizes = self.our_uses[name].total(), self.their_uses[partner].total()
         agreeing = self._paired(renaming, name).total()
         if overlap(name, partner) and agreeing >= min(2, *sizes):
             return True
         return _is_enough(agreeing, self._paired(renaming, name, negated=True).total(), *sizes, 0.5)
 
     def _supported_predicates(self, renaming: Renaming, fixed: FixedMapping) -> dict[str, Partner]:
-        agreeing, opposed, mine, yours = (Counter[str]() for _ in range(4))
+        """Keep the pairs of predicates that are fixed, are both unused, or are used alike."""
+        agreeing: Counter[str] = Counter()
+        opposed: Counter[str] = Counter()
+        our_counts: Counter[str] = Counter()
+        their_counts: Counter[str] = Counter()
         changed_alike: set[str] = set()
         for name, partner in renaming.actions.items():
-            agreeing.update(use[2] for use in self._paired(renaming, name).elements())
-            opposed.update(use[2] for use in self._paired(renaming, name, True).elements())
-            mine.update(use[2] for use in self.mine[name].elements())
-            yours.update(use[2] for use in self.yours[partner.name].elements())
-            changed_alike |= {use[2] for use in self._paired(renaming, name) if use[0] == "result"}
-        ours, theirs = self._used[0][0], self._used[1][0]
-        kept = {
-            a: b
-            for a, (b, _) in renaming.predicates.items()
-            if a in fixed.names["predicate"]
-            or (a not in ours and b not in theirs)
-            or (
-                (mine[a] or yours[b])
-                and _is_enough(agreeing[b], opposed[b], mine[a], yours[b], _ENOUGH)
-            )
-        }
-        lone = ours - kept.keys(), theirs - {*kept.values()}
+            paired = self._paired(renaming, name)
+            agreeing.update(_predicates_of(paired))
+            opposed.update(_predicates_of(self._paired(renaming, name, negated=True)))
+            our_counts.update(_predicates_of(self.our_uses[name]))
+            their_counts.update(_predicates_of(self.their_uses[partner.name]))
+            changed_alike |= {use.predicate for use in paired if use.role == "result"}
+        fixed_names = fixed.names["predicate"]
+        ours, theirs = self._our_names.predicates, self._their_names.predicates
 
-        def is_doubtful(a: str, b: str) -> bool:
-            """One is half of the other; or the encodings differ, and no effect speaks for them."""
-            rivals = [overlap(x, b) for x in lone[0]] + [overlap(a, y) for y in lone[1]]
-            return 0 < overlap(a, b) <= max(rivals, default=0) or (
-                all(lone) and len(lone[0] | lone[1]) > 2 and b not in changed_alike
-            )
+        def is_supported(own: str, other: str) -> bool:
+            if own in fixed_names or (own not in ours and other not in theirs):
+                return True
+            counts = our_counts[own], their_counts[other]
+            return any(counts) and _is_enough(agreeing[other], opposed[other], *counts, _ENOUGH)
+
+        pairs = {own: partner.name for own, partner in renaming.predicates.items()}
+        kept = {own: other for own, other in pairs.items() if is_supported(own, other)}
+        our_unpaired = ours - kept.keys()
+        their_unpaired = theirs - set(kept.values())
+        both_have_some = bool(our_unpaired and their_unpaired)
+        encodings_differ = both_have_some and len(our_unpaired | their_unpaired) > 2
+
+        def is_doubtful(own: str, other: str) -> bool:
+            """Doubt a pair if an unpaired name is as close, or if no effect speaks for it."""
+            overlaps = [overlap(name, other) for name in our_unpaired]
+            overlaps += [overlap(own, name) for name in their_unpaired]
+            if 0 < overlap(own, other) <= max(overlaps, default=0):
+                return True
+            return encodings_differ and other not in changed_alike
 
         return {
-            a: renaming.predicates[a]
-            for a, b in kept.items()
-            if a in fixed.names["predicate"] or not is_doubtful(a, b)
+            own: renaming.predicates[own]
+            for own, other in kept.items()
+            if own in fixed_names or not is_doubtful(own, other)
         }
 
-    def _supported_places(self, renaming: Renaming, name: str) -> Partner:
-        """Where the two take different numbers of arguments, some have no partner."""
+    def _supported_order(self, renaming: Renaming, name: str) -> Partner:
+        """Unpair each idle parameter whose type clashes, if the two actions differ in arity."""
         partner, own = renaming.actions[name], self.ours.actions[name]
         theirs = self.theirs.actions[partner.name]
         if len(own) == len(theirs):
             return partner
-        used = {term for use in self._paired(renaming, name) for term in use[3]}
+        used = {term for use in self._paired(renaming, name) for term in use.terms}
         order = (
             i if i is not None and (i in used or not self._clash(renaming, p, theirs[i])) else None
             for p, i in zip(own, partner.order, strict=True)
@@ -139,10 +174,12 @@ class Scorer:
         return not overlaps and other.type != "object"
 
     def _supported_types(self, renaming: Renaming, fixed: FixedMapping) -> dict[str, str]:
-        places = self._places(renaming, "predicates") + self._places(renaming, "actions")
-        seen = {(a, b) for x, y in places for a in members(x.type) for b in members(y.type)}
+        """Keep the pairs of types that some paired parameters have, or that none could have."""
+        pairs = self._paired_parameters(renaming, "predicates")
+        pairs += self._paired_parameters(renaming, "actions")
+        seen = {(a, b) for x, y in pairs for a in members(x.type) for b in members(y.type)}
         placed = {a for a, _ in seen}, {b for _, b in seen}
-        ours, theirs = self._used[0][1], self._used[1][1]
+        ours, theirs = self._our_names.types, self._their_names.types
 
         def is_supported(a: str, b: str) -> bool:
             unplaced = a not in placed[0] & ours and b not in placed[1] & theirs
@@ -151,8 +188,8 @@ class Scorer:
         pinned = fixed.names["type"]
         return {a: b for a, b in renaming.types.items() if a in pinned or is_supported(a, b)}
 
-    def _places(self, renaming: Renaming, table: str) -> list[tuple[Variable, Variable]]:
-        """The paired places of the predicates, or of the actions."""
+    def _paired_parameters(self, renaming: Renaming, table: str) -> list[tuple[Variable, Variable]]:
+        """List the pairs of parameters of the "predicates", or of the "actions"."""
         return [
             (place, getattr(self.theirs, table)[partner][i])
             for name, (partner, order) in getattr(renaming, table).items()
@@ -161,36 +198,48 @@ class Scorer:
         ]
 
     def _paired(self, renaming: Renaming, name: str, negated: bool = False) -> Counter[Use]:
-        """In the other's words. With `negated`, those that the other has with the opposite sign."""
-        partner, found = renaming.actions[name], Counter[Use]()
-        for (role, sign, predicate, terms), count in self.mine[name].items():
-            moved = tuple(
-                (-1 if partner.order[t] is None else partner.order[t] or 0)
-                if isinstance(t, int)
-                else renaming.constants.get(t, "?" if t == "?" else "")
-                for t in terms
-            )
-            if other := renaming.predicates.get(predicate):
-                found[role, sign != negated, other.name, reordered(moved, other)] += count
+        """Count the literals that an action shares with its partner, in the other's words.
+
+        With `negated`, count those that the partner has with the opposite sign.
+        """
+        partner = renaming.actions[name]
+
+        def translated(term: int | str) -> int | str:
+            """A term with no partner becomes one that matches nothing."""
+            if isinstance(term, int):
+                position = partner.order[term]
+                return -1 if position is None else position
+            return renaming.constants.get(term, "?" if term == "?" else "")
+
+        found: Counter[Use] = Counter()
+        for (role, positive, predicate, terms), count in self.our_uses[name].items():
+            moved = tuple(map(translated, terms))
+            other = renaming.predicates.get(predicate)
+            if other is not None:
+                found[Use(role, positive != negated, other.name, reordered(moved, other))] += count
             elif predicate == "=":
-                found[_tidy((role, sign, "=", moved))] += count
-        return found & self.yours.get(partner.name, Counter())
+                found[_normalised(Use(role, positive, "=", moved))] += count
+        return found & self.their_uses.get(partner.name, Counter())
+
+
+def _predicates_of(uses: Counter[Use]) -> list[str]:
+    return [use.predicate for use in uses.elements()]
 
 
 def _is_enough(agreeing: int, opposed: int, ours: int, theirs: int, share: float) -> bool:
-    """They agree in a good share of their uses, or differ by a single slip."""
+    """Tell whether two words agree in this share of their uses, or differ by a single slip."""
     if agreeing >= share * max(ours, theirs):
         return True
     return ours + theirs - 2 * agreeing <= (2 if agreeing or opposed else 1)
 
 
-def _kinship(renaming: Renaming, own: Variable, other: Variable) -> float:
-    """One for parameters of paired types. Failing that, a little for `?t - truck` and `?truck`."""
+def _likeness_of_types(renaming: Renaming, own: Variable, other: Variable) -> float:
+    """Return 1 for parameters of paired types, and up to 1/2 for `?t - truck` and `?truck`."""
     if renaming.type(own.type) == other.type:
         return 1
-    ours, theirs = ([v.name[1:], v.type] for v in (own, other))
-    return max(
-        min(len(a), len(b), 4) / 8 * (a.startswith(b) or b.startswith(a))
-        for a in ours
-        for b in theirs
-    )
+    likeness = 0.0
+    for ours in (own.name.removeprefix("?"), own.type):
+        for theirs in (other.name.removeprefix("?"), other.type):
+            if ours.startswith(theirs) or theirs.startswith(ours):
+                likeness = max(likeness, min(len(ours), len(theirs), 4) / 8)
+    return likeness

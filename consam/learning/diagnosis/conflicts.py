@@ -38,14 +38,13 @@ _UNLISTED = (
 
 def diagnose(refusal: UnexplainedChange, trajectories: Iterable[Trajectory]) -> AssumptionError:
     """Return the error for a version space that has an unexplained result."""
-    observations, action, scope, space = (
-        refusal.observations,
-        refusal.action,
-        refusal.scope,
-        refusal.space,
-    )
+    observations = refusal.observations
+    action = refusal.action
+    scope = refusal.scope
+    space = refusal.space
     settings, result = observations.settings, space.unexplained()[0]
-    if not settings.partial and (error := _two_outcomes(trajectories)):
+    error = None if settings.partial else _two_outcomes(trajectories)
+    if error:
         return error
     seen = list(zip(observations.triplets(scope), observations.rows[scope].values(), strict=True))
     conflict = [seen[i] for i in _conflict(space, result, [triplet for triplet, _ in seen])]
