@@ -1,7 +1,7 @@
 """Prove that one learned model is safe for every domain that keeps the promise and fits the data.
 
-This is trusted code. It shares nothing with the learner, and docs/certifying.md has its argument.
-The entry point is `certify`, in certify.py.
+This is trusted code. It shares only the syntax tree and the readers of files with the learner.
+docs/certifying.md has its argument. The entry point is `certify`, in certify.py.
 
 promise.py        what the user promises about the real domain
 views.py          the finitely many views that cover all worlds

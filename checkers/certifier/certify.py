@@ -171,7 +171,8 @@ def _fault_in(
                 Query(action.name, f"the model is safe in {_described(pattern, further)}", script)
             )
             return None
-    # A fault that needs a stranger may be no real one, since the stranger's bits are all free.
+    # A stranger is an object outside the view. Its atoms are free bits, so a fault that needs
+    # one may be no real fault.
     view_alone = negation(question.model.strangers_exist)
     for description, fault in question.faults.items():
         if solver.is_satisfiable(question.script(all_of([view_alone, fault]))):

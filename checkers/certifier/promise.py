@@ -9,11 +9,14 @@ class Promise:
     """Holds the options of `learn` that say which real domains a model must be safe for."""
 
     n: int
+    """The most literals in an antecedent."""
     k: int = 1
+    """The most quantified variables around a literal."""
     universal: Mapping[str, Collection[str]] = field(default_factory=dict)
     disjunctive: bool = False
     antecedents: Mapping[str, Collection[str]] = field(default_factory=dict)
     clauses: int = 1
+    """The most literals in one clause of a precondition."""
     uniform: bool = False
     silent_failures: bool = False
     partial: bool = False

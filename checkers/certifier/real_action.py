@@ -1,4 +1,7 @@
-"""Every real action that keeps the promise, in one view, with a selector bit for each literal."""
+"""Every real action that keeps the promise, in one view, with a selector bit for each literal.
+
+Numbers in brackets are the conditions of docs/guarantee.md.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -155,8 +158,9 @@ class RealAction:
     def _explains(self, related: Sequence[int]) -> Term:
         """Return whether the effects on these results give their next values in every row.
 
-        The result at each position of `related` takes the selectors of that slot. Other results
-        use the same slots, which is sound as long as a query needs just one of them to be wrong.
+        A slot is the selector bits of one add and one delete. The result at each position of
+        `related` takes the slot of that number, and unrelated results use the same slots again.
+        That is sound because a query is a disjunction of faults, each of which is about one atom.
         """
         conditions = []
         for objects in self._observed_patterns:

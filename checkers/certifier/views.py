@@ -42,11 +42,11 @@ class Family(NamedTuple):
     types: tuple[frozenset[str], ...]
     """The exact types that each argument may have."""
     is_schema: bool
-    """With `uniform`, a family may treat repeated arguments as copies of one object."""
+    """It covers several patterns under `uniform`, by treating repeated arguments as copies."""
 
 
 class View(NamedTuple):
-    """Looks at a call's arguments, and at up to k further objects."""
+    """Holds a family of calls, and the types of some objects beyond their arguments."""
 
     family: Family
     further: tuple[str, ...]

@@ -43,7 +43,7 @@ class ComparedFiles:
 
     @property
     def has_faults(self) -> bool:
-        return bool(self.model.faults.met or self.other.faults.met)
+        return bool(self.model.faults.errors or self.other.faults.errors)
 
     def begin_proofs(
         self, renaming: Renaming, deadline: Deadline, model: Domain | None = None

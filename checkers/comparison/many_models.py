@@ -1,4 +1,4 @@
-"""`consam compare` with several models: one comparison for each, side by side, and a table."""
+"""Compare several models with one domain, in parallel. It reads folders, and may write CSV."""
 
 import csv
 import io

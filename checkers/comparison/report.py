@@ -48,7 +48,9 @@ OUTCOMES = {
     **dict.fromkeys(("stricter", "looser", "different"), Outcome.REFUTED),
     "undecided": Outcome.UNDECIDED,
 }
-Reason = Literal["faulty text", "vocabularies differ", "out of time", "solver gave up"]
+Reason = Literal[
+    "faulty text", "vocabularies differ", "out of time", "solver gave up", "several counterparts"
+]
 """Why a comparison is undecided, or why its verdict says little about the model."""
 
 _WORDING = {

@@ -91,7 +91,7 @@ def repaired_model(
     if repair is None or content is None:
         return RepairedModel(None, "some difference has no edits")
     reading = interpret_domain(parse_domain(Text(content, "the repaired model")))
-    if reading.faults.met:
+    if reading.faults.errors:
         cause = reading.faults.listed[0].cause
         return RepairedModel(None, f"the edits would leave a fault: {cause}")
 

@@ -23,7 +23,7 @@ _GENERATED = re.compile(r"random--?\d+-\d+")
 
 
 def read_known_failures(path: Path, cases: Sequence[str]) -> KnownFailures:
-    """Read the list. Refuse a name that is not among `cases`, and a level that does not exist."""
+    """Read the list. Refuse an unknown level or case, but allow the name of any random case."""
     names = {tidy(name).lower(): name for name in cases}
     listed: dict[str, str | None] = {}
     for number, line in enumerate(tidy(read_text(path)).split("\n"), 1):

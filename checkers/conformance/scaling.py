@@ -1,7 +1,7 @@
 """Bring a learner's numeric comparisons to one scale, so that a tolerance means the same for all.
 
 A tolerance lets a comparison be off by a fixed amount, and a learner chooses the scale of its own
-comparisons. So `0.001 x >= 0.04` would be let off for each `x` from -10 on, and `0 >= 0.01` always.
+comparisons. With a tolerance of 0.05, `0.001 x >= 0.04` would pass for each `x` from -10 on.
 After scaling, a linear comparison is let off just if it holds for some values that are each within
 the tolerance of the state's.
 """

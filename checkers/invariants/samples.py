@@ -53,6 +53,7 @@ class Samples:
         self.states = sorted([*starts, *later], key=lambda facts: len(facts.state))
         self._known: dict[Formula, bool] = {}
         self._distinct: dict[frozenset[str], list[Facts]] = {}
+        self._extensions: dict[tuple[Facts, str], frozenset[Row]] = {}
 
     def meet(self, *guesses: Formula) -> bool:
         """Tell whether no sample is known to break any of the guesses."""
@@ -71,15 +72,20 @@ class Samples:
 
     def _that_differ_in(self, predicates: frozenset[str]) -> list[Facts]:
         if predicates not in self._distinct:
-            views = {_view(facts, predicates): facts for facts in self.states}
+            views = {self._view(facts, predicates): facts for facts in self.states}
             self._distinct[predicates] = list(views.values())
         return self._distinct[predicates]
 
+    def _view(self, facts: Facts, predicates: frozenset[str]) -> tuple[object, ...]:
+        """Return a key that two states share only if they say the same about these predicates."""
+        sides = [facts, facts.false] if isinstance(facts, PartialFacts) else [facts]
+        extensions = [self._extension(side, name) for side in sides for name in predicates]
+        return id(facts.world), *extensions
 
-def _view(facts: Facts, predicates: frozenset[str]) -> tuple[object, ...]:
-    """Return a key that two states share only if they say the same about these predicates."""
-    sides = [facts, facts.false] if isinstance(facts, PartialFacts) else [facts]
-    return id(facts.world), *(side.extension(name) for side in sides for name in predicates)
+    def _extension(self, facts: Facts, predicate: str) -> frozenset[Row]:
+        if (facts, predicate) not in self._extensions:
+            self._extensions[facts, predicate] = frozenset(facts.rows[predicate])
+        return self._extensions[facts, predicate]
 
 
 def from_trajectories(

@@ -7,12 +7,15 @@ from dataclasses import dataclass
 from enum import Enum
 from fractions import Fraction
 from functools import cached_property
+from itertools import count
 
 from consam.checkers.kernel.tolerance import with_tolerance
 from consam.checkers.pairing.pair import Pair, Pairing, SharedProblem
 from consam.checkers.pairing.renaming import Renaming, by_name
 from consam.reference.logic import Formula
 from consam.reference.model import Domain, Problem
+
+_NUMBERS = count()
 
 
 class Direction(Enum):
@@ -51,6 +54,10 @@ class Claim:
     @property
     def initial_states(self) -> tuple[Problem, ...]:
         return (self.problem.problem, *self.starts) if self.problem else self.starts
+
+    @cached_property
+    def number(self) -> int:
+        return next(_NUMBERS)
 
     @cached_property
     def pairing(self) -> Pairing:

@@ -46,27 +46,34 @@ class Enumeration:
     ) -> None:
         self._pair, self._starts = pair, starts
         self._worlds = [World(pair.signature, start.objects) for start in starts]
-        self.tested = {
+        self._tested = {
             obligation: Query(*where_at_stake(pair, obligation)) for obligation in obligations
         }
-        """The obligations that are tested in each state. One that is proved may be taken out."""
         self._queue = [_Node(i, _toggled(s.init, s.init), ()) for i, s in enumerate(starts)]
         self._seen = {(node.start, node.change) for node in self._queue}
         self._is_complete = False
         self._work = self._search()
         self.expanded = 0
         self.depth = 0
-        """No plan of this many steps or fewer goes wrong."""
-        self.violation: Violation | None = None
+        """No plan this long has an unsafe step, and no shorter one ends in another violation."""
+        self._violation: Violation | None = None
 
     @property
-    def found_no_violation(self) -> bool:
-        """Every reachable state has been visited, and each tested obligation holds in it."""
-        return self._is_complete and self.violation is None
+    def violation(self) -> Violation | None:
+        return self._violation
+
+    @property
+    def proved(self) -> list[Obligation]:
+        """The obligations that were tested in every reachable state, and hold in each."""
+        return list(self._tested) if self._is_complete and self._violation is None else []
+
+    def stop_testing(self, obligations: Iterable[Obligation]) -> None:
+        for obligation in obligations:
+            self._tested.pop(obligation, None)
 
     @property
     def is_over(self) -> bool:
-        return self._is_complete or self.violation is not None or len(self._queue) > MAX_STATES
+        return self._is_complete or self._violation is not None or len(self._queue) > MAX_STATES
 
     def resume(self, deadline: Deadline) -> None:
         while not self.is_over and not deadline.passed:
@@ -81,7 +88,7 @@ class Enumeration:
         while level := self._queue[self.expanded :]:
             # A violation of the goal needs no further step, so its plan is the shorter one.
             for about_steps in (False, True):
-                tested = [o for o in self.tested if isinstance(o, ActionSafe) == about_steps]
+                tested = [o for o in self._tested if isinstance(o, ActionSafe) == about_steps]
                 if tested:
                     for node in level:
                         yield from self._test(node, tested)
@@ -103,13 +110,13 @@ class Enumeration:
         state = _toggled(node.change, self._starts[node.start].init)
         facts = Facts(world, state)
         for obligation in obligations:
-            if obligation not in self.tested:  # it was proved while the search was paused
+            if obligation not in self._tested:  # it was proved while the search was paused
                 continue
             is_about_a_step = isinstance(obligation, ActionSafe)
-            for args in self.tested[obligation].over(facts):
+            for args in self._tested[obligation].over(facts):
                 call = Call(obligation.name, args)
                 if not is_about_a_step or step_is_unsafe(self._pair, world, state, call):
-                    self.violation = Violation(node.start, node.plan, state, obligation, args)
+                    self._violation = Violation(node.start, node.plan, state, obligation, args)
                 yield
         yield
 

@@ -11,7 +11,10 @@ from consam.reference.semantics import World
 
 @dataclass(frozen=True)
 class ActionSafe:
-    """Equation 1 holds of an action, and the action keeps the given invariants true."""
+    """Where the first domain permits the action, the second does too, with the same next state.
+
+    That is the paper's Equation 1. The action must also keep the given invariants true.
+    """
 
     name: str
 

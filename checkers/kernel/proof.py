@@ -1,6 +1,6 @@
 """A proof of one claim, built step by step. Callers choose the steps, and this checks each.
 
-A `Theorem` comes out only if:
+A `Theorem` lists the obligations proved so far. It `is_complete`, and the claim holds, only if:
 
 1. each of its obligations was proved under exactly the claim's premises;
 2. the simulator has confirmed a state that meets those premises;
@@ -134,11 +134,10 @@ class Proof:
             starts = self.claim.initial_states
             self._enumeration = Enumeration(self.pair, starts, self.open_obligations)
         enumeration = self._enumeration
-        for obligation in self._proved:
-            enumeration.tested.pop(obligation, None)
+        enumeration.stop_testing(self._proved)
         enumeration.resume(deadline)
-        if self.claim.initial_states and enumeration.found_no_violation:
-            self._proved |= dict.fromkeys(enumeration.tested, Method.ENUMERATION)
+        if self.claim.initial_states:
+            self._proved |= dict.fromkeys(enumeration.proved, Method.ENUMERATION)
         return enumeration
 
     def _check_violation(
@@ -202,7 +201,7 @@ class Proof:
             return None
         theorem = object.__new__(Theorem)
         vars(theorem).update(
-            claim_id=id(self.claim),
+            claim_id=self.claim.number,
             direction=self.direction,
             renaming=self.claim.renaming,
             given=self.claim.given,

@@ -26,7 +26,7 @@ class Theorem:
     """
 
     claim_id: int
-    """It is the same for two theorems just if they are about the same claim."""
+    """Two theorems of one process have the same number just if they are about one `Claim`."""
     direction: Direction
     renaming: Renaming
     given: tuple[Formula, ...]

@@ -85,7 +85,7 @@ class FileChecker:
             self.found.faults.append(Diagnostic(text.name, init.line, init.column, cause))
 
     def _is_faultless(self, task: ProblemReading) -> bool:
-        return not self.domain.faults.met and not task.faults.met
+        return not self.domain.faults.errors and not task.faults.errors
 
     def _plan(self, text: Text, task: ProblemReading | None) -> None:
         """Run the plan if its domain and problem have no fault, and otherwise only read it."""

@@ -28,7 +28,7 @@ class Condition(NamedTuple):
     formula: Formula = TRUE
     """The prover may assume this on the strength of the condition."""
     unassumed: Formula = TRUE
-    """The condition says this too. To assume it would hide the actions that need such objects."""
+    """The part that Z3 may not assume: actions on such objects would then be trivially safe."""
     waiver: str = ""
     """A claim does without the condition if it lists this name as waived."""
 

@@ -72,6 +72,7 @@ class Pair:
     """Holds two domains over one signature, whose actions take the same calls."""
 
     learned: Domain
+    """The first domain, which is to be shown safe. Going backward, this is not the model."""
     real: Domain
     given: tuple[Formula, ...] = ()
     """Only the states that meet these count, and the learned domain must keep them true."""

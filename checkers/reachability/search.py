@@ -136,7 +136,7 @@ def _is_shortest(bad: BadPlan, visit: Enumeration) -> bool:
 
 def _report(proof: Proof, visit: Enumeration, bad: BadPlan | None = None) -> ProblemReport:
     report = ProblemReport(theorem=proof.theorem(), depth=visit.depth, states=visit.expanded)
-    if visit.is_over and not (visit.violation or visit.found_no_violation):
+    if visit.is_over and visit.violation is None and proof.open_obligations:
         report = replace(report, stopped=f"it had met over {MAX_STATES:,} states")
     if bad is None:
         return report

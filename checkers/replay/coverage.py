@@ -14,7 +14,7 @@ class Untested(NamedTuple):
     actions: tuple[str, ...] = ()
     """The actions that no step is known to have run."""
     effects: tuple[tuple[str, str], ...] = ()
-    """Each effect of another action that was never seen to change anything, with that action."""
+    """Each effect of the other actions that never predicted a change, with its action."""
 
 
 class Coverage:

@@ -59,7 +59,7 @@ class ReplayModel:
         return loosened(formula, self.tolerance)
 
     def may_have_failed(self, step: Step[Any]) -> bool:
-        """Tell whether a step is in doubt, and is not seen to change anything that is compared."""
+        """Tell whether a step may have failed silently, and changes nothing that is compared."""
         if not step.in_doubt:
             return False
         changed = known_value_changes(step.before, step.after)

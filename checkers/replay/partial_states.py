@@ -1,8 +1,9 @@
 """Hold a model against a trajectory of partial states.
 
 The trajectory matches if its unknown values can be filled in so that the model explains every step.
-So the model is run on a symbolic state, and each step and listing adds constraints. The first step
-whose constraints cannot be met is a mismatch. The run then starts again from the next listing.
+So the model is run on a symbolic state. Each step adds constraints, and so does each listing, which
+is what the log states of one state. The first step whose constraints cannot be met is a mismatch.
+The run then starts again from the next listing.
 """
 
 from collections import defaultdict

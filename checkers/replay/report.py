@@ -12,7 +12,7 @@ from consam.system.wording import counted
 
 _HEADINGS = {
     Kind.WRONG: "WRONG PREDICTIONS: the model permits these calls, and gets their outcome wrong",
-    Kind.FORBIDDEN: "ONLY FORBIDDEN: these steps succeeded, and the model does not permit them",
+    Kind.FORBIDDEN: "FORBIDDEN STEPS: these steps succeeded, and the model does not permit them",
     Kind.UNDECIDED: "UNDECIDED: these steps may or may not match",
 }
 _GROUPS_SHOWN = 10
@@ -84,7 +84,7 @@ class ReplayReport(Report):
         for action in self.untested.actions:
             yield f"  {action}: no step of it is known to have succeeded"
         for action, effect in self.untested.effects:
-            yield f"  {action}: this effect never changed anything: {effect}"
+            yield f"  {action}: this effect never predicted a change: {effect}"
 
     def _answer(self) -> str:
         steps = counted(self.steps, "logged step")
@@ -92,7 +92,7 @@ class ReplayReport(Report):
         if self.verdict == "consistent":
             return f"CONSISTENT with {steps}"
         if self.verdict == "contradicted":
-            return f"CONTRADICTED: of {steps}, {wrong:,} mispredicted, {forbidden:,} only forbidden"
+            return f"CONTRADICTED: of {steps}, {wrong:,} mispredicted, {forbidden:,} forbidden"
         if undecided:
             return f"UNDECIDED on {undecided:,} of {steps}"
         return "UNDECIDED: the logs have no step" if self.finished else "UNDECIDED"

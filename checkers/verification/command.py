@@ -59,6 +59,7 @@ class _Findings:
     general: SafetyReport
     """The verdict on all states, which no problem changes."""
     local: ProblemReport | None = None
+    """The verdict on the states that the problem can reach."""
     remarks: tuple[str, ...] = ()
     counterexamples: Files = field(default_factory=dict)
     certificates: Files = field(default_factory=dict)
@@ -69,7 +70,10 @@ class _Findings:
 
 
 def verify(request: Request, deadline: Deadline) -> SafetyReport | ProblemReport:
-    """Judge the model in a worker process, and write the files of its last findings."""
+    """Judge the model in a worker process, and write the files of its last findings.
+
+    It first deletes the certificates that an earlier run left in their folder.
+    """
     inputs = sources.paths(request.learned, request.real, request.problem, request.given)
     check_folders(request.counterexample, request.certificate)
     remove_certificates(request.certificate, inputs)
@@ -112,32 +116,32 @@ def _verifying(request: Request, deadline: Deadline) -> Iterator[_Findings]:
         if request.counterexample is not None:
             witnesses.add_all(general.counterexamples)
         yield _Findings(replace(general, warnings=files.warnings)).with_files(witnesses)
-    (lightest,) = with_fewest_conditions([proof], all_states_by)
+    (least_assuming,) = with_fewest_conditions([proof], all_states_by)
     general = replace(
-        SafetyReport.of(lightest, general.verdicts),
+        SafetyReport.of(least_assuming, general.verdicts),
         hints=tuple(hints(proof.pair, general)),
         warnings=files.warnings,
     )
     findings = _Findings(general).with_files(witnesses)
     yield findings
-    queries = _queries_for_all_states(proof, lightest, general)
+    queries = _queries_for_all_states(proof, least_assuming, general)
 
     if files.problem:
         # Here each domain has just the objects that it gives this problem, and its own goal.
         problem = shared_problem(learned.domain.signature, claim.renaming, files.problem)
-        local_proof = Proof(replace(claim, problem=problem), earlier=proof)
-        answers = prove_in_all_states(local_proof, problem_by.half(), earlier=proof)
-        if local_proof.pair == proof.pair:
+        problem_proof = Proof(replace(claim, problem=problem), earlier=proof)
+        answers = prove_in_all_states(problem_proof, problem_by.half(), earlier=proof)
+        if problem_proof.pair == proof.pair:
             answers |= scripts.answers_in(general)
-        own = Witnesses.of(local_proof.claim.pairing, learned, real, files.problem)
-        witnesses = replace(own, files=witnesses.files, notes=witnesses.notes)
-        remark = dead_start(local_proof.pair.learned, problem.problem)
-        for local in checking_from(local_proof, general, problem_by):
+        problem_witnesses = Witnesses.of(problem_proof.claim.pairing, learned, real, files.problem)
+        witnesses = replace(problem_witnesses, files=witnesses.files, notes=witnesses.notes)
+        remark = dead_start(problem_proof.pair.learned, problem.problem)
+        for local in checking_from(problem_proof, general, problem_by):
             if local.counterexample and request.counterexample is not None:
                 witnesses.add(local.counterexample, local.plan, problem.problem.init)
             findings = replace(findings, local=local).with_files(witnesses, remark)
             yield findings
-        queries = _queries_for_a_problem(local_proof, answers)
+        queries = _queries_for_a_problem(problem_proof, answers)
 
     if request.certificate is not None:
         for results, certificates in certifying(queries, deadline):
@@ -165,13 +169,13 @@ def _claim(files: Readings, tolerance: Fraction) -> Claim:
 
 
 def _queries_for_all_states(
-    proof: Proof, lightest: Proof, report: SafetyReport
+    proof: Proof, least_assuming: Proof, report: SafetyReport
 ) -> Iterator[scripts.Script]:
     """Yield the queries that were proved under the fewest conditions, and the others as asked."""
     answers = scripts.answers_in(report)
-    for obligation in lightest.obligations:
+    for obligation in least_assuming.obligations:
         answer = answers.get(obligation, Answer.UNSAT)
-        source = lightest if answer is Answer.UNSAT else proof
+        source = least_assuming if answer is Answer.UNSAT else proof
         yield from scripts.for_all_states(source, {obligation: answer}, _OTHER)
 
 

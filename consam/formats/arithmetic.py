@@ -5,13 +5,10 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from consam.formats.number_advice import why_not_a_number
+from consam.formats.number_advice import MAX_WRITTEN_DIGITS, why_not_a_number
 from consam.formats.sexpr import MAX_NESTING, Group, Node, fault, group_at, operands, show
 from consam.reference.arithmetic import OPERATORS, Expression, Operation, as_text
 from consam.reference.errors import LimitError
-
-MAX_WRITTEN_DIGITS = 3300
-"""With an exponent of three digits, a number is then still one that Python converts to text."""
 
 NUMBER = re.compile(
     rf"[-+]?(?![0-9.]{{{MAX_WRITTEN_DIGITS + 1}}})"

@@ -83,7 +83,7 @@ def declare_domain(name: str, sections: Sections, faults: Diagnostics) -> Declar
     sources: dict[str, ActionSource] = {}
     actions: dict[str, Parameters] = {}
     for section in sections[":action"]:
-        faults.part = section.line
+        faults.part_line = section.line
         with faults.caught():
             _declare_action(section, types, faults, sources, actions)
     signature = Signature(
@@ -107,8 +107,8 @@ def _declare_action(
 ) -> None:
     """Add an action's parameters to `actions`, and its text and faults to `sources`."""
     last = max(section.end[0], section.line)
-    unbalanced = [e for e in faults.met if section.line <= e.line <= last]
-    before = len(faults.met)
+    unbalanced = [e for e in faults.errors if section.line <= e.line <= last]
+    before = len(faults.errors)
     name, fields = action_fields(section, faults)
     if name in actions:
         error = fault(section, f"action '{name}' is declared twice; rename one")
@@ -122,7 +122,7 @@ def _declare_action(
         if len(dict(actions[name])) < len(actions[name]):
             cause = f"action '{name}' has two parameters of one name; rename one"
             raise fault(fields[":parameters"], cause)
-    sources[name] = ActionSource(section, fields, unbalanced + faults.met[before:])
+    sources[name] = ActionSource(section, fields, unbalanced + faults.errors[before:])
 
 
 def _terms(nodes: Sequence[Node]) -> set[str]:
@@ -157,13 +157,13 @@ def declare_objects(
 
     found = dict(constants)
     for section in sections[keyword]:
-        faults.part = section.line
+        faults.part_line = section.line
         for node, type_ in typed_list(section[1:], types, faults, undeclared):
             try:
                 name = sexpr.name(node, "an object")
                 known = found.setdefault(name, type_ or "object")
                 if type_ is None:
-                    doubtful[name] = faults.met[-1]
+                    doubtful[name] = faults.errors[-1]
                 elif type_.startswith("("):
                     raise fault(node, f"object '{name}' must have one type, not {type_}")
                 elif known != type_ and (name not in constants or type_ != "object"):
@@ -188,7 +188,7 @@ def _types(sections: Sections, faults: Diagnostics) -> dict[str, tuple[str, ...]
 
     parents: dict[str, set[str]] = defaultdict(set)
     for section in sections[":types"]:
-        faults.part = section.line
+        faults.part_line = section.line
         for node, parent in typed_list(section[1:], None, faults, undeclared):
             with faults.caught():
                 above = members(parent or "object")
@@ -228,21 +228,21 @@ def _skeletons(
     for is_word, run in groupby(nodes, lambda node: isinstance(node, Word)):
         # Several bare words in a row are one fault, so only the first is looked at.
         for node in islice(run, 1 if is_word else None):
-            faults.part = node.line
+            faults.part_line = node.line
             with faults.caught():
                 skeleton = group(node, f"a {kind}")
                 if not skeleton or skeleton.head in _CONNECTIVES:
                     cause = f"expected the name of a {kind}, found {sexpr.show(skeleton)}"
                     raise fault(skeleton, cause)
                 name = sexpr.name(skeleton[0], f"the name of a {kind}")
-                known_faults = len(faults.met)
+                known_faults = len(faults.errors)
                 parameters = _with_distinct_names(variables(skeleton[1:], types, faults))
                 earlier = found.setdefault(name, parameters)
                 if [p.type for p in earlier] != [p.type for p in parameters]:
                     cause = f"{kind} '{name}' is declared twice, differently; rename one"
                     faults.add(fault(skeleton, cause))
                 # An unknown type leaves the number of parameters beyond doubt.
-                for error in faults.met[known_faults:]:
+                for error in faults.errors[known_faults:]:
                     if not error.cause.startswith("unknown type"):
                         doubtful[name] = error
     return found

@@ -120,7 +120,7 @@ class Expander:
                 if not self._signature.fits(type_, parameter.type):
                     typed = Variable(fresh("?typed", scope.types), parameter.type)
                     tests.append(exists((typed,), equal(typed.name, arg)))
-            body = meaning_of_rule(rule.body) if rule.numeric_use.refusals else rule.body
+            body = meaning_of_rule(rule.body) if rule.numeric_use.uses_numbers else rule.body
             expanded = self._expand(body, Scope(terms, scope.types), max(depth, 1))
             options.append(conjoin([*tests, expanded]))
         return disjoin(options)

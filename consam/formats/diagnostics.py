@@ -52,13 +52,13 @@ class FaultyFileError(InputError):
 
 
 class Diagnostics:
-    """The faults of one file. One that repeats another of its part of the file is not listed."""
+    """Collects the faults of one file. A repeat within one part of the file is listed once."""
 
     def __init__(self, file: str) -> None:
         self.file = file
-        self.met: list[InputError] = []
-        """Repeats included, so that a reader can tell whether a part was sound."""
-        self.part = 0
+        self.errors: list[InputError] = []
+        """Every fault so far, repeats too, so that a reader can tell whether a part had one."""
+        self.part_line = 0
         """The line on which the part being read starts."""
         self.mended: list[range] = []
         """The lines in which parentheses were guessed at."""
@@ -67,20 +67,20 @@ class Diagnostics:
     def copy(self) -> Diagnostics:
         """Return a collection with the same faults, to which others can be added."""
         other = Diagnostics(self.file)
-        other.met, other.mended = list(self.met), list(self.mended)
+        other.errors, other.mended = list(self.errors), list(self.mended)
         other._listed = dict(self._listed)
-        other.part = self.part
+        other.part_line = self.part_line
         return other
 
     def add(self, error: InputError, *, once: bool = False) -> None:
         """Note a fault. With `once`, it is not listed if the file has had one with that cause."""
-        self.met.append(error)
+        self.errors.append(error)
         error.file = error.file or self.file
         if isinstance(error, CascadingError):
             return
         if isinstance(error, ShapeError) and any(error.line in lines for lines in self.mended):
             return
-        self._listed.setdefault((error.cause, once or self.part), Diagnostic.of(error))
+        self._listed.setdefault((error.cause, once or self.part_line), Diagnostic.of(error))
         if len(self._listed) == MAX_FAULTS:
             raise LimitError(f"reading stops at {MAX_FAULTS:,} faults", line=error.line)
 

@@ -121,7 +121,7 @@ class FormulaParser:
     def _joined(self, parts: list[Formula], conjunction: bool) -> Formula:
         """Join the parts. No comparison is simplified away, since each one must be defined."""
         joined = conjoin(parts) if conjunction else disjoin(parts)
-        if self.numeric_use.refusals and joined in (TRUE, FALSE) and comparisons_in(*parts):
+        if self.numeric_use.uses_numbers and joined in (TRUE, FALSE) and comparisons_in(*parts):
             return And(tuple(parts)) if conjunction else Or(tuple(parts))
         return joined
 
@@ -174,7 +174,7 @@ class FormulaParser:
             raise
         except InputError as error:
             aside.faults.add(error)
-        self.numeric_use.cost_faults += aside.faults.met
+        self.numeric_use.cost_faults += aside.faults.errors
         return parsed
 
     def _updated_fluent(self, target: Group, scope: Scope) -> Fluent:
@@ -190,7 +190,7 @@ class FormulaParser:
         if form.head not in self.declared.rules:
             cause = f"the derived predicate '{form.head}' has a fault"
             root = self.declared.faulty_rules.get(form.head)
-            if root and root in self.faults.met:
+            if root and root in self.faults.errors:
                 raise CascadingError(root)
             raise fault(form, f"{cause}: {root}" if root else cause)
         rules = self.declared.rules[form.head]
@@ -327,7 +327,7 @@ class FormulaParser:
                     cause = f"'{form.head}' wants type {parameter.type}, but {node} is {type_}"
                     raise fault(node, f"{cause}; check the order of the arguments, and their types")
         if len(args) < len(parameters):
-            raise CascadingError(self.faults.met[-1])
+            raise CascadingError(self.faults.errors[-1])
         return tuple(args)
 
     def _term(self, node: Node, scope: Scope) -> str:

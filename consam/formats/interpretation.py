@@ -74,7 +74,7 @@ def interpret_domain(written: WrittenDomain, numbers: Numbers = Numbers.NONE) ->
     actions = {}
     for name, written_action in written.actions.items():
         action = _with_numbers(written_action, numbers)
-        is_as_written = not declared.rules and not written_action.numeric_use.refusals
+        is_as_written = not declared.rules and not written_action.numeric_use.uses_numbers
         actions[name] = action if is_as_written else expander.action(action)
 
     adds = ill_typed_adds(Domain(declared.signature, actions))
@@ -96,7 +96,7 @@ def interpret_domain(written: WrittenDomain, numbers: Numbers = Numbers.NONE) ->
 
 
 def ill_typed_adds(domain: Domain) -> Iterator[tuple[Action, Effect, Variable, Variable]]:
-    """Yield each variable of an add that may not fit the predicate's parameter, with that."""
+    """Yield each add whose variable may not fit the predicate's parameter, with those two."""
     signature = domain.signature
     for action in domain.actions.values():
         for effect in action.effects:
@@ -114,7 +114,7 @@ def _with_faults_of_costs(written: WrittenDomain) -> tuple[Declarations, Diagnos
     sources = {}
     for name, source in written.declared.actions.items():
         cost_faults = written.actions[name].numeric_use.cost_faults
-        faults.part = source.section.line
+        faults.part_line = source.section.line
         for error in cost_faults:
             faults.add(error)
         sources[name] = replace(source, faults=[*source.faults, *cost_faults])
@@ -140,7 +140,7 @@ def interpret_problem(written: WrittenProblem, numbers: Numbers = Numbers.NONE) 
     signature = replace(written.declared.signature, numeric=numbers is not Numbers.NONE)
     declared = replace(written.declared, signature=signature)
 
-    goal = false_where_undefined(problem.goal) if written.numeric_use.refusals else problem.goal
+    goal = false_where_undefined(problem.goal) if written.numeric_use.uses_numbers else problem.goal
     goal = Expander(declared, problem.objects).formula(goal)
     values = _initial_values(written, numbers, faults) if signature.numeric else {}
     warnings = _undeclared_functions(written, values, numbers, faults)

@@ -64,7 +64,7 @@ def parse_invariants(
         for node in _unwrapped(sexpr.parse(sexpr.tokens(text)), domain.signature):
             if isinstance(node, sexpr.Group) and node.head == "define":
                 raise sexpr.fault(node, "expected a list of formulas, found a domain or a problem")
-            faults.part = node.line
+            faults.part_line = node.line
             formula = false_where_undefined(parser.condition(node, Scope()))
             invariants.append(
                 Invariant(expander.formula(formula), SourceLocation(source.name, node.line))

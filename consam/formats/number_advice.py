@@ -9,6 +9,9 @@ from consam.formats.diagnostics import Diagnostic
 from consam.formats.sexpr import Group
 from consam.system.wording import unknown
 
+MAX_WRITTEN_DIGITS = 3300
+"""With an exponent of three digits, a number is then still one that Python converts to text."""
+
 _RELATION_MEANT = {
     "=>": ">=",
     "\N{GREATER-THAN OR EQUAL TO}": ">=",
@@ -29,7 +32,7 @@ _OTHER_OPERATORS = {
 
 
 def why_not_a_number(word: str) -> str:
-    """Explain a word that starts like a number and is none. Return "" for any other word."""
+    """Explain a word that seems meant as a number and is none. Return "" for any other word."""
     shown = f"'{word[:60]}'"
     if re.fullmatch(r"[-+]?(?:inf|infinity|nan)", word):
         return f"{shown} is not a number in PDDL; every value is finite"
@@ -42,7 +45,7 @@ def why_not_a_number(word: str) -> str:
     if re.fullmatch(r"[-+]?[0-9]*\.?[0-9]*e[-+]?[0-9]{4,}", word):
         return f"the exponent of {shown} is past the limit of three digits"
     if re.fullmatch(r"[-+]?[0-9]*\.?[0-9]*", word):
-        return f"the number that starts {shown} is past the limit on digits"
+        return f"the number that starts {shown} is past the limit of {MAX_WRITTEN_DIGITS:,} digits"
     return f"{shown} is not a number in PDDL; write one such as 12, -0.5 or 1e-6"
 
 

@@ -29,7 +29,12 @@ class NumericUse:
     """The faults in updates of `total-cost`, which count only where that has a meaning."""
 
     @property
+    def uses_numbers(self) -> bool:
+        """It has a numeric condition or effect, other than an update of the cost."""
+        return bool(self.refusals)
+
+    @property
     def needed(self) -> Numbers:
         if self.reads_cost:
             return Numbers.ALL
-        return Numbers.ALL_BUT_COSTS if self.refusals else Numbers.NONE
+        return Numbers.ALL_BUT_COSTS if self.uses_numbers else Numbers.NONE

@@ -62,7 +62,7 @@ def _mended(tokens: list[Token], faults: Diagnostics) -> Iterator[Token]:
             raise InputError(cause, "", *stretch[0][1:])
         if excess and stretch:
             faults.mended.append(range(stretch[0][1], stretch[-1][1] + 1))
-            faults.part = stretch[0][1]
+            faults.part_line = stretch[0][1]
         reported = set()
         for _ in range(abs(excess) if stretch else 0):
             error = _close(stretch, stop == len(tokens)) if excess > 0 else _reopen(stretch)

@@ -91,13 +91,13 @@ def parse_domain(source: Source, problem: Source | None = None) -> WrittenDomain
 
 def _parse_action(name: str, declared: Declarations, faults: Diagnostics) -> WrittenAction:
     source = declared.actions[name]
-    known_faults = len(faults.met)
-    faults.part = source.section.line
+    known_faults = len(faults.errors)
+    faults.part_line = source.section.line
     parser = FormulaParser(declared, declared.signature.constants, faults)
     parameters, scope = Scope().declare(declared.signature.actions[name])
     precondition = parser.condition(source.fields.get(":precondition", Group()), scope)
     changes = list(parser.effects(source.fields.get(":effect", Group()), scope))
-    source.faults += faults.met[known_faults:]
+    source.faults += faults.errors[known_faults:]
 
     effects = tuple(change for change in changes if isinstance(change, Effect))
     updates = tuple(change for change in changes if isinstance(change, Update))
@@ -137,7 +137,7 @@ def parse_problem_sections(
         sections, ":objects", signature.types, signature.constants, faults, doubtful
     )
     declared = replace(domain, sections=sections, actions={}, doubtful=doubtful)
-    faults.part = -1
+    faults.part_line = -1  # This is no line, so the initial state counts as a part of its own.
     init = GroundReader(signature, objects, doubtful).state(entries(sections, ":init"), faults)
     parser = FormulaParser(
         replace(domain, doubtful=doubtful), objects, faults, "declare it under :objects"

@@ -45,7 +45,7 @@ class Readings:
 
     @property
     def warnings(self) -> tuple[Diagnostic, ...]:
-        """What every command says of numeric files. In Boolean ones no value matters."""
+        """The warnings about numbers. There are none if no file uses numbers."""
         found = [warning for domain in self.domains for warning in domain.warnings]
         if self.problem and self.problem.numbers is not Numbers.NONE:
             found += self.problem.warnings
@@ -60,7 +60,7 @@ def read_files(
     takes_numbers: bool = True,
     tolerates_faults: bool = False,
 ) -> Readings:
-    """Read domains, with a problem and a file of invariants that are in the last domain's words.
+    """Read domains. The problem and the `given` invariants are checked against the last one.
 
     With `tolerates_faults`, the faults of a domain are left in its reading, and not raised.
     """
@@ -99,7 +99,7 @@ def _refuse(faults: Diagnostics, refused: Iterable[NumericUse], tolerated: bool 
     """Raise the faults of a file, counting each numeric condition or effect in `refused` as one."""
     for use in refused:
         for refusal in use.refusals:
-            faults.part = refusal.line
+            faults.part_line = refusal.line
             faults.add(refusal)
     if not tolerated:
         faults.refuse()

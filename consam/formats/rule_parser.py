@@ -36,10 +36,10 @@ def parse_rules(declared: Declarations, faults: Diagnostics) -> None:
         if sizes[name] > MAX_EXPANSION and name not in recursive:
             raise past_the_limit(name, SourceLocation(faults.file, texts[name][0].body.line))
     for name in order:
-        known_faults = len(faults.met)
+        known_faults = len(faults.errors)
         rules = [_parse_rule(name, text, texts[name][0], declared, faults) for text in texts[name]]
-        if len(faults.met) > known_faults:
-            declared.faulty_rules.setdefault(name, faults.met[known_faults])
+        if len(faults.errors) > known_faults:
+            declared.faulty_rules.setdefault(name, faults.errors[known_faults])
         if name not in declared.faulty_rules:
             declared.rules[name] = rules
 
@@ -80,7 +80,7 @@ def _dependency_order(
         except CycleError as error:
             cycle: list[str] = error.args[1]
             for used, user in pairwise(cycle):
-                faults.part = texts[user][0].body.line
+                faults.part_line = texts[user][0].body.line
                 recursion = _recursion(used, texts[user])
                 faults.add(recursion)
                 declared.faulty_rules.setdefault(used, recursion)
@@ -97,7 +97,7 @@ def _recursion(used: str, rules: list[_RuleText]) -> InputError:
 def _parse_rule(
     name: str, text: _RuleText, first: _RuleText, declared: Declarations, faults: Diagnostics
 ) -> Rule:
-    faults.part = first.body.line
+    faults.part_line = first.body.line
     if len(text.parameters) != len(first.parameters):
         cause = f"the rules of '{name}' take different numbers of arguments"
         faults.add(fault(text.body, cause))

@@ -54,7 +54,7 @@ def parse_sections(text: str, kind: str, faults: Diagnostics) -> tuple[str, Sect
     definition = _definition(tree, kind, faults)
     sections: Sections = defaultdict(list, define=[definition])
     for node in definition[2:]:
-        faults.part = node.line
+        faults.part_line = node.line
         with faults.caught():
             section = group(node, "a section")
             if section.head in REFUSED:
@@ -73,10 +73,10 @@ def _without_foreign_comments(text: str, faults: Diagnostics) -> str:
     """Note each comment in another language's style as a fault, and blank it."""
 
     def refuse(comment: re.Match[str]) -> str:
-        faults.part, column = position(text, comment.start())
+        faults.part_line, column = position(text, comment.start())
         mark = comment[0][:2] if comment[0].startswith("/") else comment[0][0]
         cause = f"'{mark}' is no name, and starts no comment in PDDL; write ';'"
-        faults.add(InputError(cause, "", faults.part, column))
+        faults.add(InputError(cause, "", faults.part_line, column))
         kept = ")" * max(0, comment[0].count(")") - comment[0].count("("))  # they close real forms
         return blank(comment[0][len(kept) :]) + kept
 

@@ -86,7 +86,7 @@ def _type(node: Node, types: Hierarchy | None, faults: Diagnostics) -> str | Non
     if isinstance(node, Group) and node.head == "either" and len(node) > 1:
         members = node[1:]
         is_union = True
-    known_faults = len(faults.met)
+    known_faults = len(faults.errors)
     names = []
     for member in members:
         with faults.caught():
@@ -95,7 +95,7 @@ def _type(node: Node, types: Hierarchy | None, faults: Diagnostics) -> str | Non
             if types is not None and name != "object" and name not in types:
                 cause = unknown("type", name, types, "declare it under :types")
                 faults.add(fault(member, cause))
-    if len(faults.met) > known_faults:
+    if len(faults.errors) > known_faults:
         return None
     if types is None or not is_union:
         return either(names)

@@ -1,4 +1,7 @@
-"""Word what a user can do about a guard: record a step, or learn under a narrower promise."""
+"""Word what a user can do about a guard: record a step, or learn under a narrower promise.
+
+A guard is a part of a learned precondition that forbids the steps which the data leave open.
+"""
 
 import re
 from collections import defaultdict
@@ -20,6 +23,7 @@ def what_a_step_must_show(model_text: str) -> str:
     one. But the data may have that step with atoms hidden, or as one that may have failed. Both
     are possible for a model that states no assumptions, such as a compact one.
     """
+    # These phrases come from `Settings.assumptions`, and must be kept in step with it.
     stated = re.search(r"(?m)^;.*actions are deterministic.*", model_text)
     needs = []
     if stated is None or "states are partial" in stated[0]:

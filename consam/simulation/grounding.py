@@ -48,31 +48,25 @@ class Facts:
 
     def __init__(self, world: World, state: State) -> None:
         self.world, self.state = world, state
-        self._rows: dict[str, list[Row]] = defaultdict(list)
+        self.rows: dict[str, list[Row]] = defaultdict(list)
         self.breaches: dict[tuple[Query, Row], Iterator[Row]] = {}
         """Caches the rows that falsify some clauses of a universal test, for each outer row."""
         self._indexes: dict[object, dict[Row, list[Row]]] = {}
-        self._extensions: dict[str, frozenset[Row]] = {}
         for predicate, args in state:
-            self._rows[predicate].append(args)
+            self.rows[predicate].append(args)
 
     def index(self, predicate: str, known: tuple[int, ...]) -> dict[Row, list[Row]]:
         """Return the rows of a predicate's true atoms, grouped by their known arguments."""
         index = self._indexes.get((predicate, known))
         if index is None:
             index = self._indexes[predicate, known] = {}
-            for args in sorted(self._rows[predicate]):
+            for args in sorted(self.rows[predicate]):
                 index.setdefault(tuple([args[i] for i in known]), []).append(args)
         return index
 
-    def extension(self, predicate: str) -> frozenset[Row]:
-        if predicate not in self._extensions:
-            self._extensions[predicate] = frozenset(self._rows[predicate])
-        return self._extensions[predicate]
-
     def spread(self, predicate: str, known: tuple[int, ...]) -> float:
         """Return how many true atoms match, on average, once these arguments are known."""
-        return len(self._rows[predicate]) / (len(self.index(predicate, known)) or 1)
+        return len(self.rows[predicate]) / (len(self.index(predicate, known)) or 1)
 
 
 class Query:
@@ -182,6 +176,7 @@ class _Universal:
 
     def __init__(self, test: Forall) -> None:
         self._names = list(dict(test.variables))
+        # The test fails on a row that falsifies a clause, unless its equalities exempt that row.
         self._exempt = disjoin(part for part in disjuncts(test.body) if not predicates_in(part))
         groups: dict[Row, list[Formula]] = defaultdict(list)
         for clause in conjuncts(disjoin(filter(predicates_in, disjuncts(test.body)))):
@@ -200,7 +195,7 @@ class _Universal:
             key = (query, tuple([binding[name] for name in free]))
             if key not in facts.breaches:
                 facts.breaches[key] = tee(query.over(facts, dict(binding)), 1)[0]
-            for objects in copy(facts.breaches[key]):  # found as needed, and only once
+            for objects in copy(facts.breaches[key]):  # Copies of a tee share the rows found.
                 inner = {**binding, **dict(zip(self._names, objects, strict=True))}
                 if not facts.world.holds(self._exempt, facts.state, inner):
                     return False

@@ -135,7 +135,7 @@ def test_counterparts_that_do_not_agree_are_never_called_different_for_that():
     report = by_plans(lazy, task, books=1)
     assert report.forward.verdict == "safe"
     assert report.backward.verdict == "undecided"
-    assert report.reason == "solver gave up"
+    assert report.reason == "several counterparts"
     assert "several counterparts" in str(report)
 
 

@@ -76,7 +76,7 @@ def test_a_group_counts_every_step_and_keeps_three():
 def test_the_assertion_shows_the_report():
     consam.assert_replays(LIFT, [(RIDE, FLOORS)])
     with pytest.raises(
-        AssertionError, match=r"(?s)ONLY FORBIDDEN.*:2: \(go x y\): \(open\) is false"
+        AssertionError, match=r"(?s)FORBIDDEN STEPS.*:2: \(go x y\): \(open\) is false"
     ):
         consam.assert_replays(LIFT.replace("(not (open))", "(open)"), [(RIDE, FLOORS)])
 

@@ -9,7 +9,7 @@ from tests.support import call, model, state
 OBJECTS = {"b": "object", "c": "object"}
 
 
-@pytest.mark.parametrize(("facts", "calls"), [("r.b.c", []), ("r.b.c r.b.b", ["a.b"])])
+@pytest.mark.parametrize(("facts", "calls"), [("(r b c)", []), ("(r b c) (r b b)", ["a b"])])
 def test_a_variable_that_an_atom_repeats_takes_one_object(facts, calls):
     domain = model("(p)", "(r ?x ?x)", "?x", "(:predicates (p) (r ?x ?y))")
     world = World(domain.signature, OBJECTS)

@@ -124,8 +124,8 @@ def _unjudged(
         lone = [name for name in task.domain.actions if name not in paired]
         if lone:
             unpaired.append(f"Only the {task.side} has these actions: {' '.join(lone)}")
-    for task, rival in ((model, other), (other, model)):
-        own = sorted(task.problem.objects.keys() - rival.problem.objects.keys())
+    for task, other_task in ((model, other), (other, model)):
+        own = sorted(task.problem.objects.keys() - other_task.problem.objects.keys())
         if own:
             unpaired.append(f"Only the {task.side} has these objects: {' '.join(own)}")
     remarks = [

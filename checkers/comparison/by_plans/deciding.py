@@ -25,7 +25,10 @@ from consam.simulation.grounding import Facts
 from consam.simulation.random_walk import walk
 from consam.system.deadline import Deadline
 
-_WALKS, _STEPS_OF_A_WALK, _CALLS_TO_DRAW_FROM, _EVERY = 3, 48, 100, 4
+_WALKS = 3
+_STEPS_OF_A_WALK = 48
+_CALLS_TO_DRAW_FROM = 100
+_STEPS_BETWEEN_SAMPLES = 4
 _SEVERAL_ANSWERS = "a step has several counterparts, and they do not all go on alike"
 
 
@@ -69,7 +72,7 @@ def deciding(
             lines = [guesses.get(invariant, "") for invariant in report.invariants]
             yield replace(nothing, search=report, relations=tuple(filter(None, lines)))
             continue
-        # The product holds the follower to every answer that it has, and one of them is enough.
+        # The product fails if any answer gets stuck. The tasks differ only if all answers do.
         difference = follower.difference_along(map(product.leaders_call, report.plan))
         if difference is not None:
             yield replace(nothing, difference=difference._replace(shortest=report.shortest))
@@ -107,7 +110,7 @@ def _samples(steps: Domain, words: JointVocabulary, deadline: Deadline) -> Sampl
     world, later = World(words.signature, words.objects), []
     for seed in range(_WALKS):
         taken = walk(steps, world, words.init, _STEPS_OF_A_WALK, seed, among=_CALLS_TO_DRAW_FROM)
-        for step in islice(taken, seed, None, _EVERY):
+        for step in islice(taken, seed, None, _STEPS_BETWEEN_SAMPLES):
             later.append(Facts(world, step.after))
             if deadline.passed:
                 return Samples([Facts(world, words.init)], later)

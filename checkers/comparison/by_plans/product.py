@@ -71,11 +71,12 @@ def links_from(leader: Task, follower: Task, mapping: ActionMapping) -> list[Lin
 def product(
     words: JointVocabulary, leader: Task, follower: Task, mapping: ActionMapping
 ) -> Product:
+    """State, as two domains for the kernel, that the follower can follow each leading plan."""
     links = links_from(leader, follower, mapping)
     leading, following = words.actions(leader), words.actions(follower)
     joint_steps: dict[str, Action] = {}
-    asked: dict[str, Action] = {}
-    answered: dict[str, Action] = {}
+    leader_tests: dict[str, Action] = {}
+    follower_tests: dict[str, Action] = {}
     leading_actions = {name: name for name in leading}
     for name, action in leading.items():
         ways_to_answer = []
@@ -93,14 +94,14 @@ def product(
                 conjoin([action.precondition, permitted]),
                 action.effects + answer.effects,
             )
-        asked[name] = Action(name, action.parameters, action.precondition)
-        answered[name] = Action(name, action.parameters, disjoin(ways_to_answer))
+        leader_tests[name] = Action(name, action.parameters, action.precondition)
+        follower_tests[name] = Action(name, action.parameters, disjoin(ways_to_answer))
 
-    declared = {name: action.parameters for name, action in (asked | joint_steps).items()}
+    declared = {name: action.parameters for name, action in (leader_tests | joint_steps).items()}
     signature = replace(words.signature, actions=declared)
     first, second = (
-        Domain(signature, asked | joint_steps),
-        Domain(signature, answered | joint_steps),
+        Domain(signature, leader_tests | joint_steps),
+        Domain(signature, follower_tests | joint_steps),
     )
     followers_goal = words.formula(follower, follower.problem.goal)
     problem = SharedProblem(

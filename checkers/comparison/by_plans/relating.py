@@ -28,8 +28,11 @@ from consam.reference.logic import (
 from consam.reference.model import Domain, Parameters
 from consam.system.deadline import Deadline
 
-_MATCHES_KEPT, _COVERS_KEPT, _MOST_IN_A_COVER = 3, 2, 3
-_MOST_PLACEMENTS = 24
+_MATCHES_KEPT = 3
+_COVERS_KEPT = 2
+"""A cover of a literal is a set of atoms, one of which holds wherever the literal does not."""
+_MOST_IN_A_COVER = 3
+_MOST_ARGUMENT_ORDERS = 24
 
 Guesses = dict[Formula, str]
 """Each guess, with the line that a report shows for it or with an empty one."""
@@ -110,7 +113,7 @@ class Relating:
         wide, narrow = (one, two) if len(parameters[one]) >= len(parameters[two]) else (two, one)
         names = tuple(f"?{chr(ord('a') + i)}" for i in range(len(parameters[wide])))
         placements = permutations(range(len(names)), len(parameters[narrow]))
-        for placement in islice(placements, _MOST_PLACEMENTS):
+        for placement in islice(placements, _MOST_ARGUMENT_ORDERS):
             left = Literal(Atom(wide, names))
             right = Literal(Atom(narrow, tuple(names[i] for i in placement)))
             is_identity = self._own_name[one] == self._own_name[two] and right.atom.args == names
@@ -197,12 +200,12 @@ class Relating:
         def one_holds(group: Sequence[_Occurrence]) -> Formula:
             return forall(variables, disjoin([literal, *(other.for_some for other in group)]))
 
-        rivals = [
+        exclusive = [
             o for o in self._occurrences(literal.atom, variables) if self._samples.meet(excludes(o))
         ]
         covers: list[Sequence[_Occurrence]] = []
         for size in range(1, _MOST_IN_A_COVER + 1):
-            for group in combinations(rivals, size):
+            for group in combinations(exclusive, size):
                 if len(covers) == _COVERS_KEPT or deadline.passed:
                     break
                 is_new = not any(set(cover) <= set(group) for cover in covers)
@@ -227,7 +230,7 @@ class Relating:
                 continue
             types = list(dict(self._signature.predicates[name]).values())
             for placement in islice(
-                permutations(range(len(types)), len(variables)), _MOST_PLACEMENTS
+                permutations(range(len(types)), len(variables)), _MOST_ARGUMENT_ORDERS
             ):
                 placed = dict(zip(placement, variables, strict=True))
                 if all(self._signature.overlap(types[i], v.type) for i, v in placed.items()):

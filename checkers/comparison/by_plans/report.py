@@ -120,8 +120,10 @@ class PlanComparison(Report):
         if self.verdict != "undecided":
             return None
         sides = [side for side in (self.forward, self.backward) if side.verdict == "undecided"]
-        has_obstacles = all(side.obstacle or side.search.stopped for side in sides)
-        return "solver gave up" if has_obstacles else "out of time"
+        if all(side.obstacle for side in sides):
+            return "several counterparts"
+        gave_up = all(side.obstacle or side.search.stopped for side in sides)
+        return "solver gave up" if gave_up else "out of time"
 
     @property
     def relations(self) -> tuple[str, ...]:
@@ -140,7 +142,7 @@ class PlanComparison(Report):
     def __str__(self) -> str:
         lines = list(self.unpaired)
         if self.mapping:
-            lines.append("Each step of the model stands for one of the other domain:")
+            lines.append("The actions are paired as follows:")
             lines += [f"  {change}" for change in self.mapping]
         if self.relations:
             lines.append("Invariants that relate the two vocabularies:")

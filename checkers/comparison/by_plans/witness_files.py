@@ -1,4 +1,4 @@
-"""Write a difference as a problem and a plan for each side, which only one side's files solve."""
+"""Word a difference as a problem and a plan for each side. Only the leader's plan is valid."""
 
 from dataclasses import replace
 

@@ -67,7 +67,7 @@ class Repair:
             if p in lone and lent.name not in self.ours.predicates
         }
         """The other's predicates that replace one of the same name, with other parameters."""
-        splicer = None if reading.faults.met else Splicer(content)
+        splicer = None if reading.faults.errors else Splicer(content)
         spelling = Renaming(predicates=self.taken_over)
         self.editor = Editor(reading.faults.file, self.combined, splicer, spelling)
         self.changed: dict[str, Action] = {}
@@ -101,7 +101,7 @@ class Repair:
             return self
         text = Text(self.text(keep_lines=True) or "", self.reading.faults.file)
         reading = interpret_domain(parse_domain(text))
-        if reading.faults.met:
+        if reading.faults.errors:
             return None
         renaming = self.renaming_for(reading.domain.signature)
         return Repair(reading, text.content, self.other, renaming, self.judged)

@@ -59,7 +59,7 @@ def read_plan(
         *earlier, last = split_plans(scan(text, signature.actions, faults), lines)
         reader, plan = GroundReader(signature, objects, doubtful), []
         for words, line, column, time in last:
-            faults.part = line
+            faults.part_line = line
             with faults.caught():
                 plan.append(PlanStep(reader.call(words, line, column), line, column, time))
         plan = _in_order(plan)
@@ -100,7 +100,7 @@ def _check_markdown(content: str, text: str, actions: Collection[str], faults: D
     ):
         step = re.fullmatch(r"[\s\d.:*-]*\(\s*([^\s()]+)[^()]*\)\s*", line.lower())
         if step and step[1] in actions and not kept.strip():
-            faults.part = number
+            faults.part_line = number
             faults.add(InputError("this step lies outside the fence; move it in", "", number, 1))
 
 

@@ -24,9 +24,10 @@ _STEP_NUMBER = re.compile(r"(?i)(?:step *)?(\d{1,9})\b")
 
 
 def split_plans(plans: list[list[Entry]], lines: Sequence[str]) -> list[list[Entry]]:
-    """Part each run of steps at the comments between plans. `lines` has the file's lines, stripped.
+    """Split the steps into plans, at the comments that planners put between plans.
 
-    The last plan is refused if it may still be two.
+    `lines` has the lines of the file, stripped. Only the last plan is used, so `InputError` is
+    raised only if that one looks like two plans run together.
     """
     marks = [number for number, line in enumerate(lines, 1) if _BETWEEN_PLANS.match(line)]
     parted: list[list[Entry]] = []

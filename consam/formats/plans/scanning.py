@@ -34,7 +34,7 @@ def scan(text: str, actions: Collection[str], faults: Diagnostics) -> list[list[
             if other.known and other.fit > best.fit:
                 best = other
     for error in best.errors:
-        faults.part = error.line
+        faults.part_line = error.line
         faults.add(error)
     return best.plans
 

@@ -1,7 +1,7 @@
 """Decide whether steps that a plan puts at one time give the same result in every order.
 
 Two steps commute in every state if neither changes what the other uses. So the steps are first
-parted into groups that share nothing, and only within a group is every order tried.
+parted into groups with no conflict between them, and only within a group is every order tried.
 """
 
 from collections import defaultdict
@@ -53,7 +53,7 @@ _Access = tuple[Atom | Fluent, _Use]
 
 
 def dependent_groups(world: World, domain: Domain, calls: Sequence[Call]) -> list[list[int]]:
-    """Return the positions of each two or more calls whose order may matter."""
+    """Group the positions of the calls whose order may matter. Groups of one are left out."""
     users: dict[Atom | Fluent, dict[_Use, set[int]]] = defaultdict(lambda: defaultdict(set))
     for position, call in enumerate(calls):
         for subject, use in _accesses(world, domain, call):
@@ -69,7 +69,10 @@ def dependent_groups(world: World, domain: Domain, calls: Sequence[Call]) -> lis
 
 
 def order_matters(world: World, domain: Domain, calls: Sequence[Call], state: State) -> bool:
-    """Tell whether two orders end in different states, or one applies and another does not."""
+    """Tell whether two orders end in different states, or one applies and another does not.
+
+    It is false if every order fails. Past `MAX_TRIES` simulated steps, `LimitError` is raised.
+    """
     # Orders that have taken the same calls to the same state are followed only once.
     frontier = {(tuple(sorted(calls)), state)}
     some_order_fails = False

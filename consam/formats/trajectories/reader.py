@@ -109,8 +109,8 @@ class TrajectoryReader:
             ground.ill_typed = self.signature.ill_typed
         reader = EntryReader(ground, faults, self.validation, self._checked)
         init, transitions = self._transitions(entries, reader, faults)
-        objects = ground.objects(self.exact_types and not faults.met)
-        if not faults.met:
+        objects = ground.objects(self.exact_types and not faults.errors)
+        if not faults.errors:
             self._require_whole_states(reader, objects, dialect)
 
         states = self._distinct_states(init, transitions, faults)
@@ -123,7 +123,7 @@ class TrajectoryReader:
             else:
                 step = Step(states[position], call, states[position + 1], place)
                 # A state with a fault is not known, and so neither is whether the step changes it.
-                steps.append(step if faults.met else self._with_status(step, status or unmarked))
+                steps.append(step if faults.errors else self._with_status(step, status or unmarked))
         return Trajectory(objects, states[0], tuple(steps), tuple(failures), objects_complete)
 
     def _with_status(self, step: Step[Any], status: Status | None) -> Step[Any]:
