@@ -1,4 +1,4 @@
-"""Read back the shapes that binding_constraints.py writes: tests of equality and type, aliases and branches.
+"""Read back what binding_constraints.py writes: tests of equality and type, aliases and branches.
 
 Within a pattern of arguments a test of equality or of type is constant, so it counts for nothing.
 Anyone's formula may be passed: one of another shape is taken as it is.
