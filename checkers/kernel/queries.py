@@ -47,18 +47,13 @@ def unbounded_updates(pair: Pair, obligation: Obligation) -> list[Update]:
     return [update for action in sides for update in action.updates if update.is_unbounded]
 
 
-def violation_query(
-    pair: Pair, obligation: Obligation, assumptions: Sequence[Formula], size: int | None = None
-) -> Query:
-    """Ask for a violation in a state that meets the pair's conditions and the assumptions.
-
-    With a `size`, there are just that many objects besides the constants.
-    """
+def violation_query(pair: Pair, obligation: Obligation, assumptions: Sequence[Formula]) -> Query:
+    """Ask for a violation in a state that meets the pair's conditions and the assumptions."""
     premises = [*pair.facts, *assumptions]
     if isinstance(obligation, ActionSafe):
-        return _unsafe_step(pair, obligation.name, premises, size)
+        return _unsafe_step(pair, obligation.name, premises)
     parameters, formula = where_at_stake(pair, obligation)
-    encoder = pair.encoder.about([], [Exists(parameters, formula), *premises]).finite(size)
+    encoder = pair.encoder.about([], [Exists(parameters, formula), *premises])
     symbols = by_position(parameters)
     declarations = encoder.declarations() + encoder.declare_objects(symbols.values())
     situation = [encoder.formula(premise, {}) for premise in premises]
@@ -67,11 +62,11 @@ def violation_query(
     return Query(encoder, declarations, list(symbols.values()), all_of(situation), failures)
 
 
-def _unsafe_step(pair: Pair, name: str, premises: Sequence[Formula], size: int | None) -> Query:
+def _unsafe_step(pair: Pair, name: str, premises: Sequence[Formula]) -> Query:
     """Negate Equation 1: the first domain permits a step, and the second does not do the same."""
     learned, real = pair.learned.actions[name], pair.real.actions[name]
     at_risk = [formula for formula in pair.given if may_falsify(learned, formula)]
-    encoder = pair.encoder.about([learned, real], [*premises, *at_risk]).finite(size)
+    encoder = pair.encoder.about([learned, real], [*premises, *at_risk])
     arithmetic = encoder.arithmetic
     ours, theirs = by_position(learned.parameters), by_position(real.parameters)
 

@@ -69,7 +69,7 @@ class ModelReader:
             for predicate in encoder.predicates
             for args in product(*map(encoder.pool, encoder.argument_types[predicate]))
         ]
-        self._typings = list(product(encoder.extras or (), encoder.types))
+        self._typings = list(product(encoder.extras, encoder.types))
         self._choices = list(product(arguments, encoder.pool(encoder.signature.below("object"))))
         self._fluents = ground_fluents(encoder)
 

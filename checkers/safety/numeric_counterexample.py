@@ -96,7 +96,7 @@ def _ask(
 
 def _nearly_linear(encoder: Encoder) -> list[str]:
     """Let only one object's fluents take other values than 0 and 1, which spares most products."""
-    others = set((encoder.extras or [])[1:])
+    others = set(encoder.extras[1:])
     fluents = [fluent for fluent in ground_fluents(encoder) if others.intersection(fluent.args)]
     values = (encoder.arithmetic.value(*fluent) for fluent in fluents)
     return [f"(or (= {value} 0.0) (= {value} 1.0))" for value in values]

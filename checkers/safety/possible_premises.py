@@ -8,6 +8,7 @@ from consam.checkers.kernel.states import meets_premises
 from consam.checkers.pairing.pair import Pair
 from consam.checkers.safety.bounded_query import Candidate, ModelReader
 from consam.checkers.smt.encoding import Encoder
+from consam.checkers.smt.finite import FiniteEncoder
 from consam.checkers.smt.search_solver import SearchSolver
 from consam.checkers.smt.solver import Answer
 from consam.reference.errors import InputError, SourceLocation
@@ -56,7 +57,7 @@ def example_state(
         return solver, solver.switches([encoder.formula(formula, {}) for formula in pair.given])
 
     for size in range(_MOST_OBJECTS + 1):
-        encoder = any_size.finite(size)
+        encoder = FiniteEncoder(any_size, size)
         solver, switches = solver_with_switches(encoder)
         reader = ModelReader(encoder, solver, ())
         if solver.check_with(deadline.share(_FOR_ONE_SIZE), switches) is Answer.SAT:

@@ -1,6 +1,7 @@
 """Search growing finite universes for the smallest counterexample."""
 
 from collections.abc import Sequence
+from copy import copy
 from typing import NamedTuple
 
 from consam.checkers.kernel.obligations import Obligation
@@ -9,6 +10,7 @@ from consam.checkers.pairing.pair import Pair
 from consam.checkers.safety.bounded_query import BoundedQuery, ModelReader
 from consam.checkers.safety.counterexample import Counterexample
 from consam.checkers.safety.numeric_counterexample import numeric_counterexample
+from consam.checkers.smt.finite import FiniteEncoder
 from consam.checkers.smt.search_solver import at_most
 from consam.checkers.smt.solver import Answer, apply
 from consam.reference.errors import DisagreementError, HugeNumberError
@@ -39,7 +41,7 @@ def smallest_counterexample(
     """Find a counterexample with the fewest objects, and among those the fewest true atoms."""
     cleared = None
     for size in sizes:
-        query = violation_query(pair, obligation, [*pair.given, *assumptions], size)
+        query = violation_query(_with_size(pair, size), obligation, [*pair.given, *assumptions])
         preferences = (apply("distinct", query.arguments),) if distinct_arguments else ()
         bounded = BoundedQuery(pair, obligation, query, preferences)
         search = numeric_counterexample if query.encoder.functions else _with_fewest_atoms
@@ -77,3 +79,10 @@ def _with_fewest_atoms(
     if confirmed is None:
         raise DisagreementError(f"Z3 and the simulator disagree on {bounded.obligation.name}")
     return Answer.SAT, confirmed
+
+
+def _with_size(pair: Pair, size: int) -> Pair:
+    """Return a copy of the pair whose queries have just that many objects besides the constants."""
+    sized = copy(pair)
+    vars(sized)["encoder"] = FiniteEncoder(pair.encoder, size)  # This fills the cached property.
+    return sized

@@ -106,8 +106,6 @@ class Arithmetic:
         """Yield each instance of an update, with when it fires on this fluent, and its amount."""
         encoder = self.encoder
         for update in updates:
-            if update.is_unbounded and encoder.extras is None:
-                raise UnboundedUpdateError
             in_fluent = tuple(v for v in update.variables if v.name in update.fluent.args)
             others = dict(variable for variable in update.variables if variable not in in_fluent)
             # It fires on a fluent just where a Boolean effect with the same terms would on an atom.

@@ -7,9 +7,8 @@ A state is a family of predicates with one name. Users' names never reach Z3.
 
 from collections.abc import Collection, Iterable, Sequence
 from copy import copy
-from itertools import product
 
-from consam.checkers.smt.arithmetic import Arithmetic, Symbols
+from consam.checkers.smt.arithmetic import Arithmetic, Symbols, UnboundedUpdateError
 from consam.checkers.smt.solver import all_of, any_of, apply
 from consam.reference.logic import (
     And,
@@ -32,8 +31,8 @@ class Encoder:
     def __init__(self, signature: Signature, actions: Iterable[Action] = ()) -> None:
         self.signature = signature
         self.argument_types = self._argument_types(actions)
-        self.extras: list[str] | None = None
-        """In a finite universe, the objects besides the constants."""
+        self.extras: list[str] = []
+        """The objects that have a symbol and are no constants. Only `FiniteEncoder` has any."""
         functions = signature.functions if signature.numeric else ()
         self._name_symbols(signature.below("object"), signature.predicates, functions)
 
@@ -76,12 +75,6 @@ class Encoder:
         narrow._name_symbols(types, predicates, functions)
         return narrow
 
-    def finite(self, size: int | None) -> "Encoder":
-        """Make an encoder for just that many objects besides the constants, or for any number."""
-        sized = copy(self)
-        sized.extras = None if size is None else [f"o{i}" for i in range(size)]
-        return sized
-
     def _name_symbols(
         self, types: Collection[str], predicates: Iterable[str], functions: Iterable[str]
     ) -> None:
@@ -106,10 +99,10 @@ class Encoder:
 
     def declarations(self) -> str:
         """Declare the sorts, the objects, and the state `now`."""
-        objects = [*self.constants.values(), *(self.extras or ())]
+        objects = [*self.constants.values(), *self.extras]
         facts = [f"(distinct {' '.join(g)})" for g in (objects, [*self.types.values()]) if g[1:]]
         facts += [self.is_of(c, [self.signature.constants[n]]) for n, c in self.constants.items()]
-        facts += [self.has_type(extra, "object") for extra in self.extras or ()]
+        facts += [self.has_type(extra, "object") for extra in self.extras]
         return "".join(
             [
                 "(declare-sort Object 0)(declare-sort Type 0)(declare-fun type (Object) Type)",
@@ -152,14 +145,7 @@ class Encoder:
 
     def declare_objects(self, names: Iterable[str]) -> str:
         """Declare symbols that stand for any element."""
-        commands = []
-        for name in names:
-            commands.append(f"(declare-const {name} Object)")
-            if self.extras is not None:
-                objects = [*self.constants.values(), *self.extras]
-                is_object = any_of(f"(= {name} {o})" for o in objects)
-                commands.append(f"(assert (= {is_object} {self.has_type(name, 'object')}))")
-        return "".join(commands)
+        return "".join(f"(declare-const {name} Object)" for name in names)
 
     def permits(self, action: Action, symbols: Symbols, state: str = "now") -> str:
         typed = [self.has_type(symbols[name], type_) for name, type_ in action.parameters]
@@ -201,25 +187,25 @@ class Encoder:
     def _quantified(
         self, formula: Forall | Exists, symbols: Symbols, state: str, depth: int
     ) -> str:
-        variables, universal = formula.variables, isinstance(formula, Forall)
-
-        def instance(objects: Sequence[str]) -> str:
-            inner = {**symbols, **dict(zip((v.name for v in variables), objects, strict=True))}
-            typed = all_of(map(self.has_type, objects, (v.type for v in variables)))
-            body = self.formula(formula.body, inner, state, depth + 1)
-            return f"({'=>' if universal else 'and'} {typed} {body})"
-
-        if self.extras is not None or not variables:
-            pools = (self.pool(self.signature.below(variable.type)) for variable in variables)
-            return (all_of if universal else any_of)(map(instance, product(*pools)))
-        bound = [f"v{depth}-{i}" for i in range(len(variables))]
+        if not formula.variables:
+            return self._instance(formula, [], symbols, state, depth)
+        bound = [f"v{depth}-{i}" for i in range(len(formula.variables))]
         sorts = "".join(f"({name} Object)" for name in bound)
-        return f"({'forall' if universal else 'exists'} ({sorts}) {instance(bound)})"
+        body = self._instance(formula, bound, symbols, state, depth)
+        return f"({'forall' if isinstance(formula, Forall) else 'exists'} ({sorts}) {body})"
+
+    def _instance(
+        self, formula: Forall | Exists, terms: Sequence[str], outer: Symbols, state: str, depth: int
+    ) -> str:
+        """Encode the body of a quantifier at these terms, with the tests of their types."""
+        typed = all_of(map(self.has_type, terms, (v.type for v in formula.variables)))
+        inner = {**outer, **dict(zip((v.name for v in formula.variables), terms, strict=True))}
+        body = self.formula(formula.body, inner, state, depth + 1)
+        return f"({'=>' if isinstance(formula, Forall) else 'and'} {typed} {body})"
 
     def pool(self, types: frozenset[str]) -> list[str]:
-        """List the objects of a finite universe that may be declared at one of these types."""
-        declared = self.signature.constants
-        return [s for c, s in self.constants.items() if declared[c] in types] + (self.extras or [])
+        """List the objects of these types, which only `FiniteEncoder` can do."""
+        raise UnboundedUpdateError
 
     def atom(self, predicate: str, args: Sequence[str], state: str = "now") -> str:
         return apply("=" if predicate == "=" else f"{state}-{self.predicates[predicate]}", args)
