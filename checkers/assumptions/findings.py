@@ -42,7 +42,7 @@ OUTSIDE = {QUANTIFIED, NON_CONJUNCTIVE, EXISTENTIAL, CONFLICT, ILL_TYPED, UNDECI
 
 
 class Finding(NamedTuple):
-    """Names one way in which a domain is outside the learner's promise."""
+    """Names one feature of a domain that bears on the learner's promise."""
 
     kind: str
     action: str | None
@@ -87,7 +87,8 @@ def _precondition(action: Action, signature: Signature) -> Iterator[Finding | Ne
 def _effect(action: Action, effect: Effect, signature: Signature) -> Iterator[Finding | Needs]:
     result, variables = effect.result, effect.variables
     yield Needs(cnf_size(effect.antecedent).literals, len(variables))
-    if hidden := [v.name for v in variables if v.name not in result.atom.args]:
+    hidden = [v.name for v in variables if v.name not in result.atom.args]
+    if hidden:
         yield Finding(QUANTIFIED, action.name, f"{result} leaves out {' '.join(hidden)}")
     if result.positive and is_ill_typed(result, action.parameters + variables, signature):
         yield Finding(ILL_TYPED, action.name, f"{result} may not fit its predicate's types")
@@ -103,7 +104,7 @@ def _effect(action: Action, effect: Effect, signature: Signature) -> Iterator[Fi
 def _terms(
     action: Action, part: Formula, bound: Parameters, signature: Signature
 ) -> Iterator[Finding | Needs]:
-    """The learner tells an argument's own type only when k is 1 or more."""
+    """Yield what the terms of a formula need. Only with k >= 1 is an argument's type told."""
     if not isinstance(part, Literal):
         yield Needs(k=int(is_type_test(part)))
     elif part.atom.predicate == "=":
@@ -113,7 +114,9 @@ def _terms(
 
 
 def is_ill_typed(literal: Literal, variables: Parameters, signature: Signature) -> bool:
-    types, (predicate, terms) = dict(variables), literal.atom
+    """Tell whether some variable of the literal may not fit its predicate's parameter."""
+    types = dict(variables)
+    predicate, terms = literal.atom
     pairs = zip(terms, signature.predicates[predicate], strict=True)
     return any(
         t in types and not signature.fits(types[t], parameter.type) for t, parameter in pairs
@@ -123,19 +126,22 @@ def is_ill_typed(literal: Literal, variables: Parameters, signature: Signature) 
 def _conflicts(
     domain: Domain, action: Action, effects: list[Effect], deadline: Deadline
 ) -> Iterator[Finding | Needs]:
+    """Find results that have several causes, and adds that meet deletes."""
     groups: dict[str, list[Effect]] = defaultdict(list)
     for effect in effects:
         groups[effect.result.atom.predicate].append(effect)
     ask = EffectConflicts(domain, action, deadline)
     for predicate, group in groups.items():
-        adds, deletes = ([e for e in group if e.result.positive == s] for s in (True, False))
+        adds = [effect for effect in group if effect.result.positive]
+        deletes = [effect for effect in group if not effect.result.positive]
         for alike in (adds, deletes):
             pairs = [
                 pair
                 for pair in combinations(alike, 2)
-                if ask.gave_up is False and ask.separate_causes(*pair)
+                if not ask.gave_up and ask.separate_causes(*pair)
             ]
-            if causes := list(dict.fromkeys(effect for pair in pairs for effect in pair)):
+            causes = list(dict.fromkeys(effect for pair in pairs for effect in pair))
+            if causes:
                 yield Finding(DISJUNCTIVE, action.name, f"{causes[0].result} has several causes")
                 yield Needs(n=cnf_size(disjoin(e.antecedent for e in causes)).literals)
         if adds and deletes and ask.add_meets_delete(adds, deletes):
@@ -149,5 +155,6 @@ def _conflicts(
 
 
 def brief(formula: Formula) -> str:
+    """Write a formula, cut short if it is long."""
     text = str(formula)
     return text if len(text) <= 90 else f"{text[:86]} ..."

@@ -36,7 +36,7 @@ class _Literals:
 
     def __init__(self, indices: Iterable[int], circuit: Circuit) -> None:
         self.signs = {index: (circuit.bit(), circuit.bit()) for index in indices}
-        """For each atom, the selectors of its negative and of its positive literal."""
+        """Each atom has the selectors of its negative and of its positive literal."""
         self.bits = [bit for pair in self.signs.values() for bit in pair]
 
     def some_is(self, value: bool, state: State) -> Term:

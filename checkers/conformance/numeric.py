@@ -22,7 +22,7 @@ class NumericTerms:
     tolerance: Fraction
     """The amount by which a comparison, or a next value, may be off in one step."""
     permits: Mapping[str, str]
-    """For some actions, the text of a condition under which the model must permit them."""
+    """Maps some actions to the text of a condition under which the model must permit them."""
 
 
 def least_to_permit(real: Domain, permits: Mapping[str, str]) -> Domain:

@@ -41,7 +41,7 @@ class ConformanceReport(Report):
     in_paper: Collection[str] = ()
     """The cases within the paper's assumptions."""
     levels_left_out: Mapping[str, Collection[str]] = field(default_factory=dict)
-    """For some cases, the levels that have no meaning for them."""
+    """Maps some cases to the levels that have no meaning for them."""
 
     @property
     def groups(self) -> dict[str, dict[str, int]]:

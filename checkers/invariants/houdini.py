@@ -70,7 +70,7 @@ class Invariants:
 
     @property
     def support(self) -> Support:
-        """For each action and proved guess, the guesses by which it was shown to survive."""
+        """Maps each action and proved guess to the guesses by which it was shown to survive."""
         return {
             (action, self._guesses[i]): [self._guesses[j] for j in sorted(used)]
             for (action, i), used in self._leans_on.items()

@@ -104,7 +104,8 @@ def _checking(
 
 def _problems_beside(texts: Sequence[Text], found: Collector) -> list[Text]:
     runs = [text for text in texts if kind_of(text) != "domain"]
-    return [problem for text in runs if (problem := problem_beside(text, found)) is not None]
+    problems = [problem_beside(text, found) for text in runs]
+    return [problem for problem in problems if problem is not None]
 
 
 def _parsed_problems(domain: WrittenDomain, problems: Sequence[Text]) -> dict[str, WrittenProblem]:

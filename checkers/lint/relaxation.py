@@ -25,7 +25,8 @@ def unreachable_goals(domain: Domain, problem: Problem, deadline: Deadline) -> l
     goals = {part: rewrite(part, hopeful) for part in conjuncts(problem.goal)}
     while True:
         facts = Facts(world, frozenset(reached))
-        if not (goals := {p: g for p, g in goals.items() if not world.holds(g, facts.state, {})}):
+        goals = {p: goal for p, goal in goals.items() if not world.holds(goal, facts.state, {})}
+        if not goals:
             return []
         for query, adds in rules.values():
             for objects in query.over(facts):

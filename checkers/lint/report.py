@@ -50,7 +50,8 @@ class CheckReport(Report):
     def _show(self, note: Diagnostic, label: str) -> str:
         file, line, column, cause = note
         headline = f"{file}:{line}:{column}: {label}{cause}" if line else f"{file}: {label}{cause}"
-        if not (source := self.lines.get((file, line))):
+        source = self.lines.get((file, line))
+        if not source:
             return headline
         skipped = max(0, column - _WIDTH // 2) if len(source) > _WIDTH else 0
         text = "".join(c if c.isprintable() else " " for c in source[skipped : skipped + _WIDTH])

@@ -84,7 +84,11 @@ class ProblemReport(Report):
         if self.counterexample:
             return "\n".join([f"In the learned model, {self.grounds()}", *lines, answer])
         doubts = ", ".join(readable(v.obligation) for v in general.verdicts if v.verdict != "safe")
-        reservation = f" ({doubts})" if doubts else ", on a condition" * bool(general.conditions)
+        reservation = ""
+        if doubts:
+            reservation = f" ({doubts})"
+        elif general.conditions:
+            reservation = ", on a condition"
         lines.append(f"Without --problem, the verdict is {general.verdict}{reservation}.")
         return "\n".join([*lines, f"{answer}, {self.grounds()}"])
 

@@ -39,9 +39,9 @@ class Counterexample:
     because: str = ""
     """What is false, of the other's precondition or of `broken`."""
     defined: Literal | None = None
-    """In place of a call: a derived literal that holds in the learned model alone."""
+    """If no call is at fault, this is a derived literal that holds in the learned model alone."""
     broken: Formula | None = None
-    """In place of a disagreement: a given invariant that is false afterwards."""
+    """If the two domains agree, this is a given invariant that is false after the step."""
     tolerance: Fraction = Fraction()
     is_about_the_goal: bool = False
 
@@ -203,7 +203,8 @@ def replay_obligation(
 def replay_in(pair: Pair, world: World, state: State, call: Call) -> Counterexample | None:
     """Test Equation 1 for a pair, at one state and call."""
     found = replay(world, pair.learned, pair.real, state, call, pair.given, pair.tolerance)
-    if found and found.real is None and (unknown := pair.unknown_to_real.intersection(call.args)):
+    unknown = pair.unknown_to_real.intersection(call.args)
+    if found and found.real is None and unknown:
         return replace(found, because=f"it has no object {min(unknown)}")
     return found
 

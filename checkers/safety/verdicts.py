@@ -115,7 +115,7 @@ class SafetyReport(Report):
 
     actions: tuple[ActionVerdict, ...]
     definitions: tuple[ActionVerdict, ...] = ()
-    """One for each derived predicate that the two domains word differently."""
+    """There is a verdict for each derived predicate that the two domains word differently."""
     theorem: Theorem | None = None
     stopped: str = ""
     """Why the work was cut short before it had a list of actions."""

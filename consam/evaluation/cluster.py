@@ -22,8 +22,9 @@ def dask_cluster(address: str, patience: float) -> Iterator[Executor]:
         raise InputError(f"cannot reach the Dask scheduler at {address}: {error}") from None
     with client:
         if not client.nthreads():  # a cluster may start its workers only once it has a task
+            seconds = max(patience, 10)
             try:
-                client.submit(int).result(timeout=(seconds := max(patience, 10)))
+                client.submit(int).result(timeout=seconds)
             except TimeoutError:
                 cause = (
                     f"has no workers, and none came in {seconds:g} s; start one with `dask worker`"

@@ -75,7 +75,8 @@ class CrossValidation:
         for data in datasets:
             tasks, left_out = [], {}
             for task in data.tasks:
-                if (result := found.get((data.name, task.name))) is None:
+                result = found.get((data.name, task.name))
+                if result is None:
                     tasks.append(task)
                 elif result["status"] == "solved":
                     tasks.append(task._replace(plan=tuple(result["plan"])))

@@ -58,13 +58,23 @@ def measure(learned: Domain, real: Domain, runs: Iterable[Trajectory]) -> dict[s
                 for args in ours & theirs:
                     after = [world.successor(m.actions[name], args, state) for m in (learned, real)]
                     changes[name].add(after[0] ^ state, after[1] ^ state)
-    values: list[float | None] = []
-    for tallies in (calls.values(), changes.values(), states.values()):
-        values.append(mean(t.both / t.learned for t in tallies if t.learned))
-        values.append(mean(t.both / t.real for t in tallies if t.real))
-    return dict(
-        zip(METRICS + PAPER_METRICS, [*values[:4], mean(permitted), *values[4:]], strict=True)
-    )
+    return {
+        "precondition_precision": _precision(calls.values()),
+        "precondition_recall": _recall(calls.values()),
+        "effect_precision": _precision(changes.values()),
+        "effect_recall": _recall(changes.values()),
+        "step_recall": mean(permitted),
+        "paper_precision": _precision(states.values()),
+        "paper_recall": _recall(states.values()),
+    }
+
+
+def _precision(tallies: Iterable[_Tally]) -> float | None:
+    return mean(tally.both / tally.learned for tally in tallies if tally.learned)
+
+
+def _recall(tallies: Iterable[_Tally]) -> float | None:
+    return mean(tally.both / tally.real for tally in tallies if tally.real)
 
 
 def mean(values: Iterable[float | None]) -> float | None:

@@ -21,8 +21,8 @@ class Runner:
     store: Store
     progress: Progress
     counts: Counter[str] = field(default_factory=Counter)
-    """Jobs "reused" and "run"; of the latter, "changed" had a result for other inputs, and "failed"
-    will be tried again.
+    """Counts the jobs that were "reused" and "run". Of those that were run, the "changed" ones had
+    a result for other inputs, and the "failed" ones will be tried again.
     """
 
     def run(self, jobs: Mapping[Label, Job], activity: str) -> dict[Label, Result]:
@@ -33,7 +33,8 @@ class Runner:
                 results[label] = stored[key]
             else:
                 waiting[self.executor.submit(job.run)] = label, key
-                self.counts["changed"] += bool(stored.keys() - {key})
+                has_other_results = bool(stored.keys() - {key})
+                self.counts["changed"] += 1 if has_other_results else 0
         self.counts.update(reused=len(results), run=len(waiting))
         ticks = self.progress(range(len(waiting)), activity)
         for _, future in zip(ticks, as_completed(waiting), strict=True):

@@ -42,7 +42,8 @@ class Store:
     def add(self, label: str, fingerprint: str, result: Result) -> None:
         with self._connection:
             self._connection.execute("BEGIN IMMEDIATE")
-            if (old := self.results(label).get(fingerprint)) is None or not is_lasting(old):
+            old = self.results(label).get(fingerprint)
+            if old is None or not is_lasting(old):
                 row = label, fingerprint, json.dumps(result)
                 self._connection.execute("INSERT OR REPLACE INTO results VALUES (?, ?, ?)", row)
 

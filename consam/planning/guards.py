@@ -61,11 +61,13 @@ def count_guards(domain: Domain) -> int:
 
 
 def keep_only(action: Action, kept: Collection[Guard], literals: bool = False) -> Action:
+    """Return the action without any of its guards but those that are kept."""
     pruning = _Pruning(action.name, kept.__contains__, literals)
     return replace(action, precondition=pruning.of(action.precondition))
 
 
 def with_guards(domain: Domain, kept: Collection[Guard], literals: bool = False) -> Domain:
+    """Return the domain without any of its guards but those that are kept."""
     actions = {name: keep_only(action, kept, literals) for name, action in domain.actions.items()}
     return replace(domain, actions=actions)
 
@@ -77,10 +79,12 @@ def false_among(
     relaxed = keep_only(action, set(guards), literals)
     if not guards or world.permits(relaxed, step.call.args, step.before):
         return []
-    if not (middle := len(guards) // 2):
+    if len(guards) == 1:
         return guards
-    halves = guards[:middle], guards[middle:]
-    return [g for half in halves for g in false_among(half, action, world, step, literals)]
+    middle = len(guards) // 2
+    in_first_half = false_among(guards[:middle], action, world, step, literals)
+    in_second_half = false_among(guards[middle:], action, world, step, literals)
+    return in_first_half + in_second_half
 
 
 class _Pruning(NamedTuple):
@@ -97,7 +101,10 @@ class _Pruning(NamedTuple):
         bound: Parameters = (),
         in_choice: bool = False,
     ) -> Formula:
-        """`in_choice` is true inside a choice of pattern, whose tests must stay."""
+        """Prune a formula, which lies at `path` and under the quantifiers of `bound`.
+
+        `in_choice` is true inside a disjunction over patterns of arguments, whose tests must stay.
+        """
         if self.literals and formula == FALSE and not path:
             return self._if_kept(formula, path, bound)
         is_plain_literal = isinstance(formula, Literal) and not bound

@@ -103,7 +103,8 @@ def _broken(
     domain: Domain, relaxed: Domain, problem: Problem, plan: Sequence[Call], kept: set[Guard]
 ) -> set[Guard]:
     """Return the guards that the plan breaks, or all of an action's if no single one is false."""
-    world, broken = World(domain.signature, problem.objects), set[Guard]()
+    world = World(domain.signature, problem.objects)
+    broken: set[Guard] = set()
     for step in run_plan(world, relaxed, plan, problem.init):
         action = domain.actions[step.call.action]
         if not world.permits(action, step.call.args, step.before):

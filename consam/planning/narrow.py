@@ -7,7 +7,6 @@ from consam.reference.logic import conjuncts
 from consam.reference.model import Call, Domain, Problem, State
 from consam.reference.semantics import World
 from consam.simulation.grounding import Grounder
-from consam.simulation.plans import permitted_steps
 from consam.system.deadline import Deadline
 
 MAX_FRONTIER = 300
@@ -21,7 +20,7 @@ def search_if_narrow(domain: Domain, problem: Problem, deadline: Deadline) -> At
     seen = {problem.init}
     while waiting:
         _, _, state, plan = heappop(waiting)
-        for _, call, after, *_ in permitted_steps(grounder, world, state):
+        for call, after in grounder.successors(world, state):
             if after not in seen:
                 seen.add(after)
                 unmet = sum(not world.holds(goal, after, {}) for goal in conjuncts(problem.goal))

@@ -47,7 +47,7 @@ class Obstacles:
         deadline: Deadline,
         must_show: str = "",
     ) -> None:
-        """Each request for a step ends with `must_show`, so that no recorded step meets it."""
+        """Prepare a search. `must_show` is appended to each request to record a step."""
         self.domain = domain
         self.problem = problem
         self.planner = planner
@@ -89,11 +89,13 @@ class Obstacles:
         return attempt
 
     def _narrowing(self, kept: set[Guard], plan: Sequence[Call]) -> Iterator[list[str]]:
+        """Put back the broken conditions one at a time, and word the obstacles after each."""
         needed: set[Guard] = set()
         while True:
             broken = self._broken(kept, plan)
             yield self._about_plan(plan, broken)
-            if not (condition := next((c for c in broken if c not in needed), None)):
+            condition = next((c for c in broken if c not in needed), None)
+            if condition is None:
                 return
             attempt = self._solve(kept | {condition})
             if attempt.status == "solved" and self._broken(kept | {condition}, attempt.plan):
@@ -117,7 +119,8 @@ class Obstacles:
 
     def _broken(self, kept: set[Guard], plan: Sequence[Call]) -> dict[Guard, tuple[int, Step]]:
         """Find each condition that the plan breaks, with the first step at which it does."""
-        relaxed, found = with_guards(self.domain, kept, literals=True), {}
+        relaxed = with_guards(self.domain, kept, literals=True)
+        found: dict[Guard, tuple[int, Step]] = {}
         for number, step in enumerate(run_plan(self.world, relaxed, plan, self.problem.init), 1):
             action = self.domain.actions[step.call.action]
             left_out = [c for c in self.conditions[action.name] if c not in kept and c not in found]
@@ -126,6 +129,7 @@ class Obstacles:
         return found
 
     def _sentence(self, condition: Guard, number: int, step: Step) -> str:
+        """Say why a condition forbids a step, and what the user can do about that."""
         name, formula = condition.action, condition.formula
         alone = keep_only(self.domain.actions[name], {condition}, literals=True)
         facts = why_forbidden(self.world, alone, step.call.args, step.before)
@@ -144,7 +148,8 @@ class Obstacles:
                 "with --uniform or -k 0 if that is true."
             )
         each = "".join(f", for every {v.type} {v.name}" for v in condition.variables)
-        if unneeded := types_not_in_effects(self.domain, condition):
+        unneeded = types_not_in_effects(self.domain, condition)
+        if unneeded:
             types = " or ".join(unneeded)
             promise = (
                 f"; or, if it quantifies over no {types}, learn with -k 0, or with "

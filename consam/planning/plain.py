@@ -1,4 +1,4 @@
-"""A task in the PDDL that every planner reads: plain names in ASCII, and no `either` types."""
+"""Restate a task in the PDDL that every planner reads: plain ASCII names, and no `either`."""
 
 import re
 from collections.abc import Iterable
@@ -37,8 +37,10 @@ _RESERVED = {
 
 
 class PlainTask:
-    """Planners also take one parent for each type. So a union, or a type that is some type's
-    second parent, becomes `object` and a predicate that never changes.
+    """Holds the restated `domain` and `problem`, and translates plans back.
+
+    Planners take only one parent for each type. So a union, or a type that is some type's second
+    parent, becomes `object` and a predicate that never changes.
     """
 
     def __init__(self, domain: Domain, problem: Problem) -> None:
@@ -72,6 +74,7 @@ class PlainTask:
         self.problem = Problem(self._name(problem.name), objects, frozenset(init), goal)
 
     def restored(self, plan: Iterable[Call]) -> tuple[Call, ...]:
+        """Return a plan of the restated task in the names of the original one."""
         original = {new: old for old, new in self._names.items()}
         return tuple(Call(original[c.action], tuple(original[a] for a in c.args)) for c in plan)
 
@@ -84,7 +87,8 @@ class PlainTask:
 
     def _name(self, name: str) -> str:
         if name not in self._names:
-            plain = "?" * name.startswith("?") + "x" + re.sub(r"[^a-z0-9]", "", name)
+            prefix = "?x" if name.startswith("?") else "x"
+            plain = prefix + re.sub(r"[^a-z0-9]", "", name)
             is_plain = _PLAIN.fullmatch(name) and name not in _RESERVED
             self._names[name] = name if is_plain else self._fresh(plain)
         return self._names[name]
@@ -104,6 +108,7 @@ class PlainTask:
         )
 
     def _typed(self, variables: Parameters) -> list[Literal]:
+        """Return the tests that stand in for those types of the variables that planners lack."""
         tested = [(name, type_) for name, type_ in variables if self._needs_test(type_)]
         for _, type_ in tested:
             self._tests[type_] = self._tests.get(type_) or self._fresh("is-typed")

@@ -48,15 +48,21 @@ def callers_file(number: int) -> int:
 
 
 def serve(descriptor: int, scratch: str, first_module: str) -> NoReturn:
+    """Run jobs from the socket until the caller closes it, and then end the process."""
     global _channel
     status = 1
     try:
         signal.signal(signal.SIGCHLD, signal.SIG_DFL)
-        tempfile.tempdir, mark = scratch, os.environ[MARK]
+        tempfile.tempdir = scratch
+        mark = os.environ[MARK]
         _channel = Channel(socket.socket(fileno=descriptor))
         import_module(first_module)
         _channel.send(("ready", None))
-        while len(job := _channel.receive()) == 3:
+        while True:
+            job = _channel.receive()
+            is_a_job = len(job) == 3  # Anything else says that the caller has gone.
+            if not is_a_job:
+                break
             work, directory, environment = job
             os.chdir(directory or scratch)
             environment = environment | {MARK: mark}
@@ -75,14 +81,16 @@ def serve(descriptor: int, scratch: str, first_module: str) -> NoReturn:
 
 
 def _run(work: Callable[[], Iterable[object]], channel: Channel) -> None:
-    unsent, next_send = list[object](), 0.0
+    """Send each answer of the work to the caller, and then its end or its error."""
+    unsent: list[object] = []
+    next_send = 0.0
     try:
         for answer in work():
             unsent = [answer]
-            if (
-                time.monotonic() >= next_send
-                and channel.send(("answer", unsent.pop())) > _LARGE_BYTES
-            ):
+            if time.monotonic() < next_send:
+                continue
+            size = channel.send(("answer", unsent.pop()))
+            if size > _LARGE_BYTES:
                 next_send = time.monotonic() + _PAUSE_SECONDS
         for answer in unsent:
             channel.send(("answer", answer))
@@ -94,6 +102,7 @@ def _run(work: Callable[[], Iterable[object]], channel: Channel) -> None:
 
 
 def _portable(error: Exception) -> Exception:
+    """Return the error in a form that survives pickling. A bug keeps its traceback as a note."""
     if not isinstance(error, ConsamError | OSError):
         import traceback
 

@@ -43,9 +43,11 @@ class Worker:
 
     def __init__(self, module: str) -> None:
         """Start the process, which loads `module` at once, since the first job will need it."""
-        self.group, self.idle = ProcessGroup(), False
+        self.group = ProcessGroup()
+        self.idle = False
         ours, theirs = socket.socketpair()
-        self.channel, self._process = Channel(ours), None
+        self.channel = Channel(ours)
+        self._process = None
         with theirs:
             if _can_fork():
                 self.pid = self._fork(theirs.fileno(), module)
@@ -68,7 +70,8 @@ class Worker:
 
     def _fork(self, descriptor: int, module: str) -> int:
         environment = self.group.environment
-        if (pid := os.fork()) == 0:
+        pid = os.fork()
+        if pid == 0:
             os.setsid()
             os.environ.update(environment)
             self.channel.socket.close()
@@ -76,19 +79,21 @@ class Worker:
         return pid
 
     def is_usable(self) -> bool:
-        """While it was idle, something may have killed it, or cleaned its folder away."""
+        """Tell whether the process and its folder are still there, after a time of being idle."""
         is_alive = not is_readable(self.channel.socket.fileno(), 0)
         return is_alive and os.path.isdir(self.group.scratch)
 
     def require_death_by_memory(self) -> None:
-        """The kernel kills, and C++ aborts or crashes, when an allocation fails.
+        """Raise an error unless the process ended as one does that runs out of memory.
 
-        A status of 0 means that the caller's program has reaped the worker, and the cause is lost.
+        The system kills it, or C++ code aborts or crashes. A status of 0 means that the caller's
+        program has reaped the worker, and the cause is lost.
         """
         causes = [0, serving.OUT_OF_MEMORY, 127, -signal.SIGKILL, -signal.SIGABRT]
         if memory_cap():
             causes += [1, -signal.SIGSEGV]
-        if (status := self._reap()) not in causes:
+        status = self._reap()
+        if status not in causes:
             raise RuntimeError(f"the working process ended with status {status}")
 
     def stop(self) -> None:
@@ -108,7 +113,8 @@ class Worker:
 @contextmanager
 def worker(work: object, deadline: Deadline) -> Iterator[Worker]:
     """Give a worker for this work alone. Unless it is marked idle by the end, it is killed."""
-    started, found = time.monotonic(), _take_idle()
+    started = time.monotonic()
+    found = _take_idle()
     process = found or Worker(_module_of(work))
     process.idle = False
     try:

@@ -34,7 +34,7 @@ class Link(NamedTuple):
     leader: str
     follower: str
     order: tuple[int | None, ...]
-    """For each of the leader's parameters, the position of the follower's that must equal it."""
+    """Each of the leader's parameters must equal the follower's parameter at this position."""
 
 
 class Product(NamedTuple):

@@ -117,12 +117,14 @@ def read_mapping(
 def _pin(
     fixed: FixedMapping, line: str, ours: Signature, theirs: Signature, by_plans: bool
 ) -> None:
-    if not (found := _LINE.fullmatch(line)) or not all(w.strip("() ") for w in found.groups("x")):
+    found = _LINE.fullmatch(line)
+    if found is None or not all(word.strip("() ") for word in found.groups("x")):
         cause = "expected a line such as: predicate (ill ?p) is (has-flu ?p)"
         if line.count("(") > 2:
             cause += f". A mapping only renames; for another encoding, {BY_PLANS}"
         raise InputError(cause)
-    if (kind := found[1]) not in KINDS:
+    kind = found[1]
+    if kind not in KINDS:
         raise InputError(unknown("kind of word", kind, KINDS, f"use one of {', '.join(KINDS)}"))
     sides = (word.strip("()").split() or [""] for word in found.groups("")[1:])
     (name, *places), (partner, *moved) = sides

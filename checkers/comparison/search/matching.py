@@ -23,7 +23,7 @@ _NEARLY = 0.8
 _NOISE = 0.2
 """With a seed, each likeness is raised at random by up to this share."""
 _OWNERS = {"place": "predicate", "parameter": "action"}
-"""For each kind of key that has a position, the kind of the key that it belongs to."""
+"""Maps each kind of key that has a position to the kind of the key that it belongs to."""
 _OBJECT: Key = "type", "object", 0
 
 Pairs = dict[Key, Key]

@@ -21,7 +21,7 @@ _PLAIN = re.compile(r"\s*\(([^()?:]+)")
 _NEGATED = re.compile(r"\(not\s*(\([^()]*)\)\s*\)")
 
 CheckedAtoms = dict[str, tuple[Atom, tuple[str | None, ...]]]
-"""For the text of an atom that passed its checks, the atom and the types that its objects had."""
+"""Maps the text of each checked atom to that atom, and to the types that its objects had."""
 _MOST_CHECKED = 50_000
 _JOINT_ACTIONS = "joint actions are not supported; record one action for each step"
 

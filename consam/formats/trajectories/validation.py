@@ -51,7 +51,7 @@ class Validation:
         default_factory=lambda: defaultdict(dict)
     )
     _lacking: dict[str, tuple[SourceLocation, Atom]] = field(default_factory=dict)
-    """For some predicates, a fact that a problem has and its trajectory lacks."""
+    """Maps some predicates to a fact that a problem has and its trajectory lacks."""
     _listed_predicates: set[str] = field(default_factory=set)
 
     def declarations(self, signature: Signature, file: str) -> None:
