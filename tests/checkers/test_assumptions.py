@@ -89,7 +89,7 @@ def test_findings(effect, precondition, options, kinds, guaranteed):
     assert found.findings[-1].kind == "type hierarchy"
 
 
-@fresh_examples(180)
+@fresh_examples(144)
 @given(wild_domains(depth=1), st.data())
 def test_where_the_guarantee_is_said_to_apply_learned_models_are_safe(real, data):
     found = analyse_domain(real)

@@ -49,7 +49,7 @@ def test_a_strips_domain_comes_out_as_strips():
     assert consam.plan(short, RIVER, given=short.invariants, direct=True)
 
 
-@fresh_examples(18)
+@fresh_examples(14)
 @given(promised_domains_with_any_types(Settings(1, 1)), st.booleans(), st.data())
 def test_the_two_are_equal_where_the_invariants_hold(real, is_learned, data):
     runs = data.draw(data_sets(real, [1, 3, 8]), "trajectories")

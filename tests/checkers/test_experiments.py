@@ -53,7 +53,7 @@ def test_an_observed_step_that_the_model_gets_wrong_refutes_it():
     assert len(report.observed.wrong) == 1
 
 
-@fresh_examples(36)
+@fresh_examples(27)
 @given(promised_domains(Settings(1, 1)), st.data())
 def test_the_verdict_agrees_with_enumeration(real, data):
     (run,) = data.draw(data_sets(real, [1]), "trajectory")

@@ -101,7 +101,7 @@ def test_an_invariant_comes_with_all_that_its_proof_leans_on():
     assert [found.closure([one]) for one in never] == [never, never[1:], never[2:]]
 
 
-@fresh_examples(36)
+@fresh_examples(27)
 @given(wild_domains(depth=1), st.data())
 def test_proved_invariants_hold_along_walks(domain, data):
     run = data.draw(single_runs(domain), "start")

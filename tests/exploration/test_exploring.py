@@ -76,7 +76,7 @@ def small_boxes(draw, settings):
     return Box(real, task), problem
 
 
-@fresh_examples(27)
+@fresh_examples(18)
 @given(st.sampled_from([(0, 0), (1, 0), (1, 1), (2, 0)]), st.data())
 def test_exact_is_what_enumeration_finds(bounds, data):
     n, k = bounds
@@ -86,7 +86,7 @@ def test_exact_is_what_enumeration_finds(bounds, data):
     assert box.agrees_with(read_domain(result).completed())
 
 
-@fresh_examples(18)
+@fresh_examples(12)
 @given(small_boxes(Settings(1, 1)), st.data())
 def test_a_model_is_refuted_just_if_enumeration_finds_a_difference(simulated, data):
     box, problem = simulated

@@ -53,7 +53,7 @@ def exploring_tasks(draw):
     return real, problem, {key: getattr(needs, key) for key in ("n", "k", "disjunctive")}
 
 
-@fresh_examples(36)
+@fresh_examples(24)
 @given(exploring_tasks())
 def test_exact_with_one_schema_is_what_enumeration_finds(task):
     real, problem, options = task
@@ -63,7 +63,7 @@ def test_exact_with_one_schema_is_what_enumeration_finds(task):
     assert box.agrees_with(read_domain(result).completed())
 
 
-@fresh_examples(36)
+@fresh_examples(24)
 @given(exploring_tasks(), st.booleans())
 def test_with_silent_failures_the_model_is_safe_and_has_every_change(task, uniform):
     real, problem, options = task

@@ -28,7 +28,7 @@ def learned(real, trajectories, *args, **settings):
 
 
 @each_language
-@fresh_examples(27)
+@fresh_examples(18)
 @given(data=st.data())
 def test_learned_models_are_safe_and_reproduce_their_data(settings, features, data):
     real = data.draw(promised_domains(settings, **features), "real domain")

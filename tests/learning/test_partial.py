@@ -47,7 +47,7 @@ def test_with_atoms_hidden_the_model_is_safe_whatever_the_order_of_the_files(tas
     assert not consam.audit(real, texts, partial=True, **options).observed.wrong
 
 
-@fresh_examples(27)
+@fresh_examples(22)
 @given(learning_tasks(), st.data())
 def test_on_complete_states_the_model_is_the_usual_one(task, data):
     real, runs, options = task

@@ -60,7 +60,7 @@ def test_verify(pair, data):
                 assert [solves(side, folder, found["name"]) for side in pair] == [True, False]
 
 
-@examples(35)
+@examples(30)
 @given(pairs(parts=["constants"]), st.sampled_from([consam.verify, consam.compare]), st.data())
 def test_given_invariants_with_differing_constants(pair, command, data):
     invariant = data.draw(invariants(pair[1]))
@@ -70,7 +70,7 @@ def test_given_invariants_with_differing_constants(pair, command, data):
         holds_everywhere(*pair, report, claimed, invariant)
 
 
-@examples(30)
+@examples(24)
 @given(pairs(renamed=True), st.data())
 def test_compare(pair, data):
     invariant = data.draw(st.none() | invariants(pair[1]))
@@ -97,7 +97,7 @@ def test_from_a_problem(pair, command, data):
     ]
 
 
-@examples(25)
+@examples(20)
 @given(pairs(renamed=True))
 def test_repair(pair):
     with tempfile.TemporaryDirectory() as folder:

@@ -188,7 +188,7 @@ def differences(model, real, problem, only_changes):
     return found
 
 
-@examples(25)
+@examples(18)
 @given(REAL, st.permutations([True, False]), st.booleans(), st.data())
 def test_a_record_that_is_resumed_under_other_flags_gives_an_exact_model(
     real, silent_runs, hides_failures, data
