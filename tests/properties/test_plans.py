@@ -121,11 +121,11 @@ def as_trajectory(init, tried):
 
 
 def explains(domain, seen):
-    return all(
-        Task(domain, problem).outcome(call, state) == after
-        for problem, _, tried in seen
-        for state, call, after in tried
-    )
+    for problem, _, tried in seen:
+        task = Task(domain, problem)
+        if any(task.outcome(call, state) != after for state, call, after in tried):
+            return False
+    return True
 
 
 def neighbours(real):
@@ -173,12 +173,15 @@ def test_plans_of_a_justified_model_are_plans_of_each_domain_that_explains_the_d
     tasks = starts if reachable else [*starts, data.draw(problems(real, GOALS))]
     if not report:
         return
-    for rival in {str(domain) for domain in neighbours(real)}:
-        if explains(rival, seen):
-            for problem in tasks:
-                ours, theirs = Task(model, problem), Task(rival, problem)
-                assert not wrong_plans(ours, theirs)
-                assert set(ours.plans(2)) <= set(theirs.plans(2))
+    candidates = {str(domain) for domain in neighbours(real)}
+    rivals = [rival for rival in sorted(candidates) if explains(rival, seen)]
+    for problem in tasks:
+        ours = Task(model, problem)
+        our_plans = set(ours.plans(2))
+        for rival in rivals:
+            theirs = Task(rival, problem)
+            assert not wrong_plans(ours, theirs)
+            assert our_plans <= set(theirs.plans(2))
 
 
 def test_the_truth_refutes_a_goal_that_means_two_things():
