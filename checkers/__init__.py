@@ -1,1 +1,1 @@
-"""Questions about one model: is it safe, justified, sound, or equal to another?"""
+"""Answer questions about a model: whether it is safe, justified, or equal to another."""

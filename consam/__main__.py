@@ -1,3 +1,5 @@
+"""Run the command line as `python -m consam`."""
+
 import sys
 
 from consam.cli import main

@@ -1,4 +1,4 @@
-"""The `consam_case` fixture: one test for each conformance case.
+"""Provide the fixture `consam_case`, which makes one test of each conformance case.
 
 Pytest loads this for every suite, so it imports nothing more until a test asks for the fixture.
 """

@@ -1,4 +1,4 @@
-"""Hypothesis strategies for domains and trajectories. Their values go straight into `consam`."""
+"""Provide Hypothesis strategies for domains and trajectories, whose values `consam` accepts."""
 
 from random import Random
 

@@ -1,4 +1,4 @@
-"""The errors that say that no domain within the learner's promise explains the data."""
+"""Define the errors that say that no domain within the learner's promise explains the data."""
 
 from collections.abc import Iterable
 

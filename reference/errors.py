@@ -1,4 +1,4 @@
-"""The errors that consam raises on purpose. For broken promises, see assumption_errors.py."""
+"""Define the errors that consam raises on purpose. Broken promises are in assumption_errors.py."""
 
 from typing import NamedTuple
 

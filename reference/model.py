@@ -1,4 +1,4 @@
-"""Domains and problems as plain data."""
+"""Define domains and problems, as plain data."""
 
 from __future__ import annotations
 
@@ -150,11 +150,11 @@ class Signature:
         return self._below[type_]
 
     def fits(self, type_: str, wanted: str) -> bool:
-        """Is every object of `type_` also a `wanted`?"""
+        """Tell whether every object of `type_` is also a `wanted`."""
         return type_ == wanted or self.below(type_) <= self.below(wanted)
 
     def overlap(self, one: str, other: str) -> bool:
-        """Can one object have both types?"""
+        """Tell whether one object can have both types."""
         return not self.below(one).isdisjoint(self.below(other))
 
     def common(self, one: str, other: str) -> str:

@@ -1,4 +1,4 @@
-"""What PDDL means: truth, applicability and the next state."""
+"""Define what PDDL means: truth, applicability and the next state."""
 
 from collections.abc import Iterator
 from fractions import Fraction

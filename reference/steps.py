@@ -1,4 +1,4 @@
-"""One step from a state to the next, which the paper calls an action triplet."""
+"""Define one step from a state to the next, which the paper calls an action triplet."""
 
 from typing import TYPE_CHECKING, Generic, NamedTuple
 

@@ -1,4 +1,4 @@
-"""What PDDL 2.1 requires of a state for a numeric action to have a meaning there.
+"""State what PDDL 2.1 requires of a state for a numeric action to have a meaning there.
 
 Every comparison of the action is evaluated, even one behind a false guard, so each must read only
 defined values. So must each update that fires. Two updates may meet on one fluent only if both are

@@ -1,1 +1,1 @@
-"""Does a real domain meet the learner's assumptions, and with which n and k?"""
+"""Work out whether a real domain meets the learner's assumptions, and with which n and k."""

@@ -31,14 +31,14 @@ class EffectConflicts:
         self.solver.add(*(encoder.permits(action, self.symbols, s) for s in ("now", "other")))
 
     def separate_causes(self, one: Effect, two: Effect) -> bool:
-        """Can each of two effects with one sign change an atom that the other leaves alone?"""
+        """Tell whether each of two effects can change an atom that the other leaves alone."""
         return self._possible(self._alone([one], [two], "now"), self._alone([two], [one], "other"))
 
     def add_meets_delete(self, adds: Sequence[Effect], deletes: Sequence[Effect]) -> bool:
         return self._possible(self._fire(adds, "now"), self._fire(deletes, "now"))
 
     def delete_sometimes_wins(self, adds: Sequence[Effect], deletes: Sequence[Effect]) -> bool:
-        """Is a delete overridden in one state, and effective in another?"""
+        """Tell whether a delete is overridden in one state, and takes effect in another."""
         both = self._fire(adds, "now"), self._fire(deletes, "now")
         return self._possible(*both, self._alone(deletes, adds, "other"))
 

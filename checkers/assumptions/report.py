@@ -1,4 +1,4 @@
-"""What each real domain needs, as a table like the paper's and as JSON."""
+"""Report what each real domain needs, as a table like the paper's and as JSON."""
 
 from dataclasses import dataclass
 from typing import Any

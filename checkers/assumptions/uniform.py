@@ -1,4 +1,4 @@
-"""Does a real domain keep the narrower promise of `--uniform`?"""
+"""Find where a real domain breaks the narrower promise of `--uniform`."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""What an audit found, for people and for programs."""
+"""Report what an audit found, as text and as JSON."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -211,7 +211,7 @@ class AuditReport(Report):
         return lines
 
     def _is_in_doubt(self, action: ActionVerdict) -> bool:
-        """An action that the time ran out on is undecided, but not because of the data."""
+        """Tell whether the data, and not a lack of time, leave an action undecided."""
         return action.verdict == "unsafe" or action.name in self.unsettled
 
     def as_json(self) -> dict[str, Any]:

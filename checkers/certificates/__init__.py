@@ -1,1 +1,1 @@
-"""Does a second solver reach the same verdict, from a file that anyone can check?"""
+"""Write proofs as files that anyone can check, and put them to a second solver."""

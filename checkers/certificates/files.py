@@ -1,4 +1,4 @@
-"""The folder of certificates: what is written into it, and what is cleared out of it."""
+"""Write the certificates into their folder, and clear out those of an earlier run."""
 
 import os
 from collections.abc import Collection, Iterable, Iterator

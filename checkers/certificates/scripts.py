@@ -1,4 +1,4 @@
-"""The prover's queries as SMT-LIB files that stand alone."""
+"""Write the prover's queries as SMT-LIB scripts that stand alone."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence

@@ -1,4 +1,4 @@
-"""What an action of the model does in a view, whatever other objects the world has.
+"""Encode what an action of the model does in a view, whatever other objects the world has.
 
 A quantifier ranges over the view's objects and one stranger, which stands for all the others. What
 the stranger adds to a formula is a free bit, unless the formula's equalities settle it. So every

@@ -93,7 +93,7 @@ class Observations:
     def _require_a_view_for(
         self, atom: Atom, pattern: Pattern, call: Call, objects: Objects
     ) -> None:
-        """Some view of the call must have this changed atom among its results."""
+        """Refuse a changed atom that no view of the call has among its results."""
         names = {name: name for name in self.vocabulary.signature.constants}
         names.update(zip(call.args, pattern.objects, strict=True))
         others = sorted({name for name in atom.args if name not in names}, key=objects.__getitem__)

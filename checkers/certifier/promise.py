@@ -1,4 +1,4 @@
-"""The class of real domains. Numbers in brackets are the conditions of docs/guarantee.md."""
+"""Define the class of real domains. Numbers in brackets are the conditions of docs/guarantee.md."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field

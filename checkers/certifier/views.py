@@ -1,4 +1,4 @@
-"""Views: the finitely many small worlds in which all that a real action does can be seen.
+"""List the views: finitely many small worlds, in which all that a real action does can be seen.
 
 A view has the constants, the arguments of a call, and a few further objects. Within the promise,
 each instance of a real clause or effect lies in one view, and is the same wherever that view fits.

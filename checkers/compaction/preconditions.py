@@ -1,4 +1,4 @@
-"""A short precondition that says the same wherever the invariants hold."""
+"""Find a short precondition that says the same wherever the invariants hold."""
 
 from collections.abc import Iterator, Sequence
 

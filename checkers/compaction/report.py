@@ -1,4 +1,4 @@
-"""The result of `consam compact`, for people and for programs."""
+"""Report the result of `consam compact`, as text and as JSON."""
 
 from dataclasses import dataclass, field
 from typing import Any

@@ -1,4 +1,4 @@
-"""A learner has a variable for each type. Often one of a wider type does for several."""
+"""Merge the variables that a learner has for several types into one variable of a wider type."""
 
 from collections.abc import Iterable, Iterator
 

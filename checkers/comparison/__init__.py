@@ -1,4 +1,4 @@
-"""How do two models differ, and what would mend one?
+"""Find how two models differ, and which edits would mend one of them.
 
 search/   proposes which words correspond
 proof.py  has the prover judge the two under such a mapping

@@ -1,4 +1,4 @@
-"""The files of one comparison, and the claim that they make under a mapping."""
+"""Hold the files of one comparison, and state the claim that they make under a mapping."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""The verdict on how two models differ, for people and for programs."""
+"""Report how two models differ, as text and as JSON."""
 
 import re
 from collections import Counter

@@ -1,1 +1,1 @@
-"""Does another learner give what Conditional-SAM gives, judged by meaning?"""
+"""Test whether another learner's models mean what those of Conditional-SAM do."""

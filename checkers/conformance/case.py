@@ -1,4 +1,4 @@
-"""A conformance case."""
+"""Define a conformance case: data for a learner, and what its model must then do."""
 
 from dataclasses import dataclass, replace
 from fractions import Fraction

@@ -1,4 +1,4 @@
-"""All there is to know about a failed case, as files."""
+"""Write all that is known about a failed case into files."""
 
 import os
 import shlex

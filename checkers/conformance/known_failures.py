@@ -1,4 +1,4 @@
-"""The list of cases that a learner is known to fail. Users keep it, so each version stays readable.
+"""Read and write the list of cases that a learner is known to fail. Each version stays readable.
 
 Version 1 has one name to a line. In version 2, a name may be followed by the level at which the
 case fails. In both, `#` starts a comment.

@@ -1,4 +1,4 @@
-"""The levels of conformance: find the first at which a model goes wrong, and show how."""
+"""Find the first level of conformance at which a model goes wrong, and show how it does."""
 
 import re
 from collections import deque

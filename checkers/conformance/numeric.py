@@ -1,4 +1,4 @@
-"""What a numeric case states in place of an expected model, since consam has no numeric learner."""
+"""Work out the least that a numeric model must permit, since consam has no numeric learner."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace

@@ -1,4 +1,4 @@
-"""A conformance run as a table, as JSON and as JUnit XML."""
+"""Report a conformance run as a table, as JSON and as JUnit XML."""
 
 from collections import Counter
 from collections.abc import Collection, Mapping

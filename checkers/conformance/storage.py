@@ -1,4 +1,4 @@
-"""Conformance cases as TOML files. Users keep these, so every version must stay readable."""
+"""Read and write conformance cases in TOML. Users keep these, so every version stays readable."""
 
 import json
 import os

@@ -1,4 +1,4 @@
-"""Other forms of a case."""
+"""Derive other cases from a case: with types, with complete states, or with fewer steps."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -79,7 +79,7 @@ def used_types(case: Case) -> set[str]:
     signature = case.real.signature
     parameters = (one for declared in signature.predicates.values() for one in declared)
     return {
-        *used_names(case.real)[1],
+        *used_names(case.real).types,
         *(parameter.type for parameter in parameters),
         *(t for run in case.trajectories for t in run.objects.values()),
     }

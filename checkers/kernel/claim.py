@@ -1,4 +1,4 @@
-"""What a good verdict is about, with everything that it may assume."""
+"""Define what a good verdict is about, with everything that it may assume."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The parts of a claim, each of which is proved alone; and what it takes to violate one."""
+"""Split a claim into obligations that are proved alone, and say what violates each."""
 
 from dataclasses import dataclass
 from typing import ClassVar

@@ -1,4 +1,4 @@
-"""A proof of one claim, built step by step. Callers choose the steps, and this checks each.
+"""Build the proof of one claim, step by step. Callers choose the steps, and this checks each.
 
 A `Theorem` lists the obligations proved so far. It `is_complete`, and the claim holds, only if:
 

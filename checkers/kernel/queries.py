@@ -1,4 +1,4 @@
-"""The negation of an obligation, as a query for Z3. If that is unsatisfiable, it holds."""
+"""Negate an obligation, as a query for Z3. If the query is unsatisfiable, the obligation holds."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""What a proof has shown. Every good verdict is read off a `Theorem`, premises included."""
+"""Record what a proof has shown. A good verdict is read off a `Theorem`, premises included."""
 
 from dataclasses import dataclass
 from enum import StrEnum

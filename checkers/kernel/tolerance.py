@@ -1,4 +1,4 @@
-"""The pass that lets the real precondition, and the next values, be off by a tolerance."""
+"""Let the real precondition, and the next values, be off by a tolerance."""
 
 from dataclasses import replace
 from fractions import Fraction

@@ -1,1 +1,1 @@
-"""What is wrong with a file? Its faults, and what is legal and almost surely a mistake."""
+"""Find the faults of a file, and what is legal in it but almost surely a mistake."""

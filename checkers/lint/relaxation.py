@@ -1,4 +1,4 @@
-"""What can be reached if nothing is ever deleted. A goal outside that has no plan."""
+"""Find what can be reached if nothing is ever deleted. A goal outside that has no plan."""
 
 from consam.reference.logic import TRUE, Atom, Formula, Literal, conjoin, conjuncts, rewrite
 from consam.reference.model import Domain, Problem
@@ -8,7 +8,10 @@ from consam.system.deadline import Deadline
 
 
 def unreachable_goals(domain: Domain, problem: Problem, deadline: Deadline) -> list[Formula]:
-    """Parts of the goal. If time runs out, none is named."""
+    """List the conjuncts of the goal that the delete relaxation cannot reach.
+
+    If the time runs out, none is listed.
+    """
     changing = domain.changing_predicates()
 
     def hopeful(literal: Literal) -> Formula:
@@ -19,9 +22,10 @@ def unreachable_goals(domain: Domain, problem: Problem, deadline: Deadline) -> l
         for effect in (effect for effect in action.effects if effect.result.positive):
             variables = action.parameters + effect.variables
             condition = rewrite(conjoin([action.precondition, effect.antecedent]), hopeful)
-            rule = rules.setdefault((variables, condition), (Query(variables, condition), []))
-            rule[1].append(effect.result.atom)
-    world, reached = World(domain.signature, problem.objects), set(problem.init)
+            _, adds = rules.setdefault((variables, condition), (Query(variables, condition), []))
+            adds.append(effect.result.atom)
+    world = World(domain.signature, problem.objects)
+    reached = set(problem.init)
     goals = {part: rewrite(part, hopeful) for part in conjuncts(problem.goal)}
     while True:
         facts = Facts(world, frozenset(reached))

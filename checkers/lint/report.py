@@ -1,4 +1,4 @@
-"""Faults and warnings, as a compiler prints them."""
+"""Print faults and warnings as a compiler does."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field

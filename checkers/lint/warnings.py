@@ -1,4 +1,4 @@
-"""What is legal and almost surely wrong. Each warning is true: it is read off, or proved."""
+"""Warn of what is legal but almost surely wrong. Each warning is read off the text, or proved."""
 
 from collections.abc import Iterator
 from dataclasses import replace

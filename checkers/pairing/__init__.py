@@ -1,1 +1,1 @@
-"""Two domains side by side, each meaning what it means alone. Start at pair.py."""
+"""Put two domains side by side, so that each means what it means alone. Start at pair.py."""

@@ -1,4 +1,4 @@
-"""A correspondence between the names and argument orders of two domains."""
+"""Define a correspondence between the names and the argument orders of two domains."""
 
 from __future__ import annotations
 

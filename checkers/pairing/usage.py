@@ -1,4 +1,4 @@
-"""The declarations on which the meaning of a domain depends."""
+"""Find the declarations on which the meaning of a domain depends."""
 
 from typing import NamedTuple
 

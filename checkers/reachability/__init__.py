@@ -1,1 +1,1 @@
-"""What can happen from one initial state: invariants, and the shortest plan that goes wrong."""
+"""Find what can happen from an initial state: its invariants, or a plan that goes wrong."""

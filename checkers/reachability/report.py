@@ -1,4 +1,4 @@
-"""The verdict on the states that plans can reach, for people and for programs."""
+"""Report the verdict on the states that plans can reach, as text and as JSON."""
 
 from dataclasses import dataclass, field
 from typing import Any, Literal

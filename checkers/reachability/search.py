@@ -1,4 +1,4 @@
-"""Does a counterexample matter? Decide safety in the states that plans can reach.
+"""Decide safety in the states that plans can reach, which shows if a counterexample matters.
 
 Nothing here is trusted. It chooses when the kernel visits states and when it tries invariants, and
 in between it looks for a plan that goes wrong.

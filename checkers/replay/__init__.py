@@ -1,4 +1,4 @@
-"""Does a model permit and predict each logged step, and forbid each call that failed?
+"""Check that a model permits and predicts each logged step, and forbids each failed call.
 
 model.py            prepares the model for a tolerance, and for fluents that are ignored
 complete_states.py  judges each step alone, in the simulator

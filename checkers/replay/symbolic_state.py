@@ -1,4 +1,4 @@
-"""A state in which each atom and fluent is a constant if it is known, and else a term of Z3.
+"""Model a state in which each atom and fluent is a constant if known, and else a term of Z3.
 
 The functions here fold constants, so Z3 only meets what the log leaves unknown.
 """
@@ -74,7 +74,7 @@ class SymbolicState:
         return self.atoms[atom]
 
     def _can_be_true(self, atom: Atom) -> bool:
-        """An ill-typed atom is false, unless some effect can add it."""
+        """Tell whether an atom is well typed, or else is one that some effect may add."""
         signature = self.world.signature
         if atom.predicate in signature.ill_typed:
             return True

@@ -1,4 +1,4 @@
-"""Queries over a fixed number of objects, and the way from Z3's model to objects and a state."""
+"""Ask Z3 about a fixed number of objects, and turn its model into objects and a state."""
 
 from __future__ import annotations
 

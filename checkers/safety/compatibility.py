@@ -1,4 +1,4 @@
-"""What `verify` asks of two domains: that they declare alike whatever either of them uses.
+"""Require, for `verify`, that two domains declare alike whatever either of them uses.
 
 No proof depends on this. It spares the user a verdict about names that were never meant to differ.
 """

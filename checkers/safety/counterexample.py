@@ -1,4 +1,4 @@
-"""A state and a call on which two models disagree, as found by the plain simulator."""
+"""Confirm with the simulator, and describe, a state and a call on which two models disagree."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

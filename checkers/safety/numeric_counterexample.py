@@ -51,7 +51,7 @@ _FINE_GRIDS = [_Grid(-(10**6), 10**6, 10**places) for places in (2, 4, 6, 9, 12)
 def numeric_counterexample(
     bounded: BoundedQuery, deadline: Deadline
 ) -> tuple[Answer, Counterexample | None]:
-    """The answer is SAT without a counterexample if Z3 found only irrational values."""
+    """Search for a counterexample. SAT without one means that Z3 found only irrational values."""
     encoder = bounded.query.encoder
     answer, candidate = _ask(bounded, [], deadline.half().at_most(_SECONDS_FOR_A_TRY))
     if answer is Answer.UNKNOWN:

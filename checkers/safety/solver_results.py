@@ -1,4 +1,4 @@
-"""What each solver said of each certificate."""
+"""Record what each solver said of each certificate."""
 
 from dataclasses import dataclass
 from typing import Any, NamedTuple

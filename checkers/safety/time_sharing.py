@@ -1,4 +1,4 @@
-"""How the prover shares out its time. No verdict depends on this, except for "undecided"."""
+"""Share out the prover's time. No verdict depends on this, except for "undecided"."""
 
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar

@@ -1,4 +1,4 @@
-"""What the prover found, for people and for programs."""
+"""Report what the prover found, as text and as JSON."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence

@@ -1,4 +1,4 @@
-"""A problem and a plan for each counterexample, with which a plan validator can confirm it."""
+"""Write a problem and a plan for each counterexample, so that a validator can confirm it."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace

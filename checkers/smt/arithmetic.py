@@ -1,4 +1,4 @@
-"""Numeric fluents as SMT-LIB.
+"""Encode numeric fluents in SMT-LIB.
 
 In a state, each function is a real function together with a predicate that says where it has a
 value. The reals include the rationals, so a proof here covers every exact value.

@@ -1,4 +1,4 @@
-"""Formulas and actions as SMT-LIB, over one uninterpreted sort.
+"""Encode formulas and actions in SMT-LIB, over one uninterpreted sort.
 
 PDDL types may be empty or nested, and Z3 sorts may not. So each element has a `type`, which is
 either a declared type or none; an element of no type is no object, and no quantifier sees it.

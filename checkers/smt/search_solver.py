@@ -1,4 +1,4 @@
-"""What searches need of Z3 beyond an answer: its models, its unsatisfiable cores, and less effort.
+"""Give searches what they need of Z3 beyond an answer: models, cores, and limits on effort.
 
 The kernel uses none of this. Whatever is found here is only a proposal.
 """

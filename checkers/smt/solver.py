@@ -1,4 +1,4 @@
-"""Z3, spoken to in SMT-LIB text, which is far quicker to build than Z3's Python terms."""
+"""Call Z3 with SMT-LIB text, which is far quicker to build than Z3's Python terms."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager

@@ -1,1 +1,1 @@
-"""One typed function for each command. Import them from `consam`."""
+"""Define one typed function for each command. Import them from `consam`."""

@@ -1,4 +1,4 @@
-"""Assertions for test suites. Only a proof passes, and one with a condition only if accepted."""
+"""Define assertions for test suites. A proof with a condition passes only if that is accepted."""
 
 import functools
 from collections.abc import Iterable, Sequence

@@ -1,4 +1,4 @@
-"""The command line: call the function that the command names, print its result, set the status."""
+"""Run the command line: call the command's function, print its result, and set the status."""
 
 import atexit
 import gc

@@ -1,4 +1,4 @@
-"""The commands and their options. Each option is a keyword of the function in `consam`."""
+"""Declare the commands and their options. Each option is a keyword of the function in `consam`."""
 
 import argparse
 

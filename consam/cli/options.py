@@ -1,4 +1,4 @@
-"""The groups of options that several commands share."""
+"""Declare the groups of options that several commands share."""
 
 import argparse
 from typing import Any

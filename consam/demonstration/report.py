@@ -1,4 +1,4 @@
-"""The report of `consam demo`."""
+"""Report the result of `consam demo`."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

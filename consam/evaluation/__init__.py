@@ -1,1 +1,1 @@
-"""The paper's experiment: learn from some problems, plan for the others, and measure."""
+"""Run the paper's experiment: learn from some problems, plan for the others, and measure."""

@@ -1,4 +1,4 @@
-"""A folder of problems, held as text so that a worker needs no disk of ours."""
+"""Read a folder of problems into memory, so that a worker needs no access to our disk."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass

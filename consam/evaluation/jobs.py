@@ -1,4 +1,4 @@
-"""The units of work. Each carries all of its input, and gives a result that JSON can hold."""
+"""Define the units of work. Each carries all of its input, and gives a result that fits JSON."""
 
 import math
 import time

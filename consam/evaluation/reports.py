@@ -1,4 +1,4 @@
-"""An evaluation as tables, CSV, JSON and learning curves."""
+"""Report an evaluation as tables, CSV, JSON and learning curves."""
 
 import csv
 import io

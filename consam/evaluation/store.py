@@ -1,4 +1,4 @@
-"""Results in an SQLite file. Users keep these, so every version must stay readable.
+"""Keep results in an SQLite file. Users keep these, so every version must stay readable.
 
 A result is found by its label and by a fingerprint of all that it depends on. A result for other
 inputs or settings stays beside the new one. Only a crash is ever replaced.

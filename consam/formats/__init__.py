@@ -1,1 +1,1 @@
-"""Reading and writing files."""
+"""Read and write the files that consam works with."""

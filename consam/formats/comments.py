@@ -1,4 +1,4 @@
-"""Comments that travel beside a formula, so that the writer can put them between its conjuncts.
+"""Keep comments beside a formula, so that the writer can put them between its conjuncts.
 
 The functions here build formulas as those of `reference.logic` do, and keep each comment with
 the conjunct that it explains. They flatten less, since a comment needs an `and` to stand in.

@@ -1,4 +1,4 @@
-"""The pass that replaces each derived predicate in a formula by the bodies of its rules."""
+"""Replace each derived predicate in a formula by the bodies of its rules."""
 
 from collections.abc import Mapping
 from dataclasses import replace

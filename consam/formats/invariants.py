@@ -1,4 +1,4 @@
-"""Files of invariants: closed PDDL formulas, with comments.
+"""Read and write files of invariants, which are closed PDDL formulas with comments.
 
 Users keep these, so every version must stay readable. A file that names no version is of version 1.
 """

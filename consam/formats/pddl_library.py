@@ -1,4 +1,4 @@
-"""The objects of the `pddl` library as text. They are read by their attributes, with no import.
+"""Write the objects of the `pddl` library as text. That needs no import of the library.
 
 The library's own text can mean something else: it prints a variable with no type before typed
 ones, which gives it their type, and an empty body as `(or)`, which is false.

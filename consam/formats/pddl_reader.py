@@ -1,4 +1,4 @@
-"""The entry points for reading PDDL: parse each file, refuse faults, and interpret it.
+"""Read PDDL for a command: parse each file, refuse faults, and interpret it.
 
 `read_files` serves a command that needs positions in the text, or numbers. The others give plain
 values and refuse numbers, so code that does not know their meaning never meets one.

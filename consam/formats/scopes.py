@@ -1,4 +1,4 @@
-"""The variables that are in reach at one point of a formula."""
+"""Keep track of the variables that are in reach at one point of a formula."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The trajectories that a command is given, and the assumptions that reading them adds."""
+"""Gather the trajectories that a command is given, and the assumptions that reading them adds."""
 
 import os
 from collections.abc import Iterable

@@ -1,4 +1,4 @@
-"""The error of a command that needs a plan."""
+"""Define the error of a command that needs a plan."""
 
 from consam.reference.errors import ConsamError
 

@@ -1,4 +1,4 @@
-"""How to call Fast Downward, and what its exit codes mean."""
+"""Build the command that runs Fast Downward, and interpret its exit codes."""
 
 import importlib.util
 import os

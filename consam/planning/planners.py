@@ -1,4 +1,4 @@
-"""One call of an outside planner: Fast Downward, or any command."""
+"""Call an outside planner once: Fast Downward, or any command."""
 
 import os
 import tempfile

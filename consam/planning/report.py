@@ -1,4 +1,4 @@
-"""The result of a search for a plan."""
+"""Report the result of a search for a plan."""
 
 from dataclasses import dataclass
 from typing import Any

@@ -1,4 +1,4 @@
-"""The domain for one problem alone."""
+"""Restate a domain for one problem alone."""
 
 from consam.checkers.compaction.compact import compact_model
 from consam.checkers.invariants.samples import from_walks

@@ -1,1 +1,1 @@
-"""The machine around us: child processes, deadlines, progress and figures."""
+"""Deal with the machine around us: child processes, deadlines, progress and figures."""

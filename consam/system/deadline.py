@@ -1,4 +1,4 @@
-"""One time limit, shared by the parts of a long job."""
+"""Share one time limit among the parts of a long job."""
 
 import time
 

@@ -1,4 +1,4 @@
-"""The many ways in which a lack of memory shows."""
+"""Recognise the many ways in which a lack of memory shows."""
 
 import errno
 

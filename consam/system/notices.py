@@ -1,4 +1,4 @@
-"""Warnings go to the logger `consam`, which prints them unless the caller has set up logging."""
+"""Send warnings to the logger `consam`, which prints them unless the caller has set up logging."""
 
 import sys
 from collections.abc import Iterable, Iterator

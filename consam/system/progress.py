@@ -1,4 +1,4 @@
-"""How long work shows its progress, without knowing where."""
+"""Let long work show its progress, without knowing where it is shown."""
 
 import os
 import signal

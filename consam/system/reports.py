@@ -1,4 +1,4 @@
-"""What the results of all commands have in common."""
+"""Define what the results of all commands have in common."""
 
 from abc import ABC, abstractmethod
 from enum import IntEnum

@@ -1,4 +1,4 @@
-"""The worker's side of a time limit: take a job, run it as the caller would, and answer."""
+"""Serve as a worker process: take a job, run it as the caller would, and answer."""
 
 import contextvars
 import errno

@@ -1,4 +1,4 @@
-"""The one mechanism that keeps a time limit: work in another process, and kill that if need be.
+"""Keep a time limit, by working in another process and killing that if need be.
 
 The work yields ever better answers, and the caller gets the last. Deadlines inside the work only
 share out the time. The caller just waits, so a signal reaches it at once, and it survives a solver

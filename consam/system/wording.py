@@ -1,4 +1,4 @@
-"""Words that many messages share."""
+"""Word the phrases that many messages share."""
 
 from collections.abc import Iterable
 

@@ -1,4 +1,4 @@
-"""The processes that work under a time limit. Each starts clean, and is reused while it behaves.
+"""Manage the processes that work under a time limit. Each is reused while it behaves.
 
 A fork would inherit the locks, pipes and memory of the caller's other threads. Only the command
 line forks: it has no threads then, and so spares itself a second start of Python.

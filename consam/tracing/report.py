@@ -1,4 +1,4 @@
-"""The result of `consam trace`."""
+"""Report the result of `consam trace`."""
 
 from dataclasses import dataclass
 from typing import Any

@@ -1,4 +1,4 @@
-"""The report of `consam learn`."""
+"""Report the result of `consam learn`."""
 
 from __future__ import annotations
 

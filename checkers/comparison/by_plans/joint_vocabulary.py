@@ -1,4 +1,4 @@
-"""One vocabulary in which two tasks keep their own predicates and share their objects by name.
+"""Build one vocabulary in which two tasks keep their own predicates and share their objects.
 
 This is trusted code: a verdict by plans is about the tasks as they are restated here.
 """

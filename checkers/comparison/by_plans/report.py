@@ -1,4 +1,4 @@
-"""The verdict on the plans of two tasks, for people and for programs."""
+"""Report the verdict on the plans of two tasks, as text and as JSON."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field

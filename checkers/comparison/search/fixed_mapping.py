@@ -1,4 +1,4 @@
-"""Mappings as people read and write them: a line for each pair, as in the report.
+"""Read and write mappings as people do, with a line for each pair.
 
 Users keep these files, so every version must stay readable. One that names no version is of
 version 1. Version 2 lets several actions of the model stand for one action of the other domain.

@@ -205,7 +205,7 @@ class Scorer:
         partner = renaming.actions[name]
 
         def translated(term: int | str) -> int | str:
-            """A term with no partner becomes one that matches nothing."""
+            """Translate a term. One with no partner becomes a term that matches nothing."""
             if isinstance(term, int):
                 position = partner.order[term]
                 return -1 if position is None else position

@@ -1,1 +1,1 @@
-"""Small random domains and steps, for conformance runs and property tests."""
+"""Generate small random domains and steps, for conformance runs and property tests."""

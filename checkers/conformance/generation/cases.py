@@ -1,4 +1,4 @@
-"""Random cases, and the smallest case that still shows a failure."""
+"""Generate random cases, and shrink a failed one to the smallest that still fails."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""The ways in which planners print a plan."""
+"""Describe the ways in which planners print a plan."""
 
 from typing import NamedTuple
 

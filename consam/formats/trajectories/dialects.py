@@ -1,4 +1,4 @@
-"""The dialects of trajectories. They differ in their first word, and share their entries.
+"""List the dialects of trajectories. They differ in their first word, and share their entries.
 
 SAM tools  ((:init ATOM...) (operator: CALL) [(:transition_status (success))] (:state ATOM...) ...)
 AMLGym     (:trajectory (:state ATOM...) (:action CALL) (:state ATOM...) ...)

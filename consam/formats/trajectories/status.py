@@ -1,4 +1,4 @@
-"""What a file says about the success of its steps, and the versions of recorded steps.
+"""Read what a file says about the success of its steps, and its version if it is a record.
 
 Format 1 of recorded steps has no header. Its problem is named `explored`, and a step that may have
 failed has no status. Format 2 starts with a header, and gives such a step the status `unknown`.
