@@ -78,8 +78,14 @@ def read_value(node: Node) -> Fraction:
 
 
 def as_decimal(number: Fraction) -> str:
-    """Write a number for tools that read no quotient, rounded to 20 places if need be."""
+    """Write a number for tools that read no quotient: exactly, or else rounded to 20 places.
+
+    Raises `LimitError` if that is too long to be read back.
+    """
     text = as_text(number)
-    if text.startswith("(") or len(text) > MAX_WRITTEN_DIGITS:
-        return as_text(round(number, 20))
+    if text.startswith("("):
+        text = as_text(round(number, 20))
+    if len(text.removeprefix("-")) > MAX_WRITTEN_DIGITS:
+        limit = f"{MAX_WRITTEN_DIGITS:,} digits"
+        raise LimitError(f"a value is past the limit of {limit} for a file; take fewer steps")
     return text

@@ -12,6 +12,7 @@ from consam.formats.diagnostics import Diagnostics
 from consam.formats.formula_parser import FormulaParser
 from consam.formats.ground import GroundReader
 from consam.formats.numeric_use import Numbers, NumericUse
+from consam.formats.paren_recovery import TRUNCATED
 from consam.formats.rule_parser import parse_rules
 from consam.formats.scopes import Scope
 from consam.formats.sections import Sections, entries, one_form, parse_sections
@@ -152,7 +153,9 @@ def parse_problem_sections(
 def _parse_goal(sections: Sections, parser: FormulaParser, faults: Diagnostics) -> Formula:
     goals = entries(sections, ":goal")
     if not goals:
-        faults.add(InputError("the problem has no :goal; add (:goal (and ...))", "", 1, 1))
+        is_cut_short = any(TRUNCATED in error.cause for error in faults.errors)
+        if not is_cut_short:
+            faults.add(InputError("the problem has no :goal; add (:goal (and ...))", "", 1, 1))
         return TRUE
     if len(sections[":goal"]) > 1:
         faults.add(fault(sections[":goal"][1], "the problem has a second :goal; join the two"))

@@ -132,3 +132,47 @@ def test_a_log_is_said_to_have_no_plan_only_if_it_has_no_step():
         follow("No solution at depth 1\n")
     with pytest.raises(InputError, match="expected a step"):
         follow("No solution at depth 1\n(air)\n")
+
+
+@pytest.mark.parametrize(
+    "plan",
+    [
+        "0: (light a) (douse a)\n1: (watch)",
+        "Step 0: (light a)\n        (douse a)\nStep 1: (watch)",
+        "0: (light a)\n0: (douse a)\n(watch)",
+        "[0] (light a)\n[0] (douse a)",
+    ],
+)
+def test_steps_at_one_time_are_checked_however_that_time_is_written(plan):
+    with pytest.raises(InputError, match="are at time 0, and interfere"):
+        follow(plan)
+
+
+def test_a_step_whose_stamp_is_missing_from_a_count_has_a_time_of_its_own():
+    assert len(follow("0: (light a)\n(douse a)\n2: (watch)")) == 3
+
+
+@pytest.mark.parametrize(
+    ("plan", "cause"),
+    [
+        ("0.0: (watch)\n1.0: (watch)\n\n0.1: (watch)", "if a second plan starts here"),
+        ("0: (watch)\n1: (watch)\n\n(watch)", "if a second plan starts here"),
+        ("(watch)\n\n0: (watch)", "if a second plan starts here"),
+        ("[0] (watch)\n[1] (watch)\n[0] (watch)", "if a second plan starts here"),
+        ("(watch)\n(watch) ; cost = 2 (unit cost)\n(watch)", "this comment may end a plan"),
+    ],
+)
+def test_a_break_in_the_times_or_a_cost_beside_a_step_may_start_a_second_plan(plan, cause):
+    with pytest.raises(InputError, match=cause):
+        follow(plan)
+
+
+def test_plans_that_are_named_by_letters_are_told_apart():
+    assert len(follow("; Plan A\n(watch)\n(watch)\n; Plan B\n(watch)")) == 1
+
+
+def test_a_trace_does_not_write_a_tiny_value_as_zero():
+    domain = pddl("(:functions (heat)) (:action cool :effect (scale-up (heat) 1e-10))")
+    problem = "(define (problem p) (:init (= (heat) 1)) (:goal (and)))"
+    with pytest.raises(InputError, match="past the limit of 3,300 digits for a file"):
+        consam.trace(domain, problem, Text("(cool)\n" * 340))

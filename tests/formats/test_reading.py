@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import consam
 from consam.checkers.safety.prove_safe import prove_safe
 from consam.formats.pddl_reader import read_domain, read_problem
 from consam.formats.plans import read_plan
@@ -15,7 +16,7 @@ from consam.formats.text import Text
 from consam.formats.trajectories import read_trajectory
 from consam.reference.errors import InputError
 from tests.formats.samples import DOMAIN, PLAN, PLAN_FORMS, PROBLEM, TRAJECTORY, TRAJECTORY_FORMS
-from tests.support import domain, model, outcome, state
+from tests.support import domain, model, outcome, pddl, state
 
 SIGNATURE = read_domain(Text(DOMAIN)).signature
 OBJECTS = read_problem(Text(PROBLEM), Text(DOMAIN)).objects
@@ -263,3 +264,9 @@ def edited(clean, data):
         start = data.draw(st.integers(0, len(tokens)))
         tokens[start : start + data.draw(st.integers(0, 3))] = data.draw(replacements)
     return Text(" ".join(tokens))
+
+
+def test_a_problem_that_is_cut_short_is_not_blamed_for_its_missing_goal():
+    declarations = pddl("(:predicates (p))")
+    (fault,) = consam.check(declarations, Text("(define (problem x) (:init (p)")).faults
+    assert "is the file truncated?" in fault.cause

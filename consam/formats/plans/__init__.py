@@ -1,8 +1,9 @@
 """Read plans as planners print them, and write them."""
 
+import math
 import re
 from collections.abc import Collection, Iterable, Sequence
-from itertools import groupby, pairwise
+from itertools import groupby, islice, pairwise
 from typing import NamedTuple
 
 from consam.formats.diagnostics import Diagnostic, Diagnostics
@@ -105,13 +106,14 @@ def _check_markdown(content: str, text: str, actions: Collection[str], faults: D
 
 
 def _in_order(plan: list[PlanStep]) -> list[PlanStep]:
+    """Sort the steps by their time stamps. If some have none, the rest must be in order."""
     if any(step.time is None for step in plan):
         stamped = [step for step in plan if step.time is not None]
         if _in_order(stamped) != stamped:
             bare = next(step for step in plan if step.time is None)
             cause = "the time stamps are out of order, and this step has none; give it one"
             raise InputError(cause, "", bare.line, bare.column)
-        return [step._replace(time=None) for step in plan]
+        return _with_implied_times(plan)
     seen: set[float | None] = set()
     for earlier, step in pairwise(plan):
         seen.add(earlier.time)
@@ -119,6 +121,23 @@ def _in_order(plan: list[PlanStep]) -> list[PlanStep]:
             cause = f"time {step.time:g} comes again; if a second plan starts here, keep one"
             raise InputError(cause, "", step.line, step.column)
     return sorted(plan, key=lambda step: step.time or 0)
+
+
+def _with_implied_times(plan: list[PlanStep]) -> list[PlanStep]:
+    """Give a step without a stamp the time of the step before, if the two seem to share it.
+
+    They do if they share a line, or if the next stamp leaves no whole number between the two.
+    """
+    timed = plan[:1]
+    for index, step in enumerate(plan[1:], 1):
+        previous = timed[-1]
+        if step.time is None and previous.time is not None:
+            later = (other.time for other in islice(plan, index, None) if other.time is not None)
+            next_time = next(later, math.inf)
+            if step.line == previous.line or next_time <= previous.time + 1:
+                step = step._replace(time=previous.time)
+        timed.append(step)
+    return timed
 
 
 def follow_plan(

@@ -11,7 +11,7 @@ from consam.reference.errors import InputError
 
 _BETWEEN_PLANS = re.compile(
     rf"(?i);+ *(?:cost *= *{COST} *\(\w+ cost\)|plan found with metric|version lpg"
-    r"|solution found\W*$|(?:plan|solution) *(?:number)? *[#:]? *\d+ *:?$)"
+    r"|solution found\W*$|(?:plan|solution) *(?:number)? *[#:]? *(?:\d+|\b[a-z]) *:?$)"
 )
 """The comments that planners, or people, put before or after a whole plan."""
 
@@ -19,6 +19,8 @@ _TOTAL = re.compile(
     rf"(?i);+ *(?:(?:total|plan)[ -])?(?:cost|length|makespan|metric(?:value)?) *[=:]? *{COST}$"
 )
 """A comment that may sum up a whole plan, or only the steps so far."""
+
+_COST_AFTER_A_STEP = re.compile(rf"(?i)\) *;+ *cost *= *{COST} *\(\w+ cost\)")
 
 _STEP_NUMBER = re.compile(r"(?i)(?:step *)?(\d{1,9})\b")
 
@@ -36,6 +38,7 @@ def split_plans(plans: list[list[Entry]], lines: Sequence[str]) -> list[list[Ent
         parted += [list(run) for _, run in runs] or [[]]
     _refuse_totals_inside(parted[-1], lines)
     _refuse_new_numbering(parted[-1], lines)
+    _refuse_new_times(parted[-1], lines)
     return parted
 
 
@@ -46,10 +49,27 @@ def _refuse_totals_inside(plan: Sequence[Entry], lines: Sequence[str]) -> None:
         for number in range(earlier.line + 1, later.line)
         if _TOTAL.match(lines[number - 1])
     ]
+    step_lines = [entry.line for entry in plan[:-1]]
+    totals += [number for number in step_lines if _COST_AFTER_A_STEP.search(lines[number - 1])]
     is_about_each_step = len(plan) > 2 and len(totals) == len(plan) - 1
     if totals and not is_about_each_step:
         cause = "this comment may end a plan, and steps follow; keep one plan, or drop the comment"
         raise InputError(cause, "", totals[0], 1)
+
+
+def _refuse_new_times(plan: Sequence[Entry], lines: Sequence[str]) -> None:
+    """Refuse time stamps that start, stop or fall back after a blank line."""
+    for earlier, later in pairwise(plan):
+        lines_between = lines[earlier.line : later.line - 1]
+        if all(lines_between):
+            continue
+        if earlier.time is None or later.time is None:
+            is_a_break = earlier.time != later.time
+        else:
+            is_a_break = later.time < earlier.time
+        if is_a_break:
+            cause = "the time stamps break off here; if a second plan starts here, keep one"
+            raise InputError(cause, "", later.line, later.column)
 
 
 def _refuse_new_numbering(plan: Sequence[Entry], lines: Sequence[str]) -> None:

@@ -6,6 +6,8 @@ NEVER = r"(?!)"
 NAME = r"[^\s(),:\[\]]+"
 COST = r"\d+(?:\.\d*)?(?:e[-+]?\d+)?"
 STAMP = r"(?P<time>\d+(?:\.\d*)?)[ \t]*:"
+_EITHER_STAMP = r"(?P<bracket>\[)?(?P<time>\d+(?:\.\d*)?)(?(bracket)\]|[ \t]*:)"
+"""A time stamp is written as `0:` or as `[0]`."""
 
 
 class Dialect(NamedTuple):
@@ -25,8 +27,8 @@ class Dialect(NamedTuple):
 
 STANDARD = Dialect(
     # LPG may print `[d:1.00; c:1.00]`, whose end is a comment, and a ')' after the duration.
-    step=rf"(?:{STAMP}\s*)?(?P<call>\([^()]*\))(?:[ \t]*\[(?:d:)?[\d. ]*(?:\]\)?|$))?",
-    filler=r"step\b|[\d.]+(?![\d.]|[ \t]*:\s*\()|\[[\d.]*\]|:|[-*](?=[ \t]+\()",
+    step=rf"(?:{_EITHER_STAMP}\s*)?(?P<call>\([^()]*\))(?:[ \t]*\[(?:d:)?[\d. ]*(?:\]\)?|$))?",
+    filler=r"step\b|[\d.]+(?![\d.]|[ \t]*:\s*\()|\[[\d.]*\](?![ \t]*\()|:|[-*](?=[ \t]+\()",
 )
 """Calls in parentheses, with or without numbers, time stamps, durations and costs."""
 
