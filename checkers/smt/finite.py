@@ -16,6 +16,7 @@ class FiniteEncoder(Encoder):
     """Encodes as another encoder does, for just `size` objects besides the constants."""
 
     def __init__(self, any_size: Encoder, size: int) -> None:
+        # This is a shallow copy, so that the two encoders use the same symbols.
         vars(self).update(vars(any_size))
         self.extras = [f"o{i}" for i in range(size)]
 

@@ -80,27 +80,31 @@ class Layout:
         scope: Scope,
         variables: Parameters,
         whens: tuple[When, ...],
-        top: Group,
+        removable: Group,
         alone: bool,
     ) -> Iterator[Leaf]:
-        """Yield the effects under a node. `top` and `alone` describe what could be removed."""
+        """Yield the effects under a node.
+
+        `removable` is the largest form that holds this node's effects and no others. `alone` says
+        that this form is in no `and`, so something must take its place if it is deleted.
+        """
         if not isinstance(node, Group):
             return
         if node.head == "and":
             for part in (part for part in node[1:] if isinstance(part, Group)):
                 if not variables and not whens:
                     self._outermost.add(id(part))
-                is_sole_part = len(node) == 2 and top is not node
+                is_sole_part = len(node) == 2 and removable is not node
                 if is_sole_part:
-                    yield from self._leaves(part, scope, variables, whens, top, alone)
+                    yield from self._leaves(part, scope, variables, whens, removable, alone)
                 else:
                     yield from self._leaves(part, scope, variables, whens, part, alone=False)
         elif node.head == "forall":
             more, inner, body = self._parser.quantifier(node, scope)
-            yield from self._leaves(body, inner, variables + more, whens, top, alone)
+            yield from self._leaves(body, inner, variables + more, whens, removable, alone)
         elif node.head == "when" and isinstance(node[1], Group):
             when = When(node[1], list(self._conjuncts(node[1], scope, True)), variables)
-            yield from self._leaves(node[2], scope, variables, (*whens, when), top, alone)
+            yield from self._leaves(node[2], scope, variables, (*whens, when), removable, alone)
         else:
             antecedent = conjoin(part.formula for when in whens for part in when.conjuncts)
             renamed = any(name != meaning for name, meaning in scope.terms.items())
@@ -108,4 +112,12 @@ class Layout:
             plain = not renamed and len(whens) <= 1 and whens_are_innermost
             for effect in self._parser.effects(node, scope, variables, antecedent):
                 if isinstance(effect, Effect):
-                    yield Leaf(effect, node, top, alone, id(top) in self._outermost, whens, plain)
+                    yield Leaf(
+                        effect,
+                        node,
+                        removable,
+                        alone,
+                        id(removable) in self._outermost,
+                        whens,
+                        plain,
+                    )

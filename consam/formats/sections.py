@@ -41,6 +41,10 @@ REFUSED = {
 TEMPORAL = (":durative-action", ":process", ":event")
 """The sections that give a domain a notion of time. No part of such a domain can be judged."""
 _FOREIGN_COMMENT = re.compile(r"(?s)/\*.*?\*/|(?://|/\*|(?<![^\s()])(?:#(?!t\b)|%))[^\n]*")
+"""Matches `/* ... */`, or the rest of a line from `//`, `/*`, or a word's first `#` or `%`.
+
+`#t` is no comment: it stands for time in a continuous effect.
+"""
 
 
 def kinds_defined(text: str) -> list[str]:

@@ -2,7 +2,8 @@
 
 The *pattern* of a call says which of its arguments are equal, and what their types are. A *scope*
 is a set of quantified variables, with the atoms that use them. A *row* gives a truth value to each
-atom of a scope. Without `--uniform`, each pattern is learned alone, and gives one *part*.
+atom of a scope. Without `--uniform`, each pattern is learned alone, and gives one *part*. A
+`Vocabulary` holds the terms and the scopes of one pattern, and stands for it in this file.
 
 With it, the real action tests equality only in conjuncts of its precondition. So in a call with
 repeated arguments it fires the effects that it would fire if each argument were a copy of its

@@ -1,7 +1,8 @@
 """Find the guards of a precondition, and leave some out.
 
-A guard is a disjunction, a literal under a `forall`, or a limit on which objects exist. Plain
-literals, and tests of equality and type, are no guards.
+Guards are recognised by their shape, so a real precondition of that shape counts too. The shapes
+are a disjunction, a literal under a `forall`, and a limit on which objects exist. Plain literals,
+tests of equality or type, and the `or` that chooses a pattern of arguments are not guards.
 Leaving guards out only ever permits more, whoever wrote the domain.
 """
 

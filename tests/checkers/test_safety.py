@@ -27,9 +27,11 @@ def test_the_prover_agrees_with_enumeration(real, data):
     report = prove_safe(learned, real, timeout=20)
     if smallest:
         (found,) = report.counterexamples
-        plainer = len(set(found.call.args)) == len(found.call.args) > 1
-        assert len(found.objects) == len(smallest.objects) or plainer
-        assert len(found.state) <= len(smallest.state) or plainer
+        # The prover prefers distinct arguments, even if that takes more objects or atoms.
+        has_distinct_arguments = len(set(found.call.args)) == len(found.call.args) > 1
+        if not has_distinct_arguments:
+            assert len(found.objects) == len(smallest.objects)
+            assert len(found.state) <= len(smallest.state)
     for found in report.counterexamples:
         assert replay(World(real.signature, found.objects), learned, real, found.state, found.call)
         assert smallest or len(found.objects) > most + len(real.signature.constants)
@@ -161,7 +163,7 @@ def test_a_constant_that_the_real_domain_lacks_matters_only_if_it_is_used():
         prove_safe(model("(r)", "(p c)", declarations=ours), real)
 
 
-def test_the_bounded_prover_gives_the_same_verdicts():
+def test_the_prover_gives_the_same_verdicts_in_another_process():
     weak, strong = model("(p)"), model("(p)", "(q)")
     assert prove_within(Claim.by_name(strong, weak), 60).safe
     assert prove_within(Claim.by_name(weak, strong), 60).counterexamples

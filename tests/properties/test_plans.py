@@ -25,6 +25,7 @@ DECLARATIONS = ["constants", "derived", "types", "types", "precondition"]
 
 
 def keeps_the_claim(model, real, problem):
+    """Tell whether each short plan of the model is a real one; None if a text is unreadable."""
     try:
         tasks = Task(model, problem), Task(real, problem)
     except UnreadableError:
@@ -48,7 +49,7 @@ def report_of(command, *args, **options):
 
 
 def meets(conditions, problem):
-    """Surely so. A problem that quantifies is taken to break any condition on quantifiers."""
+    """Tell whether the problem surely meets the conditions. If in doubt, say that it does not."""
     for condition in conditions:
         if declared := re.match(r"every problem declares (\S+ - [^\s,]+)", condition):
             if f" {declared[1]}" not in problem:

@@ -75,6 +75,7 @@ class DrawnChoices(Random):
         return self.draw(st.sampled_from(range(count)))
 
     def random(self):
+        # This is one of 20 evenly spaced values. A draw shrinks to the first, which is the largest.
         return (19.5 - self._randbelow(20)) / 20
 
     def getrandbits(self, count):

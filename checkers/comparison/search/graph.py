@@ -23,9 +23,12 @@ _DEPTH = 12
 class Graph:
     """Has a node for each name, parameter, formula and argument of a domain."""
 
-    def __init__(self, domain: Domain, labels: dict[str, int]) -> None:
-        """Build the graph. Graphs that share the table `labels` number their labels alike."""
-        self._numbers = labels
+    def __init__(self, domain: Domain, label_numbers: dict[str, int]) -> None:
+        """Build the graph, and add each new label to `label_numbers`.
+
+        Two graphs can be compared only if they were built with the same table.
+        """
+        self._numbers = label_numbers
         self.labels: list[int] = []
         self.neighbours: list[list[int]] = []
         self.keys: dict[Key, int] = {}

@@ -12,8 +12,11 @@ from consam.system.deadline import Deadline
 _Order = tuple[int | None, ...]
 
 _FEW_USERS = 3
+"""If at most this many actions use a predicate, they are reordered for each new partner of it."""
 _PERMUTED_UP_TO = 4
+"""The most parameters for which every order is tried."""
 _SWAPPED_UP_TO = 24
+"""The most parameters for which swaps are tried. A longer list is left as it is."""
 
 
 class LocalSearch:

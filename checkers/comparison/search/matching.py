@@ -53,7 +53,10 @@ class _Option(NamedTuple):
 def match(
     model: Domain, other: Domain, fixed: FixedMapping, deadline: Deadline, seed: int = 0
 ) -> Renaming:
-    """Return a mapping. The seed breaks ties, and at the deadline the rest stays unpaired."""
+    """Return a mapping. At the deadline, the remaining names stay unpaired.
+
+    A seed other than 0 adds noise to each likeness, so that another mapping may be found.
+    """
     labels: dict[str, int] = {}
     ours, theirs = Graph(model, labels), Graph(other, labels)
     rng = Random(seed)
@@ -142,7 +145,9 @@ def _groups(
             kind, name, _ = key
             if kind in _OWNERS:
                 owner: Key = _OWNERS[kind], name, 0
-                groups[kind, owner if side else pairs.get(owner)][side].append(key)
+                # A parameter may be paired only with a parameter of its owner's partner.
+                their_owner = pairs.get(owner) if side == 0 else owner
+                groups[kind, their_owner][side].append(key)
             else:
                 arity = len(signature.predicates[name]) if kind == "predicate" else 0
                 groups[kind, arity][side].append(key)

@@ -227,10 +227,14 @@ def _predicates_of(uses: Counter[Use]) -> list[str]:
 
 
 def _is_enough(agreeing: int, opposed: int, ours: int, theirs: int, share: float) -> bool:
-    """Tell whether two words agree in this share of their uses, or differ by a single slip."""
+    """Tell whether two words agree in this share of their uses, or in all but one literal."""
     if agreeing >= share * max(ours, theirs):
         return True
-    return ours + theirs - 2 * agreeing <= (2 if agreeing or opposed else 1)
+    unpaired_uses = ours + theirs - 2 * agreeing
+    # One miswritten literal leaves a use unpaired on each side. That is believed only if some use
+    # agrees, or differs just in its sign. One missing literal leaves a single use unpaired.
+    allowed = 2 if agreeing or opposed else 1
+    return unpaired_uses <= allowed
 
 
 def _likeness_of_types(renaming: Renaming, own: Variable, other: Variable) -> float:
