@@ -57,10 +57,12 @@ class AnswerReader:
     def _atom(self, text: str) -> Atom | None:
         """Return the atom, or None for one that is derived and for state that is ignored."""
         cleaned = clean(text, pddl=False)
-        if value := _VALUE.fullmatch(cleaned):
-            if value[1] in self._ignored:
+        value = _VALUE.fullmatch(cleaned)
+        if value:
+            fluent = value[1]
+            if fluent in self._ignored:
                 return None
-            cause = f"the learner cannot use the fluent '{value[1]}'; {if_unused(value[1])}"
+            cause = f"the learner cannot use the fluent '{fluent}'; {if_unused(fluent)}"
             raise SimulatorError(f"its state has {text[:80]}: {cause}")
         atom = _ATOM.fullmatch(cleaned)
         if not atom:

@@ -1,4 +1,9 @@
-"""Find the calls of a pattern in one problem: all that may apply, or a promising sample."""
+"""Find the calls of a pattern in one problem: all that may apply, or a promising sample.
+
+A call is a ground action, and its pattern says which of its arguments are equal or constant. A
+failure clause is the set of possible preconditions that were false when a call failed, so a call
+that applies must meet one of them. This module only reads the explorer's knowledge.
+"""
 
 from collections.abc import Iterator, Sequence
 from itertools import islice, product
@@ -30,22 +35,33 @@ class CallFinder:
     def patterns(self) -> Iterator[Pattern]:
         """Yield the pattern of every call. One unused object of a type stands for the rest."""
         for action, parameters in self.world.signature.actions.items():
-            lists: list[tuple[str, ...]] = [()]
+            arguments: list[tuple[str, ...]] = [()]
             for _, type_ in parameters:
-                lists = [(*args, name) for args in lists for name in self._choices(type_, args)]
-            calls = (Call(action, args) for args in lists)
-            yield from dict.fromkeys(self.finder.pattern_of(c, self.world.objects) for c in calls)
+                arguments = [
+                    (*args, name) for args in arguments for name in self._choices(type_, args)
+                ]
+            calls = (Call(action, args) for args in arguments)
+            patterns = (self.finder.pattern_of(call, self.world.objects) for call in calls)
+            yield from dict.fromkeys(patterns)
 
     def _choices(self, type_: str, used: tuple[str, ...]) -> list[str]:
-        objects, special = self.world.of_type(type_), {*used, *self.world.signature.constants}
-        unused = {self.world.objects[o]: o for o in reversed(objects) if o not in special}
-        return [*unused.values(), *(o for o in objects if o in special)]
+        """Return the objects that the next argument may be, after the arguments in `used`."""
+        objects = self.world.of_type(type_)
+        special = {*used, *self.world.signature.constants}
+        unused = [name for name in objects if name not in special]
+        first_unused_by_type = {self.world.objects[name]: name for name in reversed(unused)}
+        return [*first_unused_by_type.values(), *(name for name in objects if name in special)]
 
     def listed(
         self, knowledge: PatternKnowledge, failure_clauses: Sequence[Conditions], most_scopes: int
     ) -> list[Call] | None:
-        """Return at least the calls that meet these clauses, or None if there are too many."""
-        vocabulary, objects = knowledge.vocabulary, self.world.objects
+        """Return at least the calls that meet these clauses, or None if there are too many.
+
+        Grounding a call costs one unit for each binding of each scope, and `most_scopes` is the
+        budget.
+        """
+        vocabulary = knowledge.vocabulary
+        objects = self.world.objects
         terms = tuple(Variable(term, vocabulary.types[term]) for term in vocabulary.positions)
         scopes = sum(len(scope.tuples(objects)) for scope in vocabulary.scopes.values())
         answers = Query(terms, _required(knowledge, failure_clauses)).over(self._facts)
@@ -53,14 +69,16 @@ class CallFinder:
         if len(found) * scopes > most_scopes:
             return None
         bindings = (dict(zip(vocabulary.positions, row, strict=True)) for row in sorted(set(found)))
-        return [call for binding in bindings if (call := self._call(vocabulary, binding))]
+        calls = (self._call(vocabulary, binding) for binding in bindings)
+        return [call for call in calls if call is not None]
 
     def drawn(
         self, knowledge: PatternKnowledge, state: State, count: int, rng: Random
     ) -> list[Call]:
         """Draw calls that make many atoms true in the state, above all those that always were."""
         true = Facts(self.world, state)
-        vocabulary, preconditions = knowledge.vocabulary, knowledge.preconditions
+        vocabulary = knowledge.vocabulary
+        preconditions = knowledge.preconditions
         always = set(knowledge.literals(preconditions.possible))
         if not preconditions.has_succeeded:
             always.clear()
@@ -71,7 +89,8 @@ class CallFinder:
 
         orders = (sorted(rng.sample(atoms, len(atoms)), key=comes_late) for _ in range(count))
         bindings = (self._matched(vocabulary, order, true, rng) for order in orders)
-        return [call for binding in bindings if (call := self._call(vocabulary, binding))]
+        calls = (self._call(vocabulary, binding) for binding in bindings)
+        return [call for call in calls if call is not None]
 
     def _matched(
         self,
@@ -89,10 +108,13 @@ class CallFinder:
             if not free:
                 continue
             bound = tuple(i for i in range(len(atom.args)) if i not in free)
-            wanted, used = atom.bind(binding).args, set(binding.values())
-            matches = true.index(atom.predicate, bound).get(tuple(wanted[i] for i in bound), ())
-            if matches := [args for args in matches if used.isdisjoint(args[i] for i in free)]:
-                binding |= zip(atom.args, rng.choice(matches), strict=True)
+            wanted = atom.bind(binding).args
+            used = set(binding.values())
+            bound_objects = tuple(wanted[i] for i in bound)
+            matches = true.index(atom.predicate, bound).get(bound_objects, ())
+            unused = [args for args in matches if used.isdisjoint(args[i] for i in free)]
+            if unused:
+                binding |= zip(atom.args, rng.choice(unused), strict=True)
         return {
             term: binding.get(term) or rng.choice(self.world.of_type(vocabulary.types[term]))
             for term in vocabulary.positions
@@ -100,7 +122,8 @@ class CallFinder:
 
     def _call(self, vocabulary: Vocabulary, binding: Binding) -> Call | None:
         """Return the call with these objects, or None if it is ill-typed or of another pattern."""
-        parameters, pattern = vocabulary.parameters, vocabulary.pattern
+        parameters = vocabulary.parameters
+        pattern = vocabulary.pattern
         named = {parameters[i].name: binding[term] for term, i in vocabulary.positions.items()}
         call = Call(pattern.action, tuple(named.get(term, term) for term in pattern.terms))
         if not all(map(self.world.has_type, call.args, dict(parameters).values())):
@@ -110,10 +133,10 @@ class CallFinder:
 
 def _required(knowledge: PatternKnowledge, failure_clauses: Sequence[Conditions]) -> Formula:
     """Return the failure clauses that a join can use, multiplied out."""
-    ways, choices = 1, list[list[Literal]]()
-    for clause in sorted(
-        (clause & ~knowledge.always_false for clause in failure_clauses), key=int.bit_count
-    ):
+    ways = 1
+    choices: list[list[Literal]] = []
+    satisfiable_parts = [clause & ~knowledge.always_false for clause in failure_clauses]
+    for clause in sorted(satisfiable_parts, key=int.bit_count):
         literals = knowledge.literals(clause)
         is_joinable = len(literals) == clause.bit_count() and all(p.positive for p in literals)
         if is_joinable and ways * len(literals) <= _MOST_JOINS:

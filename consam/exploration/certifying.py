@@ -50,6 +50,7 @@ def certify_exactness(explored: Explored, exact: Exact, deadline: Deadline) -> C
 
 
 def _in_a_worker(work: Callable[[], Certified], deadline: Deadline) -> Certified:
+    """Run the work in a process of its own, which is stopped at the deadline."""
     if deadline.passed:
         return OUT_OF_TIME
     certified, stopped = call_with_timeout(work, deadline, None)
@@ -57,6 +58,10 @@ def _in_a_worker(work: Callable[[], Certified], deadline: Deadline) -> Certified
 
 
 def _prove_exact(explored: Explored, visited: int | None, deadline: Deadline) -> Certified:
+    """Prove exactness again, with the certifier's own account of which calls surely fail.
+
+    `visited` is the number of reachable states, if the first proof enumerated them.
+    """
     declarations = explored.declarations
     try:
         preconditions = optimistic_preconditions(

@@ -1,4 +1,8 @@
-"""`consam explore`: read the inputs, act in the simulator, and learn a model from all the steps."""
+"""`consam explore`: read the inputs, act in the simulator, and learn a model from all the steps.
+
+This module opens the user's files, starts and stops the simulator, and writes the output. The
+choice of steps, the learning and the proofs run in workers, so that a deadline can stop them.
+"""
 
 import os
 import tempfile
@@ -208,6 +212,7 @@ def _read_model(text: Text, signature: Signature) -> Domain:
 
 
 def _check_outputs(request: Request, inputs: _Inputs) -> None:
+    """Refuse an output that cannot be written, or that would replace an input or the record."""
     if request.output is not None:
         check_output(request.output, inputs.files)
     if request.output is not None and request.record is not None:
@@ -382,6 +387,7 @@ def _starts(problems: Sequence[Problem], log: Logbook) -> list[Problem]:
 def _action_summaries(
     signature: Signature, runs: Sequence[Trajectory], progress: Progress
 ) -> Iterator[ActionProgress]:
+    """Yield the counts of steps and of undetermined calls, for each declared action."""
     steps = [step for run in runs for step in run.steps]
     succeeded = Counter(step.call.action for step in steps if not step.in_doubt)
     in_doubt = Counter(step.call.action for step in steps if step.in_doubt)

@@ -126,6 +126,7 @@ class DeterminismChecks:
         return problem
 
     def _confirm(self, attempt: Attempt, problem: int) -> None:
+        """Try an attempt's call again, in the state before it, and raise if the outcome differs."""
         before = attempt.before
         expected = self.log.comparable(before, attempt.after)
         now = self.log.comparable(before, self.log.step(problem, before, attempt.call))

@@ -1,4 +1,10 @@
-"""Choose each step. This runs in a worker, and asks its caller to act."""
+"""Choose each step of an exploration. This runs in a worker, and asks its caller to act.
+
+An experiment is a call whose outcome the steps so far leave undetermined, in a state that the safe
+model can reach. The explorer runs the cheapest one, learns from it, and repeats. When it finds
+none, it proposes that the model is exact, and `final_proof` decides. It never touches the simulator
+or a file: it sends `Reset` and `Try` requests to the calling process.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -119,6 +125,7 @@ class Explorer:
         self.model = model
         self.rng = Random(0)
         self.width = _FIRST_WIDTH
+        """The budget, in ground scopes, for listing all the calls of a pattern."""
         self.effort = [0] * len(starts)
         """The number of steps tried in each problem."""
         self.problem = 0
@@ -167,6 +174,7 @@ class Explorer:
                 return
 
     def _proposal(self, visited: int | None) -> Proposal:
+        """Return the safe and the optimistic model, which are claimed to agree where reachable."""
         safe = model_from(self.knowledge.observations).domain.completed()
         patterns = dict.fromkeys(pattern for task in self.tasks for pattern in task.actions)
         optimistic = {}
@@ -196,12 +204,14 @@ class Explorer:
         return [GroundedTask(start, self.knowledge) for start in self.starts]
 
     def _restart_frontiers(self) -> None:
+        """Start every search again, and ground anew if a further predicate has changed."""
         if self.tasks[0].changing != self.knowledge.changing:
             self.tasks = self._grounded_tasks()
         self.from_starts = [Frontier(task, task.init) for task in self.tasks]
         self.from_here = self._frontier_from_here()
 
     def _frontier_from_here(self) -> Frontier:
+        """Start a search from the state that the simulator is in."""
         task = self.tasks[self.problem]
         task.list_actions(self.width)
         task.sample(self.state, _SAMPLE, self.rng)
@@ -231,6 +241,7 @@ class Explorer:
         return [_Option(found, needs_reset=False) for found in self.from_here.experiments()]
 
     def _extend(self, frontier: Frontier, deadline: Deadline) -> None:
+        """Visit about a quarter more states of one search from an initial state."""
         task = frontier.task
         task.list_actions(self.width)
         if not frontier.visited:
@@ -256,7 +267,8 @@ class Explorer:
         """Prefer a call that is near, and for which few possible preconditions are false."""
         node, action, status = option.experiment
         steps_ahead = self.effort[self.tasks.index(node.task)] - min(self.effort)
-        journey = _PER_STEP * (node.depth + option.needs_reset) + _PER_STEP_AHEAD * steps_ahead
+        steps_to_reach = node.depth + 1 if option.needs_reset else node.depth
+        journey = _PER_STEP * steps_to_reach + _PER_STEP_AHEAD * steps_ahead
         preconditions = action.knowledge.preconditions
         if self.model and self._is_predicted(self.model, option.experiment):
             return _PREDICTED + journey - math.log(1 + status.effects)
@@ -270,7 +282,8 @@ class Explorer:
         false_atoms = (status.false & preconditions.atoms).bit_count()
         share_false = false_atoms / (preconditions.atoms.bit_count() or 1)
         repeats_arguments = action.knowledge.vocabulary is not preconditions.vocabulary
-        return _NEVER_SUCCEEDED + _ALL_FALSE * (share_false + repeats_arguments) + journey
+        implausibility = share_false + 1 if repeats_arguments else share_false
+        return _NEVER_SUCCEEDED + _ALL_FALSE * implausibility + journey
 
     def _is_predicted(self, model: Domain, experiment: CandidateExperiment) -> bool:
         """Tell whether the user's model permits the experiment's call."""
@@ -301,6 +314,7 @@ class Explorer:
         return self.state
 
     def _try(self, call: Call, undetermined_calls: int) -> None:
+        """Have the caller try a call, and learn from its outcome."""
         run: Trajectory = ask_caller(Try(call, undetermined_calls))
         self.effort[self.problem] += 1
         try:
@@ -315,6 +329,7 @@ def _progress(options: Sequence[_Option]) -> Progress:
     calls: dict[str, dict[int, Call]] = {}
     for option in options:
         _, action, status = option.experiment
-        calls.setdefault(action.call.action, {}).setdefault(id(status), action.call)
+        by_status = calls.setdefault(action.call.action, {})
+        by_status.setdefault(id(status), action.call)
     undetermined = {name: (len(own), next(iter(own.values()))) for name, own in calls.items()}
     return Progress(undetermined=undetermined)

@@ -2,6 +2,9 @@
 
 Under the promise, the system permits all that the safe model permits, and nothing that the
 optimistic model forbids. So the safe model is the system if those two agree wherever it can go.
+
+The safe model permits the calls that are known to succeed, and the optimistic model permits all
+that are not known to fail. The promise is what the user assumes of the real domain.
 """
 
 from collections.abc import Sequence
@@ -81,9 +84,11 @@ def conclude(
     theorems = [determined]
     if proposal.given is None:
         return Exact(tuple(theorems))
-    given, safe = proposal.given.completed(), proposal.safe
+    given = proposal.given.completed()
+    safe = proposal.safe
     if proposal.silent_failures:
-        given, safe = _only_where_it_changes(given), _only_where_it_changes(safe)
+        given = _only_where_it_changes(given)
+        safe = _only_where_it_changes(safe)
     for one, other in ((given, safe), (safe, given)):
         report = decide_from_starts(_claim(one, other, proposal.starts), deadline)
         if report.counterexample:
@@ -95,6 +100,7 @@ def conclude(
 
 
 def _claim(model: Domain, other: Domain, starts: Sequence[Problem]) -> Claim:
+    """Return the claim that `model` is safe with respect to `other`, from these starts."""
     return replace(Claim.by_name(model, other), starts=tuple(starts))
 
 

@@ -1,4 +1,8 @@
-"""Walk through the safe model, at no cost to the black box, and note the undetermined calls."""
+"""Search the safe model's states, at no cost to the black box, and note the undetermined calls.
+
+A call is undetermined in a state if the steps so far leave its outcome open, so trying it there is
+an experiment. The search follows only calls that are known to succeed.
+"""
 
 from collections import deque
 from typing import NamedTuple
@@ -20,7 +24,9 @@ class Node(NamedTuple):
 
     @property
     def plan(self) -> list[Call]:
-        calls, node = [], self
+        """The calls that lead from the root of the search to this state."""
+        calls = []
+        node = self
         while node.parent and node.call:
             calls.append(node.call)
             node = node.parent
@@ -42,9 +48,12 @@ class Frontier:
     """
 
     def __init__(self, task: GroundedTask, root: Bits) -> None:
-        self.task, self._root = task, root
-        self._queue, self._novel = deque([Node(task, root)]), deque[Node]()
+        self.task = task
+        self._root = root
+        self._queue = deque([Node(task, root)])
+        self._novel = deque[Node]()
         self._varied: Bits = 0
+        """The atoms whose value, in some state seen so far, differs from that at the root."""
         self.seen = {root}
         self._undetermined: dict[tuple[PatternKnowledge, Rows], tuple[Node, GroundAction]] = {}
         self.visited = 0
@@ -56,9 +65,11 @@ class Frontier:
     def extend(self, total: int, deadline: Deadline) -> None:
         """Search on until `total` states have been visited in all."""
         while self.visited < total and not self.exhausted and not deadline.passed:
-            self._visit((self._novel or self._queue).popleft())
+            queue = self._novel or self._queue
+            self._visit(queue.popleft())
 
     def _visit(self, node: Node) -> None:
+        """Note the undetermined calls of a state, and queue its successors that are new."""
         permitted, undetermined = self.task.scan(node.state)
         for action, rows in undetermined:
             first, _ = self._undetermined.setdefault((action.knowledge, rows), (node, action))

@@ -1,4 +1,9 @@
-"""Ground one problem, so that a state is a number and a call is classified by a few look-ups."""
+"""Ground one problem, so that a state is a number and a call is classified by a few look-ups.
+
+A call is a ground action, and its pattern says which of its arguments are equal or constant. A
+scope is a set of quantified variables, with the lifted atoms over them and the arguments. A row is
+the truth of those atoms for one binding. An atom is fixed if no step has changed its predicate.
+"""
 
 from random import Random
 
@@ -38,9 +43,11 @@ class GroundScope:
         """The row for each part of a state that is under the mask."""
 
     def new_row(self, knowledge: PatternKnowledge, state: Bits) -> Rows:
+        """Work out this scope's row in a state, and remember it."""
         pairs = zip(self.bits, self.always_true, strict=True)
         truth = bytes([bool(state & bit) or always for bit, always in pairs])
-        row = self.rows[state & self.mask] = knowledge.row(self.scope, truth)
+        row = knowledge.row(self.scope, truth)
+        self.rows[state & self.mask] = row
         return row
 
 
@@ -50,12 +57,17 @@ class GroundAction:
     __slots__ = ("call", "knowledge", "scopes")
 
     def __init__(self, task: "GroundedTask", call: Call, knowledge: PatternKnowledge) -> None:
-        self.call, self.knowledge = call, knowledge
+        self.call = call
+        self.knowledge = knowledge
         bindings = knowledge.vocabulary.bindings(call, task.world.objects)
         self.scopes = [GroundScope(task, scope, binding) for scope, binding in bindings]
 
     def rows(self, state: Bits) -> Rows:
-        rows = [p.rows.get(state & p.mask) or p.new_row(self.knowledge, state) for p in self.scopes]
+        """Return the rows of all the call's scopes in a state."""
+        rows = [
+            scope.rows.get(state & scope.mask) or scope.new_row(self.knowledge, state)
+            for scope in self.scopes
+        ]
         return rows[0] if len(rows) == 1 else Rows().union(*rows)
 
     def successor(self, state: Bits) -> Bits:
@@ -72,7 +84,8 @@ class GroundedTask:
     """Holds the ground actions of a problem. It is valid until a further predicate changes."""
 
     def __init__(self, start: Problem, knowledge: ActionKnowledge) -> None:
-        self.start, self.changing = start, knowledge.changing
+        self.start = start
+        self.changing = knowledge.changing
         self.world = World(knowledge.observations.signature, start.objects)
         self.fixed = frozenset(atom for atom in start.init if atom.predicate not in self.changing)
         self._bits: dict[Atom, Bits] = {}
@@ -88,6 +101,7 @@ class GroundedTask:
         self._listed_with: dict[PatternKnowledge, tuple[list[Conditions], int]] = {}
 
     def bit(self, atom: Atom) -> Bits:
+        """Return the bit of an atom, which is allotted on first use, or 0 if the atom is fixed."""
         if atom.predicate not in self.changing:
             return 0
         return self._bits.setdefault(atom, 1 << len(self._bits))
@@ -102,7 +116,8 @@ class GroundedTask:
         self, state: Bits
     ) -> tuple[list[tuple[GroundAction, Bits]], list[tuple[GroundAction, Rows]]]:
         """Return the permitted calls with their outcomes, and the undetermined with their rows."""
-        permitted, undetermined = [], []
+        permitted = []
+        undetermined = []
         for knowledge, actions in self.actions.items():
             for action in actions:
                 rows = action.rows(state)
@@ -142,12 +157,13 @@ class GroundedTask:
 
     def sample(self, state: State, count: int, rng: Random) -> None:
         """Give each wide pattern some calls that make many atoms of this state true."""
-        for knowledge in (knowledge for knowledge in self.actions if knowledge in self.wide):
+        for knowledge, earlier in self.actions.items():
+            if knowledge not in self.wide:
+                continue
             calls = self._finder.drawn(knowledge, state, count, rng)
-            actions = dict.fromkeys(
-                [*(self._ground(c, knowledge) for c in calls), *self.actions[knowledge]]
-            )
-            self.actions[knowledge] = list(actions)[: _SAMPLES_KEPT * count]
+            drawn = [self._ground(call, knowledge) for call in calls]
+            newest_first = list(dict.fromkeys([*drawn, *earlier]))
+            self.actions[knowledge] = newest_first[: _SAMPLES_KEPT * count]
 
     def _ground(self, call: Call, knowledge: PatternKnowledge) -> GroundAction:
         if call not in self._made:

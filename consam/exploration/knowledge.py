@@ -2,6 +2,11 @@
 
 A call is classified by its rows: the truth of its atoms, for each scope and each binding of that
 scope's variables. A call is permitted just where the learner's model permits it.
+
+A call is a ground action. Its pattern says which of its arguments are equal or constant, and a
+scope is a set of quantified variables with the lifted atoms over them. With the setting `uniform`,
+the patterns of an action share one schema, and a `Folding` translates between the schema's terms
+and a pattern's. This module changes only its own objects and the `Observations` that it is given.
 """
 
 from collections.abc import Mapping
@@ -10,6 +15,7 @@ from enum import Enum
 from functools import reduce
 from itertools import islice
 from operator import or_
+from typing import NamedTuple
 
 from consam.exploration.preconditions import Conditions, Preconditions
 from consam.formats.comments import Commented
@@ -61,9 +67,11 @@ class _Effects:
 
     def of(self, scope: Scope, row: Row) -> tuple[int, list[int]]:
         """Return how much is unknown about a row, and the indices of the atoms that change."""
-        if (source := self.folding.sources.get(scope)) is None:
+        source = self.folding.sources.get(scope)
+        if source is None:
             return 0, []
-        space, own = self.spaces[source], scope.true_in(row)
+        space = self.spaces[source]
+        own = scope.true_in(row)
         state = source.true_in(self.folding.unfolded(source, row))
         certain = space.must_cause(state)
         unknown = len(space.may_cause(state) - certain - state) + space.may_forbid(state)
@@ -74,14 +82,25 @@ class _Effects:
         return unknown, [scope.index[result.atom] for result in changes]
 
 
+class _NumberedRow(NamedTuple):
+    """Holds the row that a number in `Rows` stands for."""
+
+    scope: Scope
+    row: Row
+    false: Conditions
+    """The conditions that are false in the row."""
+
+
 class PatternKnowledge:
     """Classifies the calls of one pattern by their rows, and remembers each answer."""
 
     def __init__(self, vocabulary: Vocabulary, preconditions: Preconditions) -> None:
-        self.vocabulary, self.preconditions = vocabulary, preconditions
+        self.vocabulary = vocabulary
+        self.preconditions = preconditions
         self.folding = Folding(preconditions.vocabulary, vocabulary)
         tests = preconditions.equalities.items()
         self.always_false = sum(bit for bit, test in tests if self.folding.folded(test) == FALSE)
+        """The possible equality preconditions that no call of this pattern meets."""
         self.effects: _Effects | None = None
         self.statuses: dict[Rows, Determined | Undetermined] = {}
         self.changes: dict[int, list[int]] = {}
@@ -89,26 +108,30 @@ class PatternKnowledge:
         self.unchanged: set[Rows] = set()
         """The rows of each step that changed nothing, and is not known to have failed."""
         self._rows: dict[tuple[Scope, Row], Rows] = {}
-        self._about: list[tuple[Scope, Row, Conditions]] = []
+        self._numbered: list[_NumberedRow] = []
 
     def row(self, scope: Scope, row: Row) -> Rows:
+        """Return the set that has just this row's number. A new row gets the next number."""
         if (scope, row) not in self._rows:
-            source, false = self.folding.sources.get(scope), self.always_false
+            source = self.folding.sources.get(scope)
+            false = self.always_false
             if source:
                 false |= self.preconditions.false_in(source, self.folding.unfolded(source, row))
-            self._rows[scope, row] = frozenset([len(self._about)])
-            self._about.append((scope, row, false))
+            self._rows[scope, row] = frozenset([len(self._numbered)])
+            self._numbered.append(_NumberedRow(scope, row, false))
         return self._rows[scope, row]
 
     def false_in(self, rows: Rows) -> Conditions:
-        return (
-            reduce(or_, (self._about[number][2] for number in rows), 0)
-            & self.preconditions.possible
-        )
+        """Return the possible preconditions that are false in some of these rows."""
+        false = reduce(or_, (self._numbered[number].false for number in rows), 0)
+        return false & self.preconditions.possible
 
     def classify(self, rows: Rows) -> Determined | Undetermined:
-        if (status := self.statuses.get(rows)) is None:
-            status = self.statuses[rows] = self._classified(rows)
+        """Return the status of any call that has these rows, and remember it."""
+        status = self.statuses.get(rows)
+        if status is None:
+            status = self._classified(rows)
+            self.statuses[rows] = status
         return status
 
     def _classified(self, rows: Rows) -> Determined | Undetermined:
@@ -127,7 +150,8 @@ class PatternKnowledge:
         return status
 
     def _unknowns(self, number: int) -> int:
-        scope, row, _ = self._about[number]
+        """Count what is unknown about a row's effects. If nothing is, remember its changes."""
+        scope, row, _ = self._numbered[number]
         if not self.effects:
             return len(scope.result_atoms)
         unknown, changes = self.effects.of(scope, row)
@@ -136,11 +160,14 @@ class PatternKnowledge:
         return unknown
 
     def _discouraging(self) -> list[Conditions]:
+        """Return the false conditions of each call that failed or changed nothing."""
         return [*self.preconditions.failure_clauses, *map(self.false_in, self.unchanged)]
 
     def _discourage(self, status: Undetermined, clause: Conditions) -> None:
+        """Mark a call as unpromising if it lacks every atom that a failed call lacked."""
         if not self.preconditions.has_succeeded:
-            status.unpromising |= not clause & self.preconditions.atoms & ~status.false
+            gained_atoms = clause & self.preconditions.atoms & ~status.false
+            status.unpromising |= not gained_atoms
 
     def after_failure(self, clause: Conditions, is_certain: bool = True) -> None:
         """Bring the statuses up to date, which is far quicker than to classify anew."""
@@ -160,14 +187,24 @@ class PatternKnowledge:
             self.changes.clear()
         self.effects = effects
         self.statuses = {
-            r: v for r, v in self.statuses.items() if isinstance(v, Determined) and v in kept
+            rows: status
+            for rows, status in self.statuses.items()
+            if isinstance(status, Determined) and status in kept
         }
 
     def would_change(self, rows: Rows) -> bool:
-        about = (self._about[number] for number in rows)
-        return any(self.effects and self.effects.of(scope, row)[1] for scope, row, _ in about)
+        """Tell whether a known effect would change some atom, in a call with these rows."""
+        if self.effects is None:
+            return False
+        for number in rows:
+            scope, row, _ = self._numbered[number]
+            _, changes = self.effects.of(scope, row)
+            if changes:
+                return True
+        return False
 
     def literals(self, conditions: Conditions) -> list[Literal]:
+        """Return the conditions that are one unquantified literal, in the pattern's terms."""
         return [lit.bind(self.folding.terms) for lit in self.preconditions.literals(conditions)]
 
     def not_forbidden(self) -> Formula:
@@ -179,7 +216,7 @@ class PatternKnowledge:
 
     def _has_rows(self, rows: Rows) -> Formula:
         """Return a formula that holds of the calls that have exactly these rows."""
-        about = [self._about[number] for number in sorted(rows)]
+        about = [self._numbered[number] for number in sorted(rows)]
         parts = []
         for scope in self.vocabulary.scopes.values():
             cases = [conjoin(sorted(scope.true_in(row))) for own, row, _ in about if own is scope]
@@ -192,6 +229,7 @@ class PatternKnowledge:
         return for_all_others(self.vocabulary, scope, Commented(body)).formula
 
     def _some_holds(self, conditions: Conditions) -> Formula:
+        """Return the disjunction of these possible preconditions, in the pattern's terms."""
         return disjoin(
             self._for_all(self.folding.scopes[scope], self.folding.folded(formula))
             for scope, formula in self.preconditions.formulas(conditions)
@@ -205,23 +243,29 @@ class ActionKnowledge:
     """
 
     def __init__(self, observations: Observations) -> None:
-        self.observations, self.settings = observations, observations.settings
+        self.observations = observations
+        self.settings = observations.settings
         self.patterns: dict[Pattern, PatternKnowledge] = {}
         self.changing: frozenset[str] = frozenset()
         """The predicates that some step has changed."""
-        self.updates = self.successes = 0
-        """How often anything was learned, and how often that was from a success."""
+        self.updates = 0
+        """How often anything was learned."""
+        self.successes = 0
+        """How often anything was learned from a success."""
         self._sharing: dict[Preconditions, list[PatternKnowledge]] = {}
+        """The patterns that share each set of possible preconditions."""
         self._preconditions: dict[Pattern, Preconditions] = {}
         self._own: dict[PatternKnowledge, _Effects] = {}
+        """The effects that each pattern's own steps show, without those of its schema."""
         self._parts: dict[PatternKnowledge, Part] = {}
 
     def of(self, pattern: Pattern) -> PatternKnowledge:
+        """Return what is known of a pattern. The first request for it makes the object."""
         if pattern not in self.patterns:
-            vocabulary, uniform = self.observations.vocabulary(pattern), self.settings.uniform
-            shared = self.observations.vocabulary(
-                general_pattern(vocabulary) if uniform else pattern
-            )
+            vocabulary = self.observations.vocabulary(pattern)
+            uniform = self.settings.uniform
+            shared_pattern = general_pattern(vocabulary) if uniform else pattern
+            shared = self.observations.vocabulary(shared_pattern)
             if shared.pattern not in self._preconditions:
                 tests = equalities(shared) if uniform else ()
                 self._preconditions[shared.pattern] = Preconditions(
@@ -237,7 +281,8 @@ class ActionKnowledge:
     def add(self, run: Trajectory) -> None:
         """Learn from a trajectory. Raises `AssumptionError` if the steps break the promise."""
         observations = self.observations
-        failures, unchanged = len(observations.failures), len(observations.unchanged)
+        failures = len(observations.failures)
+        unchanged = len(observations.unchanged)
         patterns = dict.fromkeys(
             observations.finder.pattern_of(s.call, run.objects) for s in run.steps
         )
@@ -251,17 +296,28 @@ class ActionKnowledge:
             if not self._failed(*self._rows(situation)):
                 raise UnexplainedFailure(failure)
         for situation in islice(observations.unchanged, unchanged, None):
-            knowledge, rows = self._rows(situation)
-            knowledge.unchanged.add(rows)
-            knowledge.after_failure(knowledge.false_in(rows), is_certain=False)
-            self._find_failures(knowledge, [rows])
-            own = self._own.get(knowledge)
-            if own and not any(own.spaces[s].may_forbid(s.true_in(row)) for s, row in situation[1]):
-                self._succeeded(knowledge)  # every possible precondition held, so it did not fail
-            self.updates += 1
+            self._changed_nothing(situation)
+
+    def _changed_nothing(self, situation: Situation) -> None:
+        """Learn from a step that changed nothing, and so may have failed or succeeded."""
+        knowledge, rows = self._rows(situation)
+        knowledge.unchanged.add(rows)
+        knowledge.after_failure(knowledge.false_in(rows), is_certain=False)
+        self._find_failures(knowledge, [rows])
+        own = self._own.get(knowledge)
+        if own is not None:
+            _, scope_rows = situation
+            may_have_failed = any(
+                own.spaces[scope].may_forbid(scope.true_in(row)) for scope, row in scope_rows
+            )
+            if not may_have_failed:
+                self._succeeded(knowledge)
+        self.updates += 1
 
     def _succeeded(self, knowledge: PatternKnowledge) -> None:
-        observations, vocabulary = self.observations, knowledge.vocabulary
+        """Work out a pattern's preconditions and effects again, after a new triplet."""
+        observations = self.observations
+        vocabulary = knowledge.vocabulary
         check_limits(observations, self.settings)
         spaces = version_spaces(observations, vocabulary)
         seen = (
@@ -271,9 +327,8 @@ class ActionKnowledge:
         )
         knowledge.preconditions.succeeded(knowledge.false_in(Rows().union(*seen)))
         own = self._own.get(knowledge)
-        self._own[knowledge] = _Effects(
-            own.folding if own else Folding(vocabulary, vocabulary), spaces, {}
-        )
+        identity = own.folding if own else Folding(vocabulary, vocabulary)
+        self._own[knowledge] = _Effects(identity, spaces, {})
         if self.settings.uniform:
             self._parts[knowledge] = Part.of(vocabulary, spaces)
             self._share_effects(knowledge.preconditions)
@@ -281,35 +336,38 @@ class ActionKnowledge:
             knowledge.after_success(self._own[knowledge])
         for sharer in self._sharing[knowledge.preconditions]:
             self._find_failures(sharer, list(sharer.unchanged))
-        self.updates, self.successes = self.updates + 1, self.successes + 1
+        self.updates += 1
+        self.successes += 1
 
     def _share_effects(self, preconditions: Preconditions) -> None:
         """Give each pattern the effects that the learner's model has for it."""
-        sharers = sorted(self._sharing[preconditions], key=lambda d: d.vocabulary.pattern)
+        sharers = sorted(self._sharing[preconditions], key=lambda sharer: sharer.vocabulary.pattern)
         parts = [self._parts[knowledge] for knowledge in sharers if knowledge in self._parts]
         schema = Schema(self.observations, [part.vocabulary for part in parts])
         if 0 in preconditions.failure_clauses:  # No possible precondition explains some failure.
             schema.require_explained_failures(self.observations)
-        apart, shared = {part.vocabulary for part in schema.kept_apart(parts)}, schema.part().scopes
+        apart = {part.vocabulary for part in schema.kept_apart(parts)}
+        shared = schema.part().scopes
         for knowledge in sharers:
+            if knowledge.vocabulary in apart:
+                knowledge.after_success(self._own[knowledge])
+                continue
+            folding = knowledge.folding
             repeats = {
-                s: clauses_of(knowledge.folding.folded(a.repeats)) for s, a in shared.items()
+                scope: clauses_of(folding.folded(safe.repeats)) for scope, safe in shared.items()
             }
-            is_apart = knowledge.vocabulary in apart
-            knowledge.after_success(
-                self._own[knowledge]
-                if is_apart
-                else _Effects(knowledge.folding, schema.spaces, repeats)
-            )
+            knowledge.after_success(_Effects(folding, schema.spaces, repeats))
 
     def _failed(self, knowledge: PatternKnowledge, rows: Rows) -> bool:
         """Learn from a failure, and tell whether any possible precondition explains it."""
-        if clause := knowledge.false_in(rows):
-            knowledge.preconditions.failed(clause)
-            for sharer in self._sharing[knowledge.preconditions]:
-                sharer.after_failure(clause)
-            self.updates += 1
-        return bool(clause)
+        clause = knowledge.false_in(rows)
+        if not clause:
+            return False
+        knowledge.preconditions.failed(clause)
+        for sharer in self._sharing[knowledge.preconditions]:
+            sharer.after_failure(clause)
+        self.updates += 1
+        return True
 
     def _find_failures(self, knowledge: PatternKnowledge, unchanged: list[Rows]) -> None:
         """Count a step as failed if an unconditional effect would have changed something.
@@ -323,10 +381,12 @@ class ActionKnowledge:
                 knowledge.unchanged.remove(rows)
 
     def _rows(self, situation: Situation) -> tuple[PatternKnowledge, Rows]:
-        knowledge = self.of(situation[0])
-        return knowledge, Rows().union(*(knowledge.row(*row) for row in situation[1]))
+        pattern, scope_rows = situation
+        knowledge = self.of(pattern)
+        numbers = [knowledge.row(scope, row) for scope, row in scope_rows]
+        return knowledge, Rows().union(*numbers)
 
     def _triplets(self, pattern: Pattern) -> int:
-        return sum(
-            len(self.observations.rows[s]) for s in self.of(pattern).vocabulary.scopes.values()
-        )
+        """Count the distinct triplets that have been observed for a pattern."""
+        scopes = self.of(pattern).vocabulary.scopes.values()
+        return sum(len(self.observations.rows[scope]) for scope in scopes)

@@ -1,4 +1,8 @@
-"""Act in the simulator on the worker's behalf, and keep each outcome as it comes."""
+"""Act in the simulator on the worker's behalf, and keep each outcome as it comes.
+
+This is the one place where requests reach the simulator. Each outcome is compared with earlier ones
+and with the user's model, and is appended to the record if there is one.
+"""
 
 import tempfile
 from collections.abc import Callable, Collection, Iterator, Sequence
@@ -154,7 +158,8 @@ class Logbook:
 
     def _try(self, request: Try) -> Trajectory:
         """Try a call, keep and record its outcome, and hold that against what is known."""
-        call, episode = request.call, self.episodes[-1]
+        call = request.call
+        episode = self.episodes[-1]
         before = episode.state
         after = self.step(episode.problem, before, call)
         place = self._next_place(episode)
@@ -199,6 +204,7 @@ class Logbook:
         return RefutedError(difference)
 
     def _predicted(self, attempt: Attempt) -> State | None:
+        """Return the outcome that the user's model gives for an attempt."""
         assert self.model is not None
         world = World(self.signature, attempt.run.objects)
         after = world.outcome(self.model, attempt.call, attempt.before)
@@ -218,6 +224,7 @@ class Logbook:
     def _ask(
         self, method: Callable[[str], Answer], argument: str, problem: int, before: State | None
     ) -> State | None:
+        """Send one request to the simulator, and return the next state, or None for a failure."""
         if problem not in self._readers:
             objects = self.problems[problem].objects
             self._readers[problem] = AnswerReader(self.signature, objects, self.ignored)
@@ -232,6 +239,7 @@ class Logbook:
     def _require_same_outcome(
         self, key: object, outcome: State | None, place: SourceLocation, what: str
     ) -> None:
+        """Remember the first outcome for a key, and raise if a later one differs."""
         first, first_place = self._outcomes.setdefault(key, (outcome, place))
         if first != outcome:
             raise two_outcomes(what, (first, outcome), (first_place, place))

@@ -1,6 +1,9 @@
 """Keep the possible preconditions of some calls, and the clause that each failure gives.
 
-The rule for failures is the claim `failures`.
+A possible precondition, or condition, is a clause that held before every success. When a call
+fails, one of the conditions that were false is a real precondition: they form a failure clause. So
+any call in which they are all false fails too. `consam prove` checks this rule as the claim
+`failures`.
 """
 
 from collections import Counter
@@ -45,13 +48,16 @@ class Preconditions:
                 )
             negations = Candidates(scope.literals, clauses)
             self._negations[scope] = negations, size
+            # A scope's first bit is the empty candidate, and its single literals come next.
             for position, (negated,) in enumerate(negations.clauses, size + 1):
-                self.atoms |= (not negated.positive) << position
+                if not negated.positive:
+                    self.atoms |= 1 << position
             size += len(negations.members)
         self.equalities = {1 << bit: test for bit, test in enumerate(equalities, size)}
-        self.possible: Conditions = (1 << size + len(equalities)) - 1
+        self.possible: Conditions = (1 << (size + len(equalities))) - 1
 
     def false_in(self, scope: Scope, row: Row) -> Conditions:
+        """Return the conditions of a scope that are false in a row of truth values."""
         negations, first = self._negations[scope]
         return negations.satisfied_in(scope.true_in(row)).bits << first
 
@@ -65,19 +71,19 @@ class Preconditions:
         self.has_succeeded = True
         self.possible &= ~false
         kept: list[Conditions] = []
-        for clause in sorted(
-            (clause & self.possible for clause in self.failure_clauses), key=int.bit_count
-        ):
-            if all(other & ~clause for other in kept):
+        shortened = [clause & self.possible for clause in self.failure_clauses]
+        for clause in sorted(shortened, key=int.bit_count):
+            is_implied = any(not shorter & ~clause for shorter in kept)
+            if not is_implied:
                 kept.append(clause)
-        self.failure_clauses, self._suspects = kept, None
+        self.failure_clauses = kept
+        self._suspects = None
 
     def failed(self, clause: Conditions) -> None:
         """Keep the clause of a failure, in place of the clauses that it implies."""
         if not self.forbids(clause):
-            self.failure_clauses = [other for other in self.failure_clauses if clause & ~other] + [
-                clause
-            ]
+            not_implied = [other for other in self.failure_clauses if clause & ~other]
+            self.failure_clauses = [*not_implied, clause]
             self._suspects = None
 
     @property
@@ -87,7 +93,8 @@ class Preconditions:
             self._suspects = 0
             left = [clause & self.atoms or clause for clause in self.failure_clauses if clause]
             while left:
-                ((likeliest, _),) = Counter(chain(*map(bits, left))).most_common(1)
+                occurrences = Counter(chain.from_iterable(map(bits, left)))
+                likeliest, _ = occurrences.most_common(1)[0]
                 self._suspects |= likeliest
                 left = [clause for clause in left if not clause & likeliest]
         return self._suspects
@@ -103,7 +110,8 @@ class Preconditions:
     def literals(self, conditions: Conditions) -> list[Literal]:
         """Return the conditions that are one literal with no quantified variable."""
         negations, _ = self._negations[self.vocabulary.scopes[()]]
-        single = conditions & (2 << len(negations.clauses)) - 2
+        single_literals = ((1 << len(negations.clauses)) - 1) << 1  # Bit 0 is the empty candidate.
+        single = conditions & single_literals
         return [~negated for ((negated,),) in CandidateSet(negations, single)]
 
     def formulas(self, conditions: Conditions) -> Iterator[tuple[Scope, Formula]]:
@@ -116,6 +124,8 @@ class Preconditions:
 
 
 def bits(number: int) -> Iterator[int]:
+    """Yield each bit that is set in a number, as a power of two, the lowest first."""
     while number:
-        yield (bit := number & -number)
-        number ^= bit
+        lowest = number & -number
+        yield lowest
+        number ^= lowest

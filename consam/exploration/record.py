@@ -85,7 +85,8 @@ def append_steps(file: str, run: Trajectory) -> None:
             closing_at = stream.seek(-len(_CLOSING), os.SEEK_END)
             try:
                 while unwritten:  # After a short write, the next one fails and says why.
-                    unwritten = unwritten[stream.write(unwritten) :]
+                    written = stream.write(unwritten)
+                    unwritten = unwritten[written:]
             finally:
                 if unwritten:
                     stream.truncate(closing_at + len(_CLOSING))

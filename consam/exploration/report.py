@@ -1,4 +1,4 @@
-"""Report what exploring came to, for people and for programs."""
+"""Report the result of an exploration, as text for people and as JSON for programs."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -79,12 +79,12 @@ class Exploration(Report, Text):
 
     @property
     def conditions(self) -> tuple[str, ...]:
-        """What the theorems assume of a problem."""
+        """These are the conditions that the theorems assume of a problem."""
         return tuple(dict.fromkeys(c for theorem in self.theorems for c in theorem.conditions))
 
     @property
     def proof(self) -> str:
-        """How the kernel showed that every reachable call is determined, or "" if it did not."""
+        """This says how the kernel showed that no reachable call is undetermined, or is empty."""
         if not self.theorems or not all(theorem.is_complete for theorem in self.theorems):
             return ""
         determined = self.theorems[0]
@@ -144,6 +144,7 @@ class Exploration(Report, Text):
         return "\n".join(lines)
 
     def _exactness(self) -> list[str]:
+        """Return the line that says whether exactness was proved again without the explorer."""
         if self.exactness is None:
             return []
         if self.exactness.is_certified:
@@ -152,6 +153,7 @@ class Exploration(Report, Text):
         return [f"That is not certified ({why_not}), so the verdict rests on the explorer."]
 
     def _refutation(self, found: Difference) -> Iterator[str]:
+        """Yield the lines that show the refuting plan, both outcomes, and any suggested edits."""
         call = found.plan[-1]
         system = found.system
         model = found.model

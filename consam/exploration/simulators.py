@@ -1,4 +1,9 @@
-"""The kinds of black box: a command that speaks the protocol, or a Python object."""
+"""Start the black box that is to be explored, and talk to it.
+
+It is a command that speaks the simulator protocol, a Python object with `reset` and `step`, or
+engines of unified-planning. A command runs in a process group of its own, which is ended on
+leaving.
+"""
 
 import json
 import os
@@ -48,9 +53,8 @@ def opened(simulator: object, problems: Sequence[str], deadline: Deadline) -> It
         yield simulator
     else:
         engines = list(simulator) if isinstance(simulator, list | tuple) else [simulator]
-        if len(engines) != len(problems) or not all(
-            hasattr(e, "get_initial_state") for e in engines
-        ):
+        are_engines = all(hasattr(engine, "get_initial_state") for engine in engines)
+        if len(engines) != len(problems) or not are_engines:
             raise InputError(
                 "a simulator is a command, an object with `reset` and `step`, or for each problem "
                 "a SequentialSimulator of unified-planning"
@@ -60,6 +64,7 @@ def opened(simulator: object, problems: Sequence[str], deadline: Deadline) -> It
 
 @contextmanager
 def _running(argv: Sequence[str], deadline: Deadline) -> Iterator["_Process"]:
+    """Run a command as a simulator, and end it and its children afterwards."""
     process = None
     try:
         with process_group() as members, tempfile.TemporaryFile() as errors:
@@ -77,8 +82,8 @@ def _running(argv: Sequence[str], deadline: Deadline) -> Iterator["_Process"]:
             except OSError as error:
                 raise InputError(f"cannot run '{argv[0]}': {error.strerror}") from None
             members.led_by(process.pid)
-            assert process.stdin is not None
-            assert process.stdout is not None
+            assert process.stdin
+            assert process.stdout
             with process.stdout:
                 with process.stdin:
                     yield _Process(
@@ -133,13 +138,15 @@ class _Process:
         raise SimulatorError(f"its answer is no JSON object: {line[:80]!r}; print logs to stderr")
 
     def _line(self) -> str:
+        """Wait for the next line of output. Raise if the command ends, or the deadline passes."""
         while b"\n" not in self._data:
             if self._deadline.passed:
                 raise SilenceError
             if len(self._data) > MAX_OUTPUT_BYTES:
                 raise SimulatorError(f"it wrote a line of over {MAX_OUTPUT_BYTES // 2**20} MiB")
             if is_readable(self._stdout, min(self._deadline.left, 0.2)):
-                if not (block := os.read(self._stdout, 2**20)):
+                block = os.read(self._stdout, 2**20)
+                if not block:
                     raise self._ended()
                 self._data += block
             elif self._process.poll() is not None:
@@ -148,11 +155,11 @@ class _Process:
         return line.decode(errors="replace")
 
     def _ended(self) -> SimulatorError:
+        """Return the error for a command that has ended, with the last that it wrote to stderr."""
         with suppress(subprocess.TimeoutExpired):
             self._process.wait(0.5)
         start = max(os.fstat(self._stderr).st_size - 2**16, 0)
-        said = Finished(
-            "exited", 0, "", os.pread(self._stderr, 2**16, start).decode(errors="replace")
-        )
+        last_errors = os.pread(self._stderr, 2**16, start).decode(errors="replace")
+        said = Finished("exited", 0, "", last_errors)
         status = f" with status {self._process.returncode}" if self._process.returncode else ""
         return SimulatorError(f"it ended{status}: {said.last_words}".rstrip(": "))

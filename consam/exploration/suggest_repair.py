@@ -1,4 +1,8 @@
-"""Guess the least change that would make a model agree with the step that refutes it."""
+"""Guess the least change that would make a model agree with the step that refutes it.
+
+The refuted action is patched with what the learner still holds possible, and the patch is reported
+as edits to the user's text. No verdict rests on the guess, and no file is changed.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -10,7 +14,7 @@ from consam.exploration.logbook import Difference
 from consam.formats.pddl_writer import format_domain
 from consam.formats.text import Text
 from consam.learning.candidate_elimination import version_spaces
-from consam.learning.candidates import as_formula
+from consam.learning.candidates import Candidate, as_formula
 from consam.learning.learner import model_from
 from consam.learning.projection import project
 from consam.learning.rules import VersionSpace
@@ -32,8 +36,10 @@ def suggested_edits(
     deadline: Deadline,
 ) -> tuple[Edit, ...]:
     """Return the edits that `compare` gives against the mended model. They are only a guess."""
-    call, signature = found.plan[-1], model.signature
-    observations, world = project(signature, runs, settings), World(signature, found.run.objects)
+    call = found.plan[-1]
+    signature = model.signature
+    observations = project(signature, runs, settings)
+    world = World(signature, found.run.objects)
     pattern = observations.finder.pattern_of(call, world.objects)
     if call.action not in model.actions:
         patched = model_from(observations).domain.actions[call.action]
@@ -41,10 +47,10 @@ def suggested_edits(
         declared = Action(call.action, signature.actions[call.action])
         action = named_as(model.actions[call.action], declared, range(len(call.args)))
         vocabulary = observations.vocabulary(pattern)
-        patched = _Patcher(
-            world, vocabulary, version_spaces(observations, vocabulary), found
-        ).patched(action)
-    target = Text(format_domain(replace(model, actions={**model.actions, call.action: patched})))
+        spaces = version_spaces(observations, vocabulary)
+        patched = _Patcher(world, vocabulary, spaces, found).patched(action)
+    mended = replace(model, actions={**model.actions, call.action: patched})
+    target = Text(format_domain(mended))
     return tuple(edits_as_named(text, target, call.action, deadline))
 
 
@@ -66,53 +72,66 @@ class _Patcher:
         self.names = {alias.name: parameter for alias, parameter in vocabulary.aliases.items()}
 
     def patched(self, action: Action) -> Action:
-        found, binding = self.found, bind(action, self.call.args)
+        """Return the action with a further precondition if the system failed.
+
+        If the system succeeded, drop the false preconditions, and replace the effects that give a
+        wrong atom.
+        """
+        found = self.found
+        binding = bind(action, self.call.args)
+
+        def holds(formula: Formula) -> bool:
+            return self.world.holds(formula, found.state, binding)
+
         if found.system is None:
-            false = (
-                f for f in self._preconditions() if not self.world.holds(f, found.state, binding)
-            )
-            return replace(action, precondition=conjoin([action.precondition, *[*false][:1]]))
-        true = (
-            p for p in conjuncts(action.precondition) if self.world.holds(p, found.state, binding)
-        )
+            false = [formula for formula in self._preconditions() if not holds(formula)]
+            return replace(action, precondition=conjoin([action.precondition, *false[:1]]))
+        true = filter(holds, conjuncts(action.precondition))
         action = replace(action, precondition=conjoin(true))
         wrong = self.world.successor(action, self.call.args, found.state) ^ found.system
 
         def is_at_fault(effect: Effect) -> bool:
-            alone = self.world.successor(
-                replace(action, effects=(effect,)), self.call.args, found.state
-            )
-            return not wrong.isdisjoint(alone ^ found.state)
+            alone = replace(action, effects=(effect,))
+            after = self.world.successor(alone, self.call.args, found.state)
+            return not wrong.isdisjoint(after ^ found.state)
 
         effects = [effect for effect in action.effects if not is_at_fault(effect)]
         for atom in sorted(wrong):
-            changed = (atom in found.system) != (atom in found.state)
-            effects += self._effects(Literal(atom, (atom in found.system) == changed))
+            # Either the model missed this change, or it made it under the wrong condition.
+            change = Literal(atom, atom not in found.state)
+            effects += self._effects(change)
         return replace(action, effects=tuple(dict.fromkeys(effects)))
 
     def _preconditions(self) -> Iterator[Formula]:
         """Yield the possible preconditions, the positive and unquantified ones first."""
+
+        def preference(option: tuple[Scope, Literal]) -> tuple[bool, int, Literal]:
+            scope, literal = option
+            return not literal.positive, len(scope.variables), literal
+
         options = [
-            (not p.positive, len(s.variables), p, s)
-            for s, space in self.spaces.items()
-            for p in space.pre & s.results
+            (scope, literal)
+            for scope, space in self.spaces.items()
+            for literal in space.pre & scope.results
         ]
-        for *_, literal, scope in sorted(options, key=lambda option: option[:3]):
+        for scope, literal in sorted(options, key=preference):
             yield forall(scope.variables, literal.bind(self.names))
 
     def _effects(self, result: Literal) -> Iterator[Effect]:
         """Yield the result with its plainest possible antecedent, if it has ever been seen."""
-        named = self.vocabulary.name(
-            result.atom, self.vocabulary.binding(self.call), self.world.objects
-        )
+        binding = self.vocabulary.binding(self.call)
+        lifted_atom = self.vocabulary.name(result.atom, binding, self.world.objects)
+        if lifted_atom is None:
+            return
+        literal = Literal(lifted_atom, result.positive)
         for scope, space in self.spaces.items():
-            if named and (literal := Literal(named, result.positive)) in space.must_be_result:
-                antecedent = min(
-                    space.pos_ante[literal].weakest(),
-                    key=lambda c: (len(c), sum(not m.positive for clause in c for m in clause)),
-                )
-                yield Effect(
-                    literal.bind(self.names),
-                    substitute(as_formula(antecedent), self.names),
-                    scope.variables,
-                )
+            if literal in space.must_be_result:
+                plainest = min(space.pos_ante[literal].weakest(), key=_complexity)
+                antecedent = substitute(as_formula(plainest), self.names)
+                yield Effect(literal.bind(self.names), antecedent, scope.variables)
+
+
+def _complexity(antecedent: Candidate) -> tuple[int, int]:
+    """Order antecedents by their number of conjuncts, and then of negative literals."""
+    negative = [literal for clause in antecedent for literal in clause if not literal.positive]
+    return len(antecedent), len(negative)
