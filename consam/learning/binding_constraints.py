@@ -1,4 +1,10 @@
-"""Write the tests that confine what was learned in a pattern and a scope to just those."""
+"""Write the tests that confine what was learned in a pattern and a scope to just those.
+
+A pattern says which arguments of a call are equal or constant. A scope is a set of quantified
+variables, with the lifted atoms over them and the arguments. An alias is a variable that equals a
+parameter and has a narrower type. Each function only builds a formula, from tests of equality and
+of type.
+"""
 
 from collections.abc import Sequence
 
@@ -59,6 +65,7 @@ def pattern_test(vocabulary: Vocabulary, *, may_repeat: bool = False) -> Formula
 
 
 def _ties(vocabulary: Vocabulary) -> Formula:
+    """Say that each alias equals its parameter."""
     return conjoin(equal(alias.name, parameter) for alias, parameter in vocabulary.aliases.items())
 
 
@@ -78,6 +85,7 @@ def _are_others(vocabulary: Vocabulary, scope: Scope) -> Formula:
 def _differs(
     vocabulary: Vocabulary, variable: Variable, earlier: Sequence[Variable]
 ) -> list[Formula]:
+    """Say that a variable is none of the earlier ones, and no constant, whose type allows that."""
     signature = vocabulary.signature
     others = [name for name, type_ in earlier if signature.overlap(type_, variable.type)]
     others += sorted(c for c, t in signature.constants.items() if signature.fits(t, variable.type))
@@ -85,6 +93,7 @@ def _differs(
 
 
 def _of_no_subtype(vocabulary: Vocabulary, variable: Variable) -> list[Formula]:
+    """Say that a variable's object is declared at none of the subtypes of its type."""
     member = vocabulary.fresh("?same", variable.name)
     return [
         forall((Variable(member, subtype),), ~equal(member, variable.name))

@@ -1,4 +1,9 @@
-"""Algorithm 2: from a version space to a safe precondition and effects."""
+"""Build a safe precondition and effects from a version space. This is Algorithm 2.
+
+The version space holds what the inductive rules have left possible for one grounded action. A guard
+is a part of the precondition that forbids the states in which it is unknown whether a result comes
+about.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -55,12 +60,17 @@ class ResultGuard:
 
     @cached_property
     def _alternatives(self) -> list[Clause]:
+        """These clauses say that the result holds already, or surely fires."""
         return clauses_of(disjoin([self.result, self.fires]))
 
 
 @dataclass(frozen=True)
 class SafeAction:
-    """The paper's pre* is the conjunction of `pre` and the guards. The rest is ours."""
+    """Holds the safe precondition and the effects of one grounded action.
+
+    The paper's pre* is the conjunction of `pre` and the guards. `clauses` and `repeats` are
+    extensions.
+    """
 
     pre: Literals
     guards: dict[Literal, ResultGuard]
@@ -94,7 +104,7 @@ class SafeAction:
 
     @cached_property
     def required_literals(self) -> Literals:
-        """The literals that are clauses of the precondition by themselves."""
+        """These are the literals that are clauses of the precondition by themselves."""
         guarded = (r for r, guard in self.guards.items() if guard.subsumes(frozenset([r])))
         units = (clause for clause in self._other_clauses if len(clause) == 1)
         return self.pre.union(guarded, *units)
@@ -105,6 +115,7 @@ class SafeAction:
 
 
 def is_contradictory(literals: Literals) -> bool:
+    """Tell whether the literals include an atom and its negation."""
     return len({literal.atom for literal in literals}) < len(literals)
 
 
@@ -113,7 +124,8 @@ def build_safe_action(space: VersionSpace) -> SafeAction:
     pre = space.pre
     must_be_result = space.must_be_result
     pos_ante = space.pos_ante
-    if unexplained := space.unexplained():  # the paper skips these, which is unsafe
+    unexplained = space.unexplained()
+    if unexplained:  # The paper skips these results, which is unsafe.
         raise UnexplainedChangeError(f"no antecedent explains when {unexplained[0]} results")
     eff: dict[Literal, Formula] = {}
     guards: dict[Literal, ResultGuard] = {}
@@ -132,8 +144,10 @@ def build_safe_action(space: VersionSpace) -> SafeAction:
 
 
 def none_of(candidates: CandidateSet) -> Formula:
+    """Return the formula that no candidate holds, which is the paper's NotAnte."""
     return conjoin(negate(as_formula(candidate)) for candidate in candidates.weakest())
 
 
 def all_of(candidates: CandidateSet) -> Formula:
+    """Return the formula that every candidate holds, which is the paper's Ante."""
     return as_formula(candidates.conjuncts())

@@ -1,4 +1,10 @@
-"""Choose a scope's candidates, within the limits, and run the rules on its triplets."""
+"""Choose each scope's candidate antecedents, within the limits, and run the inductive rules.
+
+A pattern says which arguments of a call are equal or constant. A scope is a set of quantified
+variables, with the lifted atoms over them and the arguments. Each scope is learned as one grounded
+action. A step that changed nothing is added to the observations here, once it is sure to have
+succeeded.
+"""
 
 from collections.abc import Sequence
 
@@ -36,12 +42,14 @@ class UnexplainedChange(UnexplainedChangeError):
 
 def version_spaces(observations: Observations, vocabulary: Vocabulary) -> dict[Scope, VersionSpace]:
     """Return a version space for each scope, or raise if they cannot explain the steps."""
-    action, settings = vocabulary.pattern.action, observations.settings
+    action = vocabulary.pattern.action
+    settings = observations.settings
     spaces = {
         scope: fit(observations, action, scope, settings) for scope in vocabulary.scopes.values()
     }
 
     def must_succeed(situation: Situation) -> bool:
+        """Tell whether a call is of this pattern, and meets every possible precondition."""
         pattern, rows = situation
         return pattern == vocabulary.pattern and not any(
             spaces[scope].may_forbid(scope.true_in(row)) for scope, row in rows
@@ -49,7 +57,8 @@ def version_spaces(observations: Observations, vocabulary: Vocabulary) -> dict[S
 
     # A step that changed nothing, where every possible precondition held, did not fail.
     for situation in filter(must_succeed, observations.unchanged):
-        for scope, row in situation[1]:
+        _, rows = situation
+        for scope, row in rows:
             observations.rows[scope].setdefault((row, row), observations.unchanged[situation])
             spaces[scope].observe(scope.true_in(row), scope.true_in(row))
     for scope, space in spaces.items():
@@ -62,7 +71,8 @@ def version_spaces(observations: Observations, vocabulary: Vocabulary) -> dict[S
 
 
 def fit(observations: Observations, action: str, scope: Scope, settings: Settings) -> VersionSpace:
-    in_antecedents, in_clauses = _material(observations, action, scope, settings)
+    """Return the version space that the rules leave, after all the triplets of one scope."""
+    in_antecedents, in_clauses = _candidate_literals(observations, action, scope, settings)
     candidates = Candidates(in_antecedents, settings.n, settings.disjunctive)
     failures = Candidates(in_clauses, settings.clauses)
     space = VersionSpace(scope.literals, scope.results, candidates, failures)
@@ -73,10 +83,10 @@ def check_limits(observations: Observations, settings: Settings) -> None:
     """Refuse before any set of candidates is allocated."""
     for pattern, vocabulary in sorted(observations.observed.items()):
         for scope in vocabulary.scopes.values():
-            _material(observations, pattern.action, scope, settings)
+            _candidate_literals(observations, pattern.action, scope, settings)
 
 
-def _material(
+def _candidate_literals(
     observations: Observations, action: str, scope: Scope, settings: Settings
 ) -> tuple[list[Literal], list[Literal]]:
     """Return the literals to build antecedents and clauses from, within the limits.
@@ -88,7 +98,8 @@ def _material(
         counted = 2 * len(atoms), min(size, _LONGEST_COUNTED), disjunctive
         sets = 2 * len(scope.result_atoms) + sum(count_clauses(*counted))
         limit = min(MAX_CANDIDATES, MAX_CANDIDATE_BITS // max(sets, 1))
-        if (count := count_candidates(*counted)) > limit:
+        count = count_candidates(*counted)
+        if count > limit:
             shown = f"over {count:,}" if size > _LONGEST_COUNTED else f"{count:,}"
             raise TooManyCandidates(action, kind, shown, limit, bool(scope.variables))
         return [Literal(atom, sign) for atom in atoms for sign in (False, True)]
@@ -96,7 +107,7 @@ def _material(
     varying = observations.varying(scope)
     allowed = settings.antecedents.get(action, observations.signature.predicates)
     listed = [atom for atom in varying if atom.predicate in allowed]
-    return (
-        literals(listed, "antecedents", settings.n, settings.disjunctive),
-        literals(varying if settings.clauses > 1 else [], "clauses", settings.clauses, False),
-    )
+    in_antecedents = literals(listed, "antecedents", settings.n, settings.disjunctive)
+    clause_atoms = varying if settings.clauses > 1 else []
+    in_clauses = literals(clause_atoms, "clauses", settings.clauses, disjunctive=False)
+    return in_antecedents, in_clauses

@@ -1,7 +1,8 @@
-"""Sets of candidate antecedents, held as one integer with a bit for each candidate.
+"""Hold a set of candidate antecedents as one integer, with a bit for each candidate.
 
-A candidate is a conjunction of clauses with at most n literals in all. In the paper's main
-setting every clause is one literal; with `disjunctive` a clause may have more.
+A candidate is a conjunction of clauses with at most n literals in all. In the paper's main setting
+every clause is one literal; with `disjunctive` a clause may have more. `Candidates` numbers them
+once, and each `CandidateSet` over it is then updated by a few operations on integers.
 """
 
 from __future__ import annotations
@@ -55,25 +56,29 @@ class Candidates:
     def __init__(self, literals: Iterable[Literal], n: int, disjunctive: bool = False) -> None:
         ordered = sorted(literals)
         self.clauses: list[Conjunct] = [(literal,) for literal in ordered]
-        for size in range(2, min(n, len(ordered) // 2) + 1 if disjunctive else 0):
+        longest = min(n, len(ordered) // 2) if disjunctive else 1
+        for size in range(2, longest + 1):
             options = combinations(ordered, size)
             self.clauses += [c for c in options if len({atom for atom, _ in c}) == size]
         self.members = self._number(n)
+        """Each candidate, as the numbers of its clauses."""
         marks = [bytearray(len(self.members) // 8 + 1) for _ in self.clauses]
         for position, member in enumerate(self.members):
-            byte, bit = position >> 3, 1 << (position & 7)
+            byte = position >> 3
+            bit = 1 << (position & 7)
             for clause in member:
                 marks[clause][byte] |= bit
         self.containing = [int.from_bytes(mark, "little") for mark in marks]
         """For each clause, the candidates that have it."""
         self._tests = list(zip(map(frozenset, self.clauses), self.containing, strict=True))
         self.all = CandidateSet(self, (1 << len(self.members)) - 1)
-        self._literals, self._are_single_literals = ordered, n == 1
+        self._literals = ordered
+        self._are_single_literals = n == 1
         self._negations: dict[int, list[Clause]] = {}
 
     @cached_property
     def clauses_with(self) -> dict[Literal, list[int]]:
-        """For each literal, the numbers of the clauses that have it."""
+        """This maps each literal to the numbers of the clauses that have it."""
         numbers = defaultdict(list)
         for number, clause in enumerate(self.clauses):
             for literal in clause:
@@ -92,6 +97,7 @@ class Candidates:
         return self._negations[position]
 
     def _number(self, n: int) -> list[tuple[int, ...]]:
+        """List every candidate of at most n literals, as the numbers of its clauses."""
         sizes = [len(clause) for clause in self.clauses]
         if max(sizes, default=1) == 1:
             lengths = range(min(n, len(sizes)) + 1)
@@ -100,10 +106,12 @@ class Candidates:
         members: list[tuple[int, ...]] = [()]
         for member in members:  # the list grows as it is read: a breadth-first search
             room = n - sum(sizes[clause] for clause in member)
-            members += [(*member, c) for c in range(member[-1] + 1 if member else 0, up_to[room])]
+            first = member[-1] + 1 if member else 0
+            members += [(*member, clause) for clause in range(first, up_to[room])]
         return members
 
     def satisfied_in(self, state: Set[Literal]) -> CandidateSet:
+        """Return the candidates that hold where just these literals are true."""
         if self._are_single_literals:
             holds = bytes(map(state.__contains__, self._literals))
             digits = holds[::-1].translate(_AS_DIGITS) + b"1"  # The empty candidate always holds.
@@ -113,12 +121,13 @@ class Candidates:
 
 
 class CandidateSet:
-    """An immutable set of candidates."""
+    """Holds an immutable set of candidates. Bit i stands for candidate i of `space`."""
 
     __slots__ = ("bits", "space")
 
     def __init__(self, space: Candidates, bits: int) -> None:
-        self.space, self.bits = space, bits
+        self.space = space
+        self.bits = bits
 
     def __and__(self, other: CandidateSet) -> CandidateSet:
         return CandidateSet(self.space, self.bits & other.bits)
@@ -134,7 +143,7 @@ class CandidateSet:
         return self.bits != 0
 
     def __iter__(self) -> Iterator[Candidate]:
-        digits = bin(self.bits)[:1:-1]
+        digits = bin(self.bits)[:1:-1]  # These are the binary digits, the lowest first.
         return (self.space.candidate(i) for i, digit in enumerate(digits) if digit == "1")
 
     def disjoint_from(self, literals: Set[Literal]) -> CandidateSet:
@@ -163,6 +172,11 @@ class CandidateSet:
         holding = sorted({c for literal in state for c in space.clauses_with.get(literal, ())})
 
         def search(having_chosen: int, chosen: int, start: int) -> bool:
+            """Tell whether a candidate has the clauses chosen so far, and only ones that hold.
+
+            `having_chosen` are the candidates that have the `chosen` clauses, and the next is taken
+            from `holding[start:]`.
+            """
             if not having_chosen:
                 return False
             if len(space.members[_lowest(having_chosen)]) == chosen:
@@ -175,6 +189,7 @@ class CandidateSet:
         return search(self.bits, 0, 0)
 
     def _weakest_positions(self) -> Iterator[int]:
+        """Yield the number of each candidate that extends no other in this set."""
         left = self.bits
         members = self.space.members
         containing = self.space.containing

@@ -1,4 +1,9 @@
-"""The general learner, from trajectories to a safe domain."""
+"""Run the general learner, from trajectories to a safe domain.
+
+The steps are projected onto grounded triplets, the inductive rules run on those, and what they
+leave is assembled into one lifted action for each name. The model is then replayed on some of the
+steps, as a check. Nothing here reads or writes a file.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -68,15 +73,18 @@ def _assembled(signature: Signature, parts: Mapping[str, Sequence[Part]]) -> Com
 
 
 def replay_samples(domain: Domain, observations: Observations) -> None:
-    """Check the finished model in the simulator, on a step or two from each scope, and on a
-    failure in each situation.
+    """Check the finished model in the simulator, and raise if it contradicts the data.
+
+    It is tried on a step or two from each scope, and on a failure in each situation.
     """
     for objects, (state, call, place, _) in observations.failures.values():
-        if World(domain.signature, objects).outcome(domain, call, state) is not None:
+        world = World(domain.signature, objects)
+        if world.outcome(domain, call, state) is not None:
             raise DisagreementError(f"the learned model permits {call}, which failed at {place}")
     distinct = {id(step): (objects, step) for objects, step in observations.samples.values()}
     for objects, step in distinct.values():
-        if World(domain.signature, objects).outcome(domain, step.call, step.before) != step.after:
+        world = World(domain.signature, objects)
+        if world.outcome(domain, step.call, step.before) != step.after:
             raise DisagreementError(
                 f"the learner and the simulator disagree on {step.call}, at {step.location}"
             )

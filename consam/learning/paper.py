@@ -1,4 +1,9 @@
-"""Run the paper's own algorithms, on a task that is within the paper's assumptions."""
+"""Run the paper's own algorithms, on a task that is within the paper's assumptions.
+
+This module checks those assumptions, puts the trajectories in the form that Algorithm 3 takes, and
+calls `reference.algorithms`. A UQV is a universally quantified variable. As in the paper, a triplet
+is written (s, a, a_G, s_next), where a_G is the grounded form of the action a.
+"""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -17,7 +22,8 @@ from consam.reference.semantics import World
 from consam.reference.trajectories import Trajectory
 from consam.system.wording import counted
 
-MAX_ENTRIES, MAX_TESTS = 3_000_000, 1_000_000_000
+MAX_ENTRIES = 3_000_000
+MAX_TESTS = 1_000_000_000
 """The most antecedents in all sets of one action, and the most tests of one against a state."""
 
 _WITHOUT = "without --paper, the general learner takes this"
@@ -28,9 +34,8 @@ def learn_as_printed(
 ) -> Domain:
     """Run Algorithms 3 and 4. Actions that were never observed are left out."""
     triplets, schemas = require_supported(signature, trajectories, settings)
-    return Domain(
-        signature, conditional_sam(triplets, signature, schemas, settings.n, settings.disjunctive)
-    )
+    actions = conditional_sam(triplets, signature, schemas, settings.n, settings.disjunctive)
+    return Domain(signature, actions)
 
 
 def require_supported(
@@ -52,12 +57,12 @@ def require_supported(
 
 def narrowed(signature: Signature, settings: Settings) -> Settings:
     """Return the promise under which the general learner quantifies over the paper's UQVs."""
-    return replace(
-        settings, universal={a: uqv_types(a, signature, settings) for a in signature.actions}
-    )
+    universal = {action: uqv_types(action, signature, settings) for action in signature.actions}
+    return replace(settings, universal=universal)
 
 
 def lacking_options(settings: Settings) -> Iterator[str]:
+    """Yield a reason for each option in use that the paper's algorithms do not have."""
     if settings.clauses > 1:
         yield "the paper has no --clauses"
     for option in ("antecedents", "uniform", "partial"):
@@ -66,6 +71,7 @@ def lacking_options(settings: Settings) -> Iterator[str]:
 
 
 def unsupported_declarations(signature: Signature) -> Iterator[str]:
+    """Yield a reason for each subtype and constant, which the paper does not have."""
     for type_, parents in signature.types.items():
         if parents != ("object",):
             yield f"the paper has no type hierarchy, and {type_} is a kind of {parents[0]}"
@@ -86,7 +92,9 @@ def uqv_types(action: str, signature: Signature, settings: Settings) -> list[str
 
 
 def schema(action: str, signature: Signature, settings: Settings) -> Schema:
-    parameters, uqvs = signature.actions[action], list[Variable]()
+    """Return an action's parameters and UQVs, or refuse if two could name one object."""
+    parameters = signature.actions[action]
+    uqvs: list[Variable] = []
     for type_ in uqv_types(action, signature, settings):
         if type_ in (p.type for p in parameters) or len(signature.below(type_)) > 1:
             raise InputError(
@@ -101,6 +109,7 @@ def schema(action: str, signature: Signature, settings: Settings) -> Schema:
 def triplets_of(
     signature: Signature, trajectories: Iterable[Trajectory], schemas: dict[str, Schema]
 ) -> Iterator[Triplet]:
+    """Yield a triplet for each step that surely succeeded. Repeated arguments are refused."""
     for trajectory in trajectories:
         world = World(signature, trajectory.objects)
         for before, call, after, place, in_doubt in trajectory.steps:
@@ -117,22 +126,24 @@ def triplets_of(
 def _check_size(
     signature: Signature, schemas: dict[str, Schema], triplets: list[Triplet], settings: Settings
 ) -> None:
-    tests, steps = 0, Counter((a, a_G.world) for _, a, a_G, _ in triplets)
+    """Refuse a task whose sets of antecedents would take too much memory or time."""
+    tests = 0
+    steps = Counter((a, a_G.world) for _, a, a_G, _ in triplets)
     for name, action in schemas.items():
         groups = Counter(map(action.uqvs_in, bindings(signature, action)))
         entries = {}
         for uqvs, results in groups.items():
             usable = sum(count for other, count in groups.items() if {*other} <= {*uqvs})
-            entries[uqvs] = results * count_candidates(
-                usable, min(settings.n, 64), settings.disjunctive
-            )
+            antecedents = count_candidates(usable, min(settings.n, 64), settings.disjunctive)
+            entries[uqvs] = results * antecedents
         tests += sum(
             count * size * prod(len(world.of_type(u.type)) for u in uqvs)
             for (a, world), count in steps.items()
             for uqvs, size in entries.items()
             if a == name
         )
-        if (total := sum(entries.values())) > MAX_ENTRIES or tests > MAX_TESTS:
+        total = sum(entries.values())
+        if total > MAX_ENTRIES or tests > MAX_TESTS:
             raise LimitError(
                 f"--paper: too large for plain sets, with {total:,} antecedents for {name} and "
                 f"{counted(len(triplets), 'step')}; lower -n, or use fewer steps; {_WITHOUT}"
@@ -142,6 +153,7 @@ def _check_size(
 def assumptions(signature: Signature, settings: Settings) -> list[str]:
     """Return the paper's assumptions, in words."""
     shape = "a CNF formula" if settings.disjunctive else "a conjunction"
+    failed = "is marked or changes nothing" if settings.silent_failures else "is marked"
     return [
         "states are fully observed and free of noise (Assumption 1)",
         "each result has at most one effect in an action (Assumption 2)",
@@ -154,6 +166,6 @@ def assumptions(signature: Signature, settings: Settings) -> list[str]:
             for action in signature.actions
             if settings.variable_count(action)
         ),
-        f"any failed step is marked{' or changes nothing' * settings.silent_failures}",
+        f"any failed step {failed}",
         "no action adds and deletes one atom at once, which the paper leaves unsaid",
     ]

@@ -1,7 +1,10 @@
-"""A lifted step becomes grounded triplets.
+"""Turn each lifted step into grounded triplets, and keep the distinct ones.
 
-Each scope of the step's pattern gets one triplet for each binding of its variables. A
-parameter-bound literal is true in the triplet if its grounding is true in the step.
+A pattern says which arguments of a call are equal or constant. A scope is a set of quantified
+variables, with the lifted atoms over them and the arguments. Each scope of the step's pattern gets
+one triplet for each binding of its variables. A parameter-bound literal is true in the triplet if
+its grounding is true in the step. A triplet is stored as two rows, each of which has a truth value
+for each atom of the scope.
 """
 
 from collections import Counter, defaultdict
@@ -36,12 +39,15 @@ class Observations:
     """Holds the distinct triplets of every scope. Equal ones count once, so this stays small."""
 
     def __init__(self, signature: Signature, settings: Settings) -> None:
-        self.signature, self.settings = signature, settings
+        self.signature = signature
+        self.settings = settings
         self.finder = PatternFinder(signature, settings)
         self.observed: dict[Pattern, Vocabulary] = {}
         """The patterns of the steps that succeeded."""
         self.rows: dict[Scope, dict[tuple[Row, Row], SourceStep]] = defaultdict(dict)
+        """For each scope, the rows before and after each triplet, with the step that gave it."""
         self.steps: Counter[str] = Counter()
+        """How many steps of each action succeeded."""
         self.failures: dict[Situation, tuple[Objects, Failure[Any]]] = {}
         """The first failure in each situation."""
         self.unchanged: dict[Situation, SourceStep] = {}
@@ -55,8 +61,10 @@ class Observations:
         self._met: Met = {}
         self._constants = {name: (name,) for name in signature.constants}
         self._nameable: set[tuple[object, ...]] = set()
+        """The shapes of changed atom, up to a renaming of objects, that a literal names."""
 
     def add(self, trajectory: Trajectory) -> None:
+        """Take in the steps and failures of a trajectory. Raises if no literal names a change."""
         tables = TruthTables({**self.signature.constants, **trajectory.objects})
         for step in trajectory.steps:
             if self.may_have_failed(step) and step.before == step.after:
@@ -74,6 +82,7 @@ class Observations:
         return self._vocabularies[pattern]
 
     def triplets(self, scope: Scope) -> Iterator[Triplet]:
+        """Yield the distinct triplets of a scope, with their states as sets of literals."""
         for before, after in self.rows[scope]:
             literals = scope.true_in(before)
             yield Triplet(literals, literals if after == before else scope.true_in(after))
@@ -110,11 +119,13 @@ class Observations:
     def note_success(
         self, vocabulary: Vocabulary, step: Step[Any], changed: Iterable[Atom], objects: Objects
     ) -> None:
+        """Count a step that succeeded, and raise unless some literal names each of its changes."""
         self.observed[vocabulary.pattern] = vocabulary
         self.steps[step.call.action] += 1
         self._require_names(vocabulary, step, changed, objects)
 
     def _add_step(self, step: Step, tables: TruthTables) -> None:
+        """Keep the new triplets of a step that succeeded, and perhaps the step as a sample."""
         vocabulary = self.vocabulary(self.finder.pattern_of(step.call, tables.objects))
         changed = step.before ^ step.after
         self.note_success(vocabulary, step, changed, tables.objects)
@@ -122,8 +133,11 @@ class Observations:
         for scope, others, rows in projected:
             if rows not in self.rows[scope]:
                 self.rows[scope][rows] = SourceStep(step.location, step.call, others)
-                key, sample = (scope, rows[0] == rows[1]), (tables.objects, step)
-                if len(tables.objects) < len(self.samples.setdefault(key, sample)[0]):
+                before, after = rows
+                key = (scope, before == after)
+                sample = (tables.objects, step)
+                kept_objects, _ = self.samples.setdefault(key, sample)
+                if len(tables.objects) < len(kept_objects):
                     self.samples[key] = sample
 
     def _situation(self, call: Call, state: State, tables: TruthTables) -> Situation:
@@ -161,6 +175,7 @@ class Observations:
 def project(
     signature: Signature, trajectories: Iterable[Trajectory], settings: Settings
 ) -> Observations:
+    """Return the observations of all these trajectories."""
     observations = Observations(signature, settings)
     for trajectory in trajectories:
         observations.add(trajectory)

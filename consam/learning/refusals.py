@@ -64,7 +64,7 @@ class TooManyCandidates(LimitError):
 
 
 class InconsistentObservations(UnexplainedChangeError):
-    """In partial states, an atom would have to be both true and false."""
+    """An atom would have to be both true and false in some partial state."""
 
     def __init__(self, atom: Atom, steps: Sequence[Step[Any]]) -> None:
         lines = [f"no possible effects explain the values of {atom} around these steps:"]

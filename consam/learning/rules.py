@@ -1,4 +1,4 @@
-"""The four inductive rules (Definition 2), for one grounded action.
+"""Apply the four inductive rules (Definition 2) to one grounded action.
 
 A state is the set of literals that are known to hold in it. In a partial state some atoms have
 neither sign, and a rule then fires only on what is known.
@@ -14,7 +14,7 @@ NO_CLAUSES = Candidates((), 0)
 
 
 class Triplet(NamedTuple):
-    """The states on either side of one execution of the action."""
+    """Holds the states on either side of one execution of the action."""
 
     before: Literals
     after: Literals
@@ -62,7 +62,7 @@ class VersionSpace:
             self.pos_ante[literal] &= self.candidates.satisfied_in(possible)  # Rule 4
 
     def may_forbid(self, state: Literals) -> bool:
-        """May some possible precondition be false in this state?"""
+        """Tell whether some possible precondition may be false in this state."""
         failing = self.pos_fail.space.satisfied_in(self.possible(state))
         return not self.pre <= state or bool(self.pos_fail & failing)
 
@@ -82,7 +82,7 @@ class VersionSpace:
 
 
 def apply_rules(space: VersionSpace, triplets: Iterable[Triplet]) -> VersionSpace:
-    """Algorithm 1, from its loop up to its call of Algorithm 2."""
+    """Run Algorithm 1, from its loop up to its call of Algorithm 2."""
     for before, after in triplets:
         space.observe(before, after)
     return space

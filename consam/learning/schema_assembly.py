@@ -1,4 +1,10 @@
-"""Join what was learned in each pattern and scope into one PDDL action, with the reasons."""
+"""Join what was learned in each pattern and scope into one PDDL action, with the reasons.
+
+A pattern says which arguments of a call are equal or constant. A scope is a set of quantified
+variables, with the lifted atoms over them and the arguments. The precondition has one disjunct for
+each pattern that was observed, and the reasons become comments in the written model. A guard is a
+clause that forbids the states in which it is unknown whether a result comes about.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -116,6 +122,7 @@ def _grouped(reasons: Mapping[Clause, str]) -> Iterator[Commented]:
 
 
 def _doubt(result: Literal, seen: bool) -> str:
+    """Return the comment that explains the guard of a result."""
     change = f"{'adds' if result.positive else 'deletes'} {result.atom}"
     if seen:
         return f"Guard: it is ambiguous under which condition the action {change}."
@@ -123,6 +130,7 @@ def _doubt(result: Literal, seen: bool) -> str:
 
 
 def _never_met(scope: Scope) -> str:
+    """Return the comment for a scope whose variables no observed step had objects for."""
     kinds = (
         "an object with no type" if type_ == "object" else f"a further {type_}"
         for _, type_ in scope.variables

@@ -48,7 +48,8 @@ class PatternFinder:
 
     def pattern_of(self, call: Call, objects: Objects) -> Pattern:
         action, args = call
-        constants, parameters = self.signature.constants, self.signature.actions[action]
+        constants = self.signature.constants
+        parameters = self.signature.actions[action]
         terms = [arg if arg in constants else parameters[args.index(arg)].name for arg in args]
         pairs = zip(args, self.type_matters[action], strict=True)
         types = [objects[arg] if matters else "" for arg, matters in pairs]
@@ -56,6 +57,7 @@ class PatternFinder:
 
 
 def _type_matters(action: str, type_: str, signature: Signature, settings: Settings) -> bool:
+    """Tell whether calls must be told apart by the exact type of an argument of this type."""
     if not settings.tells_types(action) or len(signature.below(type_)) == 1:
         return False
     if not settings.uniform:
@@ -77,15 +79,17 @@ class Scope:
 
     @cached_property
     def literals(self) -> Literals:
+        """These are the scope's atoms, each with both signs."""
         return frozenset(Literal(a, sign) for a in self.atoms for sign in (False, True))
 
     @cached_property
     def results(self) -> Literals:
+        """These are the literals that an effect of this scope may cause."""
         return frozenset(Literal(a, sign) for a in self.result_atoms for sign in (False, True))
 
     @cached_property
     def index(self) -> dict[Atom, int]:
-        """The index of each atom in a row."""
+        """This maps each atom to its index in a row, which has a truth value for each atom."""
         return {atom: i for i, atom in enumerate(self.atoms)}
 
     @cached_property
@@ -106,7 +110,8 @@ class Vocabulary:
     """Holds the terms and scopes of one pattern."""
 
     def __init__(self, pattern: Pattern, signature: Signature, settings: Settings) -> None:
-        self.pattern, self.signature = pattern, signature
+        self.pattern = pattern
+        self.signature = signature
         self.parameters = signature.actions[pattern.action]
         self.positions: dict[str, int] = {}
         """The terms that stand for arguments, with the position of each in a call."""
@@ -121,6 +126,7 @@ class Vocabulary:
         """The scopes, by the types of their variables. The first has none."""
 
     def _add_argument(self, position: int, parameter: Variable) -> None:
+        """Add the term for an argument: its parameter, or an alias if its type is narrower."""
         name, type_ = parameter
         for term, other, own in zip(
             self.pattern.terms, self.parameters, self.pattern.types, strict=True
@@ -128,11 +134,13 @@ class Vocabulary:
             if term == parameter.name:
                 type_ = self.signature.common(type_, own or other.type)
         if type_ != parameter.type:
-            name = self.fresh(f"{name}-as-{'member' if '(' in type_ else type_}")
+            label = "member" if "(" in type_ else type_  # An `(either ...)` type has no name.
+            name = self.fresh(f"{name}-as-{label}")
             self.aliases[Variable(name, type_)] = parameter.name
         self.positions[name], self.types[name] = position, type_
 
     def fresh(self, name: str, *also_taken: str) -> str:
+        """Return a name like this one that no parameter or term has."""
         return fresh(name, {*dict(self.parameters), *self.types, *also_taken})
 
     def _scopes(self, settings: Settings) -> Iterator[Scope]:
@@ -148,7 +156,8 @@ class Vocabulary:
             for chosen in combinations_with_replacement(types, size):
                 names: list[str] = []
                 for type_ in chosen:
-                    names.append(self.fresh(f"?{'other' if type_ == 'object' else type_}", *names))
+                    wanted = "?other" if type_ == "object" else f"?{type_}"
+                    names.append(self.fresh(wanted, *names))
                 variables = tuple(map(Variable, names, chosen))
                 options = self._options(variables)
                 atoms += sum(prod(map(len, terms)) for terms in options.values())
@@ -169,11 +178,13 @@ class Vocabulary:
         }
 
     def binding(self, call: Call) -> dict[str, str]:
+        """Return the object of each term that stands for an argument of the call."""
         return {term: call.args[position] for term, position in self.positions.items()}
 
     def bindings(self, call: Call, objects: Objects) -> Iterator[tuple[Scope, dict[str, str]]]:
         """Yield each scope, with each way to bind its variables besides the call's arguments."""
-        arguments, taken = self.binding(call), {*call.args, *self.signature.constants}
+        arguments = self.binding(call)
+        taken = {*call.args, *self.signature.constants}
         others = {name: type_ for name, type_ in objects.items() if name not in taken}
         for scope in self.scopes.values():
             for chosen in scope.tuples(others):
@@ -188,10 +199,12 @@ class Vocabulary:
         if scope is None:
             return None
         terms.update(zip(others, dict(scope.variables), strict=True))
-        return named if (named := atom.bind(terms)) in scope.result_atoms else None
+        named = atom.bind(terms)
+        return named if named in scope.result_atoms else None
 
 
 def _scope(variables: Parameters, options: Mapping[str, list[list[str]]]) -> Scope:
+    """Return the scope with these variables. `options` has the terms that fit each predicate."""
     types = dict(variables)
     atoms = [Atom(p, args) for p, terms in options.items() for args in product(*terms)]
 

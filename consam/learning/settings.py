@@ -1,4 +1,4 @@
-"""What the user promises about the real domain."""
+"""Hold the promise: what the user assumes of the real domain. A model is safe only under it."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
@@ -35,10 +35,11 @@ class Settings:
         return self.k > 0 or any(self.universal.values())
 
     def tells_types(self, action: str) -> bool:
-        """May the action treat an argument differently by the argument's own type?"""
+        """Tell whether the action may treat an argument differently by the argument's own type."""
         return self.k > 0 or bool(self.universal.get(action))
 
     def variable_count(self, action: str) -> int:
+        """Return the most quantified variables around a literal of this action."""
         return max(self.k, 1) if action in self.universal else self.k
 
     def variable_types(self, action: str, signature: Signature) -> list[str]:
@@ -83,4 +84,5 @@ class Settings:
 
 
 def listed(names: Collection[str]) -> str:
+    """Return the names as text for a message, in order and with none twice."""
     return ", ".join(sorted(set(names))) or "nothing"

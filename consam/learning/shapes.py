@@ -1,7 +1,10 @@
-"""Read back what binding_constraints.py writes: tests of equality and type, aliases and branches.
+"""Read back the shapes that `binding_constraints` writes: tests, aliases and branches.
 
 Within a pattern of arguments a test of equality or of type is constant, so it counts for nothing.
 Anyone's formula may be passed: one of another shape is taken as it is.
+
+A pattern says which arguments of a call are equal or constant, and of what types they are. An alias
+is a quantified variable that equals a parameter and has a narrower type.
 """
 
 from collections.abc import Iterator
@@ -27,11 +30,12 @@ from consam.reference.model import Parameters
 
 
 def is_type_test(formula: Formula) -> bool:
-    """Is it `(exists (?v - t) (= ?v x))`, or the negation of that?"""
+    """Tell whether a formula is `(exists (?v - t) (= ?v x))`, or the negation of that."""
     return tested_type(formula) is not None
 
 
 def is_constant_in_a_pattern(formula: Formula) -> bool:
+    """Tell whether a formula has only tests of equality and of type."""
     match formula:
         case Literal(atom):
             return atom.predicate == "="
@@ -49,15 +53,14 @@ def without_aliases(formula: Formula) -> Formula:
     ties, rest = tied(formula.variables, formula.body)
     if len(ties) < len(formula.variables):
         return formula
-    return conjoin(
-        [*(type_test(ties[name], t) for name, t in formula.variables), substitute(rest, ties)]
-    )
+    type_tests = [type_test(ties[name], type_) for name, type_ in formula.variables]
+    return conjoin([*type_tests, substitute(rest, ties)])
 
 
 def tied(variables: Parameters, formula: Formula) -> tuple[dict[str, str], Formula]:
     """Return the variables that a conjunct equates with an outer term, and the other conjuncts."""
     names = dict(variables)
-    ties = dict[str, str]()
+    ties: dict[str, str] = {}
     rest = []
     for part in conjuncts(formula):
         match part:
@@ -81,7 +84,7 @@ def patterns_in(precondition: Formula) -> Iterator[tuple[tuple[Formula, ...], li
 
 
 def is_frame(disjunction: Or, quantified: bool) -> bool:
-    """Is it a choice of pattern, or the exceptions around a quantifier's body?"""
+    """Tell whether a disjunction chooses a pattern, or lists the exceptions to a quantifier."""
     if quantified:
         return sum(isinstance(part, And) for part in disjunction.parts) == 1
     return all(isinstance(part, And | Exists) for part in disjunction.parts)
@@ -98,13 +101,15 @@ def parts_of(formula: Formula, bound: Parameters = ()) -> Iterator[tuple[Formula
 
 
 def is_real_disjunction(formula: Formula) -> bool:
-    return (
-        isinstance(formula, Or) and sum(not is_constant_in_a_pattern(p) for p in formula.parts) > 1
-    )
+    """Tell whether a formula is a disjunction of several parts that depend on the state."""
+    if not isinstance(formula, Or):
+        return False
+    state_dependent = [part for part in formula.parts if not is_constant_in_a_pattern(part)]
+    return len(state_dependent) > 1
 
 
 class Width(NamedTuple):
-    """Holds the most literals, and the most quantified variables, in a formula's clauses."""
+    """Counts the literals and the quantified variables of one clause."""
 
     literals: int
     variables: int

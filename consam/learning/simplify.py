@@ -31,7 +31,8 @@ def simplify(clauses: Iterable[Clause], given: Iterable[Clause] = ()) -> dict[Cl
     A clause goes if it extends another. It loses a literal if, with that literal negated, it
     would extend another. The shortest come first, each with the clause that it came from.
     """
-    known, own = set(given), set(clauses)
+    known = set(given)
+    own = set(clauses)
     if frozenset() in own:
         return {frozenset(): frozenset()}
     atoms = sorted({literal.atom for literal in frozenset[Literal]().union(*known, *own)})
@@ -117,9 +118,10 @@ class _Pool:
 
 def simplify_effects(eff: Mapping[Literal, Formula]) -> dict[Literal, Formula]:
     """Stop testing that a result is still false, unless an add and a delete could then meet."""
-    return {
-        result: antecedent
-        if ~result in eff
-        else conjoin(part for part in conjuncts(antecedent) if part != ~result)
-        for result, antecedent in eff.items()
-    }
+    simplified = {}
+    for result, antecedent in eff.items():
+        if ~result in eff:
+            simplified[result] = antecedent
+        else:
+            simplified[result] = conjoin(part for part in conjuncts(antecedent) if part != ~result)
+    return simplified

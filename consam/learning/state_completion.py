@@ -2,6 +2,10 @@
 
 A state is a number with a byte for each atom of its trajectory. Each of the atom's two literals
 has a bit there, which is set once that literal is known to hold.
+
+A pattern says which arguments of a call are equal or constant. A scope is a set of quantified
+variables, with the lifted atoms over them and the arguments. A row has the truth value of each atom
+of a scope, for one binding. The trajectories that are passed in are not changed.
 """
 
 from collections.abc import Iterable, Iterator, Mapping
@@ -24,7 +28,9 @@ from consam.reference.trajectories import PartialState, PartialTrajectory, Step
 Bits = int
 """A set of grounded literals."""
 
-_FALSE, _TRUE, _BOTH = 1, 2, 3
+_FALSE = 1
+_TRUE = 2
+_BOTH = 3
 _AS_ROW = bytes.maketrans(bytes([0, _FALSE, _TRUE]), bytes([UNKNOWN, 0, 1]))
 _OPPOSITE = bytes.maketrans(bytes([_FALSE, _TRUE]), bytes([_TRUE, _FALSE]))
 
@@ -43,7 +49,8 @@ def filled_in(before: Bits, after: Bits, possible: PossibleEffects) -> tuple[Bit
 
     A literal stays true unless the step may undo it, and was true unless it may cause it.
     """
-    lasting, earlier = before & ~possible.may_undo, after & ~possible.may_cause
+    lasting = before & ~possible.may_undo
+    earlier = after & ~possible.may_cause
     return before | earlier, after | lasting | possible.must_cause
 
 
@@ -61,10 +68,11 @@ class _GroundedCall:
 
     def __init__(self, vocabulary: Vocabulary, call: Call, run: "_Run") -> None:
         self.vocabulary = vocabulary
-        self.scopes = list[_GroundScope]()
-        self.indices = list[int]()
+        self.scopes: list[_GroundScope] = []
+        self.indices: list[int] = []
         for scope, binding in vocabulary.bindings(call, run.objects):
-            start, others = len(self.indices), tuple(binding[name] for name, _ in scope.variables)
+            start = len(self.indices)
+            others = tuple(binding[name] for name, _ in scope.variables)
             self.indices += [run.index(atom.bind(binding)) for atom in scope.atoms]
             self.scopes.append(_GroundScope(scope, others, slice(start, len(self.indices))))
         self._pick = itemgetter(*self.indices, 0, 0)  # two more, so that it always gives a tuple
@@ -83,9 +91,8 @@ class _Run:
         self.calls: dict[Call, _GroundedCall] = {}
         for call in [s.call for s in trajectory.steps] + [f.call for f in trajectory.failures]:
             if call not in self.calls:
-                vocabulary = observations.vocabulary(
-                    observations.finder.pattern_of(call, self.objects)
-                )
+                pattern = observations.finder.pattern_of(call, self.objects)
+                vocabulary = observations.vocabulary(pattern)
                 self.calls[call] = _GroundedCall(vocabulary, call, self)
         listings = trajectory.states
         for atom in sorted(frozenset().union(*(listing.true for listing in listings))):
@@ -95,6 +102,7 @@ class _Run:
         self.size = len(self.atoms) + 1
         self.states = [self._encoded(listing) for listing in listings]
         self.listed = list(self.states)
+        """The states as the user listed them, before anything was filled in."""
         # The bits are far smaller than the sets, so only the calls are kept of the trajectory.
         self.trajectory = trajectory.with_states([PartialState()] * len(listings))
 
@@ -114,21 +122,25 @@ class _Run:
         return PartialState(true, false)
 
     def index(self, atom: Atom) -> int:
+        """Return the position of an atom's byte, which is allotted on first use."""
         return self.atoms.setdefault(atom, len(self.atoms))
 
     def _bits(self, literals: Iterable[tuple[int, int]]) -> Bits:
+        """Return the set of these literals, each given as its atom's index and its bit."""
         values = bytearray(self.size)
         for index, bit in literals:
             values[index] |= bit
         return int.from_bytes(values, "little")
 
     def values(self, literals: Bits) -> bytes:
+        """Return a byte for each atom, with the bits of its literals that are in the set."""
         return literals.to_bytes(self.size, "little")
 
     def opposites(self, literals: Bits) -> Bits:
         return int.from_bytes(self.values(literals).translate(_OPPOSITE), "little")
 
     def changed(self, position: int) -> Bits:
+        """Return the literals that are known to have become true in the step at this position."""
         return self.states[position + 1] & self.opposites(self.states[position])
 
     def literals(self, bits: Bits) -> Iterator[Literal]:
@@ -136,14 +148,17 @@ class _Run:
         return (Literal(atom, value == _TRUE) for atom, value in known if value)
 
     def situation(self, call: Call, position: int) -> Situation:
+        """Return the pattern and the rows of a call, in the state at this position."""
         grounded = self.calls[call]
         rows = grounded.rows(self.values(self.states[position]))
         scopes = (ground.scope for ground in grounded.scopes)
         return grounded.vocabulary.pattern, frozenset(zip(scopes, rows, strict=True))
 
     def project(self, observations: Observations) -> None:
+        """Add this trajectory's triplets and failures to the observations, as now known."""
         for position, step in enumerate(self.trajectory.steps):
-            grounded, changed = self.calls[step.call], self.changed(position)
+            grounded = self.calls[step.call]
+            changed = self.changed(position)
             if observations.may_have_failed(step) and not changed:
                 situation = self.situation(step.call, position)
                 if self._is_complete(position):
@@ -151,12 +166,10 @@ class _Run:
                 continue
             atoms = (literal.atom for literal in self.literals(changed)) if changed else ()
             observations.note_success(grounded.vocabulary, step, atoms, self.objects)
-            before, after = (
-                grounded.rows(self.values(s)) for s in self.states[position : position + 2]
-            )
-            for (scope, others, _), rows in zip(
-                grounded.scopes, zip(before, after, strict=True), strict=True
-            ):
+            before = grounded.rows(self.values(self.states[position]))
+            after = grounded.rows(self.values(self.states[position + 1]))
+            row_pairs = zip(before, after, strict=True)
+            for (scope, others, _), rows in zip(grounded.scopes, row_pairs, strict=True):
                 if rows not in observations.rows[scope]:
                     observations.rows[scope][rows] = SourceStep(step.location, step.call, others)
         for failure in self.trajectory.failures:
@@ -187,23 +200,25 @@ class _Run:
         return states != old
 
     def _carry(self, i: int, possible: PossibleEffects) -> None:
+        """Fill in the two states around step i, and raise if an atom gets both values."""
         self.states[i : i + 2] = filled_in(self.states[i], self.states[i + 1], possible)
         for state in self.states[i : i + 2]:
-            if (index := self.values(state).find(_BOTH)) >= 0:
+            index = self.values(state).find(_BOTH)
+            if index >= 0:
                 raise self._conflict(index, i)
 
     def _possible_effects(
         self, step: Step[PartialState], state: Bits, effects: "_Effects", succeeded: bool
     ) -> PossibleEffects:
+        """Ground what the rules say that a step may cause, and must cause, in this state."""
         grounded = self.calls[step.call]
-        may = list[tuple[int, int]]()
-        must = list[tuple[int, int]]()
-        for (scope, _, span), row in zip(
-            grounded.scopes, grounded.rows(self.values(state)), strict=True
-        ):
-            results = effects[scope, row if succeeded else None]
-            for found, listed in zip((may, must), results, strict=True):
-                found += [(grounded.indices[span.start + i], bit) for i, bit in listed]
+        may: list[tuple[int, int]] = []
+        must: list[tuple[int, int]] = []
+        rows = grounded.rows(self.values(state))
+        for (scope, _, span), row in zip(grounded.scopes, rows, strict=True):
+            possible, certain = effects[scope, row if succeeded else None]
+            may += [(grounded.indices[span.start + i], bit) for i, bit in possible]
+            must += [(grounded.indices[span.start + i], bit) for i, bit in certain]
         may_cause = self._bits(may)
         return PossibleEffects(may_cause, self.opposites(may_cause), self._bits(must))
 
@@ -230,11 +245,15 @@ class _Effects(dict[tuple[Scope, Row | None], tuple[_Results, _Results]]):
 
     def __missing__(self, key: tuple[Scope, Row | None]) -> tuple[_Results, _Results]:
         scope, row = key
-        may, must = set(scope.results), set[Literal]()
+        may = set(scope.results)
+        must: set[Literal] = set()
         if row is not None and scope in self.spaces:
-            space, state = self.spaces[scope], scope.true_in(row)
-            may, must = space.may_cause(state), space.must_cause(state)
-        found = self[key] = _indexed(scope, may), _indexed(scope, must)
+            space = self.spaces[scope]
+            state = scope.true_in(row)
+            may = space.may_cause(state)
+            must = space.must_cause(state)
+        found = _indexed(scope, may), _indexed(scope, must)
+        self[key] = found
         return found
 
 
@@ -256,7 +275,8 @@ class StateCompletion:
 
     def _one_round(self) -> bool:
         """Run the rules on what is known, fill in what follows, and tell whether that was new."""
-        observations, spaces = self.observations, dict[Scope, VersionSpace]()
+        observations = self.observations
+        spaces: dict[Scope, VersionSpace] = {}
         observations.forget_steps()
         for run in self._runs:
             run.project(observations)

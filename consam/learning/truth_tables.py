@@ -3,6 +3,10 @@
 The atoms with no quantified variable are the *context*, which every scope of a pattern shares.
 Each other atom has a column, with its truth for each binding of the scope's variables. A column is
 kept until a step changes its predicate, so most columns of a trajectory are worked out once.
+
+A pattern says which arguments of a call are equal or constant. A scope is a set of quantified
+variables, with the lifted atoms over them and the arguments. This is the learner's innermost loop,
+so it works on bytes with `map` and `zip`, which run no Python code for each binding.
 """
 
 from collections import defaultdict
@@ -97,9 +101,12 @@ class _Columns(dict[_Terms, bytes]):
     def __missing__(self, terms: _Terms) -> bytes:
         atoms = self._grounded.get(terms)
         if atoms is None:
+            # A variable gives its object in each binding, and any other term repeats itself.
             args = zip(*map(self._objects.get, terms, map(repeat, terms)), strict=False)
-            atoms = self._grounded[terms] = list(zip(repeat(self._predicate), args))
-        column = self[terms] = bytes(map(self.state.__contains__, atoms))
+            atoms = list(zip(repeat(self._predicate), args))
+            self._grounded[terms] = atoms
+        column = bytes(map(self.state.__contains__, atoms))
+        self[terms] = column
         return column
 
 
@@ -132,12 +139,15 @@ class TruthTables:
         tables = []
         for scope, bindings, columns in self._scopes(layout):
             keys = list(map(call, layout.own_terms[scope], repeat(terms)))
-            tables.append((scope, bindings, columns, keys, list(map(getitem, columns, keys))))
+            old_columns = list(map(getitem, columns, keys))
+            tables.append((scope, bindings, columns, keys, old_columns))
         self._move_to(step.after, {atom.predicate for atom in changed})
 
-        is_of_others, contexts = set(terms).isdisjoint, old_context + new_context
+        is_of_others = set(terms).isdisjoint
+        contexts = old_context + new_context
         for scope, bindings, columns, keys, old_columns in tables:
             table = b"".join([*old_columns, *map(getitem, columns, keys)])
+            # A variable stands only for objects that are neither arguments nor constants.
             are_others = list(map(is_of_others, bindings.tuples))
             own_rows = list(map(table.__getitem__, compress(bindings.slices, are_others)))
             known = met.setdefault((scope, contexts), set())
@@ -151,6 +161,7 @@ class TruthTables:
                     yield scope, others, (before, after)
 
     def _move_to(self, state: State, changed: Iterable[str]) -> None:
+        """Make this the current state, and drop the columns of the predicates that changed."""
         self.state = state
         for predicate in changed:
             for columns in self._by_predicate[predicate].values():
@@ -160,7 +171,7 @@ class TruthTables:
     def _scopes(self, layout: Layout) -> list[tuple[Scope, _Bindings, list[_Columns]]]:
         """List each quantified scope that has bindings, with those and its own atoms' columns."""
         if layout not in self._by_layout:
-            scopes = self._by_layout[layout] = []
+            scopes = []
             for scope, atoms in layout.own_atoms.items():
                 if scope.variables not in self._bindings:
                     self._bindings[scope.variables] = _Bindings(scope, self.objects)
@@ -168,10 +179,13 @@ class TruthTables:
                 if bindings.tuples:
                     columns = [self._columns(scope, atom.predicate) for atom in atoms]
                     scopes.append((scope, bindings, columns))
+            self._by_layout[layout] = scopes
         return self._by_layout[layout]
 
     def _columns(self, scope: Scope, predicate: str) -> _Columns:
-        shared, bindings = self._by_predicate[predicate], self._bindings[scope.variables]
+        """Return a predicate's columns, which all scopes with the same variables share."""
+        shared = self._by_predicate[predicate]
+        bindings = self._bindings[scope.variables]
         if scope.variables not in shared:
             shared[scope.variables] = _Columns(predicate, bindings, self.state)
         return shared[scope.variables]

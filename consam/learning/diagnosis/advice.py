@@ -1,4 +1,8 @@
-"""Run the learner, and turn its refusals into advice about options."""
+"""Run the learner, and turn its refusals into advice about options.
+
+A refusal is an error by which the learner says that the data fit no domain within the promise, or
+that a limit is passed. The promise is what the options assume of the real domain.
+"""
 
 from collections.abc import Iterable, Iterator
 
@@ -41,20 +45,19 @@ def learn_or_explain(
     except UnexplainedFailure as refusal:
         raise diagnose_failure(refusal, signature, trajectories, settings) from None
     except UnnamedChange as refusal:
-        raise UnnamedChangeError(
-            f"{refusal}; {_naming(refusal, signature, settings)}", refusal.places
-        ) from None
+        advice = _naming(refusal, signature, settings)
+        raise UnnamedChangeError(f"{refusal}; {advice}", refusal.places) from None
     except TooManyAtoms as refusal:
         raise LimitError(
             f"{refusal}; lower -k, or name its types with --universal{_RISK}"
         ) from None
     except TooManyCandidates as refusal:
-        raise LimitError(
-            f"{refusal}; {', or '.join(_narrowing(refusal, settings))}{_RISK}"
-        ) from None
+        advice = ", or ".join(_narrowing(refusal, settings))
+        raise LimitError(f"{refusal}; {advice}{_RISK}") from None
 
 
 def check_settings(settings: Settings, signature: Signature) -> None:
+    """Refuse a number that is out of range, or a name that the domain does not declare."""
     if settings.n < 0 or settings.k < 0:
         raise InputError("n and k must be 0 or more")
     if settings.clauses < 1:
@@ -73,11 +76,9 @@ def check_settings(settings: Settings, signature: Signature) -> None:
 
 
 def _naming(refusal: UnnamedChange, signature: Signature, settings: Settings) -> str:
-    if (
-        refusal.atom.predicate in signature.ill_typed
-        and settings.k
-        and len(refusal.others) <= settings.k
-    ):
+    """Say which option would let some literal of the action name the atom that changed."""
+    has_enough_variables = settings.k > 0 and len(refusal.others) <= settings.k
+    if refusal.atom.predicate in signature.ill_typed and has_enough_variables:
         return "the atom may be ill-typed, which the promise rules out: see `consam check`"
     if len(refusal.others) > settings.variable_count(refusal.action):
         return f"that takes -k {len(refusal.others)}"
@@ -87,6 +88,7 @@ def _naming(refusal: UnnamedChange, signature: Signature, settings: Settings) ->
 
 
 def _narrowing(refusal: TooManyCandidates, settings: Settings) -> Iterator[str]:
+    """Yield each change of options that would leave fewer candidates."""
     if refusal.kind == "clauses":
         yield "lower --clauses"
     else:

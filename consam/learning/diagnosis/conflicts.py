@@ -1,4 +1,9 @@
-"""Tell the user why the data fit no domain, and what would."""
+"""Tell the user why the data fit no domain, and what would.
+
+Each public function takes an error of the learner, and returns one that names the conflicting steps
+and suggests options. To find those, it reads the trajectories again and learns under looser
+promises, such as a larger n. The models that it learns on the way are thrown away.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -42,40 +47,55 @@ def diagnose(refusal: UnexplainedChange, trajectories: Iterable[Trajectory]) -> 
     action = refusal.action
     scope = refusal.scope
     space = refusal.space
-    settings, result = observations.settings, space.unexplained()[0]
-    error = None if settings.partial else _two_outcomes(trajectories)
-    if error:
-        return error
-    seen = list(zip(observations.triplets(scope), observations.rows[scope].values(), strict=True))
-    conflict = [seen[i] for i in _conflict(space, result, [triplet for triplet, _ in seen])]
-    shared = frozenset.intersection(*(triplet.before for triplet, _ in conflict))
+    settings = observations.settings
+    result = space.unexplained()[0]
+    if not settings.partial:
+        nondeterminism = _two_outcomes(trajectories)
+        if nondeterminism is not None:
+            return nondeterminism
+
+    triplets = list(observations.triplets(scope))
+    sources = list(observations.rows[scope].values())
+    conflict = _conflict(space, result, triplets)
+    locations = [sources[i].location for i in conflict]
+    shared = frozenset.intersection(*(triplets[i].before for i in conflict))
     may_be_unmarked = not (settings.silent_failures or settings.partial)
     suspect = _failed_step(refusal, trajectories) if may_be_unmarked else None
-    lines = [
-        *([_may_have_failed(suspect)] if suspect else []),
+
+    lines = [_may_have_failed(suspect)] if suspect else []
+    lines.append(
         f"{action}: no antecedent of at most {counted(settings.n, 'literal')} tells when "
-        f"{result} results. These steps conflict:",
-        *(_describe(scope, result, t, w, t.before - shared) for t, w in conflict[:_SHOWN]),
-    ]
+        f"{result} results. These steps conflict:"
+    )
+    for i in conflict[:_SHOWN]:
+        special = triplets[i].before - shared
+        lines.append(_describe(scope, result, triplets[i], sources[i], special))
     if len(conflict) > _SHOWN:
         lines.append(f"  and {len(conflict) - _SHOWN} more")
     if settings.partial:
-        conflicting = UnexplainedChangeError("\n".join(lines), [w.location for _, w in conflict])
+        conflicting = UnexplainedChangeError("\n".join(lines), locations)
         return diagnose_partial(conflicting, observations.signature, trajectories, settings)
+
     smallest = _smallest_n(observations, replace(settings, n=settings.n + 1), NEARBY)
-    if smallest is not None:
+    if smallest is None:
+        lines.append(_advice_if_no_n_fits(observations))
+    else:
         fits = f"smallest n that fits these trajectories is {smallest}: try -n {smallest}."
         lines.append(f"Only if every step succeeded, the {fits}" if suspect else f"The {fits}")
-    elif settings.disjunctive or not (
-        n := _smallest_n(observations, replace(settings, disjunctive=True), NEARBY + 1)
-    ):
-        lines.append(
-            "No nearby n fits within the candidate limit. The result may depend on objects that "
-            "the action does not name, on predicates that are not listed, or on hidden state."
-        )
-    else:
-        lines.append(f"No nearby n fits, but several causes do: try --disjunctive -n {n}.")
-    return UnexplainedChangeError("\n".join(lines), [w.location for _, w in conflict], smallest)
+    return UnexplainedChangeError("\n".join(lines), locations, smallest)
+
+
+def _advice_if_no_n_fits(observations: Observations) -> str:
+    """Suggest disjunctive antecedents if those fit, and otherwise name the likely causes."""
+    settings = observations.settings
+    if not settings.disjunctive:
+        n = _smallest_n(observations, replace(settings, disjunctive=True), NEARBY + 1)
+        if n:
+            return f"No nearby n fits, but several causes do: try --disjunctive -n {n}."
+    return (
+        "No nearby n fits within the candidate limit. The result may depend on objects that "
+        "the action does not name, on predicates that are not listed, or on hidden state."
+    )
 
 
 def diagnose_partial(
@@ -148,6 +168,7 @@ def _same_call_succeeding(failure: Failure, trajectories: Iterable[Trajectory]) 
 
 
 def _same_objects(trajectories: Iterable[Trajectory], step: Step, failure: Failure) -> bool:
+    """Tell whether the trajectories of a step and of a failure have the same objects."""
     worlds = [run.objects for run in trajectories if step in run.steps or failure in run.failures]
     return all(objects == worlds[0] for objects in worlds)
 
@@ -167,14 +188,16 @@ def _looser_preconditions(settings: Settings) -> Iterator[tuple[str, Settings]]:
 
 def _failed_step(refusal: UnexplainedChange, trajectories: Iterable[Trajectory]) -> Step | None:
     """Return a step that changes nothing, if the action's other steps fit without those."""
-    action, settings = refusal.action, refusal.observations.settings
+    action = refusal.action
+    settings = refusal.observations.settings
 
     def is_a_change(event: Step | Failure) -> bool:
         if isinstance(event, Failure) or event.call.action != action:
             return False
         return event.before != event.after
 
-    rest, idle = Observations(refusal.observations.signature, settings), None
+    rest = Observations(refusal.observations.signature, settings)
+    idle = None
     for trajectory in trajectories:
         steps = [step for step in trajectory.steps if step.call.action == action]
         idle = idle or next(filter(_is_taken_for_a_success, steps), None)
@@ -192,6 +215,7 @@ def _may_have_failed(step: Step) -> str:
 
 
 def _two_outcomes(trajectories: Iterable[Trajectory]) -> NondeterminismError | None:
+    """Return an error if one call, from one state, has two different next states."""
     first: dict[tuple[int, object], tuple[Step, frozenset[Literal]]] = {}
     for trajectory in trajectories:
         objects = hash(frozenset(trajectory.objects.items()))
@@ -199,15 +223,14 @@ def _two_outcomes(trajectories: Iterable[Trajectory]) -> NondeterminismError | N
             # Keeping hashes and changes, not states, keeps memory small.
             changes = _changes(step)
             slim = step._replace(before=frozenset(), after=frozenset())
-            other, others = first.setdefault(
-                (hash((objects, step.before)), step.call), (slim, changes)
-            )
-            if others != changes:
+            key = (hash((objects, step.before)), step.call)
+            other, other_changes = first.setdefault(key, (slim, changes))
+            if other_changes != changes:
                 lines = [f"{step.call} has two different outcomes from one state:"]
-                for place, made in ((other.location, others), (step.location, changes)):
+                for place, made in ((other.location, other_changes), (step.location, changes)):
                     lines.append(f"  {place}: {' '.join(sorted(map(str, made))) or 'no change'}")
-                if not (others and changes):
-                    lines.insert(0, _may_have_failed(step if others else other))
+                if not (other_changes and changes):
+                    lines.insert(0, _may_have_failed(step if other_changes else other))
                 return NondeterminismError("\n".join(lines), [other.location, step.location])
     return None
 
@@ -221,6 +244,7 @@ def _conflict(space: VersionSpace, result: Literal, triplets: Sequence[Triplet])
     everything = space.candidates.all
 
     def survivors(among: CandidateSet, position: int) -> CandidateSet:
+        """Return the antecedents that Rules 2 and 4 keep, after the triplet at this position."""
         before, after = triplets[position]
         if ~result in after:
             return among - space.candidates.satisfied_in(before)
@@ -229,10 +253,14 @@ def _conflict(space: VersionSpace, result: Literal, triplets: Sequence[Triplet])
         return among
 
     # Whichever triplet empties the set is needed; start again from the needed ones.
-    needed = [next(i for i, (s, t) in enumerate(triplets) if result in t and ~result in s)]
+    showing = (
+        i for i, (before, after) in enumerate(triplets) if result in after and ~result in before
+    )
+    needed = [next(showing)]
     left = survivors(everything, needed[0])
     while left:
-        rest, position = left, -1
+        rest = left
+        position = -1
         while rest:
             position += 1
             rest = survivors(rest, position)
@@ -248,6 +276,7 @@ def _describe(
     source_step: SourceStep,
     special: Iterable[Literal],
 ) -> str:
+    """Return the line for one conflicting step. `special` are the literals that set it apart."""
     pairs = zip(scope.variables, source_step.others, strict=False)
     bound = "".join(f", {variable.name} = {other}" for variable, other in pairs)
     outcome = "it results" if result in triplet.after else "it does not hold afterwards"
@@ -258,6 +287,7 @@ def _describe(
 
 
 def _smallest_n(observations: Observations, settings: Settings, tries: int) -> int | None:
+    """Return the least n that explains every result, of `tries` values from `settings.n` on."""
     for n in range(settings.n, settings.n + tries):
         trial = replace(settings, n=n)
         try:
