@@ -1,1 +1,1 @@
-"""Questions about the algorithm: one module for each claim of the paper."""
+"""Check the paper's claims about the algorithm, with one module for each claim."""

@@ -1,4 +1,4 @@
-"""All the claims by name, and the report on some of them."""
+"""List all the claims by name, check those that are asked for, and report on them."""
 
 import traceback
 from collections.abc import Iterable, Mapping
@@ -56,6 +56,8 @@ class CheckCrashedError(RuntimeError):
 
 @dataclass(frozen=True, repr=False)
 class ProofReport(Report):
+    """Reports whether each claim that was checked holds, and by what method."""
+
     claims: tuple[Claim, ...]
     cvc5: Mapping[str, int] = field(default_factory=dict)
     """How often cvc5 gave each answer to a query that Z3 proved."""
@@ -139,7 +141,16 @@ def _checked(name: str, module: str, thorough: bool) -> list[Claim]:
         statement = "The check no longer applies to the code."
         fault = str(error)
         return [
-            Claim(name, statement, "note", "only", "none", False, fault=fault, was_checked=False)
+            Claim(
+                name=name,
+                statement=statement,
+                kind="note",
+                extent="only",
+                code="none",
+                confirmed=False,
+                fault=fault,
+                was_checked=False,
+            )
         ]
     except Exception as error:
         (last,) = traceback.extract_tb(error.__traceback__, limit=-1)

@@ -1,1 +1,1 @@
-"""One module for each claim. Its docstring states the claim, and its `check` tests it."""
+"""Each module here states one claim in its docstring, and tests it in its `check`."""

@@ -1,7 +1,8 @@
 """The certifier agrees with a query that knows nothing of views.
 
-That query, in `any_domain`, covers every real action within the promise in all worlds of a few
-objects. The two are asked about learned models, and about random mutants of those.
+A view is a call's arguments with a few further objects, and the certifier argues one view at a
+time. The other query, in `any_domain`, covers every real action within the promise in all worlds
+of a few objects. The two are asked about learned models, and about random mutants of those.
 """
 
 from collections import Counter
@@ -113,15 +114,21 @@ def check(thorough: bool) -> list[Claim]:
     is_sound = partial(_certifies_no_unsafe_mutant, 1000)
     return [
         Claim(
-            "certifier",
-            "The certifier certifies each learned model, and no mutant that some real domain "
-            "within the promise refutes.",
-            "sampled",
-            f"on {data_sets} seeded data sets, with {MUTANTS} mutants of each model; on each, "
-            f"against all real domains with up to {lifted_safety.OBJECTS} objects",
-            "the certifier",
-            not any(map(is_wrong, outcomes)),
-            tried({name: is_rejected(is_sound, fault) for name, fault in CONTROLS.items()}),
-            dict(sorted(outcomes.items())),
+            name="certifier",
+            statement=(
+                "The certifier certifies each learned model, and no mutant that some real domain "
+                "within the promise refutes."
+            ),
+            kind="sampled",
+            extent=(
+                f"on {data_sets} seeded data sets, with {MUTANTS} mutants of each model; on each, "
+                f"against all real domains with up to {lifted_safety.OBJECTS} objects"
+            ),
+            code="the certifier",
+            confirmed=not any(map(is_wrong, outcomes)),
+            controls=tried(
+                {name: is_rejected(is_sound, fault) for name, fault in CONTROLS.items()}
+            ),
+            details=dict(sorted(outcomes.items())),
         )
     ]

@@ -29,16 +29,20 @@ from consam.proofs.support.truth_tables import (
 
 def is_safe(learner: TableLearner, data_sets: Sequence[DataSet]) -> bool:
     """Tell whether each model replays its data, and is safe for each action that explains them."""
-    return all(
-        (model := learned(learner, e)) and within(e.data, model) and within(model, agreed)
-        for e in data_sets
-        if (agreed := agreement(e, strict=True))
-    )
+    for data_set in data_sets:
+        agreed = agreement(data_set, strict=True)
+        if agreed is None:  # No real action explains these data.
+            continue
+        model = learned(learner, data_set)
+        if model is None or not within(data_set.data, model) or not within(model, agreed):
+            return False
+    return True
 
 
 def _without_line_13(
     build: Callable[[VersionSpace], SafeAction], space: VersionSpace
 ) -> SafeAction:
+    """Plant a fault: drop the guard of each result that has several antecedents."""
     safe = build(space)
     guards = {result: guard for result, guard in safe.guards.items() if result not in safe.eff}
     return replace(safe, guards=guards)
@@ -71,4 +75,15 @@ def check(thorough: bool) -> list[Claim]:
     statement = "Algorithms 1 and 2, as coded, are safe; and the general learner equals them."
     extent += f" ({len(two):,} and {len(three):,} data sets)"
     ran = "Algorithms 1 and 2, and the general learner"
-    return [Claim("code", statement, "exhaustive", extent, ran, confirmed, controls, counts)]
+    return [
+        Claim(
+            name="code",
+            statement=statement,
+            kind="exhaustive",
+            extent=extent,
+            code=ran,
+            confirmed=confirmed,
+            controls=controls,
+            details=counts,
+        )
+    ]

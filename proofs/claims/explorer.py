@@ -1,5 +1,8 @@
-"""`explore` decides for itself, one row at a time, what the steps so far settle. This holds that
-decision against Algorithm 2, and what it concludes from a failure against every precondition.
+"""The explorer classifies each call as Algorithm 2 does, and forbids just those that must fail.
+
+`explore` decides for itself, one state at a time, which outcomes the steps so far determine. This
+claim compares that decision with Algorithm 2, and compares what the explorer concludes from a
+failure with an enumeration of every precondition.
 """
 
 from collections.abc import Iterator, Sequence
@@ -46,7 +49,8 @@ CONTROLS = {
 
 def agrees(data_set: DataSet) -> Iterator[bool]:
     """Compare the explorer with the truth after the steps, and after each explainable failure."""
-    (n, data), fluents = data_set, len(data_set.data.after)
+    n, data = data_set
+    fluents = len(data.after)
     world, states = setting(fluents)
     steps = tuple(Step(states[s], Call(ACTION), states[t]) for s, t in data.pairs())
     known = ActionKnowledge(projection.Observations(world.signature, Settings(n, 0)))
@@ -59,14 +63,17 @@ def agrees(data_set: DataSet) -> Iterator[bool]:
     def outcome(s: int) -> int | None:
         if pattern.classify(rows[s]) is not Determined.PERMITTED:
             return None
-        return states.index(states[s] ^ {scope.atoms[i] for i in pattern.changes[min(rows[s])]})
+        (row,) = rows[s]
+        changed = {scope.atoms[i] for i in pattern.changes[row]}
+        return states.index(states[s] ^ changed)
 
     model = learned(reference_learner, data_set)
     expected = dict(model.pairs()) if model else {}
     yield all(outcome(s) == expected.get(s) for s in range(len(states)))
     possible = [pre for pre in conjunctions(fluents, fluents) if not data.permitted & ~pre]
     for failed in reversed(range(len(states))):
-        if explaining := [pre for pre in possible if not pre >> failed & 1]:
+        explaining = [pre for pre in possible if not pre >> failed & 1]
+        if explaining:
             possible = explaining
             known.add(Trajectory({}, states[failed], (), (Failure(states[failed], Call(ACTION)),)))
             pattern.statuses.clear()
@@ -83,19 +90,21 @@ def check(thorough: bool) -> list[Claim]:
     data_sets, extent = sweep(False) if thorough else (on_two_fluents(), "on 2 fluents")
     return [
         Claim(
-            "explorer",
-            "`explore` takes a step for settled just where Algorithm 2 permits it, with the same "
-            "outcome; and for forbidden just where every possible precondition is false.",
-            "exhaustive",
-            f"{extent}, with one order of the failures",
-            "what `explore` knows of an action, and Algorithms 1 and 2",
-            is_right(data_sets),
-            tried(
+            name="explorer",
+            statement=(
+                "`explore` takes a step for settled just where Algorithm 2 permits it, with the "
+                "same outcome; and for forbidden just where every possible precondition is false."
+            ),
+            kind="exhaustive",
+            extent=f"{extent}, with one order of the failures",
+            code="what `explore` knows of an action, and Algorithms 1 and 2",
+            confirmed=is_right(data_sets),
+            controls=tried(
                 {
                     name: is_rejected(partial(is_right, data_sets), fault)
                     for name, fault in CONTROLS.items()
                 }
             ),
-            {"data sets": len(data_sets)},
+            details={"data sets": len(data_sets)},
         )
     ]

@@ -22,11 +22,15 @@ real, possible, at_failure, at_success, now = (
 
 
 def applies(holds: Term) -> Term:
+    """Return the formula that every real precondition holds in a state."""
     return ForAll([_c], Implies(real(_c), holds(_c)))
 
 
 def forbids(*, keeps_promise: bool = True, all_again: bool = True) -> Term:
-    """After a failure and any later success, a call fails if its whole clause is false again."""
+    """Return the lemma that a call fails wherever a whole failure clause is false again.
+
+    It allows for any later success. Each argument that is false gives a negative control.
+    """
     in_clause = And(possible(_c), at_success(_c), Not(at_failure(_c)))
     again = (
         ForAll([_c], Implies(in_clause, Not(now(_c))))
@@ -42,14 +46,16 @@ def forbids(*, keeps_promise: bool = True, all_again: bool = True) -> Term:
 def check(thorough: bool) -> list[Claim]:
     return [
         Claim(
-            "failures",
-            "A call fails wherever all the possible preconditions that were false at some failure "
-            "are false again.",
-            "proved",
-            "for all sizes",
-            "none: this is a lemma, which `explorer` holds the code to",
-            proved(forbids()),
-            {
+            name="failures",
+            statement=(
+                "A call fails wherever all the possible preconditions that were false at some "
+                "failure are false again."
+            ),
+            kind="proved",
+            extent="for all sizes",
+            code="none: this is a lemma, which `explorer` holds the code to",
+            confirmed=proved(forbids()),
+            controls={
                 "where just one is false again": refuted(forbids(all_again=False)),
                 "with a precondition outside the promise": refuted(forbids(keeps_promise=False)),
             },

@@ -1,8 +1,8 @@
-"""On the hard domain, the need grows with the exponents that both theorems give it.
+"""On the hard domain, the number of trajectories needed grows as both theorems say.
 
-An exponent is the slope of a least-squares line through the logarithms. Ten independent batches of
-trials each give one, and those give an interval. Each theorem's formula is fitted at the same
-sizes, and the whole interval must lie near both.
+The hard domain is that of the lower bound's proof. An exponent is the slope of a least-squares line
+through the logarithms. Ten independent batches of trials each give one, and those give an interval.
+Each theorem's formula is fitted at the same sizes, and the whole interval must lie near both.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -18,18 +18,22 @@ from consam.proofs.support.hard_samples import draws_needed, learner_needs_just_
 from consam.proofs.support.planting import Fault, is_rejected
 from consam.reference.algorithms.algorithm_1 import conditional_sam
 
-BATCHES, STUDENT_T = 10, 2.262
+BATCHES = 10
+STUDENT_T = 2.262
 """The second gives a 95% interval for the mean of so many."""
 TOLERANCE = 0.25
 
 
 class Point(NamedTuple):
+    """Holds one size of the experiment. `x` is the quantity that its series varies."""
+
     x: float
     hard: HardDomain
     epsilon: float = 0.1
     delta: float = 0.05
 
     def needed(self, rng: Random) -> int:
+        """Return how many trajectories were enough in all but delta of some trials."""
         trials = round((1 if self.hard.goal_count > 1 else 10) / self.delta)
         counts = [draws_needed(self.hard, self.epsilon, rng) for _ in range(trials)]
         return quantile(counts, self.delta)
@@ -68,10 +72,12 @@ CONTROLS = {
 
 
 def exponent(points: Sequence[Point], size: Callable[[Point], float]) -> float:
+    """Return the power of `x` with which this size grows, by a fit to the logarithms."""
     return linear_regression([log(p.x) for p in points], [log(size(p)) for p in points]).slope
 
 
 def interval(points: Sequence[Point], rng: Random) -> tuple[float, float]:
+    """Return a 95% confidence interval for the exponent of the trajectories needed."""
     slopes = [exponent(points, lambda point: point.needed(rng)) for _ in range(BATCHES)]
     radius = STUDENT_T * stdev(slopes) / sqrt(BATCHES)
     return fmean(slopes) - radius, fmean(slopes) + radius
@@ -100,16 +106,20 @@ def check(thorough: bool) -> list[Claim]:
     listed = "; ".join(f"{name}: {low:.2f} to {high:.2f}" for name, (low, high) in fitted.items())
     return [
         Claim(
-            "growth",
-            f"On the hard domain, each exponent of the need is within {TOLERANCE} of both "
-            f"theorems'. {listed}.",
-            "sampled",
-            f"in {BATCHES} batches of trials, with 95% intervals",
-            f"both bounds; Algorithms 1 and 2 once at each size with up to {most} goals. The "
-            "trials count draws",
-            is_as_counted and matches(),
-            tried({name: is_rejected(matches, fault) for name, fault in CONTROLS.items()}),
-            {
+            name="growth",
+            statement=(
+                f"On the hard domain, each exponent of the need is within {TOLERANCE} of both "
+                f"theorems'. {listed}."
+            ),
+            kind="sampled",
+            extent=f"in {BATCHES} batches of trials, with 95% intervals",
+            code=(
+                f"both bounds; Algorithms 1 and 2 once at each size with up to {most} goals. The "
+                "trials count draws"
+            ),
+            confirmed=is_as_counted and matches(),
+            controls=tried({name: is_rejected(matches, fault) for name, fault in CONTROLS.items()}),
+            details={
                 name: {
                     "interval": fitted[name],
                     "theorems": list(exponents_of_the_theorems(points)),

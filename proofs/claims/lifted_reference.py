@@ -37,8 +37,15 @@ CONTROLS = {
 
 
 def is_safe_and_replays(algorithm: Algorithm, instance: Instance) -> bool:
-    model, (real, data, s) = instance.by(algorithm), instance
-    promise = Promise(s.n, s.k, instance.quantified_types, None, s.disjunctive, paper=True)
+    real, data, settings = instance
+    model = instance.by(algorithm)
+    promise = Promise(
+        n=settings.n,
+        k=settings.k,
+        universal=instance.quantified_types,
+        disjunctive=settings.disjunctive,
+        paper=True,
+    )
     explained, unsafe = question(real.signature, promise, data, model.actions["a"], OBJECTS)
     # Were the data explained by no action, the second query would be empty.
     is_safe = z3_says(explained) == "sat" and is_unsatisfiable(unsafe)
@@ -49,7 +56,8 @@ def refuses_an_ambiguous_step(algorithm: Algorithm) -> bool:
     """Try a step whose add of (lit hall) is both (lit ?here) and (lit ?there)."""
     parameters = Variable("?here", "room"), Variable("?there", "room")
     signature = Signature("d", {"room": ("object",)}, {}, {"lit": parameters[:1]}, {})
-    schema, world = Schema(parameters, (), 0), World(signature, {"hall": "room"})
+    schema = Schema(parameters, (), 0)
+    world = World(signature, {"hall": "room"})
     call = GroundedAction(schema, {"?here": "hall", "?there": "hall"}, world)
     step = State(), "a", call, State([Atom("lit", ("hall",))])
     try:
@@ -86,18 +94,24 @@ def check(thorough: bool) -> list[Claim]:
     )
     return [
         Claim(
-            "lifted-reference",
-            "Algorithms 3 and 4 replay their data, and no real action within the paper's "
-            "assumptions that does so too disagrees with their model. They refuse a step whose "
-            "binding is ambiguous. With no parameters, they equal Algorithms 1 and 2.",
-            "sampled",
-            f"on {len(drawn)} seeded data sets, with n and k from 0 to 2; on each, for all real "
-            f"actions with up to {OBJECTS} objects; the equality on all data on 2 fluents",
-            "Algorithms 3 and 4",
-            confirmed
-            and refuses_an_ambiguous_step(conditional_sam)
-            and equals_algorithm_1(conditional_sam),
-            controls,
-            {"data sets": len(drawn)},
+            name="lifted-reference",
+            statement=(
+                "Algorithms 3 and 4 replay their data, and no real action within the paper's "
+                "assumptions that does so too disagrees with their model. They refuse a step whose "
+                "binding is ambiguous. With no parameters, they equal Algorithms 1 and 2."
+            ),
+            kind="sampled",
+            extent=(
+                f"on {len(drawn)} seeded data sets, with n and k from 0 to 2; on each, for all "
+                f"real actions with up to {OBJECTS} objects; the equality on all data on 2 fluents"
+            ),
+            code="Algorithms 3 and 4",
+            confirmed=(
+                confirmed
+                and refuses_an_ambiguous_step(conditional_sam)
+                and equals_algorithm_1(conditional_sam)
+            ),
+            controls=controls,
+            details={"data sets": len(drawn)},
         )
     ]

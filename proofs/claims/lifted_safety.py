@@ -29,7 +29,8 @@ from consam.reference.trajectories import Trajectory
 from consam.simulation.random_walk import walk
 from consam.system.wording import counted
 
-OBJECTS, STEPS = 3, 4
+OBJECTS = 3
+STEPS = 4
 SIGNATURES = {
     "untyped": "(:predicates (p ?a) (q)) (:action a :parameters (?x ?y))",
     "flat types": (
@@ -65,19 +66,20 @@ def promises(signature: Signature, uniform: bool) -> Iterator[Settings]:
     ):
         if (n or not listed) and (n > 1 or not disjunctive):
             yield Settings(
-                n,
-                k,
-                {"a": [some_type]} if universal else {},
-                bool(disjunctive),
-                {"a": ["p"]} if listed else {},
-                clauses,
-                uniform,
+                n=n,
+                k=k,
+                universal={"a": [some_type]} if universal else {},
+                disjunctive=bool(disjunctive),
+                antecedents={"a": ["p"]} if listed else {},
+                clauses=clauses,
+                uniform=uniform,
             )
 
 
 def draw_data(rng: Random, signature: Signature, settings: Settings) -> list[Trajectory]:
     """Draw single steps of a real domain, each in its own universe. Some types stay empty."""
-    kinds, wanted = sorted(signature.below("object")), rng.randint(1, STEPS)
+    kinds = sorted(signature.below("object"))
+    wanted = rng.randint(1, STEPS)
     found: list[Trajectory] = []
     while not found:
         real = wide_domain(rng, signature, settings)
@@ -88,7 +90,8 @@ def draw_data(rng: Random, signature: Signature, settings: Settings) -> list[Tra
                 {f"o{i}": rng.choice(populated) for i in range(rng.randint(1, OBJECTS))},
             )
             state = frozenset(atom for atom in world.atoms() if rng.random() < 0.5)
-            if steps := tuple(walk(real, world, state, 1, rng.getrandbits(32))):
+            steps = tuple(walk(real, world, state, 1, rng.getrandbits(32)))
+            if steps:
                 found.append(Trajectory(world.objects, state, steps))
     return found[:wanted]
 
@@ -96,20 +99,28 @@ def draw_data(rng: Random, signature: Signature, settings: Settings) -> list[Tra
 def ask(
     learner: ActionLearner, signature: Signature, data: Sequence[Trajectory], settings: Settings
 ) -> Question:
-    s = settings
+    """Run the learner, and build the queries about the safety of its model."""
     promise = Promise(
-        s.n, s.k, s.universal.get("a"), s.antecedents.get("a"), s.disjunctive, s.clauses, s.uniform
+        n=settings.n,
+        k=settings.k,
+        universal=settings.universal.get("a"),
+        antecedents=settings.antecedents.get("a"),
+        disjunctive=settings.disjunctive,
+        clauses=settings.clauses,
+        uniform=settings.uniform,
     )
     return question(signature, promise, data, learner(signature, data, settings), OBJECTS)
 
 
 def general(signature: Signature, data: Sequence[Trajectory], settings: Settings) -> Action:
+    """Return the action that the general learner finds, with no fault planted."""
     return learn(signature, data, settings).domain.actions["a"]
 
 
 def _drops_idle_scopes(
     signature: Signature, data: Sequence[Trajectory], settings: Settings
 ) -> Action:
+    """Plant a fault: forget the quantified variables that no result uses."""
     parts = learn(signature, data, settings).parts["a"]
     kept = [
         p._replace(scopes={s: a for s, a in p.scopes.items() if s.result_atoms or not s.variables})
@@ -142,6 +153,8 @@ def _without_equalities(shipped: Callable[..., Part], schema: Schema, *args: obj
 
 
 class _BlindToTypes(Settings):
+    """Plants a fault: calls are never told apart by the exact types of their arguments."""
+
     def tells_types(self, action: str) -> bool:
         return False
 
@@ -185,6 +198,7 @@ CONTROLS: dict[str, tuple[ActionLearner, str, Settings]] = {
 
 
 def is_refuted(learner: ActionLearner, name: str, settings: Settings) -> bool:
+    """Tell whether a faulty learner is shown unsafe, on some of 1,000 seeded data sets."""
     signature = signature_of((SIGNATURES | WITH_REPEATS)[name])
     data_sets = (draw_data(Random(seed), signature, settings) for seed in range(1000))
     return any(
@@ -209,16 +223,22 @@ def check(thorough: bool) -> list[Claim]:
                 failures.append(f"{name}, {settings}, seed {seed}")
     return [
         Claim(
-            "lifted-safety",
-            "On the data sets tried, no real domain that is within the promise and replays the "
-            "data disagrees with the general learner's model.",
-            "sampled",
-            f"on {counted(rounds, 'seeded data set')} of up to {STEPS} steps for each of "
-            f"{queries // rounds} settings; on each, for all real domains with up to {OBJECTS} "
-            "objects",
-            "the general learner",
-            not failures,
-            tried({name: partial(is_refuted, *control) for name, control in CONTROLS.items()}),
-            {"queries": queries, "failures": failures},
+            name="lifted-safety",
+            statement=(
+                "On the data sets tried, no real domain that is within the promise and replays the "
+                "data disagrees with the general learner's model."
+            ),
+            kind="sampled",
+            extent=(
+                f"on {counted(rounds, 'seeded data set')} of up to {STEPS} steps for each of "
+                f"{queries // rounds} settings; on each, for all real domains with up to {OBJECTS} "
+                "objects"
+            ),
+            code="the general learner",
+            confirmed=not failures,
+            controls=tried(
+                {name: partial(is_refuted, *control) for name, control in CONTROLS.items()}
+            ),
+            details={"queries": queries, "failures": failures},
         )
     ]

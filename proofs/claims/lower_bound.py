@@ -21,7 +21,8 @@ from consam.reference.logic import Literal, conjoin
 from consam.reference.semantics import World
 from consam.simulation.replay import replay_steps
 
-DELTA, CONFIDENCE = 0.05, 0.95
+DELTA = 0.05
+CONFIDENCE = 0.95
 MOST_GOALS_LEARNED = 120
 EXAMPLE = HardDomain(actions=2, width=3, n=2)
 Row = dict[str, Any]
@@ -29,7 +30,8 @@ Row = dict[str, Any]
 
 def adversary_wins(hard: HardDomain, seen: Sequence[Goal], goal: Goal) -> bool:
     """Tell whether the adversary replays the data, and refutes a model that solves this goal."""
-    adversary, init = hard.adversary(goal), hard.problem(goal).init
+    adversary = hard.adversary(goal)
+    init = hard.problem(goal).init
     only_here = conjoin(Literal(a, a in init) for a in World(hard.real.signature, {}).atoms())
     action = replace(hard.real.actions[goal.call.action], precondition=only_here)
     bold = replace(hard.real, actions={action.name: action})
@@ -38,7 +40,9 @@ def adversary_wins(hard: HardDomain, seen: Sequence[Goal], goal: Goal) -> bool:
 
 
 def measure(x: float, hard: HardDomain, epsilon: float, trials: int) -> Row:
-    rng, is_small = Random(0), hard.goal_count <= MOST_GOALS_LEARNED
+    """Run the trials at one size, and return its row. `x` is the quantity that is varied."""
+    rng = Random(0)
+    is_small = hard.goal_count <= MOST_GOALS_LEARNED
     counts = [draws_needed(hard, epsilon, rng) for _ in range(trials)]
     lower = lower_bound(hard.fluents, hard.actions, hard.n, epsilon)
     upper = upper_bound(hard.fluents, hard.actions + 1, hard.n, epsilon, DELTA)
@@ -58,7 +62,8 @@ def measure(x: float, hard: HardDomain, epsilon: float, trials: int) -> Row:
 
 
 def check(thorough: bool) -> list[Claim]:
-    trials, rng = 300 if thorough else 60, Random(0)
+    trials = 300 if thorough else 60
+    rng = Random(0)
     domains = [EXAMPLE, HardDomain(3, 4, 1), HardDomain(2, 4, 3)]
     if thorough:
         domains.append(HardDomain(2, 6, 2))
@@ -90,19 +95,25 @@ def check(thorough: bool) -> list[Claim]:
     seen = samples[EXAMPLE]
     return [
         Claim(
-            "lower-bound",
-            "On the hard domain an adversary refutes each unseen goal, and the samples needed lie "
-            f"between the bounds: at the closest, {slack_below:.1f} times the lower and "
-            f"1/{slack_above:.0f} of the upper. For n = 1 to 4: "
-            + ", ".join(f"{row['needed']:,}" for row in in_n)
-            + ".",
-            "sampled",
-            f"in {trials} trials a size, with {CONFIDENCE:.0%} confidence (exact binomial); "
-            f"adversaries for all {len(unseen)} unseen goals of {len(domains)} domains",
-            f"both bounds; Algorithms 1 and 2 once at each size with up to {MOST_GOALS_LEARNED} "
-            "goals. The trials count draws",
-            confirmed,
-            tried(
+            name="lower-bound",
+            statement=(
+                "On the hard domain an adversary refutes each unseen goal, and the samples needed "
+                f"lie between the bounds: at the closest, {slack_below:.1f} times the lower and "
+                f"1/{slack_above:.0f} of the upper. For n = 1 to 4: "
+                + ", ".join(f"{row['needed']:,}" for row in in_n)
+                + "."
+            ),
+            kind="sampled",
+            extent=(
+                f"in {trials} trials a size, with {CONFIDENCE:.0%} confidence (exact binomial); "
+                f"adversaries for all {len(unseen)} unseen goals of {len(domains)} domains"
+            ),
+            code=(
+                "both bounds; Algorithms 1 and 2 once at each size with up to "
+                f"{MOST_GOALS_LEARNED} goals. The trials count draws"
+            ),
+            confirmed=confirmed,
+            controls=tried(
                 {
                     "an adversary for a goal that was seen": lambda: (
                         not adversary_wins(EXAMPLE, seen, seen[0])
@@ -114,6 +125,6 @@ def check(thorough: bool) -> list[Claim]:
                     "three times the lower bound": lambda: not is_between(below=3),
                 }
             ),
-            {"delta": DELTA, "outside_rate_below": rate, "series": series},
+            details={"delta": DELTA, "outside_rate_below": rate, "series": series},
         )
     ]

@@ -25,30 +25,32 @@ def is_maximal(learner: TableLearner, data_sets: Sequence[DataSet]) -> bool:
 
 def check(thorough: bool) -> list[Claim]:
     data_sets, extent = sweep(thorough)
-    short = sum(
-        (agreed := agreement(e, strict=True)) is not None
-        and agreed != learned(reference_learner, e)
-        for e in data_sets
-    )
+    not_maximal = 0
+    for data_set in data_sets:
+        agreed = agreement(data_set, strict=True)
+        if agreed is not None and agreed != learned(reference_learner, data_set):
+            not_maximal += 1
     return [
         Claim(
-            "maximality",
-            "Where the model forbids an action, some action that fits the data forbids it, or two "
-            "disagree; among actions with no conflict in an observed state.",
-            "exhaustive",
-            extent,
-            "Algorithms 1 and 2",
-            is_maximal(reference_learner, data_sets),
-            tried(
+            name="maximality",
+            statement=(
+                "Where the model forbids an action, some action that fits the data forbids it, or "
+                "two disagree; among actions with no conflict in an observed state."
+            ),
+            kind="exhaustive",
+            extent=extent,
+            code="Algorithms 1 and 2",
+            confirmed=is_maximal(reference_learner, data_sets),
+            controls=tried(
                 {
                     "with line 13 as strict as line 15": lambda: (
                         not is_maximal(variant(LINE_13_AS_STRICT_AS_LINE_15), data_sets)
                     )
                 }
             ),
-            {
+            details={
                 "data sets": len(data_sets),
-                "data sets on which it is not maximal among conflict-free actions": short,
+                "data sets on which it is not maximal among conflict-free actions": not_maximal,
             },
         )
     ]

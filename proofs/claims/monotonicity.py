@@ -23,9 +23,11 @@ from consam.proofs.support.truth_tables import Table, TableLearner, reference_le
 def is_monotone(learner: TableLearner, data_sets: Sequence[DataSet]) -> bool:
     """Tell whether leaving out any one triplet gives a model within the full one."""
     for data_set in data_sets:
-        if (full := learned(learner, data_set)) is None:
+        full = learned(learner, data_set)
+        if full is None:
             continue
-        (n, data), conflict_free = data_set, agreement(data_set, strict=True) is not None
+        n, data = data_set
+        conflict_free = agreement(data_set, strict=True) is not None
         for fewer in combinations(data.pairs(), data.permitted.bit_count() - 1):
             less = learned(learner, DataSet(n, Table.of(len(data.after), fewer)))
             if less is None or less.permitted & ~full.permitted:
@@ -39,19 +41,21 @@ def check(thorough: bool) -> list[Claim]:
     data_sets, extent = sweep(False) if thorough else (on_two_fluents(), "on 2 fluents")
     return [
         Claim(
-            "monotonicity",
-            "More data never permits less, and within the assumptions changes no outcome.",
-            "exhaustive",
-            extent,
-            "Algorithms 1 and 2",
-            is_monotone(reference_learner, data_sets),
-            tried(
+            name="monotonicity",
+            statement=(
+                "More data never permits less, and within the assumptions changes no outcome."
+            ),
+            kind="exhaustive",
+            extent=extent,
+            code="Algorithms 1 and 2",
+            confirmed=is_monotone(reference_learner, data_sets),
+            controls=tried(
                 {
                     "without the guard of line 15": lambda: (
                         not is_monotone(variant(WITHOUT_LINE_15), data_sets)
                     )
                 }
             ),
-            {"data sets": len(data_sets)},
+            details={"data sets": len(data_sets)},
         )
     ]

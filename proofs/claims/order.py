@@ -21,19 +21,19 @@ def check(thorough: bool) -> list[Claim]:
     forgetful = {"apply_rules(known, T)": "apply_rules(known, T[-2:])"}
     return [
         Claim(
-            "order",
-            "The order of the data does not matter.",
-            "exhaustive",
-            f"on 2 fluents, in every order, for {'every n' if thorough else 'n = 1'}",
-            "Algorithms 1 and 2",
-            ignores_order(reference_learner, data_sets),
-            tried(
+            name="order",
+            statement="The order of the data does not matter.",
+            kind="exhaustive",
+            extent=f"on 2 fluents, in every order, for {'every n' if thorough else 'n = 1'}",
+            code="Algorithms 1 and 2",
+            confirmed=ignores_order(reference_learner, data_sets),
+            controls=tried(
                 {
                     "a learner that forgets early steps": lambda: (
                         not ignores_order(variant(forgetful), data_sets)
                     )
                 }
             ),
-            {"data sets": len(data_sets)},
+            details={"data sets": len(data_sets)},
         )
     ]

@@ -1,5 +1,7 @@
-"""`conform` holds a learner against the general learner's model. On the cases tagged `paper`, that
-model never permits more than the reference's. This also lists the cases where it permits less.
+"""On the cases tagged `paper`, the general learner permits no more than the reference.
+
+That matters because `conform` holds a learner against the general learner's model. This claim also
+lists the cases where it permits less.
 """
 
 from collections.abc import Sequence
@@ -20,6 +22,7 @@ def _reference(case: Case, algorithm: Algorithm) -> Domain:
 
 
 def _stricter(cases: Sequence[Case], algorithm: Algorithm) -> list[str]:
+    """Name the cases whose expected model forbids something that the algorithm's permits."""
     return [
         c.name for c in cases if not prove_safe(_reference(c, algorithm), c.expected.completed())
     ]
@@ -33,21 +36,23 @@ def check(thorough: bool) -> list[Claim]:
     is_within = all(prove_safe(c.expected, _reference(c, conditional_sam)) for c in told + untold)
     return [
         Claim(
-            "paper-cases",
-            f"On the {len(told)} `paper` cases with a model, `conform` asks for no more than the "
-            f"reference permits. It asks for less on {len(stricter)}, or on "
-            f"{len(stricter_if_untold)} of a learner that is not told the quantified types.",
-            "exhaustive",
-            "over the bundled cases; each relation is proved for all sizes",
-            "Algorithms 3 and 4, and the general learner",
-            is_within,
-            tried(
+            name="paper-cases",
+            statement=(
+                f"On the {len(told)} `paper` cases with a model, `conform` asks for no more than "
+                f"the reference permits. It asks for less on {len(stricter)}, or on "
+                f"{len(stricter_if_untold)} of a learner that is not told the quantified types."
+            ),
+            kind="exhaustive",
+            extent="over the bundled cases; each relation is proved for all sizes",
+            code="Algorithms 3 and 4, and the general learner",
+            confirmed=is_within,
+            controls=tried(
                 {
                     "without line 17": lambda: (
                         _stricter(told, lifted_with(WITHOUT_LINE_17)) != stricter
                     )
                 }
             ),
-            {"stricter": stricter, "stricter if not told the types": stricter_if_untold},
+            details={"stricter": stricter, "stricter if not told the types": stricter_if_untold},
         )
     ]

@@ -27,6 +27,7 @@ from consam.reference.logic import Atom, Literal
 
 
 def _sets(sort: Any, names: str) -> list[Any]:
+    """Declare an arbitrary set of this sort for each of the names."""
     return [z3.Function(name, sort, BOOL) for name in names.split()]
 
 
@@ -38,7 +39,7 @@ required, is_result = _sets(LITERAL, "required is_result")
 """The real action has these literals in its precondition, these results, and these negated
 clauses."""
 antecedent = z3.Const("antecedent", CANDIDATE)
-"""The real one of the literal, if that is a result."""
+"""The real antecedent of the arbitrary literal, if that is a result."""
 fires = And(is_result(ONE), holds(antecedent))
 
 _A_STEP = And(
@@ -130,6 +131,8 @@ CONTROLS = {
 
 
 def _holds_the_real_action(space: VersionSpace) -> Term:
+    """Return the invariant that the version space has not ruled out the real action."""
+
     def has(members: Any, member: Term) -> Term:
         if isinstance(members, set | frozenset):
             return Or(NO, *(other == member for other in members))
@@ -216,7 +219,10 @@ def lemmas() -> dict[str, Term]:
 
 
 def _helpers_keep_their_contracts() -> Iterator[bool]:
-    """`possible` and `satisfied_in` bracket the truth, for each part of each state of 3 fluents."""
+    """Check that `possible` and `satisfied_in` bracket the truth of a partial state.
+
+    Each part of each state of 3 fluents is tried.
+    """
     literals = frozenset(Literal(Atom(name), sign) for name in "pqr" for sign in (False, True))
     candidates = Candidates(literals, 2, disjunctive=True)
     space = VersionSpace(literals, literals, candidates)
@@ -240,18 +246,24 @@ def check(thorough: bool) -> list[Claim]:
     faults = [f"not proved: {name}" for name, is_proved in outcomes.items() if not is_proved]
     return [
         Claim(
-            "partial",
-            "On partial states the four rules are sound, and each literal that is filled in is "
-            "true.",
-            "proved",
-            "for all sizes of a grounded action, from two helpers' contracts, which are checked "
-            "on 3 fluents",
-            "`VersionSpace` and `filled_in` of the general learner",
-            not faults,
-            {}
-            if faults
-            else tried({name: partial(_is_lost, fault) for name, fault in CONTROLS.items()}),
-            outcomes,
-            "; ".join(faults),
+            name="partial",
+            statement=(
+                "On partial states the four rules are sound, and each literal that is filled in is "
+                "true."
+            ),
+            kind="proved",
+            extent=(
+                "for all sizes of a grounded action, from two helpers' contracts, which are "
+                "checked on 3 fluents"
+            ),
+            code="`VersionSpace` and `filled_in` of the general learner",
+            confirmed=not faults,
+            controls=(
+                {}
+                if faults
+                else tried({name: partial(_is_lost, fault) for name, fault in CONTROLS.items()})
+            ),
+            details=outcomes,
+            fault="; ".join(faults),
         )
     ]

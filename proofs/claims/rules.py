@@ -21,6 +21,7 @@ _REAL = RealAction()
 
 
 def soundness(code: Translation, real: RealAction = _REAL) -> dict[str, Term]:
+    """Return a lemma for each rule, which says that it keeps the real action possible."""
     old = ANY_SETS
     new = code.stepped
     a = terms.action_of(NEXT)

@@ -17,18 +17,24 @@ from consam.reference.logic import Literal
 
 
 class _Meter(dict[tuple[Literal, str], set[CNF]]):
-    """Each update of a set tests each of its antecedents once, and reads the set twice."""
+    """Stands in for `PosAnte`, and counts the antecedents in each set that is read.
+
+    Each update of a set tests each of its antecedents once, and reads the set twice.
+    """
 
     reads = 0
 
     def __getitem__(self, key: tuple[Literal, str]) -> set[CNF]:
-        self.reads += len(found := super().__getitem__(key))
+        found = super().__getitem__(key)
+        self.reads += len(found)
         return found
 
 
 def tests_made(fluents: int, n: int, triplets: Triplets) -> int:
+    """Run the rules on the triplets, and count the tests of an antecedent against a state."""
     known = fresh_knowledge(fluents, n)
-    known = known._replace(PosAnte=(meter := _Meter(known.PosAnte)))
+    meter = _Meter(known.PosAnte)
+    known = known._replace(PosAnte=meter)
     for before, after in triplets:
         observe(known, before, after)
     return meter.reads // 2
@@ -39,7 +45,8 @@ def bound(fluents: int, n: int, triplets: int) -> float:
 
 
 def check(thorough: bool) -> list[Claim]:
-    most, rng = 6 if thorough else 4, Random(0)
+    most = 6 if thorough else 4
+    rng = Random(0)
     counts = {
         (f, n, 1): max(tests_made(f, n, [(s, t)]) for s, t in product(range(2**f), repeat=2))
         for f, n in product(range(1, most + 1), (1, 2, 3))
@@ -57,14 +64,16 @@ def check(thorough: bool) -> list[Claim]:
     ]
     return [
         Claim(
-            "runtime",
-            "The rules test at most |T| 2|F| (2|F|e/n)^n candidates.",
-            "exhaustive",
-            f"for one triplet up to {most} fluents and n = 3; 27 seeded runs up to 8 fluents "
-            "and 300 triplets",
-            "`apply_rules` of Algorithm 1",
-            within(bound),
-            {"a bound that ignores |T|": not within(lambda f, n, _: bound(f, n, 1))},
-            {"counts": rows},
+            name="runtime",
+            statement="The rules test at most |T| 2|F| (2|F|e/n)^n candidates.",
+            kind="exhaustive",
+            extent=(
+                f"for one triplet up to {most} fluents and n = 3; 27 seeded runs up to 8 fluents "
+                "and 300 triplets"
+            ),
+            code="`apply_rules` of Algorithm 1",
+            confirmed=within(bound),
+            controls={"a bound that ignores |T|": not within(lambda f, n, _: bound(f, n, 1))},
+            details={"counts": rows},
         )
     ]

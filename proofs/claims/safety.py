@@ -30,13 +30,16 @@ _short = z3.Function("short", LITERAL, CANDIDATE)
 
 
 def is_observed(action: Term) -> Term:
+    """Return the formula that some triplet of the data has this action."""
     return terms.some(terms.TRIPLET, lambda t: And(terms.in_data(t), terms.action_of(t) == action))
 
 
 def invariant(sets: Sets, a: Term, shortened: bool = True) -> Term:
-    """The real precondition is within `pre`, each must-be result is real, and the real antecedent
-    is in `PosAnte`. So is each antecedent that agrees with it where `pre` holds: line 6 of
-    Algorithm 2 may drop the real one, and leave only such a `shortened` one.
+    """Return the invariant of the induction, for the action `a`.
+
+    The real precondition is within `pre`, each must-be result is real, and the real antecedent is
+    in `PosAnte`. So is each antecedent that agrees with it where `pre` holds: line 6 of Algorithm 2
+    may drop the real one, and leave only such a `shortened` one.
     """
 
     def keeps_antecedents(l: Term) -> Term:
@@ -71,6 +74,7 @@ def raises_only_on_unexplained_data(code: Translation) -> dict[str, Term]:
 
 
 def induction(code: Translation, real: RealAction = _REAL) -> dict[str, Term]:
+    """Return the lemmas by which the invariant holds after any number of triplets."""
     one_more = And(invariant(ANY_SETS, A), terms.in_data(NEXT), real.gives(NEXT))
     return {
         "the invariant holds at the start": Implies(is_observed(A), invariant(code.start, A)),
@@ -88,7 +92,10 @@ def equation_1(code: Translation, shortened: bool = True) -> dict[str, Term]:
         return ANY_SETS.pre(A, l)
 
     def is_short(l: Term) -> Term:
-        """There is such a candidate for each n, by the contract of `antecedents`."""
+        """Say that `_short(l)` is the real antecedent, less its conjuncts in `pre`.
+
+        There is such a candidate for each n, by the contract of `antecedents`.
+        """
         return And(lacks_all(_short(l), required), agree(_short(l), antecedent(A, l), required))
 
     def stands_in(l: Term) -> Term:

@@ -1,4 +1,4 @@
-"""The paper's bound on the number of trajectories, as an Occam argument.
+"""The paper's bound on the number of trajectories follows from an Occam argument.
 
 A hypothesis is the contents of `pre`, `MustBeResult` and `PosAnte`. It *settles* a triplet if the
 triplet has nothing left to teach it. By three lemmas, the learner ends with a hypothesis that
@@ -29,6 +29,7 @@ Bound = Callable[[int, int, int, float, float], int]
 
 
 def settles(sets: Sets, triplet: Term) -> Term:
+    """Return the formula that the triplet has nothing left to teach these sets."""
     a = terms.action_of(triplet)
     old = terms.before(triplet)
     new = terms.after(triplet)
@@ -48,7 +49,8 @@ def settles(sets: Sets, triplet: Term) -> Term:
 
 
 def lemmas(code: Translation) -> dict[str, Term]:
-    is_settled, a = settles(ANY_SETS, _OTHER), terms.action_of(_OTHER)
+    is_settled = settles(ANY_SETS, _OTHER)
+    a = terms.action_of(_OTHER)
     return {
         "a step just seen is settled": Implies(terms.in_data(NEXT), settles(code.stepped, NEXT)),
         "what is settled stays so": Implies(is_settled, settles(code.stepped, _OTHER)),
@@ -86,7 +88,8 @@ def reachable_hypotheses(fluents: int, n: int) -> int:
     seen = {frozen(queue[0])}
     for known in queue:
         for before, after in product(range(2**fluents), repeat=2):
-            observe(copy := copied(known), before, after)
+            copy = copied(known)
+            observe(copy, before, after)
             is_accepted = all(copy.PosAnte[l, ACTION] for l in copy.MustBeResult[ACTION])
             if is_accepted and frozen(copy) not in seen:
                 seen.add(frozen(copy))
@@ -95,12 +98,13 @@ def reachable_hypotheses(fluents: int, n: int) -> int:
 
 
 def _count(thorough: bool) -> Claim:
+    """Check that the bound on trajectories allows for every hypothesis."""
     most = 16 if thorough else 8
     capacities = {size: log_capacity(*size) for size in product(range(1, most + 1), range(4))}
     reached = {size: reachable_hypotheses(*size) for size in product((1, 2), range(3))}
 
     def covers(bound: Bound) -> bool:
-        """The union bound asks for (ln |H| + ln 1/delta) / epsilon."""
+        """Tell whether a bound is at least the union bound's (ln |H| + ln 1/delta) / epsilon."""
         return all(
             bound(fluents, actions, n, epsilon, delta)
             >= (actions * capacity - log(delta)) / epsilon - 1e-6
@@ -115,14 +119,18 @@ def _count(thorough: bool) -> Claim:
         "no term for delta": lambda f, a, n, e, _: shipped(f, a, n, e, 1 - 1e-12),
     }
     return Claim(
-        "hypothesis-count",
-        "The bound's m covers all the hypotheses that the data structures can hold.",
-        "exhaustive",
-        f"up to {most} fluents and n = 3; each hypothesis that can be reached, on 2 fluents",
-        "`initialize` and `apply_rules` of Algorithm 1, and `sample-bound`",
-        covers(bounds.upper_bound) and all(log(c) <= capacities[s] for s, c in reached.items()),
-        {name: not covers(bound) for name, bound in too_low.items()},
-        {"reachable": [{"fluents": f, "n": n, "count": c} for (f, n), c in reached.items()]},
+        name="hypothesis-count",
+        statement="The bound's m covers all the hypotheses that the data structures can hold.",
+        kind="exhaustive",
+        extent=f"up to {most} fluents and n = 3; each hypothesis that can be reached, on 2 fluents",
+        code="`initialize` and `apply_rules` of Algorithm 1, and `sample-bound`",
+        confirmed=(
+            covers(bounds.upper_bound) and all(log(c) <= capacities[s] for s, c in reached.items())
+        ),
+        controls={name: not covers(bound) for name, bound in too_low.items()},
+        details={
+            "reachable": [{"fluents": f, "n": n, "count": c} for (f, n), c in reached.items()]
+        },
     )
 
 

@@ -23,8 +23,11 @@ EFFECTS = 3
 PLAN_LENGTH = 3
 SIZES = [(24, 1, 0), (12, 1, 6), (7, 2, 0), (7, 2, 3)]
 """For each domain: its fluents, its n, and how many of the fluents are rarely true."""
-EPSILON, DELTA, CONFIDENCE = 0.1, 0.05, 0.95
-TESTS, MARGIN = 2**14, 0.02
+EPSILON = 0.1
+DELTA = 0.05
+CONFIDENCE = 0.95
+TESTS = 2**14
+MARGIN = 0.02
 """The error is measured on so many problems. By Hoeffding's inequality, the chance that it is too
 low by the margin is about two in a million."""
 TRIALS = 59
@@ -34,6 +37,8 @@ _GIVE_UP = 1024
 
 
 class Condition(NamedTuple):
+    """Holds a conjunction of literals: the fluents in `mask` have the bits in `values`."""
+
     mask: int
     values: int
 
@@ -42,9 +47,10 @@ class Condition(NamedTuple):
 
 
 class Distribution:
-    """The first `rare` fluents are true at the start with probability 1/2, 1/4, and so on.
+    """Draws problems and their plans, from one random domain.
 
-    The last says whose turn it is: each action requires one of its values, and gives it the other.
+    The first `rare` fluents are true at the start with probability 1/2, 1/4, and so on. The last
+    fluent says whose turn it is: each action requires one of its values, and gives it the other.
     """
 
     def __init__(self, fluents: int, n: int, rare: int, seed: int) -> None:
@@ -68,16 +74,19 @@ class Distribution:
         return Condition(mask, self.rng.getrandbits(self.fluents) & mask)
 
     def draw(self) -> list[Step]:
-        state, steps = self.rng.getrandbits(self.fluents), []
+        """Draw an initial state, and return the steps of the plan from it."""
+        state = self.rng.getrandbits(self.fluents)
+        steps = []
         for fluent in range(self.rare):
             if self.rng.random() > 0.5**fluent:
                 state &= ~(1 << fluent)
         for _ in range(PLAN_LENGTH):
-            action, after = ACTIONS[state >> self.fluents - 1], state
+            action = ACTIONS[state >> (self.fluents - 1)]
+            after = state
             for fluent, value, antecedent in self.effects[action]:
                 if antecedent.holds(state):
-                    after = after & ~(1 << fluent) | value << fluent
-            after ^= 1 << self.fluents - 1
+                    after = (after & ~(1 << fluent)) | (value << fluent)
+            after ^= 1 << (self.fluents - 1)
             steps.append((state, action, after))
             state = after
         return steps
@@ -85,19 +94,24 @@ class Distribution:
     def errors(self, algorithm: Any, most: int) -> Iterator[tuple[int, float]]:
         """Run one trial, and yield the error after ever more trajectories, until it is low."""
         known = algorithm.initialize(ACTIONS, all_literals(self.fluents), self.n)
-        seen, size = 0, 1
+        seen = 0
+        size = 1
         while seen < most:
             steps = [step for _ in range(size - seen) for step in self.draw()]
             algorithm.apply_rules(known, as_triplets(steps, self.fluents))
-            model, solved = algorithm.build_action_model(known), -1
+            model = algorithm.build_action_model(known)
+            solved = -1
             for step in self.tests:
                 solved &= step.predicted_by(model)
-            yield size, (error := 1 - solved.bit_count() / TESTS)
+            error = 1 - solved.bit_count() / TESTS
+            yield size, error
             if error <= EPSILON - MARGIN:
                 return
-            seen, size = size, min(max(2 * size, 16 * self.n), most)
+            seen = size
+            size = min(max(2 * size, 16 * self.n), most)
 
     def curves(self, algorithm: Any, most: int, trials: int) -> list[dict[int, float]]:
+        """Run some trials, and return for each the error by the number of trajectories."""
         return [dict(self.errors(algorithm, min(most, _GIVE_UP))) for _ in range(trials)]
 
 
@@ -106,6 +120,7 @@ def _has_failed(curve: dict[int, float]) -> bool:
 
 
 def measure(distribution: Distribution, trials: int) -> dict[str, Any]:
+    """Run the trials on one distribution, and return its row of the report."""
     m = upper_bound(distribution.fluents, len(ACTIONS), distribution.n, EPSILON, DELTA)
     curves = distribution.curves(algorithm_1, m, trials)
     failures = sum(map(_has_failed, curves))
@@ -138,20 +153,25 @@ def check(thorough: bool) -> list[Claim]:
     trials = 400 if thorough else TRIALS
     distributions = [Distribution(*size, seed) for seed, size in enumerate(SIZES)]
     rows = [measure(distribution, trials) for distribution in distributions]
-    small, needed = distributions[1], rows[1]["needed"]
+    small = distributions[1]
+    needed = rows[1]["needed"]
     return [
         Claim(
-            "sample-complexity",
-            f"With the bound's m, the error exceeds epsilon = {EPSILON} at a rate below "
-            f"delta = {DELTA}. Enough, against the bound: "
-            + ", ".join(f"{row['needed']} of {row['bound']:,}" for row in rows)
-            + ".",
-            "sampled",
-            f"on {len(rows)} random domains with n = 1 and 2, and plans of {PLAN_LENGTH} steps; in "
-            f"{trials} trials each, with {CONFIDENCE:.0%} confidence (exact binomial)",
-            "Algorithms 1 and 2, and `sample-bound`",
-            all(row["failure_rate_below"] < DELTA for row in rows),
-            tried(
+            name="sample-complexity",
+            statement=(
+                f"With the bound's m, the error exceeds epsilon = {EPSILON} at a rate below "
+                f"delta = {DELTA}. Enough, against the bound: "
+                + ", ".join(f"{row['needed']} of {row['bound']:,}" for row in rows)
+                + "."
+            ),
+            kind="sampled",
+            extent=(
+                f"on {len(rows)} random domains with n = 1 and 2, and plans of {PLAN_LENGTH} "
+                f"steps; in {trials} trials each, with {CONFIDENCE:.0%} confidence (exact binomial)"
+            ),
+            code="Algorithms 1 and 2, and `sample-bound`",
+            confirmed=all(row["failure_rate_below"] < DELTA for row in rows),
+            controls=tried(
                 {
                     "half of what was enough": partial(_is_rejected, small, {}, needed // 2),
                     "each effect negated": partial(
@@ -162,6 +182,6 @@ def check(thorough: bool) -> list[Claim]:
                     ),
                 }
             ),
-            {"epsilon": EPSILON, "delta": DELTA, "distributions": rows},
+            details={"epsilon": EPSILON, "delta": DELTA, "distributions": rows},
         )
     ]

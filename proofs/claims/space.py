@@ -36,13 +36,13 @@ def check(thorough: bool) -> list[Claim]:
     ]
     return [
         Claim(
-            "space",
-            "An action takes at most 4|F| + 2|F| (2|F|e/n)^n entries.",
-            "exhaustive",
-            f"up to {most} fluents and n = {deepest}",
-            "`initialize` of Algorithm 1",
-            exact and within(bound),
-            {"the bound for n - 1": not within(lambda f, n: bound(f, max(n - 1, 0)))},
-            {"counts": rows},
+            name="space",
+            statement="An action takes at most 4|F| + 2|F| (2|F|e/n)^n entries.",
+            kind="exhaustive",
+            extent=f"up to {most} fluents and n = {deepest}",
+            code="`initialize` of Algorithm 1",
+            confirmed=exact and within(bound),
+            controls={"the bound for n - 1": not within(lambda f, n: bound(f, max(n - 1, 0)))},
+            details={"counts": rows},
         )
     ]

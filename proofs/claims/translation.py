@@ -49,7 +49,8 @@ def _as_python(term: Any, bound: Sequence[str]) -> str:
         loops = " ".join(f"for {v} in {term.var_sort(i)}" for i, v in enumerate(names))
         body = _as_python(term.body(), [*bound, *names])
         return f"{'all' if term.is_forall() else 'any'}({body} {loops})"
-    name, args = term.decl().name(), [_as_python(part, bound) for part in term.children()]
+    name = term.decl().name()
+    args = [_as_python(part, bound) for part in term.children()]
     if name in _CONNECTIVES:
         return _CONNECTIVES[name](*args)
     return f"{name}({', '.join(args)})" if args else name.replace("!", "_")
@@ -96,8 +97,10 @@ class Evaluation:
         for data_set in data_sets:
             self.known = first
             for before, after in data_set.data.pairs():
-                observe(stepped := copied(self.known), before, after)
-                if (key := (frozen(self.known), before, after)) not in seen:
+                stepped = copied(self.known)
+                observe(stepped, before, after)
+                key = (frozen(self.known), before, after)
+                if key not in seen:
                     seen.add(key)
                     self.universe["next"] = states[before], states[after]
                     yield self._holds(self.stepped, stepped)
@@ -105,6 +108,7 @@ class Evaluation:
             yield self._builds_the_same(states)
 
     def _holds(self, sets: Sets, known: Knowledge) -> bool:
+        """Tell whether the translated sets have just the members that Python's have."""
         return all(
             sets.pre(ACTION, l) == (l in known.pre[ACTION])
             and sets.MustBeResult(ACTION, l) == (l in known.MustBeResult[ACTION])
@@ -114,6 +118,7 @@ class Evaluation:
         )
 
     def _builds_the_same(self, states: Sequence[Any]) -> bool:
+        """Tell whether the translated model equals Python's in each state, or both raise."""
         try:
             action = build_action_model(self.known)[ACTION]
         except UnexplainedChangeError:
@@ -130,7 +135,8 @@ class Evaluation:
 
 
 def agrees_with_python(code: Translation, data_sets: Sequence[DataSet]) -> bool:
-    evaluation, sizes = Evaluation(code), {(len(e.data.after), e.n) for e in data_sets}
+    evaluation = Evaluation(code)
+    sizes = {(len(e.data.after), e.n) for e in data_sets}
     return all(
         all(evaluation.agrees(*size, [e for e in data_sets if (len(e.data.after), e.n) == size]))
         for size in sorted(sizes)
@@ -161,13 +167,15 @@ def check(thorough: bool) -> list[Claim]:
 
     return [
         Claim(
-            "translation",
-            "The translated source has Python's sets after each step, and Python's model.",
-            "exhaustive",
-            f"{extent} ({len(data_sets):,} data sets)",
-            "the translator, and Algorithms 1 and 2",
-            agrees(),
-            tried({name: is_rejected(agrees, fault) for name, fault in CONTROLS.items()}),
-            {"data sets": len(data_sets)},
+            name="translation",
+            statement=(
+                "The translated source has Python's sets after each step, and Python's model."
+            ),
+            kind="exhaustive",
+            extent=f"{extent} ({len(data_sets):,} data sets)",
+            code="the translator, and Algorithms 1 and 2",
+            confirmed=agrees(),
+            controls=tried({name: is_rejected(agrees, fault) for name, fault in CONTROLS.items()}),
+            details={"data sets": len(data_sets)},
         )
     ]

@@ -1,4 +1,4 @@
-"""How the general learner's model relates to the reference's, within the paper's assumptions.
+"""Within the paper's assumptions, the general learner permits no more than the reference.
 
 Give both the same variables. Then the general model is safe for the reference's: it never permits
 more, and the outcomes agree. If each quantified type has k objects in each observed step, the two
@@ -20,14 +20,21 @@ from consam.reference.model import Domain
 
 
 def general(instance: Instance, narrow: bool = True) -> Domain:
-    signature, settings = instance.real.signature, instance.settings
-    return learn(
-        signature, instance.data, narrowed(signature, settings) if narrow else settings
-    ).domain
+    """Return the general learner's model. With `narrow`, it has only the paper's variables."""
+    signature = instance.real.signature
+    settings = instance.settings
+    if narrow:
+        settings = narrowed(signature, settings)
+    return learn(signature, instance.data, settings).domain
 
 
 def relation_holds(instance: Instance, algorithm: Algorithm, equal: bool) -> bool:
-    ours, paper = general(instance), instance.by(algorithm)
+    """Tell whether the general model is within the algorithm's, and that within the real one.
+
+    With `equal`, the two learned models must also be equivalent.
+    """
+    ours = general(instance)
+    paper = instance.by(algorithm)
     safe = prove_safe(ours, paper).safe and prove_safe(paper, instance.real).safe
     return safe and (not equal or prove_safe(paper, ours).safe)
 
@@ -50,21 +57,25 @@ def check(thorough: bool) -> list[Claim]:
 
     return [
         Claim(
-            "two-learners",
-            "Within the paper's assumptions Algorithms 3 and 4 are safe, and the general learner "
-            "permits no more. The two are equal if every step has k objects of each quantified "
-            "type.",
-            "sampled",
-            f"on {len(drawn)} seeded domains and data sets, {populated} with such objects; each "
-            "relation is proved for all sizes",
-            "Algorithms 3 and 4, and the general learner",
-            confirmed,
-            tried(
+            name="two-learners",
+            statement=(
+                "Within the paper's assumptions Algorithms 3 and 4 are safe, and the general "
+                "learner permits no more. The two are equal if every step has k objects of each "
+                "quantified type."
+            ),
+            kind="sampled",
+            extent=(
+                f"on {len(drawn)} seeded domains and data sets, {populated} with such objects; "
+                "each relation is proved for all sizes"
+            ),
+            code="Algorithms 3 and 4, and the general learner",
+            confirmed=confirmed,
+            controls=tried(
                 {
                     "equal even with an empty type": differs_with_an_empty_type,
                     "without line 17": fails_without_line_17,
                 }
             ),
-            {"data sets": len(drawn), "populated": populated},
+            details={"data sets": len(drawn), "populated": populated},
         )
     ]

@@ -1,8 +1,9 @@
 """Within the promise, all that an action does in a large world can be seen in its views.
 
-The certifier's argument for any number of objects rests on this. Here the simulator runs random
+A view is a world cut down to a call's arguments, the constants and a few further objects. The
+certifier's argument for any number of objects rests on this claim. Here the simulator runs random
 real actions in a world that is larger than any view, and again in each view that the certifier
-lists, with all other objects taken out.
+lists.
 """
 
 from collections.abc import Callable, Iterator
@@ -101,14 +102,16 @@ def check(thorough: bool) -> list[Claim]:
     holds = partial(holds_on, domains)
     return [
         Claim(
-            "views",
-            "Within the promise, a call applies just if it does in each of its views, and each "
-            "atom's next value is the one in its view.",
-            "sampled",
-            f"on {domains} seeded actions, in worlds of {OBJECTS} objects",
-            "the certifier's views, and the simulator",
-            holds(),
-            tried({name: is_rejected(holds, fault) for name, fault in CONTROLS.items()}),
-            {"actions": domains},
+            name="views",
+            statement=(
+                "Within the promise, a call applies just if it does in each of its views, and each "
+                "atom's next value is the one in its view."
+            ),
+            kind="sampled",
+            extent=f"on {domains} seeded actions, in worlds of {OBJECTS} objects",
+            code="the certifier's views, and the simulator",
+            confirmed=holds(),
+            controls=tried({name: is_rejected(holds, fault) for name, fault in CONTROLS.items()}),
+            details={"actions": domains},
         )
     ]

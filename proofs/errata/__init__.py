@@ -1,1 +1,1 @@
-"""Where the paper needs a correction. Each holds if its stated finding is reproduced."""
+"""These claims show where the paper needs a correction. Each holds if its finding recurs."""

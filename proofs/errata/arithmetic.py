@@ -1,4 +1,4 @@
-"""Slips in the paper's bounds and figures."""
+"""Reproduce the slips in the paper's bounds and figures."""
 
 from collections.abc import Callable
 from itertools import pairwise
@@ -13,11 +13,12 @@ from consam.proofs.translation.terms import Term
 
 
 def outgrows(ratio: Callable[[int], float], sizes: tuple[int, ...]) -> bool:
-    """Does the ratio grow by half or more from each size to the next?"""
+    """Tell whether the ratio grows by half or more from each size to the next."""
     return all(ratio(larger) >= 1.5 * ratio(smaller) for smaller, larger in pairwise(sizes))
 
 
 def a_third_of_the_fluents(divisor: int) -> Term:
+    """Return the step of the lower bound's proof that (p - |A|) / divisor >= p / 3."""
     p, actions = z3.Reals("p actions")
     return z3.Implies(z3.And(actions >= 1, p >= 3 * actions), (p - actions) / divisor >= p / 3)
 
@@ -34,48 +35,57 @@ def check(thorough: bool) -> list[Claim]:
 
     return [
         Claim(
-            "erratum-lower-bound-thirds",
-            "(p - |A|)/3 >= p/3 is false. (p - |A|)/2 is meant, and holds.",
-            "proved",
-            "for all sizes",
-            "none",
-            proved(a_third_of_the_fluents(2)),
-            {"as printed": refuted(a_third_of_the_fluents(3))},
+            name="erratum-lower-bound-thirds",
+            statement="(p - |A|)/3 >= p/3 is false. (p - |A|)/2 is meant, and holds.",
+            kind="proved",
+            extent="for all sizes",
+            code="none",
+            confirmed=proved(a_third_of_the_fluents(2)),
+            controls={"as printed": refuted(a_third_of_the_fluents(3))},
         ),
         Claim(
-            "erratum-lower-bound-last-line",
-            "The proof ends with (|F|/3)^n, which outgrows the sets of flags. The theorem's "
-            "(|F|/3n)^n is right.",
-            "exhaustive",
-            "up to n = 30, with |F| = 6n",
-            "none",
-            all(flag_sets(n) >= 2**n for n in range(1, 31)),
-            {"as printed": outgrows(lambda n: (2 * n) ** n / flag_sets(n), tuple(range(1, 31)))},
+            name="erratum-lower-bound-last-line",
+            statement=(
+                "The proof ends with (|F|/3)^n, which outgrows the sets of flags. The theorem's "
+                "(|F|/3n)^n is right."
+            ),
+            kind="exhaustive",
+            extent="up to n = 30, with |F| = 6n",
+            code="none",
+            confirmed=all(flag_sets(n) >= 2**n for n in range(1, 31)),
+            controls={
+                "as printed": outgrows(lambda n: (2 * n) ** n / flag_sets(n), tuple(range(1, 31)))
+            },
         ),
         Claim(
-            "erratum-runtime",
-            "Initialisation grows as |F|^(n+1), not as the theorem's |F|^n.",
-            "example",
-            "for n = 2 and 8 to 32 fluents",
-            "`initialize` of Algorithm 1",
-            not outgrows(initialisation(3), (8, 16, 32)),
-            {"as printed": outgrows(initialisation(2), (8, 16, 32))},
+            name="erratum-runtime",
+            statement="Initialisation grows as |F|^(n+1), not as the theorem's |F|^n.",
+            kind="example",
+            extent="for n = 2 and 8 to 32 fluents",
+            code="`initialize` of Algorithm 1",
+            confirmed=not outgrows(initialisation(3), (8, 16, 32)),
+            controls={"as printed": outgrows(initialisation(2), (8, 16, 32))},
         ),
         Claim(
-            "erratum-space",
-            "The space and runtime bounds keep (e/n)^n and drop 2^n. They hold for fixed n only.",
-            "example",
-            "for 12 fluents and n = 2 to 3",
-            "`initialize` of Algorithm 1",
-            not outgrows(space(2), (2, 3)),
-            {"as printed": outgrows(space(1), (2, 3))},
+            name="erratum-space",
+            statement=(
+                "The space and runtime bounds keep (e/n)^n and drop 2^n. They hold for fixed n "
+                "only."
+            ),
+            kind="example",
+            extent="for 12 fluents and n = 2 to 3",
+            code="`initialize` of Algorithm 1",
+            confirmed=not outgrows(space(2), (2, 3)),
+            controls={"as printed": outgrows(space(1), (2, 3))},
         ),
         Claim(
-            "erratum-briefcase",
-            "Briefcase is 16% solved in the table and 19% in the text. Only 16 fits its row.",
-            "note",
-            "on the printed figures; there is nothing to run",
-            "none",
-            True,
+            name="erratum-briefcase",
+            statement=(
+                "Briefcase is 16% solved in the table and 19% in the text. Only 16 fits its row."
+            ),
+            kind="note",
+            extent="on the printed figures; there is nothing to run",
+            code="none",
+            confirmed=True,
         ),
     ]

@@ -1,4 +1,4 @@
-"""Counterexamples to the grounded algorithm as printed, and gaps in its proof."""
+"""Run counterexamples to the grounded algorithm as printed, and show the gaps in its proof."""
 
 from collections.abc import Callable
 from functools import partial
@@ -24,6 +24,7 @@ def as_printed() -> TableLearner:
 
 
 def real_action(effects: str, fluents: str) -> Domain:
+    """Return a domain whose one action has these effects. Each letter is a fluent."""
     predicates = " ".join(f"({fluent})" for fluent in fluents)
     body = f"(:predicates {predicates}) (:action a :effect (and {effects}))"
     return read_domain(Text(f"(define (domain erratum) {body})"))
@@ -47,10 +48,14 @@ def experiment(
         return before, then
 
     def verdict(learner: TableLearner, n: int) -> str:
-        if (model := learner([*map(step, seen)], len(fluents), n)) is None:
+        model = learner([*map(step, seen)], len(fluents), n)
+        if model is None:
             return "rejects the data"
         state, expected = step(probe)
-        return {None: "forbids", expected: "right"}.get(dict(model.pairs()).get(state), "wrong")
+        predicted = dict(model.pairs()).get(state)
+        if predicted is None:
+            return "forbids"
+        return "right" if predicted == expected else "wrong"
 
     return verdict
 
@@ -58,13 +63,17 @@ def experiment(
 def empty_pos_ante() -> Claim:
     run = experiment("(when (and (q) (r)) (not (p)))", "pqr", ["pq", "pr", "pqr"], probe="pqr")
     return Claim(
-        "erratum-empty-pos-ante",
-        "Algorithm 2 skips a result with no antecedent left, which is unsafe. consam stops.",
-        "example",
-        "on 3 fluents",
-        "Algorithms 1 and 2",
-        run(as_printed(), 1) == "wrong" and run(reference_learner, 1) == "rejects the data",
-        {"with n large enough": run(as_printed(), 2) != "wrong"},
+        name="erratum-empty-pos-ante",
+        statement=(
+            "Algorithm 2 skips a result with no antecedent left, which is unsafe. consam stops."
+        ),
+        kind="example",
+        extent="on 3 fluents",
+        code="Algorithms 1 and 2",
+        confirmed=(
+            run(as_printed(), 1) == "wrong" and run(reference_learner, 1) == "rejects the data"
+        ),
+        controls={"with n large enough": run(as_printed(), 2) != "wrong"},
     )
 
 
@@ -73,28 +82,34 @@ def add_beats_delete() -> Claim:
     run = experiment(effects, "pq", ["pq", ""], probe="p")
     apart = experiment("(when (not (q)) (not (p))) (not (q))", "pq", ["pq", ""], probe="p")
     return Claim(
-        "erratum-rule-2",
-        "Rule 2 is unsound when an add overrides a delete. consam assumes that none does, and "
-        "`assumptions` finds those that can.",
-        "example",
-        "on 2 fluents",
-        "Algorithms 1 and 2",
-        run(as_printed(), 1) == "wrong"
-        and not analyse_domain(real_action(effects, "pq")).guaranteed,
-        {"without the add": apart(as_printed(), 1) != "wrong"},
+        name="erratum-rule-2",
+        statement=(
+            "Rule 2 is unsound when an add overrides a delete. consam assumes that none does, and "
+            "`assumptions` finds those that can."
+        ),
+        kind="example",
+        extent="on 2 fluents",
+        code="Algorithms 1 and 2",
+        confirmed=(
+            run(as_printed(), 1) == "wrong"
+            and not analyse_domain(real_action(effects, "pq")).guaranteed
+        ),
+        controls={"without the add": apart(as_printed(), 1) != "wrong"},
     )
 
 
 def small_n() -> Claim:
     run = experiment("(when (q) (p))", "pq", ["q", "p"], probe="")
     return Claim(
-        "erratum-small-n",
-        "Too small an n can go unnoticed and give an unsafe model. consam has no default n.",
-        "example",
-        "on 2 fluents",
-        "Algorithms 1 and 2",
-        run(as_printed(), 0) == run(reference_learner, 0) == "wrong",
-        {"with n large enough": run(reference_learner, 1) != "wrong"},
+        name="erratum-small-n",
+        statement=(
+            "Too small an n can go unnoticed and give an unsafe model. consam has no default n."
+        ),
+        kind="example",
+        extent="on 2 fluents",
+        code="Algorithms 1 and 2",
+        confirmed=run(as_printed(), 0) == run(reference_learner, 0) == "wrong",
+        controls={"with n large enough": run(reference_learner, 1) != "wrong"},
     )
 
 
@@ -106,13 +121,15 @@ def observed_literals() -> Claim:
     run = experiment(effects, "pqru", ["u", "pu", "qu", "pru", "qru"], probe="pqu")
     observed_only = variant({"T}, L, n,": "T}, {l for s, _, t in T for l in s | t}, n,"})
     return Claim(
-        "erratum-observed-literals",
-        "With L(T) read as the observed literals, the model can be unsafe. consam uses all.",
-        "example",
-        "on 4 fluents; exhaustively, there is none on 2",
-        "Algorithms 1 and 2",
-        run(observed_only, 2) == "wrong" and is_safe(observed_only, on_two_fluents()),
-        {"with all literals": run(reference_learner, 2) != "wrong"},
+        name="erratum-observed-literals",
+        statement=(
+            "With L(T) read as the observed literals, the model can be unsafe. consam uses all."
+        ),
+        kind="example",
+        extent="on 4 fluents; exhaustively, there is none on 2",
+        code="Algorithms 1 and 2",
+        confirmed=run(observed_only, 2) == "wrong" and is_safe(observed_only, on_two_fluents()),
+        controls={"with all literals": run(reference_learner, 2) != "wrong"},
     )
 
 

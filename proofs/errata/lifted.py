@@ -1,4 +1,4 @@
-"""Counterexamples to the lifted algorithm as printed."""
+"""Run counterexamples to the lifted algorithm as the paper prints it."""
 
 from consam.checkers.safety.prove_safe import prove_safe
 from consam.formats.pddl_reader import read_domain
@@ -25,8 +25,9 @@ AS_PRINTED = {
 def _erratum(
     name: str, statement: str, body: str, objects: Objects, true: list[Atom], args: tuple[str, ...]
 ) -> Claim:
-    """After one step of the action `a`, the reference is safe, and the printed line is not."""
-    real, init = read_domain(Text(f"(define (domain erratum) {body})")), frozenset(true)
+    """Check that after one step of `a`, the reference is safe and the printed line is not."""
+    real = read_domain(Text(f"(define (domain erratum) {body})"))
+    init = frozenset(true)
     steps = tuple(run_plan(World(real.signature, objects), real, [Call("a", args)], init))
     triplets, schemas = require_supported(
         real.signature, [Trajectory(objects, init, steps)], Settings(0)
@@ -36,13 +37,13 @@ def _erratum(
         for algorithm in (conditional_sam, lifted_with(AS_PRINTED[name]))
     )
     return Claim(
-        name,
-        statement,
-        "example",
-        "of one step",
-        "Algorithms 3 and 4",
-        ours.safe,
-        {"as printed": printed.verdict == "unsafe"},
+        name=name,
+        statement=statement,
+        kind="example",
+        extent="of one step",
+        code="Algorithms 3 and 4",
+        confirmed=ours.safe,
+        controls={"as printed": printed.verdict == "unsafe"},
     )
 
 

@@ -1,1 +1,1 @@
-"""What the claims share: the real action in logic, planted faults, small data, statistics."""
+"""The claims share these tools: the real action in logic, planted faults, and small data."""

@@ -1,5 +1,6 @@
-"""Every real action within a promise at once, with a selector bit for each of its literals.
+"""Encode every real action within a promise at once, with a selector bit for each literal.
 
+The promise is what the options of `learn` assume of the real domain. Formulas are SMT-LIB text.
 This is written from docs/guarantee.md, whose numbered conditions the comments cite. It shares no
 code with the learner.
 """
@@ -32,6 +33,8 @@ class Promise(NamedTuple):
 
 
 class _IsA(NamedTuple):
+    """Stands for the test that a term is of a type, or that it is not."""
+
     term: str
     type: str
     positive: bool
@@ -42,12 +45,16 @@ _Selection = dict[Literal | _IsA, str]
 
 
 class _Clause(NamedTuple):
+    """Holds a universal clause that the precondition has if the bit `present` is true."""
+
     present: str
     variables: Parameters
     parts: _Selection
 
 
 class _Effect(NamedTuple):
+    """Holds a conditional effect that the action has if the bit `present` is true."""
+
     present: str
     variables: Parameters
     result: Literal
@@ -57,7 +64,9 @@ class _Effect(NamedTuple):
 
 
 class AnyAction:
-    """A precondition has one clause for each list of variables. That loses nothing: if an action
+    """Encodes any action within the promise. Each value of the selector bits gives one.
+
+    A precondition has one clause for each list of variables. That loses nothing: if an action
     forbids a call by some clause, then so does the action that keeps only that clause, and it
     replays the same data.
     """
@@ -65,8 +74,10 @@ class AnyAction:
     def __init__(
         self, signature: Signature, parameters: Parameters, promise: Promise, circuit: Circuit
     ) -> None:
-        self.signature, self.parameters = signature, parameters
-        self.promise, self.circuit = promise, circuit
+        self.signature = signature
+        self.parameters = parameters
+        self.promise = promise
+        self.circuit = circuit
         self.typed = (promise.k > 0 or bool(promise.universal)) and not promise.uniform  # 7
         self.equalities = self._select(self._equalities(()) if promise.uniform else ())
         """Conjuncts of the precondition. With `uniform`, equality is tested nowhere else."""
@@ -74,32 +85,29 @@ class AnyAction:
         self.effects = [
             self._effect(variables, literal)
             for variables in self._quantifiers()
-            for literal in self._literals(
-                variables, ill_typed=False
-            )  # 5: no ill-typed atom is added
+            # 5: no ill-typed atom is added
+            for literal in self._literals(variables, ill_typed=False)
             if _uses_all(literal, variables)  # 4
         ]
 
     def _quantifiers(self) -> Iterator[Parameters]:
         """Yield each list of at most k variables, of the types that are listed (4 and 6)."""
-        k, listed = self.promise.k, self.promise.universal
-        types = sorted(
-            {
-                t
-                for top in (["object"] if listed is None else listed)
-                for t in self.signature.below(top)
-            }
-        )
+        listed = self.promise.universal
+        widest_types = ["object"] if listed is None else listed
+        most = self.promise.k if listed is None else max(self.promise.k, 1)
+        types = sorted({type_ for top in widest_types for type_ in self.signature.below(top)})
         choose = combinations if self.promise.paper else combinations_with_replacement
-        for size in range((k if listed is None else max(k, 1)) + 1):
+        for size in range(most + 1):
             for chosen in choose(types, size):
                 yield tuple(Variable(f"?{i}", type_) for i, type_ in enumerate(chosen))
 
     def _literals(self, variables: Parameters, ill_typed: bool) -> list[Literal]:
-        signature, agree = (
-            self.signature,
-            self.signature.overlap if ill_typed else self.signature.fits,
-        )
+        """List the literals over the action's terms and these variables.
+
+        With `ill_typed`, a term's type need only overlap that of the predicate's parameter.
+        """
+        signature = self.signature
+        agree = self.signature.overlap if ill_typed else self.signature.fits
         terms = [*self.parameters, *variables, *signature.constants.items()]
         return [
             Literal(Atom(predicate, args), sign)
@@ -151,7 +159,8 @@ class AnyAction:
 
     def _effect(self, variables: Parameters, result: Literal) -> _Effect:
         """Select an antecedent of at most n literals, of the listed predicates (3 and 6)."""
-        n, listed = self.promise.n, self.promise.antecedents
+        n = self.promise.n
+        listed = self.promise.antecedents
         literals = [
             p
             for p in self._literals(variables, self.typed)
@@ -164,6 +173,7 @@ class AnyAction:
         return _Effect(self.circuit.bit(), variables, result, self._tests(variables), antecedent)
 
     def permits(self, world: SymbolicState, binding: Binding) -> str:
+        """Return the formula that the precondition holds of a call, in this state."""
         clauses = every(
             implies(both(clause.present, typed), _any(clause.parts, world, inner))
             for clause in self.clauses
@@ -211,14 +221,18 @@ def _value(part: Literal | _IsA, world: SymbolicState, binding: Binding) -> str:
 
 
 def _any(parts: _Selection, world: SymbolicState, binding: Binding) -> str:
+    """Return the formula that some selected part holds."""
     return some(both(bit, _value(part, world, binding)) for part, bit in parts.items())
 
 
 def _all(parts: _Selection, world: SymbolicState, binding: Binding) -> str:
+    """Return the formula that every selected part holds."""
     return every(implies(bit, _value(part, world, binding)) for part, bit in parts.items())
 
 
 class Question(NamedTuple):
+    """Holds the two SMT-LIB scripts that together decide whether a model is safe."""
+
     explained: str
     """Satisfiable if some real action within the promise replays the data."""
     unsafe: str
@@ -241,12 +255,14 @@ def question(
         )
         circuit.require(every([real.permits(world, binding), behaves, *outcome]))
     explained = circuit.script()
-    world, disagreements = SymbolicState.unknown(signature, size, circuit), []
+    world = SymbolicState.unknown(signature, size, circuit)
+    disagreements = []
     for typed, binding in world.bindings(model.parameters, {}):
         fresh = [o for o in dict.fromkeys(binding.values()) if o not in signature.constants]
         if fresh != [f"#{i}" for i in range(len(fresh))]:
             continue  # the unknown objects are interchangeable
-        (causes, behaves), predicted = real.causes(world, binding), world.causes(model, binding)
+        causes, behaves = real.causes(world, binding)
+        predicted = world.causes(model, binding)
         differ = (
             f"(xor {world.after(causes, a)} {world.after(predicted, a)})" for a in world.atoms
         )

@@ -1,4 +1,4 @@
-"""The paper's bounds, as numbers."""
+"""Compute the paper's upper and lower bounds on the number of trajectories."""
 
 from math import ceil, comb, e, exp, fsum, log, log1p
 
@@ -45,10 +45,14 @@ def failure_rate_bound(failures: int, trials: int, confidence: float) -> float:
         )
         return fsum(map(exp, terms))
 
-    low, high = 0.0, 1.0
+    low = 0.0
+    high = 1.0
     for _ in range(50):  # bisect: the chance falls as the rate rises
         middle = (low + high) / 2
-        low, high = (middle, high) if chance_of_so_few(middle) > 1 - confidence else (low, middle)
+        if chance_of_so_few(middle) > 1 - confidence:
+            low = middle
+        else:
+            high = middle
     return high
 
 

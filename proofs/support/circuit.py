@@ -1,9 +1,10 @@
-"""Propositional formulas as SMT-LIB text, with constants folded away."""
+"""Build propositional formulas as SMT-LIB text, with constants folded away."""
 
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
-YES, NO = "true", "false"
+YES = "true"
+NO = "false"
 
 
 def both(*parts: str) -> str:
@@ -19,6 +20,7 @@ def some(parts: Iterable[str]) -> str:
 
 
 def _joined(connective: str, parts: Iterable[str], neutral: str, decisive: str) -> str:
+    """Join formulas by a connective, which drops its `neutral` and stops at its `decisive`."""
     kept = []
     for part in parts:
         if part == decisive:
@@ -43,15 +45,19 @@ def implies(premise: str, conclusion: str) -> str:
 
 
 class Circuit:
+    """Collects the declarations, definitions and assertions of one SMT-LIB script."""
+
     def __init__(self) -> None:
         self.commands: list[str] = []
 
     def bit(self) -> str:
+        """Declare a new Boolean variable, and return its name."""
         name = f"b{len(self.commands)}"
         self.commands.append(f"(declare-const {name} Bool)")
         return name
 
     def named(self, formula: str) -> str:
+        """Define a name for a compound formula, so that its text is not repeated."""
         if formula[0] != "(":
             return formula
         name = f"d{len(self.commands)}"
@@ -62,6 +68,7 @@ class Circuit:
         self.commands.append(f"(assert {formula})")
 
     def at_most(self, count: int, bits: Sequence[str]) -> str:
+        """Return the formula that at most `count` of the bits are true, by a sequential counter."""
         reached = [YES] + [NO] * (count + 1)  # at least so many of the bits so far
         for bit in (self.named(bit) for bit in bits if bit != NO):
             reached[1:] = [
@@ -70,6 +77,7 @@ class Circuit:
         return no(reached[-1])
 
     def script(self, *facts: str) -> str:
+        """Return the script that asks whether the assertions and these facts are satisfiable."""
         return "\n".join(
             ["(set-logic QF_UF)", *self.commands, *(f"(assert {f})" for f in facts), "(check-sat)"]
         )

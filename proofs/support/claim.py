@@ -1,4 +1,4 @@
-"""The result of checking one claim, and of trying its negative controls."""
+"""Hold the result of checking one claim, and of trying its negative controls."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -28,6 +28,11 @@ def tried(controls: Mapping[str, Control]) -> ControlResults:
 
 @dataclass(frozen=True)
 class Claim:
+    """Says whether a statement about the algorithm was confirmed, how, and to what extent.
+
+    It holds only if the check passed, and also rejected each deliberately wrong variant.
+    """
+
     name: str
     statement: str
     kind: Kind

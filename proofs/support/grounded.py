@@ -1,4 +1,4 @@
-"""Algorithms 1 and 2 on many fluents, and their model on many steps at once.
+"""Run Algorithms 1 and 2 on many fluents, and evaluate their model on many steps at once.
 
 A state is a number whose bit f is fluent f. A column has one bit for each step of a list.
 """
@@ -18,6 +18,7 @@ Step = tuple[int, str, int]
 
 @cache
 def _signs(fluents: int) -> list[tuple[Literal, Literal]]:
+    """List the negative and the positive literal of each fluent, so that its bit is the index."""
     return [(Literal(Atom(f"f{f}"), False), Literal(Atom(f"f{f}"), True)) for f in range(fluents)]
 
 
@@ -39,6 +40,7 @@ def fresh_knowledge(fluents: int, n: int) -> Knowledge:
 
 
 def observe(known: Knowledge, before: int, after: int) -> None:
+    """Apply the inductive rules to one triplet, which changes `known` in place."""
     apply_rules(known, as_triplets([(before, ACTION, after)], len(known.L[ACTION]) // 2))
 
 
@@ -58,6 +60,8 @@ def frozen(known: Knowledge) -> object:
 
 
 class Steps:
+    """Holds a list of steps as columns, so that a model is tested on all of them at once."""
+
     def __init__(self, steps: Sequence[Step], fluents: int) -> None:
         def column(values: Iterable[int]) -> int:
             return int("".join(map(str, values))[::-1], 2)
@@ -78,15 +82,19 @@ class Steps:
         return reduce(or_, (self.taken[a] & self._is_right(model[a]) for a in known), 0)
 
     def _is_right(self, action: Action) -> int:
+        """Return the column of the steps in which the action applies and gives the next state."""
         fires = dict.fromkeys(self.true_before, 0)
         for effect in action.effects:
             fires[effect.result] |= self._column(effect.antecedent)
         right = self._column(action.precondition)
         for true, expected in self.true_after.items():
-            right &= ~(expected ^ (fires[true] | self.true_before[true] & ~fires[~true]))
+            stays = self.true_before[true] & ~fires[~true]
+            predicted = fires[true] | stays
+            right &= ~(expected ^ predicted)
         return right
 
     def _column(self, formula: Formula) -> int:
+        """Return the column of the steps before which the formula holds."""
         match formula:
             case Literal():
                 return self.true_before[formula]

@@ -1,4 +1,4 @@
-"""The domain and the distribution of the lower bound's proof."""
+"""Build the domain and the distribution of problems that the lower bound's proof uses."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property

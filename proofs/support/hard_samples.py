@@ -1,4 +1,4 @@
-"""How many trajectories of the hard domain a learner needs.
+"""Count the trajectories that a learner needs, on the hard domain of the lower bound's proof.
 
 A safe model solves only the goals that it saw. So a trial is the draws until 3/4 of the goals have
 been seen, provided that the learner solves all of those. That is checked by running it.

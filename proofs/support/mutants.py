@@ -1,4 +1,4 @@
-"""Copies of `reference/algorithms` with a line changed: as the paper prints it, or as a control.
+"""Copy `reference/algorithms` with a line changed: as the paper prints it, or as a control.
 
 An edit is matched against the tokens of the source. So it does not depend on comments or layout,
 and it follows a local variable that has been renamed. Faults in any other code are planted with
@@ -35,7 +35,7 @@ _TOKEN = re.compile(r'#.*|"""(?s:.*?)"""|"[^"\n]*"|\w+|\S')
 
 
 class _Occurrence(NamedTuple):
-    """A stretch of one module's source that equals a piece of code, once names are changed."""
+    """Locates a stretch of source that equals a piece of code, once names are changed."""
 
     module: str
     start: int

@@ -13,7 +13,7 @@ from consam.proofs.support.claim import EditDoesNotApplyError
 
 
 class Fault(NamedTuple):
-    """A function or method that ships, and the faulty one that is to run in its place.
+    """Holds a function or method that ships, and the faulty one that is to run in its place.
 
     `faulty` is given the shipped function, and then the arguments of the call.
     """

@@ -1,4 +1,4 @@
-"""The curves of the two claims about samples."""
+"""Plot the measurements of the claims about the number of trajectories."""
 
 from collections.abc import Callable, Mapping
 from typing import Any

@@ -1,4 +1,4 @@
-"""Random domains within the paper's assumptions, with data, for Algorithms 3 and 4.
+"""Draw random domains within the paper's assumptions, with data, for Algorithms 3 and 4.
 
 The parameters are rooms, and the variables are balls and cats, so the binding assumption holds.
 """
@@ -28,6 +28,8 @@ _PARAMETER_TYPES = [(), ("room",), ("room", "room"), ("ball", "room"), ("cat",),
 
 
 class Instance(NamedTuple):
+    """Holds a real domain of one action, trajectories of it, and the promise that it keeps."""
+
     real: Domain
     data: list[Trajectory]
     settings: Settings
@@ -41,7 +43,9 @@ class Instance(NamedTuple):
         return all(_is_populated(run, self.settings.k) for run in self.data)
 
     def by(self, algorithm: Algorithm) -> Domain:
-        signature, settings = self.real.signature, self.settings
+        """Return the domain that Algorithm 3, or a variant of it, learns from the data."""
+        signature = self.real.signature
+        settings = self.settings
         triplets, schemas = require_supported(signature, self.data, settings)
         actions = algorithm(triplets, signature, schemas, settings.n, settings.disjunctive)
         return Domain(signature, actions)
@@ -58,7 +62,8 @@ def random_instances(number: int) -> list[Instance]:
 
 
 def _random_instance(seed: int) -> Instance:
-    rng, settings = Random(seed), PROMISES[seed % len(PROMISES)]
+    rng = Random(seed)
+    settings = PROMISES[seed % len(PROMISES)]
     needed = settings.k if seed // len(PROMISES) % 2 else 0
     while True:
         signature = _signature(rng)
@@ -70,7 +75,8 @@ def _random_instance(seed: int) -> Instance:
             for run in random_trajectories(rng, real, rng.choice([2, 6, 20]))
             for piece in run.pieces(lambda step: len({*step.call.args}) == len(step.call.args))
         )
-        if data := [run for run in runs if run.steps and _is_populated(run, needed)]:
+        data = [run for run in runs if run.steps and _is_populated(run, needed)]
+        if data:
             return Instance(real, data, settings)
 
 

@@ -1,4 +1,4 @@
-"""The real action in logic: any that keeps the paper's assumptions, with no size fixed."""
+"""Encode in logic any real action that keeps the paper's assumptions, with no size fixed."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -41,7 +41,7 @@ def holds_afterwards(literal: Term, state: Term, fires: Callable[[Term], Term]) 
 
 
 def agree(one: Term, other: Term, required: Callable[[Term], Term]) -> Term:
-    """Two antecedents have one truth value in each state that has the required literals."""
+    """Say that two antecedents agree in each state that has the required literals."""
 
     def agree_in(state: Term) -> Term:
         applies = every(LITERAL, lambda l: Implies(required(l), true_in(state, l)))
@@ -67,7 +67,7 @@ class RealAction:
         return And(is_result(action, literal), triggered)
 
     def behaves(self, action: Term, state: Term) -> Term:
-        """Where the action applies, it does not add and delete one fluent."""
+        """Say that where the action applies, it does not add and delete one fluent."""
 
         def conflicts(l: Term) -> Term:
             return And(self.fires(action, state, l), self.fires(action, state, opposite(l)))
@@ -76,10 +76,11 @@ class RealAction:
         return Implies(And(self.no_conflicts, self.permits(action, state)), apart)
 
     def outcome(self, action: Term, state: Term, literal: Term) -> Term:
+        """Say that the literal holds after the action is taken in this state."""
         return holds_afterwards(literal, state, lambda l: self.fires(action, state, l))
 
     def gives(self, triplet: Term) -> Term:
-        """The triplet is a step of the real action."""
+        """Say that the triplet is a step of the real action."""
         action = action_of(triplet)
         old = before(triplet)
         new = after(triplet)

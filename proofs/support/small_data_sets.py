@@ -1,8 +1,9 @@
-"""Every real action on a few fluents, and everything that could be observed of one.
+"""Enumerate every real action on a few fluents, and everything that could be observed of one.
 
 An action is a precondition and, for each fluent, the states in which it is added and those in
 which it is deleted. The fluents are independent, so the actions that explain some data are
-a product, and can be checked factor by factor.
+a product, and can be checked factor by factor. A state is a number whose bit f is fluent f, and a
+set of states is a number with a bit for each.
 """
 
 from collections import defaultdict
@@ -16,6 +17,8 @@ from consam.proofs.support.truth_tables import States, Table, TableLearner, refe
 
 
 class DataSet(NamedTuple):
+    """Holds the observed steps of one action, and the n with which to learn from them."""
+
     n: int
     data: Table
 
@@ -26,6 +29,7 @@ WHERE_DISJUNCTIONS_MATTER = DataSet(2, Table.of(3, [(1, 4), (4, 4), (7, 4)]))
 
 @cache
 def true_in(fluents: int, f: int) -> States:
+    """Return the set of the states in which fluent f is true."""
     return sum(1 << s for s in range(2**fluents) if s >> f & 1)
 
 
@@ -49,10 +53,11 @@ def effects(fluents: int, n: int, f: int, apart_in: States) -> list[States]:
 
     Where they do meet, the one that changes the fluent wins.
     """
-    before, antecedents = true_in(fluents, f), [0, *conjunctions(fluents, n)]
+    before = true_in(fluents, f)
+    antecedents = [0, *conjunctions(fluents, n)]
     pairs = product(antecedents, repeat=2)
     return [
-        add & ~before | before & ~delete for add, delete in pairs if not add & delete & apart_in
+        (add & ~before) | (before & ~delete) for add, delete in pairs if not add & delete & apart_in
     ]
 
 
@@ -60,6 +65,7 @@ def effects(fluents: int, n: int, f: int, apart_in: States) -> list[States]:
 def _by_observation(
     fluents: int, n: int, f: int, apart_in: States, observed: States
 ) -> dict[States, list[States]]:
+    """Group the possible effects on fluent f by what the observed states show of them."""
     groups = defaultdict(list)
     for after in effects(fluents, n, f, apart_in):
         groups[after & observed].append(after)
@@ -73,7 +79,9 @@ def explanations(data_set: DataSet, *, strict: bool) -> Iterator[tuple[States, l
     """
     n, (observed, seen) = data_set
     fluents = len(seen)
-    for pre in (pre for pre in conjunctions(fluents, fluents) if not observed & ~pre):
+    for pre in conjunctions(fluents, fluents):
+        if observed & ~pre:
+            continue
         options = [
             _by_observation(fluents, n, f, pre if strict else observed, observed).get(column, [])
             for f, column in enumerate(seen)
@@ -83,12 +91,14 @@ def explanations(data_set: DataSet, *, strict: bool) -> Iterator[tuple[States, l
 
 
 def count_explanations(data_set: DataSet) -> int:
+    """Count the conflict-free real actions that could have given the data."""
     return sum(prod(map(len, options)) for _, options in explanations(data_set, strict=True))
 
 
 def agreement(data_set: DataSet, *, strict: bool) -> Table | None:
     """Return the states that all explanations permit with one outcome, or None if none fits."""
-    agreed, first = -1, None
+    agreed = -1
+    first = None
     for pre, options in explanations(data_set, strict=strict):
         first = first or [columns[0] for columns in options]
         agreed &= pre
@@ -160,7 +170,8 @@ class _Symmetry:
     """Negates the fluents in `flips`, then renames them: new fluent i is old fluent `order[i]`."""
 
     def __init__(self, order: tuple[int, ...], flips: int) -> None:
-        self.order, self.flips = order, flips
+        self.order = order
+        self.flips = flips
         moved = [sum(((s ^ flips) >> f & 1) << i for i, f in enumerate(order)) for s in range(8)]
         self.image = [sum(1 << t for s, t in enumerate(moved) if m >> s & 1) for m in range(256)]
 

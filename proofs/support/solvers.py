@@ -22,6 +22,7 @@ def z3_says(script: str) -> str:
 
 
 def is_unsatisfiable(script: str) -> bool:
+    """Tell whether Z3 answers "unsat". Raises if cvc5 is installed and disagrees."""
     if z3_says(script) != "unsat":
         return False
     answer = "not asked"
@@ -40,8 +41,9 @@ def is_unsatisfiable(script: str) -> bool:
 
 @contextmanager
 def second_solver_results() -> Iterator[Counter[str]]:
-    """Counts cvc5's answers to the queries that Z3 proves meanwhile."""
-    _tallies.append(tally := Counter[str]())
+    """Count cvc5's answers to the queries that Z3 proves meanwhile."""
+    tally: Counter[str] = Counter()
+    _tallies.append(tally)
     try:
         yield tally
     finally:

@@ -1,4 +1,4 @@
-"""Claims that are proved of the translated source of Algorithms 1 and 2."""
+"""Prove claims of the source of Algorithms 1 and 2, once that is translated into logic."""
 
 from collections.abc import Callable, Mapping
 
@@ -14,6 +14,7 @@ Lemmas = Callable[[Translation], dict[str, Term]]
 
 
 def installed() -> Translation:
+    """Return the translation of the algorithms that ship, with no edit."""
     return translate(algorithm_1.conditional_sam)
 
 
@@ -38,16 +39,17 @@ def source_claim(
         faults += [f"{helper} breaks its contract" for helper in code.broken_contracts()]
     except UnknownCodeError as error:
         was_checked = False
-        outcomes, faults = {}, [f"{error.location}: the translator does not know {error}"]
+        outcomes = {}
+        faults = [f"{error.location}: the translator does not know {error}"]
     return Claim(
-        name,
-        statement,
-        "proved",
-        "for all sizes, from the helpers' contracts, which are checked on 2 fluents",
-        "the source of Algorithms 1 and 2",
-        not faults,
-        {} if faults else tried(controls),
-        outcomes,
-        "; ".join(faults),
-        was_checked,
+        name=name,
+        statement=statement,
+        kind="proved",
+        extent="for all sizes, from the helpers' contracts, which are checked on 2 fluents",
+        code="the source of Algorithms 1 and 2",
+        confirmed=not faults,
+        controls={} if faults else tried(controls),
+        details=outcomes,
+        fault="; ".join(faults),
+        was_checked=was_checked,
     )

@@ -1,4 +1,4 @@
-"""Stand-ins on which the methods of `VersionSpace` run unchanged, and leave formulas behind.
+"""Run the methods of `VersionSpace` unchanged on stand-ins for sets, which record formulas.
 
 A loop over a set of literals runs for one arbitrary literal, `ONE`, if that is a member. That
 covers every round, since a round may write nothing but that literal's own entries. Each question
@@ -33,10 +33,11 @@ class Paths:
 
     def __init__(self, answers: list[bool]) -> None:
         self.answers = answers
-        self.assumed = list[Term]()
+        self.assumed: list[Term] = []
         self.in_loop = False
 
     def decide(self, question: Term) -> bool:
+        """Answer a question as this path does, and assume that answer from now on."""
         if len(self.assumed) == len(self.answers):
             self.answers.append(True)
         answer = self.answers[len(self.assumed)]
@@ -46,9 +47,11 @@ class Paths:
     @staticmethod
     def all_of(run: Callable[[Paths], Term]) -> Term:
         """Return the formula that what `run` returns is true on each of its paths."""
-        found, answers = [], list[bool]()
+        found = []
+        answers: list[bool] = []
         while True:
-            conclusion = run(paths := Paths(answers))
+            paths = Paths(answers)
+            conclusion = run(paths)
             found.append(z3.Implies(z3.And(*paths.assumed, True), conclusion))
             while answers and not answers[-1]:
                 answers.pop()
@@ -58,6 +61,8 @@ class Paths:
 
 
 class SymbolicSet:
+    """Stands for any set of one sort. `has` gives the formula that a term is a member."""
+
     def __init__(self, paths: Paths, sort: Any, has: Callable[[Term], Term]) -> None:
         self._paths = paths
         self._sort = sort
@@ -65,7 +70,8 @@ class SymbolicSet:
         self.space: Any = None
 
     def _combined(self, other: SymbolicSet, inside: bool) -> SymbolicSet:
-        ours, theirs = self.has, other.has
+        ours = self.has
+        theirs = other.has
         result = SymbolicSet(
             self._paths, self._sort, lambda x: z3.And(ours(x), theirs(x) == inside)
         )

@@ -1,4 +1,4 @@
-"""A state of a small universe, known or unknown, in which formulas become propositional."""
+"""Encode a state of a small universe, known or unknown, so that formulas become propositional."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -10,11 +10,14 @@ from consam.reference.model import Action, Objects, Parameters, Signature, State
 
 
 class SymbolicState:
+    """Holds a formula, as SMT-LIB text, for each atom's truth and each object's type."""
+
     def __init__(
         self, signature: Signature, kinds: Mapping[str, Mapping[str, str]], circuit: Circuit
     ) -> None:
-        """`kinds` says, for each object and type, whether the object is declared at that type."""
-        self.signature, self.circuit = signature, circuit
+        """Take `kinds`, which says of each object and type whether it is declared at that type."""
+        self.signature = signature
+        self.circuit = circuit
         self._is_a = {
             (o, type_): circuit.named(
                 some(own.get(kind, NO) for kind in sorted(signature.below(type_)))
@@ -52,7 +55,8 @@ class SymbolicState:
         """Yield each extension of `outer`, with the condition that its objects are well typed."""
         for objects in product(self.objects, repeat=len(variables)):
             pairs = list(zip(variables, objects, strict=True))
-            if (typed := every(self._is_a[o, variable.type] for variable, o in pairs)) != NO:
+            typed = every(self._is_a[o, variable.type] for variable, o in pairs)
+            if typed != NO:
                 yield typed, {**outer, **{variable.name: o for variable, o in pairs}}
 
     def is_a(self, object_: str, type_: str) -> str:
@@ -61,12 +65,11 @@ class SymbolicState:
     def holds(self, formula: Formula, binding: Binding) -> str:
         match formula:
             case Literal(atom, positive):
-                predicate, args = ground = atom.bind(binding)
-                true = (
-                    (YES if args[0] == args[1] else NO)
-                    if predicate == "="
-                    else self.atoms.get(ground, NO)
-                )
+                ground = atom.bind(binding)
+                if ground.predicate == "=":
+                    true = YES if ground.args[0] == ground.args[1] else NO
+                else:
+                    true = self.atoms.get(ground, NO)
                 return true if positive else no(true)
             case And(parts):
                 return every(self.holds(part, binding) for part in parts)
@@ -93,5 +96,6 @@ class SymbolicState:
         return found
 
     def after(self, causes: Mapping[Literal, list[str]], atom: Atom) -> str:
+        """Return the formula that an atom is true after these effects. An add beats a delete."""
         added, deleted = (some(causes.get(Literal(atom, sign), ())) for sign in (True, False))
         return some([added, both(self.atoms.get(atom, NO), no(deleted))])

@@ -1,4 +1,4 @@
-"""Actions on a few fluents as truth tables, and the two learners run on them.
+"""Hold actions on a few fluents as truth tables, and run the two learners on them.
 
 A state is a number whose bit f is fluent f. A set of states is a number with a bit for each.
 """
@@ -37,6 +37,7 @@ class Table(NamedTuple):
         return Table(sum(1 << s for s in next_state), tuple(after))
 
     def pairs(self) -> list[tuple[int, int]]:
+        """List each permitted state with its next state."""
         return [
             (s, sum((column >> s & 1) << f for f, column in enumerate(self.after)))
             for s in range(2 ** len(self.after))
@@ -65,6 +66,7 @@ reference_learner = on_tables(conditional_sam)
 
 
 def variant(edits: Edits) -> TableLearner:
+    """Return Algorithms 1 and 2, with these edits to their source, as a learner of tables."""
     return on_tables(grounded_with(edits))
 
 
@@ -105,6 +107,7 @@ def _table(actions: Mapping[str, Action], fluents: int) -> Table:
 
 @cache
 def setting(fluents: int) -> tuple[World, list[State]]:
+    """Return a world with these fluents and one action, and all its states by their numbers."""
     atoms = [Atom(f"f{f}") for f in range(fluents)]
     signature = Signature("tiny", {}, {}, {atom.predicate: () for atom in atoms}, {ACTION: ()})
     states = [frozenset(a for f, a in enumerate(atoms) if s >> f & 1) for s in range(2**fluents)]

@@ -1,4 +1,4 @@
-"""Algorithms 1 and 2, translated from `conditional_sam` down."""
+"""Translate Algorithms 1 and 2 into logic, from `conditional_sam` down."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -37,6 +37,8 @@ NEXT = z3.Const("next", TRIPLET)
 
 @dataclass(frozen=True)
 class Translation:
+    """Holds what the source of Algorithms 1 and 2 does, as formulas for Z3."""
+
     start: Sets
     """When the loop over the triplets begins."""
     stepped: Sets
@@ -58,11 +60,13 @@ def translate(conditional_sam: Any) -> Translation:
     loop: list[Sets] = []
 
     def induction(one_round: Callable[[Term], None]) -> None:
+        """Run the loop over the triplets once, on any sets, and note the sets around it."""
         require(not loop and not run.store.is_nested, "such a loop over the triplets")
         tables = _tables(run)
         loop.append(_contents(tables))
         _forget(tables)
-        keys, appends = [table.relations["keys"].formula for table in tables], run.store.appends
+        keys = [table.relations["keys"].formula for table in tables]
+        appends = run.store.appends
         with run.store.watching() as accesses, run.store.under(terms.in_data(NEXT), (NEXT,)):
             one_round(NEXT)
         changed = {access.table for access in accesses if access.writes}
@@ -84,10 +88,19 @@ def translate(conditional_sam: Any) -> Translation:
         raise
     start, stepped = loop
     has_action, permits, fires = (model.relations[name] for name in ("keys", "permits", "fires"))
-    return Translation(start, stepped, has_action, permits, fires, run.store.raises, run.helpers)
+    return Translation(
+        start=start,
+        stepped=stepped,
+        has_action=has_action,
+        permits=permits,
+        fires=fires,
+        raises=run.store.raises,
+        helpers=run.helpers,
+    )
 
 
 def _tables(run: Run) -> list[Table]:
+    """Return the dictionaries `pre`, `MustBeResult` and `PosAnte` of the running code."""
     require(len(run.records) == 1, "rules that are not given one Knowledge")
     tables = [run.records[0].fields.get(name) for name in Sets._fields]
     filled = [t for t in tables if isinstance(t, Table) and "members" in t.relations]
@@ -100,6 +113,7 @@ def _contents(tables: list[Table]) -> Sets:
 
 
 def _forget(tables: list[Table]) -> None:
+    """Replace what the three dictionaries hold by `ANY_SETS`, of which nothing is known."""
     for table, anything in zip(tables, ANY_SETS, strict=True):
         sorts = [parameter.sort() for parameter in table.relations["members"].parameters]
         expected = [anything.domain(i) for i in range(anything.arity())]

@@ -1,4 +1,4 @@
-"""The helpers of Algorithms 1 and 2. Each has a meaning in logic, and a check of its code.
+"""Give each helper of Algorithms 1 and 2 a meaning in logic, and a check of its code.
 
 The proofs use the meaning. The check runs the very function that the algorithms call, on every
 input over two fluents, against a truth that is written out here.
@@ -33,13 +33,15 @@ from consam.reference.model import Action, Effect, Signature
 from consam.reference.semantics import World
 
 ALL_LITERALS = Set(LITERAL, lambda _: YES, frozen=True)
-N, DISJUNCTIVE = Given("n"), Given("disjunctive")
+N = Given("n")
+DISJUNCTIVE = Given("disjunctive")
 _ALGORITHMS = algorithms.__name__
 
 # The meanings
 
 
 def _cnf(value: Any) -> Term:
+    """Return the truth of a candidate or of a CNF, in the state `NOW`."""
     if is_term(value, CANDIDATE):
         return terms.satisfied_in(NOW, value)
     require(isinstance(value, Cnf), "a CNF of such a value")
@@ -47,6 +49,7 @@ def _cnf(value: Any) -> Term:
 
 
 def _formula(value: Any) -> Term:
+    """Return the truth of a literal or of a formula, in the state `NOW`."""
     if is_term(value, LITERAL):
         return terms.true_in(NOW, value)
     require(isinstance(value, Formula), "a formula of such a value")
@@ -120,6 +123,7 @@ def _cnfs(clauses: int) -> list[CNF]:
 
 
 def _where(cnf: CNF) -> set[Literals]:
+    """Return the states over two fluents in which a CNF holds."""
     return {state for state in _STATES if all(clause & state for clause in cnf)}
 
 
@@ -128,6 +132,7 @@ def _atoms(state: Literals) -> frozenset[Atom]:
 
 
 def _where_formula(formula: logic.Formula) -> set[Literals]:
+    """Return the states over two fluents in which the simulator finds a formula true."""
     return {state for state in _STATES if _WORLD.holds(formula, _atoms(state), {})}
 
 
@@ -160,7 +165,7 @@ def _check_antecedents(antecedents: Any) -> bool:
 
 
 def _check_action(make: Any) -> bool:
-    """The simulator applies an action as the proofs assume: an add beats a delete."""
+    """Check that the simulator applies an action as the proofs assume: an add beats a delete."""
     for required, *conditions in product(_SIMPLE, repeat=3):
         effects = tuple(map(Effect, _LITERALS[:2], conditions))
         action = make("a", (), required, effects)
@@ -181,7 +186,8 @@ def require_no_size_in(helper: Any) -> None:
 
     A contract is checked on small inputs. Code that knows of a size may change its ways past it.
     """
-    pending, seen = [helper], []
+    pending = [helper]
+    seen = []
     while pending:
         function = inspect.unwrap(pending.pop())
         is_ours = inspect.isfunction(function) and function.__module__.startswith(_ALGORITHMS)
@@ -215,6 +221,8 @@ def _values_named_in(function: FunctionType) -> Iterator[Any]:
 
 
 class Contract(NamedTuple):
+    """Holds a helper's meaning in logic, and a check that its code has that meaning."""
+
     arguments: int
     meaning: Callable[..., Any]
     check: Callable[[Any], bool]

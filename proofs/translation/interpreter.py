@@ -1,4 +1,8 @@
-"""Run Python source on symbolic values. Whatever is not listed here is refused, with its line."""
+"""Run Python source on symbolic values. Whatever is not listed here is refused, with its line.
+
+The result is a formula for what the code does on inputs of any size. Both sides of a branch are
+run, each under its condition, and a loop's body is run once, for an arbitrary member.
+"""
 
 import ast
 import builtins
@@ -45,13 +49,15 @@ class Run:
     """Holds what the calls of one symbolic run share."""
 
     def __init__(self, induction: Callable[[Callable[[Term], None]], None]) -> None:
-        """`induction` is given the body of the loop over the data, to run for some triplets."""
-        self.store, self.induction = Store(), induction
+        """Take `induction`, which is given the body of the loop over the data to run."""
+        self.store = Store()
+        self.induction = induction
         self.records: list[Record] = []
         self.helpers: dict[Callable[..., Any], str] = {}
         """The functions that entered by a contract, each with the contract's name."""
 
     def call(self, function: FunctionType, args: Sequence[Any]) -> Any:
+        """Interpret the source of a plain function on these arguments, and return its value."""
         code = function.__code__
         module = ast.parse("".join(linecache.getlines(code.co_filename)))
         found = [n for n in module.body if getattr(n, "lineno", 0) == code.co_firstlineno]
@@ -67,8 +73,10 @@ class Frame:
     """Interprets one call of a function."""
 
     def __init__(self, run: Run, function: FunctionType, variables: dict[str, Any]) -> None:
-        self.run, self.store = run, run.store
-        self.function, self.variables = function, variables
+        self.run = run
+        self.store = run.store
+        self.function = function
+        self.variables = variables
 
     @contextmanager
     def _at(self, node: ast.stmt) -> Iterator[None]:
@@ -95,6 +103,7 @@ class Frame:
                 self.statement(statement)
 
     def statement(self, node: ast.stmt) -> None:
+        """Carry out one statement on the store, or refuse a kind that is not listed."""
         match node:
             case ast.Pass() | ast.Expr(ast.Constant()):
                 pass
@@ -145,7 +154,7 @@ class Frame:
 
     @contextmanager
     def own_variables(self, nodes: Sequence[ast.AST]) -> Iterator[None]:
-        """What a loop or a branch assigns is unknown at its start, and again after it."""
+        """Forget the variables that a loop or a branch assigns, at its start and after it."""
         inner = [node for outer in nodes for node in ast.walk(outer)]
         in_place: list[ast.AST] = [node.target for node in inner if isinstance(node, ast.AugAssign)]
         in_place += [n for c in inner if isinstance(c, ast.comprehension) for n in ast.walk(c)]
@@ -161,13 +170,16 @@ class Frame:
         self.variables = known
 
     def loop(self, target: ast.expr, iterable: ast.expr, body: list[ast.stmt]) -> None:
+        """Run a loop's body for one arbitrary member, and generalise that to all the members."""
+
         def one_round(item: Any) -> None:
             with self.own_variables([target, *body]):
                 self.assign(target, item)
                 self.block(body)
 
         with self.store.watching() as accesses:
-            if (source := self.value(iterable)) is DATA:
+            source = self.value(iterable)
+            if source is DATA:
                 self.run.induction(lambda triplet: one_round(_triplet(triplet)))
                 return
             variables, condition, item = self.one_group(source)
@@ -179,6 +191,7 @@ class Frame:
     # Expressions
 
     def value(self, node: ast.expr) -> Any:
+        """Return the symbolic value of an expression, or refuse a kind that is not listed."""
         match node:
             case ast.Constant(bool() as truth):
                 return YES if truth else NO
@@ -187,9 +200,11 @@ class Frame:
                 is_growing = isinstance(found, Bag) and found.loops != self.store.loops
                 require(not is_growing, "reading a list inside a later loop")
                 return found
-            case ast.Attribute(owner, name) if isinstance(record := self.value(owner), Record):
-                require(name in record.fields, f"the attribute {name}")
-                return record.fields[name]
+            case ast.Attribute(owner, name):
+                record = self.value(owner)
+                if isinstance(record, Record):
+                    require(name in record.fields, f"the attribute {name}")
+                    return record.fields[name]
             case ast.Subscript(table, key):
                 return self.store.entry(self.table(table), self.key(key))
             case ast.Tuple(parts):
@@ -200,8 +215,10 @@ class Frame:
             case ast.List(parts):
                 groups = [group for part in parts for group in self.listed(part)]
                 return Bag(groups, self.store.loops, is_list=True)
-            case ast.Set([member]) if is_term(only := self.value(member)):
-                return Set(only.sort(), lambda x: x == only, only=only)
+            case ast.Set([member]):
+                only = self.value(member)
+                if is_term(only):
+                    return Set(only.sort(), lambda x: x == only, only=only)
             case ast.SetComp(item, [each]):
                 return as_set(self.comprehension(item, each))
             case ast.BinOp(left, operator, right):
@@ -221,16 +238,19 @@ class Frame:
         return self.variables[name]
 
     def table(self, node: ast.expr) -> Table:
-        if not isinstance(found := self.value(node), Table):
+        found = self.value(node)
+        if not isinstance(found, Table):
             raise UnknownCodeError(f"`{ast.unparse(node)}` as a dictionary")
         return found
 
     def key(self, node: ast.expr) -> Key:
-        parts = found if type(found := self.value(node)) is tuple else (found,)
+        found = self.value(node)
+        parts = found if type(found) is tuple else (found,)
         require(all(map(is_term, parts)), f"`{ast.unparse(node)}` as a key")
         return parts
 
     def listed(self, node: ast.expr) -> list[Items]:
+        """Return the items that one element of a list display gives. A starred one gives many."""
         if isinstance(node, ast.Starred):
             return self.bag(self.value(node.value)).groups
         return [Items((), YES, self.value(node))]
@@ -243,6 +263,7 @@ class Frame:
         return self.value(node)
 
     def bag(self, source: Any) -> Bag:
+        """Return what iterating over a value gives."""
         if source is DATA:
             triplet = z3.FreshConst(terms.TRIPLET)
             return Bag([Items((triplet,), terms.in_data(triplet), _triplet(triplet))])
@@ -251,6 +272,7 @@ class Frame:
         return as_bag(source)
 
     def one_group(self, source: Any) -> Items:
+        """Return the items of a value that has just one kind of them, or refuse it."""
         groups = self.bag(source).groups
         require(len(groups) == 1, "iterating over such a list")
         return groups[0]
@@ -267,16 +289,20 @@ class Frame:
         return group
 
     def combined(self, left: Any, operator: ast.operator, right: Any) -> Set:
+        """Return the difference, the union or the intersection of two sets."""
         are_sets = isinstance(left, Set) and isinstance(right, Set) and left.sort == right.sort
         require(are_sets and type(operator) in _SET_OPERATORS, "such an operator")
         meaning = _SET_OPERATORS[type(operator)]
         return Set.of(left.sort, lambda x: meaning(left.has(x), right.has(x)))
 
     def compared(self, left: Any, operator: ast.cmpop, right: ast.expr) -> Term:
+        """Return the formula for `len(x) == 1`, for `x in y`, or for the negation of either."""
         match operator, right:
             case ast.Eq() | ast.NotEq(), ast.Constant(1) if isinstance(left, Size):
                 holds = left.of.has_just_one()
-            case ast.In() | ast.NotIn(), _ if isinstance(members := self.value(right), Set):
+            case ast.In() | ast.NotIn(), _:
+                members = self.value(right)
+                require(isinstance(members, Set), "such a comparison")
                 require(is_term(left, members.sort), "such a member")
                 holds = members.has(left)
             case _:
@@ -286,6 +312,7 @@ class Frame:
     # Calls
 
     def call(self, name: str, args: list[Any]) -> Any:
+        """Call a built-in, a helper by its contract, a named tuple, or a function by its source."""
         require(name not in self.function.__code__.co_varnames, f"calling the variable {name}")
         called: Any = self.function.__globals__.get(name, getattr(builtins, name, None))
         if called in (set, len, sorted, tuple):
@@ -300,7 +327,8 @@ class Frame:
         if isinstance(called, type) and issubclass(called, tuple):
             fields = getattr(called, "_fields", ())
             require(len(fields) == len(args), f"such a call of {name}")
-            self.run.records.append(record := Record(dict(zip(fields, args, strict=True))))
+            record = Record(dict(zip(fields, args, strict=True)))
+            self.run.records.append(record)
             return record
         if not isinstance(called, FunctionType):
             raise UnknownCodeError(f"a call of {name}")
@@ -330,7 +358,8 @@ class Frame:
 
 
 def _triplet(triplet: Term) -> tuple[Set, Term, Set]:
-    before, after = Set.of_state(terms.before(triplet)), Set.of_state(terms.after(triplet))
+    before = Set.of_state(terms.before(triplet))
+    after = Set.of_state(terms.after(triplet))
     return before, terms.action_of(triplet), after
 
 

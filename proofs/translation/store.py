@@ -1,4 +1,4 @@
-"""The state of a symbolic run: its dictionaries, the conditions it is under, and its errors.
+"""Keep the state of a symbolic run: its dictionaries, the conditions it is under, and its errors.
 
 A loop's body is run once, for any one member. That stands for the whole loop only if the rounds
 cannot affect each other. So each round must keep to its own entries of whatever the loop changes.
@@ -26,6 +26,8 @@ Key = tuple[Term, ...]
 
 
 class _Access(NamedTuple):
+    """Notes one read or write of a dictionary, to show that a loop's rounds are independent."""
+
     table: Table
     entry: Key
     """A key, and then the member if only that one is touched. Empty for the whole table."""
@@ -33,6 +35,8 @@ class _Access(NamedTuple):
 
 
 class Store:
+    """Carries out each read and write of a symbolic run, under the enclosing conditions."""
+
     def __init__(self) -> None:
         self.errors: list[Term] = []
         """The conditions under which the code raises an exception."""
@@ -59,17 +63,20 @@ class Store:
 
     @contextmanager
     def under(self, condition: Term, variables: Key = ()) -> Iterator[None]:
+        """Run a branch under a condition, or a loop's body for the variables that meet it."""
         self._frames.append(Items(variables, condition, None))
         yield
         self._frames.pop()
 
     def fail_if(self, condition: Term) -> None:
+        """Note that the code raises an exception here, where this condition holds."""
         self.errors.append(for_some(self._variables(), z3.And(self.condition, condition)))
 
     @contextmanager
     def watching(self) -> Iterator[list[_Access]]:
         """Give a list, which afterwards holds the accesses that were made meanwhile."""
-        first, made = len(self._accesses), list[_Access]()
+        first = len(self._accesses)
+        made: list[_Access] = []
         yield made
         made += self._accesses[first:]
 
@@ -83,12 +90,14 @@ class Store:
             ]
             positions = set.intersection(*owned)
             require(positions, "a loop whose rounds may affect each other")
+            position = min(positions)
             for name, (args, formula) in table.relations.items():
-                if (position := min(positions)) < len(args):
+                if position < len(args):
                     joined = z3.substitute(formula, (variable, args[position]))
                     table.relations[name] = Relation(args, joined)
 
     def look_at(self, table: Table) -> None:
+        """Note a read of a whole dictionary."""
         self._accesses.append(_Access(table, (), writes=False))
 
     def entry(self, table: Table, key: Key) -> Set:
@@ -139,6 +148,7 @@ class Store:
         self.fail_if(z3.Not(keys(*key)))
 
     def _is_held(self, table: Table) -> bool:
+        """Tell whether the code has read this dictionary, and so may hold one of its sets."""
         return any(a.table is table and not a.writes for a in self._accesses)
 
     @property

@@ -1,4 +1,4 @@
-"""The vocabulary of the proofs. Each sort is uninterpreted, so a proof covers every size."""
+"""Declare the vocabulary of the proofs. Sorts are uninterpreted, so proofs cover every size."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -16,7 +16,8 @@ CANDIDATE = z3.DeclareSort("Candidate")
 """The antecedents that the learner considers, for whatever n it is given."""
 
 BOOL = z3.BoolSort()
-YES, NO = z3.BoolVal(True), z3.BoolVal(False)
+YES = z3.BoolVal(True)
+NO = z3.BoolVal(False)
 
 opposite = z3.Function("opposite", LITERAL, LITERAL)
 positive = z3.Function("positive", LITERAL, BOOL)

@@ -1,4 +1,4 @@
-"""Python's values, as logic. A set is the condition for being a member of it."""
+"""Represent Python's values in logic. A set is the condition for being a member of it."""
 
 from __future__ import annotations
 
@@ -35,6 +35,8 @@ class Relation(NamedTuple):
 
 @dataclass(frozen=True)
 class Set:
+    """Stands for a set or a frozenset, whose members are terms of one sort."""
+
     sort: Any
     has: Any
     """From a term to the formula that it is a member."""
@@ -105,7 +107,7 @@ class Table:
     relations: dict[str, Relation] = field(default_factory=dict)
 
     def store(self, name: str, key: tuple[Term, ...], value: Relation, condition: Term) -> None:
-        """Where the condition holds, the relation has this value at this key."""
+        """Give the relation this value at this key, where the condition holds."""
         old = self.relations.get(name, lambda *_: NO)
 
         def new(*args: Term) -> Term:
@@ -128,27 +130,39 @@ class Given(NamedTuple):
 
 
 class Size(NamedTuple):
+    """Stands for the `len` of a set."""
+
     of: Set
 
 
 class Cnf(NamedTuple):
+    """Stands for a formula in conjunctive normal form, by its truth in the state `NOW`."""
+
     truth: Term
 
 
 class Conjunction(NamedTuple):
+    """Stands for a conjunction, by the set of its literals."""
+
     literals: Set
 
 
 class Formula(NamedTuple):
+    """Stands for any formula, by its truth in the state `NOW`."""
+
     truth: Term
 
 
 class Effect(NamedTuple):
+    """Stands for an effect, by its result and whether it fires in the state `NOW`."""
+
     result: Term
     fires: Term
 
 
 class Action(NamedTuple):
+    """Stands for an action, by whether it applies in the state `NOW`, and which results fire."""
+
     name: Term
     permits: Term
     fires: Relation
@@ -159,6 +173,7 @@ def is_term(value: Any, sort: Any = None) -> bool:
 
 
 def require(condition: object, what: str) -> None:
+    """Refuse the code, as doing `what`, unless the condition is true."""
     if not condition:
         raise UnknownCodeError(what)
 
