@@ -43,6 +43,7 @@ print(json.dumps(times))
 
 
 def measure(clone: Path, folders: list[Path]) -> dict[str, float]:
+    """Return the seconds of each timed call, in a process that runs this checkout."""
     env = os.environ | {"PYTHONPATH": str(clone / ".editable")}
     argv = [sys.executable, "-P", "-c", MEASURE, *map(str, folders)]
     return dict(json.loads(subprocess.check_output(argv, env=env)))

@@ -40,8 +40,10 @@ def compared(model: Task, other: Task, timeout: float) -> PlanComparison:
 
 
 def has_more_states_than(task: Task, limit: int) -> bool:
-    grounder, world = Grounder(task.domain), task.world
-    states, seen = [task.problem.init], {task.problem.init}
+    grounder = Grounder(task.domain)
+    world = task.world
+    states = [task.problem.init]
+    seen = {task.problem.init}
     for state in states:
         for step in permitted_steps(grounder, world, state):
             if step.after not in seen:
@@ -55,8 +57,10 @@ def has_more_states_than(task: Task, limit: int) -> bool:
 def with_a_fault(task: Task, rng: Random) -> Task:
     """Drop a conjunct of a precondition, or drop or negate an effect."""
     actions = list(task.domain.actions.values())
-    action = actions.pop(position := rng.randrange(len(actions)))
-    parts, effects = conjuncts(action.precondition), action.effects
+    position = rng.randrange(len(actions))
+    action = actions.pop(position)
+    parts = conjuncts(action.precondition)
+    effects = action.effects
     faulty = [
         replace(action, precondition=conjoin(parts[:i] + parts[i + 1 :])) for i in range(len(parts))
     ]
@@ -69,9 +73,13 @@ def with_a_fault(task: Task, rng: Random) -> Task:
 
 
 def verdict_by_enumeration(model: Task, other: Task, limit: int) -> str | None:
-    """Return None if the fault has made the state space too large."""
+    """Compare the plans of two tasks by visiting their states, with the simulator alone.
+
+    Returns None if the fault has made the state space too large.
+    """
 
     def label(task: Task, call: Call) -> Call:
+        """Return the call as the original task names it, without an added ending or agent."""
         name = call.action
         if name not in other.domain.actions:
             name = name.rpartition("-")[0]
@@ -79,7 +87,8 @@ def verdict_by_enumeration(model: Task, other: Task, limit: int) -> str | None:
         return Call(name, call.args[1:] if has_agent else call.args)
 
     def successors_in(task: Task) -> Callable[[State], set[tuple[Call, State]]]:
-        grounder, world = Grounder(task.domain), task.world
+        grounder = Grounder(task.domain)
+        world = task.world
 
         def successors(state: State) -> set[tuple[Call, State]]:
             return {(label(task, call), after) for call, after in grounder.successors(world, state)}
@@ -88,9 +97,11 @@ def verdict_by_enumeration(model: Task, other: Task, limit: int) -> str | None:
 
     verdicts = []
     for leader, follower in ((model, other), (other, model)):
-        leads, follows = successors_in(leader), successors_in(follower)
+        leads = successors_in(leader)
+        follows = successors_in(follower)
         nodes = [(leader.problem.init, frozenset([follower.problem.init]))]
-        seen, verdict = set(nodes), "safe"
+        seen = set(nodes)
+        verdict = "safe"
         for state, others in nodes:
             is_solved = leader.world.holds(leader.problem.goal, state, {})
             solved_too = (follower.world.holds(follower.problem.goal, s, {}) for s in others)
@@ -128,9 +139,9 @@ def main() -> None:
             model = reencode(task, rng)
             if model is None:
                 continue
-            model = with_meaningless_predicates(
-                model if is_large else with_a_fault(model, rng), rng
-            )
+            if not is_large:
+                model = with_a_fault(model, rng)
+            model = with_meaningless_predicates(model, rng)
             expected = (
                 "equivalent" if is_large else verdict_by_enumeration(model, task, options.states)
             )

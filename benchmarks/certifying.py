@@ -1,4 +1,4 @@
-"""What does `learn --certify` cost, and is the certifier right about mutated models?
+"""Measure what `learn --certify` costs, and check the certifier on mutated models.
 
     python benchmarks/certifying.py cost FOLDER...
     python benchmarks/certifying.py growth FOLDER

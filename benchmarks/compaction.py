@@ -1,4 +1,4 @@
-"""How short are compact models, and do unseen problems meet their invariants?
+"""Measure how short compact models are, and whether unseen problems meet their invariants.
 
     python benchmarks/compaction.py FOLDER...
 
@@ -17,8 +17,11 @@ from consam.formats.pddl_reader import read_domain
 
 
 def examine(folder: Path) -> dict[str, object]:
-    domain, plans = folder / "domain.pddl", sorted(folder.glob("*.plan"))
-    problems, split = [plan.with_suffix(".pddl") for plan in plans], len(plans) * 4 // 5
+    """Learn and compact one folder's model, and return its row of the table."""
+    domain = folder / "domain.pddl"
+    plans = sorted(folder.glob("*.plan"))
+    problems = [plan.with_suffix(".pddl") for plan in plans]
+    split = len(plans) * 4 // 5
     pairs = zip(problems[:split], plans, strict=False)
     runs = [(consam.trace(domain, problem, plan), problem) for problem, plan in pairs]
     model = consam.learn(domain, runs, n=consam.assumptions(domain).domains[0].n)

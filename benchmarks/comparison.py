@@ -1,4 +1,4 @@
-"""Does `compare` see through a disguise, and mend a planted fault with one edit?
+"""Check that `compare` sees through a disguise, and mends a planted fault with one edit.
 
     python benchmarks/comparison.py FOLDER...
 
@@ -41,7 +41,10 @@ Orders = Mapping[tuple[str, str], Sequence[int]]
 
 
 def renamed(domain: Domain, names: Names, orders: Orders) -> Domain:
-    """This shares no code with `compare`, so that it can check a mapping."""
+    """Return the domain with new names, and with its parameters in new orders.
+
+    This shares no code with `compare`, so that it can check a mapping.
+    """
     old = domain.signature
 
     def new(kind: str, name: str) -> str:
@@ -76,19 +79,18 @@ def renamed(domain: Domain, names: Names, orders: Orders) -> Domain:
         declared("predicate", old.predicates),
         declared("action", old.actions),
     )
-    actions = (
-        Action(
-            name := new("action", action.name),
-            signature.actions[name],
-            rewrite(action.precondition, literal, variable),
-            tuple(map(effect, action.effects)),
-        )
-        for action in domain.actions.values()
-    )
-    return Domain(signature, {action.name: action for action in actions})
+    actions = {}
+    for action in domain.actions.values():
+        name = new("action", action.name)
+        precondition = rewrite(action.precondition, literal, variable)
+        effects = tuple(map(effect, action.effects))
+        actions[name] = Action(name, signature.actions[name], precondition, effects)
+    return Domain(signature, actions)
 
 
 def disguised(domain: Domain, rng: Random) -> Domain:
+    """Return the domain with meaningless names, and with every order shuffled."""
+
     def shuffled(items: Iterable[T]) -> list[T]:
         listed = list(items)
         return rng.sample(listed, len(listed))
@@ -101,7 +103,10 @@ def disguised(domain: Domain, rng: Random) -> Domain:
     kinds: dict[str, Iterable[str]] = {"type": old.types, "constant": old.constants, **tables}
     kinds["variable"] = sorted({v.name for vs in old.actions.values() for v in vs})
     keys = shuffled((kind, name) for kind, listed in kinds.items() for name in listed)
-    names = {key: f"{'?' * (key[0] == 'variable')}zq{i}" for i, key in enumerate(keys)}
+    names = {
+        (kind, name): f"?zq{i}" if kind == "variable" else f"zq{i}"
+        for i, (kind, name) in enumerate(keys)
+    }
     orders = {
         (kind, name): shuffled(range(len(places)))
         for kind, table in tables.items()
@@ -121,10 +126,12 @@ def disguised(domain: Domain, rng: Random) -> Domain:
 
 
 def with_fault(domain: Domain, rng: Random) -> Domain:
-    """One precondition, effect or condition is dropped, added or negated. It may not matter."""
-    action, signature = rng.choice(list(domain.actions.values())), domain.signature
+    """Drop, add or negate one precondition, effect or condition. The change may not matter."""
+    action = rng.choice(list(domain.actions.values()))
+    signature = domain.signature
 
     def stray(variables: Parameters) -> list[Literal]:
+        """Draw one well-typed literal, or none if the action can name no atom."""
         terms = [*action.parameters, *variables]
         pools = {
             name: [[v.name for v in terms if signature.fits(v.type, p.type)] for p in places]
@@ -134,6 +141,7 @@ def with_fault(domain: Domain, rng: Random) -> Domain:
         return [Literal(rng.choice(atoms), rng.random() < 0.6)] if atoms else []
 
     def slips(formula: Formula, variables: Parameters = ()) -> list[Formula]:
+        """Return the formula with a conjunct added, with one dropped, and with one negated."""
         parts = list(conjuncts(formula))
         options = [[*parts, *stray(variables)]]
         if parts:
@@ -154,10 +162,13 @@ def with_fault(domain: Domain, rng: Random) -> Domain:
 
 
 def examine(file: Path, seed: int, faults: int) -> dict[str, object]:
-    real, rng = read_domain(file), Random(f"{seed}-{file.parent.name}")
+    """Compare a domain with its disguise and with faulty ones, and return its row."""
+    real = read_domain(file)
+    rng = Random(f"{seed}-{file.parent.name}")
     start = time.perf_counter()
     recognised = consam.compare(format_domain(disguised(real, rng)), file, timeout=10)
-    seconds, edits = time.perf_counter() - start, list[int]()
+    seconds = time.perf_counter() - start
+    edits: list[int] = []
     while len(edits) < faults:
         faulty = with_fault(real, rng)
         if not (prove_safe(faulty, real) and prove_safe(real, faulty)):

@@ -1,4 +1,4 @@
-"""How many steps does `explore` take, and what are its models worth?
+"""Count the steps that `explore` takes, and measure what its models are worth.
 
     python benchmarks/exploring.py amlgym [NAME...]   the smallest problem of each AMLGym domain
     python benchmarks/exploring.py solving [NAME...]  its learning problems, then its test problems
@@ -43,7 +43,9 @@ from consam.system.timeouts import call_with_timeout
 
 Row = dict[str, object]
 Options = argparse.Namespace
-WALK, SEEDS, ENOUGH_STEPS = 20, 5, 30
+WALK = 20
+SEEDS = 5
+ENOUGH_STEPS = 30
 
 
 def _task(domain: Source, problem: Source) -> tuple[Domain, Problem]:
@@ -51,23 +53,27 @@ def _task(domain: Source, problem: Source) -> tuple[Domain, Problem]:
 
 
 class Box:
-    """A domain, hidden behind `reset` and `step`."""
+    """Simulates a domain, and shows the explorer only `reset` and `step`."""
 
     def __init__(self, domain: Source) -> None:
-        self.source, self.tasks = domain, dict[str, tuple[Domain, Problem]]()
+        self.source = domain
+        self.tasks: dict[str, tuple[Domain, Problem]] = {}
         self.acted_in: set[str] = set()
 
     def reset(self, problem: str) -> list[str]:
         if problem not in self.tasks:
             self.tasks[problem] = _task(self.source, problem)
-        self.problem, (self.domain, task) = problem, self.tasks[problem]
-        self.world, self.state = World(self.domain.signature, task.objects), task.init
+        self.problem = problem
+        self.domain, task = self.tasks[problem]
+        self.world = World(self.domain.signature, task.objects)
+        self.state = task.init
         return list(map(str, self.state))
 
     def step(self, call: str) -> list[str] | None:
         name, *args = call[1:-1].split()
         self.acted_in.add(self.problem)
-        if (after := self.world.outcome(self.domain, Call(name, tuple(args)), self.state)) is None:
+        after = self.world.outcome(self.domain, Call(name, tuple(args)), self.state)
+        if after is None:
             return None
         self.state = after
         return list(map(str, after))
@@ -76,18 +82,22 @@ class Box:
 def explored(
     domain: Path, problems: Sequence[Source], n: int, k: int, options: Options
 ) -> tuple[Row, consam.Text]:
+    """Explore a domain, and return a row of counts with the model."""
     box = [engine(domain, str(p)) for p in problems] if options.unified_planning else Box(domain)
     start = time.monotonic()
     result = consam.explore(
         domain, problems, box, n=n, k=k, uniform=options.uniform, timeout=options.timeout
     )
     counts = {key: getattr(result, key) for key in ("verdict", "steps", "failed", "resets")}
-    by = "invariants" if "invariant" in result.proof else result.proof and "visiting"
+    by = ""
+    if result.proof:
+        by = "invariants" if "invariant" in result.proof else "visiting"
     row = counts | {"seconds": round(time.monotonic() - start, 1), "proof by": by}
     return row | ({"acted in": len(box.acted_in)} if isinstance(box, Box) else {}), result
 
 
 def engine(domain: Path, problem: str) -> Any:
+    """Return unified-planning's simulator for one problem."""
     from unified_planning.io import PDDLReader
     from unified_planning.shortcuts import SequentialSimulator, get_environment
 
@@ -96,7 +106,7 @@ def engine(domain: Path, problem: str) -> Any:
 
 
 def olam_steps(domain: Path, problem: str) -> int:
-    """Its attempts, failed ones included. It asks this of the simulator once for each."""
+    """Count OLAM's attempts, failed ones included. Each tests applicability once."""
     from olam.OLAM import OLAM
 
     from consam.formats.pddl_writer import format_signature
@@ -114,19 +124,20 @@ def olam_steps(domain: Path, problem: str) -> int:
 
 
 def amlgym_domains() -> list[str]:
-    """Those that come with problems to learn from."""
+    """List the domains of AMLGym that come with problems to learn from."""
     folder = resources.files("amlgym.benchmarks.problems.learning")
     return sorted(entry.name for entry in folder.iterdir() if entry.name[0].isalpha())
 
 
 def problems_of(name: str, kind: str) -> list[str]:
-    """The package has an empty file among them."""
+    """List a domain's problems of one kind, except for a file that AMLGym ships empty."""
     from amlgym import benchmarks
 
     return [p for p in benchmarks.get_problems_path(name, kind) if Path(p).stat().st_size]
 
 
 def on_amlgym(name: str, options: Options) -> Row:
+    """Explore the smallest problem of an AMLGym domain, and run OLAM on it if asked."""
     from amlgym import benchmarks
 
     domain = Path(benchmarks.get_domain_path(name))
@@ -144,9 +155,11 @@ def on_amlgym(name: str, options: Options) -> Row:
 
 
 def solving(name: str, options: Options) -> Row:
+    """Explore a domain's learning problems, and count the test problems that the model solves."""
     from amlgym import benchmarks
 
-    domain, tests = Path(benchmarks.get_domain_path(name)), problems_of(name, "solving")
+    domain = Path(benchmarks.get_domain_path(name))
+    tests = problems_of(name, "solving")
     row, model = explored(domain, problems_of(name, "learning"), 0, 0, options)
     plans = ((_task(domain, p), consam.plan(model, p, timeout=options.timeout / 2)) for p in tests)
     solved = sum(plan.solved and solves(*task, plan.calls) for task, plan in plans)
@@ -154,21 +167,29 @@ def solving(name: str, options: Options) -> Row:
 
 
 def cut_down(folder: Path, most: int) -> tuple[Domain, Problem]:
-    """The smallest problem, with so many objects of each type: those that its plan names first."""
+    """Return the smallest problem, with at most so many objects of each type.
+
+    Those that its plan names first are kept.
+    """
     plan = min(folder.glob("*.plan"), key=lambda p: (p.with_suffix(".pddl").stat().st_size, p))
     real, task = _task(folder / "domain.pddl", plan.with_suffix(".pddl"))
     named = (a for step in read_plan(plan, real.signature, task.objects) for a in step.call.args)
-    kept, count = dict(real.signature.constants), Counter[str]()
+    kept = dict(real.signature.constants)
+    count = Counter[str]()
     for name in dict.fromkeys([*named, *task.objects]):
-        count[task.objects[name]] += name not in kept
+        if name not in kept:
+            count[task.objects[name]] += 1
         if count[task.objects[name]] <= most:
             kept[name] = task.objects[name]
     return real, Problem(task.name, kept, frozenset(a for a in task.init if {*a.args} <= {*kept}))
 
 
 def every_step(real: Domain, task: Problem) -> Iterator[Step]:
-    world, grounder = World(real.signature, task.objects), Grounder(real)
-    states, seen = [task.init], {task.init}
+    """Yield each step that is permitted in some reachable state."""
+    world = World(real.signature, task.objects)
+    grounder = Grounder(real)
+    states = [task.init]
+    seen = {task.init}
     for state in states:  # the list grows as it is read
         for step in permitted_steps(grounder, world, state):
             yield step
@@ -178,33 +199,33 @@ def every_step(real: Domain, task: Problem) -> Iterator[Step]:
 
 
 def small(name: str, options: Options) -> Row:
-    """The fault is the lack of that effect which the fewest reachable steps show."""
+    """Explore a cut-down problem, and count the steps that it takes to find a planted fault.
+
+    The faulty model lacks the effect that the fewest reachable steps show.
+    """
     domain = Path(name, "domain.pddl")
     sizes = (cut_down(Path(name), most) for most in range(2, 10))
     real, task = next(pair for pair in sizes if len([*every_step(*pair)]) >= ENOUGH_STEPS)
-    world, steps = World(real.signature, task.objects), list(every_step(real, task))
+    world = World(real.signature, task.objects)
+    steps = list(every_step(real, task))
 
     def shows(model: Domain, step: Step) -> bool:
         return world.outcome(model, step.call, step.before) != step.after
 
     def by_walks(model: Domain, seed: int) -> int:
+        """Count the steps of random walks, up to the first that refutes the model."""
         walks = (walk(real, world, task.init, WALK, seed * 1000 + i) for i in range(1000))
         return next(i for i, s in enumerate((s for w in walks for s in w), 1) if shows(model, s))
 
-    models = [
-        replace(
-            real,
-            actions={
-                **real.actions,
-                a.name: replace(a, effects=a.effects[:i] + a.effects[i + 1 :]),
-            },
-        )
-        for a in real.actions.values()
-        for i in range(len(a.effects))
-    ]
+    models = []
+    for action in real.actions.values():
+        for i in range(len(action.effects)):
+            lacking = replace(action, effects=action.effects[:i] + action.effects[i + 1 :])
+            models.append(replace(real, actions={**real.actions, action.name: lacking}))
     shown = [sum(shows(model, step) for step in steps) for model in models]
     faulty = models[shown.index(min(filter(None, shown)))]
-    n, problem = consam.assumptions(domain).domains[0].n, format_problem(task, real.signature)
+    n = consam.assumptions(domain).domains[0].n
+    problem = format_problem(task, real.signature)
     audit = consam.explore(
         domain, problem, Box(domain), n=n, model=format_domain(faulty), timeout=options.timeout
     )
@@ -226,7 +247,8 @@ def main() -> None:
     parser.add_argument("--uniform", action="store_true")
     parser.add_argument("--olam", action="store_true", help="with `amlgym`, run OLAM too")
     parser.add_argument("--unified-planning", action="store_true", help="use its simulator")
-    options, rows = parser.parse_args(), []
+    options = parser.parse_args()
+    rows = []
     for name in options.names or amlgym_domains():
         rows.append({"domain": Path(name).name, **measures[options.measure](name, options)})
         print(*rows[-1].values(), file=sys.stderr)

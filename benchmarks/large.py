@@ -31,7 +31,9 @@ def seconds(*args: str | Path) -> float:
 
 
 def times(header: str, actions: list[str], folder: Path) -> dict[str, float]:
-    real, model = folder / "real.pddl", folder / "model.pddl"
+    """Write the domain and its faulty copy, and return the seconds of each command on them."""
+    real = folder / "real.pddl"
+    model = folder / "model.pddl"
     real.write_text(f"{header}{''.join(actions)})")
     faulty = re.sub(r"(:effect\s*\(and\s*)\([^()]*\)", r"\1", actions[0], count=1)
     model.write_text(f"{header}{faulty}{''.join(actions[1:])})")

@@ -1,4 +1,4 @@
-"""The two halves of a trial of a mutant learner, for mutants.py.
+"""Record what a mutant of the learner learns, and judge that. `mutants.py` runs this script.
 
 `record FILE` runs in the mutant's copy, and saves what it learns from each bundled case and from
 generated ones. `judge FILE` runs in the true project, and prints one of:
@@ -47,7 +47,8 @@ from consam.reference.trajectories import Trajectory
 from consam.system.deadline import Deadline
 
 GENERATED = 100
-REJECTED, CRASHED = "rejected", "crashed"
+REJECTED = "rejected"
+CRASHED = "crashed"
 
 
 def cases() -> Iterator[Case]:
@@ -57,7 +58,8 @@ def cases() -> Iterator[Case]:
     """
     yield from (case for case in read_cases([BUNDLED]) if case.numeric is None)
     for seed in range(GENERATED):
-        signature = wide_signature(rng := Random(seed))
+        rng = Random(seed)
+        signature = wide_signature(rng)
         settings = replace(wide_promise(rng, signature), antecedents={})
         real = wide_domain(rng, signature, settings)
         runs = random_trajectories(rng, real, rng.choice([1, 3, 10]))
@@ -65,6 +67,7 @@ def cases() -> Iterator[Case]:
 
 
 def answer(case: Case) -> str:
+    """Return the text of the model that is learned from a case, or REJECTED, or CRASHED."""
     try:
         return format_domain(learn(case.real.signature, case.trajectories, case.settings).domain)
     except AssumptionError:
@@ -82,16 +85,20 @@ def means_the_same(one: str, other: str) -> bool:
 
 
 def judge(answers: list[str]) -> str:
+    """Say whether the bundled cases catch the mutant that gave these answers."""
     differs = False
     for case, given in zip(cases(), answers, strict=True):
-        if given in (CRASHED, expected := answer(case)) or means_the_same(given, expected):
+        expected = answer(case)
+        if given in (CRASHED, expected) or means_the_same(given, expected):
             continue
         differs = True
         if "random" in case.tags:
             break
         if expected == REJECTED or first_fault(case, Answer(given), "rejects", Deadline(60)):
             return "caught"
-    return "survived" if differs else "fails to run" if CRASHED in answers else "same meaning"
+    if differs:
+        return "survived"
+    return "fails to run" if CRASHED in answers else "same meaning"
 
 
 def judge_by_certifier(answers: list[str]) -> str:

@@ -1,4 +1,4 @@
-"""Processor time and memory of `consam learn`, as ratios measured in one run.
+"""Measure the processor time and memory of `consam learn`, as ratios within one run.
 
     python -m benchmarks.learning FOLDER... [--instructions]
 
@@ -38,6 +38,8 @@ print(usage.ru_utime + usage.ru_stime, usage.ru_maxrss)
 
 
 class Cost(NamedTuple):
+    """Holds the processor time and the peak memory of one process."""
+
     seconds: float
     memory: float
 
@@ -49,6 +51,7 @@ def measure(*args: str | Path) -> Cost:
 
 
 def benchmark(folder: Path, work: Path, repeats: int, instructions: bool) -> dict[str, object]:
+    """Trace a folder's plans, time learning from them and from ten copies, and return a row."""
     domain = folder / "domain.pddl"
     once = work / "once"
     tenfold = work / "tenfold"

@@ -31,7 +31,9 @@ def processor_seconds() -> float:
 
 
 def cost(work: Callable[[], object]) -> tuple[float, float]:
-    elapsed, used = time.perf_counter(), processor_seconds()
+    """Do the work, and return its elapsed seconds and its processor seconds."""
+    elapsed = time.perf_counter()
+    used = processor_seconds()
     work()
     return time.perf_counter() - elapsed, processor_seconds() - used
 

@@ -1,4 +1,7 @@
-"""NOLAM, told of no noise, as a command: DOMAIN OUTPUT TRAJECTORY..., in the dialect `offlam`."""
+"""Run the learner NOLAM, told of no noise, as a command.
+
+Its arguments are DOMAIN OUTPUT TRAJECTORY..., with trajectories in the dialect `offlam`.
+"""
 
 import sys
 from pathlib import Path

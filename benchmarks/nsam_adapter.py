@@ -1,4 +1,7 @@
-"""N-SAM, the numeric learner of the paper's authors, as a command: DOMAIN OUTPUT TRAJECTORY..."""
+"""Run N-SAM, the numeric learner of the paper's authors, as a command.
+
+Its arguments are DOMAIN OUTPUT TRAJECTORY..., and each trajectory has its problem beside it.
+"""
 
 import os
 import sys

@@ -40,6 +40,7 @@ def paired(model: Path, real: Path) -> Proof:
 
 
 def timed_verdicts(proof: Proof) -> Iterator[tuple[str, str, float]]:
+    """Yield each action's name, its verdict, and the seconds that the prover took."""
     for name in proof.pair.learned.actions:
         start = time.perf_counter()
         *_, found = deciding(proof, ActionSafe(name), Deadline(60))
@@ -48,6 +49,7 @@ def timed_verdicts(proof: Proof) -> Iterator[tuple[str, str, float]]:
 
 
 def against_itself(file: Path) -> Proof:
+    """Return the open proof that a copy with doubled preconditions is safe for the domain."""
     domain = read_files([file]).domains[0].domain
     actions = domain.actions.items()
     twice = {name: replace(a, precondition=And((a.precondition,) * 2)) for name, a in actions}
@@ -55,7 +57,7 @@ def against_itself(file: Path) -> Proof:
 
 
 def with_unified_planning(folder: Path, length: int = 30) -> str:
-    """Whether each step of a walk gives the same atoms and values there."""
+    """Say whether unified-planning gives the same atoms and values at each step of a walk."""
     from unified_planning.engines.sequential_simulator import UPSequentialSimulator
     from unified_planning.io import PDDLReader
 
@@ -88,7 +90,8 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("folder", type=Path)
-    data, seconds = parser.parse_args().folder, []
+    data = parser.parse_args().folder
+    seconds = []
     for file in sorted(data.glob("*/domain.pddl")):
         found = list(timed_verdicts(against_itself(file)))
         seconds += [taken for _, _, taken in found]
@@ -97,12 +100,15 @@ def main() -> None:
         theirs = with_unified_planning(file.parent)
         print(f"{file.parent.name}: {whole}, {proved} of {len(found)} by Z3; {theirs}")
     print(f"Against themselves: {len(seconds)} actions, median {median(seconds):.3f} s")
-    agreed, seconds = 0, []
+    agreed = 0
+    seconds = []
     for model, known in json.loads((data / "verdicts.json").read_text()).items():
         real = (data / model).with_name("domain.pddl")
         for name, verdict, taken in timed_verdicts(paired(data / model, real)):
-            agreed, seconds = agreed + (verdict == known[name]), [*seconds, taken]
-            if verdict != known[name]:
+            seconds.append(taken)
+            if verdict == known[name]:
+                agreed += 1
+            else:
                 print(f"{model}: {name} is {verdict} here, and {known[name]} in verdicts.json")
     print(f"Learned: {agreed} of {len(seconds)} verdicts agree")
     print(

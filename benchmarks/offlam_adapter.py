@@ -1,4 +1,7 @@
-"""OffLAM as a command: DOMAIN OUTPUT TRAJECTORY... [--partial], in the dialect `offlam`."""
+"""Run the learner OffLAM as a command. It removes action costs from the file DOMAIN, in place.
+
+Its arguments are DOMAIN OUTPUT TRAJECTORY... [--partial], in the dialect `offlam`.
+"""
 
 import sys
 from pathlib import Path

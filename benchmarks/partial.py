@@ -1,4 +1,4 @@
-"""How much of a model survives when atoms are hidden, and what does learning then cost?
+"""Measure how much a model permits when atoms are hidden, and what learning then costs.
 
     python -m benchmarks.partial recall FOLDER... [--plot FILE] [--traces DIR]
     python -m benchmarks.partial cost FOLDER...
@@ -40,11 +40,17 @@ HELD_OUT = 5
 
 
 def promise(domain: Path) -> dict[str, Any]:
-    """The domain's own n, and for each action the types and predicates that it really uses."""
-    universal, antecedents = {}, {}
+    """Return the narrowest options of `learn` that the domain keeps.
+
+    They are its own n, and for each action the types and predicates that it really uses.
+    """
+    universal = {}
+    antecedents = {}
     for name, action in read_domain(domain).actions.items():
         bound = [v for _, variables in parts_of(action.precondition) for v in variables]
-        if types := {v.type for v in (*bound, *(v for e in action.effects for v in e.variables))}:
+        bound += [variable for effect in action.effects for variable in effect.variables]
+        types = {variable.type for variable in bound}
+        if types:
             universal[name] = sorted(types)
         antecedents[name] = sorted(predicates_in(*(effect.antecedent for effect in action.effects)))
     (needs,) = consam.assumptions(domain).domains
@@ -53,11 +59,13 @@ def promise(domain: Path) -> dict[str, Any]:
 
 
 def traced(plans: Iterable[Path], share: float | None) -> list[Run]:
+    """Trace each plan, with only this share of the atoms seen, or all if it is None."""
     tasks = ((plan.with_name("domain.pddl"), plan.with_suffix(".pddl"), plan) for plan in plans)
     return [(consam.trace(*t, observe=share, seed=i), t[1]) for i, t in enumerate(tasks)]
 
 
 def judged(model: Source, domain: Path, held_out: list[Run]) -> tuple[float, str]:
+    """Return the share of the held-out steps that a model permits, and its verdict."""
     steps = replay_steps(
         read_domain(model), Corpus(TrajectoryReader(read_signature(domain)), held_out)
     )
@@ -65,11 +73,13 @@ def judged(model: Source, domain: Path, held_out: list[Run]) -> tuple[float, str
 
 
 def recall(folder: Path) -> dict[float, tuple[float, str]]:
+    """Return a model's recall and verdict, for each share of the atoms seen."""
     domain = folder / "domain.pddl"
     plans = sorted(folder.glob("*.plan"))
     found = {}
     for share in SHARES:
-        runs, start = traced(plans[:TRAINING], share), time.perf_counter()
+        runs = traced(plans[:TRAINING], share)
+        start = time.perf_counter()
         model = consam.learn(domain, runs, partial=True, **promise(domain))
         seconds = time.perf_counter() - start
         found[share] = judged(model, domain, traced(plans[-HELD_OUT:], None))
@@ -78,15 +88,19 @@ def recall(folder: Path) -> dict[float, tuple[float, str]]:
 
 
 def beside_offlam(folder: Path) -> dict[str, dict[float, tuple[float, str]]]:
-    domain, rows = folder / "domain.pddl", dict[str, dict[float, tuple[float, str]]]()
+    """Return the recall and verdict of consam, and of OffLAM if installed, on its traces."""
+    domain = folder / "domain.pddl"
+    rows: dict[str, dict[float, tuple[float, str]]] = {}
     whole: list[Run] = [(file, None) for file in sorted((folder / "1").iterdir())]
     for traces in sorted(path.resolve() for path in folder.iterdir() if path.is_dir()):
-        files, share = sorted(traces.iterdir()), float(traces.name)
+        files = sorted(traces.iterdir())
+        share = float(traces.name)
         model = consam.learn(domain, files, n=0, k=0, partial=True)
         rows.setdefault("consam", {})[share] = judged(model, domain, whole)
         if importlib.util.find_spec("offlam"):
             with TemporaryDirectory() as work:
-                empty, output = Path(work, "domain.pddl"), Path(work, "model.pddl")
+                empty = Path(work, "domain.pddl")
+                output = Path(work, "model.pddl")
                 empty.write_text(format_signature(read_signature(domain)))
                 adapter = Path(__file__).resolve().with_name("offlam_adapter.py")
                 command: list[str | Path] = [sys.executable, adapter, empty, output, *files]
@@ -96,10 +110,12 @@ def beside_offlam(folder: Path) -> dict[str, dict[float, tuple[float, str]]]:
 
 
 def cost(folder: Path, work: Path) -> dict[str, object]:
-    """With 30% seen. The tenfold data are the same plans, with other atoms hidden."""
-    domain, plans = folder / "domain.pddl", sorted(folder.glob("*.plan"))[:TRAINING]
+    """Measure learning with 30% seen. The tenfold data hide other atoms of the same plans."""
+    domain = folder / "domain.pddl"
+    plans = sorted(folder.glob("*.plan"))[:TRAINING]
     for seed, plan in enumerate(plans * 10):
-        place, problem = work / str(seed // TRAINING), plan.with_suffix(".pddl")
+        place = work / str(seed // TRAINING)
+        problem = plan.with_suffix(".pddl")
         output = place / f"{plan.stem}.trajectory"
         consam.trace(domain, problem, plan, observe=0.3, seed=seed, output=output)
         shutil.copy(problem, place)

@@ -1,4 +1,4 @@
-"""consam beside SAM, OffLAM and NOLAM, on AMLGym's domains and by AMLGym's own metrics.
+"""Compare consam with SAM, OffLAM and NOLAM, on AMLGym's domains and by AMLGym's own metrics.
 
     python benchmarks/peers.py [NAME...] [--problems 2] [--timeout 10]
 
@@ -30,9 +30,13 @@ STATES = 20
 
 
 def peer(name: str) -> Callable[[str, list[str]], str]:
-    """The package's list of learners imports them all, and some of those need torch."""
+    """Return one of AMLGym's learners, as a function from files to the text of a model.
+
+    The package's `__init__` is skipped, since it imports every learner, and some need torch.
+    """
     if "amlgym.algorithms" not in sys.modules:
-        spec, package = util.find_spec("amlgym.algorithms"), ModuleType("amlgym.algorithms")
+        spec = util.find_spec("amlgym.algorithms")
+        package = ModuleType("amlgym.algorithms")
         package.__path__ = list((spec and spec.submodule_search_locations) or ())
         sys.modules["amlgym.algorithms"] = package
     learner = getattr(import_module(f"amlgym.algorithms.{name}"), name)()
@@ -40,7 +44,7 @@ def peer(name: str) -> Callable[[str, list[str]], str]:
 
 
 def learned(learner: str, name: str) -> tuple[str, consam.Text | None]:
-    """The model, and the invariants that it needs."""
+    """Return the model that a learner finds for a domain, and any invariants that it needs."""
     from amlgym import benchmarks
 
     signature = read_domain(benchmarks.get_domain_path(name)).signature
@@ -58,11 +62,12 @@ def learned(learner: str, name: str) -> tuple[str, consam.Text | None]:
 
 
 def applicability(name: str) -> tuple[float, float]:
-    """Precision and recall, in some test states of the first problem that has any."""
+    """Return precision and recall, in some test states of the first problem that has any."""
     from amlgym import benchmarks, metrics
     from amlgym.modeling.UPEnv import UPEnv
 
-    states, real = benchmarks.get_test_states(name), benchmarks.get_domain_path(name)
+    states = benchmarks.get_test_states(name)
+    real = benchmarks.get_domain_path(name)
     problem = next(p for p in problems_of(name, "predictive_power") if Path(p).name in states)
     sample = states[Path(problem).name][:STATES]
     found = metrics.applicability(
@@ -72,9 +77,11 @@ def applicability(name: str) -> tuple[float, float]:
 
 
 def measured(learner: str, name: str, problems: int, timeout: int) -> list[float]:
+    """Run one learner on one domain, and return its figures in the order of the table."""
     from amlgym import benchmarks, metrics
 
-    real, tests = benchmarks.get_domain_path(name), problems_of(name, "solving")[:problems]
+    real = benchmarks.get_domain_path(name)
+    tests = problems_of(name, "solving")[:problems]
     model, given = learned(learner, name)
     Path("model.pddl").write_text(model)
     solving = metrics.problem_solving("model.pddl", real, tests, timeout, show_progress=False)
@@ -95,7 +102,8 @@ def main() -> None:
     parser.add_argument("names", nargs="*")
     parser.add_argument("--problems", type=int, default=2)
     parser.add_argument("--timeout", type=int, default=10)
-    options, results = parser.parse_args(), defaultdict[str, list[list[float]]](list)
+    options = parser.parse_args()
+    results = defaultdict[str, list[list[float]]](list)
     for name in options.names or amlgym_domains():
         for learner in LEARNERS:
             with TemporaryDirectory() as folder, chdir(folder), open(os.devnull, "w") as nowhere:

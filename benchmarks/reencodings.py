@@ -1,6 +1,6 @@
-"""Mechanical ways to say the same planning task in other words, for `by_plans.py`.
+"""Encode a planning task in other ways that keep its plans, for `by_plans.py`.
 
-Each takes a task and a random generator, and returns a task with the same plans, or None if it does
+Each re-encoding takes a task and a random generator, and returns a task, or None if it does
 not apply. The names of actions stay, except that a split action adds an ending.
 """
 
@@ -33,6 +33,8 @@ AGENT = Variable("?the-agent", "an-agent")
 
 
 class Task(NamedTuple):
+    """Holds a domain and one of its problems. Each method returns a changed copy."""
+
     domain: Domain
     problem: Problem
 
@@ -50,6 +52,7 @@ class Task(NamedTuple):
         return self._replace(domain=replace(self.domain, signature=signature))
 
     def with_conditions(self, change: Callable[[Formula], Formula]) -> "Task":
+        """Change each precondition, each antecedent and the goal."""
         actions = []
         for action in self.domain.actions.values():
             effects = tuple(replace(e, antecedent=change(e.antecedent)) for e in action.effects)
@@ -88,6 +91,7 @@ def with_meaningless_predicates(task: Task, rng: Random) -> Task:
 
 
 def negated_predicate(task: Task, rng: Random) -> Task | None:
+    """Replace one changing predicate by its complement, under the same name."""
     predicates = task.domain.signature.predicates
     options = sorted(p for p in task.domain.changing_predicates() if len(predicates[p]) <= 2)
     options = [name for name in options if name not in task.domain.signature.ill_typed]
@@ -99,7 +103,7 @@ def negated_predicate(task: Task, rng: Random) -> Task | None:
         return ~literal if literal.atom.predicate == name else literal
 
     def effects(action: Action) -> list[Effect]:
-        """An add beats a delete, so a former delete must now give way to a former add."""
+        """Negate the results. An add beats a delete, so a former delete must now give way."""
         adds = [e for e in action.effects if e.result.atom.predicate == name and e.result.positive]
         changed = []
         for effect in action.effects:
@@ -116,6 +120,7 @@ def negated_predicate(task: Task, rng: Random) -> Task | None:
 
 
 def _fires_on(effect: Effect, atom: Atom) -> Formula:
+    """Return the condition under which an effect fires with this atom as its result's."""
     names = {name: f"{name}-add" for name, _ in effect.variables}
     variables = tuple(Variable(names[name], type_) for name, type_ in effect.variables)
     same_atom = map(equal, effect.result.atom.bind(names).args, atom.args)
@@ -129,7 +134,8 @@ def extra_agent(task: Task, rng: Random) -> Task | None:
     task = task.with_atoms(
         lambda atom: Atom(name, (AGENT.name, *atom.args)) if atom.predicate == name else atom
     )
-    signature, robot = task.domain.signature, {AGENT.name: "the-robot"}
+    signature = task.domain.signature
+    robot = {AGENT.name: "the-robot"}
     task = task.declaring(
         types={**signature.types, "a-thing": ("object",), AGENT.type: ("object",)},
         predicates={**signature.predicates, name: (AGENT, *signature.predicates[name])},
@@ -165,7 +171,8 @@ def _with_types(task: Task, new: Callable[[str], str]) -> Task:
 
 def split_action(task: Task, rng: Random) -> Task | None:
     """Replace an action by one for each truth value of an atom over its parameters."""
-    signature, actions = task.domain.signature, list(task.domain.actions.values())
+    signature = task.domain.signature
+    actions = list(task.domain.actions.values())
     action = actions.pop(rng.randrange(len(actions)))
     atoms = [
         Atom(name, tuple(dict(chosen)))
@@ -184,7 +191,9 @@ def split_action(task: Task, rng: Random) -> Task | None:
 
 
 def types_as_predicates(task: Task, rng: Random) -> Task | None:
-    types, world = sorted(task.domain.signature.types), task.world
+    """Replace each type by a static predicate, which preconditions and quantifiers test."""
+    types = sorted(task.domain.signature.types)
+    world = task.world
     if not types:
         return None
     tests: dict[str, str] = {}
@@ -223,7 +232,8 @@ def types_as_predicates(task: Task, rng: Random) -> Task | None:
 
 def redundant_predicate_left_out(task: Task, rng: Random) -> Task | None:
     """Replace a predicate by "none of these others", where long random walks show them equal."""
-    world, init = task.world, task.problem.init
+    world = task.world
+    init = task.problem.init
     walks = [walk(task.domain, world, init, 150, seed, among=50) for seed in range(6)]
     states = [init, *(step.after for steps in walks for step in steps)]
     names = sorted(task.domain.changing_predicates())
@@ -244,9 +254,13 @@ def redundant_predicate_left_out(task: Task, rng: Random) -> Task | None:
 
 
 def _candidate_meanings(task: Task, name: str, changing: list[str]) -> Iterator[Formula]:
-    signature, others = task.domain.signature, []
+    """Yield definitions to try for a predicate: that one or two others are false."""
+    signature = task.domain.signature
+    others = []
     own = signature.predicates[name]
-    for other in (other for other in changing if other != name):
+    for other in changing:
+        if other == name:
+            continue
         wanted = signature.predicates[other]
         for positions in permutations(range(len(wanted)), len(own)):
             placed = dict(zip(positions, own, strict=True))
@@ -261,6 +275,7 @@ def _candidate_meanings(task: Task, name: str, changing: list[str]) -> Iterator[
 
 
 def _without(task: Task, name: str, meaning: Formula) -> Task:
+    """Return the task in which a predicate is replaced by its meaning everywhere."""
     parameters = task.domain.signature.predicates[name]
 
     def expanded(literal: Literal) -> Formula:

@@ -1,4 +1,4 @@
-"""The two halves of a trial of a mutant of reference/algorithms, for mutants.py.
+"""Run and judge a mutant of reference/algorithms. `mutants.py` runs this script.
 
 `models` prints a digest of what the algorithms make of many data sets: where each model permits
 its action, and with what outcome. A crash counts as an answer, unless all answers are crashes.
@@ -36,10 +36,12 @@ CRASHED = "crashed"
 
 
 def outcomes(instance: Instance) -> Iterator[object]:
-    """In each observed state, and in states that differ from one in an atom."""
-    model, rng = instance.by(conditional_sam), Random(0)
+    """Yield the model's outcomes in observed states, and in states that differ by an atom."""
+    model = instance.by(conditional_sam)
+    rng = Random(0)
     for run in instance.data[:4]:
-        world, step = World(model.signature, run.objects), run.steps[0]
+        world = World(model.signature, run.objects)
+        step = run.steps[0]
         calls = [*permutations(step.call.args), step.call.args[:1] * len(step.call.args)]
         atoms = world.atoms()
         changes = [set(), *({atom} for atom in rng.sample(atoms, min(len(atoms), 6)))]
@@ -50,6 +52,7 @@ def outcomes(instance: Instance) -> Iterator[object]:
 
 
 def answers() -> Iterator[str]:
+    """Yield what the algorithms make of each data set, as text."""
     tasks: list[Callable[[], object]] = [
         partial(learner, e.data.pairs(), len(e.data.after), e.n)
         for e in (*on_two_fluents()[::5], *on_three_fluents(3, 1)[::100], WHERE_DISJUNCTIONS_MATTER)
@@ -93,7 +96,8 @@ def _evidence_against(claim: Claim) -> str:
 if __name__ == "__main__":
     if sys.argv[1] == "claims":
         print(how_it_is_lost(sys.argv[2:]))
-    elif set(found := list(answers())) == {CRASHED}:
-        sys.exit(1)
     else:
+        found = list(answers())
+        if set(found) == {CRASHED}:
+            sys.exit(1)
         print(hashlib.sha256("".join(found).encode()).hexdigest())

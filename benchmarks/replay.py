@@ -1,4 +1,4 @@
-"""What does `audit --replay` cost, and does its memory grow with the logs?
+"""Measure what `audit --replay` costs, and whether its memory grows with the logs.
 
     python -m benchmarks.replay FOLDER...
 

@@ -1,4 +1,7 @@
-"""The paper's authors' learner as a command: DOMAIN OUTPUT N TRAJECTORY... [--universal A=T,...]"""
+"""Run the Conditional-SAM learner of the paper's authors as a command.
+
+Its arguments are DOMAIN OUTPUT N TRAJECTORY... [--universal A=T,...].
+"""
 
 import argparse
 from pathlib import Path
@@ -19,11 +22,10 @@ if __name__ == "__main__":
     types: dict[str, list[str]] = {action: [] for action in domain.actions}
     for action, _, listed in (option.partition("=") for option in options.universal):
         types[action] = listed.split(",") if listed else []
-    observations = [
-        TrajectoryParser(
-            domain, ProblemParser(path.with_suffix(".pddl"), domain).parse_problem()
-        ).parse_trajectory(path)
-        for path in options.trajectories
-    ]
+    observations = []
+    for path in options.trajectories:
+        problem = ProblemParser(path.with_suffix(".pddl"), domain).parse_problem()
+        observations.append(TrajectoryParser(domain, problem).parse_trajectory(path))
     learner = UniversallyConditionalSAM(domain, options.n, universals_map=types)
-    options.output.write_text(learner.learn_action_model(observations)[0].to_pddl())
+    learned = learner.learn_action_model(observations)[0]
+    options.output.write_text(learned.to_pddl())

@@ -27,6 +27,8 @@ TRAINING_PLANS = 20
 
 
 class Result(NamedTuple):
+    """Holds what one command gave, and its processor time."""
+
     meaning: object
     """What must be equal in the two checkouts."""
     seconds: float
@@ -49,12 +51,15 @@ def run(clone: Path, arguments: list[str]) -> Result:
 
 
 def jobs(data: Path, scratch: Path) -> Iterator[list[object]]:
+    """Yield the arguments of each command, after writing the files that it needs to `scratch`."""
     for folder in sorted((data / "benchmarks").iterdir()):
-        domain, runs = folder / "domain.pddl", scratch / folder.name
+        domain = folder / "domain.pddl"
+        runs = scratch / folder.name
         for plan in sorted(folder.glob("*.plan"))[:TRAINING_PLANS]:
             output = runs / f"{plan.stem}.trajectory"
             consam.trace(domain, plan.with_suffix(".pddl"), plan, output=output)
-        n, model = consam.assumptions(domain).domains[0].n, scratch / f"{folder.name}.pddl"
+        n = consam.assumptions(domain).domains[0].n
+        model = scratch / f"{folder.name}.pddl"
         consam.learn(domain, runs, n=n, problems=folder, output=model)
         for options in ([], ["--uniform"]):
             yield ["learn", domain, runs, "-n", n, "--problems", folder, *options]

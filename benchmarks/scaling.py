@@ -1,4 +1,4 @@
-"""How much more processor time does ten times the work take?
+"""Measure how much more processor time ten times the work takes.
 
     python -m benchmarks.scaling [--actions 30] [--objects 200]
 
@@ -22,6 +22,7 @@ Commands = dict[str, Callable[[], object]]
 
 
 def wheels(count: int, position: str = "at", turn: str = "turn") -> str:
+    """Return a domain of so many wheels, with these stems for its predicates and actions."""
     places = [(wheel, notch) for wheel in range(count) for notch in range(NOTCHES)]
     types = " ".join(f"wheel{wheel}" for wheel in range(count))
     predicates = " ".join(f"({position}-{w}-{i} ?w - wheel{w})" for w, i in places)
@@ -40,10 +41,12 @@ def problem(domain: str, objects: str, init: str) -> str:
 
 
 def with_actions(size: int) -> Commands:
+    """Return the commands to time, on a domain with so many actions."""
     count = size // NOTCHES
     objects = " ".join(f"w{wheel} - wheel{wheel}" for wheel in range(count))
     task = problem("wheels", objects, " ".join(f"(at-{w}-0 w{w})" for w in range(count)))
-    real, renamed = wheels(count), wheels(count, "shows", "spin")
+    real = wheels(count)
+    renamed = wheels(count, "shows", "spin")
     runs = [(consam.trace(real, task, walk=5 * size, seed=seed), task) for seed in range(3)]
     model = consam.learn(real, runs, n=1, k=0)
     return {
@@ -56,9 +59,12 @@ def with_actions(size: int) -> Commands:
 
 
 def with_objects(size: int) -> Commands:
-    real, monday = str(EXAMPLES / "clinic.pddl"), str(EXAMPLES / "monday.pddl")
+    """Return the commands to time, on a problem with so many patients."""
+    real = str(EXAMPLES / "clinic.pddl")
+    monday = str(EXAMPLES / "monday.pddl")
     walks = [(consam.trace(real, monday, walk=20, seed=seed), monday) for seed in range(8)]
-    model, patients = consam.learn(real, walks, n=1), [f"p{i}" for i in range(size)]
+    model = consam.learn(real, walks, n=1)
+    patients = [f"p{i}" for i in range(size)]
     marks = [f"(has-flu {p})" for p in patients[::2]] + [f"(rare-blood {p})" for p in patients[::3]]
     task = problem("clinic", f"{' '.join(patients)} - patient east west - ward", " ".join(marks))
     runs = [*walks, (consam.trace(real, task, walk=10), task)]
@@ -72,6 +78,7 @@ def with_objects(size: int) -> Commands:
 
 
 def timed(command: Callable[[], object]) -> tuple[float, str]:
+    """Return the least processor time of three runs, and the command's verdict if it has one."""
     verdict = getattr(command(), "verdict", "")
     return min(seconds_of_call(command) for _ in range(3)), verdict
 
@@ -82,12 +89,15 @@ def main() -> None:
     )
     parser.add_argument("--actions", type=int, default=30)
     parser.add_argument("--objects", type=int, default=200)
-    options, rows = parser.parse_args(), []
+    options = parser.parse_args()
+    rows = []
     for what, commands in (("actions", with_actions), ("objects", with_objects)):
         size = getattr(options, what)
-        small, large = commands(size), commands(10 * size)
+        small = commands(size)
+        large = commands(10 * size)
         for name in small:
-            (once, _), (tenfold, verdict) = timed(small[name]), timed(large[name])
+            once, _ = timed(small[name])
+            tenfold, verdict = timed(large[name])
             rows.append([f"{size} {what}", name, once, tenfold, tenfold / once, verdict])
     headers = ["size", "command", "s", "tenfold s", "ratio", "verdict"]
     print(tabulate(rows, headers, "github", floatfmt=".2f"))

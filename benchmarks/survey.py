@@ -1,4 +1,4 @@
-"""For each domain: does the guarantee apply, and is a learned model certified, safe and permissive?
+"""Report for each domain whether the guarantee applies, and how good a learned model is.
 
     python benchmarks/survey.py FOLDER...
 
@@ -34,8 +34,10 @@ Row = dict[str, object]
 
 
 def trajectories(folder: Path, walks: int, steps: int) -> list[Run]:
+    """Trace the folder's plans, or random walks if it has none."""
     domain = folder / "domain.pddl"
-    if plans := sorted(folder.glob("*.plan")):
+    plans = sorted(folder.glob("*.plan"))
+    if plans:
         pairs = [(plan.with_suffix(".pddl"), plan) for plan in plans]
         return [(consam.trace(domain, problem, plan), problem) for problem, plan in pairs]
     problem = min(set(folder.glob("*.pddl")) - {domain})
@@ -54,16 +56,18 @@ def examining(folder: Path, walks: int, steps: int, certify: bool) -> Iterator[R
         "keeps --uniform": needs.uniform,
     }
     yield row
-    runs, s = trajectories(folder, walks, steps), needed_settings(needs)
-    train, test = runs[: len(runs) * 4 // 5], runs[len(runs) * 4 // 5 :]
+    runs = trajectories(folder, walks, steps)
+    settings = needed_settings(needs)
+    train = runs[: len(runs) * 4 // 5]
+    test = runs[len(runs) * 4 // 5 :]
     learn = partial(
         consam.learn,
         domain,
         train,
-        n=s.n,
-        k=s.k,
-        disjunctive=s.disjunctive,
-        clauses=s.clauses,
+        n=settings.n,
+        k=settings.k,
+        disjunctive=settings.disjunctive,
+        clauses=settings.clauses,
         certify=True,
     )
     try:
@@ -81,6 +85,7 @@ def examining(folder: Path, walks: int, steps: int, certify: bool) -> Iterator[R
 
 
 def worth(text: LearnedModel, domain: Path, test: list[Run], certify: bool) -> Row:
+    """Return the columns that say whether a model is certified and safe, and what it permits."""
     with tempfile.TemporaryDirectory() as certificates:
         report = consam.verify(text, domain, certificate=certificates if certify else None)
     model = read_domain(text)
@@ -100,6 +105,7 @@ def worth(text: LearnedModel, domain: Path, test: list[Run], certify: bool) -> R
 
 
 def examine(folder: Path, walks: int, steps: int, timeout: float, certify: bool) -> Row:
+    """Return one domain's row. If that takes too long, try again with two short walks."""
     for size in ((walks, steps), (2, 10)):
         try:
             row, stopped = run_with_timeout(

@@ -1,4 +1,4 @@
-"""How much more processor time does a domain take that is ten times as wide?
+"""Measure how much more processor time a domain takes that is ten times as wide.
 
     python -m benchmarks.width [--predicates 10] [--functions 100] [--repeats 3]
 
@@ -36,7 +36,8 @@ def learning(predicates: int, walks: int, uniform: bool) -> Command:
     )
     real = Text(f"(define (domain d) (:predicates {declared}) {actions})")
     atoms = [f"(p{i} {name})" for i in range(predicates) for name in OBJECTS]
-    rng, runs = Random(0), []
+    rng = Random(0)
+    runs = []
     for seed in range(walks):
         task = problem(" ".join(atom for atom in atoms if rng.random() < 0.5))
         runs.append((consam.trace(real, task, walk=5, seed=seed), task))
