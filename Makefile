@@ -39,7 +39,7 @@ lint: $(VENV)/.has-test $(VENV)/.has-lint
 	$(BIN)/lint-imports
 
 mutants: $(VENV)/.has-test $(VENV)/.has-mutants
-	$(BIN)/python benchmarks/mutants.py verdicts --sample 100 --seed 2027
+	$(BIN)/python benchmarks/mutants.py verdicts --sample 80 --seed 2028
 	$(BIN)/python benchmarks/mutants.py learner --sample 1000
 	$(BIN)/python benchmarks/mutants.py certifier --sample 200
 

@@ -1,4 +1,4 @@
-"""Search the safe model's states, at no cost to the black box, and note the undetermined calls.
+"""Search the safe model's states, without using the simulator, and note the undetermined calls.
 
 A call is undetermined in a state if the steps so far leave its outcome open, so trying it there is
 an experiment. The search follows only calls that are known to succeed.

@@ -51,7 +51,7 @@ class Undetermined:
     false: Conditions
     """The possible preconditions that do not hold."""
     effects: int
-    """How many results are in doubt."""
+    """How much is in doubt. It counts results, and rows that a precondition may forbid."""
     unpromising: bool = False
     """The call has never succeeded, and has failed with at least these atoms true."""
 
@@ -237,9 +237,10 @@ class PatternKnowledge:
 
 
 class ActionKnowledge:
-    """Classifies each ground action as permitted, forbidden or undetermined.
+    """Keeps a `PatternKnowledge` for each pattern up to date with the observed steps.
 
-    Call `add` with each observed step. The answers agree with Algorithm 2 on the same steps.
+    Call `add` with each trajectory. Then `of(pattern).classify(rows)` agrees with Algorithm 2 on
+    the same steps.
     """
 
     def __init__(self, observations: Observations) -> None:
