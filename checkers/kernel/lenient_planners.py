@@ -1,7 +1,8 @@
-"""Numeric actions as planners apply them, which is more often than PDDL 2.1 does.
+"""Restate numeric actions as planners apply them, which is more often than PDDL 2.1 does.
 
-A planner lets a false guard shield an undefined value, and lets two updates meet on one fluent. A
-model that is safe only because PDDL 2.1 rules such steps out is not safe in a planner's hands.
+A planner lets a false guard shield an undefined value, skips an effect whose condition reads one,
+and lets two updates meet on one fluent. A model that is safe only because PDDL 2.1 rules such
+steps out is not safe in a planner's hands.
 """
 
 from collections.abc import Callable, Iterator
@@ -19,12 +20,10 @@ from consam.reference.logic import (
     comparisons_in,
     conjoin,
     conjuncts,
-    disjoin,
     forall,
-    negate,
     rewrite,
 )
-from consam.reference.model import Action, Effect, Update
+from consam.reference.model import Action
 from consam.reference.well_definedness import (
     RuleNeedsValue,
     comparisons_defined,
@@ -33,7 +32,7 @@ from consam.reference.well_definedness import (
     updates_apart,
 )
 
-SHIELDED = "it reads an undefined value behind a guard"
+SHIELDED = "it reads an undefined value behind a guard, or in the condition of an effect"
 MEETING = "two of its updates meet on one fluent"
 
 
@@ -66,9 +65,6 @@ def lenient_pairs(pair: Pair) -> list[Pair]:
 def _always_needed(action: Action) -> Iterator[Formula]:
     """Yield the values that every planner needs too, since no guard stands before them."""
     yield comparisons_defined(_unguarded(action.precondition))
-    for change in _changes(action):
-        if isinstance(change.antecedent, Comparison):
-            yield forall(change.variables, comparisons_defined(change.antecedent))
     yield from map(update_defined, action.updates)
 
 
@@ -84,37 +80,25 @@ def _unguarded(formula: Formula) -> Formula:
 
 
 def _lenient(action: Action) -> Action:
-    """Let the action apply wherever the defined values alone settle each of its conditions."""
+    """Let each condition hold wherever the defined values alone make it true, and only there."""
     if not leniencies(action):
         return action
-    action = _with_lenient_rules(action)
-    needs = [surely(action.precondition), *map(update_defined, action.updates)]
-    for change in _changes(action):
-        if comparisons_in(change.antecedent):
-            settled = disjoin([surely(change.antecedent), surely(negate(change.antecedent))])
-            needs.append(forall(change.variables, settled))
-    return replace(action, well_defined=conjoin(needs))
+    effects = tuple(replace(old, antecedent=_as_read(old.antecedent)) for old in action.effects)
+    updates = tuple(replace(old, antecedent=_as_read(old.antecedent)) for old in action.updates)
+    precondition = _as_read(action.precondition)
+    well_defined = conjoin(map(update_defined, updates))
+    return Action(action.name, action.parameters, precondition, effects, updates, well_defined)
 
 
-def _with_lenient_rules(action: Action) -> Action:
-    """Let a guard in the rule of a derived predicate shield an undefined value."""
+def _as_read(condition: Formula) -> Formula:
+    """Restate a condition as planners read it, with the rules of its derived predicates."""
 
     def passed(test: Comparison) -> Formula:
         if not isinstance(test, RuleNeedsValue):
             return test
         return TRUE if test.positive else FALSE
 
-    def lenient(condition: Formula) -> Formula:
-        return rewrite(condition, comparison=passed)
-
-    effects = tuple(replace(old, antecedent=lenient(old.antecedent)) for old in action.effects)
-    updates = tuple(replace(old, antecedent=lenient(old.antecedent)) for old in action.updates)
-    precondition = lenient(action.precondition)
-    return replace(action, precondition=precondition, effects=effects, updates=updates)
-
-
-def _changes(action: Action) -> list[Effect | Update]:
-    return [*action.effects, *action.updates]
+    return surely(rewrite(condition, comparison=passed))
 
 
 def _with_first_update_last(action: Action) -> Action:

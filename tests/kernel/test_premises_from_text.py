@@ -97,6 +97,11 @@ def test_invariants_from_partial_states_do_not_contradict_each_other():
             tubs("(when (> (water ?x) 0) (when (joined ?x ?y) (done)))", "(= (* 0 (water ?x)) 0)"),
             SHIELDED,
         ),
+        (
+            tubs("(when (> (water ?x) 0) (done))"),
+            tubs("(when (> (water ?x) 0) (done))", "(= (* 0 (water ?x)) 0)"),
+            "in the condition of an effect",
+        ),
     ],
 )
 def test_a_verdict_that_holds_only_for_strict_planners_says_so(model, real, condition):
@@ -112,6 +117,7 @@ def test_a_verdict_that_holds_only_for_strict_planners_says_so(model, real, cond
         (tubs(EMPTY_BOTH), tubs(EMPTY_BOTH)),
         (tubs(EMPTY_BOTH, DIFFERENT), tubs(EMPTY_BOTH)),
         (shallow(3), shallow(4)),
+        (tubs("(when (> (water ?x) 0) (done))", DIFFERENT), tubs("(when (< 0 (water ?x)) (done))")),
         (tubs("(increase (water ?x) 1)", "(> (water ?y) 1)"), tubs("(increase (water ?x) 1)")),
     ],
 )
