@@ -3,8 +3,8 @@
     python benchmarks/same_results.py CLONE DATA
 
 Each command runs as a whole process, first in one checkout and then in the other. Exit statuses,
-verdicts and the texts of learned models and trajectories must be equal. The cost is processor time,
-the workers' included, which other load on the machine changes less than it does the elapsed time.
+verdicts, the texts of trajectories and the syntax trees of learned models must be equal. The cost
+is processor time, the workers' included, which other load changes less than it does elapsed time.
 """
 
 import argparse
@@ -22,6 +22,7 @@ from typing import NamedTuple
 from tabulate import tabulate
 
 import consam
+from consam.formats.pddl_reader import read_domain
 
 TRAINING_PLANS = 20
 
@@ -45,7 +46,8 @@ def run(clone: Path, arguments: list[str]) -> Result:
     report = json.loads(done.stdout)
     parts = [*report.get("actions", ()), *report.get("definitions", ())]
     verdicts = [(part["name"], part.get("verdict")) for part in parts]
-    products = [report.get(key) for key in ("verdict", "pddl", "trajectory")]
+    model = read_domain(consam.Text(report["pddl"])) if "pddl" in report else None
+    products = [report.get("verdict"), report.get("trajectory"), model]
     faults = [(fault["line"], fault["cause"]) for fault in report.get("faults", ())]
     return Result((done.returncode, verdicts, products, faults), seconds)
 
