@@ -6,7 +6,7 @@ import os
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeGuard
 
 from consam.checkers.comparison.by_plans.command import compare_by_plans
 from consam.checkers.comparison.by_plans.report import PlanComparison
@@ -130,7 +130,7 @@ def compare_all(
     return report
 
 
-def _is_folder(source: Source | None) -> bool:
+def _is_folder(source: Source | None) -> TypeGuard[str]:
     return isinstance(source, str) and os.path.isdir(source)
 
 
@@ -142,7 +142,7 @@ def _model_files(
     remarks = []
     other_inputs = {os.path.realpath(path) for path in shared}
     for model in models:
-        if not (isinstance(model, str) and os.path.isdir(model)):
+        if not _is_folder(model):
             files.append(model)
             continue
         listed = _files_in(model, other_inputs)
@@ -185,7 +185,7 @@ def _problems_of(models: Sequence[Source], shared: Request) -> Iterator[Source |
     If two models have one name, the problems lie in the same subfolders as the models.
     """
     folder = shared.model_problem
-    if not (isinstance(folder, str) and os.path.isdir(folder)):
+    if not _is_folder(folder):
         yield from (shared.model_problem for _ in models)
         return
     paths = [os.path.abspath(name_of(model)) for model in models]
