@@ -57,6 +57,7 @@ class Claim:
 
     @cached_property
     def number(self) -> int:
+        """No other claim of this process has this number, so a theorem can name its claim."""
         return next(_NUMBERS)
 
     @cached_property

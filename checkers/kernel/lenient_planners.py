@@ -38,12 +38,15 @@ MEETING = "two of its updates meet on one fluent"
 
 def leniencies(action: Action) -> list[str]:
     """Name the ways in which a planner might apply the action where PDDL 2.1 does not."""
+    tests = comparisons_in(*action.formulas())
+    has_a_guarded_rule = any(isinstance(test, RuleNeedsValue) for test in tests)
+    if action.well_defined == TRUE and not has_a_guarded_rule:
+        return []
     apart = conjoin(updates_apart(action.updates))
     always_needed = conjoin([*_always_needed(action), apart])
     behind_guards = set(conjuncts(action.well_defined)) - set(conjuncts(always_needed))
-    in_rules = [isinstance(test, RuleNeedsValue) for test in comparisons_in(*action.formulas())]
     found = []
-    if behind_guards or any(in_rules):
+    if behind_guards or has_a_guarded_rule:
         found.append(SHIELDED)
     if apart != TRUE:
         found.append(MEETING)
